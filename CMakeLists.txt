@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.16)
+project(covet VERSION 0.1.0 LANGUAGES C)
+
+option(COVET_WERROR "Treat warnings in the product's source as errors" OFF)
+option(COVET_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(COVET_TESTS "Build the tests (needs Criterion)" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Covet.cmake)
+
+covet_require(XML libxml-2.0 libxml2-dev)
+covet_require(JSON json-c libjson-c-dev)
+
+add_subdirectory(coupler)
+add_subdirectory(harness)
+add_subdirectory(suites)
+add_subdirectory(defects)
+add_subdirectory(reports)
+add_subdirectory(tools)
+
+if(COVET_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

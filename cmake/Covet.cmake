@@ -1,0 +1,39 @@
+# Settings and helpers that every directory of the build shares.
+
+find_package(PkgConfig REQUIRED)
+
+# Finds a library as PkgConfig::<prefix>, or names the Debian package that brings it.
+macro(covet_require prefix module package)
+  pkg_check_modules(${prefix} QUIET IMPORTED_TARGET ${module})
+  if(NOT ${prefix}_FOUND)
+    message(FATAL_ERROR
+      "${module} is missing. Install ${package}, or run tools/quickstart, which does that.")
+  endif()
+endmacro()
+
+# The warnings of the type check. Tests do not get them.
+add_library(covet_warnings INTERFACE)
+target_compile_options(covet_warnings INTERFACE
+  -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+  $<$<BOOL:${COVET_WERROR}>:-Werror>)
+
+add_library(covet_base INTERFACE)
+target_include_directories(covet_base INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(covet_base INTERFACE _GNU_SOURCE COVET_VERSION="${PROJECT_VERSION}")
+if(COVET_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(covet_base INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+  target_link_options(covet_base INTERFACE ${sanitizers})
+endif()
+
+# A static library of every C file below the calling directory. Further arguments are what it needs.
+function(covet_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+  if(sources)
+    add_library(${name} STATIC ${sources})
+    target_link_libraries(${name} PUBLIC covet_base ${ARGN} PRIVATE covet_warnings)
+  else()
+    add_library(${name} INTERFACE)
+    target_link_libraries(${name} INTERFACE covet_base ${ARGN})
+  endif()
+endfunction()

@@ -1,0 +1,1 @@
+covet_library(covet_defects)

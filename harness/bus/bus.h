@@ -1,0 +1,32 @@
+/* The one interface through which the master side reaches every kind of bus. */
+#ifndef HARNESS_BUS_BUS_H
+#define HARNESS_BUS_BUS_H
+
+#include <stdbool.h>
+
+#include "harness/base/error.h"
+#include "harness/can/record.h"
+
+typedef enum cv_bus_event {
+    CV_BUS_FRAME,
+    CV_BUS_TIMEOUT,
+    CV_BUS_LOST /* the bus, or a program on it, is gone */
+} cv_bus_event;
+
+typedef struct cv_bus {
+    void *context;
+    uint32_t bitrate;
+    bool real_clock;
+
+    /* Counts from the opening of the bus. */
+    uint64_t (*now_ns)(void *context);
+
+    /* Queues a frame. Frames of one origin keep their order. False while the queue is full. */
+    bool (*send)(void *context, const cv_frame *frame, cv_origin origin);
+
+    /* Waits for the next frame, our own included. `error` is set with CV_BUS_LOST. */
+    cv_bus_event (*receive)(void *context, uint64_t deadline_ns, cv_record *record,
+                            cv_error *error);
+} cv_bus;
+
+#endif

@@ -1,0 +1,15 @@
+/* Reads a device description into a dictionary. */
+#ifndef HARNESS_DEVICE_DESCRIPTION_H
+#define HARNESS_DEVICE_DESCRIPTION_H
+
+#include "harness/base/error.h"
+#include "harness/device/dictionary.h"
+
+/* Both return NULL, with `error` set, if the description cannot be used. */
+cv_dictionary *cv_description_load(const char *path, uint8_t node_id, cv_error *error);
+
+/* `name` stands for the path in messages. */
+cv_dictionary *cv_description_parse(const char *name, const char *bytes, size_t size,
+                                    uint8_t node_id, cv_error *error);
+
+#endif

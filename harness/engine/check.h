@@ -1,0 +1,23 @@
+/* A check, and a suite of them. */
+#ifndef HARNESS_ENGINE_CHECK_H
+#define HARNESS_ENGINE_CHECK_H
+
+#include <stddef.h>
+
+typedef struct cv_test cv_test;
+
+typedef struct cv_check {
+    const char *id; /* "suite.what-it-shows"; it never changes */
+    void (*run)(cv_test *t);
+    const char *title;  /* the behaviour that is expected, as a sentence without its full stop */
+    const char *source; /* where the rule comes from */
+    const char *ctt;    /* the cases of the CiA's test tool that it covers, with commas; or NULL */
+} cv_check;
+
+/* The checks of one file. Several of these may share a suite's name. */
+typedef struct cv_check_list {
+    const cv_check *checks;
+    size_t count;
+} cv_check_list;
+
+#endif

@@ -1,0 +1,64 @@
+#include "harness/engine/result.h"
+
+#include <stdlib.h>
+
+#include "harness/base/memory.h"
+
+const char *cv_verdict_name(cv_verdict verdict)
+{
+    static const char *const names[CV_VERDICT_COUNT] = {
+        [CV_PASS] = "pass",
+        [CV_FAIL] = "fail",
+        [CV_WARN] = "warn",
+        [CV_SKIP] = "skip",
+        [CV_INCONCLUSIVE] = "inconclusive",
+        [CV_WAIVED] = "waived",
+        [CV_ERROR] = "error",
+    };
+    return names[verdict];
+}
+
+size_t cv_run_count(const cv_run *run, cv_verdict verdict)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < run->result_count; i++) {
+        count += run->results[i].verdict == verdict;
+    }
+    return count;
+}
+
+void cv_run_add_note(cv_run *run, char *note)
+{
+    size_t capacity = run->note_count;
+    run->notes = cv_grow(run->notes, &capacity, run->note_count + 1, sizeof *run->notes);
+    run->notes[run->note_count++] = note;
+}
+
+void cv_result_free(cv_result *result)
+{
+    free(result->message);
+    free(result->expected);
+    free(result->observed);
+    free(result->tolerance);
+    free(result->figures);
+    free(result->plot.points);
+    *result = (cv_result){0};
+}
+
+void cv_run_free(cv_run *run)
+{
+    for (size_t i = 0; i < run->result_count; i++) {
+        cv_result_free(&run->results[i]);
+    }
+    for (size_t i = 0; i < run->note_count; i++) {
+        free(run->notes[i]);
+    }
+    free(run->results);
+    free(run->notes);
+    free(run->target);
+    free(run->description);
+    free(run->identity.name);
+    free(run->problem);
+    cv_trace_free(&run->trace);
+    *run = (cv_run){0};
+}

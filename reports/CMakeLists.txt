@@ -1,0 +1,1 @@
+covet_library(covet_reports covet_harness PkgConfig::XML PkgConfig::JSON)
