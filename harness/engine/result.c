@@ -58,6 +58,8 @@ void cv_run_free(cv_run *run)
     free(run->target);
     free(run->description);
     free(run->identity.name);
+    free(run->rerun_before);
+    free(run->rerun_after);
     free(run->problem);
     cv_trace_free(&run->trace);
     *run = (cv_run){0};

@@ -91,6 +91,10 @@ typedef struct cv_run {
     bool real_clock;
     cv_identity identity;
 
+    /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
+    char *rerun_before;
+    char *rerun_after;
+
     char
         *problem; /* why covet could not do or finish the job, or NULL; it may have several lines */
     char **notes; /* what a reader should know about the whole run */
