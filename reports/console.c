@@ -1,0 +1,258 @@
+#include "reports/console.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "harness/measure/load.h"
+#include "reports/finding.h"
+#include "reports/printable.h"
+#include "reports/tally.h"
+
+#define BOLD "1"
+#define FAINT "2"
+#define RED "1;31"
+#define GREEN "32"
+#define YELLOW "33"
+#define CYAN "36"
+
+enum {
+    IDS_SHOWN = 3 /* of the checks that skip for one reason */
+};
+
+static const char *const styles[CV_VERDICT_COUNT] = {
+    [CV_PASS] = GREEN,          [CV_FAIL] = RED,    [CV_WARN] = YELLOW, [CV_SKIP] = FAINT,
+    [CV_INCONCLUSIVE] = YELLOW, [CV_WAIVED] = CYAN, [CV_ERROR] = RED,
+};
+
+cv_console cv_console_on(FILE *stream, bool verbose, const cv_dictionary *dictionary)
+{
+    const char *no_color = getenv("NO_COLOR");
+    const char *term = getenv("TERM");
+    return (cv_console){
+        .stream = stream,
+        .verbose = verbose,
+        .styled = isatty(fileno(stream)) == 1 && (no_color == NULL || no_color[0] == '\0') &&
+                  (term == NULL || strcmp(term, "dumb") != 0),
+        .dictionary = dictionary,
+    };
+}
+
+static void clear_progress(cv_console *console)
+{
+    if (console->progress_shown) {
+        fputs("\r\033[K", console->stream);
+        console->progress_shown = false;
+    }
+}
+
+/* All text goes out through here, so none can reach the terminal raw. `style` may be NULL. */
+CV_PRINTF(3) static void say(cv_console *console, const char *style, const char *format, ...)
+{
+    cv_text raw = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    cv_text_vprintf(&raw, format, arguments);
+    va_end(arguments);
+
+    char *text = cv_printable(cv_text_string(&raw), "\n");
+    clear_progress(console);
+    if (console->styled && style != NULL) {
+        fprintf(console->stream, "\033[%sm%s\033[0m", style, text);
+    } else {
+        fputs(text, console->stream);
+    }
+    free(text);
+    cv_text_free(&raw);
+}
+
+/* Ends a line with foreign text, whose own lines are indented so that none can pose as ours. */
+static void say_rest(cv_console *console, const char *foreign)
+{
+    char *text = cv_printable(foreign, "\n    ");
+    say(console, NULL, "%s\n", text);
+    free(text);
+}
+
+void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count)
+{
+    const cv_identity *identity = &run->identity;
+    console->check_count = check_count;
+    console->done_count = 0;
+    say(console, BOLD, "covet: %zu check%s on ", check_count, check_count == 1 ? "" : "s");
+    say_rest(console, run->target != NULL ? run->target : "the node");
+    say(console, NULL, "  node %u at %g kbit/s, %s clock\n", run->node_id, run->bitrate / 1000.0,
+        run->real_clock ? "real" : "virtual");
+    if (identity->known) {
+        say(console, NULL,
+            "  vendor %08" PRIX32 "h, product %08" PRIX32 "h, revision %08" PRIX32 "h%s",
+            identity->vendor_id, identity->product_code, identity->revision,
+            identity->name != NULL ? ", name " : "");
+        say_rest(console, identity->name != NULL ? identity->name : "");
+    }
+    say(console, NULL, "\n");
+    fflush(console->stream);
+}
+
+void cv_console_starting(cv_console *console, const cv_check *check)
+{
+    if (console->styled) {
+        /* Short enough not to wrap, which would leave a line behind. */
+        say(console, FAINT, "[%zu/%zu] %.50s", console->done_count + 1, console->check_count,
+            check->id);
+        console->progress_shown = true;
+        fflush(console->stream);
+    }
+}
+
+void cv_console_result(cv_console *console, const cv_run *run, const cv_result *result)
+{
+    console->done_count++;
+    if (!console->verbose && !cv_is_finding(result)) {
+        return;
+    }
+    say(console, styles[result->verdict], "%-5s ", cv_verdict_name(result->verdict));
+    if (cv_is_finding(result)) {
+        cv_text details = {0};
+        cv_describe_finding(&details, run, result, console->dictionary);
+        say(console, BOLD, "%s", result->check->id);
+        say(console, NULL, ": %s\n%s\n", result->check->title, cv_text_string(&details));
+        cv_text_free(&details);
+    } else {
+        say(console, NULL, "%s%s", result->check->id, result->message[0] != '\0' ? ": " : "");
+        say_rest(console, result->message);
+    }
+    fflush(console->stream);
+}
+
+static bool same_skip(const cv_result *a, const cv_result *b)
+{
+    return a->verdict == CV_SKIP && b->verdict == CV_SKIP && strcmp(a->message, b->message) == 0;
+}
+
+static bool opens_skip_group(const cv_run *run, size_t index)
+{
+    for (size_t i = 0; i < index; i++) {
+        if (same_skip(&run->results[i], &run->results[index])) {
+            return false;
+        }
+    }
+    return run->results[index].verdict == CV_SKIP;
+}
+
+static void say_skip_group(cv_console *console, const cv_run *run, size_t first)
+{
+    size_t count = 0;
+    say(console, NULL, "  ");
+    say_rest(console, run->results[first].message);
+    for (size_t i = first; i < run->result_count; i++) {
+        if (same_skip(&run->results[first], &run->results[i]) && count++ < IDS_SHOWN) {
+            say(console, FAINT, "%s%s", count == 1 ? "      " : ", ", run->results[i].check->id);
+        }
+    }
+    if (count > IDS_SHOWN) {
+        say(console, FAINT, " and %zu more", count - IDS_SHOWN);
+    }
+    say(console, NULL, "\n");
+}
+
+static void say_skips(cv_console *console, const cv_run *run)
+{
+    if (console->verbose || cv_run_count(run, CV_SKIP) == 0) {
+        return;
+    }
+    say(console, BOLD, "Skipped\n");
+    for (size_t i = 0; i < run->result_count; i++) {
+        if (opens_skip_group(run, i)) {
+            say_skip_group(console, run, i);
+        }
+    }
+    say(console, NULL, "\n");
+}
+
+static void say_figures(cv_console *console, const cv_run *run)
+{
+    bool any = false;
+    for (size_t i = 0; i < run->result_count; i++) {
+        const cv_result *result = &run->results[i];
+        if (result->figure_count == 0) {
+            continue;
+        }
+        if (!any) {
+            say(console, BOLD, "Measured\n");
+            any = true;
+        }
+        say(console, NULL, "  %s", result->check->id);
+        for (size_t k = 0; k < result->figure_count; k++) {
+            const cv_figure *figure = &result->figures[k];
+            say(console, NULL, "%s %s %.6g%s%s", k == 0 ? ":" : ",", figure->name, figure->value,
+                figure->unit[0] != '\0' ? " " : "", figure->unit);
+        }
+        say(console, NULL, "\n");
+    }
+    say(console, NULL, "%s", any ? "\n" : "");
+}
+
+static void say_counts(cv_console *console, const char *name, const cv_tally *tally)
+{
+    const size_t passes = tally->verdicts[CV_PASS];
+    say(console, BOLD, "%-12s", name);
+    say(console, passes > 0 ? GREEN : NULL, " %4zu pass", passes);
+    for (cv_verdict verdict = CV_FAIL; verdict < CV_VERDICT_COUNT; verdict++) {
+        if (tally->verdicts[verdict] > 0) {
+            say(console, NULL, ", ");
+            say(console, styles[verdict], "%zu %s", tally->verdicts[verdict],
+                cv_verdict_name(verdict));
+        }
+    }
+    say(console, NULL, "\n");
+}
+
+static void say_suites(cv_console *console, const cv_run *run)
+{
+    size_t count = 0;
+    cv_tally *suites = cv_tally_suites(run, &count);
+    for (size_t i = 0; i < count; i++) {
+        say_counts(console, suites[i].suite, &suites[i]);
+    }
+    free(suites);
+    const cv_tally total = cv_tally_run(run);
+    say_counts(console, "total", &total);
+    say(console, NULL, "\n");
+}
+
+static void say_bus(cv_console *console, const cv_run *run)
+{
+    cv_load load;
+    cv_load_of_trace(&load, &run->trace, run->bitrate, run->bus_time_ns);
+    say(console, NULL,
+        "%" PRIu64 " frames in %.1f s of bus time; load %.1f %% on average, %.1f %% at its peak\n",
+        load.frames, cv_to_seconds(run->bus_time_ns), cv_load_mean_percent(&load),
+        cv_load_peak_percent(&load));
+    cv_load_free(&load);
+}
+
+void cv_console_summary(cv_console *console, const cv_run *run, const char *directory)
+{
+    say(console, NULL, "%s", console->verbose ? "\n" : "");
+    say_skips(console, run);
+    say_figures(console, run);
+    if (run->result_count > 0) {
+        say_suites(console, run);
+        say_bus(console, run);
+    }
+    for (size_t i = 0; i < run->note_count; i++) {
+        say(console, CYAN, "note: ");
+        say_rest(console, run->notes[i]);
+    }
+    if (directory != NULL) {
+        say(console, NULL, "The reports are in ");
+        say_rest(console, directory);
+    }
+    if (run->problem != NULL) {
+        say(console, RED, "covet: ");
+        say_rest(console, run->problem);
+    }
+    fflush(console->stream);
+}

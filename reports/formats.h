@@ -1,0 +1,23 @@
+/* The writers of the single report files. */
+#ifndef REPORTS_FORMATS_H
+#define REPORTS_FORMATS_H
+
+#include "harness/device/dictionary.h"
+#include "harness/engine/result.h"
+#include "harness/measure/load.h"
+#include "reports/output.h"
+
+/* How every junit.xml of covet starts, after its XML declaration. */
+#define CV_JUNIT_MARK "<testsuites name=\"covet\""
+
+typedef struct cv_report {
+    const cv_run *run;
+    const cv_load *load;
+    const cv_dictionary *dictionary; /* may be NULL */
+} cv_report;
+
+void cv_write_junit(const cv_report *report, cv_output *output);
+void cv_write_json(const cv_report *report, cv_output *output);
+void cv_write_candump(const cv_report *report, cv_output *output);
+
+#endif

@@ -1,0 +1,147 @@
+/* report.json. Scripts depend on every field, so none may change or go. */
+#include <errno.h>
+#include <json.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "reports/formats.h"
+#include "reports/printable.h"
+
+/* To json-c, NULL is the value null. */
+static json_object *string(const char *bytes)
+{
+    if (bytes == NULL) {
+        return NULL;
+    }
+    char *text = cv_printable(bytes, "\n");
+    json_object *value = json_object_new_string(text);
+    free(text);
+    return value;
+}
+
+static json_object *real(double number)
+{
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.12g", number);
+    return isfinite(number) ? json_object_new_double_s(number, digits) : NULL;
+}
+
+static json_object *whole(uint64_t number)
+{
+    return json_object_new_int64((int64_t)number);
+}
+
+static json_object *summary_of(const cv_run *run)
+{
+    json_object *summary = json_object_new_object();
+    for (cv_verdict verdict = CV_PASS; verdict < CV_VERDICT_COUNT; verdict++) {
+        json_object_object_add(summary, cv_verdict_name(verdict),
+                               whole(cv_run_count(run, verdict)));
+    }
+    return summary;
+}
+
+static json_object *target_of(const cv_run *run)
+{
+    json_object *target = json_object_new_object();
+    json_object_object_add(target, "name", string(run->target));
+    json_object_object_add(target, "description", string(run->description));
+    json_object_object_add(target, "node_id", whole(run->node_id));
+    json_object_object_add(target, "bitrate", whole(run->bitrate));
+    return target;
+}
+
+static json_object *identity_of(const cv_identity *node)
+{
+    if (!node->known) {
+        return NULL;
+    }
+    json_object *identity = json_object_new_object();
+    json_object_object_add(identity, "name", string(node->name));
+    json_object_object_add(identity, "device_type", whole(node->device_type));
+    json_object_object_add(identity, "vendor_id", whole(node->vendor_id));
+    json_object_object_add(identity, "product_code", whole(node->product_code));
+    json_object_object_add(identity, "revision", whole(node->revision));
+    json_object_object_add(identity, "serial_number", whole(node->serial_number));
+    return identity;
+}
+
+static json_object *notes_of(const cv_run *run)
+{
+    json_object *notes = json_object_new_array();
+    for (size_t i = 0; i < run->note_count; i++) {
+        json_object_array_add(notes, string(run->notes[i]));
+    }
+    return notes;
+}
+
+static json_object *bus_of(const cv_load *load)
+{
+    json_object *bus = json_object_new_object();
+    json_object_object_add(bus, "frames", whole(load->frames));
+    json_object_object_add(bus, "bits", whole(load->bits));
+    json_object_object_add(bus, "load_mean_percent", real(cv_load_mean_percent(load)));
+    json_object_object_add(bus, "load_peak_percent", real(cv_load_peak_percent(load)));
+    return bus;
+}
+
+static json_object *figures_of(const cv_result *result)
+{
+    json_object *figures = json_object_new_array();
+    for (size_t i = 0; i < result->figure_count; i++) {
+        json_object *figure = json_object_new_object();
+        json_object_object_add(figure, "name", string(result->figures[i].name));
+        json_object_object_add(figure, "value", real(result->figures[i].value));
+        json_object_object_add(figure, "unit", string(result->figures[i].unit));
+        json_object_array_add(figures, figure);
+    }
+    return figures;
+}
+
+static json_object *checks_of(const cv_run *run)
+{
+    json_object *checks = json_object_new_array();
+    for (size_t i = 0; i < run->result_count; i++) {
+        const cv_result *result = &run->results[i];
+        json_object *check = json_object_new_object();
+        json_object_object_add(check, "id", string(result->check->id));
+        json_object_object_add(check, "verdict", string(cv_verdict_name(result->verdict)));
+        json_object_object_add(check, "message", string(result->message));
+        json_object_object_add(check, "title", string(result->check->title));
+        json_object_object_add(check, "source", string(result->check->source));
+        json_object_object_add(check, "expected", string(result->expected));
+        json_object_object_add(check, "observed", string(result->observed));
+        json_object_object_add(check, "tolerance", string(result->tolerance));
+        json_object_object_add(check, "figures", figures_of(result));
+        json_object_array_add(checks, check);
+    }
+    return checks;
+}
+
+void cv_write_json(const cv_report *report, cv_output *output)
+{
+    const cv_run *run = report->run;
+    json_object *root = json_object_new_object();
+    json_object_object_add(root, "format", whole(1));
+    json_object_object_add(root, "target", target_of(run));
+    json_object_object_add(root, "identity", identity_of(&run->identity));
+    json_object_object_add(root, "clock", string(run->real_clock ? "real" : "virtual"));
+    json_object_object_add(root, "bus_time_s", real(cv_to_seconds(run->bus_time_ns)));
+    json_object_object_add(root, "problem", string(run->problem));
+    json_object_object_add(root, "notes", notes_of(run));
+    json_object_object_add(root, "summary", summary_of(run));
+    json_object_object_add(root, "bus", bus_of(report->load));
+    json_object_object_add(root, "checks", checks_of(run));
+
+    const char *text = json_object_to_json_string_ext(
+        root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE);
+    if (text != NULL) {
+        cv_output_write(output, text, strlen(text));
+        cv_output_write(output, "\n", 1);
+    } else {
+        output->error_number = ENOMEM;
+    }
+    json_object_put(root);
+}
