@@ -5,7 +5,12 @@
 #include "harness/base/error.h"
 #include "harness/device/dictionary.h"
 
-/* Both return NULL, with `error` set, if the description cannot be used. */
+#define CV_DESCRIPTION_SIZE_LIMIT ((size_t)16 << 20)
+
+/*
+ * Both return NULL, with `error` set, if the description cannot be used. The content decides the
+ * format, not the name. A `node_id` of 0 takes the one that a DCF configures.
+ */
 cv_dictionary *cv_description_load(const char *path, uint8_t node_id, cv_error *error);
 
 /* `name` stands for the path in messages. */

@@ -53,6 +53,7 @@ typedef struct cv_entry {
     cv_value high;
     cv_value value; /* what a DCF configures */
     uint32_t line;
+    bool implied; /* filled in for CompactPDO: the file gives neither its access nor its default */
 } cv_entry;
 
 typedef struct cv_object {
@@ -72,9 +73,19 @@ typedef struct cv_device_info {
     cv_value tpdo_count;
     cv_value granularity; /* 0: the mapping is fixed */
     bool lss_supported;
-    uint32_t dummy_types; /* bit n: the data type n may be mapped as a dummy */
-    uint32_t bitrates[9]; /* the supported ones in bit/s, ascending, then zeros */
+    uint32_t dummy_types;        /* bit n: the data type n may be mapped as a dummy */
+    uint32_t bitrates[9];        /* the supported ones in bit/s, ascending, then zeros */
+    uint8_t configured_node_id;  /* a DCF's; 0 where not given */
+    uint32_t configured_bitrate; /* likewise, in bit/s */
 } cv_device_info;
+
+/* A flaw in the description, in spite of which the rest was read. */
+typedef struct cv_finding {
+    uint32_t line;
+    bool is_error; /* otherwise a warning */
+    const char *rule;
+    char *message; /* one line, without control characters */
+} cv_finding;
 
 typedef struct cv_dictionary {
     uint8_t node_id; /* what $NODEID stands for */
@@ -83,6 +94,8 @@ typedef struct cv_dictionary {
     size_t object_count;
     cv_entry *entries; /* ascending; a plain variable is sub-index 0 */
     size_t entry_count;
+    cv_finding *findings; /* by line */
+    size_t finding_count;
 } cv_dictionary;
 
 /* NULL if the description has no such entry or object. */

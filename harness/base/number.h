@@ -1,0 +1,27 @@
+/* Numbers as people type them. On failure the result is left as it was. */
+#ifndef HARNESS_BASE_NUMBER_H
+#define HARNESS_BASE_NUMBER_H
+
+#include <stdint.h>
+
+#include "harness/base/error.h"
+
+/* 0x1A or 26, from `low` to `high`. A leading zero does not make it octal. */
+bool cv_parse_number(const char *text, uint64_t low, uint64_t high, uint64_t *number,
+                     cv_error *error);
+
+/* 500k, 500000, 1M or 62.5 kbit/s, from 10 kbit/s to 1 Mbit/s. */
+bool cv_parse_bitrate(const char *text, uint32_t *bitrate, cv_error *error);
+
+/* For parsers: moves `*text` past digits of a base up to 16. False if none, or beyond 64 bits. */
+bool cv_take_digits(const char **text, unsigned base, uint64_t *number);
+
+/* For parsers: moves `*text` past `word`, in any case, if it stands there. */
+bool cv_take_word(const char **text, const char *word);
+
+const char *cv_skip_blanks(const char *text);
+
+/* 0 to 15; 16 for any other character. */
+unsigned cv_digit_value(char character);
+
+#endif

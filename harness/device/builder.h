@@ -1,0 +1,44 @@
+/* How the reader of a format fills a dictionary. */
+#ifndef HARNESS_DEVICE_BUILDER_H
+#define HARNESS_DEVICE_BUILDER_H
+
+#include "harness/base/units.h"
+#include "harness/device/dictionary.h"
+
+/* Compact forms multiply their input, so the size of the file alone bounds nothing. */
+enum {
+    CV_ENTRY_LIMIT = 250000,
+    CV_CONTENT_LIMIT = 32 << 20, /* bytes of all entries' names and values */
+    CV_FINDING_LIMIT = 10000
+};
+
+typedef struct cv_builder {
+    cv_dictionary *dictionary;
+    size_t object_capacity;
+    size_t entry_capacity;
+    size_t finding_capacity;
+    size_t content_size;
+} cv_builder;
+
+cv_builder cv_builder_start(uint8_t node_id);
+
+/* In any order, but each index and address only once. The name is copied. */
+void cv_builder_add_object(cv_builder *builder, uint16_t index, cv_object_kind kind,
+                           const char *name, uint32_t line);
+
+/* Takes over the entry's name and bytes. */
+void cv_builder_add_entry(cv_builder *builder, const cv_entry *entry);
+
+/* A limit is passed: the reader should stop, and the description be refused. */
+bool cv_builder_overfull(const cv_builder *builder);
+
+/* `rule` must be a literal. */
+void cv_builder_error(cv_builder *builder, uint32_t line, const char *rule, const char *format, ...)
+    CV_PRINTF(4);
+void cv_builder_warn(cv_builder *builder, uint32_t line, const char *rule, const char *format, ...)
+    CV_PRINTF(4);
+
+/* Sorts the dictionary and hands it over. */
+cv_dictionary *cv_builder_finish(cv_builder *builder);
+
+#endif

@@ -1,0 +1,121 @@
+#include "harness/device/description.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/base/encoding.h"
+#include "harness/base/file.h"
+#include "harness/device/eds/eds.h"
+
+static bool refuse(const char *name, const char *appearance, const char *remedy, cv_error *error)
+{
+    return cv_error_set(error, "%s is not a CANopen EDS or DCF: it %s. %s", name, appearance,
+                        remedy);
+}
+
+static const char ask_vendor[] = "Use the CANopen EDS from the device's vendor.";
+
+static bool check_container(const char *name, const char *bytes, size_t size, cv_error *error)
+{
+    static const char unpack[] = "Unpack it, and name the EDS inside.";
+    static const struct {
+        const char *magic;
+        const char *appearance;
+        const char *remedy;
+    } containers[] = {
+        {"PK\x03\x04", "appears to be a zip archive", unpack},
+        {"PK\x05\x06", "appears to be an empty zip archive", ask_vendor},
+        {"\x1F\x8B", "appears to be compressed with gzip", unpack},
+        {"%PDF-", "appears to be a PDF document", ask_vendor},
+    };
+    for (size_t i = 0; i < CV_COUNT(containers); i++) {
+        const size_t length = strlen(containers[i].magic);
+        if (size >= length && memcmp(bytes, containers[i].magic, length) == 0) {
+            return refuse(name, containers[i].appearance, containers[i].remedy, error);
+        }
+    }
+    return true;
+}
+
+static bool refuse_markup(const char *name, const char *text, cv_error *error)
+{
+    if (strstr(text, "ethernet-powerlink.org") != NULL) {
+        return refuse(name, "appears to describe a POWERLINK device", ask_vendor, error);
+    }
+    if (strstr(text, "ISO15745Profile") != NULL) {
+        return refuse(name, "appears to be an XDD or XDC, which covet does not read",
+                      "Export it as an EDS.", error);
+    }
+    return refuse(name, "appears to be XML or a web page", ask_vendor, error);
+}
+
+static bool read_ini(const char *name, char *text, cv_builder *builder, cv_error *error)
+{
+    cv_ini ini = cv_ini_parse(text);
+    const bool cip = cv_ini_find_key(cv_ini_find_section(&ini, "Device"), "VendCode") != NULL;
+    cv_eds_read(builder, &ini);
+    cv_ini_free(&ini);
+    if (builder->dictionary->entry_count == 0) {
+        return refuse(name,
+                      cip ? "appears to describe an EtherNet/IP or DeviceNet device"
+                          : "describes no object in a section such as [1000]",
+                      ask_vendor, error);
+    }
+    return true;
+}
+
+static bool read_text(const char *name, char *text, cv_builder *builder, cv_error *error)
+{
+    if (text == NULL) {
+        return refuse(name, "holds binary data", "Save it as UTF-8 text, if it is an EDS.", error);
+    }
+    switch (text[strspn(text, " \t\r\n")]) {
+    case '\0':
+        return refuse(name, "is empty", ask_vendor, error);
+    case '<':
+        return refuse_markup(name, text, error);
+    default:
+        return read_ini(name, text, builder, error);
+    }
+}
+
+static bool check_limit(const char *name, bool passed, cv_error *error)
+{
+    return !passed ||
+           cv_error_set(error,
+                        "%s is too large: covet reads files of up to %zu MiB, with %d entries and "
+                        "%d MiB of names and values. Check that it is the right file.",
+                        name, CV_DESCRIPTION_SIZE_LIMIT >> 20, CV_ENTRY_LIMIT,
+                        CV_CONTENT_LIMIT >> 20);
+}
+
+cv_dictionary *cv_description_parse(const char *name, const char *bytes, size_t size,
+                                    uint8_t node_id, cv_error *error)
+{
+    if (!check_limit(name, size > CV_DESCRIPTION_SIZE_LIMIT, error) ||
+        !check_container(name, bytes, size, error)) {
+        return NULL;
+    }
+    char *text = cv_decode_text(bytes, size);
+    cv_builder builder = cv_builder_start(node_id);
+    const bool usable = read_text(name, text, &builder, error) &&
+                        check_limit(name, cv_builder_overfull(&builder), error);
+    free(text);
+    if (!usable) {
+        cv_dictionary_free(builder.dictionary);
+        return NULL;
+    }
+    return cv_builder_finish(&builder);
+}
+
+cv_dictionary *cv_description_load(const char *path, uint8_t node_id, cv_error *error)
+{
+    cv_text bytes = {0};
+    if (!cv_file_read(path, CV_DESCRIPTION_SIZE_LIMIT, &bytes, error)) {
+        return NULL;
+    }
+    cv_dictionary *dictionary =
+        cv_description_parse(path, cv_text_string(&bytes), bytes.length, node_id, error);
+    cv_text_free(&bytes);
+    return dictionary;
+}

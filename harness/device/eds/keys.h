@@ -1,0 +1,18 @@
+/* Typed keys of an EDS. A section or key may be NULL; what cannot be read becomes a finding. */
+#ifndef HARNESS_DEVICE_EDS_KEYS_H
+#define HARNESS_DEVICE_EDS_KEYS_H
+
+#include "harness/base/ini.h"
+#include "harness/device/builder.h"
+
+cv_value cv_eds_key_value(cv_builder *builder, const cv_ini_key *key, uint16_t type);
+cv_value cv_eds_value(cv_builder *builder, const cv_ini_section *section, const char *name,
+                      uint16_t type);
+
+/* Empty where not given. */
+const char *cv_eds_text(const cv_ini_section *section, const char *name);
+
+/* What a section says of an entry, but for its name and ObjFlags. */
+cv_entry cv_eds_entry(cv_builder *builder, const cv_ini_section *section, cv_address address);
+
+#endif

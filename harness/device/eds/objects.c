@@ -1,0 +1,189 @@
+/* Turns an object's sections into its entries. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/base/memory.h"
+#include "harness/base/number.h"
+#include "harness/base/text.h"
+#include "harness/device/eds/eds.h"
+#include "harness/device/eds/keys.h"
+#include "harness/device/eds/sections.h"
+
+enum {
+    ERROR_HISTORY = 0x1003,
+    RPDO_MAPPINGS = 0x1600,
+    TPDO_MAPPINGS = 0x1A00,
+    PDO_NUMBER_MASK = 0x1FF
+};
+
+static uint32_t flags_of(cv_builder *builder, const cv_ini_section *section)
+{
+    return (uint32_t)cv_eds_value(builder, section, "ObjFlags", CV_UNSIGNED32).number;
+}
+
+static void add_entry(cv_builder *builder, const cv_ini_section *section, cv_address address,
+                      uint32_t flags)
+{
+    cv_entry entry = cv_eds_entry(builder, section, address);
+    entry.name = cv_copy_string(cv_eds_text(section, "ParameterName"));
+    entry.flags = flags;
+    cv_builder_add_entry(builder, &entry);
+}
+
+/* Sub-index 0 of a compact array is its length, unless CiA 301 makes it a count of those in use. */
+static void add_compact_length(cv_builder *builder, const cv_entry *element, uint8_t length,
+                               const cv_ini_key *value)
+{
+    const uint16_t index = cv_index_of(element->address);
+    const unsigned block = index & ~(unsigned)PDO_NUMBER_MASK;
+    cv_entry entry = {.address = CV_AT(index, 0),
+                      .name = cv_copy_string("NrOfObjects"),
+                      .type = CV_UNSIGNED8,
+                      .access = CV_ACCESS_RO,
+                      .flags = element->flags,
+                      .value = cv_eds_key_value(builder, value, CV_UNSIGNED8),
+                      .line = element->line};
+    if (index == ERROR_HISTORY) {
+        entry.access = CV_ACCESS_RW;
+    } else if (block == RPDO_MAPPINGS || block == TPDO_MAPPINGS) {
+        entry.access = element->access;
+    } else {
+        entry.default_value = (cv_value){.present = true, .number = length};
+    }
+    cv_builder_add_entry(builder, &entry);
+}
+
+/* The keys of a Name or Value section are sub-indices. */
+static void index_keys(cv_builder *builder, const cv_ini_section *section, uint8_t length,
+                       const cv_ini_key **keys)
+{
+    for (size_t i = 0; section != NULL && i < section->key_count; i++) {
+        const cv_ini_key *key = &section->keys[i];
+        uint64_t sub = 0;
+        cv_error error;
+        if (strcasecmp(key->name, "NrOfEntries") == 0) {
+            continue;
+        }
+        if (!cv_parse_number(key->name, 0, length, &sub, &error)) {
+            cv_builder_error(builder, key->line, "unreadable-value", "as a sub-index, %s",
+                             error.text);
+        } else if (keys[sub] == NULL) {
+            keys[sub] = key;
+        }
+    }
+}
+
+static cv_value copy_of(cv_value value)
+{
+    if (value.bytes != NULL) {
+        value.bytes = memcpy(cv_alloc(value.size + 1, 1), value.bytes, value.size);
+    }
+    return value;
+}
+
+/* A sub-index with a section of its own is left to that. */
+static void add_compact_entries(cv_builder *builder, const cv_eds_object *object, uint8_t length,
+                                uint32_t flags)
+{
+    const cv_ini_key *names[256] = {0};
+    const cv_ini_key *values[256] = {0};
+    index_keys(builder, object->names, length, names);
+    index_keys(builder, object->values, length, values);
+    const char *name = cv_eds_text(object->head, "ParameterName");
+    cv_entry element = cv_eds_entry(builder, object->head, CV_AT(object->index, 0));
+    element.flags = flags;
+    if (object->subs[0] == NULL) {
+        add_compact_length(builder, &element, length, values[0]);
+    }
+    for (unsigned sub = 1; sub <= length && !cv_builder_overfull(builder); sub++) {
+        if (object->subs[sub] != NULL) {
+            continue;
+        }
+        cv_entry entry = element;
+        entry.address = CV_AT(object->index, sub);
+        entry.name = names[sub] ? cv_copy_string(names[sub]->value) : cv_format("%s%u", name, sub);
+        entry.default_value = copy_of(element.default_value);
+        entry.value = values[sub] ? cv_eds_key_value(builder, values[sub], entry.type)
+                                  : copy_of(element.value);
+        cv_builder_add_entry(builder, &entry);
+    }
+    free(element.default_value.bytes);
+    free(element.value.bytes);
+}
+
+static bool has_sub_indices(uint64_t kind)
+{
+    return kind == CV_OBJECT_ARRAY || kind == CV_OBJECT_RECORD || kind == CV_OBJECT_DEFSTRUCT;
+}
+
+static bool is_single(uint64_t kind)
+{
+    return kind == CV_OBJECT_VAR || kind == CV_OBJECT_DOMAIN || kind == CV_OBJECT_DEFTYPE;
+}
+
+/* Where ObjectType is missing or contradicts the sections, the sections decide. */
+static cv_object_kind kind_of(cv_builder *builder, const cv_eds_object *object, bool compact)
+{
+    const cv_value stated = cv_eds_value(builder, object->head, "ObjectType", CV_UNSIGNED8);
+    const bool beyond_zero = compact || object->sub_count > (object->subs[0] != NULL);
+    if (has_sub_indices(stated.number) || (is_single(stated.number) && !beyond_zero)) {
+        return (cv_object_kind)stated.number;
+    }
+    if (stated.present) {
+        cv_builder_error(builder, object->line, "object-type",
+                         "ObjectType %u does not fit the sections of %04Xh",
+                         (unsigned)stated.number, (unsigned)object->index);
+    }
+    if (compact) {
+        return CV_OBJECT_ARRAY;
+    }
+    return object->sub_count > 0 ? CV_OBJECT_RECORD : CV_OBJECT_VAR;
+}
+
+static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv_object_kind kind)
+{
+    const cv_value stated = cv_eds_value(builder, object->head, "SubNumber", CV_UNSIGNED16);
+    if (object->head == NULL) {
+        cv_builder_error(builder, object->line, "object-not-described",
+                         "%04Xh has sub-indices, but no section of its own",
+                         (unsigned)object->index);
+    } else if (has_sub_indices(kind) && object->sub_count == 0) {
+        cv_builder_error(builder, object->line, "sub-count", "%04Xh has no sub-indices",
+                         (unsigned)object->index);
+    } else if (has_sub_indices(kind) && stated.present && stated.number != object->sub_count) {
+        cv_builder_warn(builder, object->line, "sub-count",
+                        "SubNumber is %u, but %04Xh has %u sub-indices", (unsigned)stated.number,
+                        (unsigned)object->index, object->sub_count);
+    }
+}
+
+static void add_object(cv_builder *builder, const cv_eds_object *object)
+{
+    const cv_ini_section *head = object->head;
+    const uint8_t length =
+        (uint8_t)cv_eds_value(builder, head, "CompactSubObj", CV_UNSIGNED8).number;
+    const cv_object_kind kind = kind_of(builder, object, length > 0);
+    const uint32_t flags = flags_of(builder, head);
+    cv_builder_add_object(builder, object->index, kind, cv_eds_text(head, "ParameterName"),
+                          object->line);
+    if (length > 0) {
+        add_compact_entries(builder, object, length, flags);
+    } else {
+        check_sub_count(builder, object, kind);
+    }
+    if (is_single(kind) && object->sub_count == 0) {
+        add_entry(builder, head, CV_AT(object->index, 0), flags);
+    }
+    for (unsigned sub = 0; sub < CV_COUNT(object->subs); sub++) {
+        const cv_ini_section *section = object->subs[sub];
+        if (section != NULL) {
+            add_entry(builder, section, CV_AT(object->index, sub),
+                      flags | flags_of(builder, section));
+        }
+    }
+}
+
+void cv_eds_read_objects(cv_builder *builder, const cv_ini *ini)
+{
+    cv_eds_each_object(builder, ini, add_object);
+}
