@@ -65,7 +65,7 @@ static bool take_utf8(cursor *input, uint32_t *code)
     return true;
 }
 
-/* A stray byte in a file marked as UTF-8 comes from an older editor. */
+/* A stray byte in a UTF-8 file comes from an older editor. */
 static uint32_t next_utf8(cursor *input)
 {
     uint32_t code = 0;
@@ -108,15 +108,22 @@ static uint32_t next_utf16_be(cursor *input)
     return next_utf16(input, true);
 }
 
-static bool is_utf8(cursor input)
+/* Windows-1252 text forms a valid sequence only by rare chance, so the majority tells. */
+static bool is_mostly_utf8(cursor input)
 {
-    uint32_t code = 0;
+    ptrdiff_t lead = 0;
     while (input.at < input.end) {
-        if (!take_utf8(&input, &code)) {
-            return false;
+        uint32_t code = 0;
+        if (*input.at < 0x80) {
+            input.at++;
+        } else if (take_utf8(&input, &code)) {
+            lead++;
+        } else {
+            lead--;
+            input.at++;
         }
     }
-    return true;
+    return lead >= 0;
 }
 
 static decoder *choose_decoder(cursor input)
@@ -130,7 +137,7 @@ static decoder *choose_decoder(cursor input)
         return next_utf16_be;
     }
     const bool marked = size >= 3 && memcmp(start, "\xEF\xBB\xBF", 3) == 0;
-    return marked || is_utf8(input) ? next_utf8 : next_windows_1252;
+    return marked || is_mostly_utf8(input) ? next_utf8 : next_windows_1252;
 }
 
 static void append_utf8(cv_text *text, uint32_t code)

@@ -8,7 +8,7 @@
 
 /*
  * Valid UTF-8 without a byte-order mark, which the caller frees; NULL if the bytes are not text.
- * A mark decides; without one, zero bytes at the start show UTF-16, and what is not valid UTF-8 is
+ * A mark decides; without one, zero bytes at the start show UTF-16, and what is not mostly UTF-8 is
  * Windows-1252. Line ends stay as they are.
  */
 char *cv_decode_text(const char *bytes, size_t size);

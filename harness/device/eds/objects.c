@@ -157,6 +157,22 @@ static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv
     }
 }
 
+/* Some tools give a plain variable a section for sub-index 0; the one with the type counts. */
+static void add_variable(cv_builder *builder, const cv_eds_object *object, uint32_t flags)
+{
+    const cv_ini_section *section = object->head;
+    if (object->subs[0] != NULL) {
+        cv_builder_warn(builder, object->subs[0]->line, "object-type",
+                        "%04Xh is a plain variable, which has no sub-index sections",
+                        (unsigned)object->index);
+        if (*cv_eds_text(section, "DataType") == '\0') {
+            section = object->subs[0];
+            flags |= flags_of(builder, section);
+        }
+    }
+    add_entry(builder, section, CV_AT(object->index, 0), flags);
+}
+
 static void add_object(cv_builder *builder, const cv_eds_object *object)
 {
     const cv_ini_section *head = object->head;
@@ -171,8 +187,9 @@ static void add_object(cv_builder *builder, const cv_eds_object *object)
     } else {
         check_sub_count(builder, object, kind);
     }
-    if (is_single(kind) && object->sub_count == 0) {
-        add_entry(builder, head, CV_AT(object->index, 0), flags);
+    if (is_single(kind)) {
+        add_variable(builder, object, flags);
+        return;
     }
     for (unsigned sub = 0; sub < CV_COUNT(object->subs); sub++) {
         const cv_ini_section *section = object->subs[sub];
