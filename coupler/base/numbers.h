@@ -1,0 +1,34 @@
+/* Units, and numbers in the byte order of the wire. */
+#ifndef COUPLER_BASE_NUMBERS_H
+#define COUPLER_BASE_NUMBERS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define CPL_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+#define CPL_US UINT64_C(1000)
+#define CPL_MS UINT64_C(1000000)
+
+static inline uint64_t cpl_unpack(const uint8_t *bytes, size_t size)
+{
+    uint64_t value = 0;
+    while (size > 0) {
+        value = value << 8U | bytes[--size];
+    }
+    return value;
+}
+
+static inline void cpl_pack(uint8_t *bytes, size_t size, uint64_t value)
+{
+    for (size_t i = 0; i < size; i++, value >>= 8U) {
+        bytes[i] = (uint8_t)value;
+    }
+}
+
+static inline size_t cpl_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+#endif

@@ -1,0 +1,94 @@
+/* The Beckhoff BK5120 bus coupler. docs/reference-nodes.md tells its facts from our assumptions. */
+#include "coupler/models/model.h"
+#include "coupler/models/station.h"
+#include "coupler/stack/objects.h"
+
+#define ALL_FAULTS (CPL_FAULT_BIT(CPL_FAULT_COUNT) - 1)
+#define COMMUNICATION_ERROR_REGISTER 0x91U
+
+static const struct {
+    uint16_t code;
+    uint8_t communication_bit;
+    uint8_t trigger;
+} reports[CPL_FAULT_COUNT] = {
+    [CPL_FAULT_LIFE_GUARDING] = {0x8130, 0x01, 0x08},
+    [CPL_FAULT_HEARTBEAT] = {0x8130, 0x01, 0x08},
+    [CPL_FAULT_SYNC] = {0x8100, 0x02, 0x07},
+    [CPL_FAULT_RPDO_LENGTH] = {0x8100, 0x04, 0x06},
+    [CPL_FAULT_RPDO_TIMEOUT] = {0x8100, 0x08, 0x0A},
+};
+
+/* The manufacturer's bytes: communication errors, device errors, the trigger, two of detail. */
+static cpl_emergency emergency(cpl_fault fault, uint32_t faults, uint16_t detail)
+{
+    uint8_t communication = 0;
+    for (cpl_fault other = 0; other < CPL_FAULT_COUNT; other++) {
+        if ((faults & CPL_FAULT_BIT(other)) != 0) {
+            communication |= reports[other].communication_bit;
+        }
+    }
+    const uint8_t trigger = reports[fault].trigger;
+    return (cpl_emergency){
+        .code = (faults & CPL_FAULT_BIT(fault)) != 0 ? reports[fault].code : 0,
+        .error_register = communication != 0 ? COMMUNICATION_ERROR_REGISTER : 0,
+        .manufacturer = {communication, 0, trigger, (uint8_t)detail, (uint8_t)(detail >> 8U)},
+        .history_info = trigger,
+    };
+}
+
+static const cpl_object *const objects[] = {
+    &cpl_io_device_type_object,   &cpl_error_register_object,     &cpl_error_history_object,
+    &cpl_sync_cob_id_object,      &cpl_cycle_period_object,       &cpl_device_name_object,
+    &cpl_hardware_version_object, &cpl_software_version_object,   &cpl_node_id_object,
+    &cpl_guard_time_object,       &cpl_life_time_factor_object,   &cpl_guarding_cob_id_object,
+    &cpl_emcy_cob_id_object,      &cpl_consumer_heartbeat_object, &cpl_producer_heartbeat_object,
+    &cpl_identity_object,         &cpl_sdo_server_object,         &cpl_rpdo_communication_object,
+    &cpl_rpdo_mapping_object,     &cpl_tpdo_communication_object, &cpl_tpdo_mapping_object,
+    &cpl_digital_inputs_object,   &cpl_digital_outputs_object,    &cpl_analog_inputs_object,
+    &cpl_analog_outputs_object,   &cpl_analog_events_object,      NULL,
+};
+
+static const cpl_profile bk5120 = {
+    .identity =
+        {
+            .vendor_name = "Beckhoff",
+            .device_name = "BK5120",
+            .hardware_version = "simulated",
+            .software_version = "covet reference node",
+            .vendor_id = 2,
+            .product_code = 0x11400,
+            .revision = 2,
+        },
+    .objects = objects,
+    .delays =
+        {
+            .power_on_ns = 50 * CPL_MS,
+            .reset_node_ns = 10 * CPL_MS,
+            .reset_communication_ns = 2 * CPL_MS,
+            .sdo_ns = 500 * CPL_US,
+            .frame_ns = 100 * CPL_US,
+        },
+    .rpdo_count = 16,
+    .tpdo_count = 16,
+    .sync_cob_id = 0x80000080,
+    .sync_watchdog_percent = 150,
+    .unused_history_abort = CPL_ABORT_NO_SUB,
+    .fatal_faults = ALL_FAULTS & ~CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH),
+    .faults_cleared_by_start = ALL_FAULTS,
+    .reset_application = cpl_image_reset,
+    .map_defaults = cpl_image_map_defaults,
+    .state_changed = cpl_image_state_changed,
+    .fail_safe = cpl_image_fail_safe,
+    .raises_events = cpl_image_raises_events,
+    .emergency = emergency,
+};
+
+const cpl_model cpl_bk5120 = {
+    .name = "bk5120",
+    .profile = &bk5120,
+    .max_node_id = 63,
+    .max_channels = {{CPL_MAX_DIGITAL, CPL_MAX_DIGITAL, CPL_MAX_ANALOG, CPL_MAX_ANALOG}},
+    .default_terminals = "2xKL1408,2xKL2408,KL3064,KL3002,KL4004,KL4002",
+    .memory_size = sizeof(cpl_station),
+    .create = cpl_station_create,
+};

@@ -1,0 +1,146 @@
+/* Writes the dictionary as an EDS after CiA 306, from the tables that the SDO server uses. */
+#include "coupler/base/text.h"
+#include "coupler/stack/services.h"
+
+typedef enum {
+    MANDATORY,
+    OPTIONAL,
+    MANUFACTURER,
+} object_list;
+
+static object_list list_of(const cpl_object *object)
+{
+    if (object->index == 0x1000 || object->index == 0x1001 || object->index == 0x1018) {
+        return MANDATORY;
+    }
+    return object->index >= 0x2000 && object->index < 0x6000 ? MANUFACTURER : OPTIONAL;
+}
+
+/* The date is fixed so that the same station always gives the same bytes. */
+static void write_file_info(cpl_writer *out, const cpl_identity *identity)
+{
+    cpl_print(out,
+              "[FileInfo]\nFileName=%s.eds\nFileVersion=1\nFileRevision=0\nEDSVersion=4.0\n"
+              "Description=Model of the %s, as plugged\n"
+              "CreationTime=12:00AM\nCreationDate=01-01-2026\nCreatedBy=covet\n",
+              identity->device_name, identity->device_name);
+}
+
+static void write_device_info(cpl_writer *out, const cpl_profile *profile)
+{
+    static const unsigned bit_rates_kbit[] = {10, 20, 50, 125, 250, 500, 800, 1000};
+    const cpl_identity *identity = &profile->identity;
+    cpl_print(out, "\n[DeviceInfo]\nVendorName=%s\nVendorNumber=0x%08X\n", identity->vendor_name,
+              (unsigned)identity->vendor_id);
+    cpl_print(out, "ProductName=%s\nProductNumber=0x%08X\nRevisionNumber=0x%08X\nOrderCode=%s\n",
+              identity->device_name, (unsigned)identity->product_code, (unsigned)identity->revision,
+              identity->device_name);
+    for (size_t i = 0; i < CPL_COUNT(bit_rates_kbit); i++) {
+        cpl_print(out, "BaudRate_%u=1\n", bit_rates_kbit[i]);
+    }
+    cpl_print(out,
+              "SimpleBootUpMaster=0\nSimpleBootUpSlave=1\nGranularity=8\n"
+              "DynamicChannelsSupported=0\nGroupMessaging=0\n"
+              "NrOfRXPDO=%u\nNrOfTXPDO=%u\nLSS_Supported=0\n\n[DummyUsage]\n",
+              profile->rpdo_count, profile->tpdo_count);
+    for (unsigned type = CPL_BOOLEAN; type <= CPL_UNSIGNED32; type++) {
+        cpl_print(out, "Dummy%04X=0\n", type);
+    }
+}
+
+static void write_default(cpl_writer *out, const cpl_stack *stack, const cpl_entry *entry)
+{
+    const cpl_field *field = entry->field;
+    uint64_t value = 0;
+    if (field->text != NULL) {
+        cpl_print(out, "DefaultValue=%s\n", field->text(stack));
+    } else if ((field->flags & CPL_LIVE) == 0 && cpl_read(stack, entry, &value) == CPL_OK) {
+        const bool relative =
+            (field->flags & CPL_PLUS_NODE_ID) != 0 && (value & CPL_COB_ID_IDENTIFIER) != 0;
+        cpl_print(out, "DefaultValue=%s0x%X\n", relative ? "$NODEID+" : "",
+                  (unsigned)(relative ? value - stack->node_id : value));
+    }
+}
+
+static void write_entry(cpl_writer *out, const cpl_stack *stack, const cpl_entry *entry)
+{
+    static const char *const access_names[] = {
+        [CPL_CONST] = "const", [CPL_RO] = "ro", [CPL_RW] = "rw", [CPL_RWW] = "rww"};
+    const cpl_field *field = entry->field;
+    cpl_print(out, "ObjectType=0x7\nDataType=0x%04X\nAccessType=%s\n", field->type,
+              access_names[field->access]);
+    if (field->high_limit != 0) {
+        cpl_print(out, "LowLimit=0x0\nHighLimit=0x%X\n", (unsigned)field->high_limit);
+    }
+    write_default(out, stack, entry);
+    cpl_print(out, "PDOMapping=%s\n", (field->flags & CPL_MAPPABLE) != 0 ? "1" : "0");
+}
+
+/* A name that several objects or entries share gets their number. */
+static void write_name(cpl_writer *out, const char *name, bool shared, size_t number)
+{
+    cpl_print(out, "ParameterName=%s", name);
+    if (shared) {
+        cpl_print(out, " %u", (unsigned)number);
+    }
+    cpl_put(out, '\n');
+}
+
+static void write_object(cpl_writer *out, const cpl_stack *stack, const cpl_object *object,
+                         size_t instance)
+{
+    const uint16_t index = (uint16_t)(object->index + instance);
+    const size_t highest_sub = cpl_highest_sub(stack, object);
+    cpl_print(out, "\n[%04X]\n", index);
+    write_name(out, object->name, object->instances != NULL, instance + 1);
+    if (object->code != CPL_VAR) {
+        cpl_print(out, "ObjectType=0x%X\nSubNumber=%u\n", object->code, (unsigned)highest_sub + 1);
+    }
+    for (unsigned sub = 0; sub <= highest_sub; sub++) {
+        cpl_entry entry;
+        cpl_find(stack, index, (uint8_t)sub, &entry);
+        if (object->code != CPL_VAR) {
+            cpl_print(out, "\n[%04Xsub%X]\n", index, sub);
+            write_name(out, entry.field->name,
+                       object->highest_sub != NULL && sub >= object->field_count - 1, sub);
+        }
+        write_entry(out, stack, &entry);
+    }
+}
+
+static size_t instances_in(const cpl_stack *stack, const cpl_object *object, object_list list)
+{
+    return list_of(object) == list ? cpl_instances(stack, object) : 0;
+}
+
+static void write_list(cpl_writer *out, const cpl_stack *stack, object_list list, const char *title)
+{
+    const cpl_object *const *objects = stack->profile->objects;
+    size_t total = 0;
+    for (size_t i = 0; objects[i] != NULL; i++) {
+        total += instances_in(stack, objects[i], list);
+    }
+    cpl_print(out, "\n[%s]\nSupportedObjects=%u\n", title, (unsigned)total);
+    unsigned number = 0;
+    for (size_t i = 0; objects[i] != NULL; i++) {
+        for (unsigned instance = 0; instance < instances_in(stack, objects[i], list); instance++) {
+            cpl_print(out, "%u=0x%04X\n", ++number, objects[i]->index + instance);
+        }
+    }
+    for (size_t i = 0; objects[i] != NULL; i++) {
+        for (size_t instance = 0; instance < instances_in(stack, objects[i], list); instance++) {
+            write_object(out, stack, objects[i], instance);
+        }
+    }
+}
+
+size_t cpl_write_eds(const cpl_stack *stack, char *text, size_t capacity)
+{
+    cpl_writer out = cpl_writer_into(text, capacity);
+    write_file_info(&out, &stack->profile->identity);
+    write_device_info(&out, stack->profile);
+    write_list(&out, stack, MANDATORY, "MandatoryObjects");
+    write_list(&out, stack, OPTIONAL, "OptionalObjects");
+    write_list(&out, stack, MANUFACTURER, "ManufacturerObjects");
+    return out.length;
+}

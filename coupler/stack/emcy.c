@@ -1,0 +1,112 @@
+/* Faults: the EMCY frame, the error register, the history and the node's reaction. */
+#include "coupler/stack/services.h"
+
+void cpl_emcy_reset(cpl_stack *stack)
+{
+    stack->emcy = (cpl_emcy){.cob_id = CPL_EMCY_BASE + stack->node_id};
+}
+
+static cpl_emergency report(cpl_stack *stack, cpl_fault fault, uint16_t detail)
+{
+    cpl_emcy *emcy = &stack->emcy;
+    const cpl_emergency emergency = stack->profile->emergency(fault, emcy->faults, detail);
+    emcy->error_register = emergency.error_register;
+    if (cpl_is_valid(emcy->cob_id) && stack->state != CPL_STOPPED) {
+        cv_frame frame = {.id = emcy->cob_id & CPL_COB_ID_IDENTIFIER, .length = 8};
+        cpl_pack(frame.data, 2, emergency.code);
+        frame.data[2] = emergency.error_register;
+        for (size_t i = 0; i < sizeof emergency.manufacturer; i++) {
+            frame.data[3 + i] = emergency.manufacturer[i];
+        }
+        cpl_send(stack, CPL_FROM_EMCY, &frame, stack->profile->delays.frame_ns);
+    }
+    return emergency;
+}
+
+static void remember(cpl_emcy *emcy, const cpl_emergency *emergency)
+{
+    emcy->history_count = (uint8_t)cpl_min(emcy->history_count + 1U, CPL_HISTORY_LENGTH);
+    for (size_t i = emcy->history_count - 1U; i > 0; i--) {
+        emcy->history[i] = emcy->history[i - 1];
+    }
+    emcy->history[0] = (uint32_t)emergency->history_info << 16U | emergency->code;
+}
+
+void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail)
+{
+    if ((stack->emcy.faults & CPL_FAULT_BIT(fault)) == 0) {
+        stack->emcy.faults |= CPL_FAULT_BIT(fault);
+        const cpl_emergency emergency = report(stack, fault, detail);
+        remember(&stack->emcy, &emergency);
+    }
+    if ((stack->profile->fatal_faults & CPL_FAULT_BIT(fault)) != 0) {
+        if (stack->state == CPL_OPERATIONAL) {
+            cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
+        }
+        stack->profile->fail_safe(stack);
+    }
+}
+
+void cpl_clear(cpl_stack *stack, cpl_fault fault)
+{
+    if ((stack->emcy.faults & CPL_FAULT_BIT(fault)) != 0) {
+        stack->emcy.faults &= ~CPL_FAULT_BIT(fault);
+        report(stack, fault, 0);
+    }
+}
+
+static cpl_abort write_history_count(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    if (value != 0) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, 0);
+    return CPL_OK;
+}
+
+static cpl_abort read_history(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
+{
+    if (entry->sub > stack->emcy.history_count) {
+        return stack->profile->unused_history_abort;
+    }
+    *value = stack->emcy.history[entry->sub - 1];
+    return CPL_OK;
+}
+
+static size_t history_length(const cpl_stack *stack, const cpl_object *object)
+{
+    (void)stack;
+    (void)object;
+    return CPL_HISTORY_LENGTH;
+}
+
+static cpl_abort write_cob_id(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    const bool sets_reserved_bit = (value & CPL_COB_ID_BIT_30) != 0;
+    if (sets_reserved_bit || !cpl_may_replace_cob_id(stack->emcy.cob_id, (uint32_t)value)) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, value);
+    if (!cpl_is_valid(stack->emcy.cob_id)) {
+        cpl_withdraw(stack, CPL_FROM_EMCY);
+    }
+    return CPL_OK;
+}
+
+const cpl_object cpl_error_register_object =
+    CPL_VARIABLE(0x1001, "Error register", .type = CPL_UNSIGNED8, .access = CPL_RO,
+                 .offset = offsetof(cpl_stack, emcy.error_register));
+
+const cpl_object cpl_error_history_object = {
+    .index = 0x1003,
+    .code = CPL_ARRAY,
+    .name = "Pre-defined error field",
+    .highest_sub = history_length,
+    CPL_FIELDS({"Number of errors", CPL_UNSIGNED8, CPL_RW,
+                .offset = offsetof(cpl_stack, emcy.history_count), .write = write_history_count},
+               {"Standard error field", CPL_UNSIGNED32, CPL_RO, CPL_LIVE, .read = read_history}),
+};
+
+const cpl_object cpl_emcy_cob_id_object = CPL_VARIABLE(
+    0x1014, "COB-ID EMCY", .type = CPL_UNSIGNED32, .access = CPL_RW, .flags = CPL_PLUS_NODE_ID,
+    .offset = offsetof(cpl_stack, emcy.cob_id), .write = write_cob_id);

@@ -1,0 +1,103 @@
+/* The NMT state machine, the resets and the boot-up frame. */
+#include "coupler/stack/services.h"
+
+enum {
+    START = 0x01,
+    STOP = 0x02,
+    ENTER_PRE_OPERATIONAL = 0x80,
+    RESET_NODE = 0x81,
+    RESET_COMMUNICATION = 0x82,
+    ALL_NODES = 0,
+};
+
+static void reset_communication(cpl_stack *stack, uint64_t duration_ns)
+{
+    stack->state = CPL_INITIALISING;
+    stack->boot_up_ns = cpl_wake_at(stack, stack->now_ns + duration_ns);
+    stack->transmitter.queued = 0;
+    cpl_emcy_reset(stack);
+    cpl_sdo_reset(stack);
+    cpl_sync_reset(stack);
+    cpl_guarding_reset(stack);
+    cpl_heartbeat_reset(stack);
+    cpl_pdo_reset(stack);
+    stack->profile->state_changed(stack);
+}
+
+void cpl_nmt_reset_node(cpl_stack *stack, uint64_t duration_ns)
+{
+    stack->profile->reset_application(stack);
+    reset_communication(stack, duration_ns);
+}
+
+static void clear_faults(cpl_stack *stack, uint32_t faults)
+{
+    for (cpl_fault fault = 0; fault < CPL_FAULT_COUNT; fault++) {
+        if ((faults & CPL_FAULT_BIT(fault)) != 0) {
+            cpl_clear(stack, fault);
+        }
+    }
+}
+
+void cpl_nmt_enter(cpl_stack *stack, cpl_nmt_state state)
+{
+    if (state == stack->state) {
+        return;
+    }
+    stack->state = state;
+    if (state == CPL_STOPPED) {
+        cpl_sdo_reset(stack);
+        cpl_withdraw(stack, CPL_FROM_SDO);
+        cpl_withdraw(stack, CPL_FROM_EMCY);
+    } else if (state == CPL_OPERATIONAL) {
+        clear_faults(stack, stack->profile->faults_cleared_by_start);
+    }
+    cpl_sync_disarm(stack);
+    stack->profile->state_changed(stack);
+    cpl_pdo_state_changed(stack);
+}
+
+void cpl_nmt_receive(cpl_stack *stack, const cv_frame *frame)
+{
+    if (frame->length != 2 || (frame->data[1] != ALL_NODES && frame->data[1] != stack->node_id)) {
+        return;
+    }
+    switch (frame->data[0]) {
+    case START:
+        cpl_nmt_enter(stack, CPL_OPERATIONAL);
+        break;
+    case STOP:
+        cpl_nmt_enter(stack, CPL_STOPPED);
+        break;
+    case ENTER_PRE_OPERATIONAL:
+        cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
+        break;
+    case RESET_NODE:
+        cpl_nmt_reset_node(stack, stack->profile->delays.reset_node_ns);
+        break;
+    case RESET_COMMUNICATION:
+        reset_communication(stack, stack->profile->delays.reset_communication_ns);
+        break;
+    default:
+        break;
+    }
+}
+
+bool cpl_nmt_send_state(cpl_stack *stack, uint8_t toggle, uint64_t delay_ns)
+{
+    const cv_frame frame = {
+        .id = CPL_ERROR_CONTROL_BASE + stack->node_id,
+        .length = 1,
+        .data = {(uint8_t)(stack->state | toggle)},
+    };
+    return cpl_send(stack, CPL_FROM_ERROR_CONTROL, &frame, delay_ns);
+}
+
+void cpl_nmt_advance(cpl_stack *stack)
+{
+    if (cpl_is_due(stack, stack->boot_up_ns)) {
+        stack->boot_up_ns = CV_NEVER;
+        cpl_nmt_send_state(stack, 0, 0);
+        cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
+    }
+}

@@ -1,0 +1,90 @@
+/* The stack as a cv_node: hands frames and time to the services. */
+#include "coupler/stack/services.h"
+
+void cpl_stack_init(cpl_stack *stack, const cpl_profile *profile, void *application,
+                    uint8_t node_id)
+{
+    *stack = (cpl_stack){.profile = profile, .application = application, .node_id = node_id};
+    cpl_nmt_reset_node(stack, 0);
+    stack->boot_up_ns = CV_NEVER;
+}
+
+static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
+{
+    cpl_stack *stack = context;
+    stack->host = host;
+    stack->now_ns = now_ns;
+    stack->transmitter.busy = false;
+    cpl_nmt_reset_node(stack, stack->profile->delays.power_on_ns);
+}
+
+static void receive_error_control(cpl_stack *stack, const cv_frame *frame)
+{
+    if ((frame->flags & CV_FRAME_REMOTE) == 0) {
+        cpl_heartbeat_receive(stack, frame);
+    } else if (frame->id == CPL_ERROR_CONTROL_BASE + stack->node_id) {
+        cpl_guarding_receive(stack);
+    }
+}
+
+static void receive(void *context, const cv_frame *frame, uint64_t now_ns)
+{
+    cpl_stack *stack = context;
+    if (stack->state == CPL_INITIALISING || (frame->flags & CV_FRAME_EXTENDED) != 0 ||
+        frame->id >= CPL_IDENTIFIER_COUNT) {
+        return;
+    }
+    stack->now_ns = now_ns;
+    const bool is_data = (frame->flags & CV_FRAME_REMOTE) == 0;
+    if (is_data && frame->id == CPL_NMT_ID) {
+        cpl_nmt_receive(stack, frame);
+    } else if (frame->id > CPL_ERROR_CONTROL_BASE) {
+        receive_error_control(stack, frame);
+    } else if (stack->state == CPL_STOPPED) {
+        return;
+    } else if (is_data && frame->id == CPL_SDO_REQUEST_BASE + stack->node_id) {
+        cpl_sdo_receive(stack, frame);
+    } else if (is_data && frame->id == (stack->sync.cob_id & CPL_COB_ID_IDENTIFIER)) {
+        cpl_sync_receive(stack);
+    } else {
+        cpl_pdo_receive(stack, frame);
+    }
+}
+
+/* Watchdogs come first and the transmitter last, so that no frame outruns a change of state. */
+static uint64_t advance(void *context, uint64_t now_ns)
+{
+    cpl_stack *stack = context;
+    stack->now_ns = now_ns;
+    while (stack->wake_ns <= now_ns && stack->wake_ns != CV_NEVER) {
+        stack->wake_ns = CV_NEVER;
+        cpl_nmt_advance(stack);
+        cpl_guarding_advance(stack);
+        cpl_sync_advance(stack);
+        cpl_rpdo_advance(stack);
+        cpl_heartbeat_advance(stack);
+        cpl_tpdo_advance(stack);
+        cpl_transmitter_advance(stack);
+    }
+    return stack->wake_ns;
+}
+
+static void sent(void *context, const cv_frame *frame, uint64_t now_ns)
+{
+    (void)frame;
+    cpl_stack *stack = context;
+    stack->now_ns = now_ns;
+    cpl_transmitter_sent(stack);
+}
+
+cv_node cpl_stack_node(cpl_stack *stack)
+{
+    return (cv_node){
+        .size = sizeof(cv_node),
+        .context = stack,
+        .power_on = power_on,
+        .receive = receive,
+        .advance = advance,
+        .sent = sent,
+    };
+}

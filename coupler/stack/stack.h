@@ -1,0 +1,151 @@
+/* A CANopen slave after CiA 301: its state, and what a device built on it may call. */
+#ifndef COUPLER_STACK_STACK_H
+#define COUPLER_STACK_STACK_H
+
+#include <covet/node.h>
+
+#include "coupler/stack/profile.h"
+
+enum {
+    CPL_MAX_PDOS = 16,
+    CPL_MAX_MAPPED = 8,
+    CPL_PDO_BYTES = 8,
+    CPL_HISTORY_LENGTH = 10,
+    CPL_QUEUE_LENGTH = 48,
+    CPL_IDENTIFIER_COUNT = 0x800,
+};
+
+typedef enum cpl_direction {
+    CPL_RECEIVE,
+    CPL_TRANSMIT,
+} cpl_direction;
+
+/* Who queued a frame. TPDO n, counted from 0, is CPL_FROM_TPDO + n. */
+enum {
+    CPL_FROM_ERROR_CONTROL,
+    CPL_FROM_SDO,
+    CPL_FROM_EMCY,
+    CPL_FROM_TPDO,
+};
+
+typedef struct cpl_outgoing {
+    cv_frame frame;
+    uint64_t ready_ns;
+    size_t source;
+} cpl_outgoing;
+
+typedef struct cpl_transmitter {
+    cpl_outgoing queue[CPL_QUEUE_LENGTH]; /* oldest first */
+    size_t queued;
+    bool busy; /* the controller holds a frame of `busy_source` */
+    size_t busy_source;
+} cpl_transmitter;
+
+typedef enum cpl_sdo_phase {
+    CPL_SDO_IDLE,
+    CPL_SDO_DOWNLOADING,
+    CPL_SDO_UPLOADING,
+} cpl_sdo_phase;
+
+typedef struct cpl_sdo_server {
+    cpl_sdo_phase phase;
+    uint32_t multiplexer; /* the index, and the sub-index above it */
+    cpl_entry entry;
+    uint8_t toggle;
+    size_t size;
+    size_t done;
+    const uint8_t *source; /* of an upload */
+    uint8_t number[8];
+} cpl_sdo_server;
+
+typedef struct cpl_pdo {
+    uint32_t cob_id;
+    uint8_t transmission_type;
+    uint16_t inhibit_time_100us;
+    uint8_t compatibility;
+    uint16_t event_timer_ms;
+    uint8_t mapped_count;
+    uint32_t mapping[CPL_MAX_MAPPED];
+
+    cpl_entry mapped[CPL_MAX_MAPPED]; /* `mapping`, looked up */
+    uint8_t length;                   /* their bytes together */
+    uint8_t latched[CPL_PDO_BYTES];   /* an RPDO's data until SYNC; a TPDO's sample since SYNC */
+    bool pending;                     /* an RPDO has latched data; a TPDO has an unsent event */
+    bool too_short;                   /* the RPDO's last frame was */
+    uint8_t syncs;                    /* since the cyclic TPDO was last due */
+    uint64_t timer_ns;
+    uint64_t inhibited_until_ns;
+} cpl_pdo;
+
+typedef struct cpl_sync {
+    uint32_t cob_id;
+    uint32_t period_us;
+    uint64_t watchdog_ns;
+} cpl_sync;
+
+typedef struct cpl_guarding {
+    uint16_t guard_time_ms;
+    uint8_t life_time_factor;
+    uint8_t toggle;
+    uint64_t life_ends_ns;
+} cpl_guarding;
+
+typedef struct cpl_heartbeat {
+    uint16_t producer_time_ms;
+    uint32_t consumer; /* the time in ms, and the node-ID above it */
+    uint64_t produce_ns;
+    uint64_t overdue_ns;
+} cpl_heartbeat;
+
+typedef struct cpl_emcy {
+    uint32_t cob_id;
+    uint32_t faults;
+    uint8_t error_register;
+    uint8_t history_count;
+    uint32_t history[CPL_HISTORY_LENGTH]; /* newest first */
+} cpl_emcy;
+
+/* A member named *_ns is a point in time, and CV_NEVER while its timer is off. */
+struct cpl_stack {
+    const cpl_profile *profile;
+    void *application;
+    const cv_node_host *host; /* NULL until the power comes */
+    uint8_t node_id;
+    cpl_nmt_state state;
+    uint64_t now_ns;
+    uint64_t wake_ns; /* nothing is due earlier */
+    uint64_t boot_up_ns;
+
+    cpl_sync sync;
+    cpl_guarding guarding;
+    cpl_heartbeat heartbeat;
+    cpl_emcy emcy;
+    cpl_sdo_server sdo;
+    cpl_transmitter transmitter;
+
+    /* A bit for each identifier of a valid PDO, so that foreign frames cost no search. */
+    uint8_t pdo_identifiers[CPL_IDENTIFIER_COUNT / 8];
+    cpl_pdo pdos[2][CPL_MAX_PDOS]; /* by cpl_direction */
+};
+
+/* Leaves the node switched off, with every object at its default. */
+void cpl_stack_init(cpl_stack *stack, const cpl_profile *profile, void *application,
+                    uint8_t node_id);
+
+/* The node, with `stack` as its context. `describe` and the I/O members are left to the device. */
+cv_node cpl_stack_node(cpl_stack *stack);
+
+/* Writes the EDS as cv_node's `describe` does. The stack's present values are the defaults. */
+size_t cpl_write_eds(const cpl_stack *stack, char *text, size_t capacity);
+
+/* Appends an entry to a PDO's mapping. False if there is no such PDO, or the entry does not fit. */
+bool cpl_map(cpl_stack *stack, cpl_direction direction, size_t number, uint16_t index, uint8_t sub);
+
+/* Tells the TPDOs that an entry has a new value. */
+void cpl_value_changed(cpl_stack *stack, uint16_t index, uint8_t sub);
+
+/* Each sends an EMCY, unless the fault is in that state already. */
+void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail);
+void cpl_clear(cpl_stack *stack, cpl_fault fault);
+
+#endif

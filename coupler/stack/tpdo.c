@@ -1,0 +1,154 @@
+/* Sending PDOs: on events, on SYNC and on request. */
+#include "coupler/stack/services.h"
+
+#define INHIBIT_UNIT_NS (100 * CPL_US)
+
+static size_t source_of(const cpl_stack *stack, const cpl_pdo *pdo)
+{
+    return CPL_FROM_TPDO + (size_t)(pdo - stack->pdos[CPL_TRANSMIT]);
+}
+
+static bool is_event_driven(const cpl_pdo *pdo)
+{
+    return pdo->transmission_type >= CPL_TYPE_FIRST_EVENT_DRIVEN;
+}
+
+static void sample(const cpl_stack *stack, cpl_pdo *pdo)
+{
+    uint8_t *data = pdo->latched;
+    for (size_t i = 0; i < pdo->mapped_count; i++) {
+        const size_t size = cpl_size_of(&pdo->mapped[i]);
+        uint64_t value = 0;
+        cpl_read(stack, &pdo->mapped[i], &value);
+        cpl_pack(data, size, value);
+        data += size;
+    }
+}
+
+static bool transmit(cpl_stack *stack, cpl_pdo *pdo)
+{
+    if (pdo->transmission_type != CPL_TYPE_SYNCHRONOUS_RTR) {
+        sample(stack, pdo);
+    }
+    cv_frame frame = {.id = pdo->cob_id & CPL_COB_ID_IDENTIFIER, .length = pdo->length};
+    for (size_t i = 0; i < pdo->length; i++) {
+        frame.data[i] = pdo->latched[i];
+    }
+    return cpl_send(stack, source_of(stack, pdo), &frame, stack->profile->delays.frame_ns);
+}
+
+static void note_event(cpl_stack *stack, cpl_pdo *pdo)
+{
+    pdo->pending = true;
+    cpl_wake_at(stack, stack->now_ns);
+}
+
+void cpl_tpdo_restart_timer(cpl_stack *stack, cpl_pdo *pdo)
+{
+    const bool runs = cpl_pdo_is_active(stack, pdo) && is_event_driven(pdo);
+    pdo->timer_ns = cpl_timer(stack, runs ? pdo->event_timer_ms * CPL_MS : 0);
+}
+
+void cpl_tpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
+{
+    cpl_withdraw(stack, source_of(stack, pdo));
+    pdo->pending = false;
+    pdo->syncs = 0;
+    sample(stack, pdo);
+    cpl_tpdo_restart_timer(stack, pdo);
+}
+
+/* Entering Operational is an event for every PDO that can have events. */
+void cpl_tpdo_announce(cpl_stack *stack, cpl_pdo *pdo)
+{
+    for (size_t i = 0; cpl_pdo_is_active(stack, pdo) && i < pdo->mapped_count; i++) {
+        if (stack->profile->raises_events(stack, pdo->mapped[i].index)) {
+            note_event(stack, pdo);
+        }
+    }
+}
+
+void cpl_value_changed(cpl_stack *stack, uint16_t index, uint8_t sub)
+{
+    if (!stack->profile->raises_events(stack, index)) {
+        return;
+    }
+    for (size_t number = 0; number < stack->profile->tpdo_count; number++) {
+        cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][number];
+        for (size_t i = 0; cpl_pdo_is_active(stack, pdo) && i < pdo->mapped_count; i++) {
+            if (pdo->mapped[i].index == index && pdo->mapped[i].sub == sub) {
+                note_event(stack, pdo);
+            }
+        }
+    }
+}
+
+void cpl_tpdo_request(cpl_stack *stack, cpl_pdo *pdo)
+{
+    if ((pdo->cob_id & CPL_COB_ID_BIT_30) != 0) {
+        return;
+    }
+    if (is_event_driven(pdo) && pdo->inhibit_time_100us > 0) {
+        note_event(stack, pdo);
+    } else {
+        transmit(stack, pdo);
+    }
+}
+
+/* Counting from the end of the frame keeps the gap on the wire, however long the frame waited. */
+void cpl_tpdo_sent(cpl_stack *stack, cpl_pdo *pdo)
+{
+    pdo->inhibited_until_ns = stack->now_ns + pdo->inhibit_time_100us * INHIBIT_UNIT_NS;
+}
+
+static bool is_due_at_sync(cpl_pdo *pdo)
+{
+    if (pdo->transmission_type == CPL_TYPE_ACYCLIC) {
+        return pdo->pending;
+    }
+    pdo->syncs = (uint8_t)((pdo->syncs + 1) % pdo->transmission_type);
+    return pdo->syncs == 0;
+}
+
+void cpl_tpdo_sync(cpl_stack *stack)
+{
+    for (size_t i = 0; i < stack->profile->tpdo_count; i++) {
+        cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][i];
+        if (!cpl_pdo_is_active(stack, pdo)) {
+            continue;
+        }
+        if (pdo->transmission_type == CPL_TYPE_SYNCHRONOUS_RTR) {
+            sample(stack, pdo);
+        } else if (pdo->transmission_type <= CPL_TYPE_LAST_CYCLIC && is_due_at_sync(pdo) &&
+                   !cpl_is_sending(stack, source_of(stack, pdo)) && transmit(stack, pdo)) {
+            pdo->pending = false;
+        }
+    }
+}
+
+static void advance_event_driven(cpl_stack *stack, cpl_pdo *pdo)
+{
+    const bool expired = cpl_is_due(stack, pdo->timer_ns);
+    if (expired) {
+        pdo->timer_ns = cpl_next_period(stack, pdo->timer_ns, pdo->event_timer_ms * CPL_MS);
+        pdo->pending = true;
+    }
+    if (!pdo->pending || cpl_is_sending(stack, source_of(stack, pdo)) ||
+        !cpl_is_due(stack, pdo->inhibited_until_ns) || !transmit(stack, pdo)) {
+        return;
+    }
+    pdo->pending = false;
+    if (!expired) {
+        cpl_tpdo_restart_timer(stack, pdo);
+    }
+}
+
+void cpl_tpdo_advance(cpl_stack *stack)
+{
+    for (size_t i = 0; i < stack->profile->tpdo_count; i++) {
+        cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][i];
+        if (is_event_driven(pdo)) {
+            advance_event_driven(stack, pdo);
+        }
+    }
+}

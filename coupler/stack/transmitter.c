@@ -1,0 +1,83 @@
+/*
+ * The controller gets one frame at a time. The others wait here, where the lowest identifier goes
+ * first and a change of state can still withdraw them.
+ */
+#include "coupler/stack/services.h"
+
+#define RETRY_NS CPL_MS
+
+bool cpl_send(cpl_stack *stack, size_t source, const cv_frame *frame, uint64_t delay_ns)
+{
+    cpl_transmitter *transmitter = &stack->transmitter;
+    if (transmitter->queued == CPL_QUEUE_LENGTH) {
+        return false;
+    }
+    transmitter->queue[transmitter->queued++] = (cpl_outgoing){
+        .frame = *frame,
+        .ready_ns = cpl_wake_at(stack, stack->now_ns + delay_ns),
+        .source = source,
+    };
+    return true;
+}
+
+bool cpl_is_sending(const cpl_stack *stack, size_t source)
+{
+    const cpl_transmitter *transmitter = &stack->transmitter;
+    for (size_t i = 0; i < transmitter->queued; i++) {
+        if (transmitter->queue[i].source == source) {
+            return true;
+        }
+    }
+    return transmitter->busy && transmitter->busy_source == source;
+}
+
+static void remove_at(cpl_transmitter *transmitter, size_t position)
+{
+    transmitter->queued--;
+    for (size_t i = position; i < transmitter->queued; i++) {
+        transmitter->queue[i] = transmitter->queue[i + 1];
+    }
+}
+
+void cpl_withdraw(cpl_stack *stack, size_t source)
+{
+    cpl_transmitter *transmitter = &stack->transmitter;
+    for (size_t i = transmitter->queued; i-- > 0;) {
+        if (transmitter->queue[i].source == source) {
+            remove_at(transmitter, i);
+        }
+    }
+}
+
+void cpl_transmitter_sent(cpl_stack *stack)
+{
+    cpl_transmitter *transmitter = &stack->transmitter;
+    if (transmitter->busy && transmitter->busy_source >= CPL_FROM_TPDO) {
+        cpl_tpdo_sent(stack, &stack->pdos[CPL_TRANSMIT][transmitter->busy_source - CPL_FROM_TPDO]);
+    }
+    transmitter->busy = false;
+    cpl_wake_at(stack, stack->now_ns);
+}
+
+void cpl_transmitter_advance(cpl_stack *stack)
+{
+    cpl_transmitter *transmitter = &stack->transmitter;
+    const cpl_outgoing *first = NULL;
+    for (size_t i = 0; !transmitter->busy && i < transmitter->queued; i++) {
+        const cpl_outgoing *next = &transmitter->queue[i];
+        if (cpl_is_due(stack, next->ready_ns) &&
+            (first == NULL || next->frame.id < first->frame.id)) {
+            first = next;
+        }
+    }
+    if (first == NULL) {
+        return;
+    }
+    if (!stack->host->send(stack->host->context, &first->frame)) {
+        cpl_wake_at(stack, stack->now_ns + RETRY_NS);
+        return;
+    }
+    transmitter->busy = true;
+    transmitter->busy_source = first->source;
+    remove_at(transmitter, (size_t)(first - transmitter->queue));
+}
