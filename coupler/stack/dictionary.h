@@ -49,9 +49,10 @@ typedef enum cpl_access {
 } cpl_access;
 
 #define CPL_MAPPABLE 0x01U
-#define CPL_LIVE 0x02U         /* follows the process, so it has no default */
-#define CPL_PLUS_NODE_ID 0x04U /* the default, unless its low 11 bits are 0, follows the node-ID \
-                                */
+#define CPL_LIVE 0x02U /* follows the process, so it has no default */
+#define CPL_PLUS_NODE_ID                                                    \
+    0x04U /* the default, unless its low 11 bits are 0, follows the node-ID \
+           */
 
 /* What one sub-index is like. */
 typedef struct cpl_field {

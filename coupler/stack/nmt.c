@@ -90,7 +90,8 @@ bool cpl_nmt_send_state(cpl_stack *stack, uint8_t toggle, uint64_t delay_ns)
         .length = 1,
         .data = {(uint8_t)(stack->state | toggle)},
     };
-    return cpl_send(stack, CPL_FROM_ERROR_CONTROL, &frame, delay_ns);
+    const bool booting = stack->state == CPL_INITIALISING;
+    return cpl_send(stack, booting ? CPL_FROM_BOOT_UP : CPL_FROM_ERROR_CONTROL, &frame, delay_ns);
 }
 
 void cpl_nmt_advance(cpl_stack *stack)

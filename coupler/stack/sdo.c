@@ -48,7 +48,12 @@ static cpl_abort initiate(cpl_stack *stack, const uint8_t *request, uint8_t *res
 {
     address(stack, request);
     cpl_pack(&response[1], MULTIPLEXER_BYTES, stack->sdo.multiplexer);
-    return cpl_find(stack, (uint16_t)stack->sdo.multiplexer, request[3], &stack->sdo.entry);
+    cpl_entry entry;
+    const cpl_abort abort = cpl_find(stack, (uint16_t)stack->sdo.multiplexer, request[3], &entry);
+    if (abort == CPL_OK) {
+        stack->sdo.entry = entry;
+    }
+    return abort;
 }
 
 static cpl_abort check_length(size_t offered, size_t needed)

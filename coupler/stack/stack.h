@@ -22,6 +22,7 @@ typedef enum cpl_direction {
 
 /* Who queued a frame. TPDO n, counted from 0, is CPL_FROM_TPDO + n. */
 enum {
+    CPL_FROM_BOOT_UP,
     CPL_FROM_ERROR_CONTROL,
     CPL_FROM_SDO,
     CPL_FROM_EMCY,
