@@ -183,13 +183,15 @@ static void say_figures(cv_console *console, const cv_run *run)
             say(console, BOLD, "Measured\n");
             any = true;
         }
-        say(console, NULL, "  %s", result->check->id);
+        cv_text line = {0};
+        cv_text_printf(&line, "  %s", result->check->id);
         for (size_t k = 0; k < result->figure_count; k++) {
             const cv_figure *figure = &result->figures[k];
-            say(console, NULL, "%s %s %.6g%s%s", k == 0 ? ":" : ",", figure->name, figure->value,
-                figure->unit[0] != '\0' ? " " : "", figure->unit);
+            cv_text_printf(&line, "%s %s %.6g%s%s", k == 0 ? ":" : ",", figure->name, figure->value,
+                           figure->unit[0] != '\0' ? " " : "", figure->unit);
         }
-        say(console, NULL, "\n");
+        say_rest(console, cv_text_string(&line));
+        cv_text_free(&line);
     }
     say(console, NULL, "%s", any ? "\n" : "");
 }
