@@ -50,13 +50,11 @@ static void clear_progress(cv_console *console)
 /* All text goes out through here, so none can reach the terminal raw. `style` may be NULL. */
 CV_PRINTF(3) static void say(cv_console *console, const char *style, const char *format, ...)
 {
-    cv_text raw = {0};
     va_list arguments;
     va_start(arguments, format);
-    cv_text_vprintf(&raw, format, arguments);
+    char *text = cv_printable_vformat("\n", format, arguments);
     va_end(arguments);
 
-    char *text = cv_printable(cv_text_string(&raw), "\n");
     clear_progress(console);
     if (console->styled && style != NULL) {
         fprintf(console->stream, "\033[%sm%s\033[0m", style, text);
@@ -64,7 +62,6 @@ CV_PRINTF(3) static void say(cv_console *console, const char *style, const char 
         fputs(text, console->stream);
     }
     free(text);
-    cv_text_free(&raw);
 }
 
 /* Ends a line with foreign text, whose own lines are indented so that none can pose as ours. */

@@ -37,16 +37,13 @@ static void end(writer *w)
 
 CV_PRINTF(3) static void attribute(writer *w, const char *name, const char *format, ...)
 {
-    cv_text raw = {0};
     va_list arguments;
     va_start(arguments, format);
-    cv_text_vprintf(&raw, format, arguments);
+    char *value = cv_printable_vformat(" ", format, arguments);
     va_end(arguments);
 
-    char *value = cv_printable(cv_text_string(&raw), " ");
     w->failed |= xmlTextWriterWriteAttribute(w->xml, BAD_CAST name, BAD_CAST value) < 0;
     free(value);
-    cv_text_free(&raw);
 }
 
 static void content(writer *w, const cv_text *raw)

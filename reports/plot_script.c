@@ -41,7 +41,7 @@ static void begin_plot(cv_text *script, const char *title, const char *x_label, 
                            "set key below Left reverse samplen 3 width 2\n"
                            "set samples 2\n");
     set_text(script, "title", title);
-    set_text(script, "xlabel", x_label);
+    set_text(script, "xlabel offset 0,0.7", x_label);
     set_text(script, "ylabel", y_label);
 }
 

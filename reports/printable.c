@@ -64,3 +64,12 @@ char *cv_printable(const char *bytes, const char *line_break)
     cv_append_printable(&text, bytes, line_break);
     return cv_text_take(&text);
 }
+
+char *cv_printable_vformat(const char *line_break, const char *format, va_list arguments)
+{
+    cv_text raw = {0};
+    cv_text_vprintf(&raw, format, arguments);
+    char *text = cv_printable(cv_text_string(&raw), line_break);
+    cv_text_free(&raw);
+    return text;
+}

@@ -12,5 +12,7 @@ void cv_append_printable(cv_text *text, const char *bytes, const char *line_brea
 
 /* The same as a string that the caller frees. */
 char *cv_printable(const char *bytes, const char *line_break);
+char *cv_printable_vformat(const char *line_break, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 #endif
