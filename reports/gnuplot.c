@@ -19,16 +19,16 @@ enum {
     STATUS_NOT_FOUND = 127
 };
 
-/* gnuplot copies these into an SVG without always escaping them, so look-alikes take their place.
+/* gnuplot copies these into an SVG without always escaping them, so others take their place.
  */
 static char *without_markup(const char *text)
 {
     static const char markup[] = "<>&";
-    static const char *const look_alikes[] = {"\u02C2", "\u02C3", "\uFF06"};
+    static const char *const stand_ins[] = {"\u2039", "\u203A", "\\x26"};
     cv_text plain = {0};
     for (; *text != '\0'; text++) {
         const char *found = strchr(markup, *text);
-        const char *part = found != NULL ? look_alikes[found - markup] : text;
+        const char *part = found != NULL ? stand_ins[found - markup] : text;
         cv_text_append(&plain, part, found != NULL ? strlen(part) : 1);
     }
     return cv_text_take(&plain);

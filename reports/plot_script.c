@@ -38,10 +38,10 @@ static void begin_plot(cv_text *script, const char *title, const char *x_label, 
                            "set tics nomirror out\n"
                            "set format xy '%%.10g'\n"
                            "set grid lt 1 lc rgb '#E4E4E4'\n"
-                           "set key below Left reverse samplen 3 width 2\n"
+                           "set key below Left reverse samplen 3 width 2 height 1\n"
                            "set samples 2\n");
     set_text(script, "title", title);
-    set_text(script, "xlabel offset 0,0.7", x_label);
+    set_text(script, "xlabel", x_label);
     set_text(script, "ylabel", y_label);
 }
 
