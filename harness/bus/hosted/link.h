@@ -1,0 +1,161 @@
+/*
+ * The memory that covet shares with every process of one hosted program.
+ *
+ * In virtual time exactly one side runs: covet, or the one process ("guest") whose turn it is. The
+ * atomic members are those that are also used on the real clock, where all run at once.
+ */
+#ifndef HARNESS_BUS_HOSTED_LINK_H
+#define HARNESS_BUS_HOSTED_LINK_H
+
+#include <limits.h>
+#include <linux/can.h>
+#include <linux/futex.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <time.h>
+#include <unistd.h>
+
+#include <covet/node.h>
+
+#include "harness/base/units.h"
+
+/* The environment variable that names the file to map. */
+#define CV_LINK_VARIABLE "COVET_LINK"
+
+/* What the virtual CLOCK_REALTIME shows at bus time 0: 2024-01-01, so that runs repeat. */
+#define CV_LINK_REALTIME_NS (UINT64_C(1704067200) * CV_SECOND)
+
+enum {
+    CV_LINK_VERSION = 1,
+    CV_LINK_GUESTS = 64,
+    CV_LINK_SOCKETS = 128,
+    CV_LINK_FILTERS = 512, /* the kernel's CAN_RAW_FILTER_MAX */
+    CV_LINK_OUTBOX = 256
+};
+
+typedef enum cv_link_turn {
+    CV_TURN_HOST,
+    CV_TURN_GUEST,
+    CV_TURN_LEAVING /* still the guest's, which is about to exit */
+} cv_link_turn;
+
+typedef struct cv_link_guest {
+    _Atomic uint32_t turn; /* a futex */
+    _Atomic pid_t pid;     /* 0 in a free slot */
+    _Atomic bool stale;    /* what it waits for may have happened: it needs a turn */
+    bool attached;         /* it has loaded the library */
+    bool ran;              /* the program's own code ran during its last turn */
+    bool watches_files;    /* so a frame or another process can wake it */
+    uint64_t deadline_ns;
+} cv_link_guest;
+
+/* A CAN socket is a connection to covet. Its first message is the index of these settings. */
+typedef struct cv_link_socket {
+    _Atomic bool used; /* set by the program; cleared by covet once the last copy is closed */
+    _Atomic bool bound;
+    uint64_t inode; /* finds the settings again after exec */
+    int interface;
+    int loopback;
+    int own_messages;
+    int join_filters;
+    int fd_frames;
+    int error_mask;
+    int timestamp;
+    int timestamp_ns;
+    int timestamping;
+    int report_drops;
+    uint64_t receive_timeout_ns; /* 0: none */
+    uint64_t last_stamp_ns;
+    uint32_t filter_count;
+    struct can_filter filters[CV_LINK_FILTERS];
+} cv_link_socket;
+
+/* One message from covet on a socket. */
+typedef struct cv_link_received {
+    struct can_frame frame;
+    uint64_t stamp_ns; /* on the program's CLOCK_REALTIME */
+    uint32_t drops;
+    int flags; /* for msg_flags */
+} cv_link_received;
+
+typedef struct cv_link_sent {
+    struct can_frame frame;
+    uint64_t wall_ns; /* CLOCK_MONOTONIC; only on the real clock */
+    uint32_t socket;
+    bool loopback;
+} cv_link_sent;
+
+typedef struct cv_link {
+    uint32_t version;
+    bool real_clock;
+    bool logged; /* standard output goes to the log */
+    struct sockaddr_un address;
+    socklen_t address_length;
+
+    uint64_t now_ns;
+    uint64_t horizon_ns; /* up to which the guest may move `now_ns` by itself */
+    char refused[64];    /* a call that virtual time cannot serve */
+    _Atomic bool spawning;
+    _Atomic uint32_t guest_count; /* slots from here on have never been used */
+    cv_link_guest guests[CV_LINK_GUESTS];
+
+    /* Counts of frames: done <= taken <= queued. Frame n is in outbox[n % CV_LINK_OUTBOX]. */
+    _Atomic uint32_t queued; /* a futex on the real clock */
+    _Atomic uint32_t taken;  /* handed to the port */
+    _Atomic uint32_t done;   /* ended on the wire */
+    atomic_flag outbox_lock;
+    cv_link_sent outbox[CV_LINK_OUTBOX];
+
+    _Atomic uint32_t sockets_opened;
+    cv_link_socket sockets[CV_LINK_SOCKETS];
+} cv_link;
+
+static inline struct timespec cv_timespec_of(uint64_t time_ns)
+{
+    return (struct timespec){(time_t)(time_ns / CV_SECOND), (long)(time_ns % CV_SECOND)};
+}
+
+/* The kernel's own clock, also inside a hosted program. */
+static inline uint64_t cv_wall_ns(clockid_t clock)
+{
+    struct timespec now = {0};
+    syscall(SYS_clock_gettime, clock, &now);
+    return (uint64_t)now.tv_sec * CV_SECOND + (uint64_t)now.tv_nsec;
+}
+
+/* Sleeps while `*word` is `value`. False, with errno set, unless it was woken. */
+static inline bool cv_futex_wait(_Atomic uint32_t *word, uint32_t value, uint64_t timeout_ns)
+{
+    const struct timespec timeout = cv_timespec_of(timeout_ns);
+    return syscall(SYS_futex, word, FUTEX_WAIT, value, &timeout, NULL, 0) == 0;
+}
+
+static inline void cv_futex_wake(_Atomic uint32_t *word)
+{
+    syscall(SYS_futex, word, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+}
+
+static inline void cv_futex_set(_Atomic uint32_t *word, uint32_t value)
+{
+    *word = value;
+    cv_futex_wake(word);
+}
+
+static inline uint32_t cv_link_guest_count(const cv_link *link)
+{
+    return (uint32_t)cv_min(link->guest_count, CV_LINK_GUESTS);
+}
+
+/* Has every process look again at what it waits for, before time moves on. */
+static inline void cv_link_stir(cv_link *link)
+{
+    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
+        link->guests[i].stale = true;
+    }
+    link->horizon_ns = link->now_ns;
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* covet's ends of a hosted program's CAN sockets: the part that the kernel's CAN_RAW plays. */
+#ifndef HARNESS_BUS_HOSTED_SOCKETS_H
+#define HARNESS_BUS_HOSTED_SOCKETS_H
+
+#include "harness/bus/hosted/link.h"
+#include "harness/bus/sim.h"
+
+typedef struct cv_socket_end {
+    int fd;
+    uint32_t index; /* into the link's sockets */
+    uint32_t drops;
+} cv_socket_end;
+
+typedef struct cv_sockets {
+    cv_link *link; /* NULL while closed */
+    int listener;
+    uint32_t accepted;
+    size_t count;
+    cv_socket_end ends[CV_LINK_SOCKETS];
+} cv_sockets;
+
+/* Listens, and puts the address into the link. False with errno set. */
+bool cv_sockets_open(cv_sockets *sockets, cv_link *link);
+void cv_sockets_close(cv_sockets *sockets);
+
+/* Takes up the sockets that the program has opened, and lets go of those that it has closed. */
+void cv_sockets_update(cv_sockets *sockets);
+
+/* Offers a frame to every socket. True if one took it. `own`: the oldest of the outbox has ended.
+ */
+bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, uint64_t stamp_ns);
+
+/* Moves the oldest frame that the port does not have yet from the outbox to the port. */
+void cv_sockets_forward(cv_sockets *sockets, cv_port *port);
+
+#endif

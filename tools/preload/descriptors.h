@@ -1,0 +1,37 @@
+/*
+ * Which descriptors are CAN sockets or timers. Each is a real descriptor, a connection to covet or
+ * an eventfd, so that the kernel does the work of poll, epoll, dup and fork.
+ */
+#ifndef TOOLS_PRELOAD_DESCRIPTORS_H
+#define TOOLS_PRELOAD_DESCRIPTORS_H
+
+#include "tools/preload/preload.h"
+
+typedef struct virtual_timer {
+    struct virtual_timer *next;
+    int fd; /* any one of its descriptors */
+    uint64_t due_ns;
+    uint64_t interval_ns;
+} virtual_timer;
+
+typedef struct descriptor {
+    cv_link_socket *socket;
+    virtual_timer *timer;
+} descriptor;
+
+descriptor descriptor_of(int fd);
+
+/* Returns `fd`; or closes it and fails if its number is beyond the table. */
+int remember(int fd, descriptor what);
+
+void find_inherited_sockets(void);
+
+/* A timer's last descriptor has gone. */
+void remove_timer(virtual_timer *timer);
+void fire_timers(void);
+uint64_t next_timer_ns(void);
+
+/* After fork: the parent goes on firing the timers that both now hold. */
+void disarm_timers(void);
+
+#endif

@@ -1,0 +1,13 @@
+/* Waiting for descriptors in virtual time. */
+#ifndef TOOLS_PRELOAD_POLLING_H
+#define TOOLS_PRELOAD_POLLING_H
+
+#include "tools/preload/scheduler.h"
+
+/*
+ * Waits until a call on `fd` would not block; at once if it never blocks, or outside virtual time.
+ * False, with errno set, if the time-out passes first. A time-out of 0 means none.
+ */
+bool await_ready(int fd, short events, uint64_t timeout_ns);
+
+#endif

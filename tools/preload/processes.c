@@ -1,0 +1,182 @@
+/* Child processes, which become guests of their own, and waiting for them and for signals. */
+#include <signal.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#include "tools/preload/descriptors.h"
+#include "tools/preload/scheduler.h"
+
+static cv_link_guest *free_slot(void)
+{
+    for (uint32_t i = 1; i < CV_LINK_GUESTS; i++) {
+        cv_link_guest *slot = &shared->guests[i];
+        if (slot->pid == 0) {
+            *slot = (cv_link_guest){.stale = true};
+            shared->guest_count = (uint32_t)cv_max(shared->guest_count, i + 1);
+            return slot;
+        }
+    }
+    refuse("fork with 64 processes running");
+}
+
+/* The child has its first turn before time moves. */
+static void announce(cv_link_guest *slot, pid_t child)
+{
+    slot->pid = child;
+    shared->horizon_ns = shared->now_ns;
+}
+
+EXPORT pid_t fork(void)
+{
+    if (!is_scheduled()) {
+        return REAL(fork)();
+    }
+    const int saved = errno;
+    cv_link_guest *slot = free_slot();
+    slot->attached = true;
+    const pid_t child = REAL(fork)();
+    if (child > 0) {
+        announce(slot, child);
+    } else if (child == 0) {
+        disarm_timers();
+        enter_virtual_time(slot);
+        errno = saved;
+    }
+    return child;
+}
+
+/* A child that borrowed our memory would change the parent's threads and descriptors. */
+EXPORT pid_t vfork(void)
+{
+    return fork();
+}
+
+static int spawn(__typeof__(&posix_spawn) real, pid_t *pid, const char *file,
+                 const posix_spawn_file_actions_t *actions, const posix_spawnattr_t *attributes,
+                 char *const *argv, char *const *environment)
+{
+    if (!is_scheduled()) {
+        return real(pid, file, actions, attributes, argv, environment);
+    }
+    cv_link_guest *slot = free_slot();
+    pid_t child = 0;
+    shared->spawning = true;
+    const int error = real(&child, file, actions, attributes, argv, environment);
+    if (error == 0) {
+        announce(slot, child);
+    }
+    shared->spawning = false;
+    if (error == 0 && pid != NULL) {
+        *pid = child;
+    }
+    return error;
+}
+
+EXPORT int posix_spawn(pid_t *pid, const char *file, const posix_spawn_file_actions_t *actions,
+                       const posix_spawnattr_t *attributes, char *const argv[],
+                       char *const environment[])
+{
+    return spawn(REAL(posix_spawn), pid, file, actions, attributes, argv, environment);
+}
+
+EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *actions,
+                        const posix_spawnattr_t *attributes, char *const argv[],
+                        char *const environment[])
+{
+    return spawn(REAL(posix_spawnp), pid, file, actions, attributes, argv, environment);
+}
+
+static wait_end await_other_process(void)
+{
+    pthread_testcancel();
+    return await((wait_for){.deadline_ns = CV_NEVER, .signals = true, .other_process = true});
+}
+
+EXPORT pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)
+{
+    count_poll();
+    if (!is_scheduled() || (options & WNOHANG) != 0) {
+        return REAL(wait4)(pid, status, options, usage);
+    }
+    pid_t ended = 0;
+    while ((ended = REAL(wait4)(pid, status, options | WNOHANG, usage)) == 0) {
+        await_other_process();
+    }
+    return ended;
+}
+
+EXPORT pid_t wait3(int *status, int options, struct rusage *usage)
+{
+    return wait4(-1, status, options, usage);
+}
+
+EXPORT pid_t waitpid(pid_t pid, int *status, int options)
+{
+    return wait4(pid, status, options, NULL);
+}
+
+EXPORT pid_t wait(int *status)
+{
+    return wait4(-1, status, 0, NULL);
+}
+
+EXPORT int kill(pid_t pid, int number)
+{
+    if (is_scheduled() && number != 0) {
+        cv_link_stir(shared);
+    }
+    return REAL(kill)(pid, number);
+}
+
+EXPORT int sigsuspend(const sigset_t *mask)
+{
+    if (!is_scheduled()) {
+        return REAL(sigsuspend)(mask);
+    }
+    /* The signals stay blocked while the thread waits, so that handlers run in its turn. */
+    while (REAL(ppoll)(NULL, 0, &(struct timespec){0}, mask) == 0 &&
+           await_other_process() != WAIT_INTERRUPTED) {
+    }
+    return fail(EINTR);
+}
+
+EXPORT int pause(void)
+{
+    if (!is_scheduled()) {
+        return REAL(pause)();
+    }
+    while (await((wait_for){.deadline_ns = CV_NEVER, .signals = true}) != WAIT_INTERRUPTED) {
+        pthread_testcancel();
+    }
+    return fail(EINTR);
+}
+
+EXPORT int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *timeout)
+{
+    if (!is_scheduled()) {
+        return REAL(sigtimedwait)(set, info, timeout);
+    }
+    const int saved = errno;
+    const wait_for signal = {.deadline_ns = deadline_after(timeout), .other_process = true};
+    count_poll();
+    for (;;) {
+        errno = saved;
+        const int number = REAL(sigtimedwait)(set, info, &(struct timespec){0});
+        if (number >= 0 || signal.deadline_ns <= shared->now_ns) {
+            return number;
+        }
+        await(signal);
+    }
+}
+
+EXPORT int sigwaitinfo(const sigset_t *set, siginfo_t *info)
+{
+    return sigtimedwait(set, info, NULL);
+}
+
+EXPORT int sigwait(const sigset_t *set, int *number)
+{
+    *number = (int)TEMP_FAILURE_RETRY(sigwaitinfo(set, NULL));
+    return *number < 0 ? errno : 0;
+}

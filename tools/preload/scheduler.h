@@ -1,0 +1,66 @@
+/*
+ * Runs the threads of a process one at a time, in a fixed order. A thread runs until it waits. It
+ * then finds the next one itself; if there is none it moves time on, or gives the turn to covet.
+ */
+#ifndef TOOLS_PRELOAD_SCHEDULER_H
+#define TOOLS_PRELOAD_SCHEDULER_H
+
+#include <poll.h>
+#include <pthread.h>
+
+#include "tools/preload/preload.h"
+
+/* What a thread waits for: whichever of these comes first. */
+typedef struct wait_for {
+    uint64_t deadline_ns;
+    const void *channel; /* an address that wake() is called with */
+    struct pollfd *files;
+    nfds_t file_count;
+    bool signals;       /* a signal handler has run in this thread */
+    bool other_process; /* a process has ended or sent a signal, or may have */
+} wait_for;
+
+typedef enum wait_end {
+    WAIT_GOES_ON,
+    WAIT_WOKEN,
+    WAIT_TIMED_OUT,
+    WAIT_INTERRUPTED
+} wait_end;
+
+typedef struct thread {
+    struct thread *next;
+    pthread_t id;
+    void *(*start)(void *);
+    void *argument;
+    _Atomic uint32_t may_run; /* a futex */
+    _Atomic bool signalled;
+    bool waiting;
+    wait_for wait;
+    wait_end end;
+    uint64_t ticket; /* orders the waiters of a channel */
+    uint32_t polls;
+    unsigned exit_rounds;
+} thread;
+
+/* Makes the caller the only thread of a guest, and waits for its turn. */
+void enter_virtual_time(cv_link_guest *slot);
+
+/* False on the real clock, and in a signal handler that runs while its thread waits. */
+bool is_scheduled(void);
+
+wait_end await(wait_for what);
+
+/* Wakes the thread that has waited longest on the channel, or all of them. */
+void wake(const void *channel, bool all);
+
+/* For calls with which a program can poll: one that never waits is made to, so time moves. */
+void count_poll(void);
+
+/* The creator adds a thread, which it has allocated. The thread itself then begins. */
+void add_thread(thread *added);
+void begin_thread(thread *added);
+
+/* NULL once it has ended. Its end wakes the channel of this address. */
+thread *find_thread(pthread_t id);
+
+#endif

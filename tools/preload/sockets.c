@@ -1,0 +1,177 @@
+/* Opening a CAN socket, and its options. */
+#include <linux/can/raw.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "tools/preload/can.h"
+
+static const struct {
+    int level;
+    int name;
+    size_t offset;
+} number_options[] = {
+    {SOL_CAN_RAW, CAN_RAW_LOOPBACK, offsetof(cv_link_socket, loopback)},
+    {SOL_CAN_RAW, CAN_RAW_RECV_OWN_MSGS, offsetof(cv_link_socket, own_messages)},
+    {SOL_CAN_RAW, CAN_RAW_JOIN_FILTERS, offsetof(cv_link_socket, join_filters)},
+    {SOL_CAN_RAW, CAN_RAW_FD_FRAMES, offsetof(cv_link_socket, fd_frames)},
+    {SOL_CAN_RAW, CAN_RAW_ERR_FILTER, offsetof(cv_link_socket, error_mask)},
+    {SOL_SOCKET, SO_TIMESTAMP, offsetof(cv_link_socket, timestamp)},
+    {SOL_SOCKET, SO_TIMESTAMPNS, offsetof(cv_link_socket, timestamp_ns)},
+    {SOL_SOCKET, SO_TIMESTAMPING, offsetof(cv_link_socket, timestamping)},
+    {SOL_SOCKET, SO_RXQ_OVFL, offsetof(cv_link_socket, report_drops)},
+};
+
+static cv_link_socket *claim_settings(void)
+{
+    for (size_t i = 0; i < CV_LINK_SOCKETS; i++) {
+        cv_link_socket *settings = &shared->sockets[i];
+        if (!atomic_exchange(&settings->used, true)) {
+            const size_t kept = offsetof(cv_link_socket, inode);
+            memset((char *)settings + kept, 0, sizeof *settings - kept);
+            settings->loopback = 1;
+            settings->filter_count = 1; /* a mask of 0 passes everything */
+            return settings;
+        }
+    }
+    return NULL;
+}
+
+static bool connect_to_covet(int fd, cv_link_socket *settings)
+{
+    const uint32_t index = (uint32_t)(settings - shared->sockets);
+    struct stat file;
+    if (fstat(fd, &file) != 0 ||
+        connect(fd, (struct sockaddr *)&shared->address, shared->address_length) != 0 ||
+        REAL(send)(fd, &index, sizeof index, MSG_NOSIGNAL) < 0) {
+        return false;
+    }
+    settings->inode = file.st_ino;
+    shared->sockets_opened++;
+    return true;
+}
+
+EXPORT int socket(int domain, int type, int protocol)
+{
+    attach();
+    if (shared == NULL || domain != PF_CAN) {
+        return REAL(socket)(domain, type, protocol);
+    }
+    const int flags = type & (SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (protocol != CAN_RAW || (type & ~flags) != SOCK_RAW) {
+        return fail(protocol != CAN_RAW ? EPROTONOSUPPORT : EPROTOTYPE);
+    }
+    cv_link_socket *settings = claim_settings();
+    if (settings == NULL) {
+        return fail(ENFILE);
+    }
+    const int fd = remember(REAL(socket)(AF_UNIX, SOCK_SEQPACKET | flags, 0),
+                            (descriptor){.socket = settings});
+    if (fd >= 0 && connect_to_covet(fd, settings)) {
+        return fd;
+    }
+    const int cause = errno;
+    close(fd);
+    settings->used = false;
+    return fail(cause);
+}
+
+EXPORT int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
+{
+    cv_link_socket *settings = descriptor_of(fd).socket;
+    if (settings == NULL) {
+        return REAL(bind)(fd, address, length);
+    }
+    const struct sockaddr_can *wanted = (const void *)address.__sockaddr__;
+    if (length < offsetof(struct sockaddr_can, can_addr) || wanted->can_family != AF_CAN) {
+        return fail(EINVAL);
+    }
+    settings->interface = wanted->can_ifindex;
+    settings->bound = true;
+    return 0;
+}
+
+EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *length)
+{
+    const cv_link_socket *settings = descriptor_of(fd).socket;
+    if (settings == NULL) {
+        return REAL(getsockname)(fd, address, length);
+    }
+    can_address(settings, address.__sockaddr__, length);
+    return 0;
+}
+
+static void *number_option(cv_link_socket *settings, int level, int name)
+{
+    for (size_t i = 0; i < CV_COUNT(number_options); i++) {
+        if (number_options[i].level == level && number_options[i].name == name) {
+            return (char *)settings + number_options[i].offset;
+        }
+    }
+    return NULL;
+}
+
+static int set_filters(cv_link_socket *settings, const void *filters, socklen_t size)
+{
+    if (size % sizeof(struct can_filter) != 0 || size > sizeof settings->filters) {
+        return fail(EINVAL);
+    }
+    if (size > 0) {
+        memcpy(settings->filters, filters, size);
+    }
+    settings->filter_count = size / sizeof(struct can_filter);
+    return 0;
+}
+
+EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t size)
+{
+    cv_link_socket *settings = descriptor_of(fd).socket;
+    if (settings == NULL) {
+        return REAL(setsockopt)(fd, level, name, value, size);
+    }
+    void *number = number_option(settings, level, name);
+    if (number != NULL) {
+        if (size < sizeof(int)) {
+            return fail(EINVAL);
+        }
+        memcpy(number, value, sizeof(int));
+        return 0;
+    }
+    if (level == SOL_CAN_RAW) {
+        return name == CAN_RAW_FILTER ? set_filters(settings, value, size) : fail(ENOPROTOOPT);
+    }
+    const int result = REAL(setsockopt)(fd, level, name, value, size);
+    if (result == 0 && level == SOL_SOCKET && name == SO_RCVTIMEO) {
+        settings->receive_timeout_ns = ns_of_timeval(value);
+    }
+    return result;
+}
+
+static int give(void *value, socklen_t *size, const void *answer, size_t answer_size)
+{
+    *size = (socklen_t)cv_min(*size, answer_size);
+    memcpy(value, answer, *size);
+    return 0;
+}
+
+EXPORT int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
+{
+    static const int identity[][2] = {
+        {SO_DOMAIN, PF_CAN}, {SO_TYPE, SOCK_RAW}, {SO_PROTOCOL, CAN_RAW}};
+    cv_link_socket *settings = descriptor_of(fd).socket;
+    if (settings == NULL) {
+        return REAL(getsockopt)(fd, level, name, value, size);
+    }
+    const void *number = number_option(settings, level, name);
+    for (size_t i = 0; level == SOL_SOCKET && i < CV_COUNT(identity); i++) {
+        number = name == identity[i][0] ? &identity[i][1] : number;
+    }
+    if (number != NULL) {
+        return give(value, size, number, sizeof(int));
+    }
+    if (level != SOL_CAN_RAW) {
+        return REAL(getsockopt)(fd, level, name, value, size);
+    }
+    return name == CAN_RAW_FILTER ? give(value, size, settings->filters,
+                                         settings->filter_count * sizeof(struct can_filter))
+                                  : fail(ENOPROTOOPT);
+}

@@ -1,0 +1,162 @@
+/* Reading and writing in all their forms. A read of any descriptor waits in virtual time. */
+#include <sys/eventfd.h>
+#include <sys/uio.h>
+
+#include "tools/preload/can.h"
+#include "tools/preload/polling.h"
+
+static bool is_can(int fd)
+{
+    return descriptor_of(fd).socket != NULL;
+}
+
+static uint64_t receive_timeout_ns(int fd)
+{
+    const cv_link_socket *socket = descriptor_of(fd).socket;
+    if (socket != NULL) {
+        return socket->receive_timeout_ns;
+    }
+    const int saved = errno;
+    struct timeval timeout = {0};
+    REAL(getsockopt)(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, &(socklen_t){sizeof timeout});
+    errno = saved;
+    return ns_of_timeval(&timeout);
+}
+
+EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
+{
+    if ((flags & (MSG_DONTWAIT | MSG_ERRQUEUE)) != 0) {
+        count_poll();
+    } else if (is_scheduled() && !await_ready(fd, POLLIN, receive_timeout_ns(fd))) {
+        return -1;
+    }
+    cv_link_socket *socket = descriptor_of(fd).socket;
+    if (socket == NULL) {
+        return REAL(recvmsg)(fd, message, flags);
+    }
+    return (flags & MSG_ERRQUEUE) != 0 ? fail(EAGAIN) : can_receive(fd, socket, message, flags);
+}
+
+EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG address,
+                        socklen_t *length)
+{
+    struct msghdr message = {
+        .msg_name = address.__sockaddr__,
+        .msg_namelen = length != NULL ? *length : 0,
+        .msg_iov = &(struct iovec){buffer, size},
+        .msg_iovlen = 1,
+    };
+    const ssize_t got = recvmsg(fd, &message, flags);
+    if (got >= 0 && length != NULL) {
+        *length = message.msg_namelen;
+    }
+    return got;
+}
+
+EXPORT ssize_t recv(int fd, void *buffer, size_t size, int flags)
+{
+    return recvfrom(fd, buffer, size, flags, (struct sockaddr *)NULL, NULL);
+}
+
+EXPORT int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags,
+                    struct timespec *timeout)
+{
+    if (!is_can(fd) && !is_scheduled()) {
+        return REAL(recvmmsg)(fd, messages, count, flags, timeout);
+    }
+    const int saved = errno;
+    const uint64_t deadline_ns = is_scheduled() ? deadline_after(timeout) : CV_NEVER;
+    unsigned done = 0;
+    /* As in the kernel, the time-out is looked at only after each message. */
+    while (done < count && (done == 0 || shared->now_ns < deadline_ns)) {
+        const int hurry = done > 0 && (flags & MSG_WAITFORONE) != 0 ? MSG_DONTWAIT : 0;
+        const ssize_t got = recvmsg(fd, &messages[done].msg_hdr, (flags & ~MSG_WAITFORONE) | hurry);
+        if (got < 0 && done == 0) {
+            return -1;
+        }
+        if (got < 0) {
+            break;
+        }
+        messages[done++].msg_len = (unsigned)got;
+    }
+    errno = saved;
+    return (int)done;
+}
+
+EXPORT ssize_t read(int fd, void *buffer, size_t size)
+{
+    if (is_can(fd)) {
+        return recv(fd, buffer, size, 0);
+    }
+    return size == 0 || await_ready(fd, POLLIN, 0) ? REAL(read)(fd, buffer, size) : -1;
+}
+
+EXPORT ssize_t readv(int fd, const struct iovec *parts, int count)
+{
+    struct msghdr message = {.msg_iov = (struct iovec *)parts, .msg_iovlen = (size_t)count};
+    if (is_can(fd)) {
+        return recvmsg(fd, &message, 0);
+    }
+    return await_ready(fd, POLLIN, 0) ? REAL(readv)(fd, parts, count) : -1;
+}
+
+EXPORT int eventfd_read(int fd, eventfd_t *value)
+{
+    return read(fd, value, sizeof *value) == sizeof *value ? 0 : -1;
+}
+
+EXPORT int accept4(int fd, __SOCKADDR_ARG address, socklen_t *length, int flags)
+{
+    return await_ready(fd, POLLIN, 0) ? REAL(accept4)(fd, address, length, flags) : -1;
+}
+
+EXPORT int accept(int fd, __SOCKADDR_ARG address, socklen_t *length)
+{
+    return accept4(fd, address, length, 0);
+}
+
+EXPORT ssize_t sendmsg(int fd, const struct msghdr *message, int flags)
+{
+    cv_link_socket *socket = descriptor_of(fd).socket;
+    return socket != NULL ? can_send(socket, message) : REAL(sendmsg)(fd, message, flags);
+}
+
+EXPORT ssize_t sendto(int fd, const void *buffer, size_t size, int flags,
+                      __CONST_SOCKADDR_ARG address, socklen_t length)
+{
+    const struct msghdr message = {
+        .msg_name = (void *)address.__sockaddr__,
+        .msg_namelen = length,
+        .msg_iov = &(struct iovec){(void *)buffer, size},
+        .msg_iovlen = 1,
+    };
+    return sendmsg(fd, &message, flags);
+}
+
+EXPORT ssize_t send(int fd, const void *buffer, size_t size, int flags)
+{
+    return sendto(fd, buffer, size, flags, (const struct sockaddr *)NULL, 0);
+}
+
+EXPORT int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)
+{
+    if (!is_can(fd)) {
+        return REAL(sendmmsg)(fd, messages, count, flags);
+    }
+    unsigned done = 0;
+    while (done < count && sendmsg(fd, &messages[done].msg_hdr, flags) >= 0) {
+        messages[done++].msg_len = CAN_MTU;
+    }
+    return done == 0 && count > 0 ? -1 : (int)done;
+}
+
+EXPORT ssize_t write(int fd, const void *buffer, size_t size)
+{
+    return is_can(fd) ? send(fd, buffer, size, 0) : REAL(write)(fd, buffer, size);
+}
+
+EXPORT ssize_t writev(int fd, const struct iovec *parts, int count)
+{
+    const struct msghdr message = {.msg_iov = (struct iovec *)parts, .msg_iovlen = (size_t)count};
+    return is_can(fd) ? sendmsg(fd, &message, 0) : REAL(writev)(fd, parts, count);
+}
