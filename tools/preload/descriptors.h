@@ -28,7 +28,9 @@ void find_inherited_sockets(void);
 
 /* A timer's last descriptor has gone. */
 void remove_timer(virtual_timer *timer);
-void fire_timers(void);
+
+/* True if one was due. */
+bool fire_timers(void);
 uint64_t next_timer_ns(void);
 
 /* After fork: the parent goes on firing the timers that both now hold. */

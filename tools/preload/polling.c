@@ -6,28 +6,35 @@
 #include <sys/epoll.h>
 #include <sys/select.h>
 
+/* False, with errno set, if a signal handler has run. */
+static bool await_files(struct pollfd *files, nfds_t count, uint64_t deadline_ns,
+                        const sigset_t *mask)
+{
+    sigset_t former;
+    if (mask != NULL) {
+        pthread_sigmask(SIG_SETMASK, mask, &former);
+    }
+    const wait_end end = await((wait_for){
+        .deadline_ns = deadline_ns, .files = files, .file_count = count, .signals = true});
+    if (mask != NULL) {
+        pthread_sigmask(SIG_SETMASK, &former, NULL);
+    }
+    errno = end == WAIT_INTERRUPTED ? EINTR : errno;
+    return end != WAIT_INTERRUPTED;
+}
+
 /* Like ppoll, with a deadline in bus time. */
 static int poll_until(struct pollfd *files, nfds_t count, uint64_t deadline_ns,
                       const sigset_t *mask)
 {
-    static const struct timespec at_once;
     count_poll();
     for (;;) {
-        const int ready = REAL(ppoll)(files, count, &at_once, mask);
+        const int ready = REAL(ppoll)(files, count, &(struct timespec){0}, mask);
         if (ready != 0 || deadline_ns <= shared->now_ns) {
             return ready;
         }
-        sigset_t former;
-        if (mask != NULL) {
-            pthread_sigmask(SIG_SETMASK, mask, &former);
-        }
-        const wait_end end = await((wait_for){
-            .deadline_ns = deadline_ns, .files = files, .file_count = count, .signals = true});
-        if (mask != NULL) {
-            pthread_sigmask(SIG_SETMASK, &former, NULL);
-        }
-        if (end == WAIT_INTERRUPTED) {
-            return fail(EINTR);
+        if (!await_files(files, count, deadline_ns, mask)) {
+            return -1;
         }
     }
 }
@@ -138,12 +145,13 @@ static int epoll_until(int fd, struct epoll_event *events, int most, uint64_t de
     count_poll();
     for (;;) {
         const int count = REAL(epoll_wait)(fd, events, most, 0);
-        if (count != 0) {
+        if (count != 0 || deadline_ns <= shared->now_ns) {
             return count;
         }
-        const int ready = poll_until(&file, 1, deadline_ns, mask);
-        if (ready <= 0) {
-            return ready;
+        /* Only a look under the mask delivers a signal that is already pending. */
+        if (mask != NULL ? poll_until(&file, 1, deadline_ns, mask) < 0
+                         : !await_files(&file, 1, deadline_ns, NULL)) {
+            return -1;
         }
     }
 }

@@ -17,6 +17,7 @@ static thread *threads; /* in the order of their creation */
 static _Thread_local thread *self;
 static pthread_key_t exit_key;
 static uint64_t tickets;
+static bool files_just_polled; /* by the thread that has begun to wait, and nothing has happened */
 
 bool is_scheduled(void)
 {
@@ -42,7 +43,7 @@ static wait_end end_of(thread *waiter)
         return waiter->end;
     }
     /* The bare system call, because the library's is a cancellation point. */
-    if (what->file_count > 0 &&
+    if (what->file_count > 0 && !(waiter == self && files_just_polled) &&
         syscall(SYS_ppoll, what->files, what->file_count, &at_once, NULL, 0) > 0) {
         return WAIT_WOKEN;
     }
@@ -91,14 +92,16 @@ static void pass_time(void)
 
 static thread *choose_next(const thread *last)
 {
+    files_just_polled = !fire_timers();
     for (;;) {
-        fire_timers();
         thread *next = find_runnable(last);
         if (next != NULL) {
             guest->ran = true;
             return next;
         }
         pass_time();
+        fire_timers();
+        files_just_polled = false;
     }
 }
 

@@ -19,8 +19,9 @@ void remove_timer(virtual_timer *timer)
     free(timer);
 }
 
-void fire_timers(void)
+bool fire_timers(void)
 {
+    bool fired = false;
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
         if (timer->due_ns > shared->now_ns) {
             continue;
@@ -33,7 +34,9 @@ void fire_timers(void)
             timer->due_ns += expirations * timer->interval_ns;
         }
         syscall(SYS_write, timer->fd, &expirations, sizeof expirations);
+        fired = true;
     }
+    return fired;
 }
 
 uint64_t next_timer_ns(void)

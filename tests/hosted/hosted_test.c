@@ -1,0 +1,231 @@
+#include <criterion/criterion.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "harness/bus/hosted.h"
+#include "harness/bus/hosted/link.h"
+#include "tests/support/files.h"
+#include "tests/support/frames.h"
+
+#define BITRATE 500000
+#define ARGV(...) ((char *[]){__VA_ARGS__, NULL})
+#define SCRIPT(text) ARGV("sh", "-c", text, GUEST)
+
+typedef struct {
+    cv_sim *sim;
+    cv_hosted *program;
+    cv_bus bus;
+    cv_error error;
+} rig;
+
+static rig start_with(cv_hosted_options options)
+{
+    const test_path log = scratch_path("node.log");
+    rig r = {.sim = cv_sim_create(BITRATE)};
+    options.preload_path = PRELOAD;
+    options.log_path = log.text;
+    options.restart_on_reset = true;
+    options.node_id = 4;
+    r.program = cv_hosted_start(r.sim, &options, &r.error);
+    cr_assert_not_null(r.program, "%s", r.error.text);
+    r.bus = cv_hosted_bus(r.program);
+    return r;
+}
+
+static rig start(char *const *argv)
+{
+    return start_with((cv_hosted_options){.argv = argv, .hang_ms = 60000});
+}
+
+static void stop(rig *r)
+{
+    cv_hosted_stop(r->program);
+    cv_sim_destroy(r->sim);
+}
+
+static cv_bus_event next(rig *r, cv_record *record)
+{
+    return r->bus.receive(r->bus.context, cv_sim_now_ns(r->sim) + 60 * CV_SECOND, record,
+                          &r->error);
+}
+
+/* Returns the time at which the frame began. */
+static uint64_t expect(rig *r, const char *text)
+{
+    cv_record record;
+    cr_assert_eq(next(r, &record), CV_BUS_FRAME, "no %s: %s", text, r->error.text);
+    const frame_text seen = text_of(&record.frame);
+    cr_assert_str_eq(seen.text, text);
+    return cv_record_start_ns(&record, BITRATE);
+}
+
+static void put(rig *r, const char *text)
+{
+    const cv_frame frame = frame_from(text);
+    cr_assert(r->bus.send(r->bus.context, &frame, CV_FROM_MASTER));
+    expect(r, text);
+}
+
+static void expect_loss(rig *r, const char *words)
+{
+    cv_record record;
+    cr_assert_eq(next(r, &record), CV_BUS_LOST);
+    cr_assert_not_null(strstr(r->error.text, words), "%s", r->error.text);
+}
+
+Test(hosted, every_wait_takes_exactly_its_time)
+{
+    rig r = start(ARGV(GUEST, "waits"));
+    cr_assert_eq(expect(&r, "001#00"), 10 * CV_MS);
+    cr_assert_eq(expect(&r, "002#00"), 20 * CV_MS);
+    cr_assert_eq(expect(&r, "003#00"), 30 * CV_MS);
+    cr_assert_eq(expect(&r, "004#01"), 1030 * CV_MS);
+    cr_assert_eq(expect(&r, "005#01"), 1040 * CV_MS);
+    cr_assert_eq(expect(&r, "006#0A"), 1049500 * CV_US);
+    expect_loss(&r, "exited with status 0");
+    stop(&r);
+}
+
+Test(hosted, threads_take_turns_at_a_mutex)
+{
+    rig r = start(ARGV(GUEST, "threads"));
+    cr_assert_eq(expect(&r, "010#01"), 10 * CV_MS);
+    cr_assert_eq(expect(&r, "010#02"), 20 * CV_MS);
+    cr_assert_eq(expect(&r, "010#03"), 30 * CV_MS);
+    cr_assert_eq(expect(&r, "011#03"), 40 * CV_MS);
+    stop(&r);
+}
+
+Test(hosted, frames_loop_back_with_the_kernels_flags)
+{
+    rig r = start(ARGV(GUEST, "loopback"));
+    expect(&r, "001#00");
+    expect(&r, "002#01");
+    expect(&r, "003#01");
+    stop(&r);
+}
+
+Test(hosted, polling_the_clock_moves_it)
+{
+    rig r = start(ARGV(GUEST, "polls"));
+    cr_assert_eq(expect(&r, "001#00"), CV_SECOND);
+    stop(&r);
+}
+
+Test(hosted, filters_hold_and_a_reset_or_power_cycle_restarts)
+{
+    rig r = start(SCRIPT("sleep 2; \"$0\" node; exit"));
+    cr_assert_eq(expect(&r, "704#00"), 2 * CV_SECOND);
+    put(&r, "606#01");
+    put(&r, "604#02");
+    expect(&r, "584#02");
+    put(&r, "000#8104");
+    expect(&r, "704#00");
+    put(&r, "605#");
+    expect_loss(&r, "exited with status 0");
+    cr_assert(cv_hosted_power_cycle(r.program, &r.error));
+    expect(&r, "704#00");
+    cr_assert_eq(cv_hosted_exit_status(r.program), -1);
+    put(&r, "000#8105");
+    expect_loss(&r, "exited with status 0");
+    stop(&r);
+}
+
+Test(hosted, each_kind_of_loss_is_explained)
+{
+    const struct {
+        char *const *argv;
+        const char *words;
+    } cases[] = {
+        {ARGV(GUEST, "crashes"), "signal 9 (Killed). Its last output:\nsocket open?[2J"},
+        {ARGV(GUEST, "deadlocks"), "every thread waits"},
+        {ARGV(GUEST, "alarms"), "called alarm"},
+        {SCRIPT("sleep 50; exit 3"), "exited with status 3 without opening a CAN socket"},
+    };
+    for (size_t i = 0; i < CV_COUNT(cases); i++) {
+        rig r = start(cases[i].argv);
+        expect_loss(&r, cases[i].words);
+        stop(&r);
+    }
+    rig r = start_with((cv_hosted_options){.argv = ARGV(GUEST, "spins"), .hang_ms = 1500});
+    expect_loss(&r, "hangs: for 1.5 s");
+    stop(&r);
+}
+
+Test(hosted, a_missing_program_is_refused)
+{
+    cv_sim *sim = cv_sim_create(BITRATE);
+    cv_error error;
+    const cv_hosted_options options = {.argv = ARGV("/no/such/node"), .preload_path = PRELOAD};
+    cr_assert_null(cv_hosted_start(sim, &options, &error));
+    cr_assert_not_null(strstr(error.text, "cannot execute /no/such/node: No such file"));
+    cv_sim_destroy(sim);
+}
+
+Test(hosted, can_utils_talk_to_each_other_as_two_programs)
+{
+    need_program("candump");
+    rig r = start(SCRIPT("candump -L -n 2 can0 | cat; sleep 1000"));
+    const cv_hosted_options sender = {
+        .argv = SCRIPT("sleep 1; cansend can0 123#R; sleep 1; cangen can0 -n 1 -e -I 12345 -L 1 -D "
+                       "AB; sleep 1000"),
+        .preload_path = PRELOAD,
+    };
+    cv_hosted *second = cv_hosted_start(r.sim, &sender, &r.error);
+    cv_record record;
+    cr_assert_eq(next(&r, &record), CV_BUS_FRAME, "%s", r.error.text);
+    cr_assert_eq(expect(&r, "00012345#AB"), 2 * CV_SECOND);
+    cr_assert_eq(next(&r, &record), CV_BUS_TIMEOUT, "%s", r.error.text);
+    char *output = cv_hosted_last_output(r.program);
+    cr_assert_not_null(strstr(output, "can0 123#R\n(1704067202.000"), "%s", output);
+    free(output);
+    cv_hosted_stop(second);
+    stop(&r);
+}
+
+Test(hosted, no_descendant_outlives_a_killed_covet)
+{
+    int alive[2]; /* every descendant inherits the writing end */
+    cr_assert_eq(pipe(alive), 0);
+    (void)scratch_path("node.log");
+    const pid_t covet = fork();
+    if (covet == 0) {
+        rig r = start(SCRIPT("setsid \"$0\" node & sleep 1000"));
+        cv_record record;
+        raise(next(&r, &record) == CV_BUS_FRAME ? SIGKILL : SIGUSR1);
+    }
+    close(alive[1]);
+    int status = 0;
+    waitpid(covet, &status, 0);
+    cr_assert_eq(WTERMSIG(status), SIGKILL);
+    alarm(30);
+    cr_assert_eq(read(alive[0], &status, 1), 0);
+}
+
+Test(hosted, python_can_runs_on_either_clock)
+{
+    if (shell("/usr/bin/python3 -c 'import can'").status != 0) {
+        cr_skip_test("python3-can is not installed");
+    }
+    char *script = "import can, time\n"
+                   "bus = can.Bus('can0', interface='socketcan')\n"
+                   "bus.send(can.Message(arbitration_id=1, is_extended_id=False))\n"
+                   "request = bus.recv()\n"
+                   "time.sleep(0.2)\n"
+                   "bus.send(request)\n";
+    for (int real = 0; real < 2; real++) {
+        const uint64_t began_ns = cv_wall_ns(CLOCK_MONOTONIC);
+        rig r = start_with((cv_hosted_options){
+            .argv = ARGV("/usr/bin/python3", "-c", script), .real_clock = real, .hang_ms = 60000});
+        cr_assert_eq(r.bus.real_clock, real);
+        const uint64_t asked_ns = expect(&r, "001#");
+        put(&r, "604#2A");
+        const uint64_t answered_ns = expect(&r, "604#2A");
+        cr_assert_geq(answered_ns - asked_ns, 200 * CV_MS);
+        cr_assert(!real || answered_ns <= cv_wall_ns(CLOCK_MONOTONIC) - began_ns);
+        expect_loss(&r, "exited with status 0");
+        stop(&r);
+    }
+}

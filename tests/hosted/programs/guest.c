@@ -1,0 +1,172 @@
+/* An ordinary SocketCAN program that knows nothing of covet. Its argument names what it does. */
+#include <errno.h>
+#include <linux/can/raw.h>
+#include <net/if.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+typedef struct {
+    int can;
+    pthread_mutex_t mutex;
+    pthread_cond_t changed;
+    uint8_t count;
+} state;
+
+static int open_can(void)
+{
+    const int fd = socket(PF_CAN, SOCK_RAW, CAN_RAW);
+    const struct sockaddr_can address = {.can_family = AF_CAN,
+                                         .can_ifindex = (int)if_nametoindex("any7")};
+    if (bind(fd, (const struct sockaddr *)&address, sizeof address) != 0) {
+        abort();
+    }
+    return fd;
+}
+
+static void say(int fd, canid_t id, uint8_t byte)
+{
+    const struct can_frame frame = {.can_id = id, .can_dlc = 1, .data = {byte}};
+    errno = 0;
+    if (write(fd, &frame, sizeof frame) != sizeof frame || errno != 0) {
+        abort();
+    }
+}
+
+/* Boots, answers 604h on 584h, and exits on 000h and 605h. Its filters reject 606h. */
+static void node(state *s)
+{
+    const struct can_filter filters[] = {{0, 0x7FF}, {0x604, 0x7FE}};
+    setsockopt(s->can, SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof filters);
+    say(s->can, 0x704, 0);
+    struct can_frame frame;
+    while (read(s->can, &frame, sizeof frame) > 0 && frame.can_id != 0 && frame.can_id != 0x605) {
+        say(s->can, 0x584, frame.data[0]);
+    }
+}
+
+static void waits(state *s)
+{
+    usleep(10000);
+    say(s->can, 1, 0);
+    poll(NULL, 0, 10);
+    say(s->can, 2, 0);
+    select(0, NULL, NULL, NULL, &(struct timeval){.tv_usec = 10000});
+    say(s->can, 3, 0);
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_sec++;
+    pthread_mutex_lock(&s->mutex);
+    say(s->can, 4, pthread_cond_timedwait(&s->changed, &s->mutex, &until) == ETIMEDOUT);
+    const int timer = timerfd_create(CLOCK_MONOTONIC, 0);
+    const int copy = dup(timer);
+    close(timer);
+    timerfd_settime(copy, 0, &(struct itimerspec){{0, 1000000}, {0, 10000000}}, NULL);
+    const int epoll = epoll_create1(0);
+    struct epoll_event event = {.events = EPOLLIN};
+    epoll_ctl(epoll, EPOLL_CTL_ADD, copy, &event);
+    say(s->can, 5, (uint8_t)epoll_wait(epoll, &event, 1, -1));
+    usleep(9500);
+    uint64_t ticks = 0;
+    say(s->can, 6, read(copy, &ticks, sizeof ticks) > 0 ? (uint8_t)ticks : 0);
+}
+
+static void *count_slowly(void *context)
+{
+    state *s = context;
+    pthread_mutex_lock(&s->mutex);
+    usleep(10000);
+    say(s->can, 0x10, ++s->count);
+    pthread_cond_signal(&s->changed);
+    pthread_mutex_unlock(&s->mutex);
+    return NULL;
+}
+
+static void threads(state *s)
+{
+    pthread_t ids[3];
+    pthread_mutex_lock(&s->mutex);
+    for (size_t i = 0; i < 3; i++) {
+        pthread_create(&ids[i], NULL, count_slowly, s);
+    }
+    while (s->count < 3) {
+        pthread_cond_wait(&s->changed, &s->mutex);
+    }
+    for (size_t i = 0; i < 3; i++) {
+        pthread_join(ids[i], NULL);
+    }
+    usleep(10000);
+    say(s->can, 0x11, s->count);
+}
+
+static void loopback(state *s)
+{
+    const int other = open_can();
+    struct can_frame frame;
+    struct msghdr message = {.msg_iov = &(struct iovec){&frame, sizeof frame}, .msg_iovlen = 1};
+    say(s->can, 1, 0);
+    recvmsg(other, &message, 0);
+    const int local = message.msg_flags == MSG_DONTROUTE;
+    const int unheard = recv(s->can, &frame, sizeof frame, MSG_DONTWAIT) < 0;
+    setsockopt(s->can, SOL_CAN_RAW, CAN_RAW_RECV_OWN_MSGS, &(int){1}, sizeof(int));
+    say(s->can, 2, local && unheard);
+    recvmsg(s->can, &message, 0);
+    say(s->can, 3, message.msg_flags == (MSG_DONTROUTE | MSG_CONFIRM));
+}
+
+static void polls(state *s)
+{
+    for (const time_t start = time(NULL); time(NULL) == start;) {
+    }
+    say(s->can, 1, 0);
+}
+
+static void crashes(state *s)
+{
+    printf("socket %s\033[2J\n", s->can >= 0 ? "open" : "closed");
+    raise(SIGKILL);
+}
+
+static void spins(state *s)
+{
+    for (volatile int open = s->can; open >= 0;) {
+    }
+}
+
+static void deadlocks(state *s)
+{
+    pthread_mutex_lock(&s->mutex);
+    pthread_mutex_lock(&s->mutex);
+}
+
+static void alarms(state *s)
+{
+    alarm(100);
+    node(s);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        void (*play)(state *);
+    } roles[] = {{"node", node},         {"waits", waits},         {"threads", threads},
+                 {"loopback", loopback}, {"polls", polls},         {"crashes", crashes},
+                 {"spins", spins},       {"deadlocks", deadlocks}, {"alarms", alarms}};
+    state s = {open_can(), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+    for (size_t i = 0; argc == 2 && i < sizeof roles / sizeof roles[0]; i++) {
+        if (strcmp(argv[1], roles[i].name) == 0) {
+            roles[i].play(&s);
+            return 0;
+        }
+    }
+    return 2;
+}
