@@ -6,7 +6,7 @@
 
 typedef struct cv_hosted cv_hosted;
 
-/* The strings must outlive the hosted program. */
+/* `argv` must outlive the hosted program. */
 typedef struct cv_hosted_options {
     char *const *argv;
     const char *preload_path; /* NULL: beside the running executable, or in ../lib/covet */

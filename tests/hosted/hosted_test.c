@@ -168,11 +168,9 @@ Test(hosted, can_utils_talk_to_each_other_as_two_programs)
 {
     need_program("candump");
     rig r = start(SCRIPT("candump -L -n 2 can0 | cat; sleep 1000"));
-    const cv_hosted_options sender = {
-        .argv = SCRIPT("sleep 1; cansend can0 123#R; sleep 1; cangen can0 -n 1 -e -I 12345 -L 1 -D "
-                       "AB; sleep 1000"),
-        .preload_path = PRELOAD,
-    };
+    char *script = "sleep 1; cansend can0 123#R; sleep 1; "
+                   "cangen can0 -n 1 -e -I 12345 -L 1 -D AB; sleep 1000";
+    const cv_hosted_options sender = {.argv = SCRIPT(script), .preload_path = PRELOAD};
     cv_hosted *second = cv_hosted_start(r.sim, &sender, &r.error);
     cv_record record;
     cr_assert_eq(next(&r, &record), CV_BUS_FRAME, "%s", r.error.text);

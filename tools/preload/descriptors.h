@@ -9,7 +9,8 @@
 
 typedef struct virtual_timer {
     struct virtual_timer *next;
-    int fd; /* any one of its descriptors */
+    int fd;      /* any one of its descriptors */
+    bool unread; /* it has expired since it was last read or set */
     uint64_t due_ns;
     uint64_t interval_ns;
 } virtual_timer;
@@ -28,9 +29,7 @@ void find_inherited_sockets(void);
 
 /* A timer's last descriptor has gone. */
 void remove_timer(virtual_timer *timer);
-
-/* True if one was due. */
-bool fire_timers(void);
+void fire_timers(void);
 uint64_t next_timer_ns(void);
 
 /* After fork: the parent goes on firing the timers that both now hold. */

@@ -142,16 +142,19 @@ static int epoll_until(int fd, struct epoll_event *events, int most, uint64_t de
                        const sigset_t *mask)
 {
     struct pollfd file = {.fd = fd, .events = POLLIN};
+    if (fd < 0 || most <= 0) {
+        return REAL(epoll_wait)(fd, events, most, 0); /* for its error */
+    }
     count_poll();
     for (;;) {
-        const int count = REAL(epoll_wait)(fd, events, most, 0);
-        if (count != 0 || deadline_ns <= shared->now_ns) {
-            return count;
-        }
-        /* Only a look under the mask delivers a signal that is already pending. */
+        /* The scheduler looks at the file anyway. Only a look of our own is under the mask. */
         if (mask != NULL ? poll_until(&file, 1, deadline_ns, mask) < 0
                          : !await_files(&file, 1, deadline_ns, NULL)) {
             return -1;
+        }
+        const int count = REAL(epoll_wait)(fd, events, most, 0);
+        if (count != 0 || deadline_ns <= shared->now_ns) {
+            return count;
         }
     }
 }

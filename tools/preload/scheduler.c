@@ -7,6 +7,7 @@
 enum {
     FREE_POLLS = 10000, /* at one instant, before polling starts to cost time */
     POLLS_PER_STEP = 10,
+    MOST_FILES = 4096,
     LAST_EXIT_ROUND = 3 /* of four rounds of thread-specific destructors; sanitizers use the last */
 };
 
@@ -17,7 +18,6 @@ static thread *threads; /* in the order of their creation */
 static _Thread_local thread *self;
 static pthread_key_t exit_key;
 static uint64_t tickets;
-static bool files_just_polled; /* by the thread that has begun to wait, and nothing has happened */
 
 bool is_scheduled(void)
 {
@@ -35,17 +35,41 @@ static void park(_Atomic uint32_t *word)
     }
 }
 
-static wait_end end_of(thread *waiter)
+/* One system call for all threads, because system calls are most of what a tick costs. */
+static void wake_for_files(void)
 {
-    const wait_for *what = &waiter->wait;
-    struct timespec at_once = {0};
-    if (waiter->end != WAIT_GOES_ON) {
-        return waiter->end;
+    static struct pollfd files[MOST_FILES];
+    nfds_t count = 0;
+    for (const thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
+        if (waiter->end != WAIT_GOES_ON) {
+            return; /* the files can wait until this one has run */
+        }
+        if (waiter->wait.file_count > MOST_FILES - count) {
+            refuse("poll with more than 4096 descriptors");
+        }
+        for (nfds_t i = 0; i < waiter->wait.file_count; i++) {
+            files[count++] = waiter->wait.files[i];
+        }
     }
     /* The bare system call, because the library's is a cancellation point. */
-    if (what->file_count > 0 && !(waiter == self && files_just_polled) &&
-        syscall(SYS_ppoll, what->files, what->file_count, &at_once, NULL, 0) > 0) {
-        return WAIT_WOKEN;
+    struct timespec at_once = {0};
+    if (count == 0 ||
+        TEMP_FAILURE_RETRY(syscall(SYS_ppoll, files, count, &at_once, NULL, 0)) <= 0) {
+        return;
+    }
+    const struct pollfd *file = files;
+    for (thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
+        for (nfds_t i = 0; i < waiter->wait.file_count; i++, file++) {
+            waiter->end = file->revents != 0 ? WAIT_WOKEN : waiter->end;
+        }
+    }
+}
+
+static wait_end end_of(const thread *waiter)
+{
+    const wait_for *what = &waiter->wait;
+    if (waiter->end != WAIT_GOES_ON) {
+        return waiter->end;
     }
     if (what->signals && waiter->signalled) {
         return WAIT_INTERRUPTED;
@@ -92,16 +116,15 @@ static void pass_time(void)
 
 static thread *choose_next(const thread *last)
 {
-    files_just_polled = !fire_timers();
     for (;;) {
+        fire_timers();
+        wake_for_files();
         thread *next = find_runnable(last);
         if (next != NULL) {
             guest->ran = true;
             return next;
         }
         pass_time();
-        fire_timers();
-        files_just_polled = false;
     }
 }
 

@@ -13,8 +13,8 @@
 /* What a thread waits for: whichever of these comes first. */
 typedef struct wait_for {
     uint64_t deadline_ns;
-    const void *channel;  /* an address that wake() is called with */
-    struct pollfd *files; /* the caller has just found none of them ready */
+    const void *channel; /* an address that wake() is called with */
+    struct pollfd *files;
     nfds_t file_count;
     bool signals;       /* a signal handler has run in this thread */
     bool other_process; /* a process has ended or sent a signal, or may have */

@@ -19,9 +19,8 @@ void remove_timer(virtual_timer *timer)
     free(timer);
 }
 
-bool fire_timers(void)
+void fire_timers(void)
 {
-    bool fired = false;
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
         if (timer->due_ns > shared->now_ns) {
             continue;
@@ -34,9 +33,8 @@ bool fire_timers(void)
             timer->due_ns += expirations * timer->interval_ns;
         }
         syscall(SYS_write, timer->fd, &expirations, sizeof expirations);
-        fired = true;
+        timer->unread = true;
     }
-    return fired;
 }
 
 uint64_t next_timer_ns(void)
@@ -52,6 +50,7 @@ void disarm_timers(void)
 {
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
         timer->due_ns = CV_NEVER;
+        timer->unread = false;
     }
 }
 
@@ -114,7 +113,10 @@ EXPORT int timerfd_settime(int fd, int flags, const struct itimerspec *setting,
     if (old != NULL) {
         timerfd_gettime(fd, old);
     }
-    drop_expirations(fd);
+    if (timer->unread) {
+        drop_expirations(fd);
+        timer->unread = false;
+    }
     timer->interval_ns = ns_of(&wanted.it_interval);
     if (ns_of(&wanted.it_value) == 0) {
         timer->due_ns = CV_NEVER;

@@ -25,12 +25,21 @@ static uint64_t receive_timeout_ns(int fd)
 
 EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
 {
+    cv_link_socket *socket = descriptor_of(fd).socket;
+    if (socket != NULL && flags == 0 && is_scheduled()) {
+        /* Most programs have just been told that a frame is there. */
+        const int saved = errno;
+        const ssize_t got = can_receive(fd, socket, message, MSG_DONTWAIT);
+        if (got >= 0) {
+            return got;
+        }
+        errno = saved;
+    }
     if ((flags & (MSG_DONTWAIT | MSG_ERRQUEUE)) != 0) {
         count_poll();
     } else if (is_scheduled() && !await_ready(fd, POLLIN, receive_timeout_ns(fd))) {
         return -1;
     }
-    cv_link_socket *socket = descriptor_of(fd).socket;
     if (socket == NULL) {
         return REAL(recvmsg)(fd, message, flags);
     }
@@ -83,12 +92,23 @@ EXPORT int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags,
     return (int)done;
 }
 
+static bool await_reading(int fd)
+{
+    virtual_timer *timer = descriptor_of(fd).timer;
+    const bool ready = (timer != NULL && timer->unread) || await_ready(fd, POLLIN, 0);
+    timer = descriptor_of(fd).timer; /* another thread may have closed it meanwhile */
+    if (ready && timer != NULL) {
+        timer->unread = false;
+    }
+    return ready;
+}
+
 EXPORT ssize_t read(int fd, void *buffer, size_t size)
 {
     if (is_can(fd)) {
         return recv(fd, buffer, size, 0);
     }
-    return size == 0 || await_ready(fd, POLLIN, 0) ? REAL(read)(fd, buffer, size) : -1;
+    return size == 0 || await_reading(fd) ? REAL(read)(fd, buffer, size) : -1;
 }
 
 EXPORT ssize_t readv(int fd, const struct iovec *parts, int count)
@@ -97,7 +117,7 @@ EXPORT ssize_t readv(int fd, const struct iovec *parts, int count)
     if (is_can(fd)) {
         return recvmsg(fd, &message, 0);
     }
-    return await_ready(fd, POLLIN, 0) ? REAL(readv)(fd, parts, count) : -1;
+    return await_reading(fd) ? REAL(readv)(fd, parts, count) : -1;
 }
 
 EXPORT int eventfd_read(int fd, eventfd_t *value)

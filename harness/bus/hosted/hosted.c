@@ -215,7 +215,8 @@ static bool open_files(cv_hosted *hosted, cv_error *error)
     if (log_path != NULL) {
         hosted->log_fd = open(log_path, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
         if (hosted->log_fd < 0) {
-            return cv_error_set(error, "cannot write %s: %s", log_path, strerror(errno));
+            cv_error_set(error, "cannot write %s: %s", log_path, strerror(errno));
+            return false;
         }
     }
     hosted->link_fd = memfd_create("covet-link", MFD_CLOEXEC);
@@ -223,9 +224,12 @@ static bool open_files(cv_hosted *hosted, cv_error *error)
     if (hosted->link_fd >= 0 && ftruncate(hosted->link_fd, sizeof(cv_link)) == 0) {
         link = mmap(NULL, sizeof(cv_link), PROT_READ | PROT_WRITE, MAP_SHARED, hosted->link_fd, 0);
     }
-    hosted->link = link != MAP_FAILED ? link : NULL;
-    return hosted->link != NULL ||
-           cv_error_set(error, "cannot share memory for hosting: %s", strerror(errno));
+    if (link == MAP_FAILED) {
+        cv_error_set(error, "cannot share memory for hosting: %s", strerror(errno));
+        return false;
+    }
+    hosted->link = link;
+    return true;
 }
 
 cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_error *error)
