@@ -1,0 +1,18 @@
+/* Puts the node back as a check found it, by the gentlest means that works. */
+#ifndef HARNESS_ENGINE_RESTORE_H
+#define HARNESS_ENGINE_RESTORE_H
+
+#include "harness/engine/check.h"
+
+#include <stdbool.h>
+
+/* Within a check: ends covet's cyclic frames, and undoes the changes from journal position `mark`. */
+void cv_roll_back(cv_test *t, size_t mark);
+
+/* After a check, before anything is reset: whether the node still answers. */
+bool cv_prove_alive(cv_test *t);
+
+/* After a check. `suspect` if the node misbehaved. False if the node cannot be brought back. */
+bool cv_restore(cv_test *t, bool suspect);
+
+#endif

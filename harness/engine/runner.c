@@ -1,0 +1,185 @@
+#include "harness/engine/runner.h"
+
+#include <stdlib.h>
+
+#include "harness/base/interrupt.h"
+#include "harness/base/memory.h"
+#include "harness/engine/bench.h"
+#include "harness/engine/restore.h"
+#include "harness/engine/survey.h"
+
+/* A node that is lost in this many checks in a row is not worth bringing back again. */
+enum {
+    LOSSES_IN_A_ROW = 5
+};
+
+static void open_case(cv_test *t, cv_result *result)
+{
+    result->first_record = t->run->trace.count;
+    t->current = (cv_case){.result = result};
+}
+
+static void close_case(cv_test *t)
+{
+    cv_case *current = &t->current;
+    for (size_t i = 0; i < current->allocation_count; i++) {
+        free(current->allocations[i]);
+    }
+    free(current->allocations);
+    free(current->journal.changes);
+    cv_ending_clear(&current->ending);
+    cv_text_free(&current->warnings);
+    cv_text_free(&current->notes);
+    *current = (cv_case){0};
+}
+
+static void describe_loss(cv_test *t, void *context)
+{
+    (void)context;
+    if (t->link.lost) {
+        cv_lost(t, "%s", t->link.error.text);
+    }
+    cv_error error;
+    cv_error_set(&error, "the node has stopped answering");
+    if (t->current.ending.verdict == CV_FAIL) {
+        cv_error_set(&error, "%s (%s)", error.text, t->current.ending.message);
+    }
+    if (t->target->explain_silence != NULL) {
+        t->target->explain_silence(t->target->context, &error);
+    }
+    cv_lost(t, "%s", error.text);
+}
+
+static void play(cv_test *t, void *context)
+{
+    const cv_result *result = context;
+    result->check->run(t);
+}
+
+static void write_verdict(cv_test *t, cv_result *result, size_t end_record)
+{
+    cv_case *current = &t->current;
+    const cv_ending ending = current->ending;
+    current->ending = (cv_ending){0};
+    result->verdict = ending.verdict;
+    result->message = ending.message;
+    result->expected = ending.expected;
+    result->observed = ending.observed;
+    result->tolerance = ending.tolerance;
+    result->end_record = ending.verdict == CV_PASS ? end_record : ending.end_record;
+    if (current->warning_count > 0 && (ending.verdict == CV_PASS || ending.verdict == CV_SKIP)) {
+        free(result->message);
+        result->verdict = t->settings->strict ? CV_FAIL : CV_WARN;
+        result->message = cv_text_take(&current->warnings);
+        result->end_record = current->warned_at_record;
+    } else if (ending.verdict == CV_PASS) {
+        result->message = cv_text_take(&current->notes);
+    }
+    if (result->plot.point_count == 0) {
+        result->plot.title = NULL;
+    }
+}
+
+/* False if the node could not be brought back afterwards. */
+static bool run_check(cv_test *t, cv_result *result)
+{
+    const uint64_t start_ns = cv_link_now_ns(&t->link);
+    open_case(t, result);
+    const cv_verdict verdict = cv_try(t, play, result);
+    const size_t end_record = t->run->trace.count;
+    const bool untouched = verdict == CV_SKIP && end_record == result->first_record;
+    if (verdict != CV_ERROR && !untouched && !cv_prove_alive(t)) {
+        cv_try(t, describe_loss, NULL);
+    }
+    write_verdict(t, result, end_record);
+    const bool restored = cv_restore(t, result->verdict == CV_FAIL || result->verdict == CV_ERROR);
+    result->bus_time_ns = cv_link_now_ns(&t->link) - start_ns;
+    close_case(t);
+    return restored;
+}
+
+static void survey(cv_test *t)
+{
+    cv_result scratch = {0};
+    open_case(t, &scratch);
+    if (cv_try(t, cv_survey, NULL) == CV_PASS && !cv_restore(t, false)) {
+        cv_try(t, describe_loss, NULL);
+    }
+    if (t->current.ending.verdict != CV_PASS) {
+        t->run->problem = cv_copy_string(t->current.ending.message);
+    }
+    close_case(t);
+    cv_result_free(&scratch);
+}
+
+static void leave_out(cv_result *result, const cv_check *check, bool interrupted)
+{
+    cv_result_free(result);
+    result->check = check;
+    result->verdict = interrupted ? CV_SKIP : CV_ERROR;
+    result->message = cv_format("not run: %s",
+                                interrupted ? "covet was interrupted" : "the node is out of reach");
+}
+
+/* Returns how many checks have a result. */
+static size_t run_plan(cv_test *t, const cv_plan *plan, const cv_progress *progress)
+{
+    cv_run *run = t->run;
+    size_t losses = 0;
+    size_t done = 0;
+    while (done < plan->count && run->problem == NULL && !cv_interrupted()) {
+        cv_result *result = &run->results[done];
+        result->check = plan->checks[done];
+        if (progress->starting != NULL) {
+            progress->starting(progress->context, result->check);
+        }
+        const bool restored = run_check(t, result);
+        if (result->verdict == CV_ERROR && cv_interrupted()) {
+            break;
+        }
+        run->result_count = ++done;
+        if (progress->finished != NULL) {
+            progress->finished(progress->context, result);
+        }
+        losses = result->verdict == CV_ERROR ? losses + 1 : 0;
+        if (!restored || losses == LOSSES_IN_A_ROW) {
+            run->problem = cv_format("the run ended at %s: %s", result->check->id,
+                                     t->link.lost ? t->link.error.text
+                                     : restored   ? "the node is lost again in every check"
+                                                  : "no reset brings the node back");
+        }
+    }
+    return done;
+}
+
+void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
+                   const cv_progress *progress, cv_run *run)
+{
+    cv_test *t = cv_alloc(1, sizeof *t);
+    t->target = target;
+    t->settings = settings;
+    t->run = run;
+    t->link.bus = target->bus;
+    t->link.trace = &run->trace;
+    run->node_id = target->node_id;
+    run->bitrate = target->bus.bitrate;
+    run->real_clock = target->bus.real_clock;
+    run->results = cv_alloc(plan->count + 1, sizeof *run->results);
+
+    survey(t);
+    if (progress->contact != NULL) {
+        progress->contact(progress->context);
+    }
+    const size_t done = run_plan(t, plan, progress);
+    const bool interrupted = cv_interrupted() && (done < plan->count || run->problem != NULL);
+    if (interrupted) {
+        free(run->problem);
+        run->problem = cv_format("interrupted after %zu of %zu checks", done, plan->count);
+    }
+    for (size_t i = done; i < plan->count; i++) {
+        leave_out(&run->results[i], plan->checks[i], interrupted);
+    }
+    run->result_count = plan->count;
+    run->bus_time_ns = cv_link_now_ns(&t->link);
+    free(t);
+}

@@ -1,0 +1,33 @@
+/* Runs checks on a target. */
+#ifndef HARNESS_ENGINE_RUNNER_H
+#define HARNESS_ENGINE_RUNNER_H
+
+#include "harness/engine/result.h"
+#include "harness/engine/target.h"
+
+typedef struct cv_settings {
+    uint64_t boot_timeout_ns;
+    bool strict; /* warnings are failures */
+} cv_settings;
+
+#define CV_DEFAULT_SETTINGS ((cv_settings){.boot_timeout_ns = 10 * CV_SECOND})
+
+/* The checks of one run, in their order. */
+typedef struct cv_plan {
+    const cv_check **checks;
+    size_t count;
+} cv_plan;
+
+/* Each callback may be NULL. */
+typedef struct cv_progress {
+    void *context;
+    void (*contact)(void *context); /* the run's identity is known */
+    void (*starting)(void *context, const cv_check *check);
+    void (*finished)(void *context, const cv_result *result);
+} cv_progress;
+
+/* Fills `run` with one result for each check, and with a problem if it had to stop early. */
+void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
+                   const cv_progress *progress, cv_run *run);
+
+#endif

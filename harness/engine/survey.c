@@ -1,0 +1,202 @@
+#include "harness/engine/survey.h"
+
+#include "harness/base/memory.h"
+#include "harness/engine/bench.h"
+#include "harness/engine/restore.h"
+
+/* Time for a node that has just been switched on to announce itself unasked. */
+#define FIRST_LISTEN_NS (100 * CV_MS)
+#define SLOWEST_COMMAND_NS (2 * CV_SECOND)
+
+static _Noreturn void never_answered(cv_test *t)
+{
+    cv_error error;
+    cv_error_set(&error, "node %u did not answer in %.0f s", cv_node_id(t),
+                 cv_to_seconds(t->settings->boot_timeout_ns));
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = 0; i < trace->count; i++) {
+        const uint32_t other = trace->records[i].frame.id - CV_ID_ERROR_CONTROL;
+        if (trace->records[i].origin == CV_FROM_NODE && other <= CV_HIGHEST_NODE_ID &&
+            other != cv_node_id(t)) {
+            cv_lost(t, "%s, but node %u is on the bus. Try --node %u.", error.text, other, other);
+        }
+    }
+    if (t->target->explain_silence != NULL) {
+        t->target->explain_silence(t->target->context, &error);
+    }
+    cv_lost(t, "%s", error.text);
+}
+
+static void make_contact(cv_test *t)
+{
+    const cv_seen start = cv_now(t);
+    cv_next(t, start, cv_error_control_id(t), FIRST_LISTEN_NS);
+    do {
+        if (cv_between(start, cv_now(t)).ns >= t->settings->boot_timeout_ns) {
+            never_answered(t);
+        }
+        cv_enter(t, CV_PRE_OPERATIONAL); /* it may have been left Stopped */
+    } while (!cv_answers(t));
+    cv_settle(t);
+}
+
+static cv_reply timed_read(cv_test *t, cv_address address)
+{
+    const cv_reply reply = cv_try_read(t, address);
+    if (reply.answer.found) {
+        const cv_span latency = cv_between(reply.request, reply.answer);
+        t->traits.sdo_latency_ns = cv_max(t->traits.sdo_latency_ns, latency.ns);
+    }
+    return reply;
+}
+
+static uint32_t timed_number(cv_test *t, cv_address address)
+{
+    const cv_reply reply = timed_read(t, address);
+    return reply.status == CV_SDO_DONE ? (uint32_t)reply.value : 0;
+}
+
+static void read_identity(cv_test *t)
+{
+    cv_identity *identity = &t->run->identity;
+    identity->known = true;
+    identity->device_type = timed_number(t, CV_DEVICE_TYPE);
+    identity->vendor_id = timed_number(t, CV_VENDOR_ID);
+    identity->product_code = timed_number(t, CV_PRODUCT_CODE);
+    identity->revision = timed_number(t, CV_REVISION);
+    identity->serial_number = timed_number(t, CV_SERIAL_NUMBER);
+    const cv_reply name = timed_read(t, CV_DEVICE_NAME);
+    if (name.status == CV_SDO_DONE) {
+        identity->name = cv_copy_string((const char *)name.bytes);
+    }
+}
+
+static void learn_reset(cv_test *t)
+{
+    t->traits.boots = cv_await_boot_up(t, cv_command(t, CV_NMT_RESET_COMMUNICATION)).found;
+    cv_settle(t);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static void read_parameters(cv_test *t, void *context)
+{
+    (void)context;
+    t->traits.own_heartbeat_ms = (uint16_t)cv_get_or(t, CV_HEARTBEAT_TIME, 0);
+    t->traits.emcy_cob_id = (uint32_t)cv_get_or(t, CV_EMCY_COB_ID, t->traits.emcy_cob_id);
+}
+
+static void look_at_state(cv_test *t, void *context)
+{
+    (void)context;
+    cv_watch_state(t);
+    cv_state(t);
+    cv_state(t);
+}
+
+static void learn_state_source(cv_test *t)
+{
+    t->traits.state_source = CV_STATE_BY_HEARTBEAT;
+    if (!cv_has(t, CV_HEARTBEAT_TIME) || !cv_attempt(t, look_at_state, NULL)) {
+        t->traits.state_source = CV_STATE_BY_GUARDING;
+        if (!cv_attempt(t, look_at_state, NULL)) {
+            t->traits.state_source = CV_STATE_HIDDEN;
+        }
+    }
+}
+
+/* The node's latency is at least the age of the last report that still shows the old state. */
+static void follow_command(cv_test *t, void *context)
+{
+    const cv_nmt_state wanted = *(const cv_nmt_state *)context;
+    const cv_seen command = cv_command(t, cv_command_for(wanted));
+    uint64_t latency_ns = 0;
+    while (cv_state(t) != wanted) {
+        latency_ns = cv_between(command, cv_now(t)).ns;
+        if (latency_ns > SLOWEST_COMMAND_NS + t->traits.own_heartbeat_ms * CV_MS) {
+            cv_fail(t, "not obeyed");
+        }
+        if (t->traits.state_source == CV_STATE_BY_GUARDING) {
+            cv_wait(t, cv_settle_ns(t) / 4);
+        }
+    }
+    t->traits.nmt_latency_ns = cv_max(t->traits.nmt_latency_ns, latency_ns);
+}
+
+static bool obeys(cv_test *t, cv_nmt_state state)
+{
+    cv_nmt_state back = CV_PRE_OPERATIONAL;
+    const bool obeyed = cv_attempt(t, follow_command, &state);
+    cv_attempt(t, follow_command, &back);
+    return obeyed;
+}
+
+/*
+ * A node whose storage is blank or damaged may report that as an error and refuse to start for as
+ * long as it lasts. The remedy of CiA 301 is to restore the defaults; without it, nothing that needs
+ * Operational could be tested.
+ */
+static void restore_defaults(cv_test *t, void *context)
+{
+    (void)context;
+    const uint64_t error_register = cv_get(t, CV_ERROR_REGISTER);
+    if (error_register == 0 || !cv_can_write(t, CV_RESTORE_ALL)) {
+        return;
+    }
+    cv_roll_back(t, 0);
+    cv_write(t, CV_RESTORE_ALL, CV_SIGNATURE_LOAD);
+    cv_reset_node(t);
+    read_parameters(t, NULL);
+    cv_watch_state(t);
+    t->traits.starts = obeys(t, CV_OPERATIONAL);
+    cv_run_add_note(t->run,
+                    cv_format("The node came up with error register %02Xh and refused Operational. "
+                              "covet restored its defaults (1011h) and reset it, which %s.",
+                              (unsigned)error_register,
+                              t->traits.starts ? "helped" : "did not help"));
+}
+
+static void learn_states(cv_test *t)
+{
+    learn_state_source(t);
+    if (t->traits.state_source == CV_STATE_HIDDEN) {
+        return;
+    }
+    t->traits.starts = obeys(t, CV_OPERATIONAL);
+    t->traits.stops = obeys(t, CV_STOPPED);
+    if (!t->traits.starts) {
+        cv_attempt(t, restore_defaults, NULL);
+    }
+}
+
+static void note_taken_ids(cv_test *t)
+{
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = 0; i < trace->count; i++) {
+        const cv_record *record = &trace->records[i];
+        if (record->origin == CV_FROM_NODE && (record->frame.flags & CV_FRAME_EXTENDED) == 0) {
+            t->id_taken[record->frame.id & CV_ID_MASK] = true;
+        }
+    }
+    for (unsigned index = CV_INDEX_RPDO; index < CV_INDEX_TPDO + CV_PDO_LIMIT; index++) {
+        const bool is_mapping = index >= CV_INDEX_RPDO + CV_PDO_LIMIT && index < CV_INDEX_TPDO;
+        if (!is_mapping && cv_has(t, CV_AT(index, CV_PDO_COB_ID))) {
+            t->id_taken[cv_try_read(t, CV_AT(index, CV_PDO_COB_ID)).value & CV_ID_MASK] = true;
+        }
+    }
+}
+
+void cv_survey(cv_test *t, void *context)
+{
+    (void)context;
+    t->traits = (cv_traits){
+        .emcy_cob_id = CV_COB_ID_INVALID | (CV_ID_EMCY + (uint32_t)cv_node_id(t)),
+        .starts = true,
+        .stops = true,
+    };
+    make_contact(t);
+    read_identity(t);
+    learn_reset(t);
+    cv_attempt(t, read_parameters, NULL);
+    learn_states(t);
+    note_taken_ids(t);
+}

@@ -1,0 +1,27 @@
+/* The node under test, whatever its kind. Checks ask what it can do, never what it is. */
+#ifndef HARNESS_ENGINE_TARGET_H
+#define HARNESS_ENGINE_TARGET_H
+
+#include "harness/bus/bus.h"
+#include "harness/device/dictionary.h"
+
+typedef struct cv_target {
+    cv_bus bus;
+    uint8_t node_id;
+    const cv_dictionary *dictionary;
+    void *context;
+
+    /* The members from here on may be NULL. */
+
+    /* Also brings back a node that was lost. */
+    bool (*power_cycle)(void *context, cv_error *error);
+
+    /* False if the entry is no input or output that can be reached from outside. */
+    bool (*set_input)(void *context, cv_address address, uint64_t value);
+    bool (*get_output)(void *context, cv_address address, uint64_t *value);
+
+    /* Adds to `error` what the target knows about a node that does not answer. */
+    void (*explain_silence)(void *context, cv_error *error);
+} cv_target;
+
+#endif

@@ -1,0 +1,48 @@
+#include "harness/engine/bench.h"
+
+bool cv_has_emcy(const cv_test *t)
+{
+    return (t->traits.emcy_cob_id & CV_COB_ID_INVALID) == 0;
+}
+
+uint32_t cv_emcy_id(const cv_test *t)
+{
+    return t->traits.emcy_cob_id & CV_ID_MASK;
+}
+
+void cv_need_emcy(cv_test *t)
+{
+    if (!cv_has_emcy(t)) {
+        cv_skip(t, "the node sends no EMCY: 1014h:00 is absent or invalid");
+    }
+}
+
+uint16_t cv_emcy_code(const cv_frame *frame)
+{
+    return (uint16_t)cv_get_le(frame->data, 2);
+}
+
+static bool is_emcy(const cv_record *record, const cv_test *t)
+{
+    return record->origin == CV_FROM_NODE && record->frame.id == cv_emcy_id(t);
+}
+
+static bool is_alarm(const cv_record *record, const void *context)
+{
+    return is_emcy(record, context) && cv_emcy_code(&record->frame) >> 8 != 0;
+}
+
+static bool is_all_clear(const cv_record *record, const void *context)
+{
+    return is_emcy(record, context) && cv_emcy_code(&record->frame) >> 8 == 0;
+}
+
+cv_seen cv_next_alarm(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    return cv_next_match(t, after, is_alarm, t, timeout_ns);
+}
+
+cv_seen cv_next_all_clear(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    return cv_next_match(t, after, is_all_clear, t, timeout_ns);
+}

@@ -1,0 +1,135 @@
+#include "harness/engine/bench.h"
+#include "harness/engine/restore.h"
+
+/* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
+enum {
+    FURTHER_OBJECTS = 4
+};
+
+typedef struct {
+    cv_pdo pdo;
+    cv_source source;
+} probe;
+
+cv_seen cv_raise_event(cv_test *t, cv_source *source)
+{
+    const cv_entry *entry = source->entry;
+    const uint64_t next = (source->value + 1) & cv_mask(cv_type_of(entry->type)->bits);
+    source->value = cv_within_limits(entry, next) ? next : cv_other_value(t, entry, source->value);
+    if (source->is_input) {
+        if (!cv_set_input(t, entry->address, source->value)) {
+            cv_skip(t, "%s cannot be driven", cv_name_of(t, entry->address));
+        }
+        return cv_now(t);
+    }
+    const cv_reply reply = cv_try_write(t, entry->address, source->value);
+    if (reply.status != CV_SDO_DONE) {
+        cv_blocked(t, "writing %s gives %s", cv_name_of(t, entry->address),
+                   cv_reply_text(t, reply));
+    }
+    return reply.request;
+}
+
+static void attach(cv_test *t, cv_pdo *tpdo, cv_source *source)
+{
+    unsigned offset = 0;
+    unsigned bits = 0;
+    source->value = cv_get(t, source->entry->address);
+    if (!cv_pdo_find(tpdo, source->entry->address, &offset, &bits)) {
+        const uint32_t mapping = cv_mapping_of(source->entry);
+        cv_pdo_map(t, tpdo, &mapping, 1);
+    }
+    if (source->is_input) {
+        /* Notes the old value now, so that raising an event later costs no time. */
+        cv_set_input(t, source->entry->address, source->value);
+    }
+}
+
+static void try_source(cv_test *t, void *context)
+{
+    probe *it = context;
+    const uint64_t within_ns = cv_scaled_ms(t, 100) * CV_MS;
+    attach(t, &it->pdo, &it->source);
+    cv_pdo_set_up(t, &it->pdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_settle(t);
+    it->source.restless = cv_next(t, cv_now(t), it->pdo.id, within_ns).found;
+    for (unsigned round = 0; round < 2; round++) {
+        const cv_seen raised = cv_raise_event(t, &it->source);
+        cv_seen tpdo = raised;
+        do {
+            const uint64_t spent_ns = cv_min(cv_between(raised, tpdo).ns, within_ns);
+            tpdo = cv_next(t, tpdo, it->pdo.id, within_ns - spent_ns);
+        } while (tpdo.found &&
+                 cv_pdo_value(&it->pdo, &tpdo.frame, it->source.entry->address) != it->source.value);
+        if (!tpdo.found) {
+            cv_skip(t, "no event");
+        }
+    }
+}
+
+static bool can_be_source(const cv_test *t, const cv_entry *entry)
+{
+    return cv_fits(entry, CV_TPDO) && cv_is_number(entry) &&
+           cv_index_of(entry->address) >= CV_INDEX_VENDOR &&
+           (cv_entry_writable(entry) ? cv_is_scratch_application(t, entry)
+                                     : t->target->set_input != NULL);
+}
+
+static bool works(cv_test *t, const cv_pdo *tpdo, const cv_entry *entry, cv_source *found)
+{
+    probe it = {*tpdo, {.entry = entry, .is_input = !cv_entry_writable(entry)}};
+    const size_t mark = t->current.journal.count;
+    const bool raised = cv_try_or_skip(t, try_source, &it) == NULL;
+    cv_roll_back(t, mark);
+    *found = raised ? it.source : (cv_source){0};
+    return raised;
+}
+
+static cv_source search(cv_test *t, const cv_pdo *tpdo)
+{
+    cv_source found = {0};
+    uint16_t tried = 0;
+    for (size_t i = 0; i < tpdo->mapped; i++) {
+        const cv_entry *entry = cv_entry_at(t, tpdo->mapping[i] >> 8);
+        if (entry != NULL && cv_index_of(entry->address) != tried && can_be_source(t, entry)) {
+            tried = cv_index_of(entry->address);
+            if (works(t, tpdo, entry, &found)) {
+                return found;
+            }
+        }
+    }
+    const cv_entries others = cv_select(t, can_be_source, 1);
+    const size_t count = cv_pdo_is_remappable(t, tpdo) ? cv_min(others.count, FURTHER_OBJECTS) : 0;
+    for (size_t i = 0; i < count && !works(t, tpdo, others.items[i], &found); i++) {
+    }
+    return found;
+}
+
+cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
+{
+    cv_known_source *known = &t->sources[tpdo->number - 1];
+    if (!t->traits.starts) {
+        cv_enter(t, CV_OPERATIONAL); /* skips, with the true reason */
+    }
+    if (!known->probed) {
+        known->source = search(t, tpdo);
+        known->probed = true;
+    }
+    cv_source source = known->source;
+    if (source.entry == NULL) {
+        cv_skip(t, "covet found no way to cause a TPDO event: that takes an input that it can "
+                   "drive, or a writable, mappable entry whose change sends the TPDO");
+    }
+    attach(t, tpdo, &source);
+    return source;
+}
+
+cv_source cv_need_calm_source(cv_test *t, cv_pdo *tpdo)
+{
+    cv_source source = cv_need_source(t, tpdo);
+    if (source.restless) {
+        cv_skip(t, "the inputs of %s change by themselves", tpdo->name);
+    }
+    return source;
+}

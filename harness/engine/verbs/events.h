@@ -1,0 +1,26 @@
+/*
+ * Verbs that cause an event in a TPDO. What counts as an event is up to the node, so covet tries what
+ * the target and the description offer, and uses the first means that is seen to work.
+ */
+#ifndef HARNESS_ENGINE_VERBS_EVENTS_H
+#define HARNESS_ENGINE_VERBS_EVENTS_H
+
+#include "harness/engine/verbs/pdo.h"
+
+typedef struct cv_source {
+    const cv_entry *entry; /* what the TPDO carries */
+    bool is_input;         /* driven from outside the bus, not written by SDO */
+    bool restless;         /* the TPDO also comes unasked, as with a noisy input */
+    uint64_t value;        /* what the entry holds */
+} cv_source;
+
+/* Maps the source into the TPDO where it is not there already. Call cv_pdo_set_up() afterwards. */
+cv_source cv_need_source(cv_test *t, cv_pdo *tpdo);
+
+/* The same, and skips a restless TPDO: for checks that tell each frame by its cause. */
+cv_source cv_need_calm_source(cv_test *t, cv_pdo *tpdo);
+
+/* Gives the entry another value, and returns the moment at which that was asked for. */
+cv_seen cv_raise_event(cv_test *t, cv_source *source);
+
+#endif

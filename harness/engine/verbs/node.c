@@ -1,0 +1,136 @@
+#include "harness/engine/bench.h"
+#include "harness/engine/safety.h"
+
+/* The predefined connection set leaves these to the user. */
+enum {
+    FIRST_FREE_ID = 0x681,
+    LAST_FREE_ID = 0x6DF
+};
+
+uint8_t cv_node_id(const cv_test *t)
+{
+    return t->target->node_id;
+}
+
+uint32_t cv_bitrate(const cv_test *t)
+{
+    return t->link.bus.bitrate;
+}
+
+const cv_traits *cv_traits_of(const cv_test *t)
+{
+    return &t->traits;
+}
+
+const cv_identity *cv_identity_of(const cv_test *t)
+{
+    return &t->run->identity;
+}
+
+const cv_dictionary *cv_dictionary_of(const cv_test *t)
+{
+    return t->target->dictionary;
+}
+
+uint16_t cv_profile(const cv_test *t)
+{
+    return (uint16_t)t->run->identity.device_type;
+}
+
+const cv_entry *cv_entry_at(const cv_test *t, cv_address address)
+{
+    return cv_dictionary_find(cv_dictionary_of(t), address);
+}
+
+bool cv_has(const cv_test *t, cv_address address)
+{
+    return cv_entry_at(t, address) != NULL;
+}
+
+const char *cv_name_of(cv_test *t, cv_address address)
+{
+    return cv_say(t, CV_ADDRESS_FORMAT, CV_ADDRESS_PARTS(address));
+}
+
+const cv_entry *cv_need(cv_test *t, cv_address address, const char *feature)
+{
+    const cv_entry *entry = cv_entry_at(t, address);
+    if (entry == NULL) {
+        cv_skip(t, "the node has no %s: its description lacks %s", feature, cv_name_of(t, address));
+    }
+    return entry;
+}
+
+bool cv_can_write(const cv_test *t, cv_address address)
+{
+    return cv_entry_writable(cv_entry_at(t, address)) && cv_write_ban(t, address) == NULL;
+}
+
+const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *feature)
+{
+    const cv_entry *entry = cv_need(t, address, feature);
+    if (!cv_entry_writable(entry)) {
+        cv_skip(t, "the node's %s cannot be configured: %s is read-only", feature,
+                cv_name_of(t, address));
+    }
+    cv_need_permission(t, address);
+    return entry;
+}
+
+static bool node_is_present(const cv_test *t, unsigned node_id)
+{
+    bool present = node_id == cv_node_id(t);
+    for (unsigned base = CV_ID_EMCY; base <= CV_ID_ERROR_CONTROL; base += 0x80) {
+        present = present || t->id_taken[base + node_id];
+    }
+    return present;
+}
+
+uint8_t cv_absent_node(cv_test *t, unsigned nth)
+{
+    for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
+        if (!node_is_present(t, node_id) && nth-- == 0) {
+            return (uint8_t)node_id;
+        }
+    }
+    cv_skip(t, "no node-ID is free for covet to imitate another node");
+}
+
+uint32_t cv_free_id(cv_test *t)
+{
+    uint32_t *id = &t->current.last_free_id;
+    for (unsigned tried = FIRST_FREE_ID; tried <= LAST_FREE_ID; tried++) {
+        *id = *id >= FIRST_FREE_ID && *id < LAST_FREE_ID ? *id + 1 : FIRST_FREE_ID;
+        if (!t->id_taken[*id]) {
+            return *id;
+        }
+    }
+    cv_skip(t, "no identifier from %Xh to %Xh is free", FIRST_FREE_ID, LAST_FREE_ID);
+}
+
+bool cv_set_input(cv_test *t, cv_address address, uint64_t value)
+{
+    const cv_target *target = t->target;
+    if (target->set_input == NULL) {
+        return false;
+    }
+    cv_change change = {.address = address, .is_input = true};
+    const bool known = cv_journal_has(&t->current.journal, address);
+    if (!known) {
+        change.before = cv_try_read(t, address).value;
+    }
+    if (!target->set_input(target->context, address, value)) {
+        return false;
+    }
+    if (!known) {
+        cv_journal_add(&t->current.journal, &change);
+    }
+    t->current.disturbed = true;
+    return true;
+}
+
+bool cv_get_output(cv_test *t, cv_address address, uint64_t *value)
+{
+    const cv_target *target = t->target;
+    return target->get_output != NULL && target->get_output(target->context, address, value);
+}

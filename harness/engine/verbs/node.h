@@ -1,0 +1,59 @@
+/* What is known of the node under test, and what can be done to it from outside the bus. */
+#ifndef HARNESS_ENGINE_VERBS_NODE_H
+#define HARNESS_ENGINE_VERBS_NODE_H
+
+#include "harness/device/dictionary.h"
+#include "harness/engine/result.h"
+
+typedef enum cv_state_source {
+    CV_STATE_HIDDEN,
+    CV_STATE_BY_HEARTBEAT,
+    CV_STATE_BY_GUARDING
+} cv_state_source;
+
+/* Learnt once, before the first check, so that every check finds the same. */
+typedef struct cv_traits {
+    uint64_t sdo_latency_ns;
+    uint64_t nmt_latency_ns;
+    cv_state_source state_source;
+    uint16_t own_heartbeat_ms; /* 1017h after a reset */
+    uint32_t emcy_cob_id;
+    bool boots;  /* it sends its boot-up after reset communication */
+    bool starts; /* it was not seen to refuse Operational */
+    bool stops;  /* nor Stopped */
+} cv_traits;
+
+uint8_t cv_node_id(const cv_test *t);
+uint32_t cv_bitrate(const cv_test *t);
+const cv_traits *cv_traits_of(const cv_test *t);
+const cv_identity *cv_identity_of(const cv_test *t);
+const cv_dictionary *cv_dictionary_of(const cv_test *t);
+
+/* The number of the device profile in 1000h, such as 401. */
+uint16_t cv_profile(const cv_test *t);
+
+/* NULL if the description lacks it. */
+const cv_entry *cv_entry_at(const cv_test *t, cv_address address);
+bool cv_has(const cv_test *t, cv_address address);
+
+/* Skips unless the description has the entry. `feature` is what depends on it: "node guarding". */
+const cv_entry *cv_need(cv_test *t, cv_address address, const char *feature);
+
+/* The description calls the entry writable, and covet is allowed to write it. */
+bool cv_can_write(const cv_test *t, cv_address address);
+const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *feature);
+
+/* "1017h:00", valid until the check ends. */
+const char *cv_name_of(cv_test *t, cv_address address);
+
+/* The node-ID of a node that is not on the bus, for covet to imitate. Each `nth` gives another. */
+uint8_t cv_absent_node(cv_test *t, unsigned nth);
+
+/* An identifier that nobody uses and that is not restricted. Each call gives another. */
+uint32_t cv_free_id(cv_test *t);
+
+/* False where the target cannot reach that input or output. An input is put back afterwards. */
+bool cv_set_input(cv_test *t, cv_address address, uint64_t value);
+bool cv_get_output(cv_test *t, cv_address address, uint64_t *value);
+
+#endif

@@ -1,0 +1,154 @@
+#include "harness/engine/bench.h"
+#include "harness/engine/safety.h"
+
+#define USUAL_TIMEOUT_NS CV_SECOND
+#define STORAGE_TIMEOUT_NS (10 * CV_SECOND)
+
+uint32_t cv_sdo_request_id(const cv_test *t)
+{
+    return CV_ID_SDO_REQUEST + (uint32_t)cv_node_id(t);
+}
+
+uint32_t cv_sdo_answer_id(const cv_test *t)
+{
+    return CV_ID_SDO_ANSWER + (uint32_t)cv_node_id(t);
+}
+
+static bool is_storage(cv_address address)
+{
+    return cv_index_of(address) == CV_INDEX_STORE || cv_index_of(address) == CV_INDEX_RESTORE;
+}
+
+uint64_t cv_sdo_timeout_ns(const cv_test *t, cv_address address)
+{
+    return cv_max(is_storage(address) ? STORAGE_TIMEOUT_NS : USUAL_TIMEOUT_NS, cv_patience_ns(t));
+}
+
+typedef struct {
+    cv_sdo sdo;
+    cv_reply reply;
+} transfer;
+
+static void converse(cv_test *t, void *context)
+{
+    transfer *running = context;
+    cv_sdo *sdo = &running->sdo;
+    cv_reply *reply = &running->reply;
+    while (sdo->status == CV_SDO_BUSY) {
+        reply->request = cv_send(t, sdo->request);
+        reply->answer =
+            cv_next(t, reply->request, cv_sdo_answer_id(t), cv_sdo_timeout_ns(t, sdo->address));
+        if (reply->answer.found) {
+            cv_sdo_take_answer(sdo, &reply->answer.frame);
+        } else {
+            cv_sdo_time_out(sdo);
+        }
+    }
+    if (sdo->status == CV_SDO_VIOLATION || sdo->status == CV_SDO_TIMEOUT) {
+        cv_send(t, sdo->request);
+        cv_settle(t); /* what the server still sends must not pass for the next answer */
+    }
+}
+
+static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
+{
+    transfer running = {.sdo = sdo, .reply = {.address = sdo.address, .is_write = is_write}};
+    const cv_verdict verdict = cv_try(t, converse, &running);
+    cv_reply reply = running.reply;
+    reply.size = running.sdo.data.length;
+    reply.bytes = cv_keep(t, cv_text_take(&running.sdo.data));
+    if (verdict != CV_PASS) {
+        cv_escape(t);
+    }
+    reply.status = running.sdo.status;
+    reply.expedited = running.sdo.expedited;
+    reply.sized = running.sdo.sized;
+    reply.abort_code = running.sdo.abort_code;
+    reply.abort_address = running.sdo.abort_address;
+    if (reply.status == CV_SDO_VIOLATION) {
+        reply.violation = cv_say(t, "%s", running.sdo.violation);
+    }
+    return reply;
+}
+
+cv_reply cv_try_read(cv_test *t, cv_address address)
+{
+    cv_reply reply = run_transfer(t, cv_sdo_upload(cv_sdo_request_id(t), address), false);
+    const size_t described = cv_size_of(t, address);
+    if (reply.expedited && !reply.sized && described > 0) {
+        reply.size = cv_min(reply.size, described);
+    }
+    reply.value = cv_get_le(reply.bytes, reply.size);
+    return reply;
+}
+
+cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                          unsigned manner)
+{
+    cv_need_permission(t, address);
+    return run_transfer(t, cv_sdo_download(cv_sdo_request_id(t), address, bytes, size, manner),
+                        true);
+}
+
+/* False for entries that are commands, or whose value cannot be had. */
+static bool read_for_journal(cv_test *t, cv_change *change)
+{
+    const cv_address address = change->address;
+    if (is_storage(address) || address == CV_ERROR_COUNT ||
+        !cv_entry_readable(cv_entry_at(t, address))) {
+        return false;
+    }
+    const cv_reply reply = cv_try_read(t, address);
+    change->bytes = reply.bytes;
+    change->size = reply.size;
+    return reply.status == CV_SDO_DONE;
+}
+
+void cv_remember(cv_test *t, cv_address address)
+{
+    cv_change change = {.address = address};
+    if (!cv_journal_has(&t->current.journal, address) && read_for_journal(t, &change)) {
+        cv_journal_add(&t->current.journal, &change);
+    }
+}
+
+/*
+ * Communication parameters lock each other, so each step is noted: walking the steps backwards
+ * passes only through settings that the node has accepted. Elsewhere the first value is enough.
+ */
+cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                         unsigned manner)
+{
+    cv_need_permission(t, address);
+    cv_journal *journal = &t->current.journal;
+    cv_change change = {.address = address};
+    const bool noted =
+        (cv_index_of(address) < CV_INDEX_VENDOR || !cv_journal_has(journal, address)) &&
+        read_for_journal(t, &change);
+    if (noted) {
+        cv_journal_add(journal, &change);
+    }
+    const cv_reply reply = cv_bare_download(t, address, bytes, size, manner);
+    if (noted && reply.status == CV_SDO_ABORTED) {
+        journal->changes[journal->count - 1].refused = true;
+    }
+    return reply;
+}
+
+cv_seen cv_exchange(cv_test *t, cv_frame request)
+{
+    t->current.disturbed = true; /* the transfer may be left open */
+    return cv_expect_next(t, cv_send(t, request), cv_sdo_answer_id(t),
+                          cv_sdo_timeout_ns(t, cv_sdo_frame_address(&request)),
+                          cv_say(t, "answer to the SDO request %s", cv_frame_text(t, &request)));
+}
+
+cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uint32_t value)
+{
+    return cv_exchange(t, cv_sdo_frame(cv_sdo_request_id(t), command, address, value));
+}
+
+bool cv_is_abort(const cv_frame *answer)
+{
+    return (answer->data[0] & CV_SDO_SPECIFIER) == CV_SDO_ABORT;
+}

@@ -1,0 +1,66 @@
+/* Verbs for SDO transfers and single SDO frames, where the protocol itself is the subject. */
+#ifndef HARNESS_ENGINE_VERBS_TRANSFER_H
+#define HARNESS_ENGINE_VERBS_TRANSFER_H
+
+#include "harness/engine/verbs/traffic.h"
+#include "harness/master/sdo.h"
+
+/* How a transfer ended. Its pointers are valid until the check ends. */
+typedef struct cv_reply {
+    cv_sdo_status status;
+    cv_address address;
+    bool is_write;
+
+    const uint8_t *bytes; /* what an upload gave; never NULL */
+    size_t size;
+    uint64_t value; /* the first eight of those bytes, cut to the entry's size if none was given */
+    bool expedited;
+    bool sized;
+
+    uint32_t abort_code;
+    cv_address abort_address;
+    const char *violation;
+
+    cv_seen request; /* the last frame of each side */
+    cv_seen answer;
+} cv_reply;
+
+/* The abort codes that a refusal may carry. Each list ends at its first 0. */
+typedef struct cv_refusal {
+    uint32_t specific[4]; /* these pass */
+    uint32_t vaguer[4];   /* these pass with a note, and so does 08000000h */
+    bool disputed;        /* CiA 301 names no code, so that another one only warns */
+} cv_refusal;
+
+uint32_t cv_sdo_request_id(const cv_test *t);
+uint32_t cv_sdo_answer_id(const cv_test *t);
+uint64_t cv_sdo_timeout_ns(const cv_test *t, cv_address address);
+
+/* Neither judges. What a download changes is put back after the check. */
+cv_reply cv_try_read(cv_test *t, cv_address address);
+cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                         unsigned manner);
+
+/* The same without a note in the journal, which the caller has made with cv_remember(). */
+cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                          unsigned manner);
+
+/* Has the entry's present value put back after the check, whatever changes it. */
+void cv_remember(cv_test *t, cv_address address);
+
+/* Sends one request and expects one answer, which may be an abort. */
+cv_seen cv_exchange(cv_test *t, cv_frame request);
+cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uint32_t value);
+bool cv_is_abort(const cv_frame *answer);
+
+void cv_expect_done(cv_test *t, cv_reply reply);
+
+/* `what` is what should be refused: "a write to a read-only entry". */
+void cv_expect_refusal(cv_test *t, const char *what, cv_reply reply, cv_refusal refusal);
+void cv_expect_abort_frame(cv_test *t, const char *what, cv_seen answer, cv_refusal refusal);
+
+/* "abort 06010002h (the entry is read-only)", "no answer" and so on. */
+const char *cv_reply_text(cv_test *t, cv_reply reply);
+const char *cv_abort_text(cv_test *t, uint32_t code);
+
+#endif

@@ -1,0 +1,64 @@
+/* Verbs that give the verdict. A check that returns has passed, or warns if it has warned. */
+#ifndef HARNESS_ENGINE_VERBS_VERDICT_H
+#define HARNESS_ENGINE_VERBS_VERDICT_H
+
+#include "harness/base/units.h"
+#include "harness/engine/result.h"
+
+/* The node breaks a rule of the specification, or contradicts its description. */
+_Noreturn void cv_fail(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* The same with what was expected and observed. `tolerance` may be NULL. */
+_Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected,
+                           const char *observed, const char *tolerance);
+
+/* The check does not apply. Say why, and what would enable it. */
+_Noreturn void cv_skip(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* A skip, because a fault that another check reports keeps this one from its subject. */
+_Noreturn void cv_blocked(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* The node or the bus is gone. */
+_Noreturn void cv_lost(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* Legal or disputed, but other tools will object. The check goes on. */
+void cv_warn(cv_test *t, const char *format, ...) CV_PRINTF(2);
+void cv_note(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* Names what the check is at, such as "TPDO 2", in front of all messages from here on. */
+void cv_step(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/* `what` is a noun: "toggle bit". */
+void cv_expect_equal(cv_test *t, const char *what, uint64_t observed, uint64_t expected);
+void cv_expect_hex(cv_test *t, const char *what, uint64_t observed, uint64_t expected);
+
+/* The strings of figures and plots must be literals. A figure replaces one of the same name. */
+void cv_figure_add(cv_test *t, const char *name, double value, const char *unit);
+void cv_plot_begin(cv_test *t, const char *title, const char *x_label, const char *y_label);
+void cv_plot_limit_add(cv_test *t, const char *label, double y);
+void cv_plot_add(cv_test *t, const char *group, double x, double y);
+
+/* Zeroed memory and strings that live until the check ends. cv_keep() takes over a malloc block. */
+void *cv_temporary(cv_test *t, size_t count, size_t size) __attribute__((returns_nonnull));
+const char *cv_say(cv_test *t, const char *format, ...) CV_PRINTF(2);
+void *cv_keep(cv_test *t, void *block);
+
+typedef void cv_piece(cv_test *t, void *context);
+
+/* Runs a piece of a check, and returns CV_PASS or the verdict with which it ended. */
+cv_verdict cv_try(cv_test *t, cv_piece *piece, void *context);
+
+/* Runs a piece that may skip, and returns its reason, or NULL. Any other verdict ends the check. */
+const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context);
+
+/*
+ * Runs the piece on each of `count` items of `size` bytes, and after each puts back what it
+ * changed. An item may skip; the check skips if all do, or with `none` if there is no item.
+ */
+void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t size,
+                 const char *none);
+
+/* Has the piece run after the check, however that ends, and before the engine's own clean-up. */
+void cv_defer(cv_test *t, cv_piece *piece, void *context);
+
+#endif

@@ -1,0 +1,65 @@
+/*
+ * The master's end of a bus. It records every frame, and keeps cyclic frames and foreign load going
+ * while its owner waits for something else.
+ */
+#ifndef HARNESS_MASTER_LINK_H
+#define HARNESS_MASTER_LINK_H
+
+#include "harness/bus/bus.h"
+
+enum {
+    CV_LINK_PRODUCERS = 16
+};
+
+typedef struct cv_producer {
+    cv_frame frame;
+    uint64_t period_ns;
+    uint64_t due_ns;
+    uint8_t counter_overflow; /* above 1: the first data byte counts up to this, as in a SYNC */
+} cv_producer;
+
+typedef struct cv_filler {
+    cv_frame frame;
+    uint64_t period_ns; /* 0: no load */
+    uint64_t due_ns;
+    unsigned queued;
+} cv_filler;
+
+/* Start from the first two members and zeros. */
+typedef struct cv_link {
+    cv_bus bus;
+    cv_trace *trace;
+
+    cv_producer producers[CV_LINK_PRODUCERS];
+    size_t producer_count;
+    cv_filler filler;
+    uint64_t queued; /* the master's frames so far, and those of them that have been on the wire */
+    uint64_t echoed;
+
+    bool lost; /* nothing moves until the owner clears this */
+    cv_error error;
+} cv_link;
+
+uint64_t cv_link_now_ns(const cv_link *link);
+
+/* Adds one frame to the trace. False at the deadline, or when the bus is lost. */
+bool cv_link_step(cv_link *link, uint64_t deadline_ns);
+
+/* Queues a frame behind the master's earlier ones. False when the bus is lost. */
+bool cv_link_queue(cv_link *link, const cv_frame *frame);
+
+/* Returns when the frame is the trace's last record, or false when the bus is lost. */
+bool cv_link_send(cv_link *link, const cv_frame *frame);
+
+/* Sends the frame now and then periodically, in place of any other on its identifier. */
+void cv_link_produce(cv_link *link, const cv_frame *frame, uint64_t period_ns,
+                     uint8_t counter_overflow);
+void cv_link_stop_producing(cv_link *link, uint32_t id);
+
+/* Fills that share of the bus with evenly spaced frames of eight bytes. 0 ends the load. */
+void cv_link_load(cv_link *link, double percent, uint32_t id);
+
+/* Ends all cyclic frames and the load. */
+void cv_link_quiet(cv_link *link);
+
+#endif
