@@ -37,3 +37,16 @@ function(covet_library name)
     target_link_libraries(${name} INTERFACE covet_base ${ARGN})
   endif()
 endfunction()
+
+# Writes <name>.inc for `target`, with a line ITEM(stem) for each file given; a/b.c has the stem a_b.
+# A table that includes it grows with the directory, so that a new file needs no other edit.
+function(covet_list_files target name)
+  set(lines "")
+  foreach(file ${ARGN})
+    string(REGEX REPLACE "\\.c$" "" stem ${file})
+    string(MAKE_C_IDENTIFIER ${stem} stem)
+    string(APPEND lines "ITEM(${stem})\n")
+  endforeach()
+  file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/lists/${name}.inc CONTENT "${lines}")
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/lists)
+endfunction()

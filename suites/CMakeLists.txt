@@ -1,1 +1,15 @@
 covet_library(covet_suites covet_harness)
+
+# Each directory but shared/ is a suite. They run in this order, and those not named here after them.
+set(order eds nmt sdo od pdo inhibit sync guarding heartbeat emcy time store lss busload)
+
+file(GLOB all RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.c)
+list(FILTER all EXCLUDE REGEX "^shared/")
+set(files "")
+foreach(suite ${order} ".*")
+  set(of_suite ${all})
+  list(FILTER of_suite INCLUDE REGEX "^${suite}/")
+  list(APPEND files ${of_suite})
+endforeach()
+list(REMOVE_DUPLICATES files)
+covet_list_files(covet_suites check_lists ${files})

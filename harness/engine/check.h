@@ -20,4 +20,9 @@ typedef struct cv_check_list {
     size_t count;
 } cv_check_list;
 
+/* Ends suites/nmt/reset.c as CV_CHECKS(nmt_reset, checks), which puts it into the catalogue. */
+#define CV_CHECKS(file, table)                                                                     \
+    extern const cv_check_list cv_checks_##file;                                                   \
+    const cv_check_list cv_checks_##file = {table, sizeof(table) / sizeof((table)[0])}
+
 #endif

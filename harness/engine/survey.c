@@ -175,6 +175,10 @@ static void note_taken_ids(cv_test *t)
         const cv_record *record = &trace->records[i];
         if (record->origin == CV_FROM_NODE && (record->frame.flags & CV_FRAME_EXTENDED) == 0) {
             t->id_taken[record->frame.id & CV_ID_MASK] = true;
+            const uint32_t sender = record->frame.id - CV_ID_ERROR_CONTROL;
+            if (sender >= 1 && sender <= CV_HIGHEST_NODE_ID && sender != cv_node_id(t)) {
+                t->neighbours[sender] = true;
+            }
         }
     }
     for (unsigned index = CV_INDEX_RPDO; index < CV_INDEX_TPDO + CV_PDO_LIMIT; index++) {

@@ -77,19 +77,34 @@ const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *fea
     return entry;
 }
 
-static bool node_is_present(const cv_test *t, unsigned node_id)
+bool cv_node_is_present(const cv_test *t, unsigned node_id)
 {
-    bool present = node_id == cv_node_id(t);
-    for (unsigned base = CV_ID_EMCY; base <= CV_ID_ERROR_CONTROL; base += 0x80) {
-        present = present || t->id_taken[base + node_id];
+    return node_id == cv_node_id(t) || (node_id <= CV_HIGHEST_NODE_ID && t->neighbours[node_id]);
+}
+
+void cv_need_empty_bus(cv_test *t)
+{
+    for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
+        if (t->neighbours[node_id]) {
+            cv_skip(t, "node %u is on the bus too, and would be affected; test the node alone",
+                    node_id);
+        }
     }
-    return present;
+}
+
+static bool ids_are_free(const cv_test *t, unsigned node_id)
+{
+    bool taken = cv_node_is_present(t, node_id);
+    for (unsigned base = CV_ID_EMCY; base <= CV_ID_ERROR_CONTROL; base += 0x80) {
+        taken = taken || t->id_taken[base + node_id];
+    }
+    return !taken;
 }
 
 uint8_t cv_absent_node(cv_test *t, unsigned nth)
 {
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
-        if (!node_is_present(t, node_id) && nth-- == 0) {
+        if (ids_are_free(t, node_id) && nth-- == 0) {
             return (uint8_t)node_id;
         }
     }

@@ -46,6 +46,12 @@ const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *fea
 /* "1017h:00", valid until the check ends. */
 const char *cv_name_of(cv_test *t, cv_address address);
 
+/* Whether that is the node under test, or another that was heard at the first contact. */
+bool cv_node_is_present(const cv_test *t, unsigned node_id);
+
+/* Skips if other nodes are on the bus: for broadcasts, which would move them too. */
+void cv_need_empty_bus(cv_test *t);
+
 /* The node-ID of a node that is not on the bus, for covet to imitate. Each `nth` gives another. */
 uint8_t cv_absent_node(cv_test *t, unsigned nth);
 

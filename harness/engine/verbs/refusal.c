@@ -20,7 +20,7 @@ const char *cv_reply_text(cv_test *t, cv_reply reply)
     }
 }
 
-static bool says_absent(cv_reply reply)
+bool cv_says_absent(cv_reply reply)
 {
     return reply.status == CV_SDO_ABORTED &&
            (reply.abort_code == CV_ABORT_NO_OBJECT || reply.abort_code == CV_ABORT_NO_SUB_INDEX);
@@ -31,7 +31,7 @@ void cv_expect_done(cv_test *t, cv_reply reply)
     if (reply.status == CV_SDO_DONE) {
         return;
     }
-    const bool misdescribed = says_absent(reply) && cv_has(t, reply.address);
+    const bool misdescribed = cv_says_absent(reply) && cv_has(t, reply.address);
     cv_mismatch(t,
                 cv_say(t, "%s %s fails%s", reply.is_write ? "writing" : "reading",
                        cv_name_of(t, reply.address),

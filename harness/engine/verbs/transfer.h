@@ -53,6 +53,9 @@ cv_seen cv_exchange(cv_test *t, cv_frame request);
 cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uint32_t value);
 bool cv_is_abort(const cv_frame *answer);
 
+/* Whether the node aborted because it has no such object or sub-index. */
+bool cv_says_absent(cv_reply reply);
+
 void cv_expect_done(cv_test *t, cv_reply reply);
 
 /* `what` is what should be refused: "a write to a read-only entry". */

@@ -204,6 +204,17 @@ const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context)
     return reason;
 }
 
+void cv_presume(cv_test *t, cv_piece *piece, void *context)
+{
+    const cv_verdict verdict = cv_try(t, piece, context);
+    if (verdict == CV_FAIL) {
+        cv_blocked(t, "%s", t->current.ending.message);
+    }
+    if (verdict != CV_PASS) {
+        cv_escape(t);
+    }
+}
+
 void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t size,
                  const char *none)
 {

@@ -51,6 +51,9 @@ cv_verdict cv_try(cv_test *t, cv_piece *piece, void *context);
 /* Runs a piece that may skip, and returns its reason, or NULL. Any other verdict ends the check. */
 const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context);
 
+/* Runs a piece whose failure is another check's to report, and is blocked by it. */
+void cv_presume(cv_test *t, cv_piece *piece, void *context);
+
 /*
  * Runs the piece on each of `count` items of `size` bytes, and after each puts back what it
  * changed. An item may skip; the check skips if all do, or with `none` if there is no item.

@@ -1,0 +1,152 @@
+/* The node's services on a bus that other nodes keep busy with frames of higher priority. */
+#include "harness/engine/test.h"
+
+enum {
+    ROUNDS = 6
+};
+
+/* Does one round of the service, and returns the time that is plotted against the load. */
+typedef uint64_t service(cv_test *t, void *context);
+
+typedef struct {
+    service *round;
+    void *context;
+} trial;
+
+static void try_idle(cv_test *t, void *context)
+{
+    const trial *it = context;
+    it->round(t, it->context);
+}
+
+static void under_load(cv_test *t, const char *title, const char *y_label, trial it)
+{
+    static const unsigned loads[] = {30, 60, 90};
+    cv_presume(t, try_idle, &it);
+    cv_plot_begin(t, title, "Foreign load (%)", y_label);
+    for (size_t i = 0; i < CV_COUNT(loads); i++) {
+        cv_step(t, "at %u %% load", loads[i]);
+        cv_load_bus(t, loads[i]);
+        cv_settle(t);
+        for (unsigned round = 0; round < ROUNDS; round++) {
+            cv_plot_add(t, "sample", loads[i], cv_to_ms(it.round(t, it.context)));
+        }
+    }
+    cv_load_bus(t, 0);
+}
+
+static uint64_t read_device_type(cv_test *t, void *context)
+{
+    (void)context;
+    const cv_reply reply = cv_try_read(t, CV_DEVICE_TYPE);
+    cv_expect_done(t, reply);
+    cv_expect_hex(t, "value of 1000h:00", reply.value, cv_identity_of(t)->device_type);
+    cv_wait(t, 3 * CV_MS);
+    return cv_between(reply.request, reply.answer).ns;
+}
+
+static void sdo_answered(cv_test *t)
+{
+    under_load(t, "SDO under load", "Request to answer (ms)", (trial){read_device_type, NULL});
+}
+
+static uint64_t guard_twice(cv_test *t, void *context)
+{
+    (void)context;
+    const cv_guard_reply first = cv_expect_guard_reply(t);
+    cv_wait(t, 3 * CV_MS);
+    cv_expect_equal(t, "toggle bit", cv_expect_guard_reply(t).toggle, first.toggle ^ 1U);
+    return cv_between(first.request, first.answer).ns;
+}
+
+static void guarding_answered(cv_test *t)
+{
+    cv_need_guarding(t);
+    under_load(t, "Guarding under load", "Request to answer (ms)", (trial){guard_twice, NULL});
+}
+
+typedef struct {
+    uint32_t id;
+    uint64_t period_ns;
+    const char *what;
+    cv_seen last;
+} pulse;
+
+static uint64_t follow_pulse(cv_test *t, void *context)
+{
+    pulse *it = context;
+    const uint64_t timeout_ns = 2 * it->period_ns + cv_patience_ns(t);
+    if (!it->last.found) {
+        const cv_seen first = cv_expect_next(t, cv_now(t), it->id, timeout_ns, it->what);
+        it->last = cv_expect_next(t, first, it->id, timeout_ns, it->what);
+    }
+    const cv_seen next = cv_expect_next(t, it->last, it->id, timeout_ns, it->what);
+    const cv_span span = cv_between(it->last, next);
+    cv_expect_time(t, cv_say(t, "time from one %s to the next", it->what), span, it->period_ns);
+    it->last = next;
+    return span.ns;
+}
+
+static void heartbeat_kept(cv_test *t)
+{
+    const uint16_t period_ms = cv_scaled_ms(t, 50);
+    cv_need_writable(t, CV_HEARTBEAT_TIME, "heartbeat");
+    cv_set(t, CV_HEARTBEAT_TIME, period_ms);
+    pulse heartbeat = {cv_error_control_id(t), period_ms * CV_MS, "heartbeat", {0}};
+    cv_plot_nominal(t, "heartbeat time", heartbeat.period_ns);
+    under_load(t, "Heartbeat under load", "Period (ms)", (trial){follow_pulse, &heartbeat});
+}
+
+static void event_timer_kept(cv_test *t)
+{
+    const uint16_t period_ms = cv_scaled_ms(t, 50);
+    const cv_pdo tpdo = cv_need_pdo(
+        t, CV_TPDO,
+        (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = period_ms});
+    cv_enter(t, CV_OPERATIONAL);
+    pulse timer = {tpdo.id, period_ms * CV_MS, "TPDO", {0}};
+    cv_plot_nominal(t, "event timer", timer.period_ns);
+    under_load(t, "Event timer under load", "Period (ms)", (trial){follow_pulse, &timer});
+}
+
+typedef struct {
+    cv_frame sync;
+    cv_pdo tpdo;
+} cycle;
+
+static uint64_t synchronise(cv_test *t, void *context)
+{
+    const cycle *it = context;
+    const cv_seen sync = cv_send(t, it->sync);
+    const cv_seen answer =
+        cv_expect_next(t, sync, it->tpdo.id, cv_patience_ns(t), "TPDO after the SYNC");
+    cv_wait_after(t, sync, cv_settle_ns(t) / 2);
+    return cv_between(sync, answer).ns;
+}
+
+static void no_sync_lost(cv_test *t)
+{
+    cycle it = {.sync = cv_prepare_sync(t)};
+    it.tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_send(t, it.sync);
+    cv_settle(t);
+    under_load(t, "Synchronous TPDO under load", "SYNC to TPDO (ms)", (trial){synchronise, &it});
+}
+
+#define UNDER_LOAD "CiA 301: no service depends on how busy the bus is"
+
+static const cv_check checks[] = {
+    {"busload.sdo-answered", sdo_answered,
+     "Every SDO request is answered under 30, 60 and 90 % foreign load", UNDER_LOAD, NULL},
+    {"busload.guarding-answered", guarding_answered,
+     "Every guarding request is answered under 30, 60 and 90 % foreign load", UNDER_LOAD, NULL},
+    {"busload.heartbeat-kept", heartbeat_kept,
+     "The heartbeat keeps its period under 30, 60 and 90 % foreign load", UNDER_LOAD, NULL},
+    {"busload.event-timer-kept", event_timer_kept,
+     "An event timer keeps its period under 30, 60 and 90 % foreign load", UNDER_LOAD, NULL},
+    {"busload.no-sync-lost", no_sync_lost,
+     "Every SYNC gets its TPDO under 30, 60 and 90 % foreign load", UNDER_LOAD, NULL},
+};
+
+CV_CHECKS(busload_foreign_load, checks);

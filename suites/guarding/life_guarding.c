@@ -1,0 +1,255 @@
+/* The node guards the master: what happens when the requests stay away. */
+#include "suites/shared/watchdog.h"
+
+enum {
+    BEHAVIOUR_PRE_OPERATIONAL = 0,
+    BEHAVIOUR_NO_CHANGE = 1
+};
+
+typedef struct {
+    cv_watchdog watchdog;
+    uint64_t life_time_ns;
+} guarded;
+
+static guarded set_life_time(cv_test *t, uint16_t guard_time_ms, uint8_t factor)
+{
+    cv_need_guarding(t);
+    cv_need_writable(t, CV_GUARD_TIME, "life guarding");
+    cv_set(t, CV_LIFE_TIME_FACTOR, 0);
+    cv_set(t, CV_GUARD_TIME, guard_time_ms);
+    cv_set(t, CV_LIFE_TIME_FACTOR, factor);
+    const cv_frame request = {.id = cv_error_control_id(t), .flags = CV_FRAME_REMOTE, .length = 1};
+    const uint64_t period_ms = guard_time_ms != 0 ? guard_time_ms : cv_scaled_ms(t, 50);
+    return (guarded){
+        .watchdog = {.food = request, .period_ns = period_ms * CV_MS, .sees_state = true},
+        .life_time_ns = (uint64_t)guard_time_ms * factor * CV_MS,
+    };
+}
+
+static void need_answers(cv_test *t)
+{
+    cv_need_guarding(t);
+    cv_set_if_present(t, CV_GUARD_TIME, 0);
+    if (!cv_try_guard(t).answer.found) {
+        cv_blocked(t, "the node does not answer guarding; see guarding.request-answered");
+    }
+}
+
+static guarded set_usual_life_time(cv_test *t)
+{
+    need_answers(t);
+    return set_life_time(t, cv_scaled_ms(t, 100), 3);
+}
+
+static uint64_t surely_expired_ns(const cv_test *t, guarded node)
+{
+    return node.life_time_ns + cv_tolerance_ns(t, node.life_time_ns) + cv_settle_ns(t);
+}
+
+static uint64_t error_behaviour(cv_test *t)
+{
+    return cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, BEHAVIOUR_PRE_OPERATIONAL);
+}
+
+static cv_reaction need_event(cv_test *t, guarded node)
+{
+    const cv_reaction reaction = cv_starve(t, &node.watchdog, 2 * node.life_time_ns);
+    if (!reaction.tripped) {
+        cv_blocked(t, "the node shows no life guarding event; see guarding.life-time");
+    }
+    return reaction;
+}
+
+/* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
+static void bracket_life_time(cv_test *t, guarded node)
+{
+    const uint64_t margin_ns = cv_tolerance_ns(t, node.life_time_ns);
+    const bool early = cv_starve(t, &node.watchdog, node.life_time_ns - margin_ns).tripped;
+    if (early || !cv_starve(t, &node.watchdog, node.life_time_ns + margin_ns).tripped) {
+        cv_mismatch(t, cv_say(t, "the life time is too %s", early ? "short" : "long"),
+                    cv_say(t, "%.3f ms", cv_to_ms(node.life_time_ns)),
+                    cv_say(t, "%s after a gap of %.3f ms", early ? "an event" : "no event",
+                           cv_to_ms(early ? node.life_time_ns - margin_ns
+                                          : node.life_time_ns + margin_ns)),
+                    cv_say(t, "%.3f ms", cv_to_ms(margin_ns)));
+    }
+}
+
+static void measure_life_time(cv_test *t, guarded node, const char *group, unsigned trial)
+{
+    const bool keeps_state = error_behaviour(t) == BEHAVIOUR_NO_CHANGE;
+    const cv_reaction reaction = cv_starve(t, &node.watchdog, 2 * node.life_time_ns);
+    if (!reaction.tripped && keeps_state && !cv_has_emcy(t)) {
+        cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
+    }
+    if (!reaction.tripped) {
+        cv_mismatch(t, "the node does not react when the guarding requests stop",
+                    cv_say(t, "an EMCY or a change of state after %.0f ms",
+                           cv_to_ms(node.life_time_ns)),
+                    cv_say(t, "neither in %.0f ms", cv_to_ms(2 * node.life_time_ns)), NULL);
+    }
+    if (!reaction.alarm.found) {
+        bracket_life_time(t, node);
+        return;
+    }
+    const cv_span span = cv_between(reaction.last_food, reaction.alarm);
+    cv_plot_add(t, group, trial, cv_to_ms(span.ns));
+    cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
+    cv_expect_time(t, "life time", span, node.life_time_ns);
+}
+
+/* The same product from different factors, so that one limit serves them all. */
+static void life_time(cv_test *t)
+{
+    static const uint8_t factors[] = {2, 3, 6};
+    const uint16_t unit_ms = cv_scaled_ms(t, 50);
+    need_answers(t);
+    cv_plot_begin(t, "Life guarding", "Trial", "Last request to EMCY (ms)");
+    cv_plot_nominal(t, "life time", 6 * CV_MS * unit_ms);
+    for (unsigned i = 0; i < CV_COUNT(factors); i++) {
+        const uint16_t guard_time_ms = (uint16_t)(6 * unit_ms / factors[i]);
+        const char *setting = cv_say(t, "%u ms x %u", guard_time_ms, factors[i]);
+        cv_step(t, "%s", setting);
+        measure_life_time(t, set_life_time(t, guard_time_ms, factors[i]), setting, i + 1);
+        cv_stop_producing(t, cv_error_control_id(t));
+        cv_enter(t, CV_PRE_OPERATIONAL);
+    }
+}
+
+static void long_life_time(cv_test *t)
+{
+    need_answers(t);
+    measure_life_time(t, set_life_time(t, cv_scaled_ms(t, 100), 12), "", 1);
+}
+
+static void timely_requests_hold(cv_test *t)
+{
+    const guarded node = set_usual_life_time(t);
+    const cv_seen start = cv_now(t);
+    const cv_seen last = cv_feed(t, &node.watchdog, 8);
+    cv_wait_after(t, last, 2 * node.watchdog.period_ns);
+    cv_expect_calm(t, &node.watchdog, start, "although it is guarded within its life time");
+}
+
+static void event_code(cv_test *t)
+{
+    cv_need_guarding(t);
+    cv_need_emcy(t);
+    const cv_reaction reaction = need_event(t, set_usual_life_time(t));
+    if (!reaction.alarm.found) {
+        cv_warn(t, "the node has EMCY, but sends none for the life guarding event");
+    } else if (cv_emcy_code(&reaction.alarm.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
+        cv_warn(t, "the life guarding event is reported as %04Xh; masters look for 8130h",
+                cv_emcy_code(&reaction.alarm.frame));
+    }
+}
+
+static void event_leaves_operational(cv_test *t)
+{
+    const guarded node = set_usual_life_time(t);
+    if (error_behaviour(t) != BEHAVIOUR_PRE_OPERATIONAL) {
+        cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, BEHAVIOUR_PRE_OPERATIONAL);
+    }
+    need_event(t, node);
+    const uint8_t state = cv_starve(t, &node.watchdog, 2 * node.life_time_ns).state;
+    cv_settle(t);
+    if (state == CV_PRE_OPERATIONAL || cv_expect_guard_reply(t).state == CV_PRE_OPERATIONAL) {
+        return;
+    }
+    if (cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+        cv_mismatch(t, "the life guarding event does not have the effect that 1029h:01 names",
+                    "Pre-operational", cv_state_name(state), NULL);
+    }
+    cv_warn(t, "the node is %s after the life guarding event; the usual reaction is %s",
+            cv_state_name(state), "Pre-operational");
+}
+
+static void armed_by_first_request(cv_test *t)
+{
+    need_answers(t);
+    cv_reset_communication(t);
+    const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 3);
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cv_wait(t, 2 * node.life_time_ns);
+    cv_expect_calm(t, &node.watchdog, start, "before it has ever been guarded");
+}
+
+static void off_at_zero(cv_test *t)
+{
+    const guarded usual = set_usual_life_time(t);
+    for (unsigned zeroed = 0; zeroed < 2; zeroed++) {
+        cv_step(t, "with %s at 0", zeroed == 0 ? "the guard time" : "the life time factor");
+        set_life_time(t, cv_scaled_ms(t, 100), 3);
+        const cv_seen last = cv_feed(t, &usual.watchdog, 1);
+        cv_set(t, zeroed == 0 ? CV_GUARD_TIME : CV_LIFE_TIME_FACTOR, 0);
+        cv_feed(t, &usual.watchdog, 1);
+        cv_wait(t, surely_expired_ns(t, usual));
+        cv_expect_calm(t, &usual.watchdog, last, "although life guarding is off");
+    }
+}
+
+static void recovers(cv_test *t)
+{
+    const guarded node = set_usual_life_time(t);
+    cv_expect_recovery(t, &node.watchdog, 2 * node.life_time_ns);
+}
+
+/* A heartbeat far slower than the requests, so that an answer cannot pass for one. */
+static void heartbeat_takes_precedence(cv_test *t)
+{
+    const guarded node = set_usual_life_time(t);
+    const uint32_t id = cv_error_control_id(t);
+    const uint16_t heartbeat_ms = cv_scaled_ms(t, 400);
+    cv_need_writable(t, CV_HEARTBEAT_TIME, "heartbeat");
+    cv_feed(t, &node.watchdog, 1);
+    if (cv_try_write(t, CV_HEARTBEAT_TIME, heartbeat_ms).status == CV_SDO_ABORTED) {
+        cv_skip(t, "the node refuses a heartbeat while guarding is configured");
+    }
+    const cv_seen start = cv_now(t);
+    const cv_seen beat = cv_expect_next(t, start, id, 2 * CV_MS * heartbeat_ms, "heartbeat");
+    for (unsigned request = 0; request < 4; request++) {
+        cv_send(t, node.watchdog.food);
+        cv_settle(t);
+    }
+    if (cv_count(t, beat, id) > 1) {
+        cv_warn(t, "guarding requests are answered while the heartbeat runs; only one of the two "
+                   "protocols may be in use");
+    }
+    const cv_seen alarm =
+        cv_next_alarm(t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
+    if (alarm.found) {
+        cv_mismatch(t, "life guarding stays active although 1017h is set", "no EMCY",
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+    }
+    const cv_seen later = cv_expect_next(t, cv_now(t), id, 2 * CV_MS * heartbeat_ms, "heartbeat");
+    cv_expect_hex(t, "heartbeat once the life time has passed", later.frame.data[0], CV_OPERATIONAL);
+}
+
+#define LIFE_GUARDING "CiA 301, life guarding and objects 100Ch and 100Dh"
+
+static const cv_check checks[] = {
+    {"guarding.timely-requests-hold", timely_requests_hold,
+     "Requests within the life time cause no event", LIFE_GUARDING, "Guarding 06"},
+    {"guarding.life-time", life_time,
+     "The life guarding event comes guard time x life time factor after the last request",
+     LIFE_GUARDING, "Guarding 06"},
+    {"guarding.long-life-time", long_life_time, "A life time above one second is kept too",
+     LIFE_GUARDING, NULL},
+    {"guarding.event-code", event_code, "The life guarding event is reported as EMCY 8130h",
+     "CiA 301, emergency error codes", NULL},
+    {"guarding.event-leaves-operational", event_leaves_operational,
+     "The life guarding event takes the node to Pre-operational", "CiA 301, object 1029h",
+     "State 03"},
+    {"guarding.armed-by-first-request", armed_by_first_request,
+     "Life guarding does not begin before the first request", LIFE_GUARDING, NULL},
+    {"guarding.off-at-zero", off_at_zero,
+     "A guard time or life time factor of 0 switches life guarding off", LIFE_GUARDING, NULL},
+    {"guarding.recovers", recovers,
+     "New requests end the error, and the next gap is reported again", LIFE_GUARDING, NULL},
+    {"guarding.heartbeat-takes-precedence", heartbeat_takes_precedence,
+     "With 1017h set, the heartbeat runs and guarding does not", "CiA 301, error control protocols",
+     "Heartbeat versus guarding 04,Heartbeat versus guarding 05,Heartbeat versus guarding 06,"
+     "Heartbeat versus guarding 07"},
+};
+
+CV_CHECKS(guarding_life_guarding, checks);

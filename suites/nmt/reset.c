@@ -1,0 +1,146 @@
+/* What each of the two resets puts back to its power-on value. */
+#include "harness/engine/test.h"
+
+enum {
+    STORES_AUTONOMOUSLY = 0x02, /* in what 1010h reads */
+    APPLICATION_OBJECTS = 4
+};
+
+typedef struct {
+    cv_address address;
+    uint64_t before;
+    uint64_t written;
+} scrambled;
+
+typedef struct {
+    scrambled *items;
+    size_t count;
+} scramble;
+
+/* Entries that do not keep what is written say nothing about a reset, and are left out. */
+static scramble change_all(cv_test *t, cv_entries entries, const char *none)
+{
+    scramble changed = {cv_temporary(t, entries.count + 1, sizeof(scrambled)), 0};
+    for (size_t i = 0; i < entries.count; i++) {
+        const cv_address address = entries.items[i]->address;
+        const uint64_t before = cv_get_or(t, address, 0);
+        const uint64_t written = cv_other_value(t, entries.items[i], before);
+        if (cv_try_write(t, address, written).status == CV_SDO_DONE) {
+            changed.items[changed.count++] = (scrambled){address, before, written};
+        }
+    }
+    cv_settle(t);
+    size_t kept = 0;
+    for (size_t i = 0; i < changed.count; i++) {
+        if (cv_get(t, changed.items[i].address) == changed.items[i].written) {
+            changed.items[kept++] = changed.items[i];
+        }
+    }
+    changed.count = kept;
+    if (kept == 0) {
+        cv_skip(t, "%s", none);
+    }
+    return changed;
+}
+
+static scramble change_communication(cv_test *t)
+{
+    return change_all(t, cv_select(t, cv_is_scratch_parameter, 0),
+                      "the node has no writable timer among its communication parameters");
+}
+
+static scramble change_application(cv_test *t)
+{
+    cv_entries entries = cv_select(t, cv_is_scratch_application, 1);
+    entries.count = cv_min(entries.count, APPLICATION_OBJECTS);
+    return change_all(t, entries, "the node has no application entry that is safe to change");
+}
+
+/* Sub-indices 2 and 3 of 1010h speak for their areas. Without them, any other one might. */
+static bool may_store_by_itself(cv_test *t, uint8_t area)
+{
+    if (cv_has(t, CV_AT(CV_INDEX_STORE, area)) && area == 2) {
+        return (cv_get_or(t, CV_AT(CV_INDEX_STORE, area), 0) & STORES_AUTONOMOUSLY) != 0;
+    }
+    for (unsigned sub = 1; sub < 0x80; sub++) {
+        if ((cv_get_or(t, CV_AT(CV_INDEX_STORE, sub), 0) & STORES_AUTONOMOUSLY) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const char *when)
+{
+    size_t reverted = 0;
+    for (size_t i = 0; i < changed.count; i++) {
+        const scrambled *item = &changed.items[i];
+        if (cv_get(t, item->address) != item->written) {
+            reverted++;
+        } else if (may_store_by_itself(t, area)) {
+            cv_note(t, "%s keeps its value; 1010h says that the node stores by itself",
+                    cv_name_of(t, item->address));
+            continue;
+        }
+        cv_expect_value(t, item->address, item->before, when);
+    }
+    if (reverted == 0) {
+        cv_skip(t, "the node stores these parameters by itself, as 1010h says");
+    }
+}
+
+static void reset_communication_restores_communication(cv_test *t)
+{
+    cv_reset_node(t);
+    const scramble changed = change_communication(t);
+    cv_reset_communication(t);
+    expect_reverted(t, changed, 2, "after reset communication");
+}
+
+static void reset_node_restores_communication(cv_test *t)
+{
+    cv_reset_node(t);
+    const scramble changed = change_communication(t);
+    cv_reset_node(t);
+    expect_reverted(t, changed, 2, "after reset node");
+}
+
+static void reset_node_restores_application(cv_test *t)
+{
+    cv_reset_node(t);
+    const scramble changed = change_application(t);
+    cv_reset_node(t);
+    expect_reverted(t, changed, 3, "after reset node");
+}
+
+/* An output may well drop when communication ends, so it takes all entries to show a full reset. */
+static void reset_communication_keeps_application(cv_test *t)
+{
+    const scramble changed = change_application(t);
+    cv_reset_communication(t);
+    for (size_t i = 0; i < changed.count; i++) {
+        if (cv_get(t, changed.items[i].address) == changed.items[i].written) {
+            return;
+        }
+    }
+    cv_warn(t, "reset communication also resets the application: %s has lost its value",
+            cv_name_of(t, changed.items[0].address));
+}
+
+#define COMMUNICATION "CiA 301, NMT sub-state reset communication"
+#define APPLICATION "CiA 301, NMT sub-state reset application"
+
+static const cv_check checks[] = {
+    {"nmt.reset-communication-restores-communication", reset_communication_restores_communication,
+     "Reset communication puts the communication parameters back to their power-on values",
+     COMMUNICATION, "State 01"},
+    {"nmt.reset-communication-keeps-application", reset_communication_keeps_application,
+     "Reset communication leaves the application's entries alone", COMMUNICATION, NULL},
+    {"nmt.reset-node-restores-communication", reset_node_restores_communication,
+     "Reset node puts the communication parameters back to their power-on values", COMMUNICATION,
+     "State 01"},
+    {"nmt.reset-node-restores-application", reset_node_restores_application,
+     "Reset node puts the application's entries back to their power-on values", APPLICATION, NULL},
+};
+
+CV_CHECKS(nmt_reset, checks);

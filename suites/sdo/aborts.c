@@ -1,0 +1,204 @@
+/* Requests for what the dictionary does not allow, and the abort code that each must get. */
+#include "suites/shared/sdo.h"
+
+static const cv_refusal no_object = {.specific = {CV_ABORT_NO_OBJECT}};
+
+static void abort_absent_object(cv_test *t)
+{
+    /* Reserved by CiA 301, the vendor's area, a profile's, and the end of the dictionary. */
+    static const uint16_t areas[] = {0x1030, 0x5E5A, 0x9A5A, 0xFFF0};
+    for (size_t i = 0; i < CV_COUNT(areas); i++) {
+        const cv_address address = cv_need_absent_object(t, areas[i]);
+        cv_step(t, "%s", cv_name_of(t, address));
+        cv_expect_refusal(t, "a read of an absent object", cv_try_read(t, address), no_object);
+        if (i == 0) {
+            cv_expect_refusal(t, "a write to an absent object", cv_try_write(t, address, 0),
+                              no_object);
+        }
+    }
+}
+
+static bool is_standard_first(const cv_test *t, const cv_entry *entry)
+{
+    (void)t;
+    return cv_sub_of(entry->address) == 0 && cv_index_of(entry->address) < CV_INDEX_VENDOR &&
+           cv_index_of(entry->address) != CV_INDEX_ERROR_HISTORY && cv_entry_readable(entry);
+}
+
+/* FEh, and not the one after the last: a description may leave out sub-indices that the node has. */
+static void read_beyond(cv_test *t, const cv_entry *entry)
+{
+    const uint16_t index = cv_index_of(entry->address);
+    const cv_object *object = cv_dictionary_object(cv_dictionary_of(t), index);
+    const cv_address address = CV_AT(index, object->kind == CV_OBJECT_VAR ? 1 : 0xFE);
+    if (cv_has(t, address)) {
+        cv_skip(t, "%04Xh has every sub-index", index);
+    }
+    cv_step(t, "%s", cv_name_of(t, address));
+    cv_expect_refusal(t, "a read of an absent sub-index", cv_try_read(t, address),
+                      (cv_refusal){.specific = {CV_ABORT_NO_SUB_INDEX}});
+}
+
+static void abort_absent_sub_index(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_standard_first, 1), read_beyond,
+                      "the description has no communication objects");
+}
+
+/* Read-only in every edition of CiA 301, whatever a description says. */
+static void abort_read_only(cv_test *t)
+{
+    static const cv_address read_only[] = {CV_DEVICE_TYPE, CV_ERROR_REGISTER, CV_VENDOR_ID,
+                                           CV_AT(CV_INDEX_IDENTITY, 0)};
+    for (size_t i = 0; i < CV_COUNT(read_only); i++) {
+        const cv_reply now = cv_try_read(t, read_only[i]);
+        if (i > 0 && now.status != CV_SDO_DONE) {
+            continue;
+        }
+        cv_expect_done(t, now);
+        cv_step(t, "%s", cv_name_of(t, read_only[i]));
+        cv_expect_refusal(t, "a write to a read-only entry",
+                          cv_try_download(t, read_only[i], now.bytes, now.size, 0),
+                          (cv_refusal){{CV_ABORT_READ_ONLY}, {CV_ABORT_UNSUPPORTED_ACCESS}, false});
+    }
+}
+
+static bool is_write_only(const cv_test *t, const cv_entry *entry)
+{
+    (void)t;
+    return entry->access == CV_ACCESS_WO;
+}
+
+static void read_write_only(cv_test *t, const cv_entry *entry)
+{
+    const cv_reply reply = cv_try_read(t, entry->address);
+    if (cv_says_absent(reply)) {
+        cv_skip(t, "the node lacks %s", cv_name_of(t, entry->address));
+    }
+    cv_expect_refusal(t, "a read of a write-only entry", reply,
+                      (cv_refusal){{CV_ABORT_WRITE_ONLY}, {CV_ABORT_UNSUPPORTED_ACCESS}, false});
+}
+
+static void abort_write_only(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_write_only, 0), read_write_only,
+                      "the description has no write-only entry");
+}
+
+static void abort_unknown_command(cv_test *t)
+{
+    static const uint8_t unknown[] = {0xE0, 0xFF};
+    for (size_t i = 0; i < CV_COUNT(unknown); i++) {
+        cv_expect_abort_frame(t, cv_say(t, "command byte %02Xh", unknown[i]),
+                              cv_exchange_command(t, unknown[i], CV_DEVICE_TYPE, 0),
+                              (cv_refusal){.specific = {CV_ABORT_COMMAND}});
+    }
+}
+
+/* The entry's own value, so that only the length can be the reason for a refusal. */
+static cv_reply write_with_size(cv_test *t, const cv_entry *entry, size_t size)
+{
+    uint8_t bytes[8];
+    cv_put_le(bytes, sizeof bytes, cv_get(t, entry->address));
+    return cv_try_download(t, entry->address, bytes, size, 0);
+}
+
+static bool is_narrow(const cv_test *t, const cv_entry *entry)
+{
+    return cv_is_scratch(t, entry) && cv_size_of(t, entry->address) < 4;
+}
+
+static void write_too_long(cv_test *t, const cv_entry *entry)
+{
+    cv_expect_refusal(t, "a write of four bytes to a shorter entry", write_with_size(t, entry, 4),
+                      (cv_refusal){.specific = {CV_ABORT_TOO_LONG, CV_ABORT_LENGTH}});
+}
+
+static void abort_too_long(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_narrow, 1), write_too_long,
+                      "the node has no entry of under four bytes that is safe to write");
+}
+
+static bool is_wide(const cv_test *t, const cv_entry *entry)
+{
+    return cv_is_scratch(t, entry) && cv_size_of(t, entry->address) > 1;
+}
+
+static void write_too_short(cv_test *t, const cv_entry *entry)
+{
+    cv_expect_refusal(t, "a write of one byte to a longer entry", write_with_size(t, entry, 1),
+                      (cv_refusal){.specific = {CV_ABORT_TOO_SHORT, CV_ABORT_LENGTH}});
+}
+
+static void abort_too_short(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_wide, 1), write_too_short,
+                      "the node has no entry of over one byte that is safe to write");
+}
+
+static void expect_names(cv_test *t, cv_reply reply)
+{
+    if (reply.status == CV_SDO_ABORTED && reply.abort_address != reply.address) {
+        cv_mismatch(t, "the abort frame names the wrong entry", cv_name_of(t, reply.address),
+                    cv_name_of(t, reply.abort_address), NULL);
+    }
+}
+
+/* Each refusal follows a transfer of another entry, whose address a server may have kept. */
+static void abort_names_entry(cv_test *t)
+{
+    const cv_address absent = cv_need_absent_object(t, 0x1030);
+    const uint64_t device_type = cv_get(t, CV_DEVICE_TYPE);
+    const cv_reply object = cv_try_read(t, absent);
+    expect_names(t, object);
+    const cv_reply sub_index = cv_try_read(t, CV_DEVICE_TYPE + 0x7E);
+    expect_names(t, sub_index);
+    uint8_t bytes[4];
+    cv_put_le(bytes, sizeof bytes, device_type);
+    cv_get(t, CV_ERROR_REGISTER);
+    const cv_reply read_only = cv_bare_download(t, CV_DEVICE_TYPE, bytes, sizeof bytes, 0);
+    expect_names(t, read_only);
+    if (object.status != CV_SDO_ABORTED && sub_index.status != CV_SDO_ABORTED &&
+        read_only.status != CV_SDO_ABORTED) {
+        cv_blocked(t, "the node refuses nothing; see sdo.abort-absent-object");
+    }
+}
+
+static void works_after_abort(cv_test *t)
+{
+    const cv_address absent = cv_need_absent_object(t, 0x1030);
+    cv_get(t, CV_DEVICE_TYPE);
+    cv_try_read(t, absent);
+    cv_expect_server_works(t, "after refusing a read");
+    cv_try_write(t, absent, 0);
+    cv_expect_server_works(t, "after refusing a write");
+    const cv_seen request = cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), 0xE0, CV_DEVICE_TYPE, 0));
+    cv_next(t, request, cv_sdo_answer_id(t), cv_patience_ns(t));
+    cv_expect_server_works(t, "after an unknown command");
+}
+
+static const cv_check checks[] = {
+    {"sdo.abort-absent-object", abort_absent_object,
+     "Access to an absent object is refused with 06020000h", CV_SDO_ABORT_CODES, "SDO 06"},
+    {"sdo.abort-absent-sub-index", abort_absent_sub_index,
+     "A read of an absent sub-index is refused with 06090011h", CV_SDO_ABORT_CODES, "SDO 05"},
+    {"sdo.abort-read-only", abort_read_only,
+     "A write to a read-only entry is refused with 06010002h", CV_SDO_ABORT_CODES, "SDO 03"},
+    {"sdo.abort-write-only", abort_write_only,
+     "A read of a write-only entry is refused with 06010001h", CV_SDO_ABORT_CODES, "SDO 04,OD 04"},
+    {"sdo.abort-unknown-command", abort_unknown_command,
+     "An undefined command specifier is refused with 05040001h", CV_SDO_ABORT_CODES, "SDO 07"},
+    {"sdo.abort-too-long", abort_too_long,
+     "More bytes than the entry has are refused with 06070012h or 06070010h", CV_SDO_ABORT_CODES,
+     "SDO 08"},
+    {"sdo.abort-too-short", abort_too_short,
+     "Fewer bytes than the entry has are refused with 06070013h or 06070010h", CV_SDO_ABORT_CODES,
+     "SDO 09"},
+    {"sdo.abort-names-entry", abort_names_entry,
+     "An abort frame names the entry that was asked for", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.works-after-abort", works_after_abort, "The server works again after each kind of refusal",
+     CV_SDO_PROTOCOLS, NULL},
+};
+
+CV_CHECKS(sdo_aborts, checks);

@@ -1,0 +1,219 @@
+/* Segmented transfers that go wrong or are left unfinished. */
+#include "suites/shared/sdo.h"
+
+/* CiA 301 gives no figure. Servers that have a time-out take about a second. */
+#define LONGEST_SERVER_TIMEOUT_NS (3 * CV_SECOND)
+
+static const cv_refusal toggle_error = {.specific = {CV_ABORT_TOGGLE}};
+
+static cv_seen ask_for_segment(cv_test *t, uint8_t toggle)
+{
+    return cv_exchange_command(t, CV_SDO_UPLOAD_SEGMENT | toggle, 0, 0);
+}
+
+static void abort_upload_toggle(cv_test *t)
+{
+    cv_open_upload(t, cv_need_segmented_upload(t, 1).address);
+    cv_expect_abort_frame(t, "a first segment request with toggle 1",
+                          ask_for_segment(t, CV_SDO_TOGGLE), toggle_error);
+    cv_expect_server_works(t, "after the abort");
+}
+
+static void abort_repeated_toggle(cv_test *t)
+{
+    cv_open_upload(t, cv_need_segmented_upload(t, 2).address);
+    ask_for_segment(t, 0);
+    cv_expect_abort_frame(t, "a second segment request with the same toggle", ask_for_segment(t, 0),
+                          toggle_error);
+}
+
+static void abort_download_toggle(cv_test *t)
+{
+    const cv_entry *entry = cv_need_scratch_word(t);
+    const size_t size = cv_size_of(t, entry->address);
+    const uint64_t before = cv_get(t, entry->address);
+    const uint64_t other = cv_other_value(t, entry, before);
+    cv_open_download(t, entry->address, size);
+    cv_expect_abort_frame(t, "a first segment with toggle 1",
+                          cv_exchange_segment(t, CV_SDO_TOGGLE | CV_SDO_LAST, other, size),
+                          toggle_error);
+    cv_expect_value(t, entry->address, before, "after the aborted download");
+}
+
+static void abort_names_transfer(cv_test *t)
+{
+    const cv_address address = cv_need_segmented_upload(t, 1).address;
+    cv_open_upload(t, address);
+    const cv_seen answer = ask_for_segment(t, CV_SDO_TOGGLE);
+    if (!cv_is_abort(&answer.frame)) {
+        cv_blocked(t, "the node takes a wrong toggle bit; see sdo.abort-upload-toggle");
+    }
+    if (cv_sdo_frame_address(&answer.frame) != address) {
+        cv_mismatch(t, "the abort frame does not name the entry in transfer", cv_name_of(t, address),
+                    cv_name_of(t, cv_sdo_frame_address(&answer.frame)), NULL);
+    }
+}
+
+static void expect_stray_refused(cv_test *t, cv_frame segment, const char *what)
+{
+    const cv_seen answer = cv_next(t, cv_send(t, segment), cv_sdo_answer_id(t), cv_patience_ns(t));
+    if (!answer.found) {
+        cv_note(t, "the node ignores %s", what);
+        return;
+    }
+    cv_expect_abort_frame(t, what, answer,
+                          (cv_refusal){{CV_ABORT_COMMAND}, {CV_ABORT_TOGGLE}, .disputed = true});
+}
+
+static void abort_stray_segment(cv_test *t)
+{
+    const uint32_t id = cv_sdo_request_id(t);
+    const uint8_t byte = 0;
+    cv_get(t, CV_DEVICE_TYPE);
+    expect_stray_refused(t, cv_sdo_frame(id, CV_SDO_UPLOAD_SEGMENT, 0, 0),
+                         "a segment request outside any transfer");
+    cv_get(t, CV_DEVICE_TYPE);
+    expect_stray_refused(t, cv_sdo_segment(id, CV_SDO_LAST, &byte, 1),
+                         "a segment outside any transfer");
+    cv_expect_server_works(t, "after stray segments");
+}
+
+static void expect_length_refused(cv_test *t, int surplus, const char *what, uint32_t code)
+{
+    const cv_entry *entry = cv_need_scratch_word(t);
+    const size_t size = cv_size_of(t, entry->address);
+    const uint64_t before = cv_get(t, entry->address);
+    const uint64_t other = cv_other_value(t, entry, before);
+    cv_open_download(t, entry->address, size);
+    cv_expect_abort_frame(t, what,
+                          cv_exchange_segment(t, CV_SDO_LAST, other, (size_t)((int)size + surplus)),
+                          (cv_refusal){{code, CV_ABORT_LENGTH}, .disputed = true});
+    cv_expect_value(t, entry->address, before, "after the aborted download");
+}
+
+static void abort_more_than_announced(cv_test *t)
+{
+    expect_length_refused(t, 1, "a download of more bytes than announced", CV_ABORT_TOO_LONG);
+}
+
+static void abort_fewer_than_announced(cv_test *t)
+{
+    expect_length_refused(t, -1, "a download of fewer bytes than announced", CV_ABORT_TOO_SHORT);
+}
+
+static void client_abort_ends_transfer(cv_test *t)
+{
+    const uint32_t id = cv_sdo_request_id(t);
+    const cv_address address = cv_need_segmented_upload(t, 1).address;
+    cv_open_upload(t, address);
+    const cv_seen abort = cv_send(t, cv_sdo_frame(id, CV_SDO_ABORT, address, CV_ABORT_GENERAL));
+    cv_expect_silence(t, abort, cv_sdo_answer_id(t), 3 * cv_settle_ns(t), "answer to an abort");
+    const cv_seen request = cv_send(t, cv_sdo_frame(id, CV_SDO_UPLOAD_SEGMENT, 0, 0));
+    const cv_seen answer = cv_next(t, request, cv_sdo_answer_id(t), cv_patience_ns(t));
+    if (answer.found && !cv_is_abort(&answer.frame)) {
+        cv_mismatch(t, "the upload goes on after the client's abort", "an abort, or nothing",
+                    cv_frame_text(t, &answer.frame), NULL);
+    }
+    cv_expect_server_works(t, "after the client's abort");
+}
+
+/* The server may drop the old transfer for the new one, or refuse the new one and end both. */
+static void interrupt_with_read(cv_test *t)
+{
+    const cv_reply reply = cv_try_read(t, CV_DEVICE_TYPE);
+    if (reply.status == CV_SDO_ABORTED) {
+        cv_note(t, "the node refuses the new request and ends both transfers");
+    } else {
+        cv_expect_done(t, reply);
+        cv_expect_hex(t, "value of 1000h:00", reply.value, cv_identity_of(t)->device_type);
+    }
+    cv_expect_server_works(t, "after the interrupted transfer");
+}
+
+static void new_request_in_upload(cv_test *t)
+{
+    cv_open_upload(t, cv_need_segmented_upload(t, 1).address);
+    interrupt_with_read(t);
+}
+
+static void new_request_in_download(cv_test *t)
+{
+    const cv_entry *entry = cv_need_scratch_word(t);
+    const uint64_t before = cv_get(t, entry->address);
+    cv_open_download(t, entry->address, cv_size_of(t, entry->address));
+    cv_exchange_segment(t, 0, cv_other_value(t, entry, before), 1);
+    interrupt_with_read(t);
+    if (cv_read(t, entry->address) != before) {
+        cv_warn(t, "half of an abandoned download stays in %s", cv_name_of(t, entry->address));
+    }
+}
+
+static cv_span await_timeout(cv_test *t, cv_address address)
+{
+    const cv_seen opened = cv_open_upload(t, address);
+    const cv_seen answer = cv_next(t, opened, cv_sdo_answer_id(t), LONGEST_SERVER_TIMEOUT_NS);
+    if (!answer.found) {
+        cv_skip(t, "the server has no time-out of up to %.0f s, which CiA 301 leaves to the vendor",
+                cv_to_seconds(LONGEST_SERVER_TIMEOUT_NS));
+    }
+    cv_expect_abort_frame(t, "an abandoned upload", answer,
+                          (cv_refusal){.specific = {CV_ABORT_TIMEOUT}});
+    return cv_between(opened, answer);
+}
+
+static void server_timeout(cv_test *t)
+{
+    const cv_span timeout = await_timeout(t, cv_need_segmented_upload(t, 1).address);
+    cv_figure_add(t, "server_timeout", cv_to_ms(timeout.ns), "ms");
+    cv_expect_server_works(t, "after its time-out");
+}
+
+static void timeout_restarts_with_segment(cv_test *t)
+{
+    const cv_address address = cv_need_segmented_upload(t, 2).address;
+    const uint64_t pause_ns = await_timeout(t, address).ns * 2 / 3;
+    cv_seen last = cv_open_upload(t, address);
+    for (unsigned segment = 0; segment < 2; segment++) {
+        cv_expect_silence(t, last, cv_sdo_answer_id(t), pause_ns,
+                          "time-out, although each segment came in time");
+        last = ask_for_segment(t, segment == 0 ? 0 : CV_SDO_TOGGLE);
+        if (cv_is_abort(&last.frame)) {
+            cv_mismatch(t, "the server gives up although each segment came in time", "a segment",
+                        cv_abort_text(t, cv_sdo_frame_value(&last.frame)), NULL);
+        }
+    }
+}
+
+static const cv_check checks[] = {
+    {"sdo.abort-upload-toggle", abort_upload_toggle,
+     "A first upload segment asked for with toggle 1 is refused with 05030000h", CV_SDO_ABORT_CODES,
+     "SDO 17"},
+    {"sdo.abort-repeated-toggle", abort_repeated_toggle,
+     "A segment request that repeats the toggle bit is refused with 05030000h", CV_SDO_ABORT_CODES,
+     NULL},
+    {"sdo.abort-download-toggle", abort_download_toggle,
+     "A first download segment with toggle 1 is refused with 05030000h", CV_SDO_ABORT_CODES, NULL},
+    {"sdo.abort-names-transfer", abort_names_transfer,
+     "An abort in mid-transfer names the entry that is being transferred", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.abort-stray-segment", abort_stray_segment,
+     "A segment outside any transfer is not served", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.abort-more-than-announced", abort_more_than_announced,
+     "A download with more bytes than announced is refused", CV_SDO_ABORT_CODES, NULL},
+    {"sdo.abort-fewer-than-announced", abort_fewer_than_announced,
+     "A download with fewer bytes than announced is refused", CV_SDO_ABORT_CODES, NULL},
+    {"sdo.client-abort-ends-transfer", client_abort_ends_transfer,
+     "The client's abort ends a transfer and gets no answer", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.new-request-in-upload", new_request_in_upload,
+     "A new request during an upload is served or refused, and the server works on",
+     CV_SDO_PROTOCOLS, NULL},
+    {"sdo.new-request-in-download", new_request_in_download,
+     "A new request during a download is served or refused, and the half-sent value is dropped",
+     CV_SDO_PROTOCOLS, NULL},
+    {"sdo.server-timeout", server_timeout,
+     "A server that gives up an abandoned transfer says so with 05040000h", CV_SDO_ABORT_CODES,
+     NULL},
+    {"sdo.timeout-restarts-with-segment", timeout_restarts_with_segment,
+     "Each segment restarts the server's time-out", CV_SDO_PROTOCOLS, NULL},
+};
+
+CV_CHECKS(sdo_interruptions, checks);

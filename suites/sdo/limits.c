@@ -1,0 +1,118 @@
+/* Values that an entry must not take. */
+#include "suites/shared/sdo.h"
+
+/* The value one beyond a limit, in the direction of `step`. False if the type has no such value. */
+static bool beyond(const cv_entry *entry, const cv_value *limit, uint64_t step, uint64_t *value)
+{
+    *value = (limit->number + step) & cv_mask(cv_type_of(entry->type)->bits);
+    if (!limit->present) {
+        return false;
+    }
+    cv_entry one_sided = {.type = entry->type};
+    *(limit == &entry->high ? &one_sided.high : &one_sided.low) = *limit;
+    return !cv_within_limits(&one_sided, *value);
+}
+
+/* Identifiers and mappings are bit fields, for which limits mean little. */
+static bool is_limited_number(const cv_test *t, const cv_entry *entry)
+{
+    const uint16_t index = cv_index_of(entry->address);
+    return cv_is_number(entry) && cv_entry_readable(entry) && cv_can_write(t, entry->address) &&
+           entry->flags == 0 && (index >= CV_INDEX_VENDOR || cv_is_scratch_parameter(t, entry));
+}
+
+static bool has_upper_limit(const cv_test *t, const cv_entry *entry)
+{
+    uint64_t value = 0;
+    return (entry->address == CV_ERROR_COUNT && cv_can_write(t, CV_ERROR_COUNT)) ||
+           (is_limited_number(t, entry) && beyond(entry, &entry->high, 1, &value));
+}
+
+static bool has_lower_limit(const cv_test *t, const cv_entry *entry)
+{
+    uint64_t value = 0;
+    return is_limited_number(t, entry) && beyond(entry, &entry->low, UINT64_MAX, &value);
+}
+
+/* An entry that the node's state locks is refused before its value is looked at. */
+static void expect_out_of_range(cv_test *t, const cv_entry *entry, uint64_t value, uint32_t code)
+{
+    const cv_reply reply = cv_try_write(t, entry->address, value);
+    if (reply.status == CV_SDO_ABORTED && (reply.abort_code == CV_ABORT_DEVICE_STATE ||
+                                           reply.abort_code == CV_ABORT_LOCAL_CONTROL)) {
+        cv_skip(t, "the node's state locks %s", cv_name_of(t, entry->address));
+    }
+    cv_expect_refusal(t,
+                      code == CV_ABORT_TOO_HIGH ? "a value above the upper limit"
+                                                : "a value below the lower limit",
+                      reply, (cv_refusal){.specific = {code, CV_ABORT_VALUE}});
+}
+
+static void write_too_high(cv_test *t, const cv_entry *entry)
+{
+    uint64_t value = UINT8_MAX; /* 1003h:00 takes only 0 */
+    if (entry->address != CV_ERROR_COUNT) {
+        beyond(entry, &entry->high, 1, &value);
+    }
+    expect_out_of_range(t, entry, value, CV_ABORT_TOO_HIGH);
+}
+
+static void abort_too_high(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, has_upper_limit, 0), write_too_high,
+                      "the description gives no writable entry an upper limit");
+}
+
+static void write_too_low(cv_test *t, const cv_entry *entry)
+{
+    uint64_t value = 0;
+    beyond(entry, &entry->low, UINT64_MAX, &value);
+    expect_out_of_range(t, entry, value, CV_ABORT_TOO_LOW);
+}
+
+static void abort_too_low(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, has_lower_limit, 0), write_too_low,
+                      "the description gives no writable entry a lower limit");
+}
+
+static void refuse_and_compare(cv_test *t, const cv_entry *entry)
+{
+    const cv_address address = entry->address;
+    const uint64_t before = cv_get(t, address);
+    if (cv_get(t, address) != before) {
+        cv_skip(t, "%s changes by itself", cv_name_of(t, address));
+    }
+    const size_t size = cv_size_of(t, address);
+    uint8_t bytes[8];
+    cv_put_le(bytes, sizeof bytes, cv_other_value(t, entry, before));
+    const size_t wrong_size = size == 4 ? 2 : 4;
+    bool refused = cv_try_download(t, address, bytes, wrong_size, 0).status == CV_SDO_ABORTED;
+    uint64_t too_high = 0;
+    if (refused && beyond(entry, &entry->high, 1, &too_high)) {
+        refused = cv_try_write(t, address, too_high).status == CV_SDO_ABORTED;
+    }
+    if (!refused) {
+        cv_blocked(t, "the node takes a wrong write to %s", cv_name_of(t, address));
+    }
+    cv_expect_value(t, address, before, "after a refused write");
+}
+
+static void refused_write_keeps_value(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, cv_is_scratch, 1), refuse_and_compare,
+                      "the node has no entry that is safe to write");
+}
+
+static const cv_check checks[] = {
+    {"sdo.abort-too-high", abort_too_high,
+     "A value above an entry's upper limit is refused with 06090031h or 06090030h",
+     CV_SDO_ABORT_CODES, "SDO 10,OD 06"},
+    {"sdo.abort-too-low", abort_too_low,
+     "A value below an entry's lower limit is refused with 06090032h or 06090030h",
+     CV_SDO_ABORT_CODES, "SDO 11,OD 06"},
+    {"sdo.refused-write-keeps-value", refused_write_keeps_value,
+     "A refused write leaves the entry as it was", CV_SDO_PROTOCOLS, NULL},
+};
+
+CV_CHECKS(sdo_limits, checks);

@@ -1,0 +1,88 @@
+#include "suites/shared/watchdog.h"
+
+/* Cyclic, so that the food keeps coming however long the node takes to start. */
+cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
+{
+    cv_produce(t, watchdog->food, watchdog->period_ns);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_seen food = cv_now(t);
+    for (unsigned cycle = 0; cycle < cycles; cycle++) {
+        food = cv_next_own(t, food, watchdog->food.id, watchdog->period_ns + cv_patience_ns(t));
+    }
+    cv_stop_producing(t, watchdog->food.id);
+    return food;
+}
+
+/* Keeps feeding meanwhile, so that looking at the node is not a gap itself. */
+static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
+{
+    if ((watchdog->food.flags & CV_FRAME_REMOTE) != 0) {
+        const uint8_t state = cv_expect_guard_reply(t).state;
+        cv_produce(t, watchdog->food, watchdog->period_ns);
+        cv_settle(t);
+        return state;
+    }
+    cv_produce(t, watchdog->food, watchdog->period_ns);
+    cv_settle(t);
+    return watchdog->sees_state ? cv_state(t) : CV_OPERATIONAL;
+}
+
+cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    cv_reaction reaction = {.last_food = cv_feed(t, watchdog, 2)};
+    cv_next_alarm(t, reaction.last_food, gap_ns);
+    reaction.state = state_while_fed(t, watchdog);
+    reaction.alarm =
+        cv_next_alarm(t, reaction.last_food, cv_between(reaction.last_food, cv_now(t)).ns);
+    reaction.tripped = reaction.alarm.found || reaction.state != CV_OPERATIONAL;
+    return reaction;
+}
+
+void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
+{
+    const uint8_t state = state_while_fed(t, watchdog);
+    const cv_seen alarm = cv_next_alarm(t, after, cv_between(after, cv_now(t)).ns);
+    if (alarm.found) {
+        cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+    }
+    if (state != CV_OPERATIONAL) {
+        cv_mismatch(t, cv_say(t, "the node leaves Operational %s", when), "Operational",
+                    cv_state_name(state), NULL);
+    }
+}
+
+uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns)
+{
+    for (unsigned trial = 1; trips_ns - holds_ns > trips_ns / 100; trial++) {
+        const uint64_t gap_ns = (holds_ns + trips_ns) / 2;
+        const bool tripped = cv_starve(t, watchdog, gap_ns).tripped;
+        cv_plot_add(t, tripped ? "tripped" : "held", trial, cv_to_ms(gap_ns));
+        *(tripped ? &trips_ns : &holds_ns) = gap_ns;
+    }
+    return (holds_ns + trips_ns) / 2;
+}
+
+void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    const cv_reaction first = cv_starve(t, watchdog, gap_ns);
+    if (!first.tripped) {
+        cv_skip(t, "the node shows no reaction within %.0f ms", cv_to_ms(gap_ns));
+    }
+    /* Some nodes end the error with the first frame, others when they are started again. */
+    const cv_seen resumed = cv_now(t);
+    cv_feed(t, watchdog, 3);
+    cv_expect_calm(t, watchdog, resumed, "although the frames have resumed");
+    if (first.alarm.found && first.state != CV_STOPPED &&
+        !cv_next_all_clear(t, first.alarm, cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t))
+             .found) {
+        cv_mismatch(t, "the error is never reset", "EMCY 0000h once the frames have resumed", "none",
+                    NULL);
+    }
+    const cv_reaction second = cv_starve(t, watchdog, gap_ns);
+    if (!second.tripped || (first.alarm.found && !second.alarm.found)) {
+        cv_mismatch(t, "a second gap is not reported as the first was",
+                    first.alarm.found ? "an EMCY" : "a change of state", "none", NULL);
+    }
+}

@@ -1,0 +1,10 @@
+/* The catalogue of all checks. */
+#ifndef SUITES_SUITES_H
+#define SUITES_SUITES_H
+
+#include "harness/engine/runner.h"
+
+/* Every check, in the usual order. The caller frees `checks`. */
+cv_plan cv_all_checks(void);
+
+#endif

@@ -1,0 +1,212 @@
+/* The node as a SYNC consumer, seen through its synchronous TPDOs. */
+#include "harness/engine/test.h"
+
+enum {
+    COUNTER_OVERFLOW = 6
+};
+
+static uint64_t cycle_ns(const cv_test *t)
+{
+    return cv_settle_ns(t);
+}
+
+/* The number of frames with which the TPDO answers one SYNC. */
+static size_t answers_to(cv_test *t, cv_frame sync, const cv_pdo *tpdo)
+{
+    const cv_seen sent = cv_send(t, sync);
+    cv_wait_after(t, sent, cycle_ns(t));
+    return cv_count(t, sent, tpdo->id);
+}
+
+static cv_pdo need_following_tpdo(cv_test *t, cv_frame sync)
+{
+    const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_enter(t, CV_OPERATIONAL);
+    if (answers_to(t, sync, &tpdo) + answers_to(t, sync, &tpdo) == 0) {
+        cv_blocked(t, "%s does not follow the SYNC; see sync.every-cycle", tpdo.name);
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    return tpdo;
+}
+
+static void default_identifier(cv_test *t)
+{
+    const cv_entry *entry = cv_need(t, CV_SYNC_COB_ID, "SYNC");
+    const uint64_t id = cv_read(t, CV_SYNC_COB_ID) & cv_mask(30);
+    if (id != CV_ID_SYNC && entry->default_value.present &&
+        id == (entry->default_value.number & cv_mask(30))) {
+        cv_warn(t, "the SYNC identifier is %03Xh, as described; masters expect 080h", (unsigned)id);
+    } else {
+        cv_expect_hex(t, "SYNC identifier in 1005h", id, CV_ID_SYNC);
+    }
+}
+
+static void period_writable(cv_test *t)
+{
+    static const uint64_t periods_us[] = {100000, 2000000, 0};
+    cv_need_writable(t, CV_CYCLE_PERIOD, "cycle period");
+    cv_prepare_sync(t);
+    cv_expect_stored(t, CV_CYCLE_PERIOD, periods_us, CV_COUNT(periods_us));
+}
+
+static void follow_every_sync(cv_test *t, cv_pdo *tpdo)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_enter(t, CV_OPERATIONAL);
+    answers_to(t, sync, tpdo); /* the first SYNC may only begin the count */
+    for (unsigned cycle = 0; cycle < 3; cycle++) {
+        const cv_seen sent = cv_send(t, sync);
+        const cv_seen answer =
+            cv_expect_next(t, sent, tpdo->id, cv_patience_ns(t), "TPDO after the SYNC");
+        cv_expect_silence(t, answer, tpdo->id, cycle_ns(t), "second TPDO for one SYNC");
+    }
+}
+
+static void every_cycle(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_TPDO, follow_every_sync);
+}
+
+/* Where the count begins is the node's choice, so only the distance between two TPDOs is judged. */
+static void expect_every_nth(cv_test *t, cv_frame sync, const cv_pdo *tpdo, unsigned type)
+{
+    unsigned since = 0;
+    for (unsigned seen = 0; seen < 3;) {
+        const size_t answers = answers_to(t, sync, tpdo);
+        since++;
+        if (answers > 0 && seen++ > 0) {
+            cv_expect_equal(t, "number of SYNCs from one TPDO to the next", since, type);
+        }
+        if (answers == 0 && since > type) {
+            cv_mismatch(t, "the TPDO stays away", cv_say(t, "one every %u SYNCs", type),
+                        cv_say(t, "none in %u", since), NULL);
+        }
+        since = answers > 0 ? 0 : since;
+    }
+}
+
+static void every_nth_cycle(cv_test *t)
+{
+    static const uint8_t types[] = {2, 3, 10};
+    const cv_frame sync = cv_prepare_sync(t);
+    need_following_tpdo(t, sync);
+    for (size_t i = 0; i < CV_COUNT(types); i++) {
+        const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = types[i]});
+        cv_step(t, "%s of type %u", tpdo.name, types[i]);
+        cv_enter(t, CV_OPERATIONAL);
+        expect_every_nth(t, sync, &tpdo, types[i]);
+        cv_enter(t, CV_PRE_OPERATIONAL);
+    }
+}
+
+static void changed_identifier(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_COB_ID, "SYNC identifier");
+    const cv_frame old = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, old);
+    const cv_frame moved = {.id = cv_free_id(t)};
+    cv_write(t, CV_SYNC_COB_ID, (cv_get(t, CV_SYNC_COB_ID) & ~(uint64_t)CV_ID_MASK) | moved.id);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_expect_equal(t, "number of TPDOs after a frame on the old SYNC identifier",
+                    answers_to(t, old, &tpdo) + answers_to(t, old, &tpdo), 0);
+    answers_to(t, moved, &tpdo);
+    cv_expect_next(t, cv_send(t, moved), tpdo.id, cv_patience_ns(t),
+                   "TPDO after a SYNC on the new identifier");
+}
+
+static cv_frame with_counter(cv_frame sync, unsigned counter)
+{
+    sync.length = 1;
+    sync.data[0] = (uint8_t)((counter - 1) % COUNTER_OVERFLOW + 1);
+    return sync;
+}
+
+static void counter_accepted(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, sync);
+    cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    answers_to(t, with_counter(sync, 1), &tpdo);
+    for (unsigned counter = 2; counter <= COUNTER_OVERFLOW + 2; counter++) {
+        cv_expect_equal(t, "number of TPDOs after a SYNC with a counter",
+                        answers_to(t, with_counter(sync, counter), &tpdo), 1);
+    }
+    const cv_seen alarm = cv_next_alarm(t, start, cv_between(start, cv_now(t)).ns);
+    if (alarm.found) {
+        cv_mismatch(t, "a SYNC with the configured counter is reported as an error", "no EMCY",
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+    }
+}
+
+static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
+{
+    const unsigned start_value = 4;
+    cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_SYNC_START), "SYNC start value");
+    const cv_frame sync = cv_prepare_sync(t);
+    cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = 3, .sync_start = (uint8_t)start_value});
+    cv_enter(t, CV_OPERATIONAL);
+    for (unsigned counter = 1; counter < start_value; counter++) {
+        cv_expect_equal(t, cv_say(t, "number of TPDOs at counter %u, before the start value", counter),
+                        answers_to(t, with_counter(sync, counter), tpdo), 0);
+    }
+    /* That SYNC counts as the first: stacks send at it, or when their count of three is full. */
+    size_t answers = 0;
+    for (unsigned counter = start_value; counter < start_value + 6; counter++) {
+        answers += answers_to(t, with_counter(sync, counter), tpdo);
+    }
+    cv_expect_equal(t, "number of TPDOs of type 3 in the six SYNCs from the start value on", answers,
+                    2);
+}
+
+static void start_value(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
+    cv_for_each_pdo(t, CV_TPDO, begin_at_start_value);
+}
+
+/* What misses the window may be dropped, but need not be. What can be judged is what fits. */
+static void window_kept(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_WINDOW, "synchronous window");
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, sync);
+    const uint64_t window_ns = 2 * cycle_ns(t);
+    cv_set(t, CV_SYNC_WINDOW, window_ns / CV_US);
+    cv_enter(t, CV_OPERATIONAL);
+    answers_to(t, sync, &tpdo);
+    for (unsigned cycle = 0; cycle < 4; cycle++) {
+        cv_wait(t, 2 * window_ns);
+        const cv_seen sent = cv_send(t, sync);
+        const cv_seen answer =
+            cv_expect_next(t, sent, tpdo.id, cv_patience_ns(t), "TPDO in a window that is ample");
+        cv_expect_at_most(t, "time from the SYNC to its TPDO", cv_between(sent, answer), window_ns);
+    }
+}
+
+#define TYPES "CiA 301, PDO transmission types"
+
+static const cv_check checks[] = {
+    {"sync.default-identifier", default_identifier, "The SYNC identifier in 1005h is 080h",
+     "CiA 301, object 1005h", "Synchronization 01"},
+    {"sync.period-writable", period_writable, "The cycle period keeps what is written, 0 included",
+     "CiA 301, object 1006h", "Synchronization 04"},
+    {"sync.every-cycle", every_cycle, "Each TPDO of type 1 comes once after each SYNC", TYPES,
+     "PDO 06"},
+    {"sync.every-nth-cycle", every_nth_cycle, "A TPDO of type n comes after every nth SYNC", TYPES,
+     "Synchronization 03"},
+    {"sync.changed-identifier", changed_identifier,
+     "The node follows a SYNC on a new identifier, and no longer the old one",
+     "CiA 301, object 1005h", NULL},
+    {"sync.counter-accepted", counter_accepted, "With 1019h set, a SYNC with a counter is followed",
+     "CiA 301, object 1019h", NULL},
+    {"sync.start-value", start_value, "A cyclic TPDO waits for the SYNC with its start value",
+     "CiA 301, TPDO communication parameter, SYNC start value", "PDO 08"},
+    {"sync.window-kept", window_kept, "A synchronous TPDO comes within the window of 1007h",
+     "CiA 301, object 1007h", NULL},
+};
+
+CV_CHECKS(sync_consumer, checks);
