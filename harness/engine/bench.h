@@ -55,7 +55,7 @@ typedef struct cv_known_source {
 
 struct cv_test {
     const cv_target *target;
-    const cv_settings *settings;
+    cv_settings settings;
     cv_run *run;
     cv_link link;
     cv_traits traits;

@@ -104,7 +104,7 @@ static void apply(cv_test *t, void *context)
         cv_await_boot_up(t, cv_cycle_power(t));
     } else {
         const cv_seen command =
-            cv_command(t, means == RESET_NODE ? CV_NMT_RESET_NODE : CV_NMT_RESET_COMMUNICATION);
+            cv_nmt(t, means == RESET_NODE ? CV_NMT_RESET_NODE : CV_NMT_RESET_COMMUNICATION);
         if (t->traits.boots) {
             cv_await_boot_up(t, command);
         }

@@ -69,7 +69,7 @@ static void write_verdict(cv_test *t, cv_result *result, size_t end_record)
     result->end_record = ending.verdict == CV_PASS ? end_record : ending.end_record;
     if (current->warning_count > 0 && (ending.verdict == CV_PASS || ending.verdict == CV_SKIP)) {
         free(result->message);
-        result->verdict = t->settings->strict ? CV_FAIL : CV_WARN;
+        result->verdict = t->settings.strict ? CV_FAIL : CV_WARN;
         result->message = cv_text_take(&current->warnings);
         result->end_record = current->warned_at_record;
     } else if (ending.verdict == CV_PASS) {
@@ -157,7 +157,10 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
 {
     cv_test *t = cv_alloc(1, sizeof *t);
     t->target = target;
-    t->settings = settings;
+    t->settings = *settings;
+    if (settings->boot_timeout_ns == 0) {
+        t->settings.boot_timeout_ns = 10 * CV_SECOND;
+    }
     t->run = run;
     t->link.bus = target->bus;
     t->link.trace = &run->trace;

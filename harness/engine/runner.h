@@ -5,12 +5,11 @@
 #include "harness/engine/result.h"
 #include "harness/engine/target.h"
 
+/* Start from {0}. */
 typedef struct cv_settings {
-    uint64_t boot_timeout_ns;
+    uint64_t boot_timeout_ns; /* 0: ten seconds */
     bool strict; /* warnings are failures */
 } cv_settings;
-
-#define CV_DEFAULT_SETTINGS ((cv_settings){.boot_timeout_ns = 10 * CV_SECOND})
 
 /* The checks of one run, in their order. */
 typedef struct cv_plan {

@@ -12,7 +12,7 @@ static _Noreturn void never_answered(cv_test *t)
 {
     cv_error error;
     cv_error_set(&error, "node %u did not answer in %.0f s", cv_node_id(t),
-                 cv_to_seconds(t->settings->boot_timeout_ns));
+                 cv_to_seconds(t->settings.boot_timeout_ns));
     const cv_trace *trace = &t->run->trace;
     for (size_t i = 0; i < trace->count; i++) {
         const uint32_t other = trace->records[i].frame.id - CV_ID_ERROR_CONTROL;
@@ -32,7 +32,7 @@ static void make_contact(cv_test *t)
     const cv_seen start = cv_now(t);
     cv_next(t, start, cv_error_control_id(t), FIRST_LISTEN_NS);
     do {
-        if (cv_between(start, cv_now(t)).ns >= t->settings->boot_timeout_ns) {
+        if (cv_between(start, cv_now(t)).ns >= t->settings.boot_timeout_ns) {
             never_answered(t);
         }
         cv_enter(t, CV_PRE_OPERATIONAL); /* it may have been left Stopped */
@@ -73,7 +73,7 @@ static void read_identity(cv_test *t)
 
 static void learn_reset(cv_test *t)
 {
-    t->traits.boots = cv_await_boot_up(t, cv_command(t, CV_NMT_RESET_COMMUNICATION)).found;
+    t->traits.boots = cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION)).found;
     cv_settle(t);
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
@@ -108,7 +108,7 @@ static void learn_state_source(cv_test *t)
 static void follow_command(cv_test *t, void *context)
 {
     const cv_nmt_state wanted = *(const cv_nmt_state *)context;
-    const cv_seen command = cv_command(t, cv_command_for(wanted));
+    const cv_seen command = cv_nmt(t, cv_nmt_for(wanted));
     uint64_t latency_ns = 0;
     while (cv_state(t) != wanted) {
         latency_ns = cv_between(command, cv_now(t)).ns;

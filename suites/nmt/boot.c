@@ -23,13 +23,13 @@ static void expect_one_boot_up(cv_test *t, cv_seen cause)
 static void reset_communication_in(cv_test *t, cv_nmt_state state)
 {
     (void)state;
-    expect_one_boot_up(t, cv_command(t, CV_NMT_RESET_COMMUNICATION));
+    expect_one_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
 }
 
 static void reset_node_in(cv_test *t, cv_nmt_state state)
 {
     (void)state;
-    expect_one_boot_up(t, cv_command(t, CV_NMT_RESET_NODE));
+    expect_one_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE));
 }
 
 static void in_each_visible_state(cv_test *t, cv_state_piece *piece)
@@ -58,7 +58,7 @@ static void broadcast_reset_boots(cv_test *t)
     cv_reset_node(t);
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_step(t, "%s for all nodes", cv_nmt_command_name(resets[i]));
-        cv_expect_boot_up(t, cv_command_to(t, resets[i], 0));
+        cv_expect_boot_up(t, cv_nmt_to(t, resets[i], 0));
         cv_settle(t);
     }
 }
@@ -83,7 +83,7 @@ static void boot_up_form(cv_test *t)
 static void ready_after_boot_up(cv_test *t)
 {
     cv_reset_node(t);
-    cv_expect_boot_up(t, cv_command(t, CV_NMT_RESET_NODE));
+    cv_expect_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE));
     if (cv_try_read(t, CV_DEVICE_TYPE).status == CV_SDO_TIMEOUT) {
         cv_mismatch(t, "the node is deaf to an SDO request that follows its boot-up at once",
                     "an answer: the boot-up announces Pre-operational", "none", NULL);
@@ -112,7 +112,7 @@ static void pre_operational_after_boot(cv_test *t)
     cv_reset_node(t);
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_begin_in(t, CV_OPERATIONAL);
-        cv_expect_boot_up(t, cv_command(t, resets[i]));
+        cv_expect_boot_up(t, cv_nmt(t, resets[i]));
         cv_wait(t, cv_patience_ns(t));
         cv_watch_state(t);
         if (cv_state(t) == CV_OPERATIONAL) {

@@ -13,7 +13,7 @@ static void command_others(cv_test *t, cv_nmt_state state)
         const cv_seen before = cv_now(t);
         for (size_t j = 0; j < CV_COUNT(others); j++) {
             if (others[j] != 0 && !cv_node_is_present(t, others[j])) {
-                cv_command_to(t, commands[i], others[j]);
+                cv_nmt_to(t, commands[i], others[j]);
             }
         }
         cv_expect_unmoved(t, before, state,
@@ -30,7 +30,7 @@ static void send_unknown(cv_test *t, cv_nmt_state state)
 {
     static const uint8_t unknown[] = {0x00, 0x03, 0x05, 0x7F, 0x83, 0xFF};
     for (size_t i = 0; i < CV_COUNT(unknown); i++) {
-        cv_expect_unmoved(t, cv_command_to(t, unknown[i], cv_node_id(t)), state,
+        cv_expect_unmoved(t, cv_nmt_to(t, unknown[i], cv_node_id(t)), state,
                           cv_say(t, "on the undefined command %02Xh", unknown[i]));
     }
 }

@@ -3,9 +3,9 @@
 
 static void expect_transition(cv_test *t, cv_nmt_state from, cv_nmt_state to, uint8_t addressee)
 {
-    const cv_nmt_command command = cv_command_for(to);
+    const cv_nmt_command command = cv_nmt_for(to);
     cv_begin_in(t, from);
-    const cv_seen sent = cv_command_to(t, (uint8_t)command, addressee);
+    const cv_seen sent = cv_nmt_to(t, (uint8_t)command, addressee);
     cv_expect_state(t, to, cv_say(t, "after NMT %s", cv_nmt_command_name((uint8_t)command)));
     cv_expect_unmoved(t, sent, to, "after the transition");
 }
@@ -56,8 +56,8 @@ static void broadcast_obeyed(cv_test *t)
 
 static void repeat_command(cv_test *t, cv_nmt_state state)
 {
-    const cv_seen first = cv_command(t, cv_command_for(state));
-    cv_command(t, cv_command_for(state));
+    const cv_seen first = cv_nmt(t, cv_nmt_for(state));
+    cv_nmt(t, cv_nmt_for(state));
     cv_expect_unmoved(t, first, state, "when its command is repeated");
 }
 
@@ -97,8 +97,8 @@ static void back_to_back_commands(cv_test *t)
 {
     cv_begin_in(t, CV_OPERATIONAL);
     cv_enter(t, CV_STOPPED);
-    cv_command(t, CV_NMT_ENTER_PRE_OPERATIONAL);
-    cv_command(t, CV_NMT_START);
+    cv_nmt(t, CV_NMT_ENTER_PRE_OPERATIONAL);
+    cv_nmt(t, CV_NMT_START);
     cv_settle(t);
     cv_settle(t);
     const uint8_t state = cv_state(t);

@@ -12,17 +12,17 @@ uint32_t cv_error_control_id(const cv_test *t)
     return CV_ID_ERROR_CONTROL + (uint32_t)cv_node_id(t);
 }
 
-cv_seen cv_command_to(cv_test *t, uint8_t command, uint8_t node_id)
+cv_seen cv_nmt_to(cv_test *t, uint8_t command, uint8_t node_id)
 {
     return cv_send(t, (cv_frame){.id = CV_ID_NMT, .length = 2, .data = {command, node_id}});
 }
 
-cv_seen cv_command(cv_test *t, cv_nmt_command command)
+cv_seen cv_nmt(cv_test *t, cv_nmt_command command)
 {
-    return cv_command_to(t, (uint8_t)command, cv_node_id(t));
+    return cv_nmt_to(t, (uint8_t)command, cv_node_id(t));
 }
 
-cv_nmt_command cv_command_for(cv_nmt_state state)
+cv_nmt_command cv_nmt_for(cv_nmt_state state)
 {
     if (state == CV_OPERATIONAL) {
         return CV_NMT_START;
@@ -38,7 +38,7 @@ cv_seen cv_enter(cv_test *t, cv_nmt_state state)
     if (state == CV_STOPPED && !t->traits.stops) {
         cv_blocked(t, "the node does not enter Stopped; see nmt.stop-from-pre-operational");
     }
-    const cv_seen command = cv_command(t, cv_command_for(state));
+    const cv_seen command = cv_nmt(t, cv_nmt_for(state));
     cv_settle(t);
     return command;
 }
@@ -73,7 +73,7 @@ cv_seen cv_await_boot_up(cv_test *t, cv_seen after)
     cv_seen boot_up = cv_next_match(t, after, is_boot_up, t, RESET_REACTION_NS);
     bool answers = false;
     while (!boot_up.found && !answers &&
-           cv_between(after, cv_now(t)).ns < t->settings->boot_timeout_ns) {
+           cv_between(after, cv_now(t)).ns < t->settings.boot_timeout_ns) {
         answers = cv_answers(t);
         boot_up = cv_boot_up_since(t, after);
     }
@@ -94,7 +94,7 @@ static cv_seen reset(cv_test *t, cv_nmt_command command, const char *check)
 {
     cv_seen boot_up = {0};
     if (t->traits.boots) {
-        boot_up = cv_await_boot_up(t, cv_command(t, command));
+        boot_up = cv_await_boot_up(t, cv_nmt(t, command));
     }
     if (!boot_up.found) {
         cv_blocked(t, "the node sends no boot-up after a reset; see %s", check);

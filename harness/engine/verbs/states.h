@@ -16,9 +16,9 @@ typedef struct cv_guard_reply {
 uint32_t cv_error_control_id(const cv_test *t);
 
 /* These only send. */
-cv_seen cv_command(cv_test *t, cv_nmt_command command);
-cv_seen cv_command_to(cv_test *t, uint8_t command, uint8_t node_id);
-cv_nmt_command cv_command_for(cv_nmt_state state);
+cv_seen cv_nmt(cv_test *t, cv_nmt_command command);
+cv_seen cv_nmt_to(cv_test *t, uint8_t command, uint8_t node_id);
+cv_nmt_command cv_nmt_for(cv_nmt_state state);
 
 /*
  * Prepares a check: commands the state and gives the node time to take it. Returns the command.

@@ -1,0 +1,54 @@
+#include "harness/engine/selection.h"
+
+#include <fnmatch.h>
+#include <string.h>
+
+bool cv_check_matches(const cv_check *check, const char *pattern)
+{
+    const size_t length = strlen(pattern);
+    return fnmatch(pattern, check->id, 0) == 0 ||
+           (strncmp(check->id, pattern, length) == 0 && check->id[length] == '.');
+}
+
+static bool matches_any(const cv_check *check, const cv_words *patterns)
+{
+    for (size_t i = 0; i < patterns->count; i++) {
+        if (cv_check_matches(check, patterns->items[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool each_matches(const cv_plan *plan, const cv_words *patterns, cv_error *error)
+{
+    for (size_t i = 0; i < patterns->count; i++) {
+        cv_guess guess = {.typed = patterns->items[i]};
+        bool matched = false;
+        for (size_t j = 0; j < plan->count && !matched; j++) {
+            matched = cv_check_matches(plan->checks[j], guess.typed);
+            cv_guess_offer(&guess, plan->checks[j]->id);
+        }
+        if (!matched) {
+            cv_error_set(error, "no check matches \"%s\".", guess.typed);
+            return cv_guess_advise(&guess, "\"covet checks\" lists them.", error);
+        }
+    }
+    return true;
+}
+
+bool cv_plan_filter(cv_plan *plan, const cv_words *only, const cv_words *skip, cv_error *error)
+{
+    if (!each_matches(plan, only, error) || !each_matches(plan, skip, error)) {
+        return false;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < plan->count; i++) {
+        const cv_check *check = plan->checks[i];
+        if ((only->count == 0 || matches_any(check, only)) && !matches_any(check, skip)) {
+            plan->checks[kept++] = check;
+        }
+    }
+    plan->count = kept;
+    return kept > 0 || cv_error_set(error, "no check is selected: --skip leaves out all of them.");
+}

@@ -1,0 +1,135 @@
+#include <stdlib.h>
+
+#include "harness/base/interrupt.h"
+#include "harness/base/memory.h"
+#include "harness/engine/selection.h"
+#include "reports/console.h"
+#include "reports/reports.h"
+#include "suites/suites.h"
+#include "tools/covet/output_options.h"
+#include "tools/covet/target_options.h"
+#include "tools/target/target.h"
+
+typedef struct {
+    cv_words only;
+    cv_words skip;
+    cv_settings settings;
+} choices;
+
+#define AT(member) offsetof(choices, member)
+
+static const cv_option options[] = {
+    {"only", "GLOBS", cv_read_list, AT(only), "Run only these suites or checks"},
+    {"skip", "GLOBS", cv_read_list, AT(skip), "Leave these out"},
+    {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
+    {"boot-timeout", "TIME", cv_read_duration, AT(settings.boot_timeout_ns),
+     "How long the node may take to boot; 10s by default"},
+};
+
+static const cv_option_group run_options = CV_OPTION_GROUP("Checks", options, choices);
+
+typedef struct {
+    cv_console console;
+    cv_run run;
+    cv_plan plan;
+} job;
+
+static void contact(void *context)
+{
+    job *it = context;
+    cv_console_begin(&it->console, &it->run, it->plan.count);
+}
+
+static void starting(void *context, const cv_check *check)
+{
+    cv_console_starting(&((job *)context)->console, check);
+}
+
+static void finished(void *context, const cv_result *result)
+{
+    job *it = context;
+    cv_console_result(&it->console, &it->run, result);
+}
+
+static int status_of(const cv_run *run)
+{
+    if (run->problem != NULL) {
+        return CV_EXIT_UNABLE;
+    }
+    return cv_run_count(run, CV_FAIL) + cv_run_count(run, CV_ERROR) > 0 ? CV_EXIT_FAILED
+                                                                        : CV_EXIT_OK;
+}
+
+static void name_run(cv_run *run, const cv_call *call, const cv_open_target *opened)
+{
+    static const char *const selection[] = {"only", "skip", "shuffle", "shard"};
+    run->target = cv_copy_string(opened->name != NULL ? opened->name : "");
+    run->description = cv_copy_string(opened->description != NULL ? opened->description : "");
+    run->rerun_before = cv_call_text(call, selection, CV_COUNT(selection));
+    run->rerun_after = cv_program_text(call);
+}
+
+static int report(job *it, const cv_output_choice *output, const cv_dictionary *dictionary)
+{
+    cv_error error;
+    const cv_report_options how = {.dictionary = dictionary, .no_plots = output->no_plots};
+    const bool written = cv_reports_write(&it->run, output->directory, &how, &error);
+    cv_console_summary(&it->console, &it->run, written ? output->directory : NULL);
+    return written ? status_of(&it->run) : cv_unable(&error);
+}
+
+/* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
+static int test_target(const cv_call *call, job *it, const cv_output_choice *output)
+{
+    const choices *chosen = cv_values_of(call, &run_options);
+    char *log_path = cv_format("%s/node.log", output->directory);
+    cv_target_spec spec = cv_target_of(call);
+    spec.log_path = log_path;
+    cv_open_target opened;
+    cv_error error;
+    const bool is_open = cv_target_open(&spec, &opened, &error);
+    it->console = cv_console_on(is_open ? stdout : stderr, output->verbose, opened.dictionary);
+    name_run(&it->run, call, &opened);
+    if (is_open) {
+        const cv_progress progress = {it, contact, starting, finished};
+        cv_run_checks(&opened.target, &it->plan, &chosen->settings, &progress, &it->run);
+    } else {
+        it->run.node_id = spec.node_id;
+        it->run.bitrate = spec.bitrate != 0 ? spec.bitrate : CV_DEFAULT_BITRATE;
+        it->run.problem = cv_copy_string(error.text);
+    }
+    cv_target_stop(&opened);
+    const int status = report(it, output, opened.dictionary);
+    cv_target_close(&opened);
+    free(log_path);
+    return status;
+}
+
+static int run(const cv_call *call)
+{
+    const choices *chosen = cv_values_of(call, &run_options);
+    const cv_output_choice output = cv_output_of(call);
+    const cv_target_spec spec = cv_target_of(call);
+    job it = {.plan = cv_all_checks()};
+    cv_error error;
+    cv_interrupt_hold();
+    const bool ready = cv_plan_filter(&it.plan, &chosen->only, &chosen->skip, &error) &&
+                       cv_target_check(&spec, &error) &&
+                       cv_reports_prepare(output.directory, &error);
+    const int status = ready ? test_target(call, &it, &output) : cv_unable(&error);
+    cv_run_free(&it.run);
+    free(it.plan.checks);
+    return status;
+}
+
+const cv_command cv_command_run = {
+    .name = "run",
+    .usage = "[OPTIONS] [-- PROGRAM ARGUMENTS]",
+    .summary = "Run the conformance suites on a node",
+    .examples = "covet run\n"
+                "covet run --only guarding --defect toggle-stuck\n"
+                "covet run --node 4 --eds node.eds -- ./node can0",
+    .groups = {&cv_target_options, &run_options, &cv_output_options},
+    .takes_program = true,
+    .run = run,
+};

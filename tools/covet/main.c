@@ -1,0 +1,88 @@
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "reports/printable.h"
+#include "tools/covet/help.h"
+
+#define ITEM(name) extern const cv_command cv_command_##name;
+#include "commands.inc"
+#undef ITEM
+
+static const cv_command *const commands[] = {
+#define ITEM(name) &cv_command_##name,
+#include "commands.inc"
+#undef ITEM
+};
+
+const cv_command *cv_command_at(size_t position)
+{
+    return position < CV_COUNT(commands) ? commands[position] : NULL;
+}
+
+int cv_unable(const cv_error *error)
+{
+    char *text = cv_printable(error->text, "\n  ");
+    fflush(stdout);
+    fprintf(stderr, "covet: %s\n", text);
+    free(text);
+    return CV_EXIT_UNABLE;
+}
+
+static const cv_command *find_command(const char *name, cv_error *error)
+{
+    cv_guess guess = {.typed = name};
+    for (size_t i = 0; i < CV_COUNT(commands); i++) {
+        if (strcmp(commands[i]->name, name) == 0) {
+            return commands[i];
+        }
+        cv_guess_offer(&guess, commands[i]->name);
+    }
+    cv_error_set(error, "there is no command \"%s\".", name);
+    cv_guess_advise(&guess, "See covet --help.", error);
+    return NULL;
+}
+
+static int dispatch(int argc, char **argv)
+{
+    const bool help = strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+                      strcmp(argv[1], "help") == 0;
+    if (help && argc == 2) {
+        cv_print_overview(stdout);
+        return CV_EXIT_OK;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("covet %s\n", COVET_VERSION);
+        return CV_EXIT_OK;
+    }
+    cv_error error;
+    cv_call call = {.self = argv[0], .command = find_command(argv[help ? 2 : 1], &error)};
+    if (call.command == NULL) {
+        return cv_unable(&error);
+    }
+    int status = CV_EXIT_OK;
+    if (!help && !cv_call_read(&call, argv + 2, &error)) {
+        status = cv_unable(&error);
+    } else if (help || call.wants_help) {
+        cv_print_help(stdout, call.command);
+    } else {
+        status = call.command->run(&call);
+    }
+    cv_call_free(&call);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        cv_print_overview(stderr);
+        return CV_EXIT_UNABLE;
+    }
+    const int status = dispatch(argc, argv);
+    if (fflush(stdout) != 0 && errno != EPIPE) {
+        cv_error error;
+        cv_error_set(&error, "cannot write the output: %s", strerror(errno));
+        return cv_unable(&error);
+    }
+    return status;
+}

@@ -1,0 +1,20 @@
+#include "tools/covet/output_options.h"
+
+#define AT(member) offsetof(cv_output_choice, member)
+
+static const cv_option options[] = {
+    {"out", "DIR", cv_read_text, AT(directory), "Where the reports go; covet-report by default"},
+    {"no-plots", NULL, cv_read_flag, AT(no_plots), "Do not run gnuplot"},
+    {"verbose", NULL, cv_read_flag, AT(verbose), "Print a line for every check"},
+};
+
+const cv_option_group cv_output_options = CV_OPTION_GROUP("Output", options, cv_output_choice);
+
+cv_output_choice cv_output_of(const cv_call *call)
+{
+    cv_output_choice choice = *(const cv_output_choice *)cv_values_of(call, &cv_output_options);
+    if (choice.directory == NULL) {
+        choice.directory = "covet-report";
+    }
+    return choice;
+}

@@ -1,0 +1,18 @@
+/* The options of every command that writes reports. */
+#ifndef TOOLS_COVET_OUTPUT_OPTIONS_H
+#define TOOLS_COVET_OUTPUT_OPTIONS_H
+
+#include "tools/covet/command.h"
+
+typedef struct cv_output_choice {
+    const char *directory;
+    bool no_plots;
+    bool verbose;
+} cv_output_choice;
+
+extern const cv_option_group cv_output_options;
+
+/* With the default directory filled in. */
+cv_output_choice cv_output_of(const cv_call *call);
+
+#endif

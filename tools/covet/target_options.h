@@ -1,0 +1,13 @@
+/* The options that name a target. */
+#ifndef TOOLS_COVET_TARGET_OPTIONS_H
+#define TOOLS_COVET_TARGET_OPTIONS_H
+
+#include "tools/covet/command.h"
+#include "tools/target/spec.h"
+
+extern const cv_option_group cv_target_options;
+
+/* What those options and the program after -- say together. */
+cv_target_spec cv_target_of(const cv_call *call);
+
+#endif

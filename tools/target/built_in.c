@@ -1,0 +1,65 @@
+#include "tools/target/built_in.h"
+
+#include <stdlib.h>
+
+#include "coupler/coupler.h"
+#include "harness/base/memory.h"
+#include "harness/base/words.h"
+
+static const cpl_model *find_model(const char *name, cv_error *error)
+{
+    const cpl_model *model = name != NULL ? cpl_find_model(name) : cpl_model_at(0);
+    if (model == NULL) {
+        cv_error_set(error, "there is no built-in model \"%s\". The models are", name);
+        for (size_t i = 0; cpl_model_at(i) != NULL; i++) {
+            cv_error_set(error, "%s %s%s", error->text, cpl_model_name(cpl_model_at(i)),
+                         cpl_model_at(i + 1) != NULL ? "," : ".");
+        }
+    }
+    return model;
+}
+
+static bool add_defect(const char *name, cv_built_in *built_in, cv_error *error)
+{
+    const cv_defect *defect = cv_defect_find(name);
+    if (defect == NULL) {
+        cv_guess guess = {.typed = name};
+        for (size_t i = 0; cv_defect_at(i) != NULL; i++) {
+            cv_guess_offer(&guess, cv_defect_at(i)->name);
+        }
+        cv_error_set(error, "there is no defect \"%s\".", name);
+        return cv_guess_advise(&guess, "Try toggle-stuck.", error);
+    }
+    built_in->faulty = cv_faulty_create(defect, &built_in->node, built_in->node_id);
+    built_in->node = cv_faulty_node(built_in->faulty);
+    return true;
+}
+
+bool cv_built_in_make(const cv_target_spec *spec, cv_built_in *built_in, cv_error *error)
+{
+    *built_in = (cv_built_in){0};
+    const cpl_model *model = find_model(spec->model, error);
+    if (model == NULL) {
+        return false;
+    }
+    cpl_config config = cpl_default_config(model);
+    config.node_id = spec->node_id != 0 ? spec->node_id : config.node_id;
+    config.loopback = spec->loopback;
+    if ((spec->terminals != NULL &&
+         !cpl_parse_terminals(&config, spec->terminals, error->text, sizeof error->text)) ||
+        !cpl_check_config(&config, error->text, sizeof error->text)) {
+        return false;
+    }
+    built_in->model = cpl_model_name(model);
+    built_in->node_id = config.node_id;
+    built_in->memory = cv_alloc(1, cpl_memory_size(&config));
+    built_in->node = cpl_create(&config, built_in->memory);
+    return spec->defect == NULL || add_defect(spec->defect, built_in, error);
+}
+
+void cv_built_in_free(cv_built_in *built_in)
+{
+    cv_faulty_destroy(built_in->faulty);
+    free(built_in->memory);
+    *built_in = (cv_built_in){0};
+}

@@ -1,0 +1,21 @@
+/* One built-in node as a spec describes it, not yet on any bus. */
+#ifndef TOOLS_TARGET_BUILT_IN_H
+#define TOOLS_TARGET_BUILT_IN_H
+
+#include "defects/faulty.h"
+#include "harness/base/error.h"
+#include "tools/target/spec.h"
+
+typedef struct cv_built_in {
+    cv_node node;
+    uint8_t node_id;
+    const char *model;
+    void *memory;
+    cv_faulty *faulty;
+} cv_built_in;
+
+/* Free the result afterwards, also if this fails. */
+bool cv_built_in_make(const cv_target_spec *spec, cv_built_in *built_in, cv_error *error);
+void cv_built_in_free(cv_built_in *built_in);
+
+#endif

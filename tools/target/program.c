@@ -1,0 +1,50 @@
+/* A hosted SocketCAN program as a target. */
+#include <stdlib.h>
+
+#include "harness/base/text.h"
+#include "harness/bus/hosted.h"
+#include "tools/target/target.h"
+
+static bool power_cycle(void *context, cv_error *error)
+{
+    return cv_hosted_power_cycle(context, error);
+}
+
+static void explain_silence(void *context, cv_error *error)
+{
+    if (!cv_hosted_opened_can(context)) {
+        cv_error_set(error, "%s: the program never opened a CAN socket", error->text);
+    }
+    char *output = cv_hosted_last_output(context);
+    cv_error_set(error, "%s. %s%s", error->text,
+                 output[0] != '\0' ? "Its last output:\n" : "It has printed nothing.", output);
+    free(output);
+}
+
+static void stop(void *context)
+{
+    cv_hosted_stop(context);
+}
+
+bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
+{
+    const cv_hosted_options options = {
+        .argv = spec->program,
+        .log_path = spec->log_path,
+        .real_clock = spec->real_clock,
+        .restart_on_reset = true,
+        .node_id = spec->node_id,
+    };
+    opened->name = cv_format("program %s", spec->program[0]);
+    opened->sim = cv_sim_create(spec->bitrate);
+    cv_hosted *hosted = cv_hosted_start(opened->sim, &options, error);
+    if (hosted == NULL) {
+        return false;
+    }
+    opened->close = stop;
+    opened->target.context = hosted;
+    opened->target.bus = cv_hosted_bus(hosted);
+    opened->target.power_cycle = power_cycle;
+    opened->target.explain_silence = explain_silence;
+    return true;
+}

@@ -1,0 +1,28 @@
+/* A target as the user describes it. Start from {0}: that is the default built-in node. */
+#ifndef TOOLS_TARGET_SPEC_H
+#define TOOLS_TARGET_SPEC_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The strings are not owned, and must outlive the target. NULL and 0 mean "not given". */
+typedef struct cv_target_spec {
+    uint8_t node_id;
+    uint32_t bitrate;
+    const char *eds;
+
+    const char *model;
+    const char *terminals;
+    const char *defect;
+    bool loopback;
+
+    char *const *program; /* its arguments, ending in NULL */
+    const char *log_path;
+    bool real_clock;
+} cv_target_spec;
+
+enum {
+    CV_DEFAULT_BITRATE = 500000
+};
+
+#endif

@@ -1,0 +1,33 @@
+/* Opens whichever kind of target a spec describes. */
+#ifndef TOOLS_TARGET_TARGET_H
+#define TOOLS_TARGET_TARGET_H
+
+#include "harness/bus/sim.h"
+#include "harness/engine/target.h"
+#include "tools/target/spec.h"
+
+typedef struct cv_open_target {
+    cv_target target;
+    char *name;        /* in words: "built-in bk5120" */
+    char *description; /* where the dictionary came from */
+
+    cv_dictionary *dictionary;
+    cv_sim *sim; /* NULL where the bus is not simulated */
+    void (*close)(void *context);
+} cv_open_target;
+
+/* Whether the parts of the spec fit together. Opening checks that too. */
+bool cv_target_check(const cv_target_spec *spec, cv_error *error);
+
+/* Close the target afterwards, also if this fails. */
+bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
+void cv_target_close(cv_open_target *opened);
+
+/* Ends the node and lets go of the bus, but keeps the dictionary for the reports. */
+void cv_target_stop(cv_open_target *opened);
+
+/* The kinds, for cv_target_open(). Each finds the user's description, if any, already loaded. */
+bool cv_open_built_in(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
+bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
+
+#endif
