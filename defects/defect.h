@@ -35,8 +35,8 @@ typedef struct cv_defect_list {
 } cv_defect_list;
 
 /* Ends defects/kinds/nmt.c as CV_DEFECTS(nmt, defects), which puts it into the catalogue. */
-#define CV_DEFECTS(file, table)                                                                    \
-    extern const cv_defect_list cv_defects_##file;                                                 \
+#define CV_DEFECTS(file, table)                    \
+    extern const cv_defect_list cv_defects_##file; \
     const cv_defect_list cv_defects_##file = {table, sizeof(table) / sizeof((table)[0])}
 
 /* NULL beyond the last one, or if there is no such name. */

@@ -21,7 +21,8 @@ void cv_shadow_inbound(cv_shadow *shadow, const cv_defect *defect, cv_faulty *no
     if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) && (frame->data[0] & CV_SDO_EXPEDITED) != 0) {
         const cv_address address = cv_sdo_frame_address(frame);
         const uint32_t value = cv_sdo_frame_value(frame);
-        const uint32_t real = defect->distort != NULL ? defect->distort(node, address, value) : value;
+        const uint32_t real =
+            defect->distort != NULL ? defect->distort(node, address, value) : value;
         shadow->pending = (cv_shadowed){address, value, real};
         cv_put_le(&frame->data[4], 4, real);
     }

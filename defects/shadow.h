@@ -19,7 +19,8 @@ typedef struct cv_shadow {
 } cv_shadow;
 
 /* Each takes every frame of its direction, and changes those that carry a distorted value. */
-void cv_shadow_inbound(cv_shadow *shadow, const cv_defect *defect, cv_faulty *node, cv_frame *frame);
+void cv_shadow_inbound(cv_shadow *shadow, const cv_defect *defect, cv_faulty *node,
+                       cv_frame *frame);
 void cv_shadow_outbound(cv_shadow *shadow, const cv_faulty *node, cv_frame *frame);
 
 cv_shadowed *cv_shadow_find(const cv_shadow *shadow, cv_address address);

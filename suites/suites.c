@@ -17,8 +17,8 @@ cv_plan cv_all_checks(void)
     cv_plan plan = {0};
     size_t capacity = 0;
     for (size_t i = 0; i < CV_COUNT(lists); i++) {
-        plan.checks = cv_grow(plan.checks, &capacity, plan.count + lists[i]->count,
-                              sizeof(const cv_check *));
+        plan.checks =
+            cv_grow(plan.checks, &capacity, plan.count + lists[i]->count, sizeof(const cv_check *));
         for (size_t j = 0; j < lists[i]->count; j++) {
             plan.checks[plan.count++] = &lists[i]->checks[j];
         }

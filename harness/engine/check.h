@@ -21,8 +21,8 @@ typedef struct cv_check_list {
 } cv_check_list;
 
 /* Ends suites/nmt/reset.c as CV_CHECKS(nmt_reset, checks), which puts it into the catalogue. */
-#define CV_CHECKS(file, table)                                                                     \
-    extern const cv_check_list cv_checks_##file;                                                   \
+#define CV_CHECKS(file, table)                   \
+    extern const cv_check_list cv_checks_##file; \
     const cv_check_list cv_checks_##file = {table, sizeof(table) / sizeof((table)[0])}
 
 #endif

@@ -6,7 +6,8 @@
 
 #include <stdbool.h>
 
-/* Within a check: ends covet's cyclic frames, and undoes the changes from journal position `mark`. */
+/* Within a check: ends covet's cyclic frames, and undoes the changes from journal position `mark`.
+ */
 void cv_roll_back(cv_test *t, size_t mark);
 
 /* After a check, before anything is reset: whether the node still answers. */

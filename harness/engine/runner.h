@@ -8,7 +8,7 @@
 /* Start from {0}. */
 typedef struct cv_settings {
     uint64_t boot_timeout_ns; /* 0: ten seconds */
-    bool strict; /* warnings are failures */
+    bool strict;              /* warnings are failures */
 } cv_settings;
 
 /* The checks of one run, in their order. */

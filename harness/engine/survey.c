@@ -132,8 +132,8 @@ static bool obeys(cv_test *t, cv_nmt_state state)
 
 /*
  * A node whose storage is blank or damaged may report that as an error and refuse to start for as
- * long as it lasts. The remedy of CiA 301 is to restore the defaults; without it, nothing that needs
- * Operational could be tested.
+ * long as it lasts. The remedy of CiA 301 is to restore the defaults; without it, nothing that
+ * needs Operational could be tested.
  */
 static void restore_defaults(cv_test *t, void *context)
 {
@@ -148,11 +148,10 @@ static void restore_defaults(cv_test *t, void *context)
     read_parameters(t, NULL);
     cv_watch_state(t);
     t->traits.starts = obeys(t, CV_OPERATIONAL);
-    cv_run_add_note(t->run,
-                    cv_format("The node came up with error register %02Xh and refused Operational. "
-                              "covet restored its defaults (1011h) and reset it, which %s.",
-                              (unsigned)error_register,
-                              t->traits.starts ? "helped" : "did not help"));
+    cv_run_add_note(
+        t->run, cv_format("The node came up with error register %02Xh and refused Operational. "
+                          "covet restored its defaults (1011h) and reset it, which %s.",
+                          (unsigned)error_register, t->traits.starts ? "helped" : "did not help"));
 }
 
 static void learn_states(cv_test *t)

@@ -1,6 +1,7 @@
 /*
- * Everything that a check is written with. A verb that finds a fault ends the check on the spot, and
- * the engine keeps the evidence, proves that the node is still alive and puts back what was changed.
+ * Everything that a check is written with. A verb that finds a fault ends the check on the spot,
+ * and the engine keeps the evidence, proves that the node is still alive and puts back what was
+ * changed.
  *
  * A check starts with the node in Pre-operational and its communication parameters at their
  * power-on values.

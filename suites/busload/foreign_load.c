@@ -101,8 +101,7 @@ static void event_timer_kept(cv_test *t)
 {
     const uint16_t period_ms = cv_scaled_ms(t, 50);
     const cv_pdo tpdo = cv_need_pdo(
-        t, CV_TPDO,
-        (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = period_ms});
+        t, CV_TPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = period_ms});
     cv_enter(t, CV_OPERATIONAL);
     pulse timer = {tpdo.id, period_ms * CV_MS, "TPDO", {0}};
     cv_plot_nominal(t, "event timer", timer.period_ns);

@@ -40,7 +40,8 @@ static uint64_t bits_on(const cv_test *t, cv_seen after, uint32_t id)
     const cv_record *records = cv_records_since(t, after, &count);
     uint64_t bits = 0;
     for (size_t i = 0; i < count; i++) {
-        bits += records[i].origin == CV_FROM_NODE && records[i].frame.id == id ? records[i].bits : 0;
+        bits +=
+            records[i].origin == CV_FROM_NODE && records[i].frame.id == id ? records[i].bits : 0;
     }
     return bits;
 }
@@ -76,9 +77,10 @@ static void matches_configuration(cv_test *t)
     cv_figure_add(t, "measured_load", (double)measured * percent, "%");
     cv_figure_add(t, "worst_case_load", (double)most * percent, "%");
     if (measured < least || measured > most) {
-        cv_mismatch(t, cv_say(t, "the load of %zu cyclic TPDOs is not the calculated one", tpdos.count),
-                    cv_say(t, "%.3f to %.3f %%", (double)least * percent, (double)most * percent),
-                    cv_say(t, "%.3f %%", (double)measured * percent), NULL);
+        cv_mismatch(
+            t, cv_say(t, "the load of %zu cyclic TPDOs is not the calculated one", tpdos.count),
+            cv_say(t, "%.3f to %.3f %%", (double)least * percent, (double)most * percent),
+            cv_say(t, "%.3f %%", (double)measured * percent), NULL);
     }
 }
 

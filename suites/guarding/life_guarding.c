@@ -66,12 +66,12 @@ static void bracket_life_time(cv_test *t, guarded node)
     const uint64_t margin_ns = cv_tolerance_ns(t, node.life_time_ns);
     const bool early = cv_starve(t, &node.watchdog, node.life_time_ns - margin_ns).tripped;
     if (early || !cv_starve(t, &node.watchdog, node.life_time_ns + margin_ns).tripped) {
-        cv_mismatch(t, cv_say(t, "the life time is too %s", early ? "short" : "long"),
-                    cv_say(t, "%.3f ms", cv_to_ms(node.life_time_ns)),
-                    cv_say(t, "%s after a gap of %.3f ms", early ? "an event" : "no event",
-                           cv_to_ms(early ? node.life_time_ns - margin_ns
-                                          : node.life_time_ns + margin_ns)),
-                    cv_say(t, "%.3f ms", cv_to_ms(margin_ns)));
+        cv_mismatch(
+            t, cv_say(t, "the life time is too %s", early ? "short" : "long"),
+            cv_say(t, "%.3f ms", cv_to_ms(node.life_time_ns)),
+            cv_say(t, "%s after a gap of %.3f ms", early ? "an event" : "no event",
+                   cv_to_ms(early ? node.life_time_ns - margin_ns : node.life_time_ns + margin_ns)),
+            cv_say(t, "%.3f ms", cv_to_ms(margin_ns)));
     }
 }
 
@@ -83,10 +83,10 @@ static void measure_life_time(cv_test *t, guarded node, const char *group, unsig
         cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
     }
     if (!reaction.tripped) {
-        cv_mismatch(t, "the node does not react when the guarding requests stop",
-                    cv_say(t, "an EMCY or a change of state after %.0f ms",
-                           cv_to_ms(node.life_time_ns)),
-                    cv_say(t, "neither in %.0f ms", cv_to_ms(2 * node.life_time_ns)), NULL);
+        cv_mismatch(
+            t, "the node does not react when the guarding requests stop",
+            cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(node.life_time_ns)),
+            cv_say(t, "neither in %.0f ms", cv_to_ms(2 * node.life_time_ns)), NULL);
     }
     if (!reaction.alarm.found) {
         bracket_life_time(t, node);
@@ -222,7 +222,8 @@ static void heartbeat_takes_precedence(cv_test *t)
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
     }
     const cv_seen later = cv_expect_next(t, cv_now(t), id, 2 * CV_MS * heartbeat_ms, "heartbeat");
-    cv_expect_hex(t, "heartbeat once the life time has passed", later.frame.data[0], CV_OPERATIONAL);
+    cv_expect_hex(t, "heartbeat once the life time has passed", later.frame.data[0],
+                  CV_OPERATIONAL);
 }
 
 #define LIFE_GUARDING "CiA 301, life guarding and objects 100Ch and 100Dh"

@@ -155,8 +155,8 @@ static const cv_check checks[] = {
      "The toggle bit goes on alternating when the state changes", PROTOCOL, NULL},
     {"guarding.toggle-restarts-after-reset", toggle_restarts_after_reset,
      "Reset communication sets the toggle bit back to 0", PROTOCOL, NULL},
-    {"guarding.state-reported", state_reported, "The answer carries the node's state, in each state",
-     PROTOCOL, "State 02,State 03,State 04"},
+    {"guarding.state-reported", state_reported,
+     "The answer carries the node's state, in each state", PROTOCOL, "State 02,State 03,State 04"},
     {"guarding.other-ids-unanswered", other_ids_unanswered,
      "Guarding requests for other nodes get no answer", PROTOCOL, "Guarding 04"},
 };

@@ -126,7 +126,8 @@ static void expect_at_once(cv_test *t, const cv_pdo *tpdo, cv_source *source, ui
     cv_wait_after(t, sent, inhibit_ns + inhibit_ns / 8);
 }
 
-/* Twice: a node that sends on a free-running grid is on time by chance, but not just after a tick. */
+/* Twice: a node that sends on a free-running grid is on time by chance, but not just after a tick.
+ */
 static void raise_first(cv_test *t, cv_pdo *tpdo)
 {
     const uint64_t inhibit_ns = inhibit_ns_for(t, 200);
@@ -182,8 +183,9 @@ static void expect_newest(cv_test *t, cv_pdo *tpdo)
         cv_blocked(t, "%s drops a change inside its inhibit time; see inhibit.held-change-sent",
                    tpdo->name);
     }
-    cv_expect_hex(t, cv_say(t, "value of %s in the held-back TPDO", cv_name_of(t, source.entry->address)),
-                  cv_pdo_value(tpdo, &held.frame, source.entry->address), source.value);
+    cv_expect_hex(
+        t, cv_say(t, "value of %s in the held-back TPDO", cv_name_of(t, source.entry->address)),
+        cv_pdo_value(tpdo, &held.frame, source.entry->address), source.value);
 }
 
 static void held_change_is_newest(cv_test *t)

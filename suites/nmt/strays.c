@@ -16,8 +16,9 @@ static void command_others(cv_test *t, cv_nmt_state state)
                 cv_nmt_to(t, commands[i], others[j]);
             }
         }
-        cv_expect_unmoved(t, before, state,
-                          cv_say(t, "on NMT %s for another node", cv_nmt_command_name(commands[i])));
+        cv_expect_unmoved(
+            t, before, state,
+            cv_say(t, "on NMT %s for another node", cv_nmt_command_name(commands[i])));
     }
 }
 

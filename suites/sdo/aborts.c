@@ -25,7 +25,8 @@ static bool is_standard_first(const cv_test *t, const cv_entry *entry)
            cv_index_of(entry->address) != CV_INDEX_ERROR_HISTORY && cv_entry_readable(entry);
 }
 
-/* FEh, and not the one after the last: a description may leave out sub-indices that the node has. */
+/* FEh, and not the one after the last: a description may leave out sub-indices that the node has.
+ */
 static void read_beyond(cv_test *t, const cv_entry *entry)
 {
     const uint16_t index = cv_index_of(entry->address);
@@ -197,8 +198,8 @@ static const cv_check checks[] = {
      "SDO 09"},
     {"sdo.abort-names-entry", abort_names_entry,
      "An abort frame names the entry that was asked for", CV_SDO_PROTOCOLS, NULL},
-    {"sdo.works-after-abort", works_after_abort, "The server works again after each kind of refusal",
-     CV_SDO_PROTOCOLS, NULL},
+    {"sdo.works-after-abort", works_after_abort,
+     "The server works again after each kind of refusal", CV_SDO_PROTOCOLS, NULL},
 };
 
 CV_CHECKS(sdo_aborts, checks);

@@ -36,7 +36,8 @@ static bool is_expedited_parameter(const cv_test *t, const cv_entry *entry)
     return cv_is_scratch_parameter(t, entry) && cv_size_of(t, entry->address) <= 4;
 }
 
-/* Without a size, the entry's own length counts. Refusing that is disputed, a wrong value is not. */
+/* Without a size, the entry's own length counts. Refusing that is disputed, a wrong value is not.
+ */
 static void write_without_size(cv_test *t, const cv_entry *entry)
 {
     const cv_address address = entry->address;

@@ -49,8 +49,9 @@ static void abort_names_transfer(cv_test *t)
         cv_blocked(t, "the node takes a wrong toggle bit; see sdo.abort-upload-toggle");
     }
     if (cv_sdo_frame_address(&answer.frame) != address) {
-        cv_mismatch(t, "the abort frame does not name the entry in transfer", cv_name_of(t, address),
-                    cv_name_of(t, cv_sdo_frame_address(&answer.frame)), NULL);
+        cv_mismatch(t, "the abort frame does not name the entry in transfer",
+                    cv_name_of(t, address), cv_name_of(t, cv_sdo_frame_address(&answer.frame)),
+                    NULL);
     }
 }
 
@@ -195,8 +196,8 @@ static const cv_check checks[] = {
      "A first download segment with toggle 1 is refused with 05030000h", CV_SDO_ABORT_CODES, NULL},
     {"sdo.abort-names-transfer", abort_names_transfer,
      "An abort in mid-transfer names the entry that is being transferred", CV_SDO_PROTOCOLS, NULL},
-    {"sdo.abort-stray-segment", abort_stray_segment,
-     "A segment outside any transfer is not served", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.abort-stray-segment", abort_stray_segment, "A segment outside any transfer is not served",
+     CV_SDO_PROTOCOLS, NULL},
     {"sdo.abort-more-than-announced", abort_more_than_announced,
      "A download with more bytes than announced is refused", CV_SDO_ABORT_CODES, NULL},
     {"sdo.abort-fewer-than-announced", abort_fewer_than_announced,

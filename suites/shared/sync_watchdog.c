@@ -43,6 +43,7 @@ uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
     const uint64_t timeout_ns =
         cv_bisect(t, watchdog, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
     cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));
-    cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns, "x 1006h");
+    cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns,
+                  "x 1006h");
     return timeout_ns;
 }

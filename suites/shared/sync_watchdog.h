@@ -1,4 +1,5 @@
-/* The SYNC watchdog, which CiA 301 leaves to the vendor and which vendor suites hold to a figure. */
+/* The SYNC watchdog, which CiA 301 leaves to the vendor and which vendor suites hold to a figure.
+ */
 #ifndef SUITES_SHARED_SYNC_WATCHDOG_H
 #define SUITES_SHARED_SYNC_WATCHDOG_H
 

@@ -75,10 +75,11 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     cv_feed(t, watchdog, 3);
     cv_expect_calm(t, watchdog, resumed, "although the frames have resumed");
     if (first.alarm.found && first.state != CV_STOPPED &&
-        !cv_next_all_clear(t, first.alarm, cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t))
+        !cv_next_all_clear(t, first.alarm,
+                           cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t))
              .found) {
-        cv_mismatch(t, "the error is never reset", "EMCY 0000h once the frames have resumed", "none",
-                    NULL);
+        cv_mismatch(t, "the error is never reset", "EMCY 0000h once the frames have resumed",
+                    "none", NULL);
     }
     const cv_reaction second = cv_starve(t, watchdog, gap_ns);
     if (!second.tripped || (first.alarm.found && !second.alarm.found)) {

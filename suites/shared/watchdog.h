@@ -1,6 +1,7 @@
 /*
  * A timer in the node that one kind of frame keeps from running out: life guarding, the SYNC
- * watchdog, a heartbeat consumer. The node shows that it ran out by an EMCY or by leaving Operational.
+ * watchdog, a heartbeat consumer. The node shows that it ran out by an EMCY or by leaving
+ * Operational.
  */
 #ifndef SUITES_SHARED_WATCHDOG_H
 #define SUITES_SHARED_WATCHDOG_H
@@ -23,15 +24,16 @@ typedef struct cv_reaction {
 /* Enters Operational and sends the food `cycles` times at its period. Returns the last. */
 cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles);
 
-/* Feeds, then stays silent until an EMCY or for `gap_ns`, feeds once more, and looks at the node. */
+/* Feeds, then stays silent until an EMCY or for `gap_ns`, feeds once more, and looks at the node.
+ */
 cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
 
 /* Fails if there has been an EMCY since `after`, or the node has left Operational. */
 void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
 
 /*
- * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known to
- * tolerate and one that it does not. Each trial goes into the check's plot.
+ * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known
+ * to tolerate and one that it does not. Each trial goes into the check's plot.
  */
 uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns);
 

@@ -150,7 +150,8 @@ static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = 3, .sync_start = (uint8_t)start_value});
     cv_enter(t, CV_OPERATIONAL);
     for (unsigned counter = 1; counter < start_value; counter++) {
-        cv_expect_equal(t, cv_say(t, "number of TPDOs at counter %u, before the start value", counter),
+        cv_expect_equal(t,
+                        cv_say(t, "number of TPDOs at counter %u, before the start value", counter),
                         answers_to(t, with_counter(sync, counter), tpdo), 0);
     }
     /* That SYNC counts as the first: stacks send at it, or when their count of three is full. */
@@ -158,8 +159,8 @@ static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
     for (unsigned counter = start_value; counter < start_value + 6; counter++) {
         answers += answers_to(t, with_counter(sync, counter), tpdo);
     }
-    cv_expect_equal(t, "number of TPDOs of type 3 in the six SYNCs from the start value on", answers,
-                    2);
+    cv_expect_equal(t, "number of TPDOs of type 3 in the six SYNCs from the start value on",
+                    answers, 2);
 }
 
 static void start_value(cv_test *t)

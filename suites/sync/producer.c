@@ -1,7 +1,8 @@
 /* The node as the producer of the SYNC. */
 #include "harness/engine/test.h"
 
-static const cv_refusal invalid_value = {.specific = {CV_ABORT_VALUE, CV_ABORT_TOO_LOW, CV_ABORT_TOO_HIGH}};
+static const cv_refusal invalid_value = {
+    .specific = {CV_ABORT_VALUE, CV_ABORT_TOO_LOW, CV_ABORT_TOO_HIGH}};
 
 static uint64_t usual_period_ns(const cv_test *t)
 {
@@ -138,7 +139,8 @@ static const cv_check checks[] = {
     {"sync.producer-without-counter", producer_without_counter,
      "With 1019h at 0 the SYNC has no data", COUNTER, "Synchronization 06"},
     {"sync.producer-counter-wraps", producer_counter_wraps,
-     "The SYNC counter runs from 1 to the value of 1019h, and again", COUNTER, "Synchronization 07"},
+     "The SYNC counter runs from 1 to the value of 1019h, and again", COUNTER,
+     "Synchronization 07"},
     {"sync.producer-follows-state", producer_follows_state,
      "The SYNC is produced in Pre-operational and Operational, and not in Stopped",
      "CiA 301, NMT states and communication objects", "State 02,State 03,State 04"},

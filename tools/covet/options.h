@@ -25,7 +25,10 @@ typedef struct cv_option_group {
     size_t size;
 } cv_option_group;
 
-#define CV_OPTION_GROUP(title, options, type) {title, options, CV_COUNT(options), sizeof(type)}
+#define CV_OPTION_GROUP(title, options, type)           \
+    {                                                   \
+        title, options, CV_COUNT(options), sizeof(type) \
+    }
 
 /* Into a bool, a const char *, a cv_words, a uint8_t, a uint32_t and a uint64_t. */
 bool cv_read_flag(void *member, const char *text, cv_error *error);

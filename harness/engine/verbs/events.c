@@ -60,8 +60,8 @@ static void try_source(cv_test *t, void *context)
         do {
             const uint64_t spent_ns = cv_min(cv_between(raised, tpdo).ns, within_ns);
             tpdo = cv_next(t, tpdo, it->pdo.id, within_ns - spent_ns);
-        } while (tpdo.found &&
-                 cv_pdo_value(&it->pdo, &tpdo.frame, it->source.entry->address) != it->source.value);
+        } while (tpdo.found && cv_pdo_value(&it->pdo, &tpdo.frame, it->source.entry->address) !=
+                                   it->source.value);
         if (!tpdo.found) {
             cv_skip(t, "no event");
         }

@@ -1,6 +1,6 @@
 /*
- * Verbs that cause an event in a TPDO. What counts as an event is up to the node, so covet tries what
- * the target and the description offer, and uses the first means that is seen to work.
+ * Verbs that cause an event in a TPDO. What counts as an event is up to the node, so covet tries
+ * what the target and the description offer, and uses the first means that is seen to work.
  */
 #ifndef HARNESS_ENGINE_VERBS_EVENTS_H
 #define HARNESS_ENGINE_VERBS_EVENTS_H

@@ -27,7 +27,8 @@ cv_pdos cv_pdos_of(cv_test *t, cv_direction direction)
     unsigned numbers[CV_PDO_LIMIT];
     for (size_t i = 0; i < dictionary->object_count; i++) {
         const unsigned offset = dictionary->objects[i].index - (unsigned)direction;
-        if (offset < CV_PDO_LIMIT && cv_has(t, CV_AT(dictionary->objects[i].index, CV_PDO_COB_ID))) {
+        if (offset < CV_PDO_LIMIT &&
+            cv_has(t, CV_AT(dictionary->objects[i].index, CV_PDO_COB_ID))) {
             numbers[described++] = offset + 1;
         }
     }

@@ -49,7 +49,8 @@ cv_pdos cv_pdos_of(cv_test *t, cv_direction direction);
 /* cv_for_each() over all PDOs of one direction, each loaded, and with its name as the step. */
 void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece);
 
-/* The same, but it stops after the first PDO that does not skip: for what is slow or not per PDO. */
+/* The same, but it stops after the first PDO that does not skip: for what is slow or not per PDO.
+ */
 void cv_for_one_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece);
 
 /* The first PDO that takes the setup, loaded and set up. */

@@ -85,7 +85,8 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after)
     const cv_seen boot_up = cv_await_boot_up(t, after);
     if (!boot_up.found) {
         cv_mismatch(t, "no boot-up", cv_say(t, "%03X#00", cv_error_control_id(t)),
-                    cv_say(t, "none in %.1f s", cv_to_seconds(cv_between(after, boot_up).ns)), NULL);
+                    cv_say(t, "none in %.1f s", cv_to_seconds(cv_between(after, boot_up).ns)),
+                    NULL);
     }
     return boot_up;
 }

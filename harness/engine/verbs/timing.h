@@ -41,8 +41,8 @@ void cv_settle(cv_test *t);
 uint64_t cv_patience_ns(const cv_test *t);
 
 /*
- * A time to configure: `usual_ms`, or a multiple of it on a slow bus or node. 100 ms stand for a time
- * in which the node can do a handful of things. It is at most 60,000 ms.
+ * A time to configure: `usual_ms`, or a multiple of it on a slow bus or node. 100 ms stand for a
+ * time in which the node can do a handful of things. It is at most 60,000 ms.
  */
 uint16_t cv_scaled_ms(const cv_test *t, uint16_t usual_ms);
 

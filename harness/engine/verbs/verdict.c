@@ -67,11 +67,11 @@ static void set_ending(cv_test *t, cv_verdict verdict, char *message)
     t->current.ending.end_record = t->run->trace.count;
 }
 
-#define END_WITH(verdict, lead, step)                                                              \
-    va_list arguments;                                                                             \
-    va_start(arguments, format);                                                                   \
-    set_ending(t, verdict, worded(lead, step, format, arguments));                                 \
-    va_end(arguments);                                                                             \
+#define END_WITH(verdict, lead, step)                              \
+    va_list arguments;                                             \
+    va_start(arguments, format);                                   \
+    set_ending(t, verdict, worded(lead, step, format, arguments)); \
+    va_end(arguments);                                             \
     cv_escape(t)
 
 _Noreturn void cv_fail(cv_test *t, const char *format, ...)
