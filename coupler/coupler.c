@@ -4,23 +4,6 @@
 #include "coupler/io/terminals.h"
 #include "coupler/models/model.h"
 
-static const cpl_model *const models[] = {&cpl_bk5120};
-
-const cpl_model *cpl_model_at(size_t position)
-{
-    return position < CPL_COUNT(models) ? models[position] : NULL;
-}
-
-const cpl_model *cpl_find_model(const char *name)
-{
-    for (size_t i = 0; i < CPL_COUNT(models); i++) {
-        if (cpl_is_name(models[i]->name, name, cpl_text_length(name))) {
-            return models[i];
-        }
-    }
-    return NULL;
-}
-
 const char *cpl_model_name(const cpl_model *model)
 {
     return model->name;

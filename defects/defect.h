@@ -23,6 +23,9 @@ typedef struct cv_defect {
     /* What the node really uses when an expedited write gives it `value`. Reads still show that. */
     uint32_t (*distort)(cv_faulty *node, cv_address address, uint32_t value);
 
+    /* False loses what the node is storing, while it believes that all went well. */
+    bool (*stores)(cv_faulty *node);
+
     /* Runs at the time set with cv_faulty_alarm(). */
     void (*alarm)(cv_faulty *node);
 

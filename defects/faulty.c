@@ -222,13 +222,41 @@ static void sent(void *context, const cv_frame *frame, uint64_t now_ns)
     }
 }
 
+static size_t load(void *context, void *bytes, size_t capacity)
+{
+    const cv_node_host *host = ((cv_faulty *)context)->wrapping->host;
+    return host->load != NULL ? host->load(host->context, bytes, capacity) : 0;
+}
+
+static bool store(void *context, const void *bytes, size_t size)
+{
+    const struct cv_wrapping *w = ((cv_faulty *)context)->wrapping;
+    if (w->defect->stores != NULL && !w->defect->stores(context)) {
+        return true;
+    }
+    return w->host->store != NULL && w->host->store(w->host->context, bytes, size);
+}
+
+static void set_bitrate(void *context, uint32_t bitrate)
+{
+    const cv_node_host *host = ((cv_faulty *)context)->wrapping->host;
+    if (host->set_bitrate != NULL) {
+        host->set_bitrate(host->context, bitrate);
+    }
+}
+
 static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
 {
     cv_faulty *node = context;
     struct cv_wrapping *w = node->wrapping;
     *node = (cv_faulty){.node_id = node->node_id, .now_ns = now_ns, .wrapping = w};
     w->host = host;
-    w->inner_host = (cv_node_host){.size = sizeof w->inner_host, .context = node, .send = send};
+    w->inner_host = (cv_node_host){.size = sizeof w->inner_host,
+                                   .context = node,
+                                   .send = send,
+                                   .load = load,
+                                   .store = store,
+                                   .set_bitrate = set_bitrate};
     w->shadow.count = 0;
     w->alarm_ns = CV_NEVER;
     w->answers_to_swallow = 0;
@@ -255,6 +283,14 @@ static bool get_output(void *context, uint16_t index, uint8_t sub, uint64_t *val
 {
     const cv_node *sound = &((cv_faulty *)context)->wrapping->sound;
     return sound->get_output(sound->context, index, sub, value);
+}
+
+static void can_event(void *context, cv_can_event event, uint64_t now_ns)
+{
+    cv_faulty *node = context;
+    const cv_node *sound = &node->wrapping->sound;
+    node->now_ns = now_ns;
+    sound->can_event(sound->context, event, inner_now_ns(node));
 }
 
 cv_faulty *cv_faulty_create(const cv_defect *defect, const cv_node *sound, uint8_t node_id)
@@ -290,5 +326,6 @@ cv_node cv_faulty_node(cv_faulty *node)
         .describe = sound->describe != NULL ? describe : NULL,
         .set_input = sound->set_input != NULL ? set_input : NULL,
         .get_output = sound->get_output != NULL ? get_output : NULL,
+        .can_event = sound->can_event != NULL ? can_event : NULL,
     };
 }

@@ -83,7 +83,7 @@ static const cpl_profile bk5120 = {
     .emergency = emergency,
 };
 
-const cpl_model cpl_bk5120 = {
+static const cpl_model bk5120 = {
     .name = "bk5120",
     .profile = &bk5120,
     .max_node_id = 63,
@@ -92,3 +92,6 @@ const cpl_model cpl_bk5120 = {
     .memory_size = sizeof(cpl_station),
     .create = cpl_station_create,
 };
+
+const cpl_model *const cpl_bk51xx_models[] = {&bk5120};
+const size_t cpl_bk51xx_model_count = CPL_COUNT(cpl_bk51xx_models);

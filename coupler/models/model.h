@@ -15,6 +15,7 @@ struct cpl_model {
     cv_node (*create)(const cpl_config *config, void *memory);
 };
 
-extern const cpl_model cpl_bk5120;
+extern const cpl_model *const cpl_bk51xx_models[];
+extern const size_t cpl_bk51xx_model_count;
 
 #endif

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "harness/base/memory.h"
 
@@ -68,7 +69,7 @@ static size_t edit_distance(const char *a, const char *b)
     for (size_t i = 0; a[i] != '\0' && i < LONGEST_WORD; i++) {
         size_t diagonal = row[0]++;
         for (size_t j = 0; j < length; j++) {
-            const bool differs = tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]);
+            const bool differs = strncasecmp(&a[i], &b[j], 1) != 0;
             const size_t best = cv_min(diagonal + differs, cv_min(row[j], row[j + 1]) + 1);
             diagonal = row[j + 1];
             row[j + 1] = best;

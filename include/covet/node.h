@@ -25,7 +25,30 @@ typedef struct cv_node_host {
 
     /* Hands a frame to the CAN controller, which sends in order. False while its queue is full. */
     bool (*send)(void *context, const cv_frame *frame);
+
+    /* The members from here on may be NULL. */
+
+    /* Reads the non-volatile memory. Returns its whole size, whatever fitted; 0 if it is blank. */
+    size_t (*load)(void *context, void *bytes, size_t capacity);
+
+    /* Replaces the non-volatile memory, whole or not at all. False if that failed. */
+    bool (*store)(void *context, const void *bytes, size_t size);
+
+    /*
+     * Sets the controller's bit rate; from power-on until then it has the bus's. At a wrong rate it
+     * neither receives nor sends, and each frame on the bus is a CV_CAN_RECEIVE_ERROR.
+     */
+    void (*set_bitrate)(void *context, uint32_t bitrate);
 } cv_node_host;
+
+/* What a CAN controller reports besides frames. */
+typedef enum cv_can_event {
+    CV_CAN_RECEIVE_ERROR, /* a frame could not be read */
+    CV_CAN_OVERRUN,       /* a frame was lost for want of room */
+    CV_CAN_WARNING,       /* an error counter has reached 96 */
+    CV_CAN_ACTIVE,        /* both counters are below that again, also after a bus-off */
+    CV_CAN_BUS_OFF        /* queued frames wait until the controller has recovered by itself */
+} cv_can_event;
 
 /* What a node offers to the simulation. */
 typedef struct cv_node {
@@ -57,6 +80,9 @@ typedef struct cv_node {
 
     /* Probes the physical output behind a dictionary entry. False if that entry is no output. */
     bool (*get_output)(void *context, uint16_t index, uint8_t sub, uint64_t *value);
+
+    /* The CAN controller has something to report. Ignore events that you do not know. */
+    void (*can_event)(void *context, cv_can_event event, uint64_t now_ns);
 } cv_node;
 
 #endif

@@ -120,15 +120,15 @@ static void other_ids_unanswered(cv_test *t)
 {
     need_reply(t);
     const cv_seen start = cv_now(t);
-    for (uint8_t other = 1; other <= CV_HIGHEST_NODE_ID; other++) {
+    for (uint32_t other = 1; other <= CV_HIGHEST_NODE_ID; other++) {
         if (!cv_node_is_present(t, other)) {
-            cv_send_remote(t, CV_ID_ERROR_CONTROL + (uint32_t)other, 1);
+            cv_send_remote(t, CV_ID_ERROR_CONTROL + other, 1);
         }
     }
     cv_settle(t);
-    for (uint8_t other = 1; other <= CV_HIGHEST_NODE_ID; other++) {
+    for (uint32_t other = 1; other <= CV_HIGHEST_NODE_ID; other++) {
         if (other == cv_node_id(t) || !cv_node_is_present(t, other)) {
-            cv_expect_silence(t, start, CV_ID_ERROR_CONTROL + (uint32_t)other,
+            cv_expect_silence(t, start, CV_ID_ERROR_CONTROL + other,
                               cv_between(start, cv_now(t)).ns, "answer to another node's request");
         }
     }

@@ -79,27 +79,28 @@ static void abort_stray_segment(cv_test *t)
     cv_expect_server_works(t, "after stray segments");
 }
 
-static void expect_length_refused(cv_test *t, int surplus, const char *what, uint32_t code)
+static void expect_length_refused(cv_test *t, const char *what, uint32_t code)
 {
     const cv_entry *entry = cv_need_scratch_word(t);
     const size_t size = cv_size_of(t, entry->address);
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
     cv_open_download(t, entry->address, size);
-    cv_expect_abort_frame(t, what,
-                          cv_exchange_segment(t, CV_SDO_LAST, other, (size_t)((int)size + surplus)),
-                          (cv_refusal){{code, CV_ABORT_LENGTH}, .disputed = true});
+    cv_expect_abort_frame(
+        t, what,
+        cv_exchange_segment(t, CV_SDO_LAST, other, code == CV_ABORT_TOO_LONG ? size + 1 : size - 1),
+        (cv_refusal){{code, CV_ABORT_LENGTH}, .disputed = true});
     cv_expect_value(t, entry->address, before, "after the aborted download");
 }
 
 static void abort_more_than_announced(cv_test *t)
 {
-    expect_length_refused(t, 1, "a download of more bytes than announced", CV_ABORT_TOO_LONG);
+    expect_length_refused(t, "a download of more bytes than announced", CV_ABORT_TOO_LONG);
 }
 
 static void abort_fewer_than_announced(cv_test *t)
 {
-    expect_length_refused(t, -1, "a download of fewer bytes than announced", CV_ABORT_TOO_SHORT);
+    expect_length_refused(t, "a download of fewer bytes than announced", CV_ABORT_TOO_SHORT);
 }
 
 static void client_abort_ends_transfer(cv_test *t)
