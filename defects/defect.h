@@ -15,6 +15,8 @@ typedef struct cv_faulty cv_faulty;
 typedef struct cv_defect {
     const char *name;
     const char *misbehaviour; /* what the node does wrong, as a sentence without its full stop */
+    const char *shown_by;     /* the checks that must fail or warn on it, with commas */
+    const char *model;        /* the built-in node on which they must; NULL for the default */
 
     /* Each may change the frame on its way to or from the node. False drops it. */
     bool (*inbound)(cv_faulty *node, cv_frame *frame);
@@ -22,6 +24,10 @@ typedef struct cv_defect {
 
     /* What the node really uses when an expedited write gives it `value`. Reads still show that. */
     uint32_t (*distort)(cv_faulty *node, cv_address address, uint32_t value);
+
+    /* What the node sees of a driven input, and what a probe sees of its output. */
+    uint64_t (*inputs)(cv_faulty *node, cv_address address, uint64_t value);
+    uint64_t (*outputs)(cv_faulty *node, cv_address address, uint64_t value);
 
     /* False loses what the node is storing, while it believes that all went well. */
     bool (*stores)(cv_faulty *node);

@@ -276,13 +276,20 @@ static bool set_input(void *context, uint16_t index, uint8_t sub, uint64_t value
     cv_faulty *node = context;
     const cv_node *sound = &node->wrapping->sound;
     node->now_ns = now_ns;
+    if (node->wrapping->defect->inputs != NULL) {
+        value = node->wrapping->defect->inputs(node, CV_AT(index, sub), value);
+    }
     return sound->set_input(sound->context, index, sub, value, inner_now_ns(node));
 }
 
 static bool get_output(void *context, uint16_t index, uint8_t sub, uint64_t *value)
 {
-    const cv_node *sound = &((cv_faulty *)context)->wrapping->sound;
-    return sound->get_output(sound->context, index, sub, value);
+    const struct cv_wrapping *w = ((cv_faulty *)context)->wrapping;
+    const bool found = w->sound.get_output(w->sound.context, index, sub, value);
+    if (found && w->defect->outputs != NULL) {
+        *value = w->defect->outputs(context, CV_AT(index, sub), *value);
+    }
+    return found;
 }
 
 static void can_event(void *context, cv_can_event event, uint64_t now_ns)

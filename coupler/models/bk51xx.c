@@ -83,7 +83,7 @@ static const cpl_profile bk5120 = {
     .emergency = emergency,
 };
 
-static const cpl_model bk5120 = {
+static const cpl_model bk5120_model = {
     .name = "bk5120",
     .profile = &bk5120,
     .max_node_id = 63,
@@ -93,5 +93,5 @@ static const cpl_model bk5120 = {
     .create = cpl_station_create,
 };
 
-const cpl_model *const cpl_bk51xx_models[] = {&bk5120};
+const cpl_model *const cpl_bk51xx_models[] = {&bk5120_model};
 const size_t cpl_bk51xx_model_count = CPL_COUNT(cpl_bk51xx_models);

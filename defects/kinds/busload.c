@@ -13,7 +13,7 @@ static bool overrun(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"receiver-overruns", "A frame that closely follows another node's PDO is lost",
-     .inbound = overrun},
+     "busload.sdo-answered,busload.guarding-answered,busload.no-sync-lost", .inbound = overrun},
 };
 
 CV_DEFECTS(busload, defects);

@@ -15,9 +15,10 @@ static uint32_t add_to_factor(cv_faulty *node, cv_address address, uint32_t valu
 }
 
 static const cv_defect defects[] = {
-    {"toggle-stuck", "The toggle bit of guarding answers stays 0", .outbound = clear_toggle},
+    {"toggle-stuck", "The toggle bit of guarding answers stays 0", "guarding.toggle-alternates",
+     .outbound = clear_toggle},
     {"life-time-one-too-long", "Life guarding waits one guard time too long",
-     .distort = add_to_factor},
+     "guarding.life-time,guarding.long-life-time", .distort = add_to_factor},
 };
 
 CV_DEFECTS(guarding, defects);

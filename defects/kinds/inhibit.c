@@ -7,7 +7,9 @@ static uint32_t ignore_inhibit_time(cv_faulty *node, cv_address address, uint32_
 }
 
 static const cv_defect defects[] = {
-    {"inhibit-ignored", "TPDOs keep no inhibit time", .distort = ignore_inhibit_time},
+    {"inhibit-ignored", "TPDOs keep no inhibit time",
+     "inhibit.spaces-events,inhibit.spaces-event-timer,inhibit.long-time",
+     .distort = ignore_inhibit_time},
 };
 
 CV_DEFECTS(inhibit, defects);

@@ -15,8 +15,9 @@ static bool stay_stopped(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"nmt-obeys-any-address", "The node obeys NMT commands whatever their node-ID",
-     .inbound = obey_any_address},
-    {"nmt-no-start-from-stopped", "In Stopped the node ignores NMT start", .inbound = stay_stopped},
+     "nmt.foreign-id-ignored", .inbound = obey_any_address},
+    {"nmt-no-start-from-stopped", "In Stopped the node ignores NMT start", "nmt.start-from-stopped",
+     .inbound = stay_stopped},
 };
 
 CV_DEFECTS(nmt, defects);

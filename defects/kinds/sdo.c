@@ -18,9 +18,9 @@ static bool name_nothing(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"sdo-read-only-called-absent", "A write to a read-only entry is refused as an absent object",
-     .outbound = call_read_only_absent},
+     "sdo.abort-read-only", .outbound = call_read_only_absent},
     {"sdo-abort-names-nothing", "Abort frames carry index and sub-index 0",
-     .outbound = name_nothing},
+     "sdo.abort-names-entry,sdo.abort-names-transfer", .outbound = name_nothing},
 };
 
 CV_DEFECTS(sdo, defects);

@@ -8,6 +8,7 @@ static uint32_t halve_period(cv_faulty *node, cv_address address, uint32_t value
 
 static const cv_defect defects[] = {
     {"sync-period-halved", "The node works with half of the cycle period in 1006h",
+     "sync.watchdog-holds,sync.watchdog-trips,sync.watchdog-follows-period",
      .distort = halve_period},
 };
 
