@@ -34,7 +34,7 @@ bool cpl_check_config(const cpl_config *config, char *error, size_t capacity)
             return false;
         }
     }
-    return true;
+    return model->check_station == NULL || model->check_station(config, &out);
 }
 
 size_t cpl_memory_size(const cpl_config *config)
@@ -45,4 +45,34 @@ size_t cpl_memory_size(const cpl_config *config)
 cv_node cpl_create(const cpl_config *config, void *memory)
 {
     return config->model->create(config, memory);
+}
+
+static bool has_faults(const cpl_model *model, cpl_writer *error)
+{
+    if (model->inject_fault == NULL) {
+        cpl_print(error, "the %s has no faults to inject: choose another model", model->name);
+    }
+    return model->inject_fault != NULL;
+}
+
+bool cpl_check_fault(const cpl_config *config, const char *fault, char *error, size_t capacity)
+{
+    cpl_writer out = cpl_writer_into(error, capacity);
+    return has_faults(config->model, &out) && config->model->check_fault(config, fault, &out);
+}
+
+bool cpl_inject_fault(const cpl_model *model, void *memory, const char *fault, uint64_t now_ns,
+                      char *error, size_t capacity)
+{
+    cpl_writer out = cpl_writer_into(error, capacity);
+    return has_faults(model, &out) && model->inject_fault(memory, fault, now_ns, &out);
+}
+
+size_t cpl_describe_leds(const cpl_model *model, const void *memory, char *text, size_t capacity)
+{
+    cpl_writer out = cpl_writer_into(text, capacity);
+    if (model->describe_leds != NULL) {
+        model->describe_leds(memory, &out);
+    }
+    return out.length;
 }

@@ -55,4 +55,17 @@ size_t cpl_memory_size(const cpl_config *config);
  */
 cv_node cpl_create(const cpl_config *config, void *memory);
 
+/* Whether `fault` is one that this station can have. The error lists the forms. */
+bool cpl_check_fault(const cpl_config *config, const char *fault, char *error, size_t capacity);
+
+/*
+ * Lets a fault such as "kbus-break:3", "kbus-ok" or "terminal-error:2:1" happen to the node in
+ * `memory`. The caller calls the node's `advance` afterwards.
+ */
+bool cpl_inject_fault(const cpl_model *model, void *memory, const char *fault, uint64_t now_ns,
+                      char *error, size_t capacity);
+
+/* Writes "RUN on, CAN-ERR off, ..." as snprintf would. Empty for a model without LEDs. */
+size_t cpl_describe_leds(const cpl_model *model, const void *memory, char *text, size_t capacity);
+
 #endif

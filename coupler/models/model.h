@@ -2,6 +2,7 @@
 #ifndef COUPLER_MODELS_MODEL_H
 #define COUPLER_MODELS_MODEL_H
 
+#include "coupler/base/text.h"
 #include "coupler/io/terminals.h"
 #include "coupler/stack/profile.h"
 
@@ -13,6 +14,12 @@ struct cpl_model {
     const char *default_terminals;
     size_t memory_size;
     cv_node (*create)(const cpl_config *config, void *memory);
+
+    /* The members from here on may be NULL. */
+    bool (*check_station)(const cpl_config *config, cpl_writer *error);
+    bool (*check_fault)(const cpl_config *config, const char *fault, cpl_writer *error);
+    bool (*inject_fault)(void *memory, const char *fault, uint64_t now_ns, cpl_writer *error);
+    void (*describe_leds)(const void *memory, cpl_writer *out);
 };
 
 extern const cpl_model *const cpl_bk51xx_models[];
