@@ -26,6 +26,21 @@ static inline void cpl_pack(uint8_t *bytes, size_t size, uint64_t value)
     }
 }
 
+/* Copies upwards, so `to` may lie before `from` in the same array. */
+static inline void cpl_copy(uint8_t *to, const uint8_t *from, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        to[i] = from[i];
+    }
+}
+
+/* The value of a two's complement number of 1 to 8 bytes. */
+static inline int64_t cpl_signed(uint64_t bits, size_t size)
+{
+    const uint64_t sign = UINT64_C(1) << ((8 * size - 1) % 64);
+    return (int64_t)((bits ^ sign) - sign);
+}
+
 static inline size_t cpl_min(size_t a, size_t b)
 {
     return a < b ? a : b;

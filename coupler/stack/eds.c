@@ -1,5 +1,4 @@
 /* Writes the dictionary as an EDS after CiA 306, from the tables that the SDO server uses. */
-#include "coupler/base/text.h"
 #include "coupler/stack/services.h"
 
 typedef enum {
@@ -48,32 +47,77 @@ static void write_device_info(cpl_writer *out, const cpl_profile *profile)
     }
 }
 
+static void write_number(cpl_writer *out, const cpl_entry *entry, const char *key, uint64_t value)
+{
+    const bool negative = cpl_is_signed(entry) && (int64_t)value < 0;
+    if (negative && 0 - value <= UINT32_MAX) {
+        cpl_print(out, "%s-%u\n", key, (unsigned)(0 - value));
+    } else if (value > UINT32_MAX) {
+        cpl_print(out, "%s0x%X%08X\n", key, (unsigned)(value >> 32U), (unsigned)value);
+    } else {
+        cpl_print(out, "%s0x%X\n", key, (unsigned)value);
+    }
+}
+
 static void write_default(cpl_writer *out, const cpl_stack *stack, const cpl_entry *entry)
 {
     const cpl_field *field = entry->field;
-    uint64_t value = 0;
-    if (field->text != NULL) {
-        cpl_print(out, "DefaultValue=%s\n", field->text(stack));
-    } else if ((field->flags & CPL_LIVE) == 0 && cpl_read(stack, entry, &value) == CPL_OK) {
-        const bool relative =
-            (field->flags & CPL_PLUS_NODE_ID) != 0 && (value & CPL_COB_ID_IDENTIFIER) != 0;
-        cpl_print(out, "DefaultValue=%s0x%X\n", relative ? "$NODEID+" : "",
-                  (unsigned)(relative ? value - stack->node_id : value));
+    uint8_t number[sizeof(uint64_t)];
+    const uint8_t *bytes = NULL;
+    size_t size = 0;
+    if ((field->flags & CPL_LIVE) != 0 || field->access == CPL_WO || field->type == CPL_DOMAIN ||
+        cpl_read_bytes(stack, entry, number, &bytes, &size) != CPL_OK) {
+        return;
+    }
+    if (cpl_size_of(entry) == 0) {
+        cpl_print(out, "DefaultValue=");
+        for (size_t i = 0; i < size; i++) {
+            if (field->type == CPL_OCTET_STRING) {
+                cpl_print(out, "%02X", bytes[i]);
+            } else {
+                cpl_put(out, (char)bytes[i]);
+            }
+        }
+        cpl_put(out, '\n');
+        return;
+    }
+    const uint64_t value = cpl_unpack(bytes, size);
+    if ((field->flags & CPL_PLUS_NODE_ID) != 0 && (value & CPL_COB_ID_IDENTIFIER) != 0) {
+        write_number(out, entry, "DefaultValue=$NODEID+", value - stack->node_id);
+    } else {
+        write_number(out, entry, "DefaultValue=",
+                     cpl_is_signed(entry) ? (uint64_t)cpl_signed(value, size) : value);
     }
 }
 
 static void write_entry(cpl_writer *out, const cpl_stack *stack, const cpl_entry *entry)
 {
     static const char *const access_names[] = {
-        [CPL_CONST] = "const", [CPL_RO] = "ro", [CPL_RW] = "rw", [CPL_RWW] = "rww"};
+        [CPL_CONST] = "const", [CPL_RO] = "ro",   [CPL_RW] = "rw",
+        [CPL_RWW] = "rww",     [CPL_RWR] = "rwr", [CPL_WO] = "wo"};
     const cpl_field *field = entry->field;
     cpl_print(out, "ObjectType=0x7\nDataType=0x%04X\nAccessType=%s\n", field->type,
               access_names[field->access]);
-    if (field->high_limit != 0) {
-        cpl_print(out, "LowLimit=0x0\nHighLimit=0x%X\n", (unsigned)field->high_limit);
+    if (field->low_limit != 0 || field->high_limit != 0) {
+        write_number(out, entry, "LowLimit=", (uint64_t)field->low_limit);
+        write_number(out, entry, "HighLimit=", (uint64_t)field->high_limit);
     }
     write_default(out, stack, entry);
     cpl_print(out, "PDOMapping=%s\n", (field->flags & CPL_MAPPABLE) != 0 ? "1" : "0");
+    if (field->write == cpl_write_store_command) {
+        cpl_print(out, "ObjFlags=0x1\n"); /* a configuration tool must not write it */
+    }
+}
+
+/* CiA 306 does not count sub-index FFh. */
+static unsigned count_subs(const cpl_stack *stack, const cpl_object *object)
+{
+    unsigned count = 0;
+    for (size_t sub = 0; sub <= cpl_highest_sub(stack, object); sub++) {
+        cpl_entry entry;
+        count += cpl_find(stack, object->index, (uint8_t)sub, &entry) == CPL_OK ? 1 : 0;
+    }
+    return count;
 }
 
 /* A name that several objects or entries share gets their number. */
@@ -94,11 +138,13 @@ static void write_object(cpl_writer *out, const cpl_stack *stack, const cpl_obje
     cpl_print(out, "\n[%04X]\n", index);
     write_name(out, object->name, object->instances != NULL, instance + 1);
     if (object->code != CPL_VAR) {
-        cpl_print(out, "ObjectType=0x%X\nSubNumber=%u\n", object->code, (unsigned)highest_sub + 1);
+        cpl_print(out, "ObjectType=0x%X\nSubNumber=%u\n", object->code, count_subs(stack, object));
     }
     for (unsigned sub = 0; sub <= highest_sub; sub++) {
         cpl_entry entry;
-        cpl_find(stack, index, (uint8_t)sub, &entry);
+        if (cpl_find(stack, index, (uint8_t)sub, &entry) != CPL_OK) {
+            continue;
+        }
         if (object->code != CPL_VAR) {
             cpl_print(out, "\n[%04Xsub%X]\n", index, sub);
             write_name(out, entry.field->name,

@@ -47,6 +47,13 @@ void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail)
     }
 }
 
+void cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail)
+{
+    if ((stack->profile->optional_faults & CPL_FAULT_BIT(fault)) != 0) {
+        cpl_raise(stack, fault, detail);
+    }
+}
+
 void cpl_clear(cpl_stack *stack, cpl_fault fault)
 {
     if ((stack->emcy.faults & CPL_FAULT_BIT(fault)) != 0) {
@@ -102,7 +109,7 @@ const cpl_object cpl_error_history_object = {
     .code = CPL_ARRAY,
     .name = "Pre-defined error field",
     .highest_sub = history_length,
-    CPL_FIELDS({"Number of errors", CPL_UNSIGNED8, CPL_RW,
+    CPL_FIELDS({"Number of errors", CPL_UNSIGNED8, CPL_RW, CPL_VOLATILE,
                 .offset = offsetof(cpl_stack, emcy.history_count), .write = write_history_count},
                {"Standard error field", CPL_UNSIGNED32, CPL_RO, CPL_LIVE, .read = read_history}),
 };

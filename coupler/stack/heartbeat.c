@@ -8,6 +8,11 @@ void cpl_heartbeat_reset(cpl_stack *stack)
     stack->heartbeat = (cpl_heartbeat){.produce_ns = CV_NEVER, .overdue_ns = CV_NEVER};
 }
 
+void cpl_heartbeat_resume(cpl_stack *stack)
+{
+    stack->heartbeat.produce_ns = cpl_timer(stack, stack->heartbeat.producer_time_ms * CPL_MS);
+}
+
 void cpl_heartbeat_receive(cpl_stack *stack, const cv_frame *frame)
 {
     cpl_heartbeat *heartbeat = &stack->heartbeat;
@@ -47,7 +52,7 @@ static cpl_abort write_consumer(cpl_stack *stack, const cpl_entry *entry, uint64
 static cpl_abort write_producer(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
 {
     cpl_store(stack, entry, value);
-    stack->heartbeat.produce_ns = cpl_timer(stack, value * CPL_MS);
+    cpl_heartbeat_resume(stack);
     cpl_guarding_reconfigure(stack);
     return CPL_OK;
 }

@@ -10,7 +10,7 @@ enum {
     ALL_NODES = 0,
 };
 
-static void reset_communication(cpl_stack *stack, uint64_t duration_ns)
+static void initialise(cpl_stack *stack, const cpl_store_image *image, uint64_t duration_ns)
 {
     stack->state = CPL_INITIALISING;
     stack->boot_up_ns = cpl_wake_at(stack, stack->now_ns + duration_ns);
@@ -21,13 +21,28 @@ static void reset_communication(cpl_stack *stack, uint64_t duration_ns)
     cpl_guarding_reset(stack);
     cpl_heartbeat_reset(stack);
     cpl_pdo_reset(stack);
+    cpl_load_parameters(stack, image, CPL_GROUP_COMMUNICATION);
+    cpl_pdo_resume(stack);
     stack->profile->state_changed(stack);
+}
+
+void cpl_nmt_reset_communication(cpl_stack *stack)
+{
+    cpl_store_image image;
+    stack->store_status = cpl_read_memory(stack, &image);
+    initialise(stack, &image, stack->profile->delays.reset_communication_ns);
 }
 
 void cpl_nmt_reset_node(cpl_stack *stack, uint64_t duration_ns)
 {
+    cpl_store_image image;
+    stack->store_status = cpl_read_memory(stack, &image);
     stack->profile->reset_application(stack);
-    reset_communication(stack, duration_ns);
+    if (stack->profile->storage.load != NULL) {
+        stack->profile->storage.load(stack, &image);
+    }
+    cpl_load_parameters(stack, &image, CPL_GROUP_MANUFACTURER | CPL_GROUP_APPLICATION);
+    initialise(stack, &image, duration_ns);
 }
 
 static void clear_faults(cpl_stack *stack, uint32_t faults)
@@ -76,7 +91,7 @@ void cpl_nmt_receive(cpl_stack *stack, const cv_frame *frame)
         cpl_nmt_reset_node(stack, stack->profile->delays.reset_node_ns);
         break;
     case RESET_COMMUNICATION:
-        reset_communication(stack, stack->profile->delays.reset_communication_ns);
+        cpl_nmt_reset_communication(stack);
         break;
     default:
         break;
@@ -99,6 +114,10 @@ void cpl_nmt_advance(cpl_stack *stack)
     if (cpl_is_due(stack, stack->boot_up_ns)) {
         stack->boot_up_ns = CV_NEVER;
         cpl_nmt_send_state(stack, 0, 0);
+        cpl_heartbeat_resume(stack);
         cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
+        if (stack->store_status > CPL_STORE_VALID) {
+            cpl_raise_optional(stack, CPL_FAULT_STORE, (uint16_t)stack->store_status);
+        }
     }
 }

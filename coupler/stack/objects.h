@@ -15,6 +15,8 @@ extern const cpl_object cpl_node_id_object;
 extern const cpl_object cpl_guard_time_object;
 extern const cpl_object cpl_life_time_factor_object;
 extern const cpl_object cpl_guarding_cob_id_object;
+extern const cpl_object cpl_store_parameters_object;
+extern const cpl_object cpl_restore_defaults_object;
 extern const cpl_object cpl_emcy_cob_id_object;
 extern const cpl_object cpl_consumer_heartbeat_object;
 extern const cpl_object cpl_producer_heartbeat_object;
@@ -24,5 +26,15 @@ extern const cpl_object cpl_rpdo_communication_object;
 extern const cpl_object cpl_rpdo_mapping_object;
 extern const cpl_object cpl_tpdo_communication_object;
 extern const cpl_object cpl_tpdo_mapping_object;
+
+/* For a model's own 1010h or 1011h: a sub-index that acts on these CPL_GROUP_*. */
+#define CPL_STORE_FIELD(title, groups)                                                 \
+    {                                                                                  \
+        .name = (title), .type = CPL_UNSIGNED32, .access = CPL_RW, .offset = (groups), \
+        .read = cpl_read_store_command, .write = cpl_write_store_command               \
+    }
+
+cpl_abort cpl_read_store_command(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value);
+cpl_abort cpl_write_store_command(cpl_stack *stack, const cpl_entry *entry, uint64_t value);
 
 #endif

@@ -103,7 +103,6 @@ void cpl_pdo_reset(cpl_stack *stack)
         stack->pdos[CPL_RECEIVE][i].cob_id = default_cob_id(stack, CPL_RECEIVE, i);
         stack->pdos[CPL_TRANSMIT][i].cob_id = default_cob_id(stack, CPL_TRANSMIT, i);
     }
-    list_identifiers(stack);
 }
 
 /* Stores a communication parameter. Writing the present value disturbs nothing. */
@@ -209,6 +208,21 @@ static cpl_abort activate(const cpl_stack *stack, cpl_direction direction, cpl_p
     pdo->mapped_count = (uint8_t)count;
     pdo->length = (uint8_t)length;
     return CPL_OK;
+}
+
+/* A stored mapping may name what is no longer plugged. Such a PDO is switched off. */
+void cpl_pdo_resume(cpl_stack *stack)
+{
+    for (cpl_direction direction = CPL_RECEIVE; direction <= CPL_TRANSMIT; direction++) {
+        for (size_t i = 0; i < count_of(stack, direction); i++) {
+            cpl_pdo *pdo = &stack->pdos[direction][i];
+            if (activate(stack, direction, pdo, pdo->mapped_count) != CPL_OK) {
+                activate(stack, direction, pdo, 0);
+                pdo->cob_id |= CPL_COB_ID_INVALID;
+            }
+        }
+    }
+    list_identifiers(stack);
 }
 
 bool cpl_map(cpl_stack *stack, cpl_direction direction, size_t number, uint16_t index, uint8_t sub)

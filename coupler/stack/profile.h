@@ -3,6 +3,7 @@
 #define COUPLER_STACK_PROFILE_H
 
 #include "coupler/stack/dictionary.h"
+#include "coupler/stack/store.h"
 
 /* The values are those of the heartbeat. */
 typedef enum cpl_nmt_state {
@@ -12,12 +13,19 @@ typedef enum cpl_nmt_state {
     CPL_PRE_OPERATIONAL = 0x7F,
 } cpl_nmt_state;
 
+#define CPL_STATE_BIT(state) (1U << ((unsigned)(state) % 8U))
+
 typedef enum cpl_fault {
     CPL_FAULT_LIFE_GUARDING,
     CPL_FAULT_HEARTBEAT,
     CPL_FAULT_SYNC,
     CPL_FAULT_RPDO_LENGTH, /* its detail is the received length, and the mapped one above it */
     CPL_FAULT_RPDO_TIMEOUT,
+
+    /* The stack raises these only if they are among the profile's `optional_faults`. */
+    CPL_FAULT_STORE,       /* after boot-up, if the memory is unusable; the detail is its status */
+    CPL_FAULT_RPDO_EXCESS, /* with the detail of CPL_FAULT_RPDO_LENGTH */
+    CPL_FAULT_SYNC_LENGTH,
     CPL_FAULT_COUNT
 } cpl_fault;
 
@@ -49,10 +57,37 @@ typedef struct cpl_delays {
     uint64_t frame_ns; /* from its cause to any other frame, except a heartbeat */
 } cpl_delays;
 
+/* The parameters that are stored together. */
+#define CPL_GROUP_COMMUNICATION 0x01U /* below 2000h */
+#define CPL_GROUP_MANUFACTURER 0x02U
+#define CPL_GROUP_APPLICATION 0x04U /* from 6000h on */
+#define CPL_GROUP_ALL 0x07U
+
+/* Each hook is optional. */
+typedef struct cpl_storage {
+    unsigned states;  /* the CPL_STATE_BITs in which 1010h works; 0 for a node without memory */
+    uint64_t save_ns; /* for so long the node does nothing at all; then it answers */
+    uint64_t restore_ns;
+    bool replaces_damaged; /* or else refuses, as it does with a newer or foreign image */
+
+    /* False for a parameter that is not to be stored. */
+    bool (*keeps)(const cpl_stack *stack, const cpl_entry *entry);
+
+    /* Appends the model's CPL_RECORD_BLOBs whose indices lie in these groups. */
+    void (*save)(const cpl_stack *stack, cpl_store_image *image, unsigned groups);
+
+    /*
+     * Called at each reset node, after `reset_application` and before stored values are put
+     * straight into their places. The stack's `store_status` tells why an image has no records.
+     */
+    void (*load)(cpl_stack *stack, const cpl_store_image *image);
+} cpl_storage;
+
 typedef struct cpl_profile {
     cpl_identity identity;
     const cpl_object *const *objects; /* by rising index, then NULL */
     cpl_delays delays;
+    cpl_storage storage;
 
     uint8_t rpdo_count; /* up to CPL_MAX_PDOS */
     uint8_t tpdo_count;
@@ -61,6 +96,7 @@ typedef struct cpl_profile {
     cpl_abort unused_history_abort; /* for reading 1003h beyond its count */
     uint32_t fatal_faults;          /* the faults that end Operational */
     uint32_t faults_cleared_by_start;
+    uint32_t optional_faults;
 
     /* Sets the objects from 2000h on to their power-on values. */
     void (*reset_application)(cpl_stack *stack);

@@ -1,10 +1,12 @@
 /*
  * What the stack's services call of each other. They share one shape: `reset` sets the defaults,
+ * `resume` puts the stored values in force that have replaced them,
  * `receive` takes a frame that is meant for the service, and `advance` does what is due.
  */
 #ifndef COUPLER_STACK_SERVICES_H
 #define COUPLER_STACK_SERVICES_H
 
+#include "coupler/base/text.h"
 #include "coupler/stack/objects.h"
 #include "coupler/stack/stack.h"
 
@@ -81,7 +83,11 @@ void cpl_withdraw(cpl_stack *stack, size_t source);
 void cpl_transmitter_sent(cpl_stack *stack);
 void cpl_transmitter_advance(cpl_stack *stack);
 
+cpl_store_status cpl_read_memory(const cpl_stack *stack, cpl_store_image *image);
+void cpl_load_parameters(cpl_stack *stack, const cpl_store_image *image, unsigned groups);
+
 void cpl_nmt_reset_node(cpl_stack *stack, uint64_t duration_ns);
+void cpl_nmt_reset_communication(cpl_stack *stack);
 void cpl_nmt_enter(cpl_stack *stack, cpl_nmt_state state);
 void cpl_nmt_receive(cpl_stack *stack, const cv_frame *frame);
 void cpl_nmt_advance(cpl_stack *stack);
@@ -93,6 +99,7 @@ void cpl_sdo_reset(cpl_stack *stack);
 void cpl_sdo_receive(cpl_stack *stack, const cv_frame *frame);
 
 void cpl_pdo_reset(cpl_stack *stack);
+void cpl_pdo_resume(cpl_stack *stack);
 void cpl_pdo_state_changed(cpl_stack *stack);
 void cpl_pdo_receive(cpl_stack *stack, const cv_frame *frame);
 
@@ -121,9 +128,11 @@ void cpl_guarding_receive(cpl_stack *stack);
 void cpl_guarding_advance(cpl_stack *stack);
 
 void cpl_heartbeat_reset(cpl_stack *stack);
+void cpl_heartbeat_resume(cpl_stack *stack);
 void cpl_heartbeat_receive(cpl_stack *stack, const cv_frame *frame);
 void cpl_heartbeat_advance(cpl_stack *stack);
 
 void cpl_emcy_reset(cpl_stack *stack);
+void cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail);
 
 #endif

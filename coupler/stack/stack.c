@@ -15,6 +15,7 @@ static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
     stack->host = host;
     stack->now_ns = now_ns;
     stack->transmitter.busy = false;
+    stack->deaf_until_ns = 0;
     cpl_nmt_reset_node(stack, stack->profile->delays.power_on_ns);
 }
 
@@ -31,7 +32,7 @@ static void receive(void *context, const cv_frame *frame, uint64_t now_ns)
 {
     cpl_stack *stack = context;
     if (stack->state == CPL_INITIALISING || (frame->flags & CV_FRAME_EXTENDED) != 0 ||
-        frame->id >= CPL_IDENTIFIER_COUNT) {
+        frame->id >= CPL_IDENTIFIER_COUNT || now_ns < stack->deaf_until_ns) {
         return;
     }
     stack->now_ns = now_ns;
@@ -56,6 +57,9 @@ static uint64_t advance(void *context, uint64_t now_ns)
 {
     cpl_stack *stack = context;
     stack->now_ns = now_ns;
+    if (now_ns < stack->deaf_until_ns) {
+        return stack->deaf_until_ns;
+    }
     while (stack->wake_ns <= now_ns && stack->wake_ns != CV_NEVER) {
         stack->wake_ns = CV_NEVER;
         cpl_nmt_advance(stack);

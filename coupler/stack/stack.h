@@ -116,6 +116,8 @@ struct cpl_stack {
     uint64_t now_ns;
     uint64_t wake_ns; /* nothing is due earlier */
     uint64_t boot_up_ns;
+    uint64_t deaf_until_ns;        /* in the past, unless the node is storing */
+    cpl_store_status store_status; /* at the last reset or store */
 
     cpl_sync sync;
     cpl_guarding guarding;
@@ -128,6 +130,10 @@ struct cpl_stack {
     uint8_t pdo_identifiers[CPL_IDENTIFIER_COUNT / 8];
     cpl_pdo pdos[2][CPL_MAX_PDOS]; /* by cpl_direction */
 };
+
+/* Whether there is a host, and it offers that optional member. */
+#define CPL_HOST_HAS(host, member) \
+    ((host) != NULL && (host)->size > offsetof(cv_node_host, member) && (host)->member != NULL)
 
 /* Leaves the node switched off, with every object at its default. */
 void cpl_stack_init(cpl_stack *stack, const cpl_profile *profile, void *application,
@@ -144,6 +150,9 @@ bool cpl_map(cpl_stack *stack, cpl_direction direction, size_t number, uint16_t 
 
 /* Tells the TPDOs that an entry has a new value. */
 void cpl_value_changed(cpl_stack *stack, uint16_t index, uint8_t sub);
+
+/* Puts one record into the non-volatile memory and keeps the others. False if that failed. */
+bool cpl_store_record(cpl_stack *stack, const cpl_record *record);
 
 /* Each sends an EMCY, unless the fault is in that state already. */
 void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail);

@@ -59,14 +59,19 @@ void cpl_transmitter_sent(cpl_stack *stack)
     cpl_wake_at(stack, stack->now_ns);
 }
 
+/* Nothing overtakes the boot-up frame. */
+static bool precedes(const cpl_outgoing *younger, const cpl_outgoing *older)
+{
+    return older->source != CPL_FROM_BOOT_UP && younger->frame.id < older->frame.id;
+}
+
 void cpl_transmitter_advance(cpl_stack *stack)
 {
     cpl_transmitter *transmitter = &stack->transmitter;
     const cpl_outgoing *first = NULL;
     for (size_t i = 0; !transmitter->busy && i < transmitter->queued; i++) {
         const cpl_outgoing *next = &transmitter->queue[i];
-        if (cpl_is_due(stack, next->ready_ns) &&
-            (first == NULL || next->frame.id < first->frame.id)) {
+        if (cpl_is_due(stack, next->ready_ns) && (first == NULL || precedes(next, first))) {
             first = next;
         }
     }
