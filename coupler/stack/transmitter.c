@@ -59,10 +59,11 @@ void cpl_transmitter_sent(cpl_stack *stack)
     cpl_wake_at(stack, stack->now_ns);
 }
 
-/* Nothing overtakes the boot-up frame. */
+/* What the node sends of its own accord does not overtake the boot-up frame. */
 static bool precedes(const cpl_outgoing *younger, const cpl_outgoing *older)
 {
-    return older->source != CPL_FROM_BOOT_UP && younger->frame.id < older->frame.id;
+    const bool waits = older->source == CPL_FROM_BOOT_UP && younger->source != CPL_FROM_SDO;
+    return !waits && younger->frame.id < older->frame.id;
 }
 
 void cpl_transmitter_advance(cpl_stack *stack)
