@@ -1,0 +1,67 @@
+#include "tests/command/expect.h"
+
+#define HOST "covet run --no-plots --node 1 --eds node.eds "
+#define TWO_CHECKS "--only sdo.abort-absent-sub-index,sdo.upload-device-type "
+
+static void describe_node(void)
+{
+    cr_assert_eq(shell(SOCKET_NODE " eds > node.eds").status, 0);
+}
+
+TestSuite(hosted, .init = describe_node);
+
+Test(hosted, a_sound_program_passes)
+{
+    expect_outcome(shell(HOST "--only nmt,sdo,guarding,sync -- " SOCKET_NODE), 0, "pass");
+    expect_outcome(shell("ls covet-report"), 0, "node.log");
+}
+
+Test(hosted, a_program_without_can_passes_nothing)
+{
+    expect_outcome(shell(HOST "-- sleep 100"), 2, "never opened a CAN socket");
+    expect_outcome(shell("tr -d ' \\n' < covet-report/report.json"), 0, "\"pass\":0");
+}
+
+Test(hosted, the_wrong_node_id_is_pointed_out)
+{
+    expect_outcome(shell("covet run --node 9 --eds node.eds -- " SOCKET_NODE), 2, "Try --node 1");
+}
+
+Test(hosted, a_program_that_cannot_start_still_leaves_reports)
+{
+    expect_outcome(shell(HOST "-- ./absent"), 2, "./absent");
+    expect_outcome(shell("cat covet-report/junit.xml"), 0, "<error");
+}
+
+static void expect_one_error(const char *how)
+{
+    const shell_result result = shell(HOST TWO_CHECKS "-- " SOCKET_NODE " %s", how);
+    expect_outcome(result, 1, "1 pass, 1 error");
+    expect_outcome(result, 1, "about to");
+}
+
+Test(hosted, a_crash_is_an_error_of_one_check)
+{
+    expect_one_error("crash");
+}
+
+Test(hosted, so_is_an_exit)
+{
+    expect_one_error("exit");
+}
+
+Test(hosted, so_is_a_hang)
+{
+    expect_one_error("hang");
+}
+
+Test(hosted, an_interrupt_leaves_reports_and_no_process)
+{
+    expect_outcome(shell(HOST TWO_CHECKS
+                         "-- sh -c 'echo $$ > pid; exec " SOCKET_NODE " hang' &"
+                         "until grep -qs about covet-report/node.log; do sleep 0.05; done;"
+                         "kill -TERM $!; wait $!"),
+                   2, "interrupted");
+    expect_outcome(shell("cat covet-report/junit.xml"), 0, "interrupted");
+    cr_assert_neq(shell("test -s pid && kill -0 $(cat pid)").status, 0);
+}

@@ -1,0 +1,1 @@
+covet_test(engine covet_target covet_suites)

@@ -1,0 +1,107 @@
+#include "tests/engine/trial.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+
+#include "harness/base/memory.h"
+#include "harness/bus/mount.h"
+#include "harness/device/description.h"
+#include "harness/engine/selection.h"
+#include "suites/suites.h"
+#include "tools/target/built_in.h"
+
+static cv_plan plan_of(const trial *what)
+{
+    if (what->checks != NULL) {
+        const cv_plan plan = {cv_alloc(what->check_count, sizeof(cv_check *)), what->check_count};
+        for (size_t i = 0; i < plan.count; i++) {
+            plan.checks[i] = &what->checks[i];
+        }
+        return plan;
+    }
+    cv_plan plan = cv_all_checks();
+    cv_words only = {0};
+    cv_error error;
+    cv_words_split(&only, what->only != NULL ? what->only : "");
+    cr_assert(cv_plan_filter(&plan, &only, &(cv_words){0}, &error), "%s", error.text);
+    cv_words_free(&only);
+    return plan;
+}
+
+static bool power_cycle(void *mount, cv_error *error)
+{
+    (void)error;
+    cv_mount_power_cycle(mount);
+    return true;
+}
+
+static bool set_input(void *mount, cv_address address, uint64_t value)
+{
+    return cv_mount_set_input(mount, address, value);
+}
+
+static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial *what)
+{
+    cv_error error;
+    char *eds = cv_mount_describe(mount);
+    cv_dictionary *dictionary = cv_description_parse("own", eds, strlen(eds), node_id, &error);
+    cr_assert_not_null(dictionary, "%s", error.text);
+    const cv_target target = {
+        .bus = cv_sim_bus(sim),
+        .node_id = node_id,
+        .dictionary = dictionary,
+        .context = mount,
+        .power_cycle = what->like_hardware ? NULL : power_cycle,
+        .set_input = what->like_hardware ? NULL : set_input,
+    };
+    cv_plan plan = plan_of(what);
+    cv_run run = {0};
+    cv_run_checks(&target, &plan, &what->settings, &(cv_progress){0}, &run);
+    free(plan.checks);
+    cv_dictionary_free(dictionary);
+    free(eds);
+    return run;
+}
+
+cv_run run_trial(trial what)
+{
+    cv_built_in built_in;
+    cv_error error;
+    cr_assert(cv_built_in_make(&what.spec, &built_in, &error), "%s", error.text);
+    cv_faulty *odd =
+        what.quirk != NULL ? cv_faulty_create(what.quirk, &built_in.node, built_in.node_id) : NULL;
+    const cv_node node = odd != NULL ? cv_faulty_node(odd) : built_in.node;
+    cv_sim *sim = cv_sim_create(what.spec.bitrate != 0 ? what.spec.bitrate : CV_DEFAULT_BITRATE);
+    cv_mount *mount = cv_mount_create(sim, &node);
+    const cv_run run = run_on(sim, mount, built_in.node_id, &what);
+    cv_mount_destroy(mount);
+    cv_sim_destroy(sim);
+    cv_faulty_destroy(odd);
+    cv_built_in_free(&built_in);
+    return run;
+}
+
+const cv_result *result_of(const cv_run *run, const char *id)
+{
+    for (size_t i = 0; i < run->result_count; i++) {
+        if (strcmp(run->results[i].check->id, id) == 0) {
+            return &run->results[i];
+        }
+    }
+    cr_assert_fail("no result for %s", id);
+    abort();
+}
+
+const char *ids_with(const cv_run *run, cv_verdict verdict)
+{
+    static char ids[16384];
+    size_t length = 0;
+    ids[0] = '\0';
+    for (size_t i = 0; i < run->result_count; i++) {
+        if (run->results[i].verdict == verdict) {
+            length += (size_t)snprintf(ids + length, sizeof ids - length, "%s%s",
+                                       length > 0 ? "," : "", run->results[i].check->id);
+        }
+    }
+    return ids;
+}

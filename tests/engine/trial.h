@@ -1,0 +1,28 @@
+/* Runs checks on a built-in node inside the test's own process. */
+#ifndef TESTS_ENGINE_TRIAL_H
+#define TESTS_ENGINE_TRIAL_H
+
+#include "defects/faulty.h"
+#include "harness/engine/runner.h"
+#include "tools/target/spec.h"
+
+typedef struct trial {
+    cv_target_spec spec;
+    const cv_defect *quirk; /* one that is in no catalogue */
+    bool like_hardware;     /* no power cycle, no inputs, no outputs */
+    cv_settings settings;
+
+    const char *only;       /* globs with commas; NULL for all */
+    const cv_check *checks; /* instead of the catalogue's */
+    size_t check_count;
+} trial;
+
+/* The caller frees the run. */
+cv_run run_trial(trial what);
+
+const cv_result *result_of(const cv_run *run, const char *id);
+
+/* The ids of the checks with that verdict, with commas. Valid until the next call. */
+const char *ids_with(const cv_run *run, cv_verdict verdict);
+
+#endif
