@@ -7,11 +7,33 @@
 
 typedef struct cv_mount cv_mount;
 
+/* A node's non-volatile memory. {0} is a blank one that lasts as long as the mount. */
+typedef struct cv_storage {
+    const void *bytes; /* what it holds at first; copied */
+    size_t size;
+    void *context;
+
+    /* Is offered each new content, and false fails the node's store. May be NULL. */
+    bool (*keep)(void *context, const void *bytes, size_t size);
+} cv_storage;
+
 /* Powers the node on. The node's context must outlive the mount, and the mount the bus's use. */
 cv_mount *cv_mount_create(cv_sim *sim, const cv_node *node);
+cv_mount *cv_mount_create_with(cv_sim *sim, const cv_node *node, const cv_storage *storage);
 void cv_mount_destroy(cv_mount *mount);
 
+/* A node without power is not called, has no inputs, and its outputs read 0. */
+void cv_mount_power_off(cv_mount *mount);
+
+/* Starts the node afresh, whether it was on or off. */
 void cv_mount_power_cycle(cv_mount *mount);
+bool cv_mount_is_powered(const cv_mount *mount);
+
+/* The node's CAN controller, for faults on demand. */
+cv_port *cv_mount_port(cv_mount *mount);
+
+/* Has the node do what is due, after it was changed by other means than node.h's. */
+void cv_mount_advance(cv_mount *mount);
 
 /* False if the node has no such input or output. */
 bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value);

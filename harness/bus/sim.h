@@ -8,6 +8,7 @@
 #include <covet/node.h>
 
 #include "harness/bus/bus.h"
+#include "harness/bus/counters.h"
 
 enum {
     CV_PORT_QUEUE_LENGTH = 256
@@ -33,6 +34,9 @@ typedef struct cv_station {
      * deadline.
      */
     bool (*run)(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error);
+
+    /* The port has something to report, at the bus's present time. May be NULL. */
+    void (*report)(void *context, cv_can_event event);
 } cv_station;
 
 cv_sim *cv_sim_create(uint32_t bitrate);
@@ -55,5 +59,28 @@ void cv_port_flush(cv_port *port);
 
 /* Replaces the station's deadline. A time in the past means now, and CV_NEVER means none. */
 void cv_port_wake_at(cv_port *port, uint64_t deadline_ns);
+
+/*
+ * A port starts switched on. Either way it loses its queue, its counters and a bit rate of its own,
+ * and hears nothing of a frame that has already begun, not even of its own.
+ */
+void cv_port_set_power(cv_port *port, bool on);
+
+/* At another rate than the bus's, its frames wait and every frame is a CV_CAN_RECEIVE_ERROR. */
+void cv_port_set_bitrate(cv_port *port, uint32_t bitrate);
+
+/*
+ * Faults on demand; counts add up. A destroyed frame ends in an error frame after its CRC, reaches
+ * nobody, moves the error counters and is sent again. An error-passive sender pauses for 8 bits. A
+ * port that is bus-off comes back after 128 times 11 recessive bits.
+ */
+void cv_sim_destroy_frames(cv_sim *sim, uint32_t count);    /* the next ones, whoever sends them */
+void cv_port_destroy_frames(cv_port *port, uint32_t count); /* the next ones that it sends */
+void cv_port_overrun(cv_port *port, uint32_t count);        /* it alone misses the next ones */
+
+/* Destroys as many of the port's next frames as it takes. */
+void cv_port_force_bus_off(cv_port *port);
+
+cv_counters cv_port_counters(const cv_port *port);
 
 #endif

@@ -246,7 +246,7 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
         cv_hosted_stop(hosted);
         return NULL;
     }
-    hosted->port = cv_sim_attach(sim, &(cv_station){hosted, deliver, run});
+    hosted->port = cv_sim_attach(sim, &(cv_station){hosted, deliver, run, NULL});
     cv_port_wake_at(hosted->port, 0);
     return hosted;
 }
