@@ -16,6 +16,18 @@ cpl_config cpl_default_config(const cpl_model *model)
     return config;
 }
 
+static bool has_no_special_terminal(const cpl_config *config, cpl_writer *error)
+{
+    for (size_t i = 0; i < config->terminal_count; i++) {
+        if (config->terminals[i]->blocks > 0) {
+            cpl_print(error, "the %s takes no special terminals: remove the %s",
+                      config->model->name, config->terminals[i]->name);
+            return false;
+        }
+    }
+    return true;
+}
+
 bool cpl_check_config(const cpl_config *config, char *error, size_t capacity)
 {
     const cpl_model *model = config->model;
@@ -34,7 +46,8 @@ bool cpl_check_config(const cpl_config *config, char *error, size_t capacity)
             return false;
         }
     }
-    return model->check_station == NULL || model->check_station(config, &out);
+    return model->check_special_terminals != NULL ? model->check_special_terminals(config, &out)
+                                                  : has_no_special_terminal(config, &out);
 }
 
 size_t cpl_memory_size(const cpl_config *config)

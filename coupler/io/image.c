@@ -1,3 +1,4 @@
+/* Which terminal's data goes where, and in what format. */
 #include "coupler/io/image.h"
 
 enum {
@@ -5,218 +6,240 @@ enum {
     DIGITAL_OUTPUTS = 0x6200,
     ANALOG_INPUTS = 0x6401,
     ANALOG_OUTPUTS = 0x6411,
-    IO_PROFILE = 401,
+    SHORT_BLOCK_BYTES = 4,
+    MAX_LONG_BLOCKS = 64,
+    NO_KIND = CPL_KIND_COUNT,
 };
 
-uint16_t cpl_signal_index(cpl_signal signal)
+static const char *shape_of(const cpl_terminal *terminal, cpl_format format)
 {
-    static const uint16_t indices[] = {DIGITAL_INPUTS, DIGITAL_OUTPUTS, ANALOG_INPUTS,
-                                       ANALOG_OUTPUTS};
-    return indices[signal];
-}
-
-/* CPL_SIGNAL_COUNT for any other object. */
-static cpl_signal signal_at(uint16_t index)
-{
-    cpl_signal signal = 0;
-    while (signal < CPL_SIGNAL_COUNT && cpl_signal_index(signal) != index) {
-        signal++;
+    if (terminal->blocks == 0) {
+        return format.full_evaluation ? "12" : "2";
     }
-    return signal;
+    return format.full_evaluation && terminal->full_shape != NULL ? terminal->full_shape
+                                                                  : terminal->shape;
 }
 
-static bool is_digital(cpl_signal signal)
+/* Where a number of that size starts, if the one before it ends at `offset`. */
+static size_t aligned(size_t offset, size_t size, cpl_format format)
 {
-    return signal == CPL_DIGITAL_IN || signal == CPL_DIGITAL_OUT;
+    return format.word_aligned && size > 1 ? offset + offset % 2 : offset;
 }
 
-static bool is_output(cpl_signal signal)
+static size_t bytes_of(const char *shape, cpl_format format)
 {
-    return signal == CPL_DIGITAL_OUT || signal == CPL_ANALOG_OUT;
-}
-
-size_t cpl_element_count(const cpl_image *image, cpl_signal signal)
-{
-    const size_t channels = image->channels.of[signal];
-    return is_digital(signal) ? (channels + 7) / 8 : channels;
-}
-
-/* The bits of an element that have a channel behind them. */
-static uint16_t plugged_bits(const cpl_image *image, cpl_signal signal, size_t element)
-{
-    if (element >= cpl_element_count(image, signal)) {
-        return 0;
+    size_t bytes = 0;
+    for (; *shape != '\0'; shape++) {
+        const size_t size = (size_t)(*shape - '0');
+        bytes = aligned(bytes, size, format) + size;
     }
-    const size_t bits =
-        is_digital(signal) ? cpl_min(image->channels.of[signal] - 8 * element, 8) : 16;
-    return (uint16_t)((1U << bits) - 1);
+    return aligned(bytes, bytes, format);
 }
 
-static void drive_input(cpl_stack *stack, cpl_signal signal, size_t element, uint16_t value,
-                        uint16_t bits)
+static unsigned kind_of(const cpl_terminal *terminal, cpl_direction direction, cpl_format format)
 {
-    cpl_image *image = stack->application;
-    uint16_t *pin = &image->pins[signal][element];
-    const uint16_t changes = (*pin ^ value) & bits & plugged_bits(image, signal, element);
-    if (changes != 0) {
-        *pin ^= changes;
-        cpl_value_changed(stack, cpl_signal_index(signal), (uint8_t)(element + 1));
+    const bool is_input = direction == CPL_INPUT;
+    if (!format.full_evaluation && terminal->blocks == 0) {
+        const bool has = terminal->channels.of[is_input ? CPL_ANALOG_IN : CPL_ANALOG_OUT] > 0;
+        return has ? CPL_KIND_ANALOG : NO_KIND;
     }
+    const bool has = is_input ? terminal->block_is_input : terminal->block_is_output;
+    return has || format.full_evaluation ? (unsigned)bytes_of(shape_of(terminal, format), format)
+                                         : NO_KIND;
 }
 
-/* Puts the image's value on the pins. */
-static void drive_output(cpl_stack *stack, cpl_signal signal, size_t element)
+bool cpl_check_special_terminals(const cpl_config *config, cpl_writer *error)
 {
-    cpl_image *image = stack->application;
-    const uint16_t bits = plugged_bits(image, signal, element);
-    const uint16_t value =
-        is_digital(signal) ? image->digital_outputs[element] : image->analog_outputs[element];
-    image->pins[signal][element] = value & bits;
-    if (image->loopback) {
-        drive_input(stack, is_digital(signal) ? CPL_DIGITAL_IN : CPL_ANALOG_IN, element, value,
-                    bits);
+    unsigned of_size[CPL_KIND_COUNT] = {0};
+    unsigned total = 0;
+    for (size_t i = 0; i < config->terminal_count; i++) {
+        const cpl_terminal *terminal = config->terminals[i];
+        const size_t size = terminal->blocks > 0 ? bytes_of(terminal->shape, (cpl_format){0}) : 0;
+        total += terminal->blocks;
+        of_size[size] += terminal->blocks;
+        if (size > SHORT_BLOCK_BYTES && of_size[size] > MAX_LONG_BLOCKS) {
+            cpl_print(error,
+                      "a station has at most %u special blocks of %u bytes: remove terminals",
+                      MAX_LONG_BLOCKS, (unsigned)size);
+            return false;
+        }
     }
+    if (total > CPL_MAX_BLOCKS) {
+        cpl_print(
+            error,
+            "the station has %u special blocks, but the %s takes at most %u: remove terminals",
+            total, cpl_model_name(config->model), CPL_MAX_BLOCKS);
+    }
+    return total <= CPL_MAX_BLOCKS;
 }
 
-static void drive_outputs(cpl_stack *stack)
+static uint16_t digital_channels(const cpl_terminal *terminal, cpl_direction direction,
+                                 cpl_format format)
 {
-    for (cpl_signal signal = 0; signal < CPL_SIGNAL_COUNT; signal++) {
-        for (size_t i = 0; is_output(signal) && i < cpl_element_count(stack->application, signal);
-             i++) {
-            drive_output(stack, signal, i);
+    const cpl_signal signal = direction == CPL_INPUT ? CPL_DIGITAL_IN : CPL_DIGITAL_OUT;
+    if (terminal->has_diagnostic_bits && !format.shows_diagnostic_bits) {
+        return direction == CPL_INPUT ? 0 : terminal->channels.of[signal] / 2;
+    }
+    return terminal->channels.of[signal];
+}
+
+static void lay_out_side(cpl_image *image, cpl_direction direction)
+{
+    cpl_side *side = &image->sides[direction];
+    side->digital_channels = 0;
+    for (size_t i = 0; i < image->terminal_count; i++) {
+        side->digital_channels += digital_channels(image->terminals[i], direction, image->format);
+    }
+    uint16_t count = 0;
+    for (; 8 * count < side->digital_channels; count++) {
+        side->order[count] = count;
+    }
+    for (unsigned kind = CPL_KIND_DIGITAL + 1; kind < CPL_KIND_COUNT; kind++) {
+        side->first[kind] = count;
+        for (size_t i = 0; i < image->complex_count; i++) {
+            if (kind_of(image->terminals[image->owners[i]], direction, image->format) == kind) {
+                side->order[count++] = (uint16_t)(CPL_DIGITAL_ELEMENTS + i);
+            }
+        }
+    }
+    side->first[CPL_KIND_COUNT] = count;
+}
+
+/* Full evaluation puts a status byte in front of an input's data. */
+static void change_evaluation(cpl_image *image, cpl_format format)
+{
+    for (size_t i = 0; i < image->complex_count; i++) {
+        const cpl_terminal *terminal = image->terminals[image->owners[i]];
+        uint64_t *pin = &image->sides[CPL_INPUT].elements[CPL_DIGITAL_ELEMENTS + i].pin;
+        if (terminal->blocks == 0 || terminal->full_shape != NULL) {
+            *pin = format.full_evaluation ? *pin << 8U : *pin >> 8U;
         }
     }
 }
 
-void cpl_image_fail_safe(cpl_stack *stack)
+void cpl_image_lay_out(cpl_image *image, cpl_format format)
 {
-    cpl_image *image = stack->application;
-    for (size_t i = 0; i < CPL_COUNT(image->digital_outputs); i++) {
-        image->digital_outputs[i] = 0;
+    image->complex_count = 0;
+    for (size_t i = 0; i < image->terminal_count; i++) {
+        for (size_t left = cpl_complex_channels(image->terminals[i]); left > 0; left--) {
+            image->owners[image->complex_count++] = (uint8_t)i;
+        }
     }
-    for (size_t i = 0; i < CPL_COUNT(image->analog_outputs); i++) {
-        image->analog_outputs[i] = 0;
+    if (format.full_evaluation != image->format.full_evaluation) {
+        change_evaluation(image, format);
     }
-    drive_outputs(stack);
+    image->format = format;
+    lay_out_side(image, CPL_INPUT);
+    lay_out_side(image, CPL_OUTPUT);
 }
 
-void cpl_image_reset(cpl_stack *stack)
+size_t cpl_element_count(const cpl_image *image, cpl_direction direction, unsigned kind)
 {
-    cpl_image *image = stack->application;
-    image->analog_events_enabled = 0;
-    cpl_image_fail_safe(stack);
+    const cpl_side *side = &image->sides[direction];
+    return (size_t)side->first[kind + 1] - side->first[kind];
 }
 
-void cpl_image_state_changed(cpl_stack *stack)
+size_t cpl_image_bytes(const cpl_image *image)
 {
-    if (stack->state == CPL_OPERATIONAL) {
-        drive_outputs(stack);
-    } else if (stack->state == CPL_STOPPED) {
-        cpl_image_fail_safe(stack);
+    static const uint8_t sizes[CPL_KIND_COUNT] = {1, 1, 2, 3, 4, 5, 6, 7, 8, 2};
+    size_t bytes = 0;
+    for (unsigned kind = 0; kind < CPL_KIND_COUNT; kind++) {
+        bytes += sizes[kind] * (cpl_element_count(image, CPL_INPUT, kind) +
+                                cpl_element_count(image, CPL_OUTPUT, kind));
     }
+    return bytes;
 }
 
-bool cpl_image_raises_events(const cpl_stack *stack, uint16_t index)
+uint16_t cpl_index_of_kind(cpl_direction direction, unsigned kind)
 {
-    const cpl_image *image = stack->application;
-    return index != ANALOG_INPUTS || image->analog_events_enabled != 0;
-}
-
-static bool has_element(const cpl_image *image, cpl_signal signal, uint8_t sub)
-{
-    return signal < CPL_SIGNAL_COUNT && sub >= 1 && sub <= cpl_element_count(image, signal);
-}
-
-bool cpl_image_set_input(void *context, uint16_t index, uint8_t sub, uint64_t value,
-                         uint64_t now_ns)
-{
-    cpl_stack *stack = context;
-    const cpl_signal signal = signal_at(index);
-    if (!has_element(stack->application, signal, sub) || is_output(signal)) {
-        return false;
+    const bool is_input = direction == CPL_INPUT;
+    if (kind == CPL_KIND_DIGITAL) {
+        return is_input ? DIGITAL_INPUTS : DIGITAL_OUTPUTS;
     }
-    stack->now_ns = now_ns;
-    drive_input(stack, signal, sub - 1U, (uint16_t)value, UINT16_MAX);
-    return true;
-}
-
-bool cpl_image_get_output(void *context, uint16_t index, uint8_t sub, uint64_t *value)
-{
-    const cpl_image *image = ((const cpl_stack *)context)->application;
-    const cpl_signal signal = signal_at(index);
-    if (!has_element(image, signal, sub) || !is_output(signal)) {
-        return false;
+    if (kind == CPL_KIND_ANALOG) {
+        return is_input ? ANALOG_INPUTS : ANALOG_OUTPUTS;
     }
-    *value = image->pins[signal][sub - 1];
-    return true;
+    return (uint16_t)(CPL_FIRST_MANUFACTURER_INDEX + 0x200 * kind + (is_input ? 0 : 0x100));
 }
 
-static cpl_abort read_device_type(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
+bool cpl_place_of(uint16_t index, uint8_t sub, cpl_place *place)
 {
-    (void)entry;
-    *value = IO_PROFILE;
-    for (cpl_signal signal = 0; signal < CPL_SIGNAL_COUNT; signal++) {
-        *value |= cpl_element_count(stack->application, signal) > 0 ? 0x10000U << signal : 0;
+    *place = (cpl_place){.number = (size_t)sub - 1};
+    if (index == DIGITAL_INPUTS || index == DIGITAL_OUTPUTS) {
+        place->direction = index == DIGITAL_INPUTS ? CPL_INPUT : CPL_OUTPUT;
+        return true;
     }
-    return CPL_OK;
-}
-
-static size_t elements_of(const cpl_stack *stack, const cpl_object *object)
-{
-    const cpl_signal signal = signal_at(object->index);
-    return signal < CPL_SIGNAL_COUNT ? cpl_element_count(stack->application, signal) : 0;
-}
-
-static cpl_abort read_input(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
-{
-    const cpl_image *image = stack->application;
-    *value =
-        image
-            ->pins[entry->index == DIGITAL_INPUTS ? CPL_DIGITAL_IN : CPL_ANALOG_IN][entry->sub - 1];
-    return CPL_OK;
-}
-
-static cpl_abort write_output(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
-{
-    cpl_store(stack, entry, value);
-    if (stack->state == CPL_OPERATIONAL) {
-        drive_output(stack, entry->index == DIGITAL_OUTPUTS ? CPL_DIGITAL_OUT : CPL_ANALOG_OUT,
-                     entry->sub - 1U);
+    if (index == ANALOG_INPUTS || index == ANALOG_OUTPUTS) {
+        place->direction = index == ANALOG_INPUTS ? CPL_INPUT : CPL_OUTPUT;
+        place->kind = CPL_KIND_ANALOG;
+        return true;
     }
-    return CPL_OK;
+    const unsigned offset = (unsigned)index - CPL_FIRST_MANUFACTURER_INDEX;
+    place->direction = offset % 0x200 == 0 ? CPL_INPUT : CPL_OUTPUT;
+    place->kind = offset / 0x200;
+    return offset % 0x100 == 0 && place->kind < CPL_KIND_ANALOG;
 }
 
-static cpl_abort write_boolean(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+bool cpl_has_element(const cpl_image *image, cpl_place place)
 {
-    cpl_store(stack, entry, value != 0);
-    return CPL_OK;
+    return place.number < cpl_element_count(image, place.direction, place.kind);
 }
 
-#define SIGNAL_ARRAY(at, title, ...)                                                   \
-    {                                                                                  \
-        .index = (at), .code = CPL_ARRAY, .name = (title), .highest_sub = elements_of, \
-        CPL_FIELDS(CPL_HIGHEST_SUB_FIELD, {__VA_ARGS__})                               \
+size_t cpl_position_of(const cpl_image *image, cpl_place place)
+{
+    const cpl_side *side = &image->sides[place.direction];
+    return side->order[side->first[place.kind] + place.number];
+}
+
+cpl_element *cpl_element_at(cpl_image *image, cpl_place place)
+{
+    return &image->sides[place.direction].elements[cpl_position_of(image, place)];
+}
+
+static const char *shape_at(const cpl_image *image, cpl_place place)
+{
+    if (place.kind == CPL_KIND_DIGITAL) {
+        return "1";
     }
+    const size_t owner = image->owners[cpl_position_of(image, place) - CPL_DIGITAL_ELEMENTS];
+    return shape_of(image->terminals[owner], image->format);
+}
 
-const cpl_object cpl_io_device_type_object = CPL_VARIABLE(
-    0x1000, "Device type", .type = CPL_UNSIGNED32, .access = CPL_RO, .read = read_device_type);
+uint64_t cpl_plugged_bits(const cpl_image *image, cpl_place place)
+{
+    const size_t bits =
+        place.kind == CPL_KIND_DIGITAL
+            ? cpl_min(image->sides[place.direction].digital_channels - 8 * place.number, 8)
+            : 8 * bytes_of(shape_at(image, place), (cpl_format){0});
+    return bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
+}
 
-const cpl_object cpl_digital_inputs_object =
-    SIGNAL_ARRAY(DIGITAL_INPUTS, "Digital inputs", "Input byte", CPL_UNSIGNED8, CPL_RO,
-                 CPL_MAPPABLE | CPL_LIVE, .read = read_input);
+static uint64_t convert(const cpl_image *image, cpl_place place, uint64_t from, bool from_pin)
+{
+    uint64_t to = 0;
+    size_t pin_at = 0;
+    size_t value_at = 0;
+    for (const char *shape = shape_at(image, place); *shape != '\0'; shape++) {
+        const size_t size = (size_t)(*shape - '0');
+        value_at = aligned(value_at, size, image->format);
+        for (size_t i = 0; i < size; i++) {
+            const size_t pin_bit = 8 * (pin_at + i);
+            const size_t value_bit = 8 * (value_at + (image->format.motorola ? size - 1 - i : i));
+            to |= from_pin ? (from >> pin_bit & 0xFFU) << value_bit
+                           : (from >> value_bit & 0xFFU) << pin_bit;
+        }
+        pin_at += size;
+        value_at += size;
+    }
+    return to;
+}
 
-const cpl_object cpl_digital_outputs_object = SIGNAL_ARRAY(
-    DIGITAL_OUTPUTS, "Digital outputs", "Output byte", CPL_UNSIGNED8, CPL_RWW, CPL_MAPPABLE,
-    .offset = offsetof(cpl_image, digital_outputs), .write = write_output);
+uint64_t cpl_pin_to_value(const cpl_image *image, cpl_place place, uint64_t pin)
+{
+    return convert(image, place, pin & cpl_plugged_bits(image, place), true);
+}
 
-const cpl_object cpl_analog_inputs_object =
-    SIGNAL_ARRAY(ANALOG_INPUTS, "Analog inputs", "Analog input", CPL_INTEGER16, CPL_RO,
-                 CPL_MAPPABLE | CPL_LIVE, .read = read_input);
-
-const cpl_object cpl_analog_outputs_object = SIGNAL_ARRAY(
-    ANALOG_OUTPUTS, "Analog outputs", "Analog output", CPL_INTEGER16, CPL_RWW, CPL_MAPPABLE,
-    .offset = offsetof(cpl_image, analog_outputs), .write = write_output);
-
-const cpl_object cpl_analog_events_object = CPL_VARIABLE(
-    0x6423, "Analog input global interrupt enable", .type = CPL_BOOLEAN, .access = CPL_RW,
-    .offset = offsetof(cpl_image, analog_events_enabled), .write = write_boolean);
+uint64_t cpl_value_to_pin(const cpl_image *image, cpl_place place, uint64_t value)
+{
+    return convert(image, place, value, false) & cpl_plugged_bits(image, place);
+}

@@ -3,17 +3,70 @@
 #include "coupler/base/numbers.h"
 #include "coupler/base/text.h"
 
+#define DIGITAL(number, signal, count)               \
+    {                                                \
+        "KL" #number, .channels.of[signal] = (count) \
+    }
+#define ANALOG(number, signal, count, ...)                                                \
+    {                                                                                     \
+        "KL" #number, .channels.of[signal] = (count), .identifier = (number), __VA_ARGS__ \
+    }
+#define SPECIAL(number, count, ...)                                                      \
+    {                                                                                    \
+        "KL" #number, .identifier = (number), .blocks = (count), .block_is_input = true, \
+                      __VA_ARGS__                                                        \
+    }
+#define GENERIC(name, bytes, in, out)                                     \
+    {                                                                     \
+        name, .identifier = (bytes), .blocks = 1, .block_is_input = (in), \
+              .block_is_output = (out), .shape = #bytes                   \
+    }
+#define GENERICS(bytes)                                     \
+    GENERIC("SPECIAL" #bytes, bytes, true, true),           \
+        GENERIC("SPECIAL" #bytes "IN", bytes, true, false), \
+        GENERIC("SPECIAL" #bytes "OUT", bytes, false, true)
+
 static const cpl_terminal terminals[] = {
-    {"KL1002", {.of[CPL_DIGITAL_IN] = 2}},  {"KL1052", {.of[CPL_DIGITAL_IN] = 2}},
-    {"KL1104", {.of[CPL_DIGITAL_IN] = 4}},  {"KL1124", {.of[CPL_DIGITAL_IN] = 4}},
-    {"KL1194", {.of[CPL_DIGITAL_IN] = 4}},  {"KL1408", {.of[CPL_DIGITAL_IN] = 8}},
-    {"KL2034", {.of[CPL_DIGITAL_OUT] = 2}}, {"KL2124", {.of[CPL_DIGITAL_OUT] = 4}},
-    {"KL2134", {.of[CPL_DIGITAL_OUT] = 4}}, {"KL2184", {.of[CPL_DIGITAL_OUT] = 4}},
-    {"KL2408", {.of[CPL_DIGITAL_OUT] = 8}}, {"KL2612", {.of[CPL_DIGITAL_OUT] = 2}},
-    {"KL2702", {.of[CPL_DIGITAL_OUT] = 2}}, {"KL3002", {.of[CPL_ANALOG_IN] = 2}},
-    {"KL3064", {.of[CPL_ANALOG_IN] = 4}},   {"KL4002", {.of[CPL_ANALOG_OUT] = 2}},
-    {"KL4004", {.of[CPL_ANALOG_OUT] = 4}},  {"KL9110", {.of[CPL_DIGITAL_IN] = 2}},
-    {"KL9260", {.of[CPL_DIGITAL_IN] = 2}},
+    DIGITAL(1002, CPL_DIGITAL_IN, 2),
+    DIGITAL(1052, CPL_DIGITAL_IN, 2),
+    DIGITAL(1104, CPL_DIGITAL_IN, 4),
+    DIGITAL(1124, CPL_DIGITAL_IN, 4),
+    DIGITAL(1194, CPL_DIGITAL_IN, 4),
+    DIGITAL(1408, CPL_DIGITAL_IN, 8),
+    DIGITAL(9110, CPL_DIGITAL_IN, 2),
+    DIGITAL(9260, CPL_DIGITAL_IN, 2),
+    DIGITAL(2034, CPL_DIGITAL_OUT, 2),
+    DIGITAL(2124, CPL_DIGITAL_OUT, 4),
+    DIGITAL(2134, CPL_DIGITAL_OUT, 4),
+    DIGITAL(2184, CPL_DIGITAL_OUT, 4),
+    DIGITAL(2408, CPL_DIGITAL_OUT, 8),
+    DIGITAL(2612, CPL_DIGITAL_OUT, 2),
+    DIGITAL(2702, CPL_DIGITAL_OUT, 2),
+    {"KL2212", {.of = {[CPL_DIGITAL_IN] = 4, [CPL_DIGITAL_OUT] = 4}}, .has_diagnostic_bits = true},
+    ANALOG(3002, CPL_ANALOG_IN, 2, .feature = 0),
+    ANALOG(3042, CPL_ANALOG_IN, 2, .feature = 0),
+    ANALOG(3064, CPL_ANALOG_IN, 4, .feature = 0),
+    ANALOG(3202, CPL_ANALOG_IN, 2, .feature = 0x0106),
+    ANALOG(4002, CPL_ANALOG_OUT, 2, .feature = 0),
+    ANALOG(4004, CPL_ANALOG_OUT, 4, .feature = 0),
+    SPECIAL(5001, 1, .shape = "4", .full_shape = "14"),
+    SPECIAL(1501, 1, .block_is_output = true, .shape = "14"),
+    SPECIAL(2502, 2, .block_is_output = true, .shape = "12"),
+    SPECIAL(5051, 1, .block_is_output = true, .shape = "1212"),
+    SPECIAL(5101, 1, .block_is_output = true, .shape = "1212"),
+    SPECIAL(5111, 1, .block_is_output = true, .shape = "1212"),
+    SPECIAL(6001, 1, .block_is_output = true, .shape = "1111"),
+    SPECIAL(6021, 1, .block_is_output = true, .shape = "1111"),
+    SPECIAL(6051, 1, .block_is_output = true, .shape = "1111"),
+    SPECIAL(6201, 3, .block_is_output = true, .shape = "11111111"),
+    GENERICS(1),
+    GENERICS(2),
+    GENERICS(3),
+    GENERICS(4),
+    GENERICS(5),
+    GENERICS(6),
+    GENERICS(7),
+    GENERICS(8),
 };
 
 enum {
@@ -42,6 +95,12 @@ cpl_channels cpl_count_channels(const cpl_config *config)
         }
     }
     return sum;
+}
+
+size_t cpl_complex_channels(const cpl_terminal *terminal)
+{
+    const cpl_channels *channels = &terminal->channels;
+    return (size_t)channels->of[CPL_ANALOG_IN] + channels->of[CPL_ANALOG_OUT] + terminal->blocks;
 }
 
 static bool is_blank(char character)
@@ -81,7 +140,43 @@ static size_t take_count(span *item)
     return count;
 }
 
-static void explain_unknown(cpl_writer *error, span item)
+/* Levenshtein's distance, over as much of the text as an error quotes. */
+static size_t distance(span text, const char *name)
+{
+    const size_t length = cpl_min((size_t)(text.end - text.start), LONGEST_QUOTE);
+    size_t row[LONGEST_QUOTE + 1];
+    for (size_t i = 0; i < CPL_COUNT(row); i++) {
+        row[i] = i;
+    }
+    for (; *name != '\0'; name++) {
+        const char letter[] = {*name, '\0'};
+        size_t diagonal = row[0]++;
+        for (size_t i = 1; i <= length; i++) {
+            const size_t replaced = diagonal + (cpl_is_name(letter, &text.start[i - 1], 1) ? 0 : 1);
+            diagonal = row[i];
+            row[i] = cpl_min(replaced, cpl_min(row[i], row[i - 1]) + 1);
+        }
+    }
+    return row[length];
+}
+
+/* Among equally near names, one of the same family wins: the first digit gives the signal. */
+static const cpl_terminal *nearest(span name)
+{
+    const cpl_terminal *best = terminals;
+    size_t least = SIZE_MAX;
+    for (size_t i = 0; i < CPL_COUNT(terminals); i++) {
+        const bool akin = name.end - name.start > 2 && name.start[2] == terminals[i].name[2];
+        const size_t score = 2 * distance(name, terminals[i].name) + (akin ? 0 : 1);
+        if (score < least) {
+            least = score;
+            best = &terminals[i];
+        }
+    }
+    return best;
+}
+
+static void explain_unknown(cpl_writer *error, span item, span name)
 {
     const size_t length = (size_t)(item.end - item.start);
     cpl_put(error, '"');
@@ -89,11 +184,10 @@ static void explain_unknown(cpl_writer *error, span item)
         const bool printable = item.start[i] >= ' ' && item.start[i] <= '~';
         cpl_put(error, (char)(printable ? item.start[i] : '?'));
     }
-    cpl_print(error, "%s\" is no terminal: write a list like 4xKL1408,KL3002 from",
-              length > LONGEST_QUOTE ? "..." : "");
-    for (size_t i = 0; i < CPL_COUNT(terminals); i++) {
-        cpl_print(error, " %s", terminals[i].name);
-    }
+    cpl_print(error,
+              "%s\" is no terminal; the nearest is %s. Write a list like 4xKL1408,KL3002, with "
+              "SPECIAL1 to SPECIAL8 for other terminals of that many bytes",
+              length > LONGEST_QUOTE ? "..." : "", nearest(name)->name);
 }
 
 static const cpl_terminal *find_terminal(span name)
@@ -112,7 +206,7 @@ static bool plug(cpl_config *config, span item, cpl_writer *error)
     const size_t count = take_count(&name);
     const cpl_terminal *terminal = find_terminal(name);
     if (terminal == NULL) {
-        explain_unknown(error, item);
+        explain_unknown(error, item, name);
         return false;
     }
     if (count == 0) {

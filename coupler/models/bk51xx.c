@@ -1,6 +1,6 @@
-/* The Beckhoff BK5120 bus coupler. docs/reference-nodes.md tells its facts from our assumptions. */
+/* The Beckhoff bus couplers. docs/reference-nodes.md tells their facts from our assumptions. */
+#include "coupler/models/bk51xx_node.h"
 #include "coupler/models/model.h"
-#include "coupler/models/station.h"
 #include "coupler/stack/objects.h"
 
 #define ALL_FAULTS (CPL_FAULT_BIT(CPL_FAULT_COUNT) - 1)
@@ -36,62 +36,95 @@ static cpl_emergency emergency(cpl_fault fault, uint32_t faults, uint16_t detail
     };
 }
 
-static const cpl_object *const objects[] = {
-    &cpl_io_device_type_object,   &cpl_error_register_object,     &cpl_error_history_object,
-    &cpl_sync_cob_id_object,      &cpl_cycle_period_object,       &cpl_device_name_object,
-    &cpl_hardware_version_object, &cpl_software_version_object,   &cpl_node_id_object,
-    &cpl_guard_time_object,       &cpl_life_time_factor_object,   &cpl_guarding_cob_id_object,
-    &cpl_emcy_cob_id_object,      &cpl_consumer_heartbeat_object, &cpl_producer_heartbeat_object,
-    &cpl_identity_object,         &cpl_sdo_server_object,         &cpl_rpdo_communication_object,
-    &cpl_rpdo_mapping_object,     &cpl_tpdo_communication_object, &cpl_tpdo_mapping_object,
-    &cpl_digital_inputs_object,   &cpl_digital_outputs_object,    &cpl_analog_inputs_object,
-    &cpl_analog_outputs_object,   &cpl_analog_events_object,      NULL,
+#define COMMUNICATION_OBJECTS                                                                    \
+    &cpl_io_device_type_object, &cpl_error_register_object, &cpl_error_history_object,           \
+        &cpl_sync_cob_id_object, &cpl_cycle_period_object, &cpl_device_name_object,              \
+        &cpl_hardware_version_object, &cpl_software_version_object, &cpl_node_id_object,         \
+        &cpl_guard_time_object, &cpl_life_time_factor_object, &cpl_guarding_cob_id_object,       \
+        &cpl_emcy_cob_id_object, &cpl_consumer_heartbeat_object, &cpl_producer_heartbeat_object, \
+        &cpl_identity_object, &cpl_sdo_server_object, &cpl_rpdo_communication_object,            \
+        &cpl_rpdo_mapping_object, &cpl_tpdo_communication_object, &cpl_tpdo_mapping_object
+
+/* The pair of objects from 2000h on that shows one kind of data. */
+#define DATA_OBJECTS(kind) \
+    &cpl_manufacturer_data_objects[2 * (kind)], &cpl_manufacturer_data_objects[2 * (kind) + 1]
+
+#define COMMON_DEVICE_OBJECTS                                                                \
+    &cpl_coupler_register_object, &cpl_terminal_register_object, &cpl_pdo_activation_object, \
+        &cpl_digital_inputs_object, &cpl_interrupt_mask_object, &cpl_digital_outputs_object
+
+static const cpl_object *const full_objects[] = {
+    COMMUNICATION_OBJECTS,
+    &cpl_manufacturer_data_objects[0],
+    DATA_OBJECTS(1),
+    DATA_OBJECTS(2),
+    DATA_OBJECTS(3),
+    DATA_OBJECTS(4),
+    DATA_OBJECTS(5),
+    DATA_OBJECTS(6),
+    DATA_OBJECTS(7),
+    DATA_OBJECTS(8),
+    COMMON_DEVICE_OBJECTS,
+    &cpl_analog_inputs_object,
+    &cpl_analog_outputs_object,
+    &cpl_analog_events_object,
+    &cpl_upper_limits_object,
+    &cpl_lower_limits_object,
+    &cpl_deltas_object,
+    NULL,
 };
 
-static const cpl_profile bk5120 = {
-    .identity =
-        {
-            .vendor_name = "Beckhoff",
-            .device_name = "BK5120",
-            .hardware_version = "simulated",
-            .software_version = "covet reference node",
-            .vendor_id = 2,
-            .product_code = 0x11400,
-            .revision = 2,
-        },
-    .objects = objects,
-    .delays =
-        {
-            .power_on_ns = 50 * CPL_MS,
-            .reset_node_ns = 10 * CPL_MS,
-            .reset_communication_ns = 2 * CPL_MS,
-            .sdo_ns = 500 * CPL_US,
-            .frame_ns = 100 * CPL_US,
-        },
-    .rpdo_count = 16,
-    .tpdo_count = 16,
-    .sync_cob_id = 0x80000080,
-    .sync_watchdog_percent = 150,
-    .unused_history_abort = CPL_ABORT_NO_SUB,
-    .fatal_faults = ALL_FAULTS & ~CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH),
-    .faults_cleared_by_start = ALL_FAULTS,
-    .reset_application = cpl_image_reset,
-    .map_defaults = cpl_image_map_defaults,
-    .state_changed = cpl_image_state_changed,
-    .fail_safe = cpl_image_fail_safe,
-    .raises_events = cpl_image_raises_events,
-    .emergency = emergency,
-};
+static const cpl_object *const digital_objects[] = {
+    COMMUNICATION_OBJECTS, &cpl_manufacturer_data_objects[0], COMMON_DEVICE_OBJECTS, NULL};
 
-static const cpl_model bk5120_model = {
-    .name = "bk5120",
-    .profile = &bk5120,
-    .max_node_id = 63,
-    .max_channels = {{CPL_MAX_DIGITAL, CPL_MAX_DIGITAL, CPL_MAX_ANALOG, CPL_MAX_ANALOG}},
-    .default_terminals = "2xKL1408,2xKL2408,KL3064,KL3002,KL4004,KL4002",
-    .memory_size = sizeof(cpl_station),
-    .create = cpl_station_create,
-};
+#define PROFILE(title, number, object_list, pdo_count)                                   \
+    &(const cpl_profile)                                                                 \
+    {                                                                                    \
+        .identity =                                                                      \
+            {                                                                            \
+                .vendor_name = "Beckhoff",                                               \
+                .device_name = (title),                                                  \
+                .hardware_version = "simulated",                                         \
+                .software_version = "covet reference node",                              \
+                .vendor_id = 2,                                                          \
+                .product_code = 0x10000 + (number),                                      \
+                .revision = 2,                                                           \
+            },                                                                           \
+        .objects = (object_list),                                                        \
+        .delays =                                                                        \
+            {                                                                            \
+                .power_on_ns = 50 * CPL_MS,                                              \
+                .reset_node_ns = 10 * CPL_MS,                                            \
+                .reset_communication_ns = 2 * CPL_MS,                                    \
+                .sdo_ns = 500 * CPL_US,                                                  \
+                .frame_ns = 100 * CPL_US,                                                \
+            },                                                                           \
+        .rpdo_count = (pdo_count), .tpdo_count = (pdo_count), .sync_cob_id = 0x80000080, \
+        .sync_watchdog_percent = 150, .unused_history_abort = CPL_ABORT_NO_SUB,          \
+        .fatal_faults = ALL_FAULTS & ~CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH),              \
+        .faults_cleared_by_start = ALL_FAULTS, .reset_application = cpl_bk51xx_reset,    \
+        .map_defaults = cpl_map_automatically, .state_changed = cpl_kbus_state_changed,  \
+        .fail_safe = cpl_kbus_fail_safe, .raises_events = cpl_events_enabled,            \
+        .emergency = emergency,                                                          \
+    }
 
-const cpl_model *const cpl_bk51xx_models[] = {&bk5120_model};
+#define COUPLER .memory_size = sizeof(cpl_station), .create = cpl_bk51xx_create
+
+#define FULL_COUPLER(title, number)                                                                \
+    COUPLER, .profile = PROFILE(title, number, full_objects, 16),                                  \
+             .max_channels = {{CPL_MAX_DIGITAL, CPL_MAX_DIGITAL, CPL_MAX_ANALOG, CPL_MAX_ANALOG}}, \
+             .default_terminals = "2xKL1408,2xKL2408,KL3064,KL3002,KL4004,KL4002",                 \
+             .check_special_terminals = cpl_check_special_terminals
+
+#define DIGITAL_COUPLER(title, number)                              \
+    COUPLER, .profile = PROFILE(title, number, digital_objects, 5), \
+             .max_channels = {{256, 256, 0, 0}}, .default_terminals = "10xKL1408,10xKL2408"
+
+const cpl_model *const cpl_bk51xx_models[] = {
+    &(const cpl_model){"bk5120", FULL_COUPLER("BK5120", 5120), .max_node_id = 63},
+    &(const cpl_model){"bk5150", FULL_COUPLER("BK5150", 5150), .max_node_id = 99},
+    &(const cpl_model){"bk5151", FULL_COUPLER("BK5151", 5151), .max_node_id = 99},
+    &(const cpl_model){"bk5110", DIGITAL_COUPLER("BK5110", 5110), .max_node_id = 63},
+    &(const cpl_model){"lc5100", DIGITAL_COUPLER("LC5100", 5100), .max_node_id = 63},
+};
 const size_t cpl_bk51xx_model_count = CPL_COUNT(cpl_bk51xx_models);

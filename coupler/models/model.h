@@ -16,7 +16,7 @@ struct cpl_model {
     cv_node (*create)(const cpl_config *config, void *memory);
 
     /* The members from here on may be NULL. */
-    bool (*check_station)(const cpl_config *config, cpl_writer *error);
+    bool (*check_special_terminals)(const cpl_config *config, cpl_writer *error);
     bool (*check_fault)(const cpl_config *config, const char *fault, cpl_writer *error);
     bool (*inject_fault)(void *memory, const char *fault, uint64_t now_ns, cpl_writer *error);
     void (*describe_leds)(const void *memory, cpl_writer *out);

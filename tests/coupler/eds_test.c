@@ -17,8 +17,8 @@ Test(eds, sections_read_as_cia_306_has_them)
 {
     static const char *const pieces[] = {
         "[MandatoryObjects]\nSupportedObjects=3\n1=0x1000\n2=0x1001\n3=0x1018\n",
-        "[OptionalObjects]\nSupportedObjects=83\n1=0x1003\n",
-        "[ManufacturerObjects]\nSupportedObjects=0\n",
+        "[OptionalObjects]\nSupportedObjects=87\n1=0x1003\n",
+        "[ManufacturerObjects]\nSupportedObjects=20\n",
         "[1A0F]\nParameterName=TPDO mapping parameter 16\nObjectType=0x9\nSubNumber=9\n",
         "[1003subA]\nParameterName=Standard error field 10\n",
         "AccessType=rw\nDefaultValue=$NODEID+0x180\nPDOMapping=0\n",

@@ -23,7 +23,7 @@ typedef struct rig {
     uint64_t last_end_ns;
     size_t frames;
     char heard[2048]; /* since the last expectation; the oldest go when it is full */
-    _Alignas(max_align_t) uint8_t memory[16384];
+    _Alignas(max_align_t) uint8_t memory[49152];
 } rig;
 
 /* Powers the station on, which is the default one for NULL, and waits for its boot-up. */

@@ -23,12 +23,12 @@ Test(rpdo, synchronous_data_waits_for_the_next_sync)
     put(&r, "205#1100");
     put(&r, "205#2200");
     cr_assert_eq(output(&r, 0x6200, 1), 0);
-    put(&r, "080#");
+    ASK(&r, "080#", "");
     cr_assert_eq(output(&r, 0x6200, 1), 0x22);
     put(&r, "205#3300");
     put(&r, "000#8005");
     start(&r);
-    put(&r, "080#");
+    ASK(&r, "080#", "");
     cr_assert_eq(output(&r, 0x6200, 1), 0x22);
 }
 

@@ -77,8 +77,10 @@ Test(tpdo, type_252_answers_with_the_sample_of_the_last_sync)
     set(&r, 0x1800, 2, 252);
     start(&r);
     set_input(&r, 0x6000, 1, 1);
+    EXPECT(&r, MS, "");
     ASK(&r, "080#", "");
     set_input(&r, 0x6000, 1, 2);
+    EXPECT(&r, MS, "");
     ASK(&r, "185#R2", "185#0100");
 }
 

@@ -1,0 +1,212 @@
+/*
+ * The K-bus cycle, which carries data between the pins and the image. It runs freely, or at each
+ * SYNC. A free-running cycle that has nothing to carry is not computed.
+ */
+#include "coupler/io/station.h"
+#include "coupler/stack/services.h"
+
+#define CYCLE_BASE_NS (250 * CPL_US)
+#define CYCLE_PER_BYTE_NS (4 * CPL_US)
+#define TERMINAL_WATCHDOG_NS (100 * CPL_MS)
+
+/* Steps through the elements of one side. Start with number SIZE_MAX. */
+static bool next_place(const cpl_image *image, cpl_place *place)
+{
+    place->number++;
+    for (; place->kind < CPL_KIND_COUNT; place->kind++, place->number = 0) {
+        if (cpl_has_element(image, *place)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static cpl_place before_first(cpl_direction direction)
+{
+    return (cpl_place){.direction = direction, .number = SIZE_MAX};
+}
+
+static void drive_input(cpl_station *station, cpl_place place, uint64_t value, uint64_t bits)
+{
+    uint64_t *pin = &cpl_element_at(&station->image, place)->pin;
+    const uint64_t changes = (*pin ^ value) & bits & cpl_plugged_bits(&station->image, place);
+    *pin ^= changes;
+    station->kbus.has_news |= changes != 0;
+}
+
+static void drive_output(cpl_station *station, cpl_place place, uint64_t pin)
+{
+    cpl_element_at(&station->image, place)->pin = pin;
+    const cpl_place input = {CPL_INPUT, place.kind, place.number};
+    if (station->loopback && cpl_has_element(&station->image, input)) {
+        drive_input(station, input, pin, cpl_plugged_bits(&station->image, place));
+    }
+}
+
+static void show_input(cpl_station *station, cpl_place place, uint64_t value)
+{
+    cpl_element *element = cpl_element_at(&station->image, place);
+    const uint64_t changes = element->value ^ value;
+    element->value = value;
+    if (changes != 0) {
+        cpl_events_input_changed(station, place, changes);
+    }
+}
+
+static void sample_inputs(cpl_station *station)
+{
+    cpl_image *image = &station->image;
+    for (cpl_place place = before_first(CPL_INPUT); next_place(image, &place);) {
+        show_input(station, place,
+                   cpl_pin_to_value(image, place, cpl_element_at(image, place)->pin));
+    }
+}
+
+/* Only what was written is driven, so that a test can override a wired input in between. */
+static void update_outputs(cpl_station *station)
+{
+    cpl_image *image = &station->image;
+    for (cpl_place place = before_first(CPL_OUTPUT); next_place(image, &place);) {
+        const size_t position = cpl_position_of(image, place);
+        uint64_t *written = &station->kbus.outputs_written[position / 64];
+        const uint64_t bit = UINT64_C(1) << (position % 64);
+        if ((*written & bit) != 0) {
+            *written &= ~bit;
+            drive_output(station, place,
+                         cpl_value_to_pin(image, place, cpl_element_at(image, place)->value));
+        }
+    }
+}
+
+static void drop_outputs(cpl_station *station)
+{
+    for (cpl_place place = before_first(CPL_OUTPUT); next_place(&station->image, &place);) {
+        drive_output(station, place, 0);
+    }
+}
+
+static void clear_outputs(cpl_station *station)
+{
+    for (size_t i = 0; i < CPL_MAX_ELEMENTS; i++) {
+        station->image.sides[CPL_OUTPUT].elements[i].value = 0;
+    }
+    drop_outputs(station);
+}
+
+static void cycle(cpl_station *station)
+{
+    station->kbus.has_news = false;
+    sample_inputs(station);
+    if (station->stack.state == CPL_OPERATIONAL) {
+        update_outputs(station);
+    }
+}
+
+void cpl_kbus_reset(cpl_station *station)
+{
+    clear_outputs(station);
+    cpl_image_lay_out(&station->image, station->settings.format);
+    station->kbus = (cpl_kbus){
+        .has_news = true,
+        .cycle_ns = CYCLE_BASE_NS + CYCLE_PER_BYTE_NS * cpl_image_bytes(&station->image),
+        .cycle_end_ns = CV_NEVER,
+        .watchdog_ns = CV_NEVER,
+    };
+}
+
+void cpl_kbus_write(cpl_station *station, cpl_place place, uint64_t value)
+{
+    const size_t position = cpl_position_of(&station->image, place);
+    cpl_element_at(&station->image, place)->value = value;
+    station->kbus.outputs_written[position / 64] |= UINT64_C(1) << (position % 64);
+    station->kbus.has_news = true;
+}
+
+static void starve_terminals(cpl_station *station)
+{
+    if (station->kbus.watchdog_ns == CV_NEVER) {
+        station->kbus.watchdog_ns = station->stack.now_ns + TERMINAL_WATCHDOG_NS;
+    }
+}
+
+void cpl_kbus_fail_safe(cpl_stack *stack)
+{
+    cpl_station *station = cpl_station_of(stack);
+    if (station->settings.fieldbus_reaction == CPL_OUTPUTS_TO_ZERO) {
+        clear_outputs(station);
+    } else if (station->settings.fieldbus_reaction == CPL_OUTPUTS_TO_WATCHDOG) {
+        starve_terminals(station);
+    }
+}
+
+/* The first PDOs of Operational carry fresh inputs, those that are wired to outputs included. */
+void cpl_kbus_state_changed(cpl_stack *stack)
+{
+    cpl_station *station = cpl_station_of(stack);
+    if (stack->state == CPL_OPERATIONAL) {
+        station->kbus.watchdog_ns = CV_NEVER;
+        for (size_t i = 0; i < CPL_COUNT(station->kbus.outputs_written); i++) {
+            station->kbus.outputs_written[i] = UINT64_MAX;
+        }
+        update_outputs(station);
+        cycle(station);
+    } else if (stack->state == CPL_STOPPED) {
+        cpl_kbus_fail_safe(stack);
+    }
+}
+
+static bool runs_freely(const cpl_station *station)
+{
+    return station->stack.state != CPL_STOPPED ||
+           station->settings.fieldbus_reaction == CPL_OUTPUTS_UNCHANGED;
+}
+
+uint64_t cpl_kbus_advance(cpl_station *station)
+{
+    cpl_kbus *kbus = &station->kbus;
+    const uint64_t now_ns = station->stack.now_ns;
+    if (kbus->watchdog_ns <= now_ns) {
+        kbus->watchdog_ns = CV_NEVER;
+        drop_outputs(station);
+    }
+    if (kbus->cycle_end_ns <= now_ns) {
+        kbus->cycle_end_ns = CV_NEVER;
+        if (runs_freely(station)) {
+            cycle(station);
+        }
+    }
+    if (kbus->has_news && kbus->cycle_end_ns == CV_NEVER && runs_freely(station)) {
+        kbus->cycle_end_ns = now_ns - now_ns % kbus->cycle_ns + kbus->cycle_ns;
+    }
+    return kbus->cycle_end_ns < kbus->watchdog_ns ? kbus->cycle_end_ns : kbus->watchdog_ns;
+}
+
+static bool find(const cpl_station *station, cpl_direction direction, uint16_t index, uint8_t sub,
+                 cpl_place *place)
+{
+    return cpl_place_of(index, sub, place) && place->direction == direction &&
+           cpl_has_element(&station->image, *place);
+}
+
+bool cpl_kbus_set_input(void *context, uint16_t index, uint8_t sub, uint64_t value, uint64_t now_ns)
+{
+    cpl_station *station = cpl_station_of(context);
+    cpl_place place;
+    if (!find(station, CPL_INPUT, index, sub, &place)) {
+        return false;
+    }
+    station->stack.now_ns = now_ns;
+    drive_input(station, place, value, UINT64_MAX);
+    return true;
+}
+
+bool cpl_kbus_get_output(void *context, uint16_t index, uint8_t sub, uint64_t *value)
+{
+    cpl_station *station = cpl_station_of(context);
+    cpl_place place;
+    if (!find(station, CPL_OUTPUT, index, sub, &place)) {
+        return false;
+    }
+    *value = cpl_element_at(&station->image, place)->pin;
+    return true;
+}

@@ -1,0 +1,80 @@
+/*
+ * A Beckhoff coupler with its terminals. It is the `application` of the stack that the functions
+ * here take, many of which are that stack's hooks.
+ */
+#ifndef COUPLER_IO_STATION_H
+#define COUPLER_IO_STATION_H
+
+#include "coupler/io/image.h"
+#include "coupler/io/registers.h"
+
+typedef struct cpl_kbus {
+    bool has_news;          /* a pin or an output has changed since the last cycle */
+    uint64_t cycle_ns;      /* a duration */
+    uint64_t cycle_end_ns;  /* of the free-running cycle that carries the news */
+    uint64_t busy_until_ns; /* with the cycle that the last SYNC started */
+    uint64_t watchdog_ns;   /* the terminals drop their outputs */
+    uint64_t outputs_written[(CPL_MAX_ELEMENTS + 63) / 64]; /* a bit for each position */
+} cpl_kbus;
+
+typedef struct cpl_events {
+    uint8_t analog_enabled;
+    uint16_t upper_limits[CPL_MAX_ANALOG];
+    uint16_t lower_limits[CPL_MAX_ANALOG];
+    uint16_t deltas[CPL_MAX_ANALOG];
+    uint32_t masks[2 * CPL_MAX_PDOS];
+} cpl_events;
+
+typedef struct cpl_station {
+    cpl_stack stack;
+    cpl_image image;
+    bool loopback;
+    cpl_kbus kbus;
+    cpl_events events;
+    uint32_t pdo_activation;
+    cpl_registers registers;
+    cpl_settings settings; /* as the registers were at the last restart */
+} cpl_station;
+
+static inline cpl_station *cpl_station_of(const cpl_stack *stack)
+{
+    return stack->application;
+}
+
+extern const cpl_object cpl_io_device_type_object;
+extern const cpl_object cpl_manufacturer_data_objects[2 * CPL_KIND_ANALOG]; /* 2000h-3100h */
+extern const cpl_object cpl_coupler_register_object;
+extern const cpl_object cpl_terminal_register_object;
+extern const cpl_object cpl_pdo_activation_object;
+extern const cpl_object cpl_digital_inputs_object;
+extern const cpl_object cpl_interrupt_mask_object;
+extern const cpl_object cpl_digital_outputs_object;
+extern const cpl_object cpl_analog_inputs_object;
+extern const cpl_object cpl_analog_outputs_object;
+extern const cpl_object cpl_analog_events_object;
+extern const cpl_object cpl_upper_limits_object;
+extern const cpl_object cpl_lower_limits_object;
+extern const cpl_object cpl_deltas_object;
+
+void cpl_kbus_reset(cpl_station *station);
+void cpl_kbus_write(cpl_station *station, cpl_place place, uint64_t value);
+void cpl_kbus_state_changed(cpl_stack *stack);
+void cpl_kbus_fail_safe(cpl_stack *stack);
+
+/* Does what is due, and returns the time of the next work. */
+uint64_t cpl_kbus_advance(cpl_station *station);
+
+/* For a cv_node, whose context is the stack. */
+bool cpl_kbus_set_input(void *context, uint16_t index, uint8_t sub, uint64_t value,
+                        uint64_t now_ns);
+bool cpl_kbus_get_output(void *context, uint16_t index, uint8_t sub, uint64_t *value);
+
+void cpl_events_reset(cpl_station *station);
+bool cpl_events_enabled(const cpl_stack *stack, uint16_t index);
+
+/* Tells the TPDOs that an input's value has changed in these bits. */
+void cpl_events_input_changed(cpl_station *station, cpl_place place, uint64_t changes);
+
+void cpl_map_automatically(cpl_stack *stack);
+
+#endif
