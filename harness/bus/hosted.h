@@ -13,6 +13,7 @@ typedef struct cv_hosted_options {
     const char *log_path;     /* receives the program's output; NULL: it shares our stdio */
     bool real_clock;          /* the program keeps its clocks, and the bus keeps pace with them */
     bool restart_on_reset;    /* start it again if it exits on an NMT reset node */
+    bool foreground;          /* it has the terminal and the signals, and may wait for ever */
     uint8_t node_id;          /* whose resets count; 0: anyone's */
     uint32_t hang_ms;         /* wall time without progress that makes a hang; 0: 4 s */
 } cv_hosted_options;
@@ -25,6 +26,16 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
 
 /* The master's view of the bus: cv_sim_bus(), with `real_clock` set where that applies. */
 cv_bus cv_hosted_bus(const cv_hosted *hosted);
+
+/*
+ * For a program in the foreground, before every `receive`: passes on signals and input, and returns
+ * the latest deadline to use. It holds virtual time back to the wall clock while the program waits
+ * for the user, or without a time-out although the caller expects nothing more on the bus.
+ */
+uint64_t cv_hosted_attend(cv_hosted *hosted, bool bus_idle);
+
+/* False for a program that runs, that covet had to end, or that never loaded the library. */
+bool cv_hosted_ended_by_itself(const cv_hosted *hosted);
 
 /* Kills the program, drops its queued frames and starts it again. Also revives a lost one. */
 bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error);

@@ -68,8 +68,9 @@ cv_port *cv_sim_attach(cv_sim *sim, const cv_station *station)
     return port;
 }
 
-static void start_frame(cv_sim *sim, cv_port *port)
+static void start_frame(cv_sim *sim)
 {
+    cv_port *port = sim->ports[cv_ranking_first(&sim->contenders).entrant];
     const cv_frame *frame = &port->queue[port->head];
     const uint64_t former_idle_ns = sim->idle_ns;
     uint64_t bits = cv_wire_form_of(frame).bits;
@@ -144,12 +145,25 @@ static cv_bus_event receive(void *context, uint64_t deadline_ns, cv_record *reco
             }
         } else if (wire_ns < deadline_ns) {
             sim->now_ns = wire_ns;
-            start_frame(sim, sim->ports[cv_ranking_first(&sim->contenders).entrant]);
+            start_frame(sim);
         } else {
             sim->now_ns = deadline_ns == CV_NEVER ? sim->now_ns : deadline_ns;
             return CV_BUS_TIMEOUT;
         }
     }
+}
+
+bool cv_sim_await_traffic(cv_sim *sim, uint64_t deadline_ns)
+{
+    while (next_wire_ns(sim) == CV_NEVER && sim->now_ns < deadline_ns) {
+        cv_record none;
+        cv_error error;
+        receive(sim, cv_min(cv_ranking_first(&sim->deadlines).key, deadline_ns), &none, &error);
+    }
+    if (!sim->busy && next_wire_ns(sim) == sim->now_ns) {
+        start_frame(sim);
+    }
+    return next_wire_ns(sim) != CV_NEVER;
 }
 
 static uint64_t now_ns(void *context)

@@ -48,6 +48,9 @@ void cv_sim_destroy(cv_sim *sim);
 cv_bus cv_sim_bus(cv_sim *sim);
 uint64_t cv_sim_now_ns(const cv_sim *sim);
 
+/* Runs an idle bus up to the instant at which a frame starts. False if the deadline is first. */
+bool cv_sim_await_traffic(cv_sim *sim, uint64_t deadline_ns);
+
 /* The station starts without a deadline. */
 cv_port *cv_sim_attach(cv_sim *sim, const cv_station *station);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "tools/preload/descriptors.h"
+#include "tools/preload/input.h"
 
 enum {
     FREE_POLLS = 10000, /* at one instant, before polling starts to cost time */
@@ -96,9 +97,11 @@ static void pass_time(void)
 {
     guest->deadline_ns = next_timer_ns();
     guest->watches_files = false;
+    guest->awaits_input = false;
     for (const thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
         guest->deadline_ns = cv_min(guest->deadline_ns, waiter->wait.deadline_ns);
         guest->watches_files |= waiter->wait.file_count > 0;
+        guest->awaits_input |= includes_users_input(waiter->wait.files, waiter->wait.file_count);
     }
     if (guest->deadline_ns != CV_NEVER && guest->deadline_ns <= shared->horizon_ns &&
         shared->queued == shared->taken) {

@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 
 #include "harness/base/memory.h"
+#include "harness/bus/hosted/foreground.h"
 #include "harness/bus/hosted/loss.h"
 #include "harness/bus/hosted/process.h"
 #include "harness/bus/hosted/sockets.h"
@@ -25,6 +26,8 @@ enum {
 #define RESET_WINDOW_NS (5 * CV_SECOND) /* an exit later than this is not the reset's doing */
 #define PACE_STEP_NS (50 * CV_US)       /* how far the bus may be ahead of the wall clock */
 #define PACE_LOOK_NS (10 * CV_MS)       /* how soon an exit is noticed on the real clock */
+#define LONGEST_SLICE_NS CV_SECOND
+#define ATTEND_NS (10 * CV_MS) /* how soon a signal or input reaches the foreground */
 
 struct cv_hosted {
     cv_hosted_options options;
@@ -44,6 +47,8 @@ struct cv_hosted {
     uint64_t started_ns;
     uint64_t wall_offset_ns; /* CLOCK_MONOTONIC less the bus's time */
     uint64_t reset_until_ns; /* an exit before this answers an NMT reset node */
+    uint64_t attended_wall_ns;
+    uint64_t paced_until_ns;
 };
 
 /*
@@ -75,6 +80,9 @@ static bool renew_link(cv_hosted *hosted)
     link->now_ns = hosted->started_ns;
     link->guest_count = 1;
     link->guests[0].stale = true;
+    if (hosted->options.foreground) {
+        cv_foreground_prepare(link);
+    }
     return cv_sockets_open(&hosted->sockets, link);
 }
 
@@ -90,7 +98,8 @@ static bool launch(cv_hosted *hosted, cv_error *error)
     /* By name, because a wrapper may close the descriptors that it inherits. */
     char link_path[64];
     (void)snprintf(link_path, sizeof link_path, "/proc/%d/fd/%d", getpid(), hosted->link_fd);
-    const cv_launch what = {hosted->options.argv, hosted->preload_path, link_path, hosted->log_fd};
+    const cv_launch what = {hosted->options.argv, hosted->preload_path, link_path, hosted->log_fd,
+                            hosted->options.foreground};
     hosted->lost = !cv_process_start(&hosted->process, &what, &hosted->link->guests[0].pid, error);
     return !hosted->lost;
 }
@@ -256,6 +265,37 @@ cv_bus cv_hosted_bus(const cv_hosted *hosted)
     cv_bus bus = cv_sim_bus(hosted->sim);
     bus.real_clock = hosted->options.real_clock;
     return bus;
+}
+
+uint64_t cv_hosted_attend(cv_hosted *hosted, bool bus_idle)
+{
+    cv_link *link = hosted->link;
+    const uint64_t now_ns = cv_sim_now_ns(hosted->sim);
+    const bool in_turns = !hosted->options.real_clock && hosted->outcome == CV_TURNS_WAITING;
+    const uint64_t due_ns = in_turns ? cv_turns_deadline_ns(link) : now_ns;
+    const bool paced =
+        in_turns && (cv_foreground_awaits_input(link) || (bus_idle && due_ns == CV_NEVER));
+    if (paced && now_ns >= hosted->paced_until_ns) {
+        const struct timespec pause = cv_timespec_of(ATTEND_NS);
+        nanosleep(&pause, NULL);
+        hosted->paced_until_ns = now_ns + ATTEND_NS;
+    }
+    const uint64_t wall_ns = cv_wall_ns(CLOCK_MONOTONIC);
+    if (hosted->outcome == CV_TURNS_WAITING && wall_ns - hosted->attended_wall_ns >= ATTEND_NS) {
+        hosted->attended_wall_ns = wall_ns;
+        cv_foreground_relay_signals(link);
+        cv_link_stir(link);
+        cv_port_wake_at(hosted->port, now_ns);
+        return paced ? hosted->paced_until_ns : now_ns + ATTEND_NS;
+    }
+    /* Once it runs, the program may begin to wait for input: time must not leap on from there. */
+    return paced ? hosted->paced_until_ns
+                 : cv_max(now_ns + ATTEND_NS, cv_min(due_ns, now_ns + LONGEST_SLICE_NS));
+}
+
+bool cv_hosted_ended_by_itself(const cv_hosted *hosted)
+{
+    return hosted->outcome == CV_TURNS_ENDED && hosted->link->guests[0].attached;
 }
 
 bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error)

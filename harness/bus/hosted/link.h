@@ -13,6 +13,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
 #include <time.h>
@@ -29,7 +30,7 @@
 #define CV_LINK_REALTIME_NS (UINT64_C(1704067200) * CV_SECOND)
 
 enum {
-    CV_LINK_VERSION = 1,
+    CV_LINK_VERSION = 2,
     CV_LINK_GUESTS = 64,
     CV_LINK_SOCKETS = 128,
     CV_LINK_FILTERS = 512, /* the kernel's CAN_RAW_FILTER_MAX */
@@ -49,6 +50,7 @@ typedef struct cv_link_guest {
     bool attached;         /* it has loaded the library */
     bool ran;              /* the program's own code ran during its last turn */
     bool watches_files;    /* so a frame or another process can wake it */
+    bool awaits_input;     /* one of those files is covet's standard input */
     uint64_t deadline_ns;
 } cv_link_guest;
 
@@ -91,7 +93,9 @@ typedef struct cv_link_sent {
 typedef struct cv_link {
     uint32_t version;
     bool real_clock;
-    bool logged; /* standard output goes to the log */
+    bool logged;       /* standard output goes to the log */
+    bool foreground;   /* the user, not covet, decides when the program has taken too long */
+    struct stat input; /* covet's standard input, for a program in the foreground */
     struct sockaddr_un address;
     socklen_t address_length;
 
@@ -142,6 +146,11 @@ static inline void cv_futex_set(_Atomic uint32_t *word, uint32_t value)
 {
     *word = value;
     cv_futex_wake(word);
+}
+
+static inline bool cv_same_file(const struct stat *one, const struct stat *other)
+{
+    return one->st_dev == other->st_dev && one->st_ino == other->st_ino;
 }
 
 static inline uint32_t cv_link_guest_count(const cv_link *link)

@@ -53,7 +53,9 @@ static const char *loadable_path(const char *path)
 static _Noreturn void become_program(const cv_launch *launch, const sigset_t *mask, int failure_fd)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    setpgid(0, 0);
+    if (!launch->foreground) {
+        setpgid(0, 0);
+    }
     if (launch->log_fd >= 0) {
         dup2(launch->log_fd, STDOUT_FILENO);
         dup2(launch->log_fd, STDERR_FILENO);
@@ -125,9 +127,6 @@ static _Noreturn void keep(const cv_launch *launch, const sigset_t *mask, _Atomi
                            int report_fd)
 {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    /* Its own group and name, so that a SIGKILL aimed at covet's leaves it to clean up. */
-    setpgid(0, 0);
-    prctl(PR_SET_NAME, "hosted-keeper");
     (void)signal(SIGCHLD, SIG_DFL);
     int failure[2];
     const pid_t program = pipe2(failure, O_CLOEXEC) == 0 ? fork() : -1;
@@ -139,6 +138,9 @@ static _Noreturn void keep(const cv_launch *launch, const sigset_t *mask, _Atomi
         *pid = getpid();
         become_program(launch, mask, failure[1]);
     }
+    /* Its own group and name, so that a SIGKILL aimed at covet's leaves it to clean up. */
+    setpgid(0, 0);
+    prctl(PR_SET_NAME, "hosted-keeper");
     close(failure[1]);
     write_number(report_fd, read_number(failure[0], 0));
     await_end(program);

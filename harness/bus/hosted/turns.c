@@ -5,6 +5,7 @@
 #include <signal.h>
 
 #include "harness/base/interrupt.h"
+#include "harness/bus/hosted/foreground.h"
 
 enum {
     LOOK_MS = 20,            /* how soon a crash is noticed */
@@ -38,6 +39,15 @@ static cv_turns_outcome await_return(const cv_link *link, cv_link_guest *guest, 
         }
         stalled_ms = link->now_ns == seen_ns ? stalled_ms + LOOK_MS : 0;
         seen_ns = link->now_ns;
+        if (link->foreground) {
+            cv_foreground_relay_signals(link);
+        }
+        if (link->foreground && guest->attached) {
+            if (stalled_ms / LOOK_MS == hang_ms / LOOK_MS) {
+                cv_foreground_explain_stall(link, guest->pid);
+            }
+            continue;
+        }
         if (stalled_ms >= hang_ms) {
             return guest->attached ? CV_TURNS_HUNG : CV_TURNS_UNATTACHED;
         }
@@ -109,7 +119,7 @@ cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_
             cv_turns_notify(link, guest);
         }
     }
-    return can_wake(link) ? CV_TURNS_WAITING : CV_TURNS_DEADLOCKED;
+    return link->foreground || can_wake(link) ? CV_TURNS_WAITING : CV_TURNS_DEADLOCKED;
 }
 
 uint64_t cv_turns_deadline_ns(const cv_link *link)
