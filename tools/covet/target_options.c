@@ -11,17 +11,22 @@ static bool read_clock(void *member, const char *text, cv_error *error)
 
 #define AT(member) offsetof(cv_target_spec, member)
 
+/* The groups below are the first three rows, all but the last, and all. */
 static const cv_option options[] = {
-    {"node", "N", cv_read_node_id, AT(node_id), "The node-ID, 1 to 127"},
-    {"eds", "FILE", cv_read_text, AT(eds), "The node's description"},
-    {"bitrate", "RATE", cv_read_bitrate, AT(bitrate), "500k (the default), 125000, 1M ..."},
     {"sim", "MODEL", cv_read_text, AT(model), "A built-in node; bk5120 is the default target"},
     {"terminals", "LIST", cv_read_text, AT(terminals), "Its terminals, such as 4xKL1408,KL3002"},
+    {"node", "N", cv_read_node_id, AT(node_id), "The node-ID, 1 to 127"},
+    {"bitrate", "RATE", cv_read_bitrate, AT(bitrate), "500k (the default), 125000, 1M ..."},
     {"loopback", NULL, cv_read_flag, AT(loopback), "Wire its outputs to its inputs"},
+    {"store", "FILE", cv_read_text, AT(store), "Its stored parameters; only exec writes the file"},
     {"defect", "NAME", cv_read_text, AT(defect), "Give it a defect, such as toggle-stuck"},
     {"clock", "virtual|real", read_clock, AT(real_clock), "The clock of a hosted program"},
+    {"eds", "FILE", cv_read_text, AT(eds), "The node's description"},
 };
 
+const cv_option_group cv_station_options = {"Node", options, 3, sizeof(cv_target_spec)};
+const cv_option_group cv_exec_target_options = {"Node", options, CV_COUNT(options) - 1,
+                                                sizeof(cv_target_spec)};
 const cv_option_group cv_target_options = CV_OPTION_GROUP("Target", options, cv_target_spec);
 
 cv_target_spec cv_target_of(const cv_call *call)

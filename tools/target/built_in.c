@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "coupler/coupler.h"
 #include "harness/base/memory.h"
 #include "harness/base/words.h"
 
@@ -51,6 +50,7 @@ bool cv_built_in_make(const cv_target_spec *spec, cv_built_in *built_in, cv_erro
         return false;
     }
     built_in->model = cpl_model_name(model);
+    built_in->config = config;
     built_in->node_id = config.node_id;
     built_in->memory = cv_alloc(1, cpl_memory_size(&config));
     built_in->node = cpl_create(&config, built_in->memory);

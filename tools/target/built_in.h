@@ -2,6 +2,7 @@
 #ifndef TOOLS_TARGET_BUILT_IN_H
 #define TOOLS_TARGET_BUILT_IN_H
 
+#include "coupler/coupler.h"
 #include "defects/faulty.h"
 #include "harness/base/error.h"
 #include "tools/target/spec.h"
@@ -10,6 +11,7 @@ typedef struct cv_built_in {
     cv_node node;
     uint8_t node_id;
     const char *model;
+    cpl_config config;
     void *memory;
     cv_faulty *faulty;
 } cv_built_in;

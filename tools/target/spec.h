@@ -15,6 +15,8 @@ typedef struct cv_target_spec {
     const char *terminals;
     const char *defect;
     bool loopback;
+    const char *store;
+    bool writes_store; /* otherwise the node only starts from that file */
 
     char *const *program; /* its arguments, ending in NULL */
     const char *log_path;

@@ -7,8 +7,8 @@
 
 bool cv_target_check(const cv_target_spec *spec, cv_error *error)
 {
-    const bool built_in =
-        spec->model != NULL || spec->terminals != NULL || spec->defect != NULL || spec->loopback;
+    const bool built_in = spec->model != NULL || spec->terminals != NULL || spec->defect != NULL ||
+                          spec->loopback || spec->store != NULL;
     if (spec->program != NULL && built_in) {
         return cv_error_set(error, "a program is the target, so --sim and the other options of a "
                                    "built-in node do not apply. Give one target.");

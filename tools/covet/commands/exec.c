@@ -1,0 +1,107 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/base/memory.h"
+#include "tools/covet/target_options.h"
+#include "tools/target/session.h"
+
+typedef struct {
+    cv_words faults;
+    bool leds;
+    const char *trace;
+} choices;
+
+static const cv_option options[] = {
+    {"fault", "TIME:WHAT", cv_read_list, offsetof(choices, faults),
+     "Such as 2s:power-cycle, 2s:bus-off or 2s:input:6000:01=5; repeatable"},
+    {"leds", NULL, cv_read_flag, offsetof(choices, leds), "Print the node's LEDs as they change"},
+    {"trace", "FILE", cv_read_text, offsetof(choices, trace), "Write all frames as a candump log"},
+};
+
+static const cv_option_group exec_options = CV_OPTION_GROUP("Session", options, choices);
+
+/* Unlike a duration, it may be 0. */
+static bool read_time(const char *text, uint64_t *time_ns, cv_error *error)
+{
+    char *unit = NULL;
+    const bool zero = strtod(text, &unit) == 0 && unit != text;
+    char *one = cv_format("1%s", unit);
+    const bool is_start = zero && cv_read_duration(time_ns, one, error);
+    free(one);
+    *time_ns = 0;
+    return is_start || cv_read_duration(time_ns, text, error);
+}
+
+static bool read_fault(cv_fault *fault, const char *text, const cv_target_spec *spec,
+                       const cv_open_target *opened, cv_error *error)
+{
+    const char *colon = strchr(text, ':');
+    if (colon == NULL) {
+        return cv_error_set(error, "write it as TIME:WHAT, such as 2s:power-cycle.");
+    }
+    char *time = cv_format("%.*s", (int)(colon - text), text);
+    const bool timed = read_time(time, &fault->time_ns, error);
+    free(time);
+    return timed && cv_fault_read(fault, colon + 1, spec, opened, error);
+}
+
+/* Sorts by time, and keeps the order of those of one instant. */
+static bool read_faults(cv_fault *faults, const cv_words *texts, const cv_target_spec *spec,
+                        const cv_open_target *opened, cv_error *error)
+{
+    for (size_t i = 0; i < texts->count; i++) {
+        cv_fault fault = {0};
+        if (!read_fault(&fault, texts->items[i], spec, opened, error)) {
+            return cv_error_set(error, "--fault %s: %s", texts->items[i], error->text);
+        }
+        size_t at = i;
+        for (; at > 0 && faults[at - 1].time_ns > fault.time_ns; at--) {
+            faults[at] = faults[at - 1];
+        }
+        faults[at] = fault;
+    }
+    return true;
+}
+
+static int run(const cv_call *call)
+{
+    cv_error error;
+    if (call->program == NULL) {
+        cv_error_set(&error, "name a program after --, as in: covet exec -- candump can0");
+        return cv_unable(&error);
+    }
+    const choices *chosen = cv_values_of(call, &exec_options);
+    cv_target_spec spec = *(const cv_target_spec *)cv_values_of(call, &cv_exec_target_options);
+    cv_fault *faults = cv_alloc(chosen->faults.count + 1, sizeof *faults);
+    cv_open_target opened;
+    const cv_session session = {
+        .opened = &opened,
+        .program = call->program,
+        .real_clock = spec.real_clock,
+        .shows_leds = chosen->leds,
+        .trace_path = chosen->trace,
+        .faults = faults,
+        .fault_count = chosen->faults.count,
+    };
+    spec.real_clock = false; /* that is the program's clock, and the target is the node */
+    spec.writes_store = true;
+    const bool ready = cv_target_open(&spec, &opened, &error) &&
+                       read_faults(faults, &chosen->faults, &spec, &opened, &error);
+    const int status = ready ? cv_session_run(&session, &error) : -1;
+    cv_target_close(&opened);
+    free(faults);
+    return status >= 0 ? status : cv_unable(&error);
+}
+
+const cv_command cv_command_exec = {
+    .name = "exec",
+    .usage = "[OPTIONS] -- PROGRAM ARGUMENTS",
+    .summary = "Run your SocketCAN program against a built-in node",
+    .examples =
+        "covet exec -- sh -c 'candump -n 3 can0 & cansend can0 601#4000100000000000; wait'\n"
+        "covet exec --sim bk5120 --terminals KL1408,KL2408 --loopback -- ./master can0\n"
+        "covet exec --clock real --fault 5s:power-cycle --leds -- python3 master.py",
+    .groups = {&cv_exec_target_options, &exec_options},
+    .takes_program = true,
+    .run = run,
+};

@@ -1,0 +1,175 @@
+#include "tools/target/session.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+
+#include "harness/base/interrupt.h"
+#include "harness/bus/hosted.h"
+#include "harness/bus/hosted/link.h"
+#include "reports/formats.h"
+#include "tools/target/notice.h"
+#include "tools/target/simulated.h"
+
+#define IDLE_AFTER_NS (70 * CV_SECOND) /* no heartbeat or event timer is longer */
+#define AFTERMATH_NS (100 * CV_MS)     /* for the node to act on the program's last frame */
+#define LONGEST_BOOT_NS (500 * CV_MS)  /* a node that searches the bit rate waits for frames */
+#define LED_STEP_NS CV_MS
+
+enum {
+    TRACE_BATCH = 256
+};
+
+typedef struct {
+    const cv_session *session;
+    const cv_simulated *node;
+    cv_bus bus;
+    size_t next_fault;
+    uint64_t active_ns; /* of the last frame or fault */
+    cv_run unwritten;   /* only its trace */
+    cv_output trace;
+    char leds[128];
+} running;
+
+/* Written as it goes, not at the end: a session may be long, and the file a pipe. */
+static bool open_trace(running *it, cv_error *error)
+{
+    const char *path = it->session->trace_path;
+    const char *store_path = it->node->store.path;
+    if (path == NULL) {
+        return true;
+    }
+    struct stat trace;
+    struct stat other;
+    it->trace.descriptor = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    if (it->trace.descriptor < 0 || fstat(it->trace.descriptor, &trace) != 0) {
+        return cv_error_set(error, "cannot write %s: %s. Give --trace another name.", path,
+                            strerror(errno));
+    }
+    if (store_path != NULL && stat(store_path, &other) == 0 && cv_same_file(&trace, &other)) {
+        return cv_error_set(error, "--trace and --store both name %s. Give each its own.", path);
+    }
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fstat(fd, &other) == 0 && cv_same_file(&trace, &other)) {
+            return dup3(fd, it->trace.descriptor, O_CLOEXEC) >= 0; /* to share its position */
+        }
+    }
+    if (S_ISREG(trace.st_mode) && ftruncate(it->trace.descriptor, 0) != 0) {
+        it->trace.error_number = errno;
+    }
+    return true;
+}
+
+static void flush_trace(running *it)
+{
+    cv_write_candump(&(cv_report){.run = &it->unwritten}, &it->trace);
+    it->unwritten.trace.count = 0;
+}
+
+static void show_leds(running *it)
+{
+    const cv_built_in *built_in = &it->node->built_in;
+    char leds[sizeof it->leds] = "no power";
+    if (cv_mount_is_powered(it->node->mount)) {
+        cpl_describe_leds(built_in->config.model, built_in->memory, leds, sizeof leds);
+    }
+    if (leds[0] != '\0' && strcmp(leds, it->leds) != 0) {
+        cv_notice("%.3f s: %s", cv_to_seconds(it->bus.now_ns(it->bus.context)), leds);
+    }
+    memcpy(it->leds, leds, sizeof leds);
+}
+
+/* Returns the time of the next fault. */
+static uint64_t inject_due_faults(running *it, uint64_t now_ns)
+{
+    for (; it->next_fault < it->session->fault_count; it->next_fault++) {
+        const cv_fault *fault = &it->session->faults[it->next_fault];
+        if (fault->time_ns > now_ns) {
+            return fault->time_ns;
+        }
+        cv_fault_inject(fault, it->session->opened);
+        it->active_ns = now_ns;
+    }
+    return CV_NEVER;
+}
+
+static cv_bus_event step(running *it, uint64_t deadline_ns, cv_error *error)
+{
+    if (it->session->shows_leds) {
+        show_leds(it);
+        deadline_ns = cv_min(deadline_ns, it->bus.now_ns(it->bus.context) + LED_STEP_NS);
+    }
+    cv_record record;
+    const cv_bus_event event = it->bus.receive(it->bus.context, deadline_ns, &record, error);
+    if (event == CV_BUS_FRAME) {
+        it->active_ns = record.end_ns;
+        if (it->trace.descriptor >= 0) {
+            cv_trace_append(&it->unwritten.trace, &record);
+        }
+    }
+    if (event != CV_BUS_FRAME || it->unwritten.trace.count >= TRACE_BATCH) {
+        flush_trace(it);
+    }
+    return event;
+}
+
+/* So that the program sees the boot-up, and yet its first frame finds the node listening. */
+static void await_boot(running *it)
+{
+    cv_sim *sim = it->session->opened->sim;
+    for (bool ready = false; !ready;) {
+        const uint64_t fault_ns = inject_due_faults(it, cv_sim_now_ns(sim));
+        ready = !cv_mount_is_powered(it->node->mount) || cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
+                cv_sim_await_traffic(sim, cv_min(fault_ns, LONGEST_BOOT_NS));
+    }
+}
+
+static int follow(running *it, cv_hosted *hosted, cv_error *error)
+{
+    const cv_sim *sim = it->session->opened->sim;
+    for (cv_bus_event event = CV_BUS_TIMEOUT; event != CV_BUS_LOST;) {
+        const uint64_t now_ns = cv_sim_now_ns(sim);
+        const uint64_t fault_ns = inject_due_faults(it, now_ns);
+        const bool idle = fault_ns == CV_NEVER && now_ns - it->active_ns >= IDLE_AFTER_NS;
+        event = step(it, cv_min(fault_ns, cv_hosted_attend(hosted, idle)), error);
+    }
+    if (it->next_fault < it->session->fault_count) {
+        cv_notice("the program ended at %.3f s, before the fault %s.",
+                  cv_to_seconds(cv_sim_now_ns(sim)), it->session->faults[it->next_fault].text);
+    }
+    for (const uint64_t end_ns = cv_sim_now_ns(sim) + AFTERMATH_NS; cv_sim_now_ns(sim) < end_ns;) {
+        step(it, end_ns, error);
+    }
+    flush_trace(it);
+    return cv_hosted_ended_by_itself(hosted) ? cv_hosted_exit_status(hosted) : -1;
+}
+
+int cv_session_run(const cv_session *session, cv_error *error)
+{
+    const cv_hosted_options options = {
+        .argv = session->program, .real_clock = session->real_clock, .foreground = true};
+    running it = {
+        .session = session,
+        .node = session->opened->target.context,
+        .bus = session->opened->target.bus,
+        .trace.descriptor = -1,
+    };
+    int status = -1;
+    if (open_trace(&it, error)) {
+        await_boot(&it);
+        cv_interrupt_hold();
+        cv_hosted *hosted = cv_hosted_start(session->opened->sim, &options, error);
+        status = hosted != NULL ? follow(&it, hosted, error) : -1;
+        cv_hosted_stop(hosted);
+    }
+    if (status >= 0 && it.trace.error_number != 0) {
+        cv_error_set(error, "cannot write %s: %s. The program ended with status %d.",
+                     session->trace_path, strerror(it.trace.error_number), status);
+        status = -1;
+    }
+    if (it.trace.descriptor >= 0) {
+        close(it.trace.descriptor);
+    }
+    cv_trace_free(&it.unwritten.trace);
+    return status;
+}
