@@ -22,6 +22,7 @@ static cv_bus bus;
 static cv_mount *mount;
 static cv_port *port;
 
+/* NOLINTBEGIN(misc-unused-parameters): the signatures are cv_node's */
 static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
 {
     node.host = host;
@@ -47,6 +48,7 @@ static void can_event(void *context, cv_can_event event, uint64_t now_ns)
     node.events[event]++;
     node.event_ns[event] = now_ns;
 }
+/* NOLINTEND(misc-unused-parameters) */
 
 static void open_bus(void)
 {

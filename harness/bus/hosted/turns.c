@@ -23,6 +23,25 @@ static bool ends_within(pid_t pid, int timeout_ms)
     return ended;
 }
 
+static cv_turns_outcome judge_stall(const cv_link *link, const cv_link_guest *guest,
+                                    uint32_t stalled_ms, uint32_t hang_ms)
+{
+    if (link->foreground) {
+        cv_foreground_relay_signals(link);
+    }
+    if (link->foreground && guest->attached) {
+        if (stalled_ms / LOOK_MS == hang_ms / LOOK_MS) {
+            cv_foreground_explain_stall(link, guest->pid);
+        }
+        return CV_TURNS_WAITING;
+    }
+    if (stalled_ms >= hang_ms) {
+        return guest->attached ? CV_TURNS_HUNG : CV_TURNS_UNATTACHED;
+    }
+    return stalled_ms >= INTERRUPT_GRACE_MS && cv_interrupted() ? CV_TURNS_INTERRUPTED
+                                                                : CV_TURNS_WAITING;
+}
+
 /* Counts looks, not wall time, so that being suspended with Ctrl-Z does not make a hang. */
 static cv_turns_outcome await_return(const cv_link *link, cv_link_guest *guest, uint32_t hang_ms)
 {
@@ -39,20 +58,9 @@ static cv_turns_outcome await_return(const cv_link *link, cv_link_guest *guest, 
         }
         stalled_ms = link->now_ns == seen_ns ? stalled_ms + LOOK_MS : 0;
         seen_ns = link->now_ns;
-        if (link->foreground) {
-            cv_foreground_relay_signals(link);
-        }
-        if (link->foreground && guest->attached) {
-            if (stalled_ms / LOOK_MS == hang_ms / LOOK_MS) {
-                cv_foreground_explain_stall(link, guest->pid);
-            }
-            continue;
-        }
-        if (stalled_ms >= hang_ms) {
-            return guest->attached ? CV_TURNS_HUNG : CV_TURNS_UNATTACHED;
-        }
-        if (stalled_ms >= INTERRUPT_GRACE_MS && cv_interrupted()) {
-            return CV_TURNS_INTERRUPTED;
+        const cv_turns_outcome outcome = judge_stall(link, guest, stalled_ms, hang_ms);
+        if (outcome != CV_TURNS_WAITING) {
+            return outcome;
         }
     }
     return CV_TURNS_WAITING;
