@@ -1,10 +1,14 @@
 /* The list of all models. */
 #include "coupler/base/text.h"
+#include "coupler/models/cia401/cia401.h"
 #include "coupler/models/model.h"
 
 const cpl_model *cpl_model_at(size_t position)
 {
-    return position < cpl_bk51xx_model_count ? cpl_bk51xx_models[position] : NULL;
+    if (position < cpl_bk51xx_model_count) {
+        return cpl_bk51xx_models[position];
+    }
+    return position == cpl_bk51xx_model_count ? &cpl_cia401_model : NULL;
 }
 
 const cpl_model *cpl_find_model(const char *name)

@@ -40,10 +40,10 @@ static void write_device_info(cpl_writer *out, const cpl_profile *profile)
     cpl_print(out,
               "SimpleBootUpMaster=0\nSimpleBootUpSlave=1\nGranularity=8\n"
               "DynamicChannelsSupported=0\nGroupMessaging=0\n"
-              "NrOfRXPDO=%u\nNrOfTXPDO=%u\nLSS_Supported=0\n\n[DummyUsage]\n",
-              profile->rpdo_count, profile->tpdo_count);
+              "NrOfRXPDO=%u\nNrOfTXPDO=%u\nLSS_Supported=%u\n\n[DummyUsage]\n",
+              profile->rpdo_count, profile->tpdo_count, profile->lss ? 1U : 0U);
     for (unsigned type = CPL_BOOLEAN; type <= CPL_UNSIGNED32; type++) {
-        cpl_print(out, "Dummy%04X=0\n", type);
+        cpl_print(out, "Dummy%04X=%u\n", type, cpl_has_dummy(profile, type) ? 1U : 0U);
     }
 }
 
@@ -136,7 +136,7 @@ static void write_object(cpl_writer *out, const cpl_stack *stack, const cpl_obje
     const uint16_t index = (uint16_t)(object->index + instance);
     const size_t highest_sub = cpl_highest_sub(stack, object);
     cpl_print(out, "\n[%04X]\n", index);
-    write_name(out, object->name, object->instances != NULL, instance + 1);
+    write_name(out, object->name, object->stride != 0, instance + 1);
     if (object->code != CPL_VAR) {
         cpl_print(out, "ObjectType=0x%X\nSubNumber=%u\n", object->code, count_subs(stack, object));
     }

@@ -1,9 +1,28 @@
 /* Faults: the EMCY frame, the error register, the history and the node's reaction. */
 #include "coupler/stack/services.h"
 
+enum {
+    MOST_INHIBITED = 16 /* so that waiting EMCYs leave room in the queue */
+};
+
 void cpl_emcy_reset(cpl_stack *stack)
 {
-    stack->emcy = (cpl_emcy){.cob_id = CPL_EMCY_BASE + stack->node_id};
+    stack->emcy = (cpl_emcy){.cob_id = CPL_EMCY_BASE + stack->node_id, .sent_ns = CV_NEVER};
+}
+
+uint64_t cpl_emcy_inhibited_until_ns(const cpl_stack *stack)
+{
+    const cpl_emcy *emcy = &stack->emcy;
+    return emcy->sent_ns == CV_NEVER
+               ? 0
+               : emcy->sent_ns + emcy->inhibit_time_100us * CPL_INHIBIT_UNIT_NS;
+}
+
+static bool may_send(const cpl_stack *stack)
+{
+    return cpl_is_valid(stack->emcy.cob_id) && stack->state != CPL_STOPPED &&
+           (stack->emcy.inhibit_time_100us == 0 ||
+            cpl_count_waiting(stack, CPL_FROM_EMCY) < MOST_INHIBITED);
 }
 
 static cpl_emergency report(cpl_stack *stack, cpl_fault fault, uint16_t detail)
@@ -11,7 +30,7 @@ static cpl_emergency report(cpl_stack *stack, cpl_fault fault, uint16_t detail)
     cpl_emcy *emcy = &stack->emcy;
     const cpl_emergency emergency = stack->profile->emergency(fault, emcy->faults, detail);
     emcy->error_register = emergency.error_register;
-    if (cpl_is_valid(emcy->cob_id) && stack->state != CPL_STOPPED) {
+    if (may_send(stack)) {
         cv_frame frame = {.id = emcy->cob_id & CPL_COB_ID_IDENTIFIER, .length = 8};
         cpl_pack(frame.data, 2, emergency.code);
         frame.data[2] = emergency.error_register;
@@ -40,18 +59,23 @@ void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail)
         remember(&stack->emcy, &emergency);
     }
     if ((stack->profile->fatal_faults & CPL_FAULT_BIT(fault)) != 0) {
-        if (stack->state == CPL_OPERATIONAL) {
+        if (stack->emcy.error_behaviour == CPL_ON_ERROR_STOP) {
+            cpl_nmt_enter(stack, CPL_STOPPED);
+        } else if (stack->emcy.error_behaviour == CPL_ON_ERROR_PRE_OPERATIONAL &&
+                   stack->state == CPL_OPERATIONAL) {
             cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
         }
         stack->profile->fail_safe(stack);
     }
 }
 
-void cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail)
+bool cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail)
 {
-    if ((stack->profile->optional_faults & CPL_FAULT_BIT(fault)) != 0) {
+    const bool wanted = (stack->profile->optional_faults & CPL_FAULT_BIT(fault)) != 0;
+    if (wanted) {
         cpl_raise(stack, fault, detail);
     }
+    return wanted;
 }
 
 void cpl_clear(cpl_stack *stack, cpl_fault fault)
@@ -99,6 +123,35 @@ static cpl_abort write_cob_id(cpl_stack *stack, const cpl_entry *entry, uint64_t
     }
     return CPL_OK;
 }
+
+static cpl_abort write_inhibit_time(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    cpl_store(stack, entry, value);
+    cpl_wake_at(stack, stack->now_ns);
+    return CPL_OK;
+}
+
+static cpl_abort write_behaviour(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    if (value > CPL_ON_ERROR_STOP) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, value);
+    return CPL_OK;
+}
+
+const cpl_object cpl_emcy_inhibit_time_object = CPL_VARIABLE(
+    0x1015, "Inhibit time EMCY", .type = CPL_UNSIGNED16, .access = CPL_RW,
+    .offset = offsetof(cpl_stack, emcy.inhibit_time_100us), .write = write_inhibit_time);
+
+const cpl_object cpl_error_behaviour_object = {
+    .index = 0x1029,
+    .code = CPL_ARRAY,
+    .name = "Error behaviour",
+    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,
+               {"Communication error", CPL_UNSIGNED8, CPL_RW,
+                .offset = offsetof(cpl_stack, emcy.error_behaviour), .write = write_behaviour}),
+};
 
 const cpl_object cpl_error_register_object =
     CPL_VARIABLE(0x1001, "Error register", .type = CPL_UNSIGNED8, .access = CPL_RO,

@@ -23,12 +23,18 @@ static cpl_abort read_node_id(const cpl_stack *stack, const cpl_entry *entry, ui
     return CPL_OK;
 }
 
-static cpl_abort read_identity(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
+uint32_t cpl_identity_part(const cpl_stack *stack, size_t part)
 {
     const cpl_identity *identity = &stack->profile->identity;
-    const uint32_t values[] = {identity->vendor_id, identity->product_code, identity->revision,
-                               identity->serial_number};
-    *value = values[entry->sub - 1];
+    const uint32_t parts[] = {identity->vendor_id, identity->product_code, identity->revision,
+                              identity->serial_number +
+                                  (stack->profile->lss ? stack->factory_node_id : 0U)};
+    return parts[part];
+}
+
+static cpl_abort read_identity(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
+{
+    *value = cpl_identity_part(stack, entry->sub - 1U);
     return CPL_OK;
 }
 

@@ -10,14 +10,22 @@ enum {
     ALL_NODES = 0,
 };
 
+#define STARTUP_STARTS_NO_OTHERS 0x08U
+
 static void initialise(cpl_stack *stack, const cpl_store_image *image, uint64_t duration_ns)
 {
     stack->state = CPL_INITIALISING;
-    stack->boot_up_ns = cpl_wake_at(stack, stack->now_ns + duration_ns);
+    cpl_lss_reset(stack);
+    stack->boot_up_ns = stack->node_id == CPL_NO_NODE_ID
+                            ? CV_NEVER
+                            : cpl_wake_at(stack, stack->now_ns + duration_ns);
+    stack->startup = CPL_STARTUP_WAITS;
     stack->transmitter.queued = 0;
     cpl_emcy_reset(stack);
     cpl_sdo_reset(stack);
     cpl_sync_reset(stack);
+    cpl_time_reset(stack);
+    cpl_parameters_reset(stack);
     cpl_guarding_reset(stack);
     cpl_heartbeat_reset(stack);
     cpl_pdo_reset(stack);
@@ -37,6 +45,7 @@ void cpl_nmt_reset_node(cpl_stack *stack, uint64_t duration_ns)
 {
     cpl_store_image image;
     stack->store_status = cpl_read_memory(stack, &image);
+    cpl_lss_load(stack, &image);
     stack->profile->reset_application(stack);
     if (stack->profile->storage.load != NULL) {
         stack->profile->storage.load(stack, &image);
@@ -59,11 +68,17 @@ void cpl_nmt_enter(cpl_stack *stack, cpl_nmt_state state)
     if (state == stack->state) {
         return;
     }
+    const bool silence_changes =
+        state == CPL_STOPPED || stack->state == CPL_STOPPED || stack->state == CPL_INITIALISING;
     stack->state = state;
+    if (silence_changes) {
+        cpl_sync_resume(stack);
+    }
     if (state == CPL_STOPPED) {
-        cpl_sdo_reset(stack);
-        cpl_withdraw(stack, CPL_FROM_SDO);
-        cpl_withdraw(stack, CPL_FROM_EMCY);
+        for (size_t i = 0; i < CPL_SDO_SERVERS; i++) {
+            cpl_sdo_cancel(stack, &stack->sdo[i]);
+        }
+        cpl_withdraw(stack, CPL_FROM_TIME);
     } else if (state == CPL_OPERATIONAL) {
         clear_faults(stack, stack->profile->faults_cleared_by_start);
     }
@@ -82,6 +97,8 @@ void cpl_nmt_receive(cpl_stack *stack, const cv_frame *frame)
         cpl_nmt_enter(stack, CPL_OPERATIONAL);
         break;
     case STOP:
+        /* A node that stops by itself still tells why. */
+        cpl_withdraw(stack, CPL_FROM_EMCY);
         cpl_nmt_enter(stack, CPL_STOPPED);
         break;
     case ENTER_PRE_OPERATIONAL:
@@ -111,13 +128,32 @@ bool cpl_nmt_send_state(cpl_stack *stack, uint8_t toggle, uint64_t delay_ns)
 
 void cpl_nmt_advance(cpl_stack *stack)
 {
-    if (cpl_is_due(stack, stack->boot_up_ns)) {
-        stack->boot_up_ns = CV_NEVER;
-        cpl_nmt_send_state(stack, 0, 0);
-        cpl_heartbeat_resume(stack);
-        cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
-        if (stack->store_status > CPL_STORE_VALID) {
-            cpl_raise_optional(stack, CPL_FAULT_STORE, (uint16_t)stack->store_status);
-        }
+    if (!cpl_is_due(stack, stack->boot_up_ns)) {
+        return;
+    }
+    stack->boot_up_ns = CV_NEVER;
+    cpl_nmt_send_state(stack, 0, 0);
+    cpl_heartbeat_resume(stack);
+    cpl_time_resume(stack);
+    cpl_nmt_enter(stack, CPL_PRE_OPERATIONAL);
+    if (stack->store_status > CPL_STORE_VALID) {
+        cpl_raise_optional(stack, CPL_FAULT_STORE, (uint16_t)stack->store_status);
+    }
+    if ((stack->startup & CPL_STARTUP_WAITS) == 0) {
+        cpl_nmt_enter(stack, CPL_OPERATIONAL);
     }
 }
+
+/* The other bits ask for the work of an NMT master. */
+static cpl_abort write_startup(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    if ((value & ~(uint64_t)(CPL_STARTUP_WAITS | STARTUP_STARTS_NO_OTHERS)) != 0) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, value);
+    return CPL_OK;
+}
+
+const cpl_object cpl_nmt_startup_object =
+    CPL_VARIABLE(0x1F80, "NMT startup", .type = CPL_UNSIGNED32, .access = CPL_RW,
+                 .offset = offsetof(cpl_stack, startup), .write = write_startup);

@@ -26,6 +26,22 @@ extern const cpl_object cpl_rpdo_communication_object;
 extern const cpl_object cpl_rpdo_mapping_object;
 extern const cpl_object cpl_tpdo_communication_object;
 extern const cpl_object cpl_tpdo_mapping_object;
+extern const cpl_object cpl_sync_window_object;
+extern const cpl_object cpl_time_cob_id_object;
+extern const cpl_object cpl_emcy_inhibit_time_object;
+extern const cpl_object cpl_sync_overflow_object;
+extern const cpl_object cpl_verify_configuration_object;
+extern const cpl_object cpl_error_behaviour_object;
+extern const cpl_object cpl_second_sdo_server_object;
+extern const cpl_object cpl_sdo_client_object;
+extern const cpl_object cpl_nmt_startup_object;
+
+/* 1016h with CPL_MAX_CONSUMERS instead of one. */
+extern const cpl_object cpl_consumer_heartbeats_object;
+
+/* As CiA 301 4.2 has them: without the reserved sub-indices, and with the SYNC start value. */
+extern const cpl_object cpl_rpdo_communication_v42_object;
+extern const cpl_object cpl_tpdo_communication_v42_object;
 
 /* For a model's own 1010h or 1011h: a sub-index that acts on these CPL_GROUP_*. */
 #define CPL_STORE_FIELD(title, groups)                                                 \

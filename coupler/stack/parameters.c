@@ -5,7 +5,8 @@
 #define LOAD_SIGNATURE 0x64616F6CU
 
 enum {
-    STORE_PARAMETERS = 0x1010
+    STORE_PARAMETERS = 0x1010,
+    VERIFY_CONFIGURATION = 0x1020,
 };
 
 static bool is_in(unsigned groups, uint16_t index)
@@ -24,6 +25,20 @@ static bool is_parameter(const cpl_stack *stack, const cpl_entry *entry)
     return field->access == CPL_RW && field->read == NULL &&
            (field->flags & (CPL_LIVE | CPL_VOLATILE)) == 0 &&
            (storage->keeps == NULL || storage->keeps(stack, entry));
+}
+
+void cpl_parameters_reset(cpl_stack *stack)
+{
+    stack->configured[0] = 0;
+    stack->configured[1] = 0;
+}
+
+/* The date of a configuration no longer holds once a parameter is written. */
+void cpl_parameters_written(cpl_stack *stack, const cpl_entry *entry)
+{
+    if (entry->index != VERIFY_CONFIGURATION && is_parameter(stack, entry)) {
+        cpl_parameters_reset(stack);
+    }
 }
 
 cpl_store_status cpl_read_memory(const cpl_stack *stack, cpl_store_image *image)
@@ -187,6 +202,17 @@ void cpl_load_parameters(cpl_stack *stack, const cpl_store_image *image, unsigne
         }
     }
 }
+
+const cpl_object cpl_verify_configuration_object = {
+    .index = VERIFY_CONFIGURATION,
+    .code = CPL_ARRAY,
+    .name = "Verify configuration",
+    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,
+               {"Configuration date", CPL_UNSIGNED32, CPL_RW,
+                .offset = offsetof(cpl_stack, configured[0])},
+               {"Configuration time", CPL_UNSIGNED32, CPL_RW,
+                .offset = offsetof(cpl_stack, configured[1])}),
+};
 
 const cpl_object cpl_store_parameters_object = {
     .index = STORE_PARAMETERS,

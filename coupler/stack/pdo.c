@@ -160,11 +160,39 @@ static cpl_abort write_event_timer(cpl_stack *stack, const cpl_entry *entry, uin
     cpl_pdo *pdo = pdo_of(stack, entry);
     cpl_store(stack, entry, value);
     if (direction_of(entry) == CPL_RECEIVE) {
-        pdo->timer_ns = CV_NEVER; /* until the next reception */
+        cpl_rpdo_restart_timer(stack, pdo);
     } else {
         cpl_tpdo_restart_timer(stack, pdo);
     }
     return CPL_OK;
+}
+
+static cpl_abort write_sync_start(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    const cpl_pdo *pdo = pdo_of(stack, entry);
+    if (value > CPL_TYPE_LAST_CYCLIC || (value != pdo->sync_start && cpl_is_valid(pdo->cob_id))) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, value);
+    return CPL_OK;
+}
+
+/* A dummy is an entry without an object, whose index is its data type. */
+static cpl_abort find_target(const cpl_stack *stack, uint16_t index, uint8_t sub, cpl_entry *target)
+{
+    static const cpl_field dummies[] = {
+        {.type = CPL_INTEGER8, .access = CPL_WO, .flags = CPL_MAPPABLE},
+        {.type = CPL_INTEGER16, .access = CPL_WO, .flags = CPL_MAPPABLE},
+        {.type = CPL_INTEGER32, .access = CPL_WO, .flags = CPL_MAPPABLE},
+        {.type = CPL_UNSIGNED8, .access = CPL_WO, .flags = CPL_MAPPABLE},
+        {.type = CPL_UNSIGNED16, .access = CPL_WO, .flags = CPL_MAPPABLE},
+        {.type = CPL_UNSIGNED32, .access = CPL_WO, .flags = CPL_MAPPABLE},
+    };
+    if (cpl_has_dummy(stack->profile, index) && sub == 0) {
+        *target = (cpl_entry){.field = &dummies[index - CPL_INTEGER8], .index = index};
+        return CPL_OK;
+    }
+    return cpl_find(stack, index, sub, target);
 }
 
 /* Looks up a mapping value: the index, the sub-index and the length in bits. */
@@ -172,12 +200,13 @@ static cpl_abort resolve(const cpl_stack *stack, cpl_direction direction, uint32
                          cpl_entry *target)
 {
     const cpl_abort abort =
-        cpl_find(stack, (uint16_t)(mapping >> 16U), (uint8_t)(mapping >> 8U), target);
+        find_target(stack, (uint16_t)(mapping >> 16U), (uint8_t)(mapping >> 8U), target);
     if (abort != CPL_OK) {
         return abort == CPL_ABORT_NO_OBJECT ? abort : CPL_ABORT_NOT_MAPPABLE;
     }
-    const bool suits =
-        direction == CPL_RECEIVE ? cpl_is_writable(target) : target->field->access != CPL_RWW;
+    const cpl_access access = target->field->access;
+    const bool suits = direction == CPL_RECEIVE ? cpl_is_writable(target) && access != CPL_RWR
+                                                : access != CPL_RWW && access != CPL_WO;
     const bool whole = (mapping & 0xFFU) == 8 * cpl_size_of(target);
     return (target->field->flags & CPL_MAPPABLE) != 0 && suits && whole ? CPL_OK
                                                                         : CPL_ABORT_NOT_MAPPABLE;
@@ -272,21 +301,32 @@ static size_t max_mapped(const cpl_stack *stack, const cpl_object *object)
 
 #define AT(direction, member) offsetof(cpl_stack, pdos[direction][0].member)
 
-#define COMMUNICATION(at, title, direction, count)                                             \
-    {                                                                                          \
-        .index = (at), .code = CPL_RECORD, .name = (title), .instances = (count),              \
-        .stride = sizeof(cpl_pdo),                                                             \
-        CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,                                                      \
-                   {"COB-ID", CPL_UNSIGNED32, CPL_RW, CPL_PLUS_NODE_ID,                        \
-                    .offset = AT(direction, cob_id), .write = write_cob_id},                   \
-                   {"Transmission type", CPL_UNSIGNED8, CPL_RW,                                \
-                    .offset = AT(direction, transmission_type), .write = write_type},          \
-                   {"Inhibit time", CPL_UNSIGNED16, CPL_RW,                                    \
-                    .offset = AT(direction, inhibit_time_100us), .write = write_inhibit_time}, \
-                   {"Compatibility entry", CPL_UNSIGNED8, CPL_RW,                              \
-                    .offset = AT(direction, compatibility)},                                   \
-                   {"Event timer", CPL_UNSIGNED16, CPL_RW,                                     \
-                    .offset = AT(direction, event_timer_ms), .write = write_event_timer}),     \
+#define INHIBIT_TIME(direction)                                                              \
+    {                                                                                        \
+        "Inhibit time", CPL_UNSIGNED16, CPL_RW, .offset = AT(direction, inhibit_time_100us), \
+                                                .write = write_inhibit_time                  \
+    }
+#define COMPATIBILITY(direction)                                                             \
+    {                                                                                        \
+        "Compatibility entry", CPL_UNSIGNED8, CPL_RW, .offset = AT(direction, compatibility) \
+    }
+#define EVENT_TIMER(direction)                                                          \
+    {                                                                                   \
+        "Event timer", CPL_UNSIGNED16, CPL_RW, .offset = AT(direction, event_timer_ms), \
+                                               .write = write_event_timer               \
+    }
+
+/* The further arguments are the fields from sub-index 3 on. */
+#define COMMUNICATION(at, title, direction, count, ...)                               \
+    {                                                                                 \
+        .index = (at), .code = CPL_RECORD, .name = (title), .instances = (count),     \
+        .stride = sizeof(cpl_pdo),                                                    \
+        CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,                                             \
+                   {"COB-ID", CPL_UNSIGNED32, CPL_RW, CPL_PLUS_NODE_ID,               \
+                    .offset = AT(direction, cob_id), .write = write_cob_id},          \
+                   {"Transmission type", CPL_UNSIGNED8, CPL_RW,                       \
+                    .offset = AT(direction, transmission_type), .write = write_type}, \
+                   __VA_ARGS__),                                                      \
     }
 
 #define MAPPING(at, title, direction, count)                                                   \
@@ -300,10 +340,20 @@ static size_t max_mapped(const cpl_stack *stack, const cpl_object *object)
     }
 
 const cpl_object cpl_rpdo_communication_object =
-    COMMUNICATION(RPDO_COMMUNICATION, "RPDO communication parameter", CPL_RECEIVE, rpdo_count);
+    COMMUNICATION(RPDO_COMMUNICATION, "RPDO communication parameter", CPL_RECEIVE, rpdo_count,
+                  INHIBIT_TIME(CPL_RECEIVE), COMPATIBILITY(CPL_RECEIVE), EVENT_TIMER(CPL_RECEIVE));
+const cpl_object cpl_rpdo_communication_v42_object =
+    COMMUNICATION(RPDO_COMMUNICATION, "RPDO communication parameter", CPL_RECEIVE, rpdo_count, {0},
+                  {0}, EVENT_TIMER(CPL_RECEIVE));
 const cpl_object cpl_rpdo_mapping_object =
     MAPPING(RPDO_MAPPING, "RPDO mapping parameter", CPL_RECEIVE, rpdo_count);
-const cpl_object cpl_tpdo_communication_object =
-    COMMUNICATION(TPDO_COMMUNICATION, "TPDO communication parameter", CPL_TRANSMIT, tpdo_count);
+const cpl_object cpl_tpdo_communication_object = COMMUNICATION(
+    TPDO_COMMUNICATION, "TPDO communication parameter", CPL_TRANSMIT, tpdo_count,
+    INHIBIT_TIME(CPL_TRANSMIT), COMPATIBILITY(CPL_TRANSMIT), EVENT_TIMER(CPL_TRANSMIT));
+const cpl_object cpl_tpdo_communication_v42_object =
+    COMMUNICATION(TPDO_COMMUNICATION, "TPDO communication parameter", CPL_TRANSMIT, tpdo_count,
+                  INHIBIT_TIME(CPL_TRANSMIT), {0}, EVENT_TIMER(CPL_TRANSMIT),
+                  {"SYNC start value", CPL_UNSIGNED8, CPL_RW,
+                   .offset = AT(CPL_TRANSMIT, sync_start), .write = write_sync_start});
 const cpl_object cpl_tpdo_mapping_object =
     MAPPING(TPDO_MAPPING, "TPDO mapping parameter", CPL_TRANSMIT, tpdo_count);

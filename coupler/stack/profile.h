@@ -17,7 +17,7 @@ typedef enum cpl_nmt_state {
 
 typedef enum cpl_fault {
     CPL_FAULT_LIFE_GUARDING,
-    CPL_FAULT_HEARTBEAT,
+    CPL_FAULT_HEARTBEAT, /* its detail is the consumer, from 0 */
     CPL_FAULT_SYNC,
     CPL_FAULT_RPDO_LENGTH, /* its detail is the received length, and the mapped one above it */
     CPL_FAULT_RPDO_TIMEOUT,
@@ -83,18 +83,30 @@ typedef struct cpl_storage {
     void (*load)(cpl_stack *stack, const cpl_store_image *image);
 } cpl_storage;
 
+typedef struct cpl_sdo_options {
+    bool block_transfer;
+    uint64_t timeout_ns; /* 0 for none */
+
+    /* Needed for fields with a `capacity`: room for the largest, apart for each server. */
+    uint8_t *(*buffer)(cpl_stack *stack, size_t server);
+} cpl_sdo_options;
+
 typedef struct cpl_profile {
     cpl_identity identity;
     const cpl_object *const *objects; /* by rising index, then NULL */
     cpl_delays delays;
     cpl_storage storage;
+    cpl_sdo_options sdo;
+    bool sync_producer;
+    bool dummy_mapping;
+    bool lss; /* also adds the factory's node-ID to the serial number, to tell nodes apart */
 
     uint8_t rpdo_count; /* up to CPL_MAX_PDOS */
     uint8_t tpdo_count;
     uint32_t sync_cob_id;
     uint16_t sync_watchdog_percent; /* of the communication cycle period */
     cpl_abort unused_history_abort; /* for reading 1003h beyond its count */
-    uint32_t fatal_faults;          /* the faults that end Operational */
+    uint32_t fatal_faults;          /* the faults that 1029h acts on */
     uint32_t faults_cleared_by_start;
     uint32_t optional_faults;
 
@@ -115,6 +127,9 @@ typedef struct cpl_profile {
 
     /* The report that `fault` has come or gone. `faults` are those present now. */
     cpl_emergency (*emergency)(cpl_fault fault, uint32_t faults, uint16_t detail);
+
+    /* Optional. Called when an entry's value has gone into a TPDO or an SDO upload. */
+    void (*was_read)(cpl_stack *stack, const cpl_entry *entry, bool by_pdo);
 } cpl_profile;
 
 #endif

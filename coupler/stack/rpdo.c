@@ -1,27 +1,37 @@
 /* Receiving PDOs, and watching that they come whole and in time. */
 #include "coupler/stack/services.h"
 
-/* The length fault lasts while the last frame of any RPDO was too short. */
-static void forgive_length(cpl_stack *stack, cpl_pdo *pdo)
+/* A fault lasts while any RPDO has it. */
+static void forgive(cpl_stack *stack, cpl_pdo *pdo, cpl_fault fault)
 {
-    if (!pdo->too_short) {
+    if ((pdo->faults & CPL_FAULT_BIT(fault)) == 0) {
         return;
     }
-    pdo->too_short = false;
+    pdo->faults &= ~CPL_FAULT_BIT(fault);
     for (size_t i = 0; i < stack->profile->rpdo_count; i++) {
-        if (stack->pdos[CPL_RECEIVE][i].too_short) {
+        if ((stack->pdos[CPL_RECEIVE][i].faults & CPL_FAULT_BIT(fault)) != 0) {
             return;
         }
     }
-    cpl_clear(stack, CPL_FAULT_RPDO_LENGTH);
+    cpl_clear(stack, fault);
+}
+
+/* The next reception starts it. */
+void cpl_rpdo_restart_timer(cpl_stack *stack, cpl_pdo *pdo)
+{
+    pdo->timer_ns = CV_NEVER;
+    if (stack->state == CPL_OPERATIONAL) {
+        forgive(stack, pdo, CPL_FAULT_RPDO_TIMEOUT);
+    }
 }
 
 void cpl_rpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
 {
     pdo->pending = false;
-    pdo->timer_ns = CV_NEVER;
+    cpl_rpdo_restart_timer(stack, pdo);
     if (stack->state == CPL_OPERATIONAL) {
-        forgive_length(stack, pdo);
+        forgive(stack, pdo, CPL_FAULT_RPDO_LENGTH);
+        forgive(stack, pdo, CPL_FAULT_RPDO_EXCESS);
     }
 }
 
@@ -29,28 +39,45 @@ static void apply(cpl_stack *stack, const cpl_pdo *pdo, const uint8_t *data)
 {
     for (size_t i = 0; i < pdo->mapped_count; i++) {
         const size_t size = cpl_size_of(&pdo->mapped[i]);
-        cpl_write(stack, &pdo->mapped[i], cpl_unpack(data, size));
+        const bool is_dummy = pdo->mapped[i].object == NULL;
+        if (!is_dummy) {
+            cpl_write(stack, &pdo->mapped[i], cpl_unpack(data, size));
+        }
         data += size;
     }
 }
 
+/* False for a frame that is too short to be used. */
+static bool check_length(cpl_stack *stack, cpl_pdo *pdo, uint8_t length)
+{
+    const uint16_t detail = (uint16_t)(length | pdo->length << 8U);
+    if (length < pdo->length) {
+        pdo->faults |= CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH);
+        cpl_raise(stack, CPL_FAULT_RPDO_LENGTH, detail);
+        return false;
+    }
+    forgive(stack, pdo, CPL_FAULT_RPDO_LENGTH);
+    if (length == pdo->length) {
+        forgive(stack, pdo, CPL_FAULT_RPDO_EXCESS);
+    } else if (cpl_raise_optional(stack, CPL_FAULT_RPDO_EXCESS, detail)) {
+        pdo->faults |= CPL_FAULT_BIT(CPL_FAULT_RPDO_EXCESS);
+    }
+    return true;
+}
+
 void cpl_rpdo_receive(cpl_stack *stack, cpl_pdo *pdo, const cv_frame *frame)
 {
-    if (frame->length < pdo->length) {
-        pdo->too_short = true;
-        cpl_raise(stack, CPL_FAULT_RPDO_LENGTH, (uint16_t)(frame->length | pdo->length << 8U));
+    if (!check_length(stack, pdo, frame->length)) {
         return;
     }
-    forgive_length(stack, pdo);
+    forgive(stack, pdo, CPL_FAULT_RPDO_TIMEOUT);
     pdo->timer_ns = cpl_timer(stack, pdo->event_timer_ms * CPL_MS);
     if (pdo->transmission_type > CPL_TYPE_LAST_CYCLIC) {
         apply(stack, pdo, frame->data);
-        return;
+    } else if (!stack->sync.window_closed) {
+        cpl_copy(pdo->latched, frame->data, pdo->length);
+        pdo->pending = true;
     }
-    for (size_t i = 0; i < pdo->length; i++) {
-        pdo->latched[i] = frame->data[i];
-    }
-    pdo->pending = true;
 }
 
 void cpl_rpdo_sync(cpl_stack *stack)
@@ -70,6 +97,7 @@ void cpl_rpdo_advance(cpl_stack *stack)
         cpl_pdo *pdo = &stack->pdos[CPL_RECEIVE][i];
         if (cpl_is_due(stack, pdo->timer_ns)) {
             pdo->timer_ns = CV_NEVER;
+            pdo->faults |= CPL_FAULT_BIT(CPL_FAULT_RPDO_TIMEOUT);
             cpl_raise(stack, CPL_FAULT_RPDO_TIMEOUT, 0);
         }
     }

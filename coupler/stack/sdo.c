@@ -1,6 +1,5 @@
-/* The SDO server: expedited and segmented transfers. */
-#include "coupler/base/text.h"
-#include "coupler/stack/services.h"
+/* The SDO servers: expedited and segmented transfers, aborts and the time-out. */
+#include "coupler/stack/sdo.h"
 
 /* The client's command specifiers. */
 enum {
@@ -22,230 +21,299 @@ enum {
 #define DOWNLOAD_SEGMENT_RESPONSE 0x20U
 #define UPLOAD_RESPONSE 0x40U
 #define DOWNLOAD_RESPONSE 0x60U
-#define ABORT_RESPONSE 0x80U
+#define ABORT 0x80U
 
 enum {
     MULTIPLEXER_BYTES = 3,
-    DATA_AT = 4,
     EXPEDITED_BYTES = 4,
-    SEGMENT_BYTES = 7,
-    FRAME_BYTES = 8,
 };
 
-void cpl_sdo_reset(cpl_stack *stack)
+static void end_transfer(cpl_sdo_transfer *transfer)
 {
-    stack->sdo = (cpl_sdo_server){.phase = CPL_SDO_IDLE};
+    *transfer = (cpl_sdo_transfer){.phase = CPL_SDO_IDLE, .timeout_ns = CV_NEVER};
 }
 
-/* Starts afresh on the entry that the request names; a transfer under way is dropped. */
-static void address(cpl_stack *stack, const uint8_t *request)
+void cpl_sdo_cancel(cpl_stack *stack, cpl_sdo_server *server)
 {
-    cpl_sdo_reset(stack);
-    stack->sdo.multiplexer = (uint32_t)cpl_unpack(&request[1], MULTIPLEXER_BYTES);
+    end_transfer(&server->transfer);
+    cpl_withdraw(stack, cpl_sdo_source(stack, server));
 }
 
-static cpl_abort initiate(cpl_stack *stack, const uint8_t *request, uint8_t *response)
+bool cpl_sdo_send(cpl_stack *stack, cpl_sdo_server *server, const uint8_t *data, uint64_t delay_ns)
 {
-    address(stack, request);
-    cpl_pack(&response[1], MULTIPLEXER_BYTES, stack->sdo.multiplexer);
-    cpl_entry entry;
-    const cpl_abort abort = cpl_find(stack, (uint16_t)stack->sdo.multiplexer, request[3], &entry);
+    cv_frame frame = {.id = server->channel.response_cob_id & CPL_COB_ID_IDENTIFIER,
+                      .length = CPL_SDO_FRAME_BYTES};
+    cpl_copy(frame.data, data, CPL_SDO_FRAME_BYTES);
+    if (server->transfer.phase != CPL_SDO_IDLE) {
+        server->transfer.timeout_ns = cpl_timer(stack, stack->profile->sdo.timeout_ns);
+    }
+    return cpl_send(stack, cpl_sdo_source(stack, server), &frame, delay_ns);
+}
+
+static void send_abort(cpl_stack *stack, cpl_sdo_server *server, cpl_abort abort)
+{
+    uint8_t data[CPL_SDO_FRAME_BYTES] = {ABORT};
+    cpl_pack(&data[1], MULTIPLEXER_BYTES, server->transfer.multiplexer);
+    cpl_pack(&data[CPL_SDO_DATA_AT], 4, abort);
+    end_transfer(&server->transfer);
+    cpl_sdo_send(stack, server, data, stack->profile->delays.sdo_ns);
+}
+
+static void address(cpl_sdo_exchange *exchange)
+{
+    end_transfer(exchange->transfer);
+    exchange->transfer->multiplexer =
+        (uint32_t)cpl_unpack(&exchange->request[1], MULTIPLEXER_BYTES);
+    cpl_copy(&exchange->response[1], &exchange->request[1], MULTIPLEXER_BYTES);
+}
+
+static cpl_abort begin(cpl_sdo_exchange *exchange)
+{
+    cpl_stack *stack = exchange->stack;
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    address(exchange);
+    const cpl_abort abort =
+        cpl_find(stack, (uint16_t)transfer->multiplexer, exchange->request[3], &transfer->entry);
+    transfer->buffer =
+        abort == CPL_OK && transfer->entry.field->capacity != 0
+            ? stack->profile->sdo.buffer(stack, (size_t)(exchange->server - stack->sdo))
+            : transfer->number;
+    return abort;
+}
+
+cpl_abort cpl_sdo_begin_download(cpl_sdo_exchange *exchange, bool announces_size)
+{
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    const cpl_abort abort = begin(exchange);
+    if (abort != CPL_OK) {
+        return abort;
+    }
+    if (!cpl_is_writable(&transfer->entry)) {
+        return CPL_ABORT_READ_ONLY;
+    }
+    transfer->sized = announces_size;
+    transfer->size = announces_size
+                         ? (size_t)cpl_unpack(&exchange->request[CPL_SDO_DATA_AT], 4)
+                         : cpl_size_of(&transfer->entry) + transfer->entry.field->capacity;
+    return cpl_check_size(&transfer->entry, transfer->size);
+}
+
+cpl_abort cpl_sdo_check_end(const cpl_sdo_transfer *transfer, size_t size)
+{
+    if (size > transfer->size) {
+        return CPL_ABORT_TOO_LONG;
+    }
+    return transfer->sized && size < transfer->size ? CPL_ABORT_TOO_SHORT : CPL_OK;
+}
+
+cpl_abort cpl_sdo_commit(cpl_sdo_exchange *exchange, size_t size)
+{
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    transfer->phase = CPL_SDO_IDLE;
+    cpl_abort abort = cpl_sdo_check_end(transfer, size);
     if (abort == CPL_OK) {
-        stack->sdo.entry = entry;
+        abort = cpl_write_bytes(exchange->stack, &transfer->entry, transfer->buffer, size);
+    }
+    if (abort == CPL_OK) {
+        cpl_parameters_written(exchange->stack, &transfer->entry);
     }
     return abort;
 }
 
-static cpl_abort check_length(size_t offered, size_t needed)
+static cpl_abort initiate_download(cpl_sdo_exchange *exchange)
 {
-    if (offered == needed) {
-        return CPL_OK;
-    }
-    return offered > needed ? CPL_ABORT_TOO_LONG : CPL_ABORT_TOO_SHORT;
-}
-
-static cpl_abort commit(cpl_stack *stack, const uint8_t *bytes, size_t count)
-{
-    cpl_sdo_server *sdo = &stack->sdo;
-    const cpl_abort abort = check_length(count, sdo->size);
-    return abort != CPL_OK ? abort : cpl_write(stack, &sdo->entry, cpl_unpack(bytes, count));
-}
-
-static cpl_abort initiate_download(cpl_stack *stack, const uint8_t *request, uint8_t *response)
-{
-    cpl_sdo_server *sdo = &stack->sdo;
-    const cpl_abort abort = initiate(stack, request, response);
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    const uint8_t command = exchange->request[0];
+    const bool sized = (command & SIZE_INDICATED) != 0;
+    const bool expedited = (command & EXPEDITED) != 0;
+    const cpl_abort abort = cpl_sdo_begin_download(exchange, sized && !expedited);
     if (abort != CPL_OK) {
         return abort;
     }
-    if (!cpl_is_writable(&sdo->entry)) {
-        return CPL_ABORT_READ_ONLY;
+    exchange->response[0] = DOWNLOAD_RESPONSE;
+    transfer->phase = CPL_SDO_DOWNLOADING;
+    if (!expedited) {
+        return CPL_OK;
     }
-    response[0] = DOWNLOAD_RESPONSE;
-    sdo->size = cpl_size_of(&sdo->entry);
-    const bool sized = (request[0] & SIZE_INDICATED) != 0;
-    if ((request[0] & EXPEDITED) != 0) {
-        const size_t count = EXPEDITED_BYTES - (sized ? (request[0] >> 2U) & 3U : 0);
-        return commit(stack, &request[DATA_AT], sized ? count : cpl_min(count, sdo->size));
-    }
-    sdo->phase = CPL_SDO_DOWNLOADING;
-    return sized ? check_length((size_t)cpl_unpack(&request[DATA_AT], 4), sdo->size) : CPL_OK;
+    const size_t fitting = cpl_min(EXPEDITED_BYTES, transfer->size);
+    cpl_copy(transfer->buffer, &exchange->request[CPL_SDO_DATA_AT], fitting);
+    return cpl_sdo_commit(exchange, sized ? EXPEDITED_BYTES - ((command >> 2U) & 3U) : fitting);
 }
 
 /* Checks that a segment is the expected one, and gives its toggle bit to the response. */
-static cpl_abort next_segment(cpl_sdo_server *sdo, cpl_sdo_phase phase, const uint8_t *request,
-                              uint8_t *response)
+static cpl_abort next_segment(cpl_sdo_exchange *exchange, cpl_sdo_phase phase)
 {
-    if (sdo->phase != phase) {
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    if (transfer->phase != phase) {
         return CPL_ABORT_COMMAND;
     }
-    if ((request[0] & TOGGLE) != sdo->toggle) {
+    if ((exchange->request[0] & TOGGLE) != transfer->toggle) {
         return CPL_ABORT_TOGGLE;
     }
-    response[0] = sdo->toggle;
-    sdo->toggle ^= TOGGLE;
+    exchange->response[0] = transfer->toggle;
+    transfer->toggle ^= TOGGLE;
     return CPL_OK;
 }
 
-static cpl_abort download_segment(cpl_stack *stack, const uint8_t *request, uint8_t *response)
+static cpl_abort download_segment(cpl_sdo_exchange *exchange)
 {
-    cpl_sdo_server *sdo = &stack->sdo;
-    const cpl_abort abort = next_segment(sdo, CPL_SDO_DOWNLOADING, request, response);
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    const uint8_t command = exchange->request[0];
+    const cpl_abort abort = next_segment(exchange, CPL_SDO_DOWNLOADING);
     if (abort != CPL_OK) {
         return abort;
     }
-    const size_t count = SEGMENT_BYTES - ((request[0] >> 1U) & 7U);
-    if (count > sdo->size - sdo->done) {
+    const size_t count = CPL_SDO_SEGMENT_BYTES - ((command >> 1U) & 7U);
+    if (count > transfer->size - transfer->done) {
         return CPL_ABORT_TOO_LONG;
     }
-    for (size_t i = 0; i < count; i++) {
-        sdo->number[sdo->done++] = request[1 + i];
-    }
-    response[0] |= DOWNLOAD_SEGMENT_RESPONSE;
-    if ((request[0] & LAST_SEGMENT) == 0) {
-        return CPL_OK;
-    }
-    sdo->phase = CPL_SDO_IDLE;
-    return commit(stack, sdo->number, sdo->done);
+    cpl_copy(&transfer->buffer[transfer->done], &exchange->request[1], count);
+    transfer->done += count;
+    exchange->response[0] |= DOWNLOAD_SEGMENT_RESPONSE;
+    return (command & LAST_SEGMENT) != 0 ? cpl_sdo_commit(exchange, transfer->done) : CPL_OK;
 }
 
-static cpl_abort load(cpl_stack *stack)
+cpl_abort cpl_sdo_begin_upload(cpl_sdo_exchange *exchange)
 {
-    cpl_sdo_server *sdo = &stack->sdo;
-    if (sdo->entry.field->text != NULL) {
-        const char *text = sdo->entry.field->text(stack);
-        sdo->source = (const uint8_t *)text;
-        sdo->size = cpl_text_length(text);
-        return CPL_OK;
+    cpl_stack *stack = exchange->stack;
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    cpl_abort abort = begin(exchange);
+    if (abort != CPL_OK) {
+        return abort;
     }
-    uint64_t value = 0;
-    const cpl_abort abort = cpl_read(stack, &sdo->entry, &value);
-    sdo->source = sdo->number;
-    sdo->size = cpl_size_of(&sdo->entry);
-    cpl_pack(sdo->number, sdo->size, value);
+    if (transfer->entry.field->access == CPL_WO) {
+        return CPL_ABORT_WRITE_ONLY;
+    }
+    abort = cpl_read_bytes(stack, &transfer->entry, transfer->number, &transfer->source,
+                           &transfer->size);
+    /* The other server may write the entry meanwhile. */
+    if (transfer->entry.field->capacity != 0) {
+        cpl_copy(transfer->buffer, transfer->source, transfer->size);
+        transfer->source = transfer->buffer;
+    }
+    if (abort == CPL_OK && stack->profile->was_read != NULL) {
+        stack->profile->was_read(stack, &transfer->entry, false);
+    }
     return abort;
 }
 
 /* Fills the room with the upload's next bytes, and returns how much of it stays unused. */
-static size_t take(cpl_sdo_server *sdo, uint8_t *bytes, size_t room)
+static size_t take(cpl_sdo_transfer *transfer, uint8_t *bytes, size_t room)
 {
-    const size_t count = cpl_min(room, sdo->size - sdo->done);
-    for (size_t i = 0; i < count; i++) {
-        bytes[i] = sdo->source[sdo->done++];
-    }
+    const size_t count = cpl_min(room, transfer->size - transfer->done);
+    cpl_copy(bytes, &transfer->source[transfer->done], count);
+    transfer->done += count;
     return room - count;
 }
 
-static cpl_abort initiate_upload(cpl_stack *stack, const uint8_t *request, uint8_t *response)
+void cpl_sdo_offer_upload(cpl_sdo_exchange *exchange)
 {
-    cpl_sdo_server *sdo = &stack->sdo;
-    cpl_abort abort = initiate(stack, request, response);
-    abort = abort != CPL_OK ? abort : load(stack);
-    if (abort != CPL_OK) {
-        return abort;
-    }
-    response[0] = UPLOAD_RESPONSE | SIZE_INDICATED;
-    if (sdo->size > 0 && sdo->size <= EXPEDITED_BYTES) {
-        response[0] |= (uint8_t)(EXPEDITED | take(sdo, &response[DATA_AT], EXPEDITED_BYTES) << 2U);
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    uint8_t *data = &exchange->response[CPL_SDO_DATA_AT];
+    exchange->response[0] = UPLOAD_RESPONSE | SIZE_INDICATED;
+    if (transfer->size > 0 && transfer->size <= EXPEDITED_BYTES) {
+        exchange->response[0] |= (uint8_t)(EXPEDITED | take(transfer, data, EXPEDITED_BYTES) << 2U);
     } else {
-        sdo->phase = CPL_SDO_UPLOADING;
-        cpl_pack(&response[DATA_AT], 4, sdo->size);
+        transfer->phase = CPL_SDO_UPLOADING;
+        cpl_pack(data, 4, transfer->size);
     }
-    return CPL_OK;
 }
 
-static cpl_abort upload_segment(cpl_stack *stack, const uint8_t *request, uint8_t *response)
+static cpl_abort initiate_upload(cpl_sdo_exchange *exchange)
 {
-    cpl_sdo_server *sdo = &stack->sdo;
-    const cpl_abort abort = next_segment(sdo, CPL_SDO_UPLOADING, request, response);
+    const cpl_abort abort = cpl_sdo_begin_upload(exchange);
+    if (abort == CPL_OK) {
+        cpl_sdo_offer_upload(exchange);
+    }
+    return abort;
+}
+
+static cpl_abort upload_segment(cpl_sdo_exchange *exchange)
+{
+    cpl_sdo_transfer *transfer = exchange->transfer;
+    uint8_t *response = exchange->response;
+    const cpl_abort abort = next_segment(exchange, CPL_SDO_UPLOADING);
     if (abort != CPL_OK) {
         return abort;
     }
-    response[0] |= (uint8_t)(take(sdo, &response[1], SEGMENT_BYTES) << 1U);
-    if (sdo->done == sdo->size) {
+    response[0] |= (uint8_t)(take(transfer, &response[1], CPL_SDO_SEGMENT_BYTES) << 1U);
+    if (transfer->done == transfer->size) {
         response[0] |= LAST_SEGMENT;
-        sdo->phase = CPL_SDO_IDLE;
+        transfer->phase = CPL_SDO_IDLE;
     }
     return CPL_OK;
 }
 
-static cpl_abort serve(cpl_stack *stack, const uint8_t *request, uint8_t *response)
+static cpl_abort serve(cpl_sdo_exchange *exchange)
 {
-    switch (request[0] >> SPECIFIER_SHIFT) {
+    const unsigned specifier = exchange->request[0] >> SPECIFIER_SHIFT;
+    /* Inside a block the first byte is a sequence number, which is never 0. */
+    if (exchange->transfer->phase == CPL_SDO_BLOCK_RECEIVING && exchange->request[0] != ABORT) {
+        return cpl_sdo_block_segment(exchange);
+    }
+    switch (specifier) {
     case INITIATE_DOWNLOAD:
-        return initiate_download(stack, request, response);
+        return initiate_download(exchange);
     case DOWNLOAD_SEGMENT:
-        return download_segment(stack, request, response);
+        return download_segment(exchange);
     case INITIATE_UPLOAD:
-        return initiate_upload(stack, request, response);
+        return initiate_upload(exchange);
     case UPLOAD_SEGMENT:
-        return upload_segment(stack, request, response);
+        return upload_segment(exchange);
+    case ABORT_TRANSFER:
+        exchange->transfer->phase = CPL_SDO_IDLE;
+        exchange->silent = true;
+        return CPL_OK;
     case BLOCK_UPLOAD:
     case BLOCK_DOWNLOAD:
-        address(stack, request);
+        if (exchange->stack->profile->sdo.block_transfer) {
+            return specifier == BLOCK_UPLOAD ? cpl_sdo_block_upload(exchange)
+                                             : cpl_sdo_block_download(exchange);
+        }
+        address(exchange);
         return CPL_ABORT_COMMAND;
     default:
-        if (stack->sdo.phase == CPL_SDO_IDLE) {
-            address(stack, request);
+        if (exchange->transfer->phase == CPL_SDO_IDLE) {
+            address(exchange);
         }
         return CPL_ABORT_COMMAND;
     }
 }
 
-void cpl_sdo_receive(cpl_stack *stack, const cv_frame *frame)
+void cpl_sdo_receive(cpl_stack *stack, cpl_sdo_server *server, const cv_frame *frame)
 {
-    if (frame->length != FRAME_BYTES) {
+    cpl_sdo_transfer *transfer = &server->transfer;
+    if (frame->length != CPL_SDO_FRAME_BYTES) {
         return;
     }
-    if (frame->data[0] >> SPECIFIER_SHIFT == ABORT_TRANSFER) {
-        cpl_sdo_reset(stack);
-        return;
+    if (transfer->phase == CPL_SDO_BLOCK_SENDING) {
+        cpl_withdraw(stack, cpl_sdo_source(stack, server));
     }
-    cv_frame response = {.id = CPL_SDO_RESPONSE_BASE + stack->node_id, .length = FRAME_BYTES};
-    const cpl_abort abort = serve(stack, frame->data, response.data);
+    cpl_sdo_exchange exchange = {
+        .stack = stack, .server = server, .transfer = transfer, .request = frame->data};
+    const cpl_abort abort = serve(&exchange);
     if (abort != CPL_OK) {
-        response.data[0] = ABORT_RESPONSE;
-        cpl_pack(&response.data[1], MULTIPLEXER_BYTES, stack->sdo.multiplexer);
-        cpl_pack(&response.data[DATA_AT], 4, abort);
+        send_abort(stack, server, abort);
+        return;
     }
-    if (abort != CPL_OK || stack->sdo.phase == CPL_SDO_IDLE) {
-        cpl_sdo_reset(stack);
+    if (transfer->phase == CPL_SDO_IDLE) {
+        end_transfer(transfer);
+    } else {
+        transfer->timeout_ns = cpl_timer(stack, stack->profile->sdo.timeout_ns);
     }
-    cpl_send(stack, CPL_FROM_SDO, &response, stack->profile->delays.sdo_ns);
+    if (!exchange.silent) {
+        cpl_sdo_send(stack, server, exchange.response, stack->profile->delays.sdo_ns);
+    }
 }
 
-static cpl_abort read_cob_id(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value)
+void cpl_sdo_advance(cpl_stack *stack)
 {
-    *value = (entry->sub == 1 ? CPL_SDO_REQUEST_BASE : CPL_SDO_RESPONSE_BASE) + stack->node_id;
-    return CPL_OK;
+    for (size_t i = 0; i < CPL_SDO_SERVERS; i++) {
+        cpl_sdo_server *server = &stack->sdo[i];
+        if (cpl_is_due(stack, server->transfer.timeout_ns)) {
+            send_abort(stack, server, CPL_ABORT_TIMEOUT);
+        } else if (server->transfer.phase == CPL_SDO_BLOCK_SENDING) {
+            cpl_sdo_block_advance(stack, server);
+        }
+    }
 }
-
-const cpl_object cpl_sdo_server_object = {
-    .index = 0x1200,
-    .code = CPL_RECORD,
-    .name = "SDO server parameter",
-    CPL_FIELDS(
-        CPL_HIGHEST_SUB_FIELD,
-        {"COB-ID client to server", CPL_UNSIGNED32, CPL_RO, CPL_PLUS_NODE_ID, .read = read_cob_id},
-        {"COB-ID server to client", CPL_UNSIGNED32, CPL_RO, CPL_PLUS_NODE_ID, .read = read_cob_id}),
-};

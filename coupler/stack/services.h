@@ -17,6 +17,9 @@
 #define CPL_SDO_REQUEST_BASE 0x600U
 #define CPL_ERROR_CONTROL_BASE 0x700U
 
+#define CPL_LSS_REQUEST_ID 0x7E5U
+#define CPL_INHIBIT_UNIT_NS (100 * CPL_US)
+
 #define CPL_COB_ID_INVALID 0x80000000U
 #define CPL_COB_ID_BIT_30 0x40000000U /* of a PDO: no RTR; of SYNC: producer */
 #define CPL_COB_ID_IDENTIFIER 0x000007FFU
@@ -68,23 +71,35 @@ static inline bool cpl_pdo_is_active(const cpl_stack *stack, const cpl_pdo *pdo)
     return stack->state == CPL_OPERATIONAL && cpl_is_valid(pdo->cob_id) && pdo->mapped_count > 0;
 }
 
+/* Mapping is by bytes, which leaves BOOLEAN out. */
+static inline bool cpl_has_dummy(const cpl_profile *profile, unsigned type)
+{
+    return profile->dummy_mapping && type >= CPL_INTEGER8 && type <= CPL_UNSIGNED32;
+}
+
 /* Whether a COB-ID has 11 bits and stays clear of the identifiers that CiA 301 restricts. */
 bool cpl_is_usable_cob_id(uint32_t cob_id);
 
 /* For a COB-ID with a valid bit: the identifier may change only while the object is invalid. */
 bool cpl_may_replace_cob_id(uint32_t present, uint32_t wanted);
 
+/* The vendor-ID, the product code, the revision and the serial number, from 0. */
+uint32_t cpl_identity_part(const cpl_stack *stack, size_t part);
+
 /* False if the queue is full: the frame is lost. */
 bool cpl_send(cpl_stack *stack, size_t source, const cv_frame *frame, uint64_t delay_ns);
+size_t cpl_count_waiting(const cpl_stack *stack, size_t source);
 bool cpl_is_sending(const cpl_stack *stack, size_t source);
 
 /* Drops the frames of one source, except one that the controller already has. */
 void cpl_withdraw(cpl_stack *stack, size_t source);
-void cpl_transmitter_sent(cpl_stack *stack);
+void cpl_transmitter_sent(cpl_stack *stack, const cv_frame *frame);
 void cpl_transmitter_advance(cpl_stack *stack);
 
 cpl_store_status cpl_read_memory(const cpl_stack *stack, cpl_store_image *image);
 void cpl_load_parameters(cpl_stack *stack, const cpl_store_image *image, unsigned groups);
+void cpl_parameters_reset(cpl_stack *stack);
+void cpl_parameters_written(cpl_stack *stack, const cpl_entry *entry);
 
 void cpl_nmt_reset_node(cpl_stack *stack, uint64_t duration_ns);
 void cpl_nmt_reset_communication(cpl_stack *stack);
@@ -96,7 +111,9 @@ void cpl_nmt_advance(cpl_stack *stack);
 bool cpl_nmt_send_state(cpl_stack *stack, uint8_t toggle, uint64_t delay_ns);
 
 void cpl_sdo_reset(cpl_stack *stack);
-void cpl_sdo_receive(cpl_stack *stack, const cv_frame *frame);
+void cpl_sdo_cancel(cpl_stack *stack, cpl_sdo_server *server);
+void cpl_sdo_receive(cpl_stack *stack, cpl_sdo_server *server, const cv_frame *frame);
+void cpl_sdo_advance(cpl_stack *stack);
 
 void cpl_pdo_reset(cpl_stack *stack);
 void cpl_pdo_resume(cpl_stack *stack);
@@ -105,6 +122,7 @@ void cpl_pdo_receive(cpl_stack *stack, const cv_frame *frame);
 
 /* `restart` forgets what a PDO was doing, after its parameters or the NMT state have changed. */
 void cpl_rpdo_restart(cpl_stack *stack, cpl_pdo *pdo);
+void cpl_rpdo_restart_timer(cpl_stack *stack, cpl_pdo *pdo);
 void cpl_rpdo_receive(cpl_stack *stack, cpl_pdo *pdo, const cv_frame *frame);
 void cpl_rpdo_sync(cpl_stack *stack);
 void cpl_rpdo_advance(cpl_stack *stack);
@@ -114,13 +132,25 @@ void cpl_tpdo_restart_timer(cpl_stack *stack, cpl_pdo *pdo);
 void cpl_tpdo_announce(cpl_stack *stack, cpl_pdo *pdo);
 void cpl_tpdo_request(cpl_stack *stack, cpl_pdo *pdo);
 void cpl_tpdo_sent(cpl_stack *stack, cpl_pdo *pdo);
-void cpl_tpdo_sync(cpl_stack *stack);
+void cpl_tpdo_sync(cpl_stack *stack, uint8_t counter); /* 0 for a SYNC without one */
+void cpl_tpdo_close_window(cpl_stack *stack);
 void cpl_tpdo_advance(cpl_stack *stack);
 
 void cpl_sync_reset(cpl_stack *stack);
 void cpl_sync_disarm(cpl_stack *stack);
-void cpl_sync_receive(cpl_stack *stack);
+void cpl_sync_resume(cpl_stack *stack);
+void cpl_sync_receive(cpl_stack *stack, const cv_frame *frame);
 void cpl_sync_advance(cpl_stack *stack);
+
+void cpl_time_reset(cpl_stack *stack);
+void cpl_time_resume(cpl_stack *stack);
+bool cpl_time_receive(cpl_stack *stack, const cv_frame *frame); /* false unless it consumes */
+void cpl_time_advance(cpl_stack *stack);
+
+void cpl_lss_load(cpl_stack *stack, const cpl_store_image *image);
+void cpl_lss_reset(cpl_stack *stack);
+void cpl_lss_receive(cpl_stack *stack, const cv_frame *frame);
+void cpl_lss_advance(cpl_stack *stack);
 
 void cpl_guarding_reset(cpl_stack *stack);
 void cpl_guarding_reconfigure(cpl_stack *stack);
@@ -133,6 +163,9 @@ void cpl_heartbeat_receive(cpl_stack *stack, const cv_frame *frame);
 void cpl_heartbeat_advance(cpl_stack *stack);
 
 void cpl_emcy_reset(cpl_stack *stack);
-void cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail);
+uint64_t cpl_emcy_inhibited_until_ns(const cpl_stack *stack);
+
+/* False if the profile does without that fault. */
+bool cpl_raise_optional(cpl_stack *stack, cpl_fault fault, uint16_t detail);
 
 #endif

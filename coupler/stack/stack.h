@@ -11,6 +11,10 @@ enum {
     CPL_MAX_MAPPED = 8,
     CPL_PDO_BYTES = 8,
     CPL_HISTORY_LENGTH = 10,
+    CPL_MAX_CONSUMERS = 8,
+    CPL_SDO_SERVERS = 2,
+    CPL_HIGHEST_NODE_ID = 127,
+    CPL_NO_NODE_ID = 0xFF, /* the node waits for LSS to give it one */
     CPL_QUEUE_LENGTH = 48,
     CPL_IDENTIFIER_COUNT = 0x800,
 };
@@ -25,6 +29,10 @@ enum {
     CPL_FROM_BOOT_UP,
     CPL_FROM_ERROR_CONTROL,
     CPL_FROM_SDO,
+    CPL_FROM_SECOND_SDO,
+    CPL_FROM_SYNC,
+    CPL_FROM_TIME,
+    CPL_FROM_LSS,
     CPL_FROM_EMCY,
     CPL_FROM_TPDO,
 };
@@ -40,23 +48,46 @@ typedef struct cpl_transmitter {
     size_t queued;
     bool busy; /* the controller holds a frame of `busy_source` */
     size_t busy_source;
+    uint64_t muted_until_ns; /* in the past, unless the bit rate is changing */
 } cpl_transmitter;
 
 typedef enum cpl_sdo_phase {
     CPL_SDO_IDLE,
     CPL_SDO_DOWNLOADING,
     CPL_SDO_UPLOADING,
+    CPL_SDO_BLOCK_RECEIVING,
+    CPL_SDO_BLOCK_RECEIVED, /* the last segment is there */
+    CPL_SDO_BLOCK_OFFERED,
+    CPL_SDO_BLOCK_SENDING, /* until the block is acknowledged */
+    CPL_SDO_BLOCK_SENT,
 } cpl_sdo_phase;
 
-typedef struct cpl_sdo_server {
+typedef struct cpl_sdo_transfer {
     cpl_sdo_phase phase;
     uint32_t multiplexer; /* the index, and the sub-index above it */
     cpl_entry entry;
     uint8_t toggle;
+    uint8_t sequence; /* the segments of this block so far */
+    uint8_t block_size;
+    bool with_crc;
+    bool sized; /* the download must reach `size`, which is otherwise its limit */
     size_t size;
     size_t done;
+    uint64_t timeout_ns;
     const uint8_t *source; /* of an upload */
+    uint8_t *buffer;       /* of a download: `number`, or the profile's */
     uint8_t number[8];
+} cpl_sdo_transfer;
+
+typedef struct cpl_sdo_channel {
+    uint32_t request_cob_id;
+    uint32_t response_cob_id;
+    uint8_t peer_node_id;
+} cpl_sdo_channel;
+
+typedef struct cpl_sdo_server {
+    cpl_sdo_channel channel;
+    cpl_sdo_transfer transfer;
 } cpl_sdo_server;
 
 typedef struct cpl_pdo {
@@ -65,6 +96,7 @@ typedef struct cpl_pdo {
     uint16_t inhibit_time_100us;
     uint8_t compatibility;
     uint16_t event_timer_ms;
+    uint8_t sync_start;
     uint8_t mapped_count;
     uint32_t mapping[CPL_MAX_MAPPED];
 
@@ -72,7 +104,8 @@ typedef struct cpl_pdo {
     uint8_t length;                   /* their bytes together */
     uint8_t latched[CPL_PDO_BYTES];   /* an RPDO's data until SYNC; a TPDO's sample since SYNC */
     bool pending;                     /* an RPDO has latched data; a TPDO has an unsent event */
-    bool too_short;                   /* the RPDO's last frame was */
+    bool started;                     /* the cyclic TPDO has seen its SYNC start value */
+    uint32_t faults;                  /* those that the RPDO has */
     uint8_t syncs;                    /* since the cyclic TPDO was last due */
     uint64_t timer_ns;
     uint64_t inhibited_until_ns;
@@ -81,7 +114,13 @@ typedef struct cpl_pdo {
 typedef struct cpl_sync {
     uint32_t cob_id;
     uint32_t period_us;
+    uint32_t window_us;
+    uint8_t overflow;
+    uint8_t counter; /* of the last SYNC produced */
+    bool window_closed;
     uint64_t watchdog_ns;
+    uint64_t window_ends_ns;
+    uint64_t produce_ns;
 } cpl_sync;
 
 typedef struct cpl_guarding {
@@ -93,9 +132,10 @@ typedef struct cpl_guarding {
 
 typedef struct cpl_heartbeat {
     uint16_t producer_time_ms;
-    uint32_t consumer; /* the time in ms, and the node-ID above it */
+    uint32_t consumers[CPL_MAX_CONSUMERS]; /* the time in ms, and the node-ID above it */
+    unsigned lost;                         /* a bit for each consumer */
     uint64_t produce_ns;
-    uint64_t overdue_ns;
+    uint64_t overdue_ns[CPL_MAX_CONSUMERS];
 } cpl_heartbeat;
 
 typedef struct cpl_emcy {
@@ -104,7 +144,37 @@ typedef struct cpl_emcy {
     uint8_t error_register;
     uint8_t history_count;
     uint32_t history[CPL_HISTORY_LENGTH]; /* newest first */
+    uint16_t inhibit_time_100us;
+    uint8_t error_behaviour; /* a cpl_error_behaviour */
+    uint64_t sent_ns;        /* the end of the last EMCY */
 } cpl_emcy;
+
+typedef enum cpl_error_behaviour {
+    CPL_ON_ERROR_PRE_OPERATIONAL,
+    CPL_ON_ERROR_NO_CHANGE,
+    CPL_ON_ERROR_STOP,
+} cpl_error_behaviour;
+
+typedef struct cpl_time {
+    uint32_t cob_id;
+    uint32_t milliseconds; /* as last received */
+    uint16_t days;
+    uint64_t received_ns;
+    uint64_t produce_ns;
+} cpl_time;
+
+typedef struct cpl_lss {
+    bool configuring;
+    uint8_t pending_node_id;
+    uint8_t pending_bit_timing; /* a position in the table of CiA 305 */
+    uint8_t selected;           /* the frames of a request that have matched so far */
+    uint8_t identified;
+    uint8_t scan_part;
+    uint64_t switch_ns;
+} cpl_lss;
+
+/* In 1F80h. A model without that object may clear it while the node is initialising. */
+#define CPL_STARTUP_WAITS 0x04U
 
 /* A member named *_ns is a point in time, and CV_NEVER while its timer is off. */
 struct cpl_stack {
@@ -112,6 +182,7 @@ struct cpl_stack {
     void *application;
     const cv_node_host *host; /* NULL until the power comes */
     uint8_t node_id;
+    uint8_t factory_node_id;
     cpl_nmt_state state;
     uint64_t now_ns;
     uint64_t wake_ns; /* nothing is due earlier */
@@ -123,7 +194,12 @@ struct cpl_stack {
     cpl_guarding guarding;
     cpl_heartbeat heartbeat;
     cpl_emcy emcy;
-    cpl_sdo_server sdo;
+    cpl_time time;
+    cpl_lss lss;
+    uint32_t startup;
+    uint32_t configured[2]; /* the date and the time of 1020h */
+    cpl_sdo_server sdo[CPL_SDO_SERVERS];
+    cpl_sdo_channel sdo_client;
     cpl_transmitter transmitter;
 
     /* A bit for each identifier of a valid PDO, so that foreign frames cost no search. */

@@ -1,8 +1,6 @@
 /* Sending PDOs: on events, on SYNC and on request. */
 #include "coupler/stack/services.h"
 
-#define INHIBIT_UNIT_NS (100 * CPL_US)
-
 static size_t source_of(const cpl_stack *stack, const cpl_pdo *pdo)
 {
     return CPL_FROM_TPDO + (size_t)(pdo - stack->pdos[CPL_TRANSMIT]);
@@ -34,7 +32,13 @@ static bool transmit(cpl_stack *stack, cpl_pdo *pdo)
     for (size_t i = 0; i < pdo->length; i++) {
         frame.data[i] = pdo->latched[i];
     }
-    return cpl_send(stack, source_of(stack, pdo), &frame, stack->profile->delays.frame_ns);
+    if (!cpl_send(stack, source_of(stack, pdo), &frame, stack->profile->delays.frame_ns)) {
+        return false;
+    }
+    for (size_t i = 0; stack->profile->was_read != NULL && i < pdo->mapped_count; i++) {
+        stack->profile->was_read(stack, &pdo->mapped[i], true);
+    }
+    return true;
 }
 
 static void note_event(cpl_stack *stack, cpl_pdo *pdo)
@@ -54,6 +58,7 @@ void cpl_tpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
     cpl_withdraw(stack, source_of(stack, pdo));
     pdo->pending = false;
     pdo->syncs = 0;
+    pdo->started = false;
     sample(stack, pdo);
     cpl_tpdo_restart_timer(stack, pdo);
 }
@@ -98,19 +103,23 @@ void cpl_tpdo_request(cpl_stack *stack, cpl_pdo *pdo)
 /* Counting from the end of the frame keeps the gap on the wire, however long the frame waited. */
 void cpl_tpdo_sent(cpl_stack *stack, cpl_pdo *pdo)
 {
-    pdo->inhibited_until_ns = stack->now_ns + pdo->inhibit_time_100us * INHIBIT_UNIT_NS;
+    pdo->inhibited_until_ns = stack->now_ns + pdo->inhibit_time_100us * CPL_INHIBIT_UNIT_NS;
 }
 
-static bool is_due_at_sync(cpl_pdo *pdo)
+static bool is_due_at_sync(cpl_pdo *pdo, uint8_t counter)
 {
     if (pdo->transmission_type == CPL_TYPE_ACYCLIC) {
         return pdo->pending;
+    }
+    if (pdo->sync_start != 0 && counter != 0 && !pdo->started) {
+        pdo->started = counter == pdo->sync_start;
+        return pdo->started;
     }
     pdo->syncs = (uint8_t)((pdo->syncs + 1) % pdo->transmission_type);
     return pdo->syncs == 0;
 }
 
-void cpl_tpdo_sync(cpl_stack *stack)
+void cpl_tpdo_sync(cpl_stack *stack, uint8_t counter)
 {
     for (size_t i = 0; i < stack->profile->tpdo_count; i++) {
         cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][i];
@@ -119,9 +128,22 @@ void cpl_tpdo_sync(cpl_stack *stack)
         }
         if (pdo->transmission_type == CPL_TYPE_SYNCHRONOUS_RTR) {
             sample(stack, pdo);
-        } else if (pdo->transmission_type <= CPL_TYPE_LAST_CYCLIC && is_due_at_sync(pdo) &&
+        } else if (pdo->transmission_type <= CPL_TYPE_LAST_CYCLIC && is_due_at_sync(pdo, counter) &&
                    !cpl_is_sending(stack, source_of(stack, pdo)) && transmit(stack, pdo)) {
             pdo->pending = false;
+        }
+    }
+}
+
+/* An acyclic PDO keeps its event for the next SYNC. */
+void cpl_tpdo_close_window(cpl_stack *stack)
+{
+    for (size_t i = 0; i < stack->profile->tpdo_count; i++) {
+        cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][i];
+        if (pdo->transmission_type <= CPL_TYPE_LAST_CYCLIC &&
+            cpl_count_waiting(stack, source_of(stack, pdo)) > 0) {
+            cpl_withdraw(stack, source_of(stack, pdo));
+            pdo->pending = true;
         }
     }
 }

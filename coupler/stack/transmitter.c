@@ -20,15 +20,20 @@ bool cpl_send(cpl_stack *stack, size_t source, const cv_frame *frame, uint64_t d
     return true;
 }
 
+size_t cpl_count_waiting(const cpl_stack *stack, size_t source)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < stack->transmitter.queued; i++) {
+        count += stack->transmitter.queue[i].source == source ? 1 : 0;
+    }
+    return count;
+}
+
 bool cpl_is_sending(const cpl_stack *stack, size_t source)
 {
     const cpl_transmitter *transmitter = &stack->transmitter;
-    for (size_t i = 0; i < transmitter->queued; i++) {
-        if (transmitter->queue[i].source == source) {
-            return true;
-        }
-    }
-    return transmitter->busy && transmitter->busy_source == source;
+    return (transmitter->busy && transmitter->busy_source == source) ||
+           cpl_count_waiting(stack, source) > 0;
 }
 
 static void remove_at(cpl_transmitter *transmitter, size_t position)
@@ -49,14 +54,27 @@ void cpl_withdraw(cpl_stack *stack, size_t source)
     }
 }
 
-void cpl_transmitter_sent(cpl_stack *stack)
+void cpl_transmitter_sent(cpl_stack *stack, const cv_frame *frame)
 {
     cpl_transmitter *transmitter = &stack->transmitter;
-    if (transmitter->busy && transmitter->busy_source >= CPL_FROM_TPDO) {
-        cpl_tpdo_sent(stack, &stack->pdos[CPL_TRANSMIT][transmitter->busy_source - CPL_FROM_TPDO]);
-    }
+    const size_t source = transmitter->busy ? transmitter->busy_source : CPL_FROM_BOOT_UP;
     transmitter->busy = false;
     cpl_wake_at(stack, stack->now_ns);
+    if (source >= CPL_FROM_TPDO) {
+        cpl_tpdo_sent(stack, &stack->pdos[CPL_TRANSMIT][source - CPL_FROM_TPDO]);
+    } else if (source == CPL_FROM_EMCY) {
+        stack->emcy.sent_ns = stack->now_ns;
+    } else if (source == CPL_FROM_SYNC && stack->state == CPL_OPERATIONAL) {
+        cpl_sync_receive(stack, frame);
+    }
+}
+
+static bool is_ready(cpl_stack *stack, const cpl_outgoing *outgoing)
+{
+    return cpl_is_due(stack, outgoing->ready_ns) &&
+           cpl_is_due(stack, stack->transmitter.muted_until_ns) &&
+           (outgoing->source != CPL_FROM_EMCY ||
+            cpl_is_due(stack, cpl_emcy_inhibited_until_ns(stack)));
 }
 
 /* What the node sends of its own accord does not overtake the boot-up frame. */
@@ -72,7 +90,7 @@ void cpl_transmitter_advance(cpl_stack *stack)
     const cpl_outgoing *first = NULL;
     for (size_t i = 0; !transmitter->busy && i < transmitter->queued; i++) {
         const cpl_outgoing *next = &transmitter->queue[i];
-        if (cpl_is_due(stack, next->ready_ns) && (first == NULL || precedes(next, first))) {
+        if (is_ready(stack, next) && (first == NULL || precedes(next, first))) {
             first = next;
         }
     }
