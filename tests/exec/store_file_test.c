@@ -104,3 +104,15 @@ Test(store_file, what_is_not_the_nodes_own_is_refused_untouched)
     cr_expect_str_eq(shell("cksum *").output, before);
     expect_outcome(shell("covet run --store absent"), 2, "cannot read absent");
 }
+
+Test(store_file, one_that_is_only_started_from_takes_no_stores)
+{
+    cr_assert(store("file", make_image(1)));
+    const test_path path = scratch_path("file");
+    cv_store_file file;
+    cv_error error;
+    cr_assert(cv_store_file_open(&file, path.text, false, &error));
+    const cv_storage storage = cv_store_file_storage(&file);
+    cr_expect(storage.size == make_image(1) && storage.keep == NULL);
+    cv_store_file_close(&file);
+}
