@@ -13,6 +13,7 @@
 #include "harness/can/canopen.h"
 #include "harness/can/objects.h"
 #include "harness/engine/check.h"
+#include "harness/engine/verbs/blocks.h"
 #include "harness/engine/verbs/emcy.h"
 #include "harness/engine/verbs/entries.h"
 #include "harness/engine/verbs/events.h"

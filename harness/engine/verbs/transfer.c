@@ -82,6 +82,15 @@ cv_reply cv_try_read(cv_test *t, cv_address address)
     return reply;
 }
 
+cv_reply cv_continue_upload(cv_test *t, cv_address address, cv_seen answer)
+{
+    cv_sdo sdo = cv_sdo_upload(cv_sdo_request_id(t), address);
+    cv_sdo_take_answer(&sdo, &answer.frame);
+    cv_reply reply = run_transfer(t, sdo, false);
+    reply.value = cv_get_le(reply.bytes, reply.size);
+    return reply;
+}
+
 cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
                           unsigned manner)
 {
@@ -151,4 +160,16 @@ cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uin
 bool cv_is_abort(const cv_frame *answer)
 {
     return (answer->data[0] & CV_SDO_SPECIFIER) == CV_SDO_ABORT;
+}
+
+bool cv_take_abort(cv_reply *reply, cv_seen answer)
+{
+    if (!cv_is_abort(&answer.frame)) {
+        return false;
+    }
+    reply->status = CV_SDO_ABORTED;
+    reply->answer = answer;
+    reply->abort_code = cv_sdo_frame_value(&answer.frame);
+    reply->abort_address = cv_sdo_frame_address(&answer.frame);
+    return true;
 }

@@ -41,7 +41,10 @@ cv_reply cv_try_read(cv_test *t, cv_address address);
 cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
                          unsigned manner);
 
-/* The same without a note in the journal, which the caller has made with cv_remember(). */
+/* Finishes an upload whose initiation has already been answered. */
+cv_reply cv_continue_upload(cv_test *t, cv_address address, cv_seen answer);
+
+/* A download without a note in the journal, which the caller has made with cv_remember(). */
 cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
                           unsigned manner);
 
@@ -52,6 +55,9 @@ void cv_remember(cv_test *t, cv_address address);
 cv_seen cv_exchange(cv_test *t, cv_frame request);
 cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uint32_t value);
 bool cv_is_abort(const cv_frame *answer);
+
+/* If the answer is an abort, makes it the reply's outcome and returns true. */
+bool cv_take_abort(cv_reply *reply, cv_seen answer);
 
 /* Whether the node aborted because it has no such object or sub-index. */
 bool cv_says_absent(cv_reply reply);
