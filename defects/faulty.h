@@ -60,6 +60,18 @@ bool cv_is_request(const cv_faulty *node, const cv_frame *frame, uint8_t specifi
 bool cv_is_answer(const cv_faulty *node, const cv_frame *frame, uint8_t specifier);
 bool cv_is_abort_with(const cv_faulty *node, const cv_frame *frame, uint32_t code);
 
+/* The answer to an expedited read of that entry. */
+bool cv_is_value_of(const cv_faulty *node, const cv_frame *frame, cv_address address);
+
+/* Changes one abort code into another. Always true, so that a hook can return it. */
+bool cv_swap_abort(const cv_faulty *node, cv_frame *frame, uint32_t from, uint32_t to);
+
+/* Makes the frame the answer that the last request would get if all were well. Data reads as 0. */
+void cv_feign_success(const cv_faulty *node, cv_frame *frame);
+
+/* An `alarm` hook that sends kept[0]. */
+void cv_emit_kept(cv_faulty *node);
+
 /* The sub-index, if the address is a communication parameter of a TPDO or an RPDO; else -1. */
 int cv_tpdo_parameter(cv_address address);
 int cv_rpdo_parameter(cv_address address);

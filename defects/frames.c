@@ -52,6 +52,45 @@ bool cv_is_abort_with(const cv_faulty *node, const cv_frame *frame, uint32_t cod
     return cv_is_answer(node, frame, CV_SDO_ABORT) && cv_sdo_frame_value(frame) == code;
 }
 
+bool cv_is_value_of(const cv_faulty *node, const cv_frame *frame, cv_address address)
+{
+    return cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
+           (frame->data[0] & CV_SDO_EXPEDITED) != 0 && cv_sdo_frame_address(frame) == address;
+}
+
+bool cv_swap_abort(const cv_faulty *node, cv_frame *frame, uint32_t from, uint32_t to)
+{
+    if (cv_is_abort_with(node, frame, from)) {
+        cv_put_le(&frame->data[4], 4, to);
+    }
+    return true;
+}
+
+void cv_feign_success(const cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t id = CV_ID_SDO_ANSWER + (uint32_t)node->node_id;
+    const cv_address address = cv_sdo_frame_address(&node->request);
+    const uint8_t toggle = node->request.data[0] & CV_SDO_TOGGLE;
+    switch (node->request.data[0] & CV_SDO_SPECIFIER) {
+    case CV_SDO_DOWNLOAD:
+        *frame = cv_sdo_frame(id, CV_SDO_DOWNLOAD_ANSWER, address, 0);
+        break;
+    case CV_SDO_UPLOAD:
+        *frame = cv_sdo_frame(id, CV_SDO_UPLOAD_ANSWER | CV_SDO_EXPEDITED, address, 0);
+        break;
+    case CV_SDO_DOWNLOAD_SEGMENT:
+        *frame = cv_sdo_frame(id, CV_SDO_DOWNLOAD_SEGMENT_ANSWER | toggle, 0, 0);
+        break;
+    default:
+        *frame = cv_sdo_frame(id, CV_SDO_UPLOAD_SEGMENT_ANSWER | CV_SDO_LAST | toggle, 0, 0);
+    }
+}
+
+void cv_emit_kept(cv_faulty *node)
+{
+    cv_faulty_emit(node, &node->kept[0], 0);
+}
+
 static int parameter_of(cv_address address, unsigned first_index)
 {
     return cv_index_of(address) - first_index < CV_PDO_LIMIT ? cv_sub_of(address) : -1;

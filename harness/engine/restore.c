@@ -80,6 +80,12 @@ static void ask(cv_test *t, void *context)
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, CV_DEVICE_TYPE, CV_ABORT_GENERAL));
     cv_settle(t);
+    if (cv_answers(t)) {
+        return;
+    }
+    /* A node that can leave Stopped only for Operational is faulty, but not lost. */
+    cv_nmt(t, CV_NMT_START);
+    cv_settle(t);
     if (!cv_answers(t)) {
         cv_lost(t, "no answer");
     }

@@ -83,6 +83,14 @@ typedef struct cv_identity {
     bool known; /* false if the node never answered */
 } cv_identity;
 
+/* A defect of the self-test, and the checks that caught it. */
+typedef struct cv_catch {
+    const char *defect;
+    const char *misbehaviour;
+    const cv_check **checks;
+    size_t check_count;
+} cv_catch;
+
 typedef struct cv_run {
     char *target;      /* in words: "built-in bk5120", "program ./demo" */
     char *description; /* where the dictionary came from */
@@ -95,13 +103,14 @@ typedef struct cv_run {
     char *rerun_before;
     char *rerun_after;
 
-    char
-        *problem; /* why covet could not do or finish the job, or NULL; it may have several lines */
-    char **notes; /* what a reader should know about the whole run */
+    char *problem; /* why covet could not do or finish the job, in one or more lines; or NULL */
+    char **notes;  /* what a reader should know about the whole run */
     size_t note_count;
 
     cv_result *results;
     size_t result_count;
+    cv_catch *catches;
+    size_t catch_count;
     cv_trace trace;
     uint64_t bus_time_ns;
 } cv_run;

@@ -126,7 +126,10 @@ static bool obeys(cv_test *t, cv_nmt_state state)
 {
     cv_nmt_state back = CV_PRE_OPERATIONAL;
     const bool obeyed = cv_attempt(t, follow_command, &state);
-    cv_attempt(t, follow_command, &back);
+    if (!cv_attempt(t, follow_command, &back)) {
+        learn_reset(t);
+        cv_attempt(t, look_at_state, NULL);
+    }
     return obeyed;
 }
 

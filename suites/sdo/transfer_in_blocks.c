@@ -71,9 +71,9 @@ static void upload_block_sizes(cv_test *t)
     presume_block_upload(t);
     const cv_container box = cv_need_container(t);
     const uint8_t *bytes = cv_filling(t, &box, box.capacity);
+    cv_expect_done(t, cv_try_download(t, box.address, bytes, box.capacity, 0));
     for (size_t i = 0; i < CV_COUNT(block_sizes); i++) {
         cv_step(t, "block size %u", block_sizes[i]);
-        cv_expect_done(t, cv_try_download(t, box.address, bytes, box.capacity, 0));
         const cv_block_way way = {.crc = true, .block_size = block_sizes[i]};
         cv_expect_bytes(t, cv_try_block_upload(t, box.address, way).reply, bytes, box.capacity);
     }

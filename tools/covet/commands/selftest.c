@@ -1,0 +1,73 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "harness/engine/selection.h"
+#include "reports/reports.h"
+#include "suites/suites.h"
+#include "tools/covet/output_options.h"
+#include "tools/covet/proof.h"
+
+typedef struct {
+    cv_words only;
+} choices;
+
+static const cv_option options[] = {
+    {"only", "GLOBS", cv_read_list, offsetof(choices, only), "Prove only these suites or checks"},
+};
+
+static const cv_option_group selftest_options = CV_OPTION_GROUP("Checks", options, choices);
+
+static void print_defects(const cv_run *run)
+{
+    for (size_t i = 0; i < run->catch_count; i++) {
+        const cv_catch *caught = &run->catches[i];
+        printf("%s: %s.\n", caught->defect, caught->misbehaviour);
+        for (size_t j = 0; j < caught->check_count; j++) {
+            printf("    caught by %s\n", caught->checks[j]->id);
+        }
+    }
+}
+
+static int report(cv_run *run, const cv_output_choice *output)
+{
+    print_defects(run);
+    for (size_t i = 0; i < run->result_count; i++) {
+        if (run->results[i].verdict != CV_PASS) {
+            printf("NOT PROVEN %s: %s\n", run->results[i].check->id, run->results[i].message);
+        }
+    }
+    const size_t proven = cv_run_count(run, CV_PASS);
+    printf("\n%zu of %zu checks catch a defect and pass without it; %zu defects.\n", proven,
+           run->result_count, run->catch_count);
+    cv_error error;
+    if (!cv_reports_write(run, output->directory, &(cv_report_options){.no_plots = true}, &error)) {
+        return cv_unable(&error);
+    }
+    return proven == run->result_count ? CV_EXIT_OK : CV_EXIT_FAILED;
+}
+
+static int run(const cv_call *call)
+{
+    const choices *chosen = cv_values_of(call, &selftest_options);
+    const cv_output_choice output = cv_output_of(call);
+    cv_plan plan = cv_all_checks();
+    cv_run proof = {0};
+    cv_error error;
+    const bool done = cv_plan_filter(&plan, &chosen->only, &(cv_words){0}, &error) &&
+                      cv_reports_prepare(output.directory, &error) &&
+                      cv_prove_checks(&plan, &proof, &error);
+    const int status = done ? report(&proof, &output) : cv_unable(&error);
+    cv_run_free(&proof);
+    free(plan.checks);
+    return status;
+}
+
+const cv_command cv_command_selftest = {
+    .name = "selftest",
+    .usage = "[OPTIONS]",
+    .summary = "Show that every check fails on a node that has its defect",
+    .examples = "covet selftest\n"
+                "covet selftest --only guarding",
+    .groups = {&selftest_options, &cv_output_options},
+    .run = run,
+};

@@ -1,0 +1,130 @@
+#include "tools/covet/proof.h"
+
+#include <stdlib.h>
+
+#include "defects/defect.h"
+#include "harness/base/memory.h"
+#include "harness/engine/selection.h"
+#include "suites/suites.h"
+#include "tools/target/target.h"
+
+static bool run_on(const cv_target_spec *spec, const cv_plan *plan, cv_run *run, cv_error *error)
+{
+    cv_open_target opened;
+    const bool is_open = cv_target_open(spec, &opened, error);
+    if (is_open) {
+        cv_run_checks(&opened.target, plan, &(cv_settings){0}, &(cv_progress){0}, run);
+    }
+    cv_target_close(&opened);
+    return is_open;
+}
+
+static cv_result *result_for(const cv_run *proof, const cv_check *check)
+{
+    for (size_t i = 0; i < proof->result_count; i++) {
+        if (proof->results[i].check == check) {
+            return &proof->results[i];
+        }
+    }
+    return NULL;
+}
+
+/* The checks that the defect names and that are to be proven. */
+static bool named_checks(const cv_defect *defect, const cv_run *proof, cv_plan *plan,
+                         cv_error *error)
+{
+    cv_words names = {0};
+    cv_words_split(&names, defect->shown_by);
+    *plan = cv_all_checks();
+    const bool known = cv_plan_filter(plan, &names, &(cv_words){0}, error) ||
+                       cv_error_set(error, "the defect %s: %s", defect->name, error->text);
+    cv_words_free(&names);
+    size_t kept = 0;
+    for (size_t i = 0; known && i < plan->count; i++) {
+        if (result_for(proof, plan->checks[i]) != NULL) {
+            plan->checks[kept++] = plan->checks[i];
+        }
+    }
+    plan->count = kept;
+    return known;
+}
+
+/* Takes over `message`. A check starts as a skip, and a failure stays one. */
+static void conclude(cv_result *result, cv_verdict verdict, char *message)
+{
+    if (result->verdict == CV_FAIL) {
+        free(message);
+        return;
+    }
+    free(result->message);
+    result->verdict = verdict;
+    result->message = message;
+}
+
+static void compare(const cv_defect *defect, const cv_run *sound, const cv_run *faulty,
+                    cv_run *proof)
+{
+    cv_catch caught = {defect->name, defect->misbehaviour,
+                       cv_alloc(faulty->result_count, sizeof(const cv_check *)), 0};
+    for (size_t i = 0; i < faulty->result_count; i++) {
+        const cv_result *without = &sound->results[i];
+        const cv_result *with = &faulty->results[i];
+        const bool notices = with->verdict == CV_FAIL || with->verdict == CV_WARN;
+        cv_result *result = result_for(proof, with->check);
+        if (without->verdict == CV_PASS && notices) {
+            caught.checks[caught.check_count++] = with->check;
+            conclude(result, CV_PASS, cv_format("catches %s", defect->name));
+        } else {
+            const cv_result *odd = without->verdict != CV_PASS ? without : with;
+            conclude(result, CV_FAIL,
+                     cv_format("%s %s it gives %s: %s", odd == with ? "with" : "without",
+                               defect->name, cv_verdict_name(odd->verdict), odd->message));
+        }
+    }
+    size_t capacity = proof->catch_count;
+    proof->catches = cv_grow(proof->catches, &capacity, proof->catch_count + 1, sizeof caught);
+    proof->catches[proof->catch_count++] = caught;
+}
+
+static bool try_defect(const cv_defect *defect, cv_run *proof, cv_error *error)
+{
+    cv_plan plan;
+    cv_run sound = {0};
+    cv_run faulty = {0};
+    bool done = named_checks(defect, proof, &plan, error);
+    if (done && plan.count > 0) {
+        done = run_on(&(cv_target_spec){.model = defect->model}, &plan, &sound, error) &&
+               run_on(&(cv_target_spec){.model = defect->model, .defect = defect->name}, &plan,
+                      &faulty, error);
+        if (done) {
+            compare(defect, &sound, &faulty, proof);
+        }
+    }
+    cv_run_free(&sound);
+    cv_run_free(&faulty);
+    free(plan.checks);
+    return done;
+}
+
+bool cv_prove_checks(const cv_plan *plan, cv_run *proof, cv_error *error)
+{
+    proof->target = cv_copy_string("built-in nodes with defects");
+    proof->description = cv_copy_string("each node's own EDS");
+    proof->bitrate = CV_DEFAULT_BITRATE;
+    proof->results = cv_alloc(plan->count, sizeof *proof->results);
+    proof->result_count = plan->count;
+    for (size_t i = 0; i < plan->count; i++) {
+        proof->results[i] = (cv_result){.check = plan->checks[i], .verdict = CV_SKIP};
+    }
+    for (size_t i = 0; cv_defect_at(i) != NULL; i++) {
+        if (!try_defect(cv_defect_at(i), proof, error)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < plan->count; i++) {
+        if (proof->results[i].verdict == CV_SKIP) {
+            conclude(&proof->results[i], CV_FAIL, cv_copy_string("no defect names this check"));
+        }
+    }
+    return true;
+}
