@@ -93,6 +93,15 @@ void cv_faulty_poke(cv_faulty *node, cv_address address, uint32_t value, size_t 
     add_errand(node, POKE, &frame, 0);
 }
 
+void cv_faulty_drive(cv_faulty *node, cv_address address, uint64_t value)
+{
+    const cv_node *sound = &node->wrapping->sound;
+    if (sound->set_input != NULL) {
+        sound->set_input(sound->context, cv_index_of(address), cv_sub_of(address), value,
+                         inner_now_ns(node));
+    }
+}
+
 void cv_faulty_alarm(cv_faulty *node, uint64_t delay_ns)
 {
     node->wrapping->alarm_ns = delay_ns == CV_NEVER ? CV_NEVER : node->now_ns + delay_ns;

@@ -37,6 +37,9 @@ void cv_faulty_command(cv_faulty *node, uint8_t command, uint64_t delay_ns);
 /* Writes an entry of the sound node in secret: its answer never reaches the bus. */
 void cv_faulty_poke(cv_faulty *node, cv_address address, uint32_t value, size_t size);
 
+/* Changes a physical input of the sound node. */
+void cv_faulty_drive(cv_faulty *node, cv_address address, uint64_t value);
+
 /* Replaces the time of the defect's `alarm` hook. CV_NEVER as the delay cancels it. */
 void cv_faulty_alarm(cv_faulty *node, uint64_t delay_ns);
 

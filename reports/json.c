@@ -120,6 +120,23 @@ static json_object *checks_of(const cv_run *run)
     return checks;
 }
 
+static json_object *defects_of(const cv_run *run)
+{
+    json_object *defects = json_object_new_array();
+    for (const cv_catch *it = run->catches; it < run->catches + run->catch_count; it++) {
+        json_object *caught_by = json_object_new_array();
+        for (size_t i = 0; i < it->check_count; i++) {
+            json_object_array_add(caught_by, string(it->checks[i]->id));
+        }
+        json_object *defect = json_object_new_object();
+        json_object_object_add(defect, "name", string(it->defect));
+        json_object_object_add(defect, "misbehaviour", string(it->misbehaviour));
+        json_object_object_add(defect, "caught_by", caught_by);
+        json_object_array_add(defects, defect);
+    }
+    return defects;
+}
+
 void cv_write_json(const cv_report *report, cv_output *output)
 {
     const cv_run *run = report->run;
@@ -134,6 +151,9 @@ void cv_write_json(const cv_report *report, cv_output *output)
     json_object_object_add(root, "summary", summary_of(run));
     json_object_object_add(root, "bus", bus_of(report->load));
     json_object_object_add(root, "checks", checks_of(run));
+    if (run->catch_count > 0) {
+        json_object_object_add(root, "defects", defects_of(run));
+    }
 
     const char *text = json_object_to_json_string_ext(
         root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE);

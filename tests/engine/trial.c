@@ -8,6 +8,7 @@
 #include "harness/device/description.h"
 #include "harness/engine/selection.h"
 #include "suites/suites.h"
+#include "tests/support/frames.h"
 #include "tools/target/built_in.h"
 
 static cv_plan plan_of(const trial *what)
@@ -25,6 +26,13 @@ static cv_plan plan_of(const trial *what)
     cv_words_split(&only, what->only != NULL ? what->only : "");
     cr_assert(cv_plan_filter(&plan, &only, &(cv_words){0}, &error), "%s", error.text);
     cv_words_free(&only);
+    cv_words suites = {0};
+    cv_words_split(&suites, what->skip != NULL ? what->skip : "");
+    for (size_t i = 0; i < suites.count; i++) {
+        const cv_words one = {&suites.items[i], 1, 1};
+        cv_plan_filter(&plan, &(cv_words){0}, &one, &error);
+    }
+    cv_words_free(&suites);
     return plan;
 }
 
@@ -46,6 +54,9 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
     char *eds = cv_mount_describe(mount);
     cv_dictionary *dictionary = cv_description_parse("own", eds, strlen(eds), node_id, &error);
     cr_assert_not_null(dictionary, "%s", error.text);
+    if (what->redescribe != NULL) {
+        what->redescribe(dictionary);
+    }
     const cv_target target = {
         .bus = cv_sim_bus(sim),
         .node_id = node_id,
@@ -63,6 +74,21 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
     return run;
 }
 
+/* Another node's heartbeat, PDO, EMCY and SDO answers, in turn. `context` is its port. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is cv_station's */
+static bool be_neighbour(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error)
+{
+    static const char *const frames[] = {"709#05", "189#0102", "089#0010010000000000",
+                                         "589#4300100091010F00"};
+    (void)horizon_ns;
+    (void)error;
+    cv_port *port = *(cv_port **)context;
+    const cv_frame frame = frame_from(frames[*now_ns / (23 * CV_MS) % CV_COUNT(frames)]);
+    cv_port_send(port, &frame);
+    cv_port_wake_at(port, *now_ns + 23 * CV_MS);
+    return true;
+}
+
 cv_run run_trial(trial what)
 {
     cv_built_in built_in;
@@ -73,6 +99,11 @@ cv_run run_trial(trial what)
     const cv_node node = odd != NULL ? cv_faulty_node(odd) : built_in.node;
     cv_sim *sim = cv_sim_create(what.spec.bitrate != 0 ? what.spec.bitrate : CV_DEFAULT_BITRATE);
     cv_mount *mount = cv_mount_create(sim, &node);
+    cv_port *neighbour = NULL;
+    if (what.with_neighbour) {
+        neighbour = cv_sim_attach(sim, &(cv_station){.context = &neighbour, .run = be_neighbour});
+        cv_port_wake_at(neighbour, 0);
+    }
     const cv_run run = run_on(sim, mount, built_in.node_id, &what);
     cv_mount_destroy(mount);
     cv_sim_destroy(sim);

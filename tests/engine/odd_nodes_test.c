@@ -1,0 +1,307 @@
+/* Nodes that are odd in legal ways. None of them may fail a check. */
+#include <criterion/criterion.h>
+
+#include "tests/engine/trial.h"
+
+static void expect_no_failure_on(trial what, const char *model)
+{
+    what.spec.model = model;
+    cv_run run = run_trial(what);
+    cr_expect_null(run.problem, "%s: %s", model, run.problem);
+    for (size_t i = 0; i < run.result_count; i++) {
+        const cv_result *result = &run.results[i];
+        cr_expect(result->verdict != CV_FAIL && result->verdict != CV_ERROR,
+                  "%s on %s: %s (expected %s, observed %s)", result->check->id, model,
+                  result->message, result->expected != NULL ? result->expected : "-",
+                  result->observed != NULL ? result->observed : "-");
+    }
+    cr_expect_gt(cv_run_count(&run, CV_PASS), run.result_count / 4, "%s", model);
+    cv_run_free(&run);
+}
+
+/* Without a power cycle or inputs, which is the harder case for the engine. */
+static void expect_no_failure(trial what)
+{
+    expect_no_failure_on(what, "bk5120");
+    what.like_hardware = true;
+    expect_no_failure_on(what, "cia401");
+}
+
+static void set_default(cv_dictionary *dictionary, cv_address address, uint64_t mask)
+{
+    cv_entry *entry = (cv_entry *)cv_dictionary_find(dictionary, address);
+    entry->default_value.number |= mask;
+}
+
+static bool start_heartbeat(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        cv_faulty_poke(node, CV_HEARTBEAT_TIME, 250, 2);
+    }
+    return true;
+}
+
+static void describe_heartbeat(cv_dictionary *dictionary)
+{
+    set_default(dictionary, CV_HEARTBEAT_TIME, 250);
+}
+
+/* A quirk that sets its defaults after each boot-up overwrites what has been stored. */
+#define STORE "store"
+
+Test(odd, a_running_heartbeat)
+{
+    static const cv_defect quirk = {.outbound = start_heartbeat};
+    expect_no_failure((trial){.quirk = &quirk, .redescribe = describe_heartbeat, .skip = STORE});
+}
+
+static bool report_at_boot(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        const uint32_t id = CV_ID_EMCY + (uint32_t)node->node_id;
+        cv_faulty_emit(node, &(cv_frame){id, 0, 8, {0x00, 0x50, 0x01}}, CV_MS);
+        cv_faulty_emit(node, &(cv_frame){id, 0, 8, {0}}, 3 * CV_MS);
+    }
+    return true;
+}
+
+Test(odd, an_emcy_at_boot)
+{
+    static const cv_defect quirk = {.outbound = report_at_boot};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+Test(odd, self_start)
+{
+    expect_no_failure_on((trial){.spec.defect = "starts-unasked"}, "bk5120");
+}
+
+/* memory[0] is when the node wakes up. */
+static bool delay_boot_up(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        node->memory[0] = node->now_ns + 4 * CV_SECOND;
+        cv_faulty_emit(node, frame, 4 * CV_SECOND);
+    }
+    return node->now_ns >= node->memory[0];
+}
+
+static bool sleep_while_booting(cv_faulty *node, cv_frame *frame)
+{
+    (void)frame;
+    return node->now_ns >= node->memory[0];
+}
+
+Test(odd, a_boot_of_four_seconds)
+{
+    static const cv_defect quirk = {.inbound = sleep_while_booting, .outbound = delay_boot_up};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+static bool answer_late(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_on(node, frame, CV_ID_SDO_REQUEST)) {
+        return true;
+    }
+    cv_faulty_inject(node, frame, 40 * CV_MS);
+    return false;
+}
+
+Test(odd, a_slow_sdo_server)
+{
+    static const cv_defect quirk = {.inbound = answer_late};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+static bool obey_late(cv_faulty *node, cv_frame *frame)
+{
+    if (frame->id == CV_ID_NMT) {
+        cv_faulty_inject(node, frame, 60 * CV_MS);
+    }
+    return frame->id != CV_ID_NMT;
+}
+
+Test(odd, slow_nmt)
+{
+    static const cv_defect quirk = {.inbound = obey_late};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+static bool is_pdo_cob_id(cv_address address)
+{
+    return cv_tpdo_parameter(address) == CV_PDO_COB_ID ||
+           cv_rpdo_parameter(address) == CV_PDO_COB_ID;
+}
+
+static bool disable_pdos(cv_faulty *node, cv_frame *frame)
+{
+    for (uint32_t pdo = 0; pdo < 4 && cv_is_boot_up(node, frame); pdo++) {
+        const uint32_t rest = CV_COB_ID_INVALID + pdo * CV_ID_PDO_STEP + node->node_id;
+        cv_faulty_poke(node, CV_AT(CV_INDEX_TPDO + pdo, CV_PDO_COB_ID), CV_ID_TPDO1 + rest, 4);
+        cv_faulty_poke(node, CV_AT(CV_INDEX_RPDO + pdo, CV_PDO_COB_ID), CV_ID_RPDO1 + rest, 4);
+    }
+    return true;
+}
+
+static void describe_disabled_pdos(cv_dictionary *dictionary)
+{
+    for (size_t i = 0; i < dictionary->entry_count; i++) {
+        if (is_pdo_cob_id(dictionary->entries[i].address)) {
+            set_default(dictionary, dictionary->entries[i].address, CV_COB_ID_INVALID);
+        }
+    }
+}
+
+Test(odd, pdos_that_are_invalid_by_default)
+{
+    static const cv_defect quirk = {.outbound = disable_pdos};
+    /* The Beckhoff couplers promise valid PDOs. */
+    expect_no_failure(
+        (trial){.quirk = &quirk, .redescribe = describe_disabled_pdos, .skip = STORE ",bk51xx"});
+}
+
+static bool refuse(cv_faulty *node, const cv_frame *request, uint32_t code)
+{
+    const cv_frame abort = cv_sdo_frame(CV_ID_SDO_ANSWER + (uint32_t)node->node_id, CV_SDO_ABORT,
+                                        cv_sdo_frame_address(request), code);
+    cv_faulty_emit(node, &abort, 100 * CV_US);
+    return false;
+}
+
+static bool is_mapping(cv_address address)
+{
+    return cv_tpdo_parameter(address - CV_AT(CV_PDO_LIMIT, 0)) >= 0 ||
+           cv_rpdo_parameter(address - CV_AT(CV_PDO_LIMIT, 0)) >= 0;
+}
+
+static bool is_pdo_parameter(cv_address address)
+{
+    return cv_index_of(address) >= CV_INDEX_RPDO && cv_index_of(address) < CV_INDEX_PDO_END;
+}
+
+static bool writes_to(cv_faulty *node, const cv_frame *frame, bool (*is_locked)(cv_address))
+{
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && is_locked(cv_sdo_frame_address(frame));
+}
+
+static void lock(cv_dictionary *dictionary, bool (*is_locked)(cv_address))
+{
+    for (size_t i = 0; i < dictionary->entry_count; i++) {
+        if (is_locked(dictionary->entries[i].address)) {
+            dictionary->entries[i].access = CV_ACCESS_RO;
+        }
+    }
+    dictionary->info.granularity.number = 0;
+}
+
+static bool fix_mapping(cv_faulty *node, cv_frame *frame)
+{
+    return !writes_to(node, frame, is_mapping) || refuse(node, frame, CV_ABORT_READ_ONLY);
+}
+
+static void describe_fixed_mapping(cv_dictionary *dictionary)
+{
+    lock(dictionary, is_mapping);
+}
+
+Test(odd, a_fixed_mapping)
+{
+    static const cv_defect quirk = {.inbound = fix_mapping};
+    expect_no_failure((trial){.quirk = &quirk, .redescribe = describe_fixed_mapping});
+}
+
+static bool fix_pdos(cv_faulty *node, cv_frame *frame)
+{
+    return !writes_to(node, frame, is_pdo_parameter) || refuse(node, frame, CV_ABORT_READ_ONLY);
+}
+
+static void describe_fixed_pdos(cv_dictionary *dictionary)
+{
+    lock(dictionary, is_pdo_parameter);
+}
+
+Test(odd, read_only_pdo_parameters)
+{
+    static const cv_defect quirk = {.inbound = fix_pdos};
+    expect_no_failure((trial){.quirk = &quirk, .redescribe = describe_fixed_pdos});
+}
+
+static bool is_of_emcy(uint16_t index)
+{
+    return index == CV_INDEX_ERROR_HISTORY || index == cv_index_of(CV_EMCY_COB_ID) ||
+           index == cv_index_of(CV_EMCY_INHIBIT_TIME);
+}
+
+static bool lack_emcy_objects(cv_faulty *node, cv_frame *frame)
+{
+    const bool initiates =
+        cv_is_request(node, frame, CV_SDO_UPLOAD) || cv_is_request(node, frame, CV_SDO_DOWNLOAD);
+    return !initiates || !is_of_emcy(cv_index_of(cv_sdo_frame_address(frame))) ||
+           refuse(node, frame, CV_ABORT_NO_OBJECT);
+}
+
+static bool send_no_emcy(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_on(node, frame, CV_ID_EMCY);
+}
+
+static void describe_no_emcy(cv_dictionary *dictionary)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < dictionary->entry_count; i++) {
+        if (is_of_emcy(cv_index_of(dictionary->entries[i].address))) {
+            free(dictionary->entries[i].name);
+        } else {
+            dictionary->entries[kept++] = dictionary->entries[i];
+        }
+    }
+    dictionary->entry_count = kept;
+    kept = 0;
+    for (size_t i = 0; i < dictionary->object_count; i++) {
+        if (is_of_emcy(dictionary->objects[i].index)) {
+            free(dictionary->objects[i].name);
+        } else {
+            dictionary->objects[kept++] = dictionary->objects[i];
+        }
+    }
+    dictionary->object_count = kept;
+}
+
+Test(odd, no_emcy)
+{
+    static const cv_defect quirk = {.inbound = lack_emcy_objects, .outbound = send_no_emcy};
+    expect_no_failure((trial){.quirk = &quirk, .redescribe = describe_no_emcy, .skip = "bk51xx"});
+}
+
+static bool begin_flicker(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        cv_faulty_alarm(node, CV_MS);
+    }
+    return true;
+}
+
+static void flicker(cv_faulty *node)
+{
+    cv_faulty_drive(node, CV_AT(0x6000, 2), ++node->memory[0] & 0xFFU);
+    cv_faulty_drive(node, CV_AT(0x6401, 2), node->memory[0] * 37 & 0x7FFFU);
+    cv_faulty_alarm(node, 13 * CV_MS);
+}
+
+Test(odd, inputs_that_change_by_themselves)
+{
+    static const cv_defect quirk = {.outbound = begin_flicker, .alarm = flicker};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+Test(odd, another_node_on_the_bus)
+{
+    expect_no_failure((trial){.with_neighbour = true});
+}
+
+Test(odd, a_clock_that_is_two_percent_off)
+{
+    static const cv_defect quirks[] = {{.clock_percent = 98}, {.clock_percent = 102}};
+    expect_no_failure((trial){.quirk = &quirks[0]});
+    expect_no_failure((trial){.quirk = &quirks[1]});
+}
