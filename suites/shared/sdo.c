@@ -47,7 +47,8 @@ cv_reply cv_need_segmented_upload(cv_test *t, size_t segments)
             return reply;
         }
     }
-    cv_skip(t, "no entry of the node uploads in %zu or more segments", segments);
+    cv_skip(t, "no entry of the node uploads in %s",
+            segments > 1 ? "several segments" : "segments");
 }
 
 cv_seen cv_open_upload(cv_test *t, cv_address address)

@@ -1,5 +1,18 @@
 #include "suites/shared/watchdog.h"
 
+/* Errors of current, voltage, temperature and hardware have nothing to do with missing frames. */
+static cv_seen next_alarm(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    for (cv_seen alarm = after;;) {
+        const uint64_t spent_ns = cv_min(cv_between(after, alarm).ns, timeout_ns);
+        alarm = cv_next_alarm(t, alarm, timeout_ns - spent_ns);
+        const uint16_t code = cv_emcy_code(&alarm.frame);
+        if (!alarm.found || code < 0x2000 || code > 0x5FFF) {
+            return alarm;
+        }
+    }
+}
+
 /* Cyclic, so that the food keeps coming however long the node takes to start. */
 cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
 {
@@ -31,10 +44,10 @@ static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
 cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_reaction reaction = {.last_food = cv_feed(t, watchdog, 2)};
-    cv_next_alarm(t, reaction.last_food, gap_ns);
+    next_alarm(t, reaction.last_food, gap_ns);
     reaction.state = state_while_fed(t, watchdog);
     reaction.alarm =
-        cv_next_alarm(t, reaction.last_food, cv_between(reaction.last_food, cv_now(t)).ns);
+        next_alarm(t, reaction.last_food, cv_between(reaction.last_food, cv_now(t)).ns);
     reaction.tripped = reaction.alarm.found || reaction.state != CV_OPERATIONAL;
     return reaction;
 }
@@ -42,7 +55,7 @@ cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
 {
     const uint8_t state = state_while_fed(t, watchdog);
-    const cv_seen alarm = cv_next_alarm(t, after, cv_between(after, cv_now(t)).ns);
+    const cv_seen alarm = next_alarm(t, after, cv_between(after, cv_now(t)).ns);
     if (alarm.found) {
         cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);

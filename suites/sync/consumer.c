@@ -166,6 +166,7 @@ static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
 static void start_value(cv_test *t)
 {
     cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
+    need_following_tpdo(t, cv_prepare_sync(t));
     cv_for_each_pdo(t, CV_TPDO, begin_at_start_value);
 }
 

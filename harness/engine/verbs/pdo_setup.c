@@ -97,6 +97,9 @@ static uint32_t something_to_carry(cv_test *t, const cv_pdo *pdo)
             return cv_mapping_of(entry);
         }
     }
+    if (cv_fits(cv_entry_at(t, CV_ERROR_REGISTER), pdo->direction)) {
+        return cv_mapping_of(cv_entry_at(t, CV_ERROR_REGISTER));
+    }
     cv_skip(t, "the node has no process data that %s could carry", pdo->name);
 }
 

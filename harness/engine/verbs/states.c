@@ -143,6 +143,7 @@ void cv_watch_state(cv_test *t)
     }
     if (t->traits.state_source == CV_STATE_BY_GUARDING) {
         cv_set_if_present(t, CV_HEARTBEAT_TIME, 0);
+        cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0); /* or asking would arm life guarding */
     } else if (cv_can_write(t, CV_HEARTBEAT_TIME)) {
         cv_set(t, CV_HEARTBEAT_TIME, watch_period_ms(t));
     }
