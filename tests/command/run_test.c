@@ -63,3 +63,10 @@ Test(checks, lists_and_explains)
     expect_outcome(shell("covet checks sdo.abort-read-only --json | tr -d ' \\n'"), 0,
                    "\"ctt\":[\"SDO03\"]");
 }
+
+Test(selftest, every_check_catches_a_defect)
+{
+    expect_outcome(shell("covet selftest"), 0, "caught by guarding.toggle-alternates");
+    expect_outcome(shell("tr -d ' \\n' < covet-report/report.json"), 0,
+                   "\"caught_by\":[\"guarding.toggle-alternates\"]");
+}

@@ -181,7 +181,9 @@ static bool is_pdo_parameter(cv_address address)
 
 static bool writes_to(cv_faulty *node, const cv_frame *frame, bool (*is_locked)(cv_address))
 {
-    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && is_locked(cv_sdo_frame_address(frame));
+    /* With the size flag, since a segment of a block download may begin like an initiation. */
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && (frame->data[0] & CV_SDO_SIZED) != 0 &&
+           is_locked(cv_sdo_frame_address(frame));
 }
 
 static void lock(cv_dictionary *dictionary, bool (*is_locked)(cv_address))

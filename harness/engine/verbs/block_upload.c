@@ -90,6 +90,8 @@ static void take_blocks(cv_test *t, upload *it, cv_seen initiation)
             cv_fail(t, "the block upload has not ended after %d bytes", LARGEST_UPLOAD);
         }
         reply->request = cv_send(t, cv_block_acknowledge(id, taken, it->way.block_size));
+        cv_expect_equal(t, "number of segments beyond the end of the block",
+                        cv_count(t, last, cv_sdo_answer_id(t)), 0);
     }
     reply->answer = cv_expect_next(t, reply->request, cv_sdo_answer_id(t),
                                    cv_sdo_timeout_ns(t, it->address), "end of the block upload");
