@@ -9,6 +9,11 @@ const char *cpl_model_name(const cpl_model *model)
     return model->name;
 }
 
+bool cpl_takes_analog_terminals(const cpl_model *model)
+{
+    return model->max_channels.of[CPL_ANALOG_IN] > 0;
+}
+
 cpl_config cpl_default_config(const cpl_model *model)
 {
     cpl_config config = {.model = model, .node_id = 1};

@@ -111,7 +111,7 @@ const cpl_object cpl_interrupt_mask_object = {
     .code = CPL_ARRAY,
     .name = "Interrupt masks of the TPDOs",
     .highest_sub = mask_count,
-    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD, {"Interrupt mask", CPL_UNSIGNED32, CPL_RW,
+    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD, {"Interrupt mask", CPL_UNSIGNED32, CPL_RW, CPL_VOLATILE,
                                        .offset = offsetof(cpl_station, events.masks)}),
 };
 

@@ -48,13 +48,18 @@ static unsigned kind_of(const cpl_terminal *terminal, cpl_direction direction, c
                                          : NO_KIND;
 }
 
+size_t cpl_block_bytes(const cpl_terminal *terminal)
+{
+    return terminal->blocks > 0 ? bytes_of(terminal->shape, (cpl_format){0}) : 0;
+}
+
 bool cpl_check_special_terminals(const cpl_config *config, cpl_writer *error)
 {
     unsigned of_size[CPL_KIND_COUNT] = {0};
     unsigned total = 0;
     for (size_t i = 0; i < config->terminal_count; i++) {
         const cpl_terminal *terminal = config->terminals[i];
-        const size_t size = terminal->blocks > 0 ? bytes_of(terminal->shape, (cpl_format){0}) : 0;
+        const size_t size = cpl_block_bytes(terminal);
         total += terminal->blocks;
         of_size[size] += terminal->blocks;
         if (size > SHORT_BLOCK_BYTES && of_size[size] > MAX_LONG_BLOCKS) {

@@ -67,6 +67,8 @@ typedef struct cpl_place {
     size_t number; /* its sub-index less 1 */
 } cpl_place;
 
+/* Of a special terminal in the default format; 0 for any other. */
+size_t cpl_block_bytes(const cpl_terminal *terminal);
 bool cpl_check_special_terminals(const cpl_config *config, cpl_writer *error);
 
 /* Sorts the terminals' data into the objects. The input pins keep their values. */

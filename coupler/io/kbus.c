@@ -8,6 +8,7 @@
 #define CYCLE_BASE_NS (250 * CPL_US)
 #define CYCLE_PER_BYTE_NS (4 * CPL_US)
 #define TERMINAL_WATCHDOG_NS (100 * CPL_MS)
+#define SYNCHRONISED_BELOW_US 90000U
 
 /* Steps through the elements of one side. Start with number SIZE_MAX. */
 static bool next_place(const cpl_image *image, cpl_place *place)
@@ -125,7 +126,7 @@ void cpl_kbus_write(cpl_station *station, cpl_place place, uint64_t value)
 static void starve_terminals(cpl_station *station)
 {
     if (station->kbus.watchdog_ns == CV_NEVER) {
-        station->kbus.watchdog_ns = station->stack.now_ns + TERMINAL_WATCHDOG_NS;
+        station->kbus.watchdog_ns = cpl_timer(&station->stack, TERMINAL_WATCHDOG_NS);
     }
 }
 
@@ -139,46 +140,102 @@ void cpl_kbus_fail_safe(cpl_stack *stack)
     }
 }
 
-/* The first PDOs of Operational carry fresh inputs, those that are wired to outputs included. */
-void cpl_kbus_state_changed(cpl_stack *stack)
+void cpl_kbus_break(cpl_station *station)
 {
-    cpl_station *station = cpl_station_of(stack);
-    if (stack->state == CPL_OPERATIONAL) {
+    starve_terminals(station);
+    for (cpl_place place = before_first(CPL_INPUT);
+         station->settings.clears_inputs && next_place(&station->image, &place);) {
+        show_input(station, place, 0);
+    }
+    station->kbus.has_news = true;
+}
+
+/* The first PDOs of Operational carry fresh inputs, those that are wired to outputs included. */
+void cpl_kbus_state_changed(cpl_station *station)
+{
+    if (station->stack.state == CPL_OPERATIONAL) {
         station->kbus.watchdog_ns = CV_NEVER;
         for (size_t i = 0; i < CPL_COUNT(station->kbus.outputs_written); i++) {
             station->kbus.outputs_written[i] = UINT64_MAX;
         }
         update_outputs(station);
         cycle(station);
-    } else if (stack->state == CPL_STOPPED) {
-        cpl_kbus_fail_safe(stack);
+    } else if (station->stack.state == CPL_STOPPED) {
+        cpl_kbus_fail_safe(&station->stack);
     }
+}
+
+bool cpl_kbus_runs(const cpl_station *station)
+{
+    const cpl_stack *stack = &station->stack;
+    const bool has_fieldbus_error =
+        stack->state == CPL_STOPPED || cpl_has_faults(stack, CPL_FIELDBUS_FAULTS);
+    return station->errors.kbus.type == CPL_KBUS_OK &&
+           (!has_fieldbus_error || station->settings.fieldbus_reaction == CPL_OUTPUTS_UNCHANGED);
+}
+
+/* The acyclic type counts as type 1. */
+static bool is_synchronised(const cpl_stack *stack)
+{
+    if (stack->state != CPL_OPERATIONAL || stack->sync.period_us == 0) {
+        return false;
+    }
+    uint64_t lowest_type = UINT32_MAX;
+    for (size_t i = 0; i < 2 * CPL_MAX_PDOS; i++) {
+        const cpl_pdo *pdo = &stack->pdos[i % 2][i / 2];
+        if (!cpl_pdo_is_active(stack, pdo)) {
+            continue;
+        }
+        if (pdo->transmission_type > CPL_TYPE_LAST_CYCLIC) {
+            return false;
+        }
+        lowest_type = cpl_min(lowest_type, pdo->transmission_type > 0 ? pdo->transmission_type : 1);
+    }
+    return lowest_type * stack->sync.period_us < SYNCHRONISED_BELOW_US;
+}
+
+uint64_t cpl_kbus_sync(cpl_stack *stack)
+{
+    cpl_station *station = cpl_station_of(stack);
+    cpl_kbus *kbus = &station->kbus;
+    const bool is_busy = stack->now_ns < kbus->busy_until_ns;
+    if (!is_synchronised(stack) || !cpl_kbus_runs(station)) {
+        return 0;
+    }
+    if (!is_busy) {
+        sample_inputs(station);
+        kbus->outputs_follow_sync = true;
+        kbus->busy_until_ns = stack->now_ns + kbus->cycle_ns;
+    }
+    return kbus->busy_until_ns - stack->now_ns;
 }
 
 static bool runs_freely(const cpl_station *station)
 {
-    return station->stack.state != CPL_STOPPED ||
-           station->settings.fieldbus_reaction == CPL_OUTPUTS_UNCHANGED;
+    return cpl_kbus_runs(station) && !is_synchronised(&station->stack);
 }
 
-uint64_t cpl_kbus_advance(cpl_station *station)
+void cpl_kbus_advance(cpl_station *station)
 {
+    cpl_stack *stack = &station->stack;
     cpl_kbus *kbus = &station->kbus;
-    const uint64_t now_ns = station->stack.now_ns;
-    if (kbus->watchdog_ns <= now_ns) {
+    if (cpl_is_due(stack, kbus->watchdog_ns)) {
         kbus->watchdog_ns = CV_NEVER;
         drop_outputs(station);
     }
-    if (kbus->cycle_end_ns <= now_ns) {
+    if (kbus->outputs_follow_sync) {
+        kbus->outputs_follow_sync = false;
+        update_outputs(station);
+    }
+    if (cpl_is_due(stack, kbus->cycle_end_ns)) {
         kbus->cycle_end_ns = CV_NEVER;
         if (runs_freely(station)) {
             cycle(station);
         }
     }
     if (kbus->has_news && kbus->cycle_end_ns == CV_NEVER && runs_freely(station)) {
-        kbus->cycle_end_ns = now_ns - now_ns % kbus->cycle_ns + kbus->cycle_ns;
+        kbus->cycle_end_ns = cpl_timer(stack, kbus->cycle_ns - stack->now_ns % kbus->cycle_ns);
     }
-    return kbus->cycle_end_ns < kbus->watchdog_ns ? kbus->cycle_end_ns : kbus->watchdog_ns;
 }
 
 static bool find(const cpl_station *station, cpl_direction direction, uint16_t index, uint8_t sub,

@@ -46,7 +46,7 @@ void cpl_map_automatically(cpl_stack *stack)
     map_direction(stack, CPL_RECEIVE);
 }
 
-static uint32_t default_identifier(const cpl_stack *stack, cpl_direction direction, size_t number)
+uint32_t cpl_default_identifier(const cpl_stack *stack, cpl_direction direction, size_t number)
 {
     static const uint16_t bases[2][ACTIVATED_PDOS] = {
         [CPL_RECEIVE] = {0x200, 0x300, 0x400, 0x500, 0x780, 0x240, 0x340, 0x440, 0x540, 0x640,
@@ -54,7 +54,8 @@ static uint32_t default_identifier(const cpl_stack *stack, cpl_direction directi
         [CPL_TRANSMIT] = {0x180, 0x280, 0x380, 0x480, 0x680, 0x1C0, 0x2C0, 0x3C0, 0x4C0, 0x5C0,
                           0x6C0},
     };
-    return (uint32_t)bases[direction][number] + stack->node_id;
+    return number < ACTIVATED_PDOS ? (uint32_t)bases[direction][number] + stack->node_id
+                                   : CPL_COB_ID_INVALID;
 }
 
 static void activate(cpl_stack *stack, cpl_direction direction, uint8_t type,
@@ -66,14 +67,12 @@ static void activate(cpl_stack *stack, cpl_direction direction, uint8_t type,
             continue;
         }
         if (number >= PREDEFINED_PDOS || !cpl_is_valid(pdo->cob_id)) {
-            pdo->cob_id = default_identifier(stack, direction, number);
+            pdo->cob_id = cpl_default_identifier(stack, direction, number);
         }
         pdo->transmission_type = type;
         if (direction == CPL_TRANSMIT) {
             pdo->inhibit_time_100us = inhibit_time_100us;
         }
-        const uint32_t id = pdo->cob_id & CPL_COB_ID_IDENTIFIER;
-        stack->pdo_identifiers[id / 8] |= (uint8_t)(1U << (id % 8));
     }
 }
 
@@ -91,9 +90,11 @@ static cpl_abort write_activation(cpl_stack *stack, const cpl_entry *entry, uint
     cpl_store(stack, entry, value);
     activate(stack, CPL_RECEIVE, receive_type, 0);
     activate(stack, CPL_TRANSMIT, transmit_type, (uint16_t)value);
+    cpl_pdo_resume(stack);
     return CPL_OK;
 }
 
 const cpl_object cpl_pdo_activation_object =
     CPL_VARIABLE(0x5500, "Activate PDO defaults", .type = CPL_UNSIGNED32, .access = CPL_RW,
+                 .flags = CPL_VOLATILE | CPL_NO_DOWNLOAD,
                  .offset = offsetof(cpl_station, pdo_activation), .write = write_activation);

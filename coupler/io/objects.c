@@ -66,7 +66,9 @@ const cpl_object cpl_io_device_type_object = CPL_VARIABLE(
 
 const cpl_object cpl_manufacturer_data_objects[] = {
     INPUTS(0x2000, "Digital inputs, as in 6000h", "Input byte", CPL_UNSIGNED8),
-    OUTPUTS(0x2100, "Digital outputs, as in 6200h", "Output byte", CPL_UNSIGNED8),
+    /* A download of both this and 6200h would write each output twice. */
+    ELEMENTS(0x2100, "Digital outputs, as in 6200h", "Output byte", CPL_UNSIGNED8, CPL_RWW,
+             CPL_MAPPABLE | CPL_NO_DOWNLOAD, .write = write_element),
     SPECIAL(1, CPL_UNSIGNED8),
     SPECIAL(2, CPL_UNSIGNED16),
     SPECIAL(3, CPL_UNSIGNED24),

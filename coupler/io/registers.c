@@ -7,6 +7,7 @@
 #define ABORT_NO_TABLE ((cpl_abort)0x06020011) /* or no such channel */
 #define ABORT_TABLE_ACCESS ((cpl_abort)0x06060021)
 #define ABORT_TERMINAL_ACCESS ((cpl_abort)0x06090010)
+#define ABORT_TERMINAL_TIMEOUT ((cpl_abort)0x05040047)
 
 #define ACCESS_BIT 0x80000000U /* in a request: write; in an answer: busy */
 #define COUPLER_READ_NS (2 * CPL_MS)
@@ -93,7 +94,12 @@ static cpl_abort access_table(cpl_station *station, uint16_t *table, size_t leng
     if (station->registers.unlock_steps < UNLOCK_STEPS) {
         return ABORT_PROTECTED;
     }
+    const uint16_t before = table[asked->number];
     table[asked->number] = asked->value;
+    if (!cpl_eeprom_write_coupler_registers(station)) {
+        table[asked->number] = before;
+        return ABORT_TABLE_ACCESS;
+    }
     return CPL_OK;
 }
 
@@ -144,7 +150,12 @@ static cpl_abort access_user_register(cpl_station *station, uint8_t slot, reques
     if (record == NULL) {
         return asked->value == delivered ? CPL_OK : ABORT_TERMINAL_ACCESS;
     }
+    const cpl_changed_register before = *record;
     *record = asked->value == delivered ? (cpl_changed_register){0} : wanted;
+    if (!cpl_eeprom_write_terminal_registers(station)) {
+        *record = before;
+        return ABORT_TERMINAL_ACCESS;
+    }
     return CPL_OK;
 }
 
@@ -157,6 +168,9 @@ static cpl_abort access_terminal(cpl_station *station, uint8_t slot, request *as
     }
     if (asked->number >= TERMINAL_REGISTERS) {
         return ABORT_NO_REGISTER;
+    }
+    if (station->errors.kbus.type != CPL_KBUS_OK) {
+        return ABORT_TERMINAL_TIMEOUT;
     }
     uint8_t *unlocked = &station->registers.unlocked_channels[slot - 1];
     const unsigned bit = 1U << asked->table;
@@ -217,13 +231,13 @@ static size_t slot_count(const cpl_stack *stack, const cpl_object *object)
 
 const cpl_object cpl_coupler_register_object =
     CPL_VARIABLE(0x4500, "Coupler register access", .type = CPL_UNSIGNED32, .access = CPL_RW,
-                 .read = read_answer, .write = write_request);
+                 .flags = CPL_NO_DOWNLOAD, .read = read_answer, .write = write_request);
 
 const cpl_object cpl_terminal_register_object = {
     .index = 0x4501,
     .code = CPL_ARRAY,
     .name = "Terminal register access",
     .highest_sub = slot_count,
-    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,
-               {"Terminal", CPL_UNSIGNED32, CPL_RW, .read = read_answer, .write = write_request}),
+    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD, {"Terminal", CPL_UNSIGNED32, CPL_RW, CPL_NO_DOWNLOAD,
+                                       .read = read_answer, .write = write_request}),
 };

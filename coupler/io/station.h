@@ -5,15 +5,16 @@
 #ifndef COUPLER_IO_STATION_H
 #define COUPLER_IO_STATION_H
 
-#include "coupler/io/image.h"
+#include "coupler/io/errors.h"
 #include "coupler/io/registers.h"
 
 typedef struct cpl_kbus {
-    bool has_news;          /* a pin or an output has changed since the last cycle */
-    uint64_t cycle_ns;      /* a duration */
-    uint64_t cycle_end_ns;  /* of the free-running cycle that carries the news */
-    uint64_t busy_until_ns; /* with the cycle that the last SYNC started */
-    uint64_t watchdog_ns;   /* the terminals drop their outputs */
+    bool has_news;            /* a pin or an output has changed since the last cycle */
+    uint64_t cycle_ns;        /* a duration */
+    uint64_t cycle_end_ns;    /* of the free-running cycle that carries the news */
+    uint64_t busy_until_ns;   /* with the cycle that the last SYNC started */
+    bool outputs_follow_sync; /* once the stack has applied its RPDOs */
+    uint64_t watchdog_ns;     /* the terminals drop their outputs */
     uint64_t outputs_written[(CPL_MAX_ELEMENTS + 63) / 64]; /* a bit for each position */
 } cpl_kbus;
 
@@ -27,6 +28,8 @@ typedef struct cpl_events {
 
 typedef struct cpl_station {
     cpl_stack stack;
+    const cpl_model *model;
+    uint8_t switches_node_id;
     cpl_image image;
     bool loopback;
     cpl_kbus kbus;
@@ -34,6 +37,10 @@ typedef struct cpl_station {
     uint32_t pdo_activation;
     cpl_registers registers;
     cpl_settings settings; /* as the registers were at the last restart */
+    bool starts_itself;    /* after the boot-up that is due */
+    cpl_damage damage;
+    cpl_errors errors;
+    cpl_controller controller;
 } cpl_station;
 
 static inline cpl_station *cpl_station_of(const cpl_stack *stack)
@@ -42,6 +49,8 @@ static inline cpl_station *cpl_station_of(const cpl_stack *stack)
 }
 
 extern const cpl_object cpl_io_device_type_object;
+extern const cpl_object cpl_eeprom_store_object;
+extern const cpl_object cpl_eeprom_restore_object;
 extern const cpl_object cpl_manufacturer_data_objects[2 * CPL_KIND_ANALOG]; /* 2000h-3100h */
 extern const cpl_object cpl_coupler_register_object;
 extern const cpl_object cpl_terminal_register_object;
@@ -58,11 +67,12 @@ extern const cpl_object cpl_deltas_object;
 
 void cpl_kbus_reset(cpl_station *station);
 void cpl_kbus_write(cpl_station *station, cpl_place place, uint64_t value);
-void cpl_kbus_state_changed(cpl_stack *stack);
+void cpl_kbus_state_changed(cpl_station *station);
 void cpl_kbus_fail_safe(cpl_stack *stack);
-
-/* Does what is due, and returns the time of the next work. */
-uint64_t cpl_kbus_advance(cpl_station *station);
+void cpl_kbus_break(cpl_station *station);
+bool cpl_kbus_runs(const cpl_station *station);
+uint64_t cpl_kbus_sync(cpl_stack *stack);
+void cpl_kbus_advance(cpl_station *station);
 
 /* For a cv_node, whose context is the stack. */
 bool cpl_kbus_set_input(void *context, uint16_t index, uint8_t sub, uint64_t value,
@@ -76,5 +86,31 @@ bool cpl_events_enabled(const cpl_stack *stack, uint16_t index);
 void cpl_events_input_changed(cpl_station *station, cpl_place place, uint64_t changes);
 
 void cpl_map_automatically(cpl_stack *stack);
+uint32_t cpl_default_identifier(const cpl_stack *stack, cpl_direction direction, size_t number);
+
+cpl_emergency cpl_errors_emergency(cpl_fault fault, uint32_t faults, uint16_t detail);
+void cpl_errors_amend(const cpl_stack *stack, cpl_emergency *emergency);
+bool cpl_errors_allow_start(const cpl_stack *stack);
+void cpl_errors_advance(cpl_station *station);
+
+/* Has the terminal errors announced again, after the stack has forgotten its faults. */
+void cpl_errors_forget_reports(cpl_station *station);
+
+void cpl_controller_restart(const cpl_station *station);
+void cpl_controller_power_on(cpl_station *station);
+void cpl_controller_event(void *context, cv_can_event event, uint64_t now_ns);
+
+bool cpl_eeprom_keeps(const cpl_stack *stack, const cpl_entry *entry);
+void cpl_eeprom_save(const cpl_stack *stack, cpl_store_image *image, unsigned groups);
+void cpl_eeprom_load(cpl_station *station, const cpl_store_image *image);
+
+/* Each raises the EEPROM error if it fails. */
+bool cpl_eeprom_write_coupler_registers(cpl_station *station);
+bool cpl_eeprom_write_terminal_registers(cpl_station *station);
+
+/* For a cpl_model. `memory` holds a cpl_station. */
+bool cpl_injection_check(const cpl_config *config, const char *text, cpl_writer *error);
+bool cpl_injection_apply(void *memory, const char *text, uint64_t now_ns, cpl_writer *error);
+void cpl_leds_describe(const void *memory, cpl_writer *out);
 
 #endif

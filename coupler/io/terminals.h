@@ -34,6 +34,8 @@ struct cpl_terminal {
 
 cpl_channels cpl_count_channels(const cpl_config *config);
 
+bool cpl_takes_analog_terminals(const cpl_model *model);
+
 /* The channels of an analog terminal, or the blocks of a special one. 0 for a digital one. */
 size_t cpl_complex_channels(const cpl_terminal *terminal);
 

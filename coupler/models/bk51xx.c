@@ -3,47 +3,15 @@
 #include "coupler/models/model.h"
 #include "coupler/stack/objects.h"
 
-#define ALL_FAULTS (CPL_FAULT_BIT(CPL_FAULT_COUNT) - 1)
-#define COMMUNICATION_ERROR_REGISTER 0x91U
-
-static const struct {
-    uint16_t code;
-    uint8_t communication_bit;
-    uint8_t trigger;
-} reports[CPL_FAULT_COUNT] = {
-    [CPL_FAULT_LIFE_GUARDING] = {0x8130, 0x01, 0x08},
-    [CPL_FAULT_HEARTBEAT] = {0x8130, 0x01, 0x08},
-    [CPL_FAULT_SYNC] = {0x8100, 0x02, 0x07},
-    [CPL_FAULT_RPDO_LENGTH] = {0x8100, 0x04, 0x06},
-    [CPL_FAULT_RPDO_TIMEOUT] = {0x8100, 0x08, 0x0A},
-};
-
-/* The manufacturer's bytes: communication errors, device errors, the trigger, two of detail. */
-static cpl_emergency emergency(cpl_fault fault, uint32_t faults, uint16_t detail)
-{
-    uint8_t communication = 0;
-    for (cpl_fault other = 0; other < CPL_FAULT_COUNT; other++) {
-        if ((faults & CPL_FAULT_BIT(other)) != 0) {
-            communication |= reports[other].communication_bit;
-        }
-    }
-    const uint8_t trigger = reports[fault].trigger;
-    return (cpl_emergency){
-        .code = (faults & CPL_FAULT_BIT(fault)) != 0 ? reports[fault].code : 0,
-        .error_register = communication != 0 ? COMMUNICATION_ERROR_REGISTER : 0,
-        .manufacturer = {communication, 0, trigger, (uint8_t)detail, (uint8_t)(detail >> 8U)},
-        .history_info = trigger,
-    };
-}
-
-#define COMMUNICATION_OBJECTS                                                                    \
-    &cpl_io_device_type_object, &cpl_error_register_object, &cpl_error_history_object,           \
-        &cpl_sync_cob_id_object, &cpl_cycle_period_object, &cpl_device_name_object,              \
-        &cpl_hardware_version_object, &cpl_software_version_object, &cpl_node_id_object,         \
-        &cpl_guard_time_object, &cpl_life_time_factor_object, &cpl_guarding_cob_id_object,       \
-        &cpl_emcy_cob_id_object, &cpl_consumer_heartbeat_object, &cpl_producer_heartbeat_object, \
-        &cpl_identity_object, &cpl_sdo_server_object, &cpl_rpdo_communication_object,            \
-        &cpl_rpdo_mapping_object, &cpl_tpdo_communication_object, &cpl_tpdo_mapping_object
+#define COMMUNICATION_OBJECTS                                                                 \
+    &cpl_io_device_type_object, &cpl_error_register_object, &cpl_error_history_object,        \
+        &cpl_sync_cob_id_object, &cpl_cycle_period_object, &cpl_device_name_object,           \
+        &cpl_hardware_version_object, &cpl_software_version_object, &cpl_node_id_object,      \
+        &cpl_guard_time_object, &cpl_life_time_factor_object, &cpl_guarding_cob_id_object,    \
+        &cpl_eeprom_store_object, &cpl_eeprom_restore_object, &cpl_emcy_cob_id_object,        \
+        &cpl_consumer_heartbeat_object, &cpl_producer_heartbeat_object, &cpl_identity_object, \
+        &cpl_sdo_server_object, &cpl_rpdo_communication_object, &cpl_rpdo_mapping_object,     \
+        &cpl_tpdo_communication_object, &cpl_tpdo_mapping_object
 
 /* The pair of objects from 2000h on that shows one kind of data. */
 #define DATA_OBJECTS(kind) \
@@ -55,7 +23,7 @@ static cpl_emergency emergency(cpl_fault fault, uint32_t faults, uint16_t detail
 
 static const cpl_object *const full_objects[] = {
     COMMUNICATION_OBJECTS,
-    &cpl_manufacturer_data_objects[0],
+    DATA_OBJECTS(CPL_KIND_DIGITAL),
     DATA_OBJECTS(1),
     DATA_OBJECTS(2),
     DATA_OBJECTS(3),
@@ -75,40 +43,52 @@ static const cpl_object *const full_objects[] = {
 };
 
 static const cpl_object *const digital_objects[] = {
-    COMMUNICATION_OBJECTS, &cpl_manufacturer_data_objects[0], COMMON_DEVICE_OBJECTS, NULL};
+    COMMUNICATION_OBJECTS, DATA_OBJECTS(CPL_KIND_DIGITAL), COMMON_DEVICE_OBJECTS, NULL};
 
-#define PROFILE(title, number, object_list, pdo_count)                                   \
-    &(const cpl_profile)                                                                 \
-    {                                                                                    \
-        .identity =                                                                      \
-            {                                                                            \
-                .vendor_name = "Beckhoff",                                               \
-                .device_name = (title),                                                  \
-                .hardware_version = "simulated",                                         \
-                .software_version = "covet reference node",                              \
-                .vendor_id = 2,                                                          \
-                .product_code = 0x10000 + (number),                                      \
-                .revision = 2,                                                           \
-            },                                                                           \
-        .objects = (object_list),                                                        \
-        .delays =                                                                        \
-            {                                                                            \
-                .power_on_ns = 50 * CPL_MS,                                              \
-                .reset_node_ns = 10 * CPL_MS,                                            \
-                .reset_communication_ns = 2 * CPL_MS,                                    \
-                .sdo_ns = 500 * CPL_US,                                                  \
-                .frame_ns = 100 * CPL_US,                                                \
-            },                                                                           \
-        .rpdo_count = (pdo_count), .tpdo_count = (pdo_count), .sync_cob_id = 0x80000080, \
-        .sync_watchdog_percent = 150, .unused_history_abort = CPL_ABORT_NO_SUB,          \
-        .fatal_faults = ALL_FAULTS & ~CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH),              \
-        .faults_cleared_by_start = ALL_FAULTS, .reset_application = cpl_bk51xx_reset,    \
-        .map_defaults = cpl_map_automatically, .state_changed = cpl_kbus_state_changed,  \
-        .fail_safe = cpl_kbus_fail_safe, .raises_events = cpl_events_enabled,            \
-        .emergency = emergency,                                                          \
+#define PROFILE(title, number, object_list, pdo_count)                                            \
+    &(const cpl_profile)                                                                          \
+    {                                                                                             \
+        .identity =                                                                               \
+            {                                                                                     \
+                .vendor_name = "Beckhoff",                                                        \
+                .device_name = (title),                                                           \
+                .hardware_version = "simulated",                                                  \
+                .software_version = "covet reference node",                                       \
+                .vendor_id = 2,                                                                   \
+                .product_code = 0x10000 + (number),                                               \
+                .revision = 2,                                                                    \
+            },                                                                                    \
+        .objects = (object_list),                                                                 \
+        .delays =                                                                                 \
+            {                                                                                     \
+                .power_on_ns = 50 * CPL_MS,                                                       \
+                .reset_node_ns = 10 * CPL_MS,                                                     \
+                .reset_communication_ns = 2 * CPL_MS,                                             \
+                .sdo_ns = 500 * CPL_US,                                                           \
+                .frame_ns = 100 * CPL_US,                                                         \
+            },                                                                                    \
+        .rpdo_count = (pdo_count), .tpdo_count = (pdo_count), .sync_cob_id = 0x80000080,          \
+        .sync_watchdog_percent = 150, .unused_history_abort = CPL_ABORT_NO_SUB,                   \
+        .storage = {.states = CPL_STATE_BIT(CPL_PRE_OPERATIONAL),                                 \
+                    .save_ns = 3000 * CPL_MS,                                                     \
+                    .keeps_identifiers = true,                                                    \
+                    .keeps = cpl_eeprom_keeps,                                                    \
+                    .save = cpl_eeprom_save,                                                      \
+                    .load = cpl_bk51xx_load},                                                     \
+        .fatal_faults = CPL_FIELDBUS_FAULTS | CPL_KBUS_FAULTS,                                    \
+        .faults_cleared_by_start = CPL_WATCHDOG_FAULTS | CPL_FAULT_BIT(CPL_FAULT_RPDO_LENGTH),    \
+        .optional_faults = CPL_FAULT_BIT(CPL_FAULT_STORE), .reset_application = cpl_bk51xx_reset, \
+        .map_defaults = cpl_map_automatically, .state_changed = cpl_bk51xx_state_changed,         \
+        .fail_safe = cpl_kbus_fail_safe, .raises_events = cpl_events_enabled,                     \
+        .emergency = cpl_errors_emergency, .amend_emergency = cpl_errors_amend,                   \
+        .allows_start = cpl_errors_allow_start, .prepare_sync = cpl_kbus_sync,                    \
+        .own_identifier = cpl_default_identifier,                                                 \
     }
 
-#define COUPLER .memory_size = sizeof(cpl_station), .create = cpl_bk51xx_create
+#define COUPLER                                                              \
+    .memory_size = sizeof(cpl_station), .create = cpl_bk51xx_create,         \
+    .check_fault = cpl_injection_check, .inject_fault = cpl_injection_apply, \
+    .describe_leds = cpl_leds_describe
 
 #define FULL_COUPLER(title, number)                                                                \
     COUPLER, .profile = PROFILE(title, number, full_objects, 16),                                  \
@@ -122,8 +102,10 @@ static const cpl_object *const digital_objects[] = {
 
 const cpl_model *const cpl_bk51xx_models[] = {
     &(const cpl_model){"bk5120", FULL_COUPLER("BK5120", 5120), .max_node_id = 63},
-    &(const cpl_model){"bk5150", FULL_COUPLER("BK5150", 5150), .max_node_id = 99},
-    &(const cpl_model){"bk5151", FULL_COUPLER("BK5151", 5151), .max_node_id = 99},
+    &(const cpl_model){"bk5150", FULL_COUPLER("BK5150", 5150), .max_node_id = 99,
+                       .lacks_bitrate_switches = true},
+    &(const cpl_model){"bk5151", FULL_COUPLER("BK5151", 5151), .max_node_id = 99,
+                       .lacks_bitrate_switches = true},
     &(const cpl_model){"bk5110", DIGITAL_COUPLER("BK5110", 5110), .max_node_id = 63},
     &(const cpl_model){"lc5100", DIGITAL_COUPLER("LC5100", 5100), .max_node_id = 63},
 };

@@ -7,6 +7,9 @@
 /* `memory` holds a cpl_station. */
 cv_node cpl_bk51xx_create(const cpl_config *config, void *memory);
 
+/* The stack's hooks that concern the whole station. */
 void cpl_bk51xx_reset(cpl_stack *stack);
+void cpl_bk51xx_load(cpl_stack *stack, const cpl_store_image *image);
+void cpl_bk51xx_state_changed(cpl_stack *stack);
 
 #endif

@@ -15,6 +15,8 @@ struct cpl_model {
     size_t memory_size;
     cv_node (*create)(const cpl_config *config, void *memory);
 
+    bool lacks_bitrate_switches;
+
     /* The members from here on may be NULL. */
     bool (*check_special_terminals)(const cpl_config *config, cpl_writer *error);
     bool (*check_fault)(const cpl_config *config, const char *fault, cpl_writer *error);

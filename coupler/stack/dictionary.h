@@ -81,6 +81,7 @@ typedef enum cpl_access {
 #define CPL_LIVE 0x02U         /* follows the process, so it has no default */
 #define CPL_PLUS_NODE_ID 0x04U /* the default follows the node-ID, unless its low 11 bits are 0 */
 #define CPL_VOLATILE 0x08U     /* not stored, as any other CPL_RW entry without a `read` is */
+#define CPL_NO_DOWNLOAD 0x10U  /* a command or an alias: a configuration tool must not write it */
 
 /* What one sub-index is like. One without a name is a gap. */
 typedef struct cpl_field {

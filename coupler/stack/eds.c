@@ -104,8 +104,8 @@ static void write_entry(cpl_writer *out, const cpl_stack *stack, const cpl_entry
     }
     write_default(out, stack, entry);
     cpl_print(out, "PDOMapping=%s\n", (field->flags & CPL_MAPPABLE) != 0 ? "1" : "0");
-    if (field->write == cpl_write_store_command) {
-        cpl_print(out, "ObjFlags=0x1\n"); /* a configuration tool must not write it */
+    if ((field->flags & CPL_NO_DOWNLOAD) != 0) {
+        cpl_print(out, "ObjFlags=0x1\n");
     }
 }
 

@@ -28,7 +28,10 @@ static bool may_send(const cpl_stack *stack)
 static cpl_emergency report(cpl_stack *stack, cpl_fault fault, uint16_t detail)
 {
     cpl_emcy *emcy = &stack->emcy;
-    const cpl_emergency emergency = stack->profile->emergency(fault, emcy->faults, detail);
+    cpl_emergency emergency = stack->profile->emergency(fault, emcy->faults, detail);
+    if (stack->profile->amend_emergency != NULL) {
+        stack->profile->amend_emergency(stack, &emergency);
+    }
     emcy->error_register = emergency.error_register;
     if (may_send(stack)) {
         cv_frame frame = {.id = emcy->cob_id & CPL_COB_ID_IDENTIFIER, .length = 8};
@@ -83,6 +86,16 @@ void cpl_clear(cpl_stack *stack, cpl_fault fault)
     if ((stack->emcy.faults & CPL_FAULT_BIT(fault)) != 0) {
         stack->emcy.faults &= ~CPL_FAULT_BIT(fault);
         report(stack, fault, 0);
+    }
+}
+
+void cpl_announce(cpl_stack *stack, cpl_fault fault, bool has_come, uint16_t detail)
+{
+    if (has_come) {
+        cpl_raise(stack, fault, detail);
+        stack->emcy.faults &= ~CPL_FAULT_BIT(fault);
+    } else {
+        report(stack, fault, detail);
     }
 }
 

@@ -65,7 +65,9 @@ static void clear_faults(cpl_stack *stack, uint32_t faults)
 
 void cpl_nmt_enter(cpl_stack *stack, cpl_nmt_state state)
 {
-    if (state == stack->state) {
+    const cpl_profile *profile = stack->profile;
+    if (state == stack->state || (state == CPL_OPERATIONAL && profile->allows_start != NULL &&
+                                  !profile->allows_start(stack))) {
         return;
     }
     const bool silence_changes =

@@ -44,13 +44,14 @@ extern const cpl_object cpl_rpdo_communication_v42_object;
 extern const cpl_object cpl_tpdo_communication_v42_object;
 
 /* For a model's own 1010h or 1011h: a sub-index that acts on these CPL_GROUP_*. */
-#define CPL_STORE_FIELD(title, groups)                                                 \
-    {                                                                                  \
-        .name = (title), .type = CPL_UNSIGNED32, .access = CPL_RW, .offset = (groups), \
-        .read = cpl_read_store_command, .write = cpl_write_store_command               \
+#define CPL_STORE_FIELD(title, groups)                                                       \
+    {                                                                                        \
+        .name = (title), .type = CPL_UNSIGNED32, .access = CPL_RW, .flags = CPL_NO_DOWNLOAD, \
+        .offset = (groups), .read = cpl_read_store_command, .write = cpl_write_store_command \
     }
 
 cpl_abort cpl_read_store_command(const cpl_stack *stack, const cpl_entry *entry, uint64_t *value);
+cpl_abort cpl_check_store_command(const cpl_stack *stack, const cpl_entry *entry, uint64_t value);
 cpl_abort cpl_write_store_command(cpl_stack *stack, const cpl_entry *entry, uint64_t value);
 
 #endif

@@ -118,7 +118,7 @@ static void save_object(const cpl_stack *stack, cpl_store_image *image, const cp
 
 static void save_groups(const cpl_stack *stack, cpl_store_image *image, unsigned groups)
 {
-    if ((groups & CPL_GROUP_COMMUNICATION) != 0) {
+    if ((groups & CPL_GROUP_COMMUNICATION) != 0 && !stack->profile->storage.keeps_identifiers) {
         cpl_store_append(
             image, &(cpl_record){.tag = CPL_RECORD_NODE_ID, .size = 1, .bytes = &stack->node_id});
     }
@@ -132,17 +132,28 @@ static void save_groups(const cpl_stack *stack, cpl_store_image *image, unsigned
     }
 }
 
-cpl_abort cpl_write_store_command(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+cpl_abort cpl_check_store_command(const cpl_stack *stack, const cpl_entry *entry, uint64_t value)
 {
     const cpl_storage *storage = &stack->profile->storage;
     const bool saves = entry->index == STORE_PARAMETERS;
-    const unsigned groups = (unsigned)entry->field->offset;
     if (value != (saves ? SAVE_SIGNATURE : LOAD_SIGNATURE)) {
         return CPL_ABORT_NOT_STORED;
     }
     if (saves && (storage->states & CPL_STATE_BIT(stack->state)) == 0) {
         return CPL_ABORT_STATE;
     }
+    return CPL_OK;
+}
+
+cpl_abort cpl_write_store_command(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    const cpl_abort abort = cpl_check_store_command(stack, entry, value);
+    if (abort != CPL_OK) {
+        return abort;
+    }
+    const cpl_storage *storage = &stack->profile->storage;
+    const bool saves = entry->index == STORE_PARAMETERS;
+    const unsigned groups = (unsigned)entry->field->offset;
     cpl_store_image image;
     if (!open_memory(stack, &image)) {
         return CPL_ABORT_HARDWARE;

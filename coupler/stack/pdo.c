@@ -121,9 +121,22 @@ static void reconfigure(cpl_stack *stack, const cpl_entry *entry, uint64_t value
     }
 }
 
+static bool takes_own_identifier(const cpl_stack *stack, const cpl_entry *entry, uint32_t present,
+                                 uint32_t wanted)
+{
+    const cpl_profile *profile = stack->profile;
+    const uint32_t identifier = wanted & ~CPL_COB_ID_BIT_30;
+    return profile->own_identifier != NULL &&
+           identifier ==
+               profile->own_identifier(stack, direction_of(entry), cpl_instance_of(entry)) &&
+           (!cpl_is_valid(present) || (present & CPL_COB_ID_IDENTIFIER) == identifier);
+}
+
 static cpl_abort write_cob_id(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
 {
-    if (!cpl_may_replace_cob_id(pdo_of(stack, entry)->cob_id, (uint32_t)value)) {
+    const uint32_t present = pdo_of(stack, entry)->cob_id;
+    if (!cpl_may_replace_cob_id(present, (uint32_t)value) &&
+        !takes_own_identifier(stack, entry, present, (uint32_t)value)) {
         return CPL_ABORT_VALUE;
     }
     reconfigure(stack, entry, value);

@@ -15,6 +15,11 @@ typedef enum cpl_nmt_state {
 
 #define CPL_STATE_BIT(state) (1U << ((unsigned)(state) % 8U))
 
+typedef enum cpl_direction {
+    CPL_RECEIVE,
+    CPL_TRANSMIT,
+} cpl_direction;
+
 typedef enum cpl_fault {
     CPL_FAULT_LIFE_GUARDING,
     CPL_FAULT_HEARTBEAT, /* its detail is the consumer, from 0 */
@@ -26,7 +31,7 @@ typedef enum cpl_fault {
     CPL_FAULT_STORE,       /* after boot-up, if the memory is unusable; the detail is its status */
     CPL_FAULT_RPDO_EXCESS, /* with the detail of CPL_FAULT_RPDO_LENGTH */
     CPL_FAULT_SYNC_LENGTH,
-    CPL_FAULT_COUNT
+    CPL_FAULT_COUNT /* a device may number its own from here up to 31 */
 } cpl_fault;
 
 #define CPL_FAULT_BIT(fault) (UINT32_C(1) << (unsigned)(fault))
@@ -68,7 +73,8 @@ typedef struct cpl_storage {
     unsigned states;  /* the CPL_STATE_BITs in which 1010h works; 0 for a node without memory */
     uint64_t save_ns; /* for so long the node does nothing at all; then it answers */
     uint64_t restore_ns;
-    bool replaces_damaged; /* or else refuses, as it does with a newer or foreign image */
+    bool replaces_damaged;  /* or else refuses, as it does with a newer or foreign image */
+    bool keeps_identifiers; /* or else a stored default COB-ID follows a new node-ID */
 
     /* False for a parameter that is not to be stored. */
     bool (*keeps)(const cpl_stack *stack, const cpl_entry *entry);
@@ -128,8 +134,22 @@ typedef struct cpl_profile {
     /* The report that `fault` has come or gone. `faults` are those present now. */
     cpl_emergency (*emergency)(cpl_fault fault, uint32_t faults, uint16_t detail);
 
-    /* Optional. Called when an entry's value has gone into a TPDO or an SDO upload. */
+    /* The hooks from here on are optional. */
+
+    /* Called when an entry's value has gone into a TPDO or an SDO upload. */
     void (*was_read)(cpl_stack *stack, const cpl_entry *entry, bool by_pdo);
+
+    /* Adds to a report what depends on the device's state. */
+    void (*amend_emergency)(const cpl_stack *stack, cpl_emergency *emergency);
+
+    /* False keeps the node out of Operational. */
+    bool (*allows_start)(const cpl_stack *stack);
+
+    /* Called at a SYNC in Operational, before the PDOs. Returns how long their inputs will take. */
+    uint64_t (*prepare_sync)(cpl_stack *stack);
+
+    /* An identifier that this PDO may have even if CiA 301 restricts it. */
+    uint32_t (*own_identifier)(const cpl_stack *stack, cpl_direction direction, size_t number);
 } cpl_profile;
 
 #endif

@@ -74,6 +74,7 @@ static void receive(void *context, const cv_frame *frame, uint64_t now_ns)
         cpl_nmt_receive(stack, frame);
     } else if (frame->id > CPL_ERROR_CONTROL_BASE) {
         receive_error_control(stack, frame);
+        cpl_pdo_receive(stack, frame); /* only on an `own_identifier` */
     } else if (stack->state == CPL_STOPPED) {
         return;
     } else if (is_data) {

@@ -19,11 +19,6 @@ enum {
     CPL_IDENTIFIER_COUNT = 0x800,
 };
 
-typedef enum cpl_direction {
-    CPL_RECEIVE,
-    CPL_TRANSMIT,
-} cpl_direction;
-
 /* Who queued a frame. TPDO n, counted from 0, is CPL_FROM_TPDO + n. */
 enum {
     CPL_FROM_BOOT_UP,
@@ -49,6 +44,7 @@ typedef struct cpl_transmitter {
     bool busy; /* the controller holds a frame of `busy_source` */
     size_t busy_source;
     uint64_t muted_until_ns; /* in the past, unless the bit rate is changing */
+    bool has_lost;           /* a frame, for want of room; it is for the device to clear this */
 } cpl_transmitter;
 
 typedef enum cpl_sdo_phase {
@@ -121,6 +117,7 @@ typedef struct cpl_sync {
     uint64_t watchdog_ns;
     uint64_t window_ends_ns;
     uint64_t produce_ns;
+    uint64_t inputs_ready_ns; /* the TPDOs of the last SYNC do not go earlier */
 } cpl_sync;
 
 typedef struct cpl_guarding {
@@ -233,5 +230,13 @@ bool cpl_store_record(cpl_stack *stack, const cpl_record *record);
 /* Each sends an EMCY, unless the fault is in that state already. */
 void cpl_raise(cpl_stack *stack, cpl_fault fault, uint16_t detail);
 void cpl_clear(cpl_stack *stack, cpl_fault fault);
+
+/* Reports one of several causes of a fault, whose state the device keeps by itself. */
+void cpl_announce(cpl_stack *stack, cpl_fault fault, bool has_come, uint16_t detail);
+
+static inline bool cpl_has_faults(const cpl_stack *stack, uint32_t any_of)
+{
+    return (stack->emcy.faults & any_of) != 0;
+}
 
 #endif

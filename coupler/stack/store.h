@@ -26,11 +26,12 @@ typedef enum cpl_store_status {
 } cpl_store_status;
 
 typedef enum cpl_record_tag {
-    CPL_RECORD_MODEL = 1,   /* the device name */
-    CPL_RECORD_VALUE = 2,   /* a dictionary entry, as on the wire */
-    CPL_RECORD_BLOB = 3,    /* the model's own; stored and restored along with its index */
-    CPL_RECORD_NODE_ID = 4, /* under which the COB-IDs were stored */
-    CPL_RECORD_LSS = 5,     /* the node-ID, and the position of the bit rate in its table */
+    CPL_RECORD_MODEL = 1,      /* the device name */
+    CPL_RECORD_VALUE = 2,      /* a dictionary entry, as on the wire */
+    CPL_RECORD_BLOB = 3,       /* the model's own; stored and restored along with its index */
+    CPL_RECORD_NODE_ID = 4,    /* under which the COB-IDs were stored */
+    CPL_RECORD_LSS = 5,        /* the node-ID, and the position of the bit rate in its table */
+    CPL_RECORD_LASTING = 0x80, /* the model's own; neither stored nor restored by command */
 } cpl_record_tag;
 
 typedef struct cpl_record {

@@ -57,6 +57,9 @@ void cpl_sync_receive(cpl_stack *stack, const cv_frame *frame)
     sync->watchdog_ns = cpl_timer(stack, period_ns * stack->profile->sync_watchdog_percent / 100);
     sync->window_ends_ns = cpl_timer(stack, sync->window_us * CPL_US);
     sync->window_closed = false;
+    if (stack->profile->prepare_sync != NULL) {
+        stack->sync.inputs_ready_ns = stack->now_ns + stack->profile->prepare_sync(stack);
+    }
     /* The inputs are sampled before the outputs move. */
     cpl_tpdo_sync(stack, sync->overflow != 0 ? frame->data[0] : 0);
     cpl_rpdo_sync(stack);

@@ -32,7 +32,10 @@ static bool transmit(cpl_stack *stack, cpl_pdo *pdo)
     for (size_t i = 0; i < pdo->length; i++) {
         frame.data[i] = pdo->latched[i];
     }
-    if (!cpl_send(stack, source_of(stack, pdo), &frame, stack->profile->delays.frame_ns)) {
+    const uint64_t ready_ns = stack->sync.inputs_ready_ns;
+    const uint64_t wait_ns = ready_ns > stack->now_ns ? ready_ns - stack->now_ns : 0;
+    if (!cpl_send(stack, source_of(stack, pdo), &frame,
+                  wait_ns + stack->profile->delays.frame_ns)) {
         return false;
     }
     for (size_t i = 0; stack->profile->was_read != NULL && i < pdo->mapped_count; i++) {

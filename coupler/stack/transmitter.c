@@ -10,6 +10,7 @@ bool cpl_send(cpl_stack *stack, size_t source, const cv_frame *frame, uint64_t d
 {
     cpl_transmitter *transmitter = &stack->transmitter;
     if (transmitter->queued == CPL_QUEUE_LENGTH) {
+        transmitter->has_lost = true;
         return false;
     }
     transmitter->queue[transmitter->queued++] = (cpl_outgoing){

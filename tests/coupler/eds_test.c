@@ -17,13 +17,14 @@ Test(eds, sections_read_as_cia_306_has_them)
 {
     static const char *const pieces[] = {
         "[MandatoryObjects]\nSupportedObjects=3\n1=0x1000\n2=0x1001\n3=0x1018\n",
-        "[OptionalObjects]\nSupportedObjects=87\n1=0x1003\n",
-        "[ManufacturerObjects]\nSupportedObjects=20\n",
+        "[OptionalObjects]\nSupportedObjects=89\n1=0x1003\n",
+        "[ManufacturerObjects]\nSupportedObjects=21\n",
         "[1A0F]\nParameterName=TPDO mapping parameter 16\nObjectType=0x9\nSubNumber=9\n",
         "[1003subA]\nParameterName=Standard error field 10\n",
         "AccessType=rw\nDefaultValue=$NODEID+0x180\nPDOMapping=0\n",
         "AccessType=rw\nDefaultValue=$NODEID+0x80000380\n",
         "AccessType=rw\nDefaultValue=0x80000000\n",
+        "DefaultValue=0x0\nPDOMapping=0\nObjFlags=0x1\n\n[4501]\n",
         "LowLimit=0x0\nHighLimit=0x7FFFFF\n",
         "Analog input 2\nObjectType=0x7\nDataType=0x0003\nAccessType=ro\nPDOMapping=1\n",
         "DataType=0x0005\nAccessType=rww\nDefaultValue=0x0\nPDOMapping=1\n",
@@ -83,7 +84,7 @@ Test(eds, it_lists_exactly_what_the_sdo_server_has)
     rig r;
     boot(&r, NULL, false);
     describe(&r, eds);
-    size_t found = 10; /* the empty history */
+    size_t found = 10 + 1; /* the empty history, and 1011h:04 behind its gap */
     for (unsigned index = 0; index <= 0xFFFF; index++) {
         for (uint8_t sub = 0;; sub++, found++) {
             put_frame(

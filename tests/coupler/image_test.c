@@ -11,7 +11,6 @@ Test(image, the_device_type_follows_the_terminals)
     ASK(&r, "000#0105", "");
 }
 
-/* The manual's example, without its special terminals. */
 Test(image, surplus_digital_data_goes_before_surplus_analog_data)
 {
     rig r;

@@ -48,9 +48,32 @@ void run(rig *r, uint64_t duration_ns)
     }
 }
 
-void boot(rig *r, const char *terminals, bool loopback)
+static size_t load(void *context, void *bytes, size_t capacity)
 {
-    cpl_config config = cpl_default_config(cpl_find_model("bk5120"));
+    const rig *r = context;
+    memcpy(bytes, r->stored, r->stored_size < capacity ? r->stored_size : capacity);
+    return r->stored_size;
+}
+
+static bool store(void *context, const void *bytes, size_t size)
+{
+    rig *r = context;
+    cr_assert_leq(size, sizeof r->stored);
+    memcpy(r->stored, bytes, size);
+    r->stored_size = size;
+    return true;
+}
+
+static void set_bitrate(void *context, uint32_t bitrate)
+{
+    rig *r = context;
+    r->bitrate = bitrate;
+}
+
+void plug_model(rig *r, const char *model, const char *terminals, bool loopback)
+{
+    r->model = cpl_find_model(model);
+    cpl_config config = cpl_default_config(r->model);
     config.node_id = 5;
     config.loopback = loopback;
     char error[256] = "";
@@ -58,11 +81,53 @@ void boot(rig *r, const char *terminals, bool loopback)
               "%s", error);
     cr_assert(cpl_check_config(&config, error, sizeof error), "%s", error);
     cr_assert_leq(cpl_memory_size(&config), sizeof r->memory);
-    *r = (rig){.host = {sizeof r->host, r, take_frame}, .frame_end_ns = CV_NEVER};
     memset(r->memory, 0xA5, sizeof r->memory);
     r->node = cpl_create(&config, r->memory);
-    r->node.power_on(r->node.context, &r->host, 0);
+}
+
+void switch_on(rig *r)
+{
+    r->host = (cv_node_host){sizeof r->host, r, take_frame, load, store, set_bitrate};
+    r->frame_end_ns = CV_NEVER;
+    r->bitrate = 0;
+    r->node.power_on(r->node.context, &r->host, r->now_ns);
+}
+
+void boot_model(rig *r, const char *model, const char *terminals, bool loopback)
+{
+    *r = (rig){0};
+    plug_model(r, model, terminals, loopback);
+    switch_on(r);
+    put(r, "7E0#");
     EXPECT(r, 50 * MS, "705#00");
+}
+
+void boot(rig *r, const char *terminals, bool loopback)
+{
+    boot_model(r, "bk5120", terminals, loopback);
+}
+
+void set_register(rig *r, uint8_t table, uint8_t number, uint16_t value)
+{
+    set(r, 0x4500, 0, 0xE302AFFE);
+    set(r, 0x4500, 0, 0xE3010001);
+    set(r, 0x4500, 0, 0xE3000101);
+    set(r, 0x4500, 0, (0x80U | table) << 24U | (uint32_t)number << 16U | value);
+}
+
+void inject(rig *r, const char *fault)
+{
+    char error[512];
+    cr_assert(cpl_inject_fault(r->model, r->memory, fault, r->now_ns, error, sizeof error), "%s",
+              error);
+    run(r, 0);
+}
+
+bool shows(const rig *r, const char *leds)
+{
+    char text[256];
+    cr_assert_lt(cpl_describe_leds(r->model, r->memory, text, sizeof text), sizeof text);
+    return strstr(text, leds) != NULL;
 }
 
 void boot_small(rig *r)

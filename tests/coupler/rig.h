@@ -23,8 +23,30 @@ typedef struct rig {
     uint64_t last_end_ns;
     size_t frames;
     char heard[2048]; /* since the last expectation; the oldest go when it is full */
-    _Alignas(max_align_t) uint8_t memory[49152];
+    const cpl_model *model;
+    uint32_t bitrate; /* as the node has set it; 0 until then */
+    size_t stored_size;
+    uint8_t stored[16384];
+    _Alignas(max_align_t) uint8_t memory[65536];
 } rig;
+
+/* Replaces the node by one that is switched off. The clock and the stored bytes stay. */
+void plug_model(rig *r, const char *model, const char *terminals, bool loopback);
+void switch_on(rig *r);
+
+/* Starts with a blank rig. A node that searches for the bit rate is helped by a frame. */
+void boot_model(rig *r, const char *model, const char *terminals, bool loopback);
+
+/* Sends reset node, and expects the boot-up frame with what follows it. */
+#define RESTART(r, frames) (put(r, "000#8100"), EXPECT(r, 11 * MS, frames))
+
+/* Removes the write protection, and writes a register of the coupler. */
+void set_register(rig *r, uint8_t table, uint8_t number, uint16_t value);
+
+void inject(rig *r, const char *fault);
+
+/* Whether the description of the LEDs contains this. */
+bool shows(const rig *r, const char *leds);
 
 /* Powers the station on, which is the default one for NULL, and waits for its boot-up. */
 void boot(rig *r, const char *terminals, bool loopback);
