@@ -73,6 +73,15 @@ Test(exec, faults_of_the_bus_lose_or_delay_frames)
     }
 }
 
+Test(exec, a_fault_of_the_coupler_shows_in_its_leds_and_on_the_bus)
+{
+    const shell_result result =
+        shell(STATION "--leds --fault 2s:kbus-break:1 -- candump -L -n 1 can0,081:7FF");
+    expect_outcome(result, 0, "I/O-RUN on, I/O-ERR off\ncovet: 2.00");
+    expect_outcome(result, 0, "I/O-RUN off, I/O-ERR code 4 argument 1\n");
+    expect_outcome(result, 0, "081#0050");
+}
+
 Test(exec, mistakes_are_named_before_the_program_runs)
 {
     static const char *const cases[][2] = {

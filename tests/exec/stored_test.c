@@ -11,7 +11,7 @@
 #define STORED_ANSWER "581#4B171000E8030000"
 #define DEFAULT_ANSWER "581#4B17100000000000"
 
-static const char *const models[] = {"cia401"};
+static const char *const models[] = {"bk5120", "cia401"};
 
 static void need_cansend(void)
 {
