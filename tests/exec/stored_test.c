@@ -52,9 +52,16 @@ Test(stored, a_damaged_file_is_reported_by_covet_and_by_the_node)
         expect_outcome(result, 0, "file is damaged");
         expect_outcome(result, 0, DEFAULT_ANSWER);
         expect_outcome(result, 0, "081#");
-        expect_outcome(shell(EXEC "%s" STORE_HEARTBEAT " && cmp file.damaged before", models[i]), 0,
-                       "kept as file.damaged");
     }
+}
+
+Test(stored, a_damaged_file_is_not_lost_to_a_store)
+{
+    write_file(scratch_path("file").text, "CVNV");
+    expect_outcome(shell(EXEC "bk5120" STORE_HEARTBEAT), 0, "581#8010100100000606");
+    cr_expect_str_eq(read_file(scratch_path("file").text), "CVNV");
+    expect_outcome(shell(EXEC "cia401" STORE_HEARTBEAT), 0, "kept as file.damaged");
+    cr_expect_str_eq(read_file(scratch_path("file.damaged").text), "CVNV");
 }
 
 Test(stored, a_run_starts_from_the_file_and_leaves_it_alone)

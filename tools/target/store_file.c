@@ -161,10 +161,9 @@ bool cv_store_file_check(cv_store_file *file, const char *device_name, cv_error 
         return true;
     }
     if (file->damaged) {
-        cv_notice("%s is damaged, so the node starts with its defaults and an EEPROM error. %s",
-                  file->path,
-                  file->writable ? "A copy is kept before the node stores again."
-                                 : "The file is left as it is.");
+        cv_notice("%s is damaged, so the node starts with its defaults and an EEPROM error. "
+                  "Put a good copy back, or remove it to start afresh.",
+                  file->path);
     }
     return file->damaged ||
            cv_error_set(error, "%s %s, and is left as it is. Give --store another file.",
