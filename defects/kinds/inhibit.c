@@ -14,6 +14,14 @@ static uint32_t wrap_at_16_bits(cv_faulty *node, cv_address address, uint32_t va
                                                              : value;
 }
 
+static uint32_t count_milliseconds(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return cv_tpdo_parameter(address) == CV_PDO_INHIBIT_TIME
+               ? (uint32_t)cv_min(UINT64_C(10) * value, UINT16_MAX)
+               : value;
+}
+
 static uint32_t ignore_emcy_inhibit_time(cv_faulty *node, cv_address address, uint32_t value)
 {
     (void)node;
@@ -70,6 +78,8 @@ static bool share_one_timer(cv_faulty *node, cv_frame *frame)
 static const cv_defect defects[] = {
     {"inhibit-ignored", "TPDOs keep no inhibit time",
      "inhibit.spaces-events,inhibit.spaces-event-timer", .distort = ignore_inhibit_time},
+    {"inhibit-in-milliseconds", "The inhibit time is counted in milliseconds",
+     "inhibit.spaces-event-timer,inhibit.long-time", .distort = count_milliseconds},
     {"inhibit-wraps", "The inhibit time is kept as 16 bits of microseconds", "inhibit.long-time",
      .distort = wrap_at_16_bits},
     {"inhibit-drops-changes", "A change inside the inhibit time of TPDO 1 is never sent",

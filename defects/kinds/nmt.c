@@ -88,7 +88,17 @@ static bool ignore_length(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool misnumber_pre_operational(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_state_report(node, frame) && (frame->data[0] & CV_STATE_MASK) == CV_PRE_OPERATIONAL) {
+        frame->data[0]--;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
+    {"nmt-state-misnumbered", "Pre-operational is reported as 7Eh", "nmt.pre-operational-reported",
+     .outbound = misnumber_pre_operational},
     {"nmt-obeys-any-address", "The node obeys NMT commands whatever their node-ID",
      "nmt.foreign-id-ignored", .inbound = obey_any_address},
     {"nmt-broadcast-ignored", "The node ignores NMT commands to node-ID 0",

@@ -115,8 +115,7 @@ static void apply(cv_test *t, void *context)
             cv_await_boot_up(t, command);
         }
     }
-    cv_settle(t);
-    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_come_to_rest(t);
     ask(t, NULL);
 }
 

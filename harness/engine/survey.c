@@ -7,6 +7,11 @@
 /* Time for a node that has just been switched on to announce itself unasked. */
 #define FIRST_LISTEN_NS (100 * CV_MS)
 #define SLOWEST_COMMAND_NS (2 * CV_SECOND)
+#define LATEST_SELF_START_NS CV_SECOND
+
+enum {
+    FRAMES_FOR_AUTO_BAUD = 20
+};
 
 static _Noreturn void never_answered(cv_test *t)
 {
@@ -31,12 +36,17 @@ static void make_contact(cv_test *t)
 {
     const cv_seen start = cv_now(t);
     cv_next(t, start, cv_error_control_id(t), FIRST_LISTEN_NS);
-    do {
+    for (unsigned commands = 1;; commands = FRAMES_FOR_AUTO_BAUD) {
+        for (unsigned sent = 0; sent < commands; sent++) {
+            cv_enter(t, CV_PRE_OPERATIONAL); /* it may have been left Stopped */
+        }
+        if (cv_answers(t)) {
+            break;
+        }
         if (cv_between(start, cv_now(t)).ns >= t->settings.boot_timeout_ns) {
             never_answered(t);
         }
-        cv_enter(t, CV_PRE_OPERATIONAL); /* it may have been left Stopped */
-    } while (!cv_answers(t));
+    }
     cv_settle(t);
 }
 
@@ -73,16 +83,42 @@ static void read_identity(cv_test *t)
 
 static void learn_reset(cv_test *t)
 {
-    t->traits.boots = cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION)).found;
+    const cv_seen boot_up = cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
+    t->traits.boots = boot_up.found;
     cv_settle(t);
+    for (uint64_t deaf_ns = 0; deaf_ns < SLOWEST_COMMAND_NS;
+         deaf_ns = cv_between(boot_up, cv_now(t)).ns) {
+        t->traits.unrest_ns = cv_max(t->traits.unrest_ns, deaf_ns);
+        if (cv_answers_within(t, 3 * cv_settle_ns(t))) {
+            break;
+        }
+    }
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
 static void read_parameters(cv_test *t, void *context)
 {
     (void)context;
-    t->traits.own_heartbeat_ms = (uint16_t)cv_get_or(t, CV_HEARTBEAT_TIME, 0);
     t->traits.emcy_cob_id = (uint32_t)cv_get_or(t, CV_EMCY_COB_ID, t->traits.emcy_cob_id);
+}
+
+/* The shortest period that the node takes, as it has rounded it; or the one that it has. */
+static void choose_heartbeat(cv_test *t, void *context)
+{
+    static const uint16_t periods_ms[] = {20, 100, 1000};
+    (void)context;
+    for (size_t i = 0; i < CV_COUNT(periods_ms) && cv_can_write(t, CV_HEARTBEAT_TIME); i++) {
+        const uint16_t period_ms = i == 0 ? cv_scaled_ms(t, periods_ms[i]) : periods_ms[i];
+        if (cv_within_limits(cv_entry_at(t, CV_HEARTBEAT_TIME), period_ms) &&
+            cv_try_write(t, CV_HEARTBEAT_TIME, period_ms).status == CV_SDO_DONE &&
+            cv_get(t, CV_HEARTBEAT_TIME) != 0) {
+            break;
+        }
+    }
+    t->traits.watch_ms = (uint16_t)cv_get(t, CV_HEARTBEAT_TIME);
+    if (t->traits.watch_ms == 0) {
+        cv_skip(t, "no heartbeat");
+    }
 }
 
 static void look_at_state(cv_test *t, void *context)
@@ -96,7 +132,8 @@ static void look_at_state(cv_test *t, void *context)
 static void learn_state_source(cv_test *t)
 {
     t->traits.state_source = CV_STATE_BY_HEARTBEAT;
-    if (!cv_has(t, CV_HEARTBEAT_TIME) || !cv_attempt(t, look_at_state, NULL)) {
+    if (!cv_has(t, CV_HEARTBEAT_TIME) || !cv_attempt(t, choose_heartbeat, NULL) ||
+        !cv_attempt(t, look_at_state, NULL)) {
         t->traits.state_source = CV_STATE_BY_GUARDING;
         if (!cv_attempt(t, look_at_state, NULL)) {
             t->traits.state_source = CV_STATE_HIDDEN;
@@ -112,7 +149,7 @@ static void follow_command(cv_test *t, void *context)
     uint64_t latency_ns = 0;
     while (cv_state(t) != wanted) {
         latency_ns = cv_between(command, cv_now(t)).ns;
-        if (latency_ns > SLOWEST_COMMAND_NS + t->traits.own_heartbeat_ms * CV_MS) {
+        if (latency_ns > SLOWEST_COMMAND_NS + t->traits.watch_ms * CV_MS) {
             cv_fail(t, "not obeyed");
         }
         if (t->traits.state_source == CV_STATE_BY_GUARDING) {
@@ -157,11 +194,33 @@ static void restore_defaults(cv_test *t, void *context)
                           (unsigned)error_register, t->traits.starts ? "helped" : "did not help"));
 }
 
+static void learn_self_start(cv_test *t, void *context)
+{
+    (void)context;
+    const cv_seen boot_up = cv_expect_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
+    cv_wait(t, t->traits.unrest_ns);
+    cv_watch_state(t);
+    uint64_t waited_ns = 0;
+    while (cv_state(t) != CV_OPERATIONAL) {
+        cv_wait(t, cv_settle_ns(t) / 2);
+        waited_ns = cv_between(boot_up, cv_now(t)).ns;
+        if (waited_ns > t->traits.unrest_ns + LATEST_SELF_START_NS) {
+            return;
+        }
+    }
+    t->traits.unrest_ns =
+        cv_max(t->traits.unrest_ns, waited_ns > 0 ? waited_ns + cv_settle_ns(t) : 0);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
 static void learn_states(cv_test *t)
 {
     learn_state_source(t);
     if (t->traits.state_source == CV_STATE_HIDDEN) {
         return;
+    }
+    if (t->traits.boots) {
+        cv_attempt(t, learn_self_start, NULL);
     }
     t->traits.starts = obeys(t, CV_OPERATIONAL);
     t->traits.stops = obeys(t, CV_STOPPED);

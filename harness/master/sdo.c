@@ -139,7 +139,10 @@ static void take_initiation(cv_sdo *sdo, uint8_t asked, const cv_frame *answer)
     if (named != sdo->address) {
         violated(sdo, CV_ABORT_GENERAL, "the answer names " CV_ADDRESS_FORMAT,
                  CV_ADDRESS_PARTS(named));
-    } else if (asked == CV_SDO_UPLOAD) {
+        return;
+    }
+    sdo->accepted = true;
+    if (asked == CV_SDO_UPLOAD) {
         upload_initiated(sdo, answer);
     } else {
         download_next(sdo, sdo->expedited);

@@ -52,7 +52,8 @@ typedef struct cv_sdo {
     cv_frame request;
     cv_address address;
 
-    cv_text data; /* what is to be downloaded, or has been uploaded */
+    cv_text data;  /* what is to be downloaded, or has been uploaded */
+    bool accepted; /* the server has agreed to the initiation */
     bool expedited;
     bool sized; /* an upload's size was indicated */
     uint32_t abort_code;

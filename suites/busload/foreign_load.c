@@ -82,7 +82,7 @@ static uint64_t follow_pulse(cv_test *t, void *context)
     }
     const cv_seen next = cv_expect_next(t, it->last, it->id, timeout_ns, it->what);
     const cv_span span = cv_between(it->last, next);
-    cv_expect_time(t, cv_say(t, "time from one %s to the next", it->what), span, it->period_ns);
+    cv_expect_cycle(t, it->what, span, it->period_ns);
     it->last = next;
     return span.ns;
 }

@@ -5,6 +5,7 @@
 enum {
     CYCLES = 10,
     MOST_TPDOS = 8,
+    FEW_EMCYS = 4,
     UNSTUFFED_BITS = 47 /* of a data frame without data, with the interframe space */
 };
 
@@ -84,21 +85,27 @@ static void matches_configuration(cv_test *t)
     }
 }
 
-static bool is_nodes_own(const cv_record *record, const void *context)
+/* SYNC and TIME are the node's to produce, if it is set up to. */
+static bool is_unasked(const cv_record *record, const void *context)
 {
     const uint32_t id = record->frame.id;
-    return record->origin == CV_FROM_NODE && id > CV_ID_TIME &&
-           (id & CV_HIGHEST_NODE_ID) == cv_node_id(context);
+    return cv_is_from_node(context, record) && id != CV_ID_SYNC && id != CV_ID_TIME &&
+           id != cv_emcy_id(context);
 }
 
 static void idle_node_is_silent(cv_test *t)
 {
     cv_set_if_present(t, CV_HEARTBEAT_TIME, 0);
     cv_settle(t);
-    const cv_seen frame = cv_next_match(t, cv_now(t), is_nodes_own, t, 2 * cv_patience_ns(t));
+    const cv_seen start = cv_now(t);
+    const cv_seen frame = cv_next_match(t, start, is_unasked, t, 2 * cv_patience_ns(t));
     if (frame.found) {
         cv_mismatch(t, "the node sends although nothing is configured and nothing is asked",
                     "silence in Pre-operational", cv_frame_text(t, &frame.frame), NULL);
+    }
+    if (cv_count(t, start, cv_emcy_id(t)) > FEW_EMCYS) {
+        cv_warn(t, "the idle node sends %zu EMCYs in %.1f s; an error is to be reported once",
+                cv_count(t, start, cv_emcy_id(t)), cv_to_seconds(cv_between(start, frame).ns));
     }
 }
 

@@ -216,7 +216,7 @@ static void heartbeat_takes_precedence(cv_test *t)
                    "protocols may be in use");
     }
     const cv_seen alarm =
-        cv_next_alarm(t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
+        cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
     if (alarm.found) {
         cv_mismatch(t, "life guarding stays active although 1017h is set", "no EMCY",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);

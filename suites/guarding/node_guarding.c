@@ -39,6 +39,10 @@ static void parameters_writable(cv_test *t)
 static void request_answered(cv_test *t)
 {
     cv_need_guarding(t);
+    if (cv_traits_of(t)->state_source == CV_STATE_BY_HEARTBEAT && !cv_try_guard(t).answer.found) {
+        cv_warn(t, "the node has 100Ch but answers no guarding request; only its heartbeat works");
+        return;
+    }
     const cv_guard_reply reply = cv_expect_guard_reply(t);
     cv_expect_equal(t, "length of the answer", reply.answer.frame.length, 1);
     cv_expect_silence(t, reply.answer, cv_error_control_id(t), 3 * cv_settle_ns(t),

@@ -96,6 +96,22 @@ static void spaces_events(cv_test *t)
     cv_for_each_pdo(t, CV_TPDO, raise_many);
 }
 
+/* A TPDO that stays away is this suite's business only if it does come without an inhibit time. */
+static _Noreturn void explain_silence(cv_test *t, cv_pdo *tpdo, uint64_t inhibit_ns,
+                                      uint64_t timer_ns)
+{
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    set_up(t, tpdo, 0, timer_ns);
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cv_wait(t, 5 * timer_ns);
+    if (cv_count(t, start, tpdo->id) < 3) {
+        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+    }
+    cv_mismatch(t, "the TPDO is held back for longer than its inhibit time",
+                cv_say(t, "a frame every %.0f ms", cv_to_ms(inhibit_ns)), "none in twice that time",
+                NULL);
+}
+
 static void run_fast_timer(cv_test *t, cv_pdo *tpdo)
 {
     const uint64_t inhibit_ns = inhibit_ns_for(t, 100);
@@ -105,7 +121,7 @@ static void run_fast_timer(cv_test *t, cv_pdo *tpdo)
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, 3 * inhibit_ns);
     if (cv_count(t, start, tpdo->id) < 2) {
-        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+        explain_silence(t, tpdo, inhibit_ns, inhibit_ns / 5);
     }
     expect_gaps(t, start, tpdo, inhibit_ns);
 }
@@ -147,10 +163,14 @@ static cv_seen raise_inside(cv_test *t, const cv_pdo *tpdo, cv_source *source, u
 {
     const cv_seen first =
         expect_tpdo(t, cv_raise_event(t, source), tpdo, inhibit_ns, "TPDO after the change");
+    const uint64_t sent = source->value;
     cv_wait_after(t, first, inhibit_ns / 4);
     cv_raise_event(t, source);
     cv_wait_after(t, first, inhibit_ns / 2);
     cv_raise_event(t, source);
+    if (source->value == sent) {
+        cv_raise_event(t, source); /* an entry with two values is back where it was */
+    }
     if (cv_count(t, first, tpdo->id) > 0) {
         cv_blocked(t, "%s ignores its inhibit time; see inhibit.spaces-events", tpdo->name);
     }
@@ -203,7 +223,7 @@ static void keep_long_time(cv_test *t, cv_pdo *tpdo)
     const cv_seen first = cv_next(t, start, tpdo->id, 2 * inhibit_ns);
     const cv_seen second = cv_next(t, first, tpdo->id, 2 * inhibit_ns);
     if (!second.found) {
-        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+        explain_silence(t, tpdo, inhibit_ns, inhibit_ns / 24);
     }
     cv_expect_at_least(t, "gap between two TPDOs", cv_between(first, second), inhibit_ns);
 }

@@ -12,8 +12,7 @@ static void expect_one_boot_up(cv_test *t, cv_seen cause)
 {
     const cv_seen boot_up = cv_expect_boot_up(t, cause);
     cv_figure_add(t, "boot_time", cv_to_ms(cv_between(cause, boot_up).ns), "ms");
-    cv_settle(t);
-    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_come_to_rest(t);
     cv_get(t, CV_DEVICE_TYPE);
     if (cv_boot_up_since(t, boot_up).found) {
         cv_mismatch(t, "the boot-up is repeated", "one boot-up", "two", NULL);
@@ -32,12 +31,16 @@ static void reset_node_in(cv_test *t, cv_nmt_state state)
     expect_one_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE));
 }
 
+static void in_each_state(cv_test *t, void *piece)
+{
+    cv_in_each_state(t, *(cv_state_piece **)piece);
+}
+
 static void in_each_visible_state(cv_test *t, cv_state_piece *piece)
 {
-    if (cv_traits_of(t)->state_source == CV_STATE_HIDDEN) {
+    if (cv_try_or_skip(t, in_each_state, &piece) != NULL) {
+        cv_enter(t, CV_PRE_OPERATIONAL);
         piece(t, CV_PRE_OPERATIONAL);
-    } else {
-        cv_in_each_state(t, piece);
     }
 }
 
@@ -59,7 +62,7 @@ static void broadcast_reset_boots(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_step(t, "%s for all nodes", cv_nmt_command_name(resets[i]));
         cv_expect_boot_up(t, cv_nmt_to(t, resets[i], 0));
-        cv_settle(t);
+        cv_come_to_rest(t);
     }
 }
 
@@ -113,7 +116,7 @@ static void pre_operational_after_boot(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_begin_in(t, CV_OPERATIONAL);
         cv_expect_boot_up(t, cv_nmt(t, resets[i]));
-        cv_wait(t, cv_patience_ns(t));
+        cv_wait(t, cv_traits_of(t)->unrest_ns + cv_patience_ns(t));
         cv_watch_state(t);
         if (cv_state(t) == CV_OPERATIONAL) {
             judge_self_start(t);

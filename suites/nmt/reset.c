@@ -3,6 +3,8 @@
 
 enum {
     STORES_AUTONOMOUSLY = 0x02, /* in what 1010h reads */
+    COMMUNICATION_AREA = 2,     /* its sub-indices */
+    APPLICATION_AREA = 3,
     APPLICATION_OBJECTS = 4
 };
 
@@ -22,8 +24,11 @@ static scramble change_all(cv_test *t, cv_entries entries, const char *none)
 {
     scramble changed = {cv_temporary(t, entries.count + 1, sizeof(scrambled)), 0};
     for (size_t i = 0; i < entries.count; i++) {
+        changed.items[i].before = cv_get_or(t, entries.items[i]->address, 0);
+    }
+    for (size_t i = 0; i < entries.count; i++) {
         const cv_address address = entries.items[i]->address;
-        const uint64_t before = cv_get_or(t, address, 0);
+        const uint64_t before = changed.items[i].before; /* two entries may share one value */
         const uint64_t written = cv_other_value(t, entries.items[i], before);
         if (cv_try_write(t, address, written).status == CV_SDO_DONE) {
             changed.items[changed.count++] = (scrambled){address, before, written};
@@ -56,10 +61,10 @@ static scramble change_application(cv_test *t)
     return change_all(t, entries, "the node has no application entry that is safe to change");
 }
 
-/* Sub-indices 2 and 3 of 1010h speak for their areas. Without them, any other one might. */
+/* Communication parameters have a sub-index of their own; the application's may be under any. */
 static bool may_store_by_itself(cv_test *t, uint8_t area)
 {
-    if (cv_has(t, CV_AT(CV_INDEX_STORE, area)) && area == 2) {
+    if (cv_has(t, CV_AT(CV_INDEX_STORE, area)) && area == COMMUNICATION_AREA) {
         return (cv_get_or(t, CV_AT(CV_INDEX_STORE, area), 0) & STORES_AUTONOMOUSLY) != 0;
     }
     for (unsigned sub = 1; sub < 0x80; sub++) {
@@ -77,6 +82,9 @@ static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const ch
         const scrambled *item = &changed.items[i];
         if (cv_get(t, item->address) != item->written) {
             reverted++;
+            if (area == APPLICATION_AREA) {
+                continue; /* the application may have moved it on since */
+            }
         } else if (may_store_by_itself(t, area)) {
             cv_note(t, "%s keeps its value; 1010h says that the node stores by itself",
                     cv_name_of(t, item->address));
@@ -94,7 +102,7 @@ static void reset_communication_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_communication(t);
-    expect_reverted(t, changed, 2, "after reset communication");
+    expect_reverted(t, changed, COMMUNICATION_AREA, "after reset communication");
 }
 
 static void reset_node_restores_communication(cv_test *t)
@@ -102,7 +110,7 @@ static void reset_node_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, 2, "after reset node");
+    expect_reverted(t, changed, COMMUNICATION_AREA, "after reset node");
 }
 
 static void reset_node_restores_application(cv_test *t)
@@ -110,7 +118,7 @@ static void reset_node_restores_application(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_application(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, 3, "after reset node");
+    expect_reverted(t, changed, APPLICATION_AREA, "after reset node");
 }
 
 /* An output may well drop when communication ends, so it takes all entries to show a full reset. */

@@ -10,6 +10,13 @@ static void expect_transition(cv_test *t, cv_nmt_state from, cv_nmt_state to, ui
     cv_expect_unmoved(t, sent, to, "after the transition");
 }
 
+static void pre_operational_reported(cv_test *t)
+{
+    cv_watch_state(t);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_expect_state(t, CV_PRE_OPERATIONAL, "before any start or stop");
+}
+
 static void start_from_pre_operational(cv_test *t)
 {
     expect_transition(t, CV_PRE_OPERATIONAL, CV_OPERATIONAL, cv_node_id(t));
@@ -109,6 +116,9 @@ static void back_to_back_commands(cv_test *t)
 #define STATE_MACHINE "CiA 301, NMT state machine"
 
 static const cv_check checks[] = {
+    {"nmt.pre-operational-reported", pre_operational_reported,
+     "A node that has been neither started nor stopped reports Pre-operational", STATE_MACHINE,
+     "State 02"},
     {"nmt.start-from-pre-operational", start_from_pre_operational,
      "NMT start takes the node from Pre-operational to Operational", STATE_MACHINE,
      "Transition 03"},

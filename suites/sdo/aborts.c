@@ -99,8 +99,12 @@ static void abort_unknown_command(cv_test *t)
 /* The entry's own value, so that only the length can be the reason for a refusal. */
 static cv_reply write_with_size(cv_test *t, const cv_entry *entry, size_t size)
 {
+    const uint64_t value = cv_get(t, entry->address);
+    if (cv_try_write(t, entry->address, value).status == CV_SDO_ABORTED) {
+        cv_skip(t, "%s takes no write at present", cv_name_of(t, entry->address));
+    }
     uint8_t bytes[8];
-    cv_put_le(bytes, sizeof bytes, cv_get(t, entry->address));
+    cv_put_le(bytes, sizeof bytes, value);
     return cv_try_download(t, entry->address, bytes, size, 0);
 }
 

@@ -15,6 +15,12 @@ static void write_and_read(cv_test *t, const cv_entry *entry)
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
     const cv_reply reply = cv_try_write(t, entry->address, other);
+    /* Nodes tie the guard time to the heartbeat, and the event timer to the PDO's validity. */
+    const bool tied =
+        cv_index_of(entry->address) == CV_INDEX_TPDO || reply.abort_code == CV_ABORT_INCOMPATIBLE;
+    if (cv_says_locked(reply) || (reply.status == CV_SDO_ABORTED && tied)) {
+        cv_skip(t, "%s takes no write at present", cv_name_of(t, entry->address));
+    }
     if (!cv_is_scratch_parameter(t, entry) &&
         (reply.status == CV_SDO_ABORTED || cv_get(t, entry->address) != other)) {
         cv_skip(t, "the application has a say in %s", cv_name_of(t, entry->address));

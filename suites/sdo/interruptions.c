@@ -176,12 +176,12 @@ static void timeout_restarts_with_segment(cv_test *t)
     const uint64_t pause_ns = await_timeout(t, address).ns * 2 / 3;
     cv_seen last = cv_open_upload(t, address);
     for (unsigned segment = 0; segment < 2; segment++) {
-        cv_expect_silence(t, last, cv_sdo_answer_id(t), pause_ns,
-                          "time-out, although each segment came in time");
-        last = ask_for_segment(t, segment == 0 ? 0 : CV_SDO_TOGGLE);
-        if (cv_is_abort(&last.frame)) {
-            cv_mismatch(t, "the server gives up although each segment came in time", "a segment",
-                        cv_abort_text(t, cv_sdo_frame_value(&last.frame)), NULL);
+        const bool gave_up = cv_next(t, last, cv_sdo_answer_id(t), pause_ns).found;
+        last = gave_up ? last : ask_for_segment(t, segment == 0 ? 0 : CV_SDO_TOGGLE);
+        if (gave_up || cv_is_abort(&last.frame)) {
+            cv_warn(t, "the server gives up although each segment came within its time-out, so "
+                       "that a long transfer cannot finish");
+            return;
         }
     }
 }

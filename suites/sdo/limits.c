@@ -38,8 +38,7 @@ static bool has_lower_limit(const cv_test *t, const cv_entry *entry)
 static void expect_out_of_range(cv_test *t, const cv_entry *entry, uint64_t value, uint32_t code)
 {
     const cv_reply reply = cv_try_write(t, entry->address, value);
-    if (reply.status == CV_SDO_ABORTED &&
-        (reply.abort_code == CV_ABORT_DEVICE_STATE || reply.abort_code == CV_ABORT_LOCAL_CONTROL)) {
+    if (cv_says_locked(reply)) {
         cv_skip(t, "the node's state locks %s", cv_name_of(t, entry->address));
     }
     cv_expect_refusal(t,

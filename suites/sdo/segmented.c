@@ -13,7 +13,7 @@ static bool is_long(const cv_test *t, const cv_entry *entry)
 static void upload_twice(cv_test *t, const cv_entry *entry)
 {
     const cv_reply first = cv_try_read(t, entry->address);
-    if (first.status == CV_SDO_ABORTED || (first.status == CV_SDO_DONE && first.expedited)) {
+    if (cv_declined(first) || (first.status == CV_SDO_DONE && first.expedited)) {
         cv_skip(t, "no entry of the node uploads in segments");
     }
     cv_expect_done(t, first);

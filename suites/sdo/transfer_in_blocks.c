@@ -7,10 +7,11 @@ static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMA
 static cv_block_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
 {
     const cv_block_reply outcome = cv_try_block_upload(t, address, way);
-    if (outcome.reply.status == CV_SDO_ABORTED || outcome.switched) {
+    if (cv_declined(outcome.reply) || outcome.switched) {
         cv_skip(t, "the node has no block upload: it answers with %s",
                 outcome.switched ? "an ordinary upload" : cv_reply_text(t, outcome.reply));
     }
+    cv_expect_done(t, outcome.reply);
     return outcome;
 }
 
@@ -29,7 +30,7 @@ static void upload_or_refusal(cv_test *t)
 {
     const cv_block_reply outcome =
         cv_try_block_upload(t, CV_DEVICE_TYPE, (cv_block_way){.block_size = 20});
-    if (outcome.reply.status == CV_SDO_ABORTED) {
+    if (cv_declined(outcome.reply)) {
         cv_expect_refusal(t, "a block upload", outcome.reply,
                           (cv_refusal){{CV_ABORT_COMMAND}, {CV_ABORT_UNSUPPORTED_ACCESS}, true});
         cv_note(t, "the node has no block upload, and says so");
@@ -162,13 +163,15 @@ static void try_short_download(cv_test *t, void *context)
     const cv_entry *entry = cv_need_scratch_word(t);
     const cv_reply reply =
         download_value(t, entry, cv_get(t, entry->address), (cv_block_way){0}).reply;
-    if (reply.status == CV_SDO_ABORTED) {
+    if (cv_declined(reply)) {
         cv_skip(t, "the node has no block download: it answers with %s", cv_reply_text(t, reply));
     }
+    cv_expect_done(t, reply);
 }
 
 static void download_parameter(cv_test *t, const cv_entry *entry)
 {
+    cv_set(t, entry->address, cv_other_value(t, entry, cv_get(t, entry->address)));
     for (unsigned crc = 0; crc < 2; crc++) {
         const uint64_t other = cv_other_value(t, entry, cv_get(t, entry->address));
         cv_expect_done(t, download_value(t, entry, other, (cv_block_way){.crc = crc}).reply);

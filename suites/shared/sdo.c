@@ -40,12 +40,17 @@ static bool may_be_long(const cv_test *t, const cv_entry *entry)
 cv_reply cv_need_segmented_upload(cv_test *t, size_t segments)
 {
     const cv_entries entries = cv_select(t, may_be_long, 4);
+    bool broken = false;
     for (size_t i = 0; i < entries.count; i++) {
         const cv_reply reply = cv_try_read(t, entries.items[i]->address);
+        broken = broken || (reply.accepted && reply.status != CV_SDO_DONE);
         if (reply.status == CV_SDO_DONE && !reply.expedited &&
             reply.size > (segments - 1) * CV_SDO_SEGMENT_BYTES) {
             return reply;
         }
+    }
+    if (broken) {
+        cv_blocked(t, "segmented uploads fail; see sdo.segmented-upload");
     }
     cv_skip(t, "no entry of the node uploads in %s",
             segments > 1 ? "several segments" : "segments");

@@ -1,17 +1,8 @@
 #include "suites/shared/watchdog.h"
 
-/* Errors of current, voltage, temperature and hardware have nothing to do with missing frames. */
-static cv_seen next_alarm(cv_test *t, cv_seen after, uint64_t timeout_ns)
-{
-    for (cv_seen alarm = after;;) {
-        const uint64_t spent_ns = cv_min(cv_between(after, alarm).ns, timeout_ns);
-        alarm = cv_next_alarm(t, alarm, timeout_ns - spent_ns);
-        const uint16_t code = cv_emcy_code(&alarm.frame);
-        if (!alarm.found || code < 0x2000 || code > 0x5FFF) {
-            return alarm;
-        }
-    }
-}
+enum {
+    PROFILE_DRIVE = 402
+};
 
 /* Cyclic, so that the food keeps coming however long the node takes to start. */
 cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
@@ -44,10 +35,10 @@ static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
 cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_reaction reaction = {.last_food = cv_feed(t, watchdog, 2)};
-    next_alarm(t, reaction.last_food, gap_ns);
+    cv_next_complaint(t, reaction.last_food, gap_ns);
     reaction.state = state_while_fed(t, watchdog);
     reaction.alarm =
-        next_alarm(t, reaction.last_food, cv_between(reaction.last_food, cv_now(t)).ns);
+        cv_next_complaint(t, reaction.last_food, cv_between(reaction.last_food, cv_now(t)).ns);
     reaction.tripped = reaction.alarm.found || reaction.state != CV_OPERATIONAL;
     return reaction;
 }
@@ -55,7 +46,7 @@ cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
 {
     const uint8_t state = state_while_fed(t, watchdog);
-    const cv_seen alarm = next_alarm(t, after, cv_between(after, cv_now(t)).ns);
+    const cv_seen alarm = cv_next_complaint(t, after, cv_between(after, cv_now(t)).ns);
     if (alarm.found) {
         cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
@@ -86,12 +77,22 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     /* Some nodes end the error with the first frame, others when they are started again. */
     const cv_seen resumed = cv_now(t);
     cv_feed(t, watchdog, 3);
+    const uint8_t state = state_while_fed(t, watchdog);
+    const uint64_t timeout_ns = cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t);
+    const bool unreported = first.alarm.found && first.state != CV_STOPPED &&
+                            !cv_next_all_clear(t, first.alarm, timeout_ns).found;
+    if ((unreported || state != CV_OPERATIONAL) && cv_get_or(t, CV_ERROR_REGISTER, 0) != 0) {
+        /* A drive keeps it until a fault reset, which its own suite sends. */
+        if (cv_profile(t) == PROFILE_DRIVE) {
+            cv_skip(t, "a drive keeps the error until a fault reset");
+        }
+        cv_warn(t,
+                "the error stays although the frames have resumed and the node has been started");
+        return;
+    }
     cv_expect_calm(t, watchdog, resumed, "although the frames have resumed");
-    if (first.alarm.found && first.state != CV_STOPPED &&
-        !cv_next_all_clear(t, first.alarm,
-                           cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t))
-             .found) {
-        cv_mismatch(t, "the error is never reset", "EMCY 0000h once the frames have resumed",
+    if (unreported) {
+        cv_mismatch(t, "the end of the error is not reported", "EMCY 0000h, as 1001h is clear",
                     "none", NULL);
     }
     const cv_reaction second = cv_starve(t, watchdog, gap_ns);

@@ -70,6 +70,8 @@ static void producer_counter_wraps(cv_test *t)
 {
     const unsigned overflow = 5;
     cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
+    cv_prepare_sync(t);
+    cv_settle(t);
     cv_seen sync = cv_now(t);
     const uint32_t id = produce(t, usual_period_ns(t) / 2, (uint8_t)overflow);
     for (unsigned cycle = 0; cycle <= 2 * overflow; cycle++) {

@@ -181,8 +181,9 @@ static bool is_pdo_parameter(cv_address address)
 
 static bool writes_to(cv_faulty *node, const cv_frame *frame, bool (*is_locked)(cv_address))
 {
-    /* With the size flag, since a segment of a block download may begin like an initiation. */
-    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && (frame->data[0] & CV_SDO_SIZED) != 0 &&
+    /* Only expedited ones, since a segment of a block download may begin like an initiation. */
+    const unsigned flags = CV_SDO_EXPEDITED | CV_SDO_SIZED;
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && (frame->data[0] & 0x13U) == flags &&
            is_locked(cv_sdo_frame_address(frame));
 }
 
@@ -306,4 +307,56 @@ Test(odd, a_clock_that_is_two_percent_off)
     static const cv_defect quirks[] = {{.clock_percent = 98}, {.clock_percent = 102}};
     expect_no_failure((trial){.quirk = &quirks[0]});
     expect_no_failure((trial){.quirk = &quirks[1]});
+}
+
+static bool start_late(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        cv_faulty_alarm(node, 100 * CV_MS);
+    }
+    return true;
+}
+
+static void start(cv_faulty *node)
+{
+    cv_faulty_command(node, CV_NMT_START, 0);
+}
+
+Test(odd, a_late_self_start)
+{
+    static const cv_defect quirk = {.outbound = start_late, .alarm = start};
+    expect_no_failure_on((trial){.quirk = &quirk}, "bk5120");
+}
+
+static bool wait_for_tick(cv_faulty *node, cv_frame *frame)
+{
+    cv_faulty_emit(node, frame, 8 * CV_MS - node->now_ns % (8 * CV_MS));
+    return false;
+}
+
+Test(odd, a_task_that_runs_every_8_ms)
+{
+    static const cv_defect quirk = {.outbound = wait_for_tick, .clock_percent = 101};
+    expect_no_failure((trial){.quirk = &quirk});
+}
+
+static bool overheat(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        cv_faulty_alarm(node, 250 * CV_MS);
+    }
+    return true;
+}
+
+static void report_heat(cv_faulty *node)
+{
+    if (node->state != CV_STOPPED) {
+        cv_faulty_emit(node, &(cv_frame){CV_ID_EMCY + node->node_id, 0, 8, {0x00, 0x42, 0x09}}, 0);
+    }
+}
+
+Test(odd, an_emcy_that_has_nothing_to_do_with_the_bus)
+{
+    static const cv_defect quirk = {.outbound = overheat, .alarm = report_heat};
+    expect_no_failure((trial){.quirk = &quirk, .only = "nmt,sdo,guarding,sync,busload"});
 }

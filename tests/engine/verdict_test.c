@@ -74,14 +74,23 @@ static void just_long(cv_test *t)
     cv_expect_at_most(t, "gap", (cv_span){.ns = 107 * CV_MS + 1, .early_ns = CV_MS}, 100 * CV_MS);
 }
 
+static void beyond_a_tick(cv_test *t)
+{
+    cv_expect_cycle(t, "frame", (cv_span){.ns = 117 * CV_MS}, 100 * CV_MS);
+    cv_expect_at_least(t, "gap", (cv_span){.ns = 83 * CV_MS - 1}, 100 * CV_MS);
+}
+
 Test(verdicts, the_tolerance_is_2_ms_and_5_percent_and_the_wait_for_the_bus)
 {
-    static const cv_check checks[] = {
-        {"a.edges", at_the_edges}, {"a.short", just_short}, {"a.long", just_long}};
+    static const cv_check checks[] = {{"a.edges", at_the_edges},
+                                      {"a.short", just_short},
+                                      {"a.long", just_long},
+                                      {"a.far", beyond_a_tick}};
     cv_run run = RUN();
-    cr_assert_str_eq(ids_with(&run, CV_FAIL), "a.short,a.long");
-    cr_assert_str_eq(result_of(&run, "a.short")->expected, "at least 100.000 ms");
-    cr_assert_str_eq(result_of(&run, "a.short")->tolerance, "7.000 ms");
+    cr_assert_str_eq(ids_with(&run, CV_WARN), "a.short,a.long");
+    cr_assert_str_eq(ids_with(&run, CV_FAIL), "a.far");
+    cr_assert_str_eq(result_of(&run, "a.far")->expected, "at least 100.000 ms");
+    cr_assert_str_eq(result_of(&run, "a.far")->tolerance, "7.000 ms, and a timer tick of 10 ms");
     cv_run_free(&run);
 }
 

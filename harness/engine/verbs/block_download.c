@@ -87,6 +87,7 @@ cv_block_reply cv_try_block_download(cv_test *t, cv_address address, const uint8
     cv_expect_hex(t, "index and sub-index in that answer", cv_sdo_frame_address(&answer.frame),
                   address);
     take_block_size(t, &it, answer.frame.data[4]);
+    outcome.reply.accepted = true;
     outcome.crc = way.crc && (answer.frame.data[0] & CV_BLOCK_CRC) != 0;
     if (!send_blocks(t, &it, &outcome.reply)) {
         return outcome;

@@ -117,6 +117,7 @@ static void converse(cv_test *t, void *context)
                   CV_BLOCK_SENDER);
     cv_expect_hex(t, "index and sub-index in that answer", cv_sdo_frame_address(&answer.frame),
                   it->address);
+    it->outcome.reply.accepted = true;
     it->outcome.crc = it->way.crc && (first & CV_BLOCK_CRC) != 0;
     take_blocks(t, it, answer);
 }

@@ -46,3 +46,14 @@ cv_seen cv_next_all_clear(cv_test *t, cv_seen after, uint64_t timeout_ns)
 {
     return cv_next_match(t, after, is_all_clear, t, timeout_ns);
 }
+
+static bool is_complaint(const cv_record *record, const void *context)
+{
+    const uint16_t code = cv_emcy_code(&record->frame);
+    return is_alarm(record, context) && (code < 0x2000 || code > 0x5FFF);
+}
+
+cv_seen cv_next_complaint(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    return cv_next_match(t, after, is_complaint, t, timeout_ns);
+}

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "harness/engine/bench.h"
 #include "harness/engine/safety.h"
 
@@ -80,6 +82,14 @@ const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *fea
 bool cv_node_is_present(const cv_test *t, unsigned node_id)
 {
     return node_id == cv_node_id(t) || (node_id <= CV_HIGHEST_NODE_ID && t->neighbours[node_id]);
+}
+
+bool cv_is_from_node(const cv_test *t, const cv_record *record)
+{
+    const bool has_node_id = (record->frame.flags & CV_FRAME_EXTENDED) == 0 &&
+                             (record->frame.id & CV_HIGHEST_NODE_ID) == cv_node_id(t);
+    return record->origin == CV_FROM_NODE &&
+           (has_node_id || memchr(t->neighbours, true, sizeof t->neighbours) == NULL);
 }
 
 void cv_need_empty_bus(cv_test *t)

@@ -16,7 +16,8 @@ typedef struct cv_traits {
     uint64_t sdo_latency_ns;
     uint64_t nmt_latency_ns;
     cv_state_source state_source;
-    uint16_t own_heartbeat_ms; /* 1017h after a reset */
+    uint16_t watch_ms;  /* the heartbeat period that shows it */
+    uint64_t unrest_ns; /* for this long after a boot-up it may be deaf, or start by itself */
     uint32_t emcy_cob_id;
     bool boots;  /* it sends its boot-up after reset communication */
     bool starts; /* it was not seen to refuse Operational */
@@ -48,6 +49,9 @@ const char *cv_name_of(cv_test *t, cv_address address);
 
 /* Whether that is the node under test, or another that was heard at the first contact. */
 bool cv_node_is_present(const cv_test *t, unsigned node_id);
+
+/* Whether the node under test sent it. Among other nodes, only the node-ID in it can tell. */
+bool cv_is_from_node(const cv_test *t, const cv_record *record);
 
 /* Skips if other nodes are on the bus: for broadcasts, which would move them too. */
 void cv_need_empty_bus(cv_test *t);

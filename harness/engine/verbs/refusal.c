@@ -26,6 +26,17 @@ bool cv_says_absent(cv_reply reply)
            (reply.abort_code == CV_ABORT_NO_OBJECT || reply.abort_code == CV_ABORT_NO_SUB_INDEX);
 }
 
+bool cv_declined(cv_reply reply)
+{
+    return reply.status == CV_SDO_ABORTED && !reply.accepted;
+}
+
+bool cv_says_locked(cv_reply reply)
+{
+    return reply.status == CV_SDO_ABORTED && (reply.abort_code == CV_ABORT_DEVICE_STATE ||
+                                              reply.abort_code == CV_ABORT_LOCAL_CONTROL);
+}
+
 void cv_expect_done(cv_test *t, cv_reply reply)
 {
     if (reply.status == CV_SDO_DONE) {

@@ -2,10 +2,8 @@
 
 /* A node that still answers this long after a reset, without a boot-up, will not send one. */
 #define RESET_REACTION_NS (2 * CV_SECOND)
-
-enum {
-    WATCH_PERIOD_MS = 20
-};
+#define QUIET_BOOT_NS (200 * CV_MS)
+#define STIR_PERIOD_NS (20 * CV_MS)
 
 uint32_t cv_error_control_id(const cv_test *t)
 {
@@ -45,10 +43,14 @@ cv_seen cv_enter(cv_test *t, cv_nmt_state state)
 
 bool cv_answers(cv_test *t)
 {
+    return cv_answers_within(t, cv_sdo_timeout_ns(t, CV_DEVICE_TYPE));
+}
+
+bool cv_answers_within(cv_test *t, uint64_t timeout_ns)
+{
     const cv_seen request =
         cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0));
-    const cv_seen answer =
-        cv_next(t, request, cv_sdo_answer_id(t), cv_sdo_timeout_ns(t, CV_DEVICE_TYPE));
+    const cv_seen answer = cv_next(t, request, cv_sdo_answer_id(t), timeout_ns);
     if (answer.found && (answer.frame.data[0] & ~CV_SDO_SIZED) == CV_SDO_UPLOAD_ANSWER) {
         /* The server wants to send even four bytes in a segment: finish that transfer. */
         cv_exchange_command(t, CV_SDO_UPLOAD_SEGMENT, 0, 0);
@@ -68,9 +70,21 @@ cv_seen cv_boot_up_since(cv_test *t, cv_seen after)
     return cv_next_match(t, after, is_boot_up, t, cv_between(after, cv_now(t)).ns);
 }
 
+/* A node that finds its bit rate by listening needs frames. An abort asks nothing of any node. */
+static cv_seen stir_until_boot_up(cv_test *t, cv_seen after)
+{
+    const cv_frame abort = cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, 0, CV_ABORT_GENERAL);
+    cv_seen boot_up = cv_next_match(t, after, is_boot_up, t, QUIET_BOOT_NS);
+    while (!boot_up.found && cv_between(after, cv_now(t)).ns < RESET_REACTION_NS) {
+        cv_wait_after(t, cv_send(t, abort), STIR_PERIOD_NS);
+        boot_up = cv_boot_up_since(t, after);
+    }
+    return boot_up;
+}
+
 cv_seen cv_await_boot_up(cv_test *t, cv_seen after)
 {
-    cv_seen boot_up = cv_next_match(t, after, is_boot_up, t, RESET_REACTION_NS);
+    cv_seen boot_up = stir_until_boot_up(t, after);
     bool answers = false;
     while (!boot_up.found && !answers &&
            cv_between(after, cv_now(t)).ns < t->settings.boot_timeout_ns) {
@@ -91,6 +105,12 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after)
     return boot_up;
 }
 
+void cv_come_to_rest(cv_test *t)
+{
+    cv_wait(t, t->traits.unrest_ns + cv_settle_ns(t));
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
 static cv_seen reset(cv_test *t, cv_nmt_command command, const char *check)
 {
     cv_seen boot_up = {0};
@@ -100,8 +120,7 @@ static cv_seen reset(cv_test *t, cv_nmt_command command, const char *check)
     if (!boot_up.found) {
         cv_blocked(t, "the node sends no boot-up after a reset; see %s", check);
     }
-    cv_settle(t);
-    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_come_to_rest(t);
     return boot_up;
 }
 
@@ -130,12 +149,6 @@ cv_seen cv_cycle_power(cv_test *t)
     return now;
 }
 
-static uint64_t watch_period_ms(const cv_test *t)
-{
-    const cv_entry *entry = cv_entry_at(t, CV_HEARTBEAT_TIME);
-    return cv_max(cv_scaled_ms(t, WATCH_PERIOD_MS), entry != NULL ? entry->low.number : 0);
-}
-
 void cv_watch_state(cv_test *t)
 {
     if (t->traits.state_source == CV_STATE_HIDDEN) {
@@ -145,7 +158,7 @@ void cv_watch_state(cv_test *t)
         cv_set_if_present(t, CV_HEARTBEAT_TIME, 0);
         cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0); /* or asking would arm life guarding */
     } else if (cv_can_write(t, CV_HEARTBEAT_TIME)) {
-        cv_set(t, CV_HEARTBEAT_TIME, watch_period_ms(t));
+        cv_set(t, CV_HEARTBEAT_TIME, t->traits.watch_ms);
     }
 }
 
@@ -154,9 +167,10 @@ uint8_t cv_state(cv_test *t)
     if (t->traits.state_source == CV_STATE_BY_GUARDING) {
         return cv_expect_guard_reply(t).state;
     }
-    const uint64_t period_ms = cv_max(watch_period_ms(t), t->traits.own_heartbeat_ms);
-    const cv_seen heartbeat = cv_expect_next(t, cv_now(t), cv_error_control_id(t),
-                                             period_ms * CV_MS + cv_patience_ns(t), "heartbeat");
+
+    const cv_seen heartbeat =
+        cv_expect_next(t, cv_now(t), cv_error_control_id(t),
+                       t->traits.watch_ms * CV_MS + cv_patience_ns(t), "heartbeat");
     return heartbeat.frame.data[0] & CV_STATE_MASK;
 }
 

@@ -33,6 +33,9 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after);
 /* A boot-up from `after` until now. */
 cv_seen cv_boot_up_since(cv_test *t, cv_seen after);
 
+/* After a boot-up: waits until the node takes commands, and makes it Pre-operational. */
+void cv_come_to_rest(cv_test *t);
+
 /* Prepare a check: each returns the boot-up, and leaves even a self-starter Pre-operational. */
 cv_seen cv_reset_communication(cv_test *t);
 cv_seen cv_reset_node(cv_test *t);
@@ -59,5 +62,6 @@ cv_guard_reply cv_expect_guard_reply(cv_test *t);
 
 /* Whether the node answers an SDO request at all. */
 bool cv_answers(cv_test *t);
+bool cv_answers_within(cv_test *t, uint64_t timeout_ns);
 
 #endif

@@ -3,6 +3,14 @@
 
 #define BASE_TOLERANCE_NS (2 * CV_MS)
 #define SHORTEST_SETTLE_NS (20 * CV_MS)
+#define COARSE_TICK_NS (10 * CV_MS)
+
+typedef enum {
+    EXACTLY,
+    PERIODIC,
+    AT_LEAST,
+    AT_MOST
+} bound;
 
 enum {
     TOLERANCE_PERCENT = 5,
@@ -24,47 +32,58 @@ uint64_t cv_tolerance_ns(const cv_test *t, uint64_t nominal_ns)
     return BASE_TOLERANCE_NS + nominal_ns * TOLERANCE_PERCENT / 100;
 }
 
-static _Noreturn void mistimed(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns,
-                               const char *bound)
+/* By how much the span lies outside its tolerance, on the sides that are bounded. */
+static uint64_t excess_ns(const cv_test *t, cv_span span, uint64_t nominal_ns, bound sides)
 {
+    const uint64_t tolerance_ns = cv_tolerance_ns(t, nominal_ns);
+    const uint64_t at_most_ns = span.ns + span.early_ns + tolerance_ns;
+    const uint64_t longest_ns = nominal_ns + span.late_ns + tolerance_ns;
+    if (sides != AT_MOST && at_most_ns < nominal_ns) {
+        return nominal_ns - at_most_ns;
+    }
+    return sides != AT_LEAST && span.ns > longest_ns ? span.ns - longest_ns : 0;
+}
+
+static void judge(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns, bound sides)
+{
+    static const char *const words[] = {
+        [EXACTLY] = "", [PERIODIC] = "", [AT_LEAST] = "at least ", [AT_MOST] = "at most "};
+    const uint64_t excess = excess_ns(t, span, nominal_ns, sides);
+    if (excess == 0 || (excess <= COARSE_TICK_NS && sides == PERIODIC)) {
+        return;
+    }
     const bool is_short = span.ns < nominal_ns;
+    const char *message = cv_say(t, "the %s is too %s", what, is_short ? "short" : "long");
+    if (excess <= COARSE_TICK_NS) {
+        cv_warn(t, "%s (%.1f ms for %.1f ms), which a timer tick of up to 10 ms would explain",
+                message, cv_to_ms(span.ns), cv_to_ms(nominal_ns));
+        return;
+    }
     const uint64_t tolerance_ns =
         cv_tolerance_ns(t, nominal_ns) + (is_short ? span.early_ns : span.late_ns);
-    cv_mismatch(t, cv_say(t, "the %s is too %s", what, is_short ? "short" : "long"),
-                cv_say(t, "%s%.3f ms", bound, cv_to_ms(nominal_ns)),
+    cv_mismatch(t, message, cv_say(t, "%s%.3f ms", words[sides], cv_to_ms(nominal_ns)),
                 cv_say(t, "%.3f ms", cv_to_ms(span.ns)),
-                cv_say(t, "%.3f ms", cv_to_ms(tolerance_ns)));
-}
-
-static bool too_short(const cv_test *t, cv_span span, uint64_t nominal_ns)
-{
-    return span.ns + span.early_ns + cv_tolerance_ns(t, nominal_ns) < nominal_ns;
-}
-
-static bool too_long(const cv_test *t, cv_span span, uint64_t nominal_ns)
-{
-    return span.ns > nominal_ns + span.late_ns + cv_tolerance_ns(t, nominal_ns);
+                cv_say(t, "%.3f ms, and a timer tick of 10 ms", cv_to_ms(tolerance_ns)));
 }
 
 void cv_expect_time(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns)
 {
-    if (too_short(t, span, nominal_ns) || too_long(t, span, nominal_ns)) {
-        mistimed(t, what, span, nominal_ns, "");
-    }
+    judge(t, what, span, nominal_ns, EXACTLY);
 }
 
 void cv_expect_at_least(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns)
 {
-    if (too_short(t, span, nominal_ns)) {
-        mistimed(t, what, span, nominal_ns, "at least ");
-    }
+    judge(t, what, span, nominal_ns, AT_LEAST);
 }
 
 void cv_expect_at_most(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns)
 {
-    if (too_long(t, span, nominal_ns)) {
-        mistimed(t, what, span, nominal_ns, "at most ");
-    }
+    judge(t, what, span, nominal_ns, AT_MOST);
+}
+
+void cv_expect_cycle(cv_test *t, const char *what, cv_span span, uint64_t period_ns)
+{
+    judge(t, cv_say(t, "time from one %s to the next", what), span, period_ns, PERIODIC);
 }
 
 uint64_t cv_expect_period(cv_test *t, const char *what, cv_seen after, uint32_t id,
@@ -80,10 +99,13 @@ uint64_t cv_expect_period(cv_test *t, const char *what, cv_seen after, uint32_t 
             cv_plot_add(t, t->current.step[0] != '\0' ? t->current.step : what, gap,
                         cv_to_ms(span.ns));
         }
-        cv_expect_time(t, cv_say(t, "time from one %s to the next", what), span, period_ns);
+        cv_expect_cycle(t, what, span, period_ns);
         last = next;
     }
-    return gaps > 0 ? cv_between(first, last).ns / gaps : 0;
+    const cv_span whole = cv_between(first, last);
+    judge(t, cv_say(t, "time that %u periods of the %s take", gaps, what), whole, gaps * period_ns,
+          PERIODIC);
+    return gaps > 0 ? whole.ns / gaps : 0;
 }
 
 void cv_plot_nominal(cv_test *t, const char *label, uint64_t nominal_ns)

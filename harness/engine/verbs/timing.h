@@ -1,6 +1,7 @@
 /*
  * Verbs that judge time. One rule gives every tolerance: 2 ms, plus 5 % of the nominal time, plus
- * the time for which the bus was busy before the frames in question.
+ * the time for which the bus was busy before the frames in question. A span that misses it by up
+ * to 10 ms, as with a coarse timer tick, warns; beyond that it fails.
  */
 #ifndef HARNESS_ENGINE_VERBS_TIMING_H
 #define HARNESS_ENGINE_VERBS_TIMING_H
@@ -22,6 +23,9 @@ uint64_t cv_tolerance_ns(const cv_test *t, uint64_t nominal_ns);
 void cv_expect_time(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns);
 void cv_expect_at_least(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns);
 void cv_expect_at_most(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns);
+
+/* One period of a cyclic frame, such as "heartbeat". A tick's jitter is no fault in that. */
+void cv_expect_cycle(cv_test *t, const char *what, cv_span span, uint64_t period_ns);
 
 /*
  * Expects `gaps` + 1 frames on `id` at that period, the first within two periods after `after`.

@@ -61,6 +61,7 @@ static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
         cv_escape(t);
     }
     reply.status = running.sdo.status;
+    reply.accepted = running.sdo.accepted;
     reply.expedited = running.sdo.expedited;
     reply.sized = running.sdo.sized;
     reply.abort_code = running.sdo.abort_code;

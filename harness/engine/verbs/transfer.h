@@ -10,6 +10,7 @@ typedef struct cv_reply {
     cv_sdo_status status;
     cv_address address;
     bool is_write;
+    bool accepted; /* the server agreed to the initiation, whatever came of it */
 
     const uint8_t *bytes; /* what an upload gave; never NULL */
     size_t size;
@@ -61,6 +62,10 @@ bool cv_take_abort(cv_reply *reply, cv_seen answer);
 
 /* Whether the node aborted because it has no such object or sub-index. */
 bool cv_says_absent(cv_reply reply);
+
+/* Whether it aborted the initiation, and whether it did so because of its present state. */
+bool cv_declined(cv_reply reply);
+bool cv_says_locked(cv_reply reply);
 
 void cv_expect_done(cv_test *t, cv_reply reply);
 
