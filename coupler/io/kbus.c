@@ -9,6 +9,7 @@
 #define CYCLE_PER_BYTE_NS (4 * CPL_US)
 #define TERMINAL_WATCHDOG_NS (100 * CPL_MS)
 #define SYNCHRONISED_BELOW_US 90000U
+#define SYNC_TOO_FAST_SHOWN_NS (10000 * CPL_MS)
 
 /* Steps through the elements of one side. Start with number SIZE_MAX. */
 static bool next_place(const cpl_image *image, cpl_place *place)
@@ -194,11 +195,25 @@ static bool is_synchronised(const cpl_stack *stack)
     return lowest_type * stack->sync.period_us < SYNCHRONISED_BELOW_US;
 }
 
+static bool owes_synchronous_pdos(const cpl_stack *stack)
+{
+    for (size_t i = 0; i < stack->profile->tpdo_count; i++) {
+        if (stack->pdos[CPL_TRANSMIT][i].transmission_type <= CPL_TYPE_LAST_CYCLIC &&
+            cpl_is_sending(stack, CPL_FROM_TPDO + i)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 uint64_t cpl_kbus_sync(cpl_stack *stack)
 {
     cpl_station *station = cpl_station_of(stack);
     cpl_kbus *kbus = &station->kbus;
     const bool is_busy = stack->now_ns < kbus->busy_until_ns;
+    if (is_busy || owes_synchronous_pdos(stack)) {
+        station->errors.sync_too_fast_until_ns = stack->now_ns + SYNC_TOO_FAST_SHOWN_NS;
+    }
     if (!is_synchronised(stack) || !cpl_kbus_runs(station)) {
         return 0;
     }

@@ -48,6 +48,19 @@ Test(kbus, from_90_ms_on_it_runs_freely)
     EXPECT(&r, 100 * US, "185#01");
 }
 
+Test(kbus, a_sync_within_the_cycle_is_reported_for_ten_seconds)
+{
+    rig r;
+    boot_synchronous(&r, 10000);
+    put(&r, "080#");
+    run(&r, 200 * US);
+    ASK(&r, "080#", "085#00 81 91 20 00 0B 00 00 185#00");
+    cr_assert(shows(&r, "RUN on, CAN-ERR off, TX-OVERFLOW blinking"));
+    put(&r, "000#8005");
+    EXPECT(&r, 9998 * MS, "");
+    EXPECT(&r, 2 * MS, "085#00 00 00 00 00 0B 00 00");
+}
+
 static void expect_analog(rig *r, uint16_t value, const char *frames)
 {
     set_input(r, 0x6401, 2, value);
