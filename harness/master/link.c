@@ -137,12 +137,18 @@ bool cv_link_send(cv_link *link, const cv_frame *frame)
 void cv_link_produce(cv_link *link, const cv_frame *frame, uint64_t period_ns,
                      uint8_t counter_overflow)
 {
+    uint64_t due_ns = cv_link_now_ns(link);
+    for (size_t i = 0; i < link->producer_count; i++) {
+        if (link->producers[i].frame.id == frame->id && link->producers[i].period_ns == period_ns) {
+            due_ns = link->producers[i].due_ns;
+        }
+    }
     cv_link_stop_producing(link, frame->id);
     assert(period_ns > 0 && link->producer_count < CV_LINK_PRODUCERS);
     link->producers[link->producer_count++] = (cv_producer){
         .frame = *frame,
         .period_ns = period_ns,
-        .due_ns = cv_link_now_ns(link),
+        .due_ns = due_ns,
         .counter_overflow = counter_overflow,
     };
 }

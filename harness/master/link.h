@@ -51,7 +51,10 @@ bool cv_link_queue(cv_link *link, const cv_frame *frame);
 /* Returns when the frame is the trace's last record, or false when the bus is lost. */
 bool cv_link_send(cv_link *link, const cv_frame *frame);
 
-/* Sends the frame now and then periodically, in place of any other on its identifier. */
+/*
+ * Sends the frame now and then periodically. It replaces any other on its identifier, and takes
+ * over that one's rhythm if the period is the same.
+ */
 void cv_link_produce(cv_link *link, const cv_frame *frame, uint64_t period_ns,
                      uint8_t counter_overflow);
 void cv_link_stop_producing(cv_link *link, uint32_t id);

@@ -15,6 +15,7 @@ cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
         food = cv_next_own(t, food, watchdog->food.id, watchdog->period_ns + cv_patience_ns(t));
     }
     cv_stop_producing(t, watchdog->food.id);
+    cv_wait_after(t, food, watchdog->period_ns / 4); /* a node may object to two at once */
     return food;
 }
 
