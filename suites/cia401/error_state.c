@@ -1,0 +1,224 @@
+/* What the outputs do when the node is stopped or loses its master. */
+#include "suites/shared/bk51xx.h"
+#include "suites/shared/lost_master.h"
+#include "suites/shared/signals.h"
+
+enum {
+    ANALOG_TAKES_ERROR_VALUE = 1,
+    BEHAVIOUR_PRE_OPERATIONAL = 0
+};
+
+typedef struct {
+    cv_signals outputs;
+    bool probed; /* otherwise only their entries can be seen */
+} scene;
+
+typedef struct {
+    uint16_t value;
+    uint16_t misaligned; /* the same, if the node takes the low half of a wide error value */
+} expectation;
+
+static cv_address error_mode_of(const cv_signal *output)
+{
+    return cv_beside(output->address,
+                     output->digital ? CV_DIGITAL_ERROR_MODE : CV_ANALOG_ERROR_MODE);
+}
+
+static cv_address error_value_of(const cv_signal *output)
+{
+    return cv_beside(output->address,
+                     output->digital ? CV_DIGITAL_ERROR_VALUE : CV_ANALOG_ERROR_VALUE);
+}
+
+/* A node without these objects behaves as their defaults say: everything goes to 0. */
+static expectation error_state_of(cv_test *t, const cv_signal *output, cv_pattern before)
+{
+    const uint16_t old = cv_pattern_value(output, before);
+    const uint64_t mode =
+        cv_get_or(t, error_mode_of(output), output->digital ? 0xFF : ANALOG_TAKES_ERROR_VALUE);
+    const uint64_t value = cv_get_or(t, error_value_of(output), 0);
+    if (output->digital) {
+        const uint16_t mixed = (uint16_t)((value & mode) | (old & ~mode));
+        return (expectation){mixed, mixed};
+    }
+    if (mode != ANALOG_TAKES_ERROR_VALUE) {
+        return (expectation){old, old};
+    }
+    const bool wide = cv_size_of(t, error_value_of(output)) == 4;
+    return (expectation){(uint16_t)(wide ? value >> 16 : value), (uint16_t)value};
+}
+
+static void see_outputs_work(cv_test *t, void *context)
+{
+    cv_find_wired_bits(t, context, cv_set_outputs, cv_probe);
+    cv_expect_patterns(t, context, cv_set_outputs, cv_probe, "output");
+}
+
+static scene set_scene(cv_test *t)
+{
+    cv_need_cia401(t);
+    scene it = {.outputs = cv_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS)};
+    if (cv_coupler_is_set_otherwise(t, CV_IMAGE_REACTION, CV_REACTION_CLEAR)) {
+        cv_skip(t, "the coupler is set to another reaction; see bk51xx.error-reaction");
+    }
+    uint64_t value = 0;
+    it.probed = cv_get_output(t, it.outputs.items[0].address, &value);
+    if (it.probed) {
+        cv_enter(t, CV_OPERATIONAL);
+        cv_presume(t, see_outputs_work, &it.outputs);
+        cv_enter(t, CV_PRE_OPERATIONAL);
+    }
+    return it;
+}
+
+/* Enters Operational with the pattern on the outputs, and returns what an error makes of each. */
+static const expectation *switch_on(cv_test *t, const scene *it, cv_pattern pattern)
+{
+    expectation *expected = cv_temporary(t, it->outputs.count, sizeof *expected);
+    for (size_t i = 0; i < it->outputs.count; i++) {
+        expected[i] = error_state_of(t, &it->outputs.items[i], pattern);
+    }
+    cv_enter(t, CV_OPERATIONAL);
+    cv_set_outputs(t, &it->outputs, pattern);
+    return expected;
+}
+
+/* An entry may keep its value while its output is safe, so the entries can never show a fault. */
+static void look_at_entries(cv_test *t, const scene *it, const expectation *expected)
+{
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    for (size_t i = 0; i < it->outputs.count; i++) {
+        const cv_address address = it->outputs.items[i].address;
+        if (cv_get(t, address) != expected[i].value) {
+            cv_skip(t,
+                    "covet cannot probe the outputs on this target, and %s does not show the "
+                    "error state, which it need not",
+                    cv_name_of(t, address));
+        }
+    }
+    cv_note(t, "seen in the entries only: covet cannot probe the outputs on this target");
+}
+
+static void expect_error_state(cv_test *t, const scene *it, const expectation *expected,
+                               const char *when)
+{
+    cv_wait(t, cv_scaled_ms(t, 100) * CV_MS);
+    if (!it->probed) {
+        look_at_entries(t, it, expected);
+        return;
+    }
+    for (size_t i = 0; i < it->outputs.count; i++) {
+        const cv_signal *output = &it->outputs.items[i];
+        const uint64_t observed = cv_probe(t, output->address) & output->wired;
+        if (observed != expected[i].value && observed == expected[i].misaligned && observed != 0) {
+            cv_warn(t, "the node takes the low half of 6444h, not the high one");
+        } else {
+            cv_expect_hex(
+                t, cv_say(t, "value of the output %s %s", cv_name_of(t, output->address), when),
+                observed, expected[i].value & output->wired);
+        }
+    }
+}
+
+static void stop_with(cv_test *t, const scene *it, cv_pattern pattern)
+{
+    const expectation *expected = switch_on(t, it, pattern);
+    cv_enter(t, CV_STOPPED);
+    expect_error_state(t, it, expected, "after NMT stop");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static void error_state_after_stop(cv_test *t)
+{
+    const scene it = set_scene(t);
+    stop_with(t, &it, CV_ALL_ON);
+    stop_with(t, &it, CV_DISTINCT);
+}
+
+typedef struct {
+    const scene *scene;
+    const char *name;
+    cv_watchdog (*watch)(cv_test *t);
+} loss;
+
+static void lose_master(cv_test *t, void *context)
+{
+    const loss *it = context;
+    cv_step(t, "%s", it->name);
+    cv_reset_communication(t); /* ends the error of the loss before */
+    cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, BEHAVIOUR_PRE_OPERATIONAL);
+    const expectation *expected = switch_on(t, it->scene, CV_ALL_ON);
+    const cv_watchdog watchdog = it->watch(t);
+    cv_send(t, watchdog.food);
+    cv_wait(t, watchdog.period_ns);
+    const cv_seen last = cv_send(t, watchdog.food);
+    if (!cv_next_alarm(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
+        cv_has_emcy(t)) {
+        cv_blocked(t, "the node sends no EMCY when %s stops", it->name);
+    }
+    expect_error_state(t, it->scene, expected, "once the master is lost");
+}
+
+static void error_state_after_lost_master(cv_test *t)
+{
+    const scene it = set_scene(t);
+    loss losses[] = {{&it, "the heartbeat", cv_watch_master_by_heartbeat},
+                     {&it, "guarding", cv_watch_master_by_guarding}};
+    const size_t first = cv_has(t, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1)) ? 0 : 1;
+    const size_t end = first == 1 || cv_has(t, CV_GUARD_TIME) ? 2 : 1;
+    cv_for_each(t, lose_master, &losses[first], end - first, sizeof losses[0], "");
+}
+
+/* A wide entry gets a value in each half, so that the output shows which one the node takes. */
+static uint64_t error_value_for(const cv_test *t, const cv_signal *output)
+{
+    const cv_address address = error_value_of(output);
+    const uint64_t value = cv_pattern_value(output, CV_OPPOSITE);
+    const uint64_t both = value << 16 | (value ^ 0x4000);
+    return cv_size_of(t, address) == 4 && cv_within_limits(cv_entry_at(t, address), both) ? both
+                                                                                          : value;
+}
+
+/* Over two rounds every output both holds its value and takes one that is not 0. */
+static void configure(cv_test *t, const cv_signal *output, unsigned round)
+{
+    const bool odd = (cv_sub_of(output->address) + round) % 2 != 0;
+    const uint8_t digital_mode = odd ? 0x55 : 0xAA;
+    if (cv_can_write(t, error_mode_of(output))) {
+        cv_set(t, error_mode_of(output), output->digital ? digital_mode : odd);
+    }
+    if (cv_can_write(t, error_value_of(output))) {
+        cv_set(t, error_value_of(output), error_value_for(t, output));
+    }
+}
+
+static void error_modes_and_values(cv_test *t)
+{
+    cv_need_cia401(t);
+    if (!cv_can_write(t, CV_AT(CV_DIGITAL_ERROR_MODE, 1)) &&
+        !cv_can_write(t, CV_AT(CV_ANALOG_ERROR_MODE, 1))) {
+        cv_skip(t, "the node has no error modes: its description lacks a writable 6206h or 6443h");
+    }
+    const scene it = set_scene(t);
+    for (unsigned round = 0; round < 2; round++) {
+        for (size_t i = 0; i < it.outputs.count; i++) {
+            configure(t, &it.outputs.items[i], round);
+        }
+        stop_with(t, &it, CV_DISTINCT);
+    }
+}
+
+#define ERROR_OBJECTS "CiA 401, objects 6206h, 6207h, 6443h and 6444h"
+
+static const cv_check checks[] = {
+    {"cia401.error-state-after-stop", error_state_after_stop,
+     "NMT stop puts the outputs into their error state", ERROR_OBJECTS, NULL},
+    {"cia401.error-state-after-lost-master", error_state_after_lost_master,
+     "A life guarding or heartbeat event puts the outputs into their error state",
+     "CiA 401, error behaviour", NULL},
+    {"cia401.error-modes-and-values", error_modes_and_values,
+     "In the error state each output holds its value or takes its error value, as its mode says",
+     ERROR_OBJECTS, NULL},
+};
+
+CV_CHECKS(cia401_error_state, checks);
