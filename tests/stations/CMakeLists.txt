@@ -1,0 +1,1 @@
+covet_test(stations covet_target covet_suites)
