@@ -5,6 +5,7 @@ enum {
     NODE_NUMBER = 0x100B00,
     LAST_TPDO = 0x180F,
     OUTPUTS_AGAIN = 0x2100,
+    THREE_BYTE_OUTPUTS = 0x2700,
     COUPLER_REGISTERS = 0x450000,
     TERMINAL_REGISTERS = 0x4501,
     ACTIVATE_PDOS = 0x550000,
@@ -111,6 +112,14 @@ static uint64_t clear_when_stopped(cv_faulty *node, cv_address address, uint64_t
     return node->state == CV_STOPPED ? 0 : value;
 }
 
+static bool hide_three_byte_outputs(cv_faulty *node, cv_frame *frame)
+{
+    if (shows(node, frame, CV_AT(THREE_BYTE_OUTPUTS, 0))) {
+        answer_instead(frame, CV_SDO_ABORT, CV_ABORT_NO_OBJECT);
+    }
+    return true;
+}
+
 static bool halve_mask_count(cv_faulty *node, cv_frame *frame)
 {
     if (shows(node, frame, CV_AT(EVENT_MASKS, 0))) {
@@ -163,6 +172,8 @@ static const cv_defect defects[] = {
      "bk51xx.absent-registers-refused", .outbound = call_table_an_object},
     {"coupler-always-clears-outputs", "NMT stop clears the outputs whatever reaction is set",
      "bk51xx.error-reaction", .outputs = clear_when_stopped},
+    {"coupler-lacks-three-byte-outputs", "2700h is absent also where channels belong into it",
+     "bk51xx.full-evaluation", .outbound = hide_three_byte_outputs},
     {"coupler-counts-half-the-masks", "6126h counts one mask for each TPDO",
      "bk51xx.masks-start-open", .outbound = halve_mask_count},
     {"coupler-masks-four-bytes-only", "The masks for the bytes 4 to 7 of a TPDO have no effect",

@@ -1,5 +1,11 @@
 /* What the process image settings (table 0, register 3) bring about after a restart. */
-#include "suites/shared/bk51xx.h"
+#include "suites/shared/bk51xx_mapping.h"
+
+enum {
+    THREE_BYTE_INPUTS = 0x2600,
+    THREE_BYTE_OUTPUTS = 0x2700,
+    MOST_CHANNELS_TO_WIDEN = 28 /* what PDOs 3 to 16 can carry; more may overflow the image */
+};
 
 static void write_settings(cv_test *t, void *context)
 {
@@ -77,12 +83,42 @@ static void byte_order(cv_test *t)
                   cv_pdo_value(&tpdo, &answer.frame, input), 0x0012);
 }
 
+static void full_evaluation(cv_test *t)
+{
+    static const uint16_t objects[] = {THREE_BYTE_INPUTS, THREE_BYTE_OUTPUTS};
+    cv_need_coupler(t);
+    const unsigned analog =
+        cv_channel_count(t, CV_ANALOG_INPUTS) + cv_channel_count(t, CV_ANALOG_OUTPUTS);
+    if (analog == 0 || cv_complex_channels(t) > MOST_CHANNELS_TO_WIDEN) {
+        cv_skip(t, "it takes an analog terminal, and at most %d analog and special channels",
+                MOST_CHANNELS_TO_WIDEN);
+    }
+    const bool automatic = cv_automatic_pdos_differ(t, CV_TPDO) == NULL;
+    const uint16_t old = cv_register_remember(t, CV_IMAGE_SETTINGS);
+    restart_with(t, old, CV_IMAGE_FULL_EVALUATION | CV_IMAGE_WORD_ALIGNMENT,
+                 CV_IMAGE_FULL_EVALUATION);
+    for (size_t i = 0; i < CV_COUNT(objects); i++) {
+        const unsigned blocks = cv_channel_count(t, objects[i]);
+        if (blocks < analog) {
+            cv_mismatch(t, cv_say(t, "%04Xh lacks blocks for analog channels", objects[i]),
+                        cv_say(t, "at least %u", analog), cv_say(t, "%u", blocks), NULL);
+        }
+    }
+    const char *difference = automatic ? cv_automatic_pdos_differ(t, CV_TPDO) : NULL;
+    if (difference != NULL) {
+        cv_warn(t, "%s, unless the former mapping was stored", difference);
+    }
+}
+
 #define SETTINGS CV_BK_MANUAL "object 4500h, table 0"
 
 static const cv_check checks[] = {
     {"bk51xx.error-reaction", error_reaction,
      "In the error state the outputs hold or drop as the coupler is set", SETTINGS, NULL},
     {"bk51xx.byte-order", byte_order, "Set to Motorola format, analog values come high byte first",
+     SETTINGS, NULL},
+    {"bk51xx.full-evaluation", full_evaluation,
+     "With full evaluation each analog channel has three bytes each way, two channels to a PDO",
      SETTINGS, NULL},
 };
 

@@ -35,6 +35,8 @@ typedef struct cv_register {
 
 /* The fields of CV_IMAGE_SETTINGS. */
 enum {
+    CV_IMAGE_FULL_EVALUATION = 0x0004,
+    CV_IMAGE_WORD_ALIGNMENT = 0x0020,
     CV_IMAGE_MOTOROLA = 0x0008,
     CV_IMAGE_REACTION = 0x0300, /* to a fieldbus error; one of the next three */
     CV_REACTION_STOP_KBUS = 0x0000,
