@@ -44,7 +44,7 @@ static expectation error_state_of(cv_test *t, const cv_signal *output, cv_patter
     if (mode != ANALOG_TAKES_ERROR_VALUE) {
         return (expectation){old, old};
     }
-    const bool wide = cv_size_of(t, error_value_of(output)) == 4;
+    const bool wide = cv_takes_left_aligned(t, error_value_of(output));
     return (expectation){(uint16_t)(wide ? value >> 16 : value), (uint16_t)value};
 }
 
@@ -172,11 +172,9 @@ static void error_state_after_lost_master(cv_test *t)
 /* A wide entry gets a value in each half, so that the output shows which one the node takes. */
 static uint64_t error_value_for(const cv_test *t, const cv_signal *output)
 {
-    const cv_address address = error_value_of(output);
     const uint64_t value = cv_pattern_value(output, CV_OPPOSITE);
-    const uint64_t both = value << 16 | (value ^ 0x4000);
-    return cv_size_of(t, address) == 4 && cv_within_limits(cv_entry_at(t, address), both) ? both
-                                                                                          : value;
+    return cv_takes_left_aligned(t, error_value_of(output)) ? value << 16 | (value ^ 0x4000)
+                                                            : value;
 }
 
 /* Over two rounds every output both holds its value and takes one that is not 0. */

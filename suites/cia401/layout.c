@@ -71,6 +71,11 @@ static void parameters_cover_channels(cv_test *t)
             }
         }
     }
+    const cv_address error_value = CV_AT(CV_ANALOG_ERROR_VALUE, 1);
+    if (cv_size_of(t, error_value) == 4 && !cv_takes_left_aligned(t, error_value)) {
+        cv_warn(t, "the description's limits confine values to the low half of 6444h, where the "
+                   "profile has them in the high one");
+    }
     if (compared == 0) {
         cv_skip(t, "the node has no polarities, masks, limits or error values");
     }
@@ -142,8 +147,8 @@ static const cv_check checks[] = {
      "1000h announces exactly the kinds of inputs and outputs that the node has",
      "CiA 401, object 1000h", NULL},
     {"cia401.parameters-cover-channels", parameters_cover_channels,
-     "Each array of parameters has one entry for each channel", "CiA 401, objects 6000h to 6444h",
-     NULL},
+     "Each array of parameters has one entry for each channel, with room for its values",
+     "CiA 401, objects 6000h to 6444h", NULL},
     {"cia401.default-mapping", default_mapping,
      "PDO 1 carries the first digital channels, and PDO 2 the first analog ones",
      "CiA 401, default PDO mapping", NULL},

@@ -59,6 +59,11 @@ cv_address cv_beside(cv_address channel, uint16_t index)
     return CV_AT(index, cv_sub_of(channel));
 }
 
+bool cv_takes_left_aligned(const cv_test *t, cv_address parameter)
+{
+    return cv_size_of(t, parameter) == 4 && cv_within_limits(cv_entry_at(t, parameter), 0x7F7F7F7F);
+}
+
 void cv_make_plain(cv_test *t, cv_address channel)
 {
     static const struct {

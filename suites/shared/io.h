@@ -57,6 +57,10 @@ void cv_for_outer_channels(cv_test *t, uint16_t index, cv_channel_piece *piece);
 /* The entry of another object that belongs to the same channel. */
 cv_address cv_beside(cv_address channel, uint16_t index);
 
+/* Whether the description gives a parameter 32 bits, and room for an analog value in the high half.
+ */
+bool cv_takes_left_aligned(const cv_test *t, cv_address parameter);
+
 /* Switches off what the node has of polarities, masks and limits for that input or output. */
 void cv_make_plain(cv_test *t, cv_address channel);
 

@@ -42,25 +42,53 @@ void cv_find_wired_bits(cv_test *t, cv_signals *signals, cv_applier *apply, cv_o
     }
 }
 
+static bool is_restless(cv_test *t, cv_address address, cv_observer *observe)
+{
+    const uint64_t first = observe(t, address);
+    bool changed = false;
+    for (unsigned look = 1; look <= 4 && !changed; look++) {
+        cv_wait(t, look * cv_settle_ns(t));
+        changed = observe(t, address) != first;
+    }
+    return changed;
+}
+
+/* False if the signal moves by itself, so that it says nothing. */
+static bool expect_signal(cv_test *t, const cv_signal *it, cv_pattern pattern, cv_observer *observe,
+                          const char *end)
+{
+    const char *what = cv_say(t, "%s %s", end, cv_name_of(t, it->address));
+    const uint64_t observed = observe(t, it->address) & it->wired;
+    const uint64_t expected = cv_pattern_value(it, pattern) & it->wired;
+    const bool partial = it->digital && it->wired != 0xFF;
+    if ((observed != expected || partial) && is_restless(t, it->address, observe)) {
+        cv_note(t, "the %s changes by itself and is left out", what);
+        return false;
+    }
+    if (it->wired == 0) {
+        cv_fail(t, "no bit of the %s ever changes", what);
+    }
+    if ((it->wired & (it->wired + 1)) != 0) {
+        cv_warn(t, "only the bits %02Xh of the %s change", it->wired, what);
+    } else if (partial) {
+        cv_note(t, "the %s is taken to have only the bits %02Xh", what, it->wired);
+    }
+    cv_expect_hex(t, cv_say(t, "value of the %s", what), observed, expected);
+    return true;
+}
+
 void cv_expect_patterns(cv_test *t, const cv_signals *signals, cv_applier *apply,
                         cv_observer *observe, const char *end)
 {
+    size_t judged = 0;
     for (cv_pattern pattern = CV_DISTINCT; pattern <= CV_OPPOSITE; pattern++) {
         apply(t, signals, pattern);
-        for (const cv_signal *it = signals->items; it < signals->items + signals->count; it++) {
-            const char *what = cv_say(t, "%s %s", end, cv_name_of(t, it->address));
-            if (it->wired == 0) {
-                cv_fail(t, "no bit of the %s ever changes", what);
-            }
-            if ((it->wired & (it->wired + 1)) != 0) {
-                cv_warn(t, "only the bits %02Xh of the %s change", it->wired, what);
-            } else if (it->digital && it->wired != 0xFF) {
-                cv_note(t, "the %s is taken to have only the bits %02Xh", what, it->wired);
-            }
-            cv_expect_hex(t, cv_say(t, "value of the %s", what),
-                          observe(t, it->address) & it->wired,
-                          cv_pattern_value(it, pattern) & it->wired);
+        for (size_t i = 0; i < signals->count; i++) {
+            judged += expect_signal(t, &signals->items[i], pattern, observe, end);
         }
+    }
+    if (judged == 0) {
+        cv_skip(t, "every %s changes by itself", end);
     }
 }
 

@@ -7,19 +7,9 @@
 #include "harness/base/units.h"
 #include "suites/suites.h"
 
-static bool begins_with(const char *text, const char *prefix)
+bool begins_with(const char *text, const char *prefix)
 {
     return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
-bool is_io_check(const char *id)
-{
-    return begins_with(id, "bk51xx.") || begins_with(id, "cia401.");
-}
-
-bool is_known_warning(const cv_result *result)
-{
-    return result->verdict == CV_WARN && strstr(result->message, "the low half of") != NULL;
 }
 
 void open_node(const cv_target_spec *spec, cv_open_target *opened)

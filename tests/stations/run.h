@@ -12,10 +12,6 @@ void open_node(const cv_target_spec *spec, cv_open_target *opened);
 cv_run run_on(const cv_target *target, const char *prefix);
 cv_run run_checks(const cv_target_spec *spec, const char *prefix);
 
-/* Whether the id is of one of the two suites that follow the station: bk51xx and cia401. */
-bool is_io_check(const char *id);
-
-/* The warning that the cia401 model earns: its 32-bit analog parameters are not left-aligned. */
-bool is_known_warning(const cv_result *result);
+bool begins_with(const char *text, const char *prefix);
 
 #endif

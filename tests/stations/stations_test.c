@@ -63,14 +63,22 @@ static uint8_t highest_node_id(const cpl_model *model)
     return node_id;
 }
 
+/* The cia401 model earns this warning: its 32-bit analog parameters are not left-aligned. */
+static bool is_known_warning(const cv_result *result)
+{
+    return strstr(result->message, "the low half of") != NULL;
+}
+
 /* A sound node blocks no check, and gives the suites of its own profile nothing to warn of. */
 static bool is_sound(const cv_result *result)
 {
-    if (result->verdict == CV_SKIP) {
-        return strncmp(result->message, "blocked", strlen("blocked")) != 0;
+    const char *id = result->check->id;
+    if (result->verdict == CV_WARN) {
+        return is_known_warning(result) ||
+               !(begins_with(id, "bk51xx.") || begins_with(id, "cia401."));
     }
-    return result->verdict == CV_PASS || is_known_warning(result) ||
-           (result->verdict == CV_WARN && !is_io_check(result->check->id));
+    return result->verdict == CV_PASS ||
+           (result->verdict == CV_SKIP && !begins_with(result->message, "blocked"));
 }
 
 static void expect_sound(const cv_target_spec *spec)
