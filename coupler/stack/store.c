@@ -66,22 +66,6 @@ cpl_store_status cpl_store_examine(const void *bytes, size_t size, const char *d
     return newer ? CPL_STORE_NEWER : examine_records(image, end, device_name);
 }
 
-bool cpl_store_check(const void *bytes, size_t size, char *error, size_t capacity)
-{
-    cpl_writer out = cpl_writer_into(error, capacity);
-    switch (cpl_store_examine(bytes, size, NULL)) {
-    case CPL_STORE_DAMAGED:
-        cpl_print(&out, "it is damaged, or holds no stored parameters: put a good copy back, or "
-                        "remove it to start from the defaults");
-        return false;
-    case CPL_STORE_NEWER:
-        cpl_print(&out, "it was written by a newer covet: use that one, or another file");
-        return false;
-    default:
-        return true;
-    }
-}
-
 void cpl_store_begin(cpl_store_image *image)
 {
     cpl_pack(image->bytes, VERSION_AT, MAGIC);

@@ -47,9 +47,6 @@ typedef struct cpl_store_image {
     uint8_t bytes[CPL_STORE_CAPACITY];
 } cpl_store_image;
 
-/* Whether some model could read this, or it is empty. If not, `error` gets the cause and remedy. */
-bool cpl_store_check(const void *bytes, size_t size, char *error, size_t capacity);
-
 /* With a NULL `device_name`, no image is foreign. */
 cpl_store_status cpl_store_examine(const void *bytes, size_t size, const char *device_name);
 

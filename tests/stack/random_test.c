@@ -65,7 +65,8 @@ Test(random, the_node_boots_from_whatever_random_traffic_has_stored)
         put_frame(r, &frame);
         run(r, below(&state, 300) * US);
     }
-    cr_assert(b.stored_size > 0 && cpl_store_check(b.stored, b.stored_size, NULL, 0));
+    cr_assert(b.stored_size > 0 &&
+              cpl_store_examine(b.stored, b.stored_size, NULL) == CPL_STORE_VALID);
     plug(&b, NULL, true);
     power_on(&b);
     run(r, 10 * MS - 1);

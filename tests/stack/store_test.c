@@ -98,13 +98,13 @@ Test(store, every_flipped_bit_and_every_cut_is_noticed)
     bench b;
     rig *r = boot_cia401(&b);
     set(r, 0x1010, 3, SAVE);
-    cr_assert(cpl_store_check(b.stored, b.stored_size, NULL, 0));
+    cr_assert(cpl_store_examine(b.stored, b.stored_size, NULL) == CPL_STORE_VALID);
     size_t accepted = 0;
     for (size_t i = 0; i < b.stored_size; i++) {
         b.stored[i] ^= (uint8_t)(1U << (i % 8));
-        accepted += cpl_store_check(b.stored, b.stored_size, NULL, 0);
+        accepted += cpl_store_examine(b.stored, b.stored_size, NULL) == CPL_STORE_VALID;
         b.stored[i] ^= (uint8_t)(1U << (i % 8));
-        accepted += i > 0 && cpl_store_check(b.stored, i, NULL, 0);
+        accepted += i > 0 && cpl_store_examine(b.stored, i, NULL) == CPL_STORE_VALID;
     }
     cr_assert_eq(accepted, 0);
     b.stored_size--;
@@ -117,12 +117,10 @@ Test(store, a_newer_or_foreign_image_is_not_replaced)
 {
     bench b;
     rig *r = boot_cia401(&b);
-    char error[200];
     set(r, 0x1010, 1, SAVE);
     b.stored[4] = 2;
     seal(&b, b.stored_size - 4);
-    cr_assert_not(cpl_store_check(b.stored, b.stored_size, error, sizeof error));
-    cr_assert_not_null(strstr(error, "newer"));
+    cr_assert_eq(cpl_store_examine(b.stored, b.stored_size, NULL), CPL_STORE_NEWER);
     ASK(r, "605#23 1010 01 73617665", "585#80 1010 01 00000606");
     b.stored[4] = 1;
     b.stored[12] = 'X';
