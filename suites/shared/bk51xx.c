@@ -127,16 +127,10 @@ void cv_unlock_coupler(cv_test *t)
     }
 }
 
-/* A coupler that is set to auto-baud boots only after it has heard a number of frames. */
 static void cycle_power(cv_test *t, void *context)
 {
     (void)context;
-    const cv_frame harmless = {
-        .id = CV_ID_NMT, .length = 2, .data = {CV_NMT_ENTER_PRE_OPERATIONAL, cv_node_id(t)}};
-    const cv_seen power_on = cv_cycle_power(t);
-    cv_produce(t, harmless, cv_settle_ns(t) / 2);
-    cv_await_boot_up(t, power_on);
-    cv_stop_producing(t, harmless.id);
+    cv_await_boot_up(t, cv_cycle_power(t));
     cv_settle(t);
     cv_enter(t, CV_PRE_OPERATIONAL);
 }

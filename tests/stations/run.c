@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/base/units.h"
 #include "suites/suites.h"
 
 bool begins_with(const char *text, const char *prefix)
@@ -29,10 +28,8 @@ cv_run run_on(const cv_target *target, const char *prefix)
     }
     plan.count = kept;
 
-    /* Auto-baud needs a dozen frames to reach 10 kbit/s, and the engine sends one a second. */
-    const cv_settings settings = {.boot_timeout_ns = 30 * CV_SECOND};
     cv_run run = {0};
-    cv_run_checks(target, &plan, &settings, &(cv_progress){0}, &run);
+    cv_run_checks(target, &plan, &(cv_settings){0}, &(cv_progress){0}, &run);
     free(plan.checks);
     return run;
 }
