@@ -7,6 +7,7 @@
 #include "harness/engine/bench.h"
 #include "harness/engine/restore.h"
 #include "harness/engine/survey.h"
+#include "harness/engine/waivers.h"
 
 /* A node that is lost in this many checks in a row is not worth bringing back again. */
 enum {
@@ -93,6 +94,7 @@ static bool run_check(cv_test *t, cv_result *result)
     }
     write_verdict(t, result, end_record);
     const bool restored = cv_restore(t, result->verdict == CV_FAIL || result->verdict == CV_ERROR);
+    cv_apply_waivers(&t->settings, result);
     result->bus_time_ns = cv_link_now_ns(&t->link) - start_ns;
     close_case(t);
     return restored;
@@ -184,5 +186,6 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
     }
     run->result_count = plan->count;
     run->bus_time_ns = cv_link_now_ns(&t->link);
+    cv_note_stale_waivers(settings, run);
     free(t);
 }

@@ -3,19 +3,8 @@
 #define HARNESS_ENGINE_RUNNER_H
 
 #include "harness/engine/result.h"
+#include "harness/engine/settings.h"
 #include "harness/engine/target.h"
-
-/* Start from {0}. */
-typedef struct cv_settings {
-    uint64_t boot_timeout_ns; /* 0: ten seconds */
-    bool strict;              /* warnings are failures */
-} cv_settings;
-
-/* The checks of one run, in their order. */
-typedef struct cv_plan {
-    const cv_check **checks;
-    size_t count;
-} cv_plan;
 
 /* Each callback may be NULL. */
 typedef struct cv_progress {

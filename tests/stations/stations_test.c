@@ -63,19 +63,12 @@ static uint8_t highest_node_id(const cpl_model *model)
     return node_id;
 }
 
-/* The cia401 model earns this warning: its 32-bit analog parameters are not left-aligned. */
-static bool is_known_warning(const cv_result *result)
-{
-    return strstr(result->message, "the low half of") != NULL;
-}
-
 /* A sound node blocks no check, and gives the suites of its own profile nothing to warn of. */
 static bool is_sound(const cv_result *result)
 {
     const char *id = result->check->id;
     if (result->verdict == CV_WARN) {
-        return is_known_warning(result) ||
-               !(begins_with(id, "bk51xx.") || begins_with(id, "cia401."));
+        return !(begins_with(id, "bk51xx.") || begins_with(id, "cia401."));
     }
     return result->verdict == CV_PASS ||
            (result->verdict == CV_SKIP && !begins_with(result->message, "blocked"));

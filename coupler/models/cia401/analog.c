@@ -1,4 +1,4 @@
-/* The analog inputs and outputs of CiA 401. Limits and deltas are in the units of 6401h. */
+/* The analog inputs and outputs of CiA 401. Their 32-bit parameters are aligned to the left. */
 #include "coupler/models/cia401/module.h"
 
 /* The bits of 6421h. */
@@ -11,7 +11,8 @@
 #define DELTAS (DELTA | NEGATIVE_DELTA | POSITIVE_DELTA)
 
 enum {
-    SOURCES = 0x6422
+    SOURCES = 0x6422,
+    STEP = 0x10000 /* of a 16-bit value, in a 32-bit parameter */
 };
 
 void cpl_401_analog_reset(cpl_401_analog *analog)
@@ -26,9 +27,10 @@ void cpl_401_analog_reset(cpl_401_analog *analog)
 /* It takes one of the selected limits and one of the selected deltas, where there are any. */
 static bool triggers(const cpl_401_analog *analog, size_t channel, int16_t value)
 {
-    const int64_t rise = (int64_t)value - analog->communicated[channel];
-    const unsigned met = (value >= analog->upper_limit[channel] ? UPPER_LIMIT : 0) |
-                         (value < analog->lower_limit[channel] ? LOWER_LIMIT : 0) |
+    const int64_t level = (int64_t)value * STEP;
+    const int64_t rise = level - (int64_t)analog->communicated[channel] * STEP;
+    const unsigned met = (level >= analog->upper_limit[channel] ? UPPER_LIMIT : 0) |
+                         (level < analog->lower_limit[channel] ? LOWER_LIMIT : 0) |
                          ((rise < 0 ? -rise : rise) > analog->delta[channel] ? DELTA : 0) |
                          (-rise > analog->negative_delta[channel] ? NEGATIVE_DELTA : 0) |
                          (rise > analog->positive_delta[channel] ? POSITIVE_DELTA : 0);
@@ -85,7 +87,7 @@ void cpl_401_analog_fail_safe(cpl_stack *stack)
     const cpl_401_module *module = stack->application;
     for (size_t i = 0; i < cpl_401_elements(stack, CPL_ANALOG_OUT); i++) {
         if (module->analog.error_mode[i] != 0) {
-            set_pin(stack, i, (int16_t)module->analog.error_value[i]);
+            set_pin(stack, i, (int16_t)((uint32_t)module->analog.error_value[i] >> 16));
         }
     }
 }
@@ -139,5 +141,4 @@ const cpl_object cpl_401_analog_error_mode_object =
                   CPL_UNSIGNED8, CPL_RW, .high_limit = 1, .offset = CPL_401_AT(analog.error_mode));
 const cpl_object cpl_401_analog_error_value_object =
     CPL_401_ARRAY(0x6444, "Analog output error value", cpl_401_has_analog_out, "Analog output",
-                  CPL_INTEGER32, CPL_RW, .low_limit = INT16_MIN, .high_limit = INT16_MAX,
-                  .offset = CPL_401_AT(analog.error_value));
+                  CPL_INTEGER32, CPL_RW, .offset = CPL_401_AT(analog.error_value));

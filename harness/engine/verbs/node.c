@@ -34,6 +34,18 @@ const cv_dictionary *cv_dictionary_of(const cv_test *t)
     return t->target->dictionary;
 }
 
+bool cv_is_exhaustive(const cv_test *t)
+{
+    return t->settings.exhaustive;
+}
+
+void cv_need_description(cv_test *t)
+{
+    if (t->target->dictionary == NULL) {
+        cv_skip(t, "there is no description to compare the node with; give one with --eds");
+    }
+}
+
 uint16_t cv_profile(const cv_test *t)
 {
     return (uint16_t)t->run->identity.device_type;

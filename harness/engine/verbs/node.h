@@ -30,6 +30,12 @@ const cv_traits *cv_traits_of(const cv_test *t);
 const cv_identity *cv_identity_of(const cv_test *t);
 const cv_dictionary *cv_dictionary_of(const cv_test *t);
 
+/* Whether the user wants sweeps complete. Otherwise a long one takes a telling sample. */
+bool cv_is_exhaustive(const cv_test *t);
+
+/* Skips where there is no description, and covet knows only what it found by asking the node. */
+void cv_need_description(cv_test *t);
+
 /* The number of the device profile in 1000h, such as 401. */
 uint16_t cv_profile(const cv_test *t);
 

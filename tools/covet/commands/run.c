@@ -22,6 +22,8 @@ static const cv_option options[] = {
     {"only", "GLOBS", cv_read_list, AT(only), "Run only these suites or checks"},
     {"skip", "GLOBS", cv_read_list, AT(skip), "Leave these out"},
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
+    {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
+     "Sweep all indices and identifiers, not a sample"},
     {"boot-timeout", "TIME", cv_read_duration, AT(settings.boot_timeout_ns),
      "How long the node may take to boot; 10s by default"},
 };

@@ -1,0 +1,50 @@
+/* How a run is to be made. */
+#ifndef HARNESS_ENGINE_SETTINGS_H
+#define HARNESS_ENGINE_SETTINGS_H
+
+#include <stdbool.h>
+
+#include "harness/device/address.h"
+#include "harness/engine/check.h"
+
+/* The checks of one run, in their order. */
+typedef struct cv_plan {
+    const cv_check **checks;
+    size_t count;
+} cv_plan;
+
+/* A failure that the user accepts for now. */
+typedef struct cv_waiver {
+    const char *pattern; /* a glob over check ids */
+    const char *reason;
+} cv_waiver;
+
+/* A cable from an output of the node to one of its inputs. */
+typedef struct cv_wire {
+    cv_address output;
+    cv_address input;
+} cv_wire;
+
+typedef struct cv_address_range {
+    cv_address first;
+    cv_address last;
+} cv_address_range;
+
+/* Start from {0}. Nothing in it is owned. */
+typedef struct cv_settings {
+    uint64_t boot_timeout_ns; /* 0: ten seconds */
+    bool strict;              /* warnings are failures */
+    bool exhaustive;          /* sweeps are complete, not sampled */
+
+    /* Those among these that are passive rules also watch the checks that are run without them. */
+    cv_plan watchers;
+
+    const cv_waiver *waivers;
+    size_t waiver_count;
+    const cv_wire *wires;
+    size_t wire_count;
+    const cv_address_range *unwritable;
+    size_t unwritable_count;
+} cv_settings;
+
+#endif
