@@ -8,7 +8,7 @@
 typedef struct cv_target {
     cv_bus bus;
     uint8_t node_id;
-    const cv_dictionary *dictionary;
+    const cv_dictionary *dictionary; /* NULL: covet finds out what it can by asking the node */
     void *context;
 
     /* The members from here on may be NULL. */
@@ -22,6 +22,9 @@ typedef struct cv_target {
 
     /* Adds to `error` what the target knows about a node that does not answer. */
     void (*explain_silence)(void *context, cv_error *error);
+
+    /* What may have bent the verdicts, as a sentence that the caller frees; or NULL. */
+    char *(*caveat)(void *context);
 } cv_target;
 
 #endif

@@ -27,7 +27,7 @@ Test(io, outputs_follow_polarity_filter_and_error_values)
     set(r, 0x6206, 1, 0x0F);
     set(r, 0x6207, 1, 0x05);
     set(r, 0x6443, 2, 0);
-    set(r, 0x6444, 1, 0xFFFFFFFE);
+    set(r, 0x6444, 1, 0xFFFE0000);
     start(r);
     put(r, "205#FF00");
     put(r, "305#0100 0200 0300 0400");
@@ -50,8 +50,8 @@ Test(io, an_analog_event_takes_a_limit_and_the_delta)
     SENSE(r, 0x6401, 2, "285#0200 0000 0000 0000");
     cr_assert_eq(get(r, 0x6422, 1), 1);
     cr_assert_eq(get(r, 0x6422, 1), 0);
-    set(r, 0x6424, 1, 0x100);
-    set(r, 0x6426, 1, 0x10);
+    set(r, 0x6424, 1, 0x1000000);
+    set(r, 0x6426, 1, 0x100000);
     SENSE(r, 0x6401, 0xFF, "");
     SENSE(r, 0x6401, 0x100, "285#0001 0000 0000 0000");
     SENSE(r, 0x6401, 0x110, "");
