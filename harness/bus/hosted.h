@@ -43,6 +43,12 @@ bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error);
 /* Whether the program has opened a CAN socket, in this or an earlier start. */
 bool cv_hosted_opened_can(const cv_hosted *hosted);
 
+/*
+ * What the program has asked for, in this or an earlier start, that a kernel could have served and
+ * covet has not: "CAN FD frames; CAN_ISOTP sockets". NULL if nothing. The caller frees it.
+ */
+char *cv_hosted_unserved(const cv_hosted *hosted);
+
 /* As a shell gives it: the exit status, or 128 and the signal. -1 while the program runs. */
 int cv_hosted_exit_status(const cv_hosted *hosted);
 

@@ -1,6 +1,7 @@
 /* How a process finds covet, and takes its leave. */
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -94,6 +95,25 @@ EXPORT void _exit(int status)
     take_leave();
     REAL(_exit)(status);
     __builtin_unreachable();
+}
+
+void note_unserved(const char *format, ...)
+{
+    cv_link_unserved *unserved = &shared->unserved;
+    char text[CV_LINK_UNSERVED_SIZE] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (uint32_t i = 0; i < cv_min(unserved->count, CV_LINK_UNSERVED); i++) {
+        if (memcmp(unserved->texts[i], text, sizeof text) == 0) {
+            return;
+        }
+    }
+    const uint32_t added = unserved->count++;
+    if (added < CV_LINK_UNSERVED) {
+        memcpy(unserved->texts[added], text, sizeof text);
+    }
 }
 
 void refuse(const char *call)

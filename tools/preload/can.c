@@ -3,44 +3,53 @@
 #include <linux/net_tstamp.h>
 #include <string.h>
 
+#include "tools/preload/bcm.h"
 #include "tools/preload/polling.h"
 
-/* Copies between a frame and a message's buffers, as far as both go. Returns their whole size. */
-static size_t transfer(struct can_frame *frame, const struct msghdr *message, bool to_frame)
+size_t copy_message(void *bytes, size_t size, const struct msghdr *message, bool from_message)
 {
     size_t total = 0;
     for (size_t i = 0; i < message->msg_iovlen; i++) {
         const struct iovec *part = &message->msg_iov[i];
-        if (total < CAN_MTU && part->iov_len > 0) {
-            void *within = (char *)frame + total;
-            memcpy(to_frame ? within : part->iov_base, to_frame ? part->iov_base : within,
-                   cv_min(part->iov_len, CAN_MTU - total));
+        if (total < size && part->iov_len > 0) {
+            void *within = (char *)bytes + total;
+            memcpy(from_message ? within : part->iov_base, from_message ? part->iov_base : within,
+                   cv_min(part->iov_len, size - total));
         }
         total += part->iov_len;
     }
     return total;
 }
 
-static bool enqueue(cv_link_sent sent)
+bool can_carry(const struct can_frame *frame)
 {
-    while (atomic_flag_test_and_set(&shared->outbox_lock)) {
+    if ((frame->can_id & CAN_ERR_FLAG) != 0) {
+        note_unserved("sending error frames");
+        return false;
+    }
+    return frame->can_dlc <= CAN_MAX_DLEN;
+}
+
+void lock_link(void)
+{
+    while (atomic_flag_test_and_set(&shared->lock)) {
         REAL(sched_yield)();
     }
-    const bool room = shared->queued - shared->done < CV_LINK_OUTBOX;
-    if (room) {
-        sent.wall_ns = shared->real_clock ? cv_wall_ns(CLOCK_MONOTONIC) : 0;
-        shared->outbox[shared->queued % CV_LINK_OUTBOX] = sent;
-        shared->queued++;
-    }
-    atomic_flag_clear(&shared->outbox_lock);
+}
+
+void unlock_link(void)
+{
+    atomic_flag_clear(&shared->lock);
     if (shared->real_clock) {
         cv_futex_wake(&shared->queued);
     }
-    return room;
 }
 
 ssize_t can_send(cv_link_socket *socket, const struct msghdr *message)
 {
+    if (socket->protocol == CAN_BCM) {
+        return bcm_send(socket, message);
+    }
     cv_link_sent sent = {
         .socket = (uint32_t)(socket - shared->sockets),
         .loopback = socket->loopback != 0,
@@ -48,11 +57,19 @@ ssize_t can_send(cv_link_socket *socket, const struct msghdr *message)
     if (message->msg_name == NULL && socket->interface == 0) {
         return fail(ENXIO);
     }
-    if (transfer(&sent.frame, message, true) != CAN_MTU || sent.frame.can_dlc > CAN_MAX_DLEN) {
+    const size_t size = copy_message(&sent.frame, CAN_MTU, message, true);
+    if (size == CANFD_MTU && socket->fd_frames != 0) {
+        note_unserved("CAN FD frames");
+    }
+    if (size != CAN_MTU || !can_carry(&sent.frame)) {
         return fail(EINVAL);
     }
     count_poll();
-    return enqueue(sent) ? (ssize_t)CAN_MTU : fail(ENOBUFS);
+    lock_link();
+    sent.wall_ns = shared->real_clock ? cv_wall_ns(CLOCK_MONOTONIC) : 0;
+    const bool queued = cv_link_enqueue(shared, sent);
+    unlock_link();
+    return queued ? (ssize_t)CAN_MTU : fail(ENOBUFS);
 }
 
 void can_address(const cv_link_socket *socket, void *address, socklen_t *length)
@@ -61,9 +78,8 @@ void can_address(const cv_link_socket *socket, void *address, socklen_t *length)
         .can_family = AF_CAN,
         .can_ifindex = socket->interface != 0 ? socket->interface : 1,
     };
-    const socklen_t raw_length = offsetof(struct sockaddr_can, can_addr);
     memcpy(address, &own, cv_min(*length, sizeof own));
-    *length = raw_length;
+    *length = CAN_ADDRESS_LENGTH;
 }
 
 /* Like the kernel, cuts short the one that does not fit. `room` is the size of the buffer. */
@@ -105,8 +121,26 @@ static void add_controls(const cv_link_socket *socket, const cv_link_received *r
     }
 }
 
+/* The broadcast manager's messages come in the kernel's form. */
+static ssize_t bcm_receive(int fd, const cv_link_socket *socket, struct msghdr *message, int flags)
+{
+    struct msghdr data = {.msg_iov = message->msg_iov, .msg_iovlen = message->msg_iovlen};
+    const ssize_t got = REAL(recvmsg)(fd, &data, flags & (MSG_DONTWAIT | MSG_PEEK));
+    if (got >= 0 && message->msg_name != NULL) {
+        can_address(socket, message->msg_name, &message->msg_namelen);
+    }
+    if (got >= 0) {
+        message->msg_flags = data.msg_flags;
+        message->msg_controllen = 0;
+    }
+    return got;
+}
+
 ssize_t can_receive(int fd, cv_link_socket *socket, struct msghdr *message, int flags)
 {
+    if (socket->protocol == CAN_BCM) {
+        return bcm_receive(fd, socket, message, flags);
+    }
     cv_link_received received;
     const ssize_t got =
         REAL(recv)(fd, &received, sizeof received, flags & (MSG_DONTWAIT | MSG_PEEK));
@@ -114,7 +148,7 @@ ssize_t can_receive(int fd, cv_link_socket *socket, struct msghdr *message, int 
         return got < 0 ? -1 : fail(ENETDOWN);
     }
     socket->last_stamp_ns = received.stamp_ns;
-    const size_t size = cv_min(transfer(&received.frame, message, false), CAN_MTU);
+    const size_t size = cv_min(copy_message(&received.frame, CAN_MTU, message, false), CAN_MTU);
     message->msg_flags = received.flags | (size < CAN_MTU ? MSG_TRUNC : 0);
     if (message->msg_name != NULL) {
         can_address(socket, message->msg_name, &message->msg_namelen);

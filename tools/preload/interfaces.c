@@ -79,6 +79,7 @@ static int interface_request(unsigned long request, struct ifreq *interface)
         interface->ifr_flags = IFF_UP | IFF_RUNNING | IFF_NOARP;
         return 0;
     default:
+        note_unserved("ioctl %#lx on a CAN socket", request);
         return fail(EOPNOTSUPP);
     }
 }

@@ -31,6 +31,9 @@ void attach(void);
 /* Ends the program, because it would mix real time into virtual time. */
 _Noreturn void refuse(const char *call);
 
+/* Tells the user that the program has not got something that a kernel could have given it. */
+void note_unserved(const char *format, ...) CV_PRINTF(1);
+
 static inline int fail(int number)
 {
     errno = number;

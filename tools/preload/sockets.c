@@ -1,5 +1,7 @@
 /* Opening a CAN socket, and its options. */
 #include <linux/can/raw.h>
+#include <linux/net_tstamp.h>
+#include <linux/netlink.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -21,18 +23,20 @@ static const struct {
     {SOL_SOCKET, SO_RXQ_OVFL, offsetof(cv_link_socket, report_drops)},
 };
 
-static cv_link_socket *claim_settings(void)
+static cv_link_socket *claim_settings(int protocol)
 {
     for (size_t i = 0; i < CV_LINK_SOCKETS; i++) {
         cv_link_socket *settings = &shared->sockets[i];
         if (!atomic_exchange(&settings->used, true)) {
             const size_t kept = offsetof(cv_link_socket, inode);
             memset((char *)settings + kept, 0, sizeof *settings - kept);
+            settings->protocol = protocol;
             settings->loopback = 1;
             settings->filter_count = 1; /* a mask of 0 passes everything */
             return settings;
         }
     }
+    note_unserved("more than %d CAN sockets", CV_LINK_SOCKETS);
     return NULL;
 }
 
@@ -41,7 +45,7 @@ static bool connect_to_covet(int fd, cv_link_socket *settings)
     const uint32_t index = (uint32_t)(settings - shared->sockets);
     struct stat file;
     if (fstat(fd, &file) != 0 ||
-        connect(fd, (struct sockaddr *)&shared->address, shared->address_length) != 0 ||
+        REAL(connect)(fd, (struct sockaddr *)&shared->address, shared->address_length) != 0 ||
         REAL(send)(fd, &index, sizeof index, MSG_NOSIGNAL) < 0) {
         return false;
     }
@@ -50,17 +54,38 @@ static bool connect_to_covet(int fd, cv_link_socket *settings)
     return true;
 }
 
+static int type_of(int protocol)
+{
+    return protocol == CAN_RAW ? SOCK_RAW : SOCK_DGRAM;
+}
+
+static int refuse_protocol(int protocol)
+{
+    if (protocol == CAN_ISOTP || protocol == CAN_J1939) {
+        note_unserved("%s sockets", protocol == CAN_ISOTP ? "CAN_ISOTP" : "CAN_J1939");
+    } else {
+        note_unserved("sockets of CAN protocol %d", protocol);
+    }
+    return fail(EPROTONOSUPPORT);
+}
+
 EXPORT int socket(int domain, int type, int protocol)
 {
     attach();
+    if (shared != NULL && domain == PF_NETLINK && protocol == NETLINK_ROUTE) {
+        note_unserved("netlink, which does not know the simulated interface");
+    }
     if (shared == NULL || domain != PF_CAN) {
         return REAL(socket)(domain, type, protocol);
     }
     const int flags = type & (SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (protocol != CAN_RAW || (type & ~flags) != SOCK_RAW) {
-        return fail(protocol != CAN_RAW ? EPROTONOSUPPORT : EPROTOTYPE);
+    if (protocol != CAN_RAW && protocol != CAN_BCM) {
+        return refuse_protocol(protocol);
     }
-    cv_link_socket *settings = claim_settings();
+    if ((type & ~flags) != type_of(protocol)) {
+        return fail(EPROTOTYPE);
+    }
+    cv_link_socket *settings = claim_settings(protocol);
     if (settings == NULL) {
         return fail(ENFILE);
     }
@@ -75,19 +100,47 @@ EXPORT int socket(int domain, int type, int protocol)
     return fail(cause);
 }
 
+static int choose_interface(cv_link_socket *settings, const void *address, socklen_t length)
+{
+    static _Atomic int first;
+    const struct sockaddr_can *wanted = address;
+    if (length < CAN_ADDRESS_LENGTH || wanted->can_family != AF_CAN) {
+        return fail(EINVAL);
+    }
+    settings->interface = wanted->can_ifindex;
+    first = first != 0 ? first : settings->interface;
+    if (settings->interface != 0 && settings->interface != first) {
+        note_unserved("a second CAN interface (all are one bus)");
+    }
+    return 0;
+}
+
 EXPORT int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
 {
     cv_link_socket *settings = descriptor_of(fd).socket;
     if (settings == NULL) {
         return REAL(bind)(fd, address, length);
     }
-    const struct sockaddr_can *wanted = (const void *)address.__sockaddr__;
-    if (length < offsetof(struct sockaddr_can, can_addr) || wanted->can_family != AF_CAN) {
-        return fail(EINVAL);
+    if (settings->protocol != CAN_RAW) {
+        return fail(EOPNOTSUPP);
     }
-    settings->interface = wanted->can_ifindex;
-    settings->bound = true;
-    return 0;
+    const int result = choose_interface(settings, address.__sockaddr__, length);
+    settings->bound = settings->bound || result == 0;
+    return result;
+}
+
+EXPORT int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
+{
+    cv_link_socket *settings = descriptor_of(fd).socket;
+    if (settings == NULL) {
+        return REAL(connect)(fd, address, length);
+    }
+    if (settings->protocol != CAN_BCM || settings->connected) {
+        return fail(settings->connected ? EISCONN : EOPNOTSUPP);
+    }
+    const int result = choose_interface(settings, address.__sockaddr__, length);
+    settings->connected = result == 0;
+    return result;
 }
 
 EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *length)
@@ -122,6 +175,12 @@ static int set_filters(cv_link_socket *settings, const void *filters, socklen_t 
     return 0;
 }
 
+static int refuse_option(int name)
+{
+    note_unserved("CAN_RAW socket option %d", name);
+    return fail(ENOPROTOOPT);
+}
+
 EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t size)
 {
     cv_link_socket *settings = descriptor_of(fd).socket;
@@ -134,10 +193,13 @@ EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t 
             return fail(EINVAL);
         }
         memcpy(number, value, sizeof(int));
+        if ((settings->timestamping & ~(SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE)) != 0) {
+            note_unserved("hardware or transmit timestamps");
+        }
         return 0;
     }
     if (level == SOL_CAN_RAW) {
-        return name == CAN_RAW_FILTER ? set_filters(settings, value, size) : fail(ENOPROTOOPT);
+        return name == CAN_RAW_FILTER ? set_filters(settings, value, size) : refuse_option(name);
     }
     const int result = REAL(setsockopt)(fd, level, name, value, size);
     if (result == 0 && level == SOL_SOCKET && name == SO_RCVTIMEO) {
@@ -155,12 +217,12 @@ static int give(void *value, socklen_t *size, const void *answer, size_t answer_
 
 EXPORT int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
 {
-    static const int identity[][2] = {
-        {SO_DOMAIN, PF_CAN}, {SO_TYPE, SOCK_RAW}, {SO_PROTOCOL, CAN_RAW}};
     cv_link_socket *settings = descriptor_of(fd).socket;
     if (settings == NULL) {
         return REAL(getsockopt)(fd, level, name, value, size);
     }
+    const int identity[][2] = {
+        {SO_DOMAIN, PF_CAN}, {SO_TYPE, type_of(settings->protocol)}, {SO_PROTOCOL, settings->protocol}};
     const void *number = number_option(settings, level, name);
     for (size_t i = 0; level == SOL_SOCKET && i < CV_COUNT(identity); i++) {
         number = name == identity[i][0] ? &identity[i][1] : number;
@@ -173,5 +235,5 @@ EXPORT int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
     }
     return name == CAN_RAW_FILTER ? give(value, size, settings->filters,
                                          settings->filter_count * sizeof(struct can_filter))
-                                  : fail(ENOPROTOOPT);
+                                  : refuse_option(name);
 }

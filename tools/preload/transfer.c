@@ -164,8 +164,8 @@ EXPORT int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)
         return REAL(sendmmsg)(fd, messages, count, flags);
     }
     unsigned done = 0;
-    while (done < count && sendmsg(fd, &messages[done].msg_hdr, flags) >= 0) {
-        messages[done++].msg_len = CAN_MTU;
+    for (ssize_t sent; done < count && (sent = sendmsg(fd, &messages[done].msg_hdr, flags)) >= 0;) {
+        messages[done++].msg_len = (unsigned)sent;
     }
     return done == 0 && count > 0 ? -1 : (int)done;
 }

@@ -10,6 +10,8 @@
 #include <sys/wait.h>
 
 #include "harness/base/memory.h"
+#include "harness/base/text.h"
+#include "harness/bus/hosted/broadcast.h"
 #include "harness/bus/hosted/foreground.h"
 #include "harness/bus/hosted/loss.h"
 #include "harness/bus/hosted/process.h"
@@ -73,7 +75,12 @@ static bool renew_link(cv_hosted *hosted)
     cv_link *link = hosted->link;
     hosted->opened_can = cv_hosted_opened_can(hosted);
     cv_sockets_close(&hosted->sockets);
-    memset(link, 0, sizeof *link);
+    memset(link, 0, offsetof(cv_link, unserved));
+    for (size_t i = 0; i < CV_LINK_SOCKETS; i++) {
+        link->sockets[i].used = false;
+        link->sockets[i].bound = false;
+    }
+    link->job_due_ns = CV_NEVER;
     link->version = CV_LINK_VERSION;
     link->real_clock = hosted->options.real_clock;
     link->logged = hosted->log_fd >= 0;
@@ -155,6 +162,9 @@ static void run_virtual(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns
 {
     cv_link *link = hosted->link;
     link->now_ns = *now_ns;
+    if (cv_broadcast_run(&hosted->sockets, *now_ns)) {
+        cv_turns_notify(link, NULL);
+    }
     hosted->outcome = cv_turns_run(link, horizon_ns, hosted->options.hang_ms);
     *now_ns = cv_max(*now_ns, cv_min(link->now_ns, horizon_ns));
     for (unsigned i = 0; i < CV_LINK_OUTBOX && link->taken != link->queued; i++) {
@@ -169,10 +179,14 @@ static void run_real(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
     cv_link *link = hosted->link;
     const bool ended = cv_process_ended(&hosted->process);
     const uint64_t wall_ns = cv_wall_ns(CLOCK_MONOTONIC) - hosted->wall_offset_ns;
-    if (!ended && wall_ns < horizon_ns) {
-        cv_futex_wait(&link->queued, link->taken, cv_min(horizon_ns - wall_ns, PACE_LOOK_NS));
+    const uint64_t until_ns = cv_min(horizon_ns, link->job_due_ns - hosted->wall_offset_ns);
+    if (!ended && wall_ns < until_ns) {
+        cv_futex_wait(&link->queued, link->taken, cv_min(until_ns - wall_ns, PACE_LOOK_NS));
     }
     uint64_t event_ns = cv_wall_ns(CLOCK_MONOTONIC) - hosted->wall_offset_ns;
+    if (!ended) {
+        cv_broadcast_run(&hosted->sockets, cv_min(event_ns, horizon_ns) + hosted->wall_offset_ns);
+    }
     if (link->taken != link->queued) {
         event_ns = link->outbox[link->taken % CV_LINK_OUTBOX].wall_ns - hosted->wall_offset_ns;
         if (event_ns <= horizon_ns) {
@@ -308,6 +322,20 @@ bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error)
 bool cv_hosted_opened_can(const cv_hosted *hosted)
 {
     return hosted->opened_can || hosted->link->sockets_opened > 0;
+}
+
+char *cv_hosted_unserved(const cv_hosted *hosted)
+{
+    const cv_link_unserved *unserved = &hosted->link->unserved;
+    cv_text list = {0};
+    for (uint32_t i = 0; i < cv_min(unserved->count, CV_LINK_UNSERVED); i++) {
+        cv_text_printf(&list, "%s%.*s", i > 0 ? "; " : "", CV_LINK_UNSERVED_SIZE,
+                       unserved->texts[i]);
+    }
+    if (unserved->count > CV_LINK_UNSERVED) {
+        cv_text_printf(&list, "; and more");
+    }
+    return list.data;
 }
 
 int cv_hosted_exit_status(const cv_hosted *hosted)

@@ -9,6 +9,7 @@
 
 #include <limits.h>
 #include <linux/can.h>
+#include <linux/can/bcm.h>
 #include <linux/futex.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -30,11 +31,15 @@
 #define CV_LINK_REALTIME_NS (UINT64_C(1704067200) * CV_SECOND)
 
 enum {
-    CV_LINK_VERSION = 2,
+    CV_LINK_VERSION = 3,
     CV_LINK_GUESTS = 64,
     CV_LINK_SOCKETS = 128,
     CV_LINK_FILTERS = 512, /* the kernel's CAN_RAW_FILTER_MAX */
-    CV_LINK_OUTBOX = 256
+    CV_LINK_OUTBOX = 256,
+    CV_LINK_JOBS = 256,
+    CV_LINK_JOB_FRAMES = 256, /* the kernel's limit */
+    CV_LINK_UNSERVED = 16,
+    CV_LINK_UNSERVED_SIZE = 64
 };
 
 typedef enum cv_link_turn {
@@ -57,8 +62,10 @@ typedef struct cv_link_guest {
 /* A CAN socket is a connection to covet. Its first message is the index of these settings. */
 typedef struct cv_link_socket {
     _Atomic bool used; /* set by the program; cleared by covet once the last copy is closed */
-    _Atomic bool bound;
+    _Atomic bool bound; /* only a raw socket is */
     uint64_t inode; /* finds the settings again after exec */
+    int protocol;
+    bool connected; /* only a CAN_BCM socket is */
     int interface;
     int loopback;
     int own_messages;
@@ -90,6 +97,29 @@ typedef struct cv_link_sent {
     bool loopback;
 } cv_link_sent;
 
+/* A cyclic transmission of a CAN_BCM socket: jobs.h. */
+typedef struct cv_link_job {
+    _Atomic bool used;
+    bool asked; /* TX_READ awaits its answer */
+    uint32_t socket;
+    int interface;
+    canid_t id;
+    uint32_t flags;
+    uint32_t count; /* frames that are left at the first interval */
+    struct bcm_timeval first_interval;
+    struct bcm_timeval interval;
+    uint64_t due_ns; /* bus time, or CLOCK_MONOTONIC on the real clock */
+    uint32_t position;
+    uint32_t frame_count;
+    struct can_frame frames[CV_LINK_JOB_FRAMES];
+} cv_link_job;
+
+/* What a kernel would have served, each in a few words. */
+typedef struct cv_link_unserved {
+    _Atomic uint32_t count;
+    char texts[CV_LINK_UNSERVED][CV_LINK_UNSERVED_SIZE];
+} cv_link_unserved;
+
 typedef struct cv_link {
     uint32_t version;
     bool real_clock;
@@ -110,11 +140,18 @@ typedef struct cv_link {
     _Atomic uint32_t queued; /* a futex on the real clock */
     _Atomic uint32_t taken;  /* handed to the port */
     _Atomic uint32_t done;   /* ended on the wire */
-    atomic_flag outbox_lock;
+    atomic_flag lock; /* for adding to the outbox, and for the jobs */
     cv_link_sent outbox[CV_LINK_OUTBOX];
 
+    _Atomic uint64_t job_due_ns; /* no job is due before this */
+    _Atomic bool job_asked;
+    _Atomic uint32_t job_count; /* slots from here on hold nothing of this start */
     _Atomic uint32_t sockets_opened;
+
+    /* A restart clears what is above, and the sockets' flags. */
+    cv_link_unserved unserved;
     cv_link_socket sockets[CV_LINK_SOCKETS];
+    cv_link_job jobs[CV_LINK_JOBS];
 } cv_link;
 
 static inline struct timespec cv_timespec_of(uint64_t time_ns)
@@ -156,6 +193,22 @@ static inline bool cv_same_file(const struct stat *one, const struct stat *other
 static inline uint32_t cv_link_guest_count(const cv_link *link)
 {
     return (uint32_t)cv_min(link->guest_count, CV_LINK_GUESTS);
+}
+
+static inline uint32_t cv_link_job_count(const cv_link *link)
+{
+    return (uint32_t)cv_min(link->job_count, CV_LINK_JOBS);
+}
+
+/* Needs the lock. False if the outbox is full. */
+static inline bool cv_link_enqueue(cv_link *link, cv_link_sent sent)
+{
+    if (link->queued - link->done >= CV_LINK_OUTBOX) {
+        return false;
+    }
+    link->outbox[link->queued % CV_LINK_OUTBOX] = sent;
+    link->queued++;
+    return true;
 }
 
 /* Has every process look again at what it waits for, before time moves on. */

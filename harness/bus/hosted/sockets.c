@@ -33,7 +33,18 @@ void cv_sockets_close(cv_sockets *sockets)
     *sockets = (cv_sockets){0};
 }
 
-static void release_closed(cv_sockets *sockets)
+static void release(cv_link *link, uint32_t index)
+{
+    for (uint32_t i = 0; i < cv_link_job_count(link); i++) {
+        if (link->jobs[i].socket == index) {
+            link->jobs[i].used = false;
+        }
+    }
+    link->sockets[index].bound = false;
+    link->sockets[index].used = false;
+}
+
+void cv_sockets_release_closed(cv_sockets *sockets)
 {
     size_t kept = 0;
     for (size_t i = 0; i < sockets->count; i++) {
@@ -41,8 +52,7 @@ static void release_closed(cv_sockets *sockets)
         struct pollfd hangup = {.fd = end.fd};
         if (poll(&hangup, 1, 0) == 1) {
             close(end.fd);
-            sockets->link->sockets[end.index].bound = false;
-            sockets->link->sockets[end.index].used = false;
+            release(sockets->link, end.index);
         } else {
             sockets->ends[kept++] = end;
         }
@@ -79,7 +89,17 @@ void cv_sockets_update(cv_sockets *sockets)
     for (int fd; (fd = accept4(sockets->listener, NULL, NULL, SOCK_CLOEXEC)) >= 0;) {
         take_up(sockets, fd);
     }
-    release_closed(sockets);
+    cv_sockets_release_closed(sockets);
+}
+
+bool cv_sockets_tell(cv_sockets *sockets, uint32_t index, const void *message, size_t size)
+{
+    for (size_t i = 0; i < sockets->count; i++) {
+        if (sockets->ends[i].index == index) {
+            return send(sockets->ends[i].fd, message, size, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0;
+        }
+    }
+    return false;
 }
 
 static bool matches(const struct can_filter *filter, canid_t id)

@@ -26,6 +26,12 @@ void cv_sockets_close(cv_sockets *sockets);
 /* Takes up the sockets that the program has opened, and lets go of those that it has closed. */
 void cv_sockets_update(cv_sockets *sockets);
 
+/* Lets go of the sockets whose last descriptor is closed, and ends their jobs. */
+void cv_sockets_release_closed(cv_sockets *sockets);
+
+/* Gives a message to the socket with this index. False if it is closed or full. */
+bool cv_sockets_tell(cv_sockets *sockets, uint32_t index, const void *message, size_t size);
+
 /* Offers a frame to every socket. True if one took it. `own`: the oldest of the outbox has ended.
  */
 bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, uint64_t stamp_ns);

@@ -84,7 +84,7 @@ static uint64_t horizon_of(const cv_link *link, const cv_link_guest *guest, uint
                 cv_min(horizon_ns, other->watches_files ? link->now_ns : due_ns(link, other));
         }
     }
-    return horizon_ns;
+    return cv_min(horizon_ns, link->job_due_ns);
 }
 
 static cv_link_guest *next_due(cv_link *link)
@@ -132,7 +132,7 @@ cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_
 
 uint64_t cv_turns_deadline_ns(const cv_link *link)
 {
-    uint64_t deadline_ns = CV_NEVER;
+    uint64_t deadline_ns = link->job_due_ns;
     for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
         deadline_ns = cv_min(deadline_ns, due_ns(link, &link->guests[i]));
     }
