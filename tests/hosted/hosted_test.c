@@ -107,6 +107,49 @@ Test(hosted, frames_loop_back_with_the_kernels_flags)
     stop(&r);
 }
 
+Test(hosted, the_broadcast_manager_follows_its_commands)
+{
+    rig r = start(ARGV(GUEST, "broadcasts"));
+    cr_assert_eq(expect(&r, "020#01"), 0);
+    cr_assert_eq(expect(&r, "020#02"), 10 * CV_MS);
+    cr_assert_eq(expect(&r, "020#01"), 20 * CV_MS);
+    cr_assert_eq(expect(&r, "020#02"), 120 * CV_MS);
+    cr_assert_eq(expect(&r, "007#05"), 220 * CV_MS);
+    expect(&r, "020#08");
+    expect(&r, "020#09");
+    expect(&r, "001#00");
+    cr_assert_null(cv_hosted_unserved(r.program));
+    stop(&r);
+}
+
+Test(hosted, jobs_go_on_while_the_program_waits_on_either_clock)
+{
+    for (int real = 0; real < 2; real++) {
+        rig r = start_with((cv_hosted_options){
+            .argv = ARGV(GUEST, "beats"), .real_clock = real, .hang_ms = 60000});
+        expect(&r, "020#01");
+        const uint64_t second_ns = expect(&r, "020#02");
+        const uint64_t third_ns = expect(&r, "020#01");
+        cr_assert(real || third_ns - second_ns == 50 * CV_MS);
+        stop(&r);
+    }
+}
+
+Test(hosted, what_is_not_served_is_listed_once_across_restarts)
+{
+    rig r = start(ARGV(GUEST, "overasks"));
+    expect(&r, "704#00");
+    put(&r, "000#8104");
+    expect(&r, "704#00");
+    cr_assert(cv_hosted_power_cycle(r.program, &r.error));
+    char *unserved = cv_hosted_unserved(r.program);
+    cr_assert_str_eq(unserved,
+                     "CAN FD frames; CAN_ISOTP sockets; receiving through CAN_BCM "
+                     "(RX_SETUP); CAN_RAW socket option 99; ioctl 0x8942 on a CAN socket");
+    free(unserved);
+    stop(&r);
+}
+
 Test(hosted, polling_the_clock_moves_it)
 {
     rig r = start(ARGV(GUEST, "polls"));

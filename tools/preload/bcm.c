@@ -214,6 +214,7 @@ ssize_t bcm_send(const cv_link_socket *socket, const struct msghdr *message)
     unlock_link();
     await_answer();
     const bool has_frames = buffer.head.opcode == TX_SETUP || buffer.head.opcode == TX_SEND;
-    return error != 0 ? fail(error)
-                      : (ssize_t)(sizeof buffer.head + (has_frames ? buffer.head.nframes : 0) * CAN_MTU);
+    return error != 0
+               ? fail(error)
+               : (ssize_t)(sizeof buffer.head + (has_frames ? buffer.head.nframes : 0) * CAN_MTU);
 }

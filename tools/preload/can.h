@@ -6,7 +6,8 @@
 
 #define CAN_ADDRESS_LENGTH offsetof(struct sockaddr_can, can_addr)
 
-/* Copies between `size` bytes and a message's buffers, as far as both go. Returns the buffers' size. */
+/* Copies between `size` bytes and a message's buffers, as far as both go. Returns the buffers'
+ * size. */
 size_t copy_message(void *bytes, size_t size, const struct msghdr *message, bool from_message);
 
 /* Whether the bus can carry the frame. */

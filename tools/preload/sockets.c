@@ -193,7 +193,8 @@ EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t 
             return fail(EINVAL);
         }
         memcpy(number, value, sizeof(int));
-        if ((settings->timestamping & ~(SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE)) != 0) {
+        if ((settings->timestamping &
+             ~(SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE)) != 0) {
             note_unserved("hardware or transmit timestamps");
         }
         return 0;
@@ -221,8 +222,9 @@ EXPORT int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
     if (settings == NULL) {
         return REAL(getsockopt)(fd, level, name, value, size);
     }
-    const int identity[][2] = {
-        {SO_DOMAIN, PF_CAN}, {SO_TYPE, type_of(settings->protocol)}, {SO_PROTOCOL, settings->protocol}};
+    const int identity[][2] = {{SO_DOMAIN, PF_CAN},
+                               {SO_TYPE, type_of(settings->protocol)},
+                               {SO_PROTOCOL, settings->protocol}};
     const void *number = number_option(settings, level, name);
     for (size_t i = 0; level == SOL_SOCKET && i < CV_COUNT(identity); i++) {
         number = name == identity[i][0] ? &identity[i][1] : number;

@@ -15,10 +15,29 @@ static void explain_silence(void *context, cv_error *error)
     if (!cv_hosted_opened_can(context)) {
         cv_error_set(error, "%s: the program never opened a CAN socket", error->text);
     }
+    char *unserved = cv_hosted_unserved(context);
+    if (unserved != NULL) {
+        cv_error_set(error, "%s. It asked for what covet does not serve: %s", error->text,
+                     unserved);
+    }
+    free(unserved);
     char *output = cv_hosted_last_output(context);
     cv_error_set(error, "%s. %s%s", error->text,
                  output[0] != '\0' ? "Its last output:\n" : "It has printed nothing.", output);
     free(output);
+}
+
+static char *caveat(void *context)
+{
+    char *unserved = cv_hosted_unserved(context);
+    if (unserved == NULL) {
+        return NULL;
+    }
+    char *sentence = cv_format("The program asked for what covet's simulated SocketCAN does not "
+                               "serve, so a failure may not be its fault: %s.",
+                               unserved);
+    free(unserved);
+    return sentence;
 }
 
 static void stop(void *context)
@@ -46,5 +65,6 @@ bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_erro
     opened->target.bus = cv_hosted_bus(hosted);
     opened->target.power_cycle = power_cycle;
     opened->target.explain_silence = explain_silence;
+    opened->target.caveat = caveat;
     return true;
 }

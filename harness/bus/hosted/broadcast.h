@@ -4,7 +4,8 @@
 
 #include "harness/bus/hosted/sockets.h"
 
-/* Queues the frames that are due by `time_ns`, on the jobs' clock. True if a socket got a message. */
+/* Queues the frames that are due by `time_ns`, on the jobs' clock. True if a socket got a message.
+ */
 bool cv_broadcast_run(cv_sockets *sockets, uint64_t time_ns);
 
 #endif

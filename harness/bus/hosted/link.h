@@ -61,9 +61,9 @@ typedef struct cv_link_guest {
 
 /* A CAN socket is a connection to covet. Its first message is the index of these settings. */
 typedef struct cv_link_socket {
-    _Atomic bool used; /* set by the program; cleared by covet once the last copy is closed */
+    _Atomic bool used;  /* set by the program; cleared by covet once the last copy is closed */
     _Atomic bool bound; /* only a raw socket is */
-    uint64_t inode; /* finds the settings again after exec */
+    uint64_t inode;     /* finds the settings again after exec */
     int protocol;
     bool connected; /* only a CAN_BCM socket is */
     int interface;
@@ -140,7 +140,7 @@ typedef struct cv_link {
     _Atomic uint32_t queued; /* a futex on the real clock */
     _Atomic uint32_t taken;  /* handed to the port */
     _Atomic uint32_t done;   /* ended on the wire */
-    atomic_flag lock; /* for adding to the outbox, and for the jobs */
+    atomic_flag lock;        /* for adding to the outbox, and for the jobs */
     cv_link_sent outbox[CV_LINK_OUTBOX];
 
     _Atomic uint64_t job_due_ns; /* no job is due before this */

@@ -1,5 +1,6 @@
 /* An ordinary SocketCAN program that knows nothing of covet. Its argument names what it does. */
 #include <errno.h>
+#include <linux/can/bcm.h>
 #include <linux/can/raw.h>
 #include <net/if.h>
 #include <poll.h>
@@ -10,8 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/timerfd.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 typedef struct {
@@ -122,6 +125,83 @@ static void loopback(state *s)
     say(s->can, 3, message.msg_flags == (MSG_DONTROUTE | MSG_CONFIRM));
 }
 
+static int open_bcm(void)
+{
+    const int fd = socket(PF_CAN, SOCK_DGRAM, CAN_BCM);
+    const struct sockaddr_can address = {.can_family = AF_CAN,
+                                         .can_ifindex = (int)if_nametoindex("any7")};
+    if (connect(fd, (const struct sockaddr *)&address, sizeof address) != 0) {
+        abort();
+    }
+    return fd;
+}
+
+/* Appends frames for 020h that count up from `byte`. Gives 0 or the errno. */
+static int command(int fd, struct bcm_msg_head head, uint8_t byte)
+{
+    struct can_frame frames[3];
+    for (uint8_t i = 0; i < 3; i++) {
+        frames[i] = (struct can_frame){.can_id = 0x20, .can_dlc = 1, .data = {(uint8_t)(byte + i)}};
+    }
+    const struct iovec parts[] = {{&head, sizeof head}, {frames, head.nframes * CAN_MTU}};
+    return writev(fd, parts, 2) == (ssize_t)(sizeof head + parts[1].iov_len) ? 0 : errno;
+}
+
+static void require(int condition)
+{
+    if (!condition) {
+        abort();
+    }
+}
+
+static void broadcasts(state *s)
+{
+    const int fd = open_bcm();
+    struct bcm_msg_head head = {
+        TX_SETUP, SETTIMER | STARTTIMER | TX_COUNTEVT, 3, {0, 10000}, {0, 100000}, 7, 2};
+    require(command(fd, (struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == EINVAL);
+    require(command(fd, head, 1) == 0);
+    require(read(fd, &head, sizeof head) == sizeof head && head.opcode == TX_EXPIRED);
+    require(command(fd, (struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == 0);
+    require(recv(fd, &head, sizeof head, MSG_DONTWAIT) == sizeof head);
+    require(head.opcode == TX_STATUS && head.count == 0 && head.nframes == 2);
+    usleep(150000);
+    head =
+        (struct bcm_msg_head){.opcode = TX_SETUP, .flags = TX_CP_CAN_ID, .can_id = 7, .nframes = 3};
+    require(command(fd, head, 5) == E2BIG);
+    head.nframes = 1;
+    require(command(fd, head, 5) == 0);
+    usleep(100000);
+    require(command(fd, (struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == 0);
+    require(command(fd, (struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == EINVAL);
+    usleep(100000);
+    require(command(fd, (struct bcm_msg_head){.opcode = TX_SEND, .nframes = 1}, 8) == 0);
+    head = (struct bcm_msg_head){TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 10000}, 7, 1};
+    require(command(fd, head, 9) == 0);
+    close(fd);
+    usleep(100000);
+    say(s->can, 1, 0);
+}
+
+static void beats(state *s)
+{
+    const struct bcm_msg_head head = {TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 50000}, 7, 2};
+    require(s->can >= 0 && command(open_bcm(), head, 1) == 0);
+    pause();
+}
+
+static void overasks(state *s)
+{
+    const struct canfd_frame frame = {0};
+    setsockopt(s->can, SOL_CAN_RAW, CAN_RAW_FD_FRAMES, &(int){1}, sizeof(int));
+    require(write(s->can, &frame, sizeof frame) < 0 && write(s->can, &frame, sizeof frame) < 0);
+    require(socket(PF_CAN, SOCK_DGRAM, CAN_ISOTP) < 0);
+    require(command(open_bcm(), (struct bcm_msg_head){.opcode = RX_SETUP}, 0) == EOPNOTSUPP);
+    require(setsockopt(s->can, SOL_CAN_RAW, 99, &(int){1}, sizeof(int)) < 0);
+    require(ioctl(s->can, SIOCGIFTXQLEN, &(struct ifreq){0}) < 0);
+    node(s);
+}
+
 static void polls(state *s)
 {
     for (const time_t start = time(NULL); time(NULL) == start;) {
@@ -158,9 +238,12 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*play)(state *);
-    } roles[] = {{"node", node},         {"waits", waits},         {"threads", threads},
-                 {"loopback", loopback}, {"polls", polls},         {"crashes", crashes},
-                 {"spins", spins},       {"deadlocks", deadlocks}, {"alarms", alarms}};
+    } roles[] = {{"node", node},       {"waits", waits},
+                 {"threads", threads}, {"loopback", loopback},
+                 {"polls", polls},     {"crashes", crashes},
+                 {"spins", spins},     {"deadlocks", deadlocks},
+                 {"alarms", alarms},   {"broadcasts", broadcasts},
+                 {"beats", beats},     {"overasks", overasks}};
     state s = {open_can(), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
     for (size_t i = 0; argc == 2 && i < sizeof roles / sizeof roles[0]; i++) {
         if (strcmp(argv[1], roles[i].name) == 0) {
