@@ -1,0 +1,224 @@
+/* Setting the node-ID and the bit timing by LSS. No other bit rate than the bus's is ever set. */
+#include "suites/shared/lss.h"
+
+static void expect_taken(cv_test *t, cv_lss *lss, uint8_t node_id)
+{
+    cv_expect_equal(t, cv_say(t, "error code for node-ID %u", node_id),
+                    cv_lss_configure_node_id(t, lss, node_id), CV_LSS_DONE);
+}
+
+static void expect_error(cv_test *t, uint8_t error, const char *what)
+{
+    if (error != CV_LSS_UNSUPPORTED && error != CV_LSS_VENDOR_ERROR) {
+        cv_mismatch(t, cv_say(t, "%s is not refused as it should be", what), "error code 1 or 255",
+                    cv_say(t, "error code %u", error), NULL);
+    }
+}
+
+static void need_boot_ups(cv_test *t)
+{
+    if (!cv_traits_of(t)->boots) {
+        cv_blocked(t, "the node sends no boot-up; see nmt.reset-communication-boots");
+    }
+}
+
+static void expect_boot_up_as(cv_test *t, cv_seen after, uint8_t node_id, const char *when)
+{
+    const cv_seen boot_up = cv_await_any_boot_up(t, after);
+    const uint32_t id = CV_ID_ERROR_CONTROL + (uint32_t)node_id;
+    if (!boot_up.found || boot_up.frame.id != id) {
+        cv_mismatch(t, cv_say(t, "no boot-up as node %u %s", node_id, when),
+                    cv_say(t, "%03X#00", id),
+                    boot_up.found ? cv_frame_text(t, &boot_up.frame) : "none", NULL);
+    }
+    cv_wait(t, cv_traits_of(t)->unrest_ns + cv_settle_ns(t));
+}
+
+static void expect_sdo_server_as(cv_test *t, uint8_t node_id)
+{
+    const cv_frame request =
+        cv_sdo_frame(CV_ID_SDO_REQUEST + (uint32_t)node_id, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0);
+    cv_expect_next(t, cv_send(t, request), CV_ID_SDO_ANSWER + (uint32_t)node_id,
+                   cv_sdo_timeout_ns(t, CV_DEVICE_TYPE), "SDO answer under the new node-ID");
+}
+
+static void configure_node_id(cv_test *t)
+{
+    cv_lss *lss = cv_need_lss(t);
+    const uint8_t other = cv_absent_node(t, 0);
+    need_boot_ups(t);
+    expect_taken(t, lss, CV_HIGHEST_NODE_ID);
+    expect_taken(t, lss, 1);
+    expect_taken(t, lss, other);
+    if (cv_lss_active_node_id(t) == other) {
+        cv_warn(t, "the inquiry gives the new node-ID before the reset that activates it");
+    }
+    const cv_seen switched = cv_lss_switch(t, CV_LSS_WAITING);
+    cv_wait(t, cv_lss_silence_ns(t));
+    if (cv_any_boot_up_since(t, switched).found) {
+        cv_note(t, "the node resets by itself at the switch to the waiting state");
+    }
+    cv_nmt(t, CV_NMT_RESET_COMMUNICATION);
+    expect_boot_up_as(t, switched, other, "after reset communication");
+    expect_sdo_server_as(t, other);
+    if (cv_answers_within(t, cv_lss_silence_ns(t))) {
+        cv_fail(t, "the node still answers SDO requests under its old node-ID");
+    }
+    cv_lss_switch(t, CV_LSS_CONFIGURATION);
+    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_active_node_id(t), other);
+}
+
+static void invalid_node_id_refused(cv_test *t)
+{
+    static const uint8_t invalid[] = {0, 128, 254};
+    cv_lss *lss = cv_need_lss(t);
+    need_boot_ups(t);
+    for (size_t i = 0; i < CV_COUNT(invalid); i++) {
+        expect_error(t, cv_lss_configure_node_id(t, lss, invalid[i]),
+                     cv_say(t, "node-ID %u", invalid[i]));
+    }
+    cv_lss_switch(t, CV_LSS_WAITING);
+    expect_boot_up_as(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION), cv_node_id(t),
+                      "after refused node-IDs and a reset");
+}
+
+static bool is_other_than_lss(const cv_record *record, const void *context)
+{
+    (void)context;
+    return record->origin == CV_FROM_NODE && record->frame.id != CV_ID_LSS_ANSWER;
+}
+
+static void expect_only_lss(cv_test *t, cv_seen after, const char *when)
+{
+    const uint64_t duration_ns = cv_between(after, cv_now(t)).ns + cv_scaled_ms(t, 200) * CV_MS;
+    const cv_seen stray = cv_next_match(t, after, is_other_than_lss, NULL, duration_ns);
+    if (stray.found) {
+        cv_mismatch(t, cv_say(t, "the node sends other frames than LSS %s", when), "none",
+                    cv_frame_text(t, &stray.frame), NULL);
+    }
+}
+
+static void unconfigured_node(cv_test *t)
+{
+    cv_lss *lss = cv_need_lss(t);
+    need_boot_ups(t);
+    const cv_seen before = cv_now(t);
+    cv_lss_unconfigure(t, lss);
+    const cv_seen boot_up = cv_any_boot_up_since(t, before);
+    if (boot_up.found) {
+        cv_fail(t, "the node sends the boot-up %s without a node-ID",
+                cv_frame_text(t, &boot_up.frame));
+    }
+    const cv_seen start = cv_nmt_to(t, CV_NMT_START, 0);
+    cv_answers_within(t, cv_lss_silence_ns(t));
+    expect_only_lss(t, start, "without a node-ID");
+
+    const cv_seen switched = cv_lss_switch(t, CV_LSS_CONFIGURATION);
+    expect_taken(t, lss, cv_node_id(t));
+    expect_only_lss(t, switched, "before the switch to the waiting state");
+    cv_lss_expect_state(t, CV_LSS_CONFIGURATION, "between the new node-ID and the switch");
+    expect_boot_up_as(t, cv_lss_switch(t, CV_LSS_WAITING), cv_node_id(t),
+                      "after the switch to the waiting state");
+    expect_sdo_server_as(t, cv_node_id(t));
+}
+
+/* A node that detects its bit rate must not be left with a fixed one, for a later store to keep. */
+static void drop_pending_bit_timing(cv_test *t, void *context)
+{
+    cv_lss_switch(t, CV_LSS_CONFIGURATION);
+    cv_lss_ask(t, *(const cv_frame *)context);
+    cv_lss_switch(t, CV_LSS_WAITING);
+    cv_reset_node(t);
+}
+
+static void configure_bit_timing(cv_test *t)
+{
+    static const uint8_t reserved[][2] = {{0, 10}, {0, 255}, {1, 0}, {127, 0}};
+    cv_need_lss(t);
+    uint8_t position = 0;
+    if (!cv_lss_position_of(cv_bitrate(t), &position)) {
+        cv_skip(t, "the bus's bit rate is not in the table of CiA 305");
+    }
+    cv_frame *present = cv_temporary(t, 1, sizeof *present);
+    *present = cv_lss_bit_timing(0, position);
+    const cv_seen answer = cv_lss_ask(t, *present);
+    if (!answer.found) {
+        cv_warn(t, "the configuration of the bit timing gets no answer, so that a master waits in "
+                   "vain; error code 1 would say that the node does not support it");
+        return;
+    }
+    cv_defer(t, drop_pending_bit_timing, present);
+    const uint8_t error = (uint8_t)cv_lss_judge(t, answer, CV_LSS_CONFIGURE_BIT_TIMING,
+                                                "the configuration of the present bit timing");
+    if (error != CV_LSS_DONE) {
+        expect_error(t, error, "the present bit timing");
+        cv_note(t, "the node refuses even the bit rate that it runs at");
+    }
+    for (size_t i = 0; i < CV_COUNT(reserved); i++) {
+        const uint8_t table = reserved[i][0];
+        const uint8_t entry = table == 0 ? reserved[i][1] : position;
+        const char *what = cv_say(t, "the reserved entry %u of bit timing table %u", entry, table);
+        expect_error(t,
+                     (uint8_t)cv_lss_expect(t, cv_lss_bit_timing(table, entry),
+                                            CV_LSS_CONFIGURE_BIT_TIMING, what),
+                     what);
+    }
+}
+
+static void store_configuration(cv_test *t)
+{
+    cv_lss *lss = cv_need_lss(t);
+    const uint8_t other = cv_absent_node(t, 0);
+    need_boot_ups(t);
+    if (cv_lss_configure_node_id(t, lss, other) != CV_LSS_DONE) {
+        cv_blocked(t, "the node refuses another node-ID; see lss.configure-node-id");
+    }
+    const uint8_t error = cv_lss_store(t, lss);
+    if (error == CV_LSS_UNSUPPORTED) {
+        cv_skip(t, "the node says that it cannot store its LSS configuration");
+    }
+    cv_expect_equal(t, "error code of the store command", error, CV_LSS_DONE);
+
+    /* So that only the non-volatile memory knows the other node-ID. */
+    expect_taken(t, lss, cv_node_id(t));
+    cv_lss_switch(t, CV_LSS_WAITING);
+    const cv_seen off = cv_now(t);
+    if (!cv_try_to_cycle_power(t)) {
+        cv_skip(t, "the store is confirmed, but covet cannot cycle the power to see that it lasts");
+    }
+    const cv_seen boot_up = cv_await_any_boot_up(t, off);
+    if (boot_up.found && boot_up.frame.id == cv_error_control_id(t)) {
+        cv_warn(t,
+                "the node confirms the store of node-ID %u and comes back as node %u; that is "
+                "right only if a switch or a start-up option overrides it",
+                other, cv_node_id(t));
+        cv_come_to_rest(t);
+    } else {
+        expect_boot_up_as(t, off, other, "after a store and a power cycle");
+    }
+}
+
+#define NODE_ID CV_LSS_SOURCE "configure node-ID"
+
+CV_TIDILY(configure_node_id)
+CV_TIDILY(invalid_node_id_refused)
+CV_TIDILY(unconfigured_node)
+CV_TIDILY(store_configuration)
+
+static const cv_check checks[] = {
+    {"lss.configure-node-id", configure_node_id_tidily,
+     "A configured node-ID replaces the old one at reset communication", NODE_ID, NULL},
+    {"lss.invalid-node-id-refused", invalid_node_id_refused_tidily,
+     "The node-IDs 0 and 128 to 254 are refused, and have no effect", NODE_ID, NULL},
+    {"lss.unconfigured-node", unconfigured_node_tidily,
+     "With node-ID FFh the node answers only LSS, and boots once it has a node-ID and is switched "
+     "to waiting",
+     NODE_ID, NULL},
+    {"lss.configure-bit-timing", configure_bit_timing,
+     "The configuration of the bit timing is answered, and reserved ones are refused",
+     CV_LSS_SOURCE "configure bit timing parameters", NULL},
+    {"lss.store-configuration", store_configuration_tidily,
+     "A stored node-ID outlasts a power cycle", CV_LSS_SOURCE "store configuration", NULL},
+};
+
+CV_CHECKS(lss_configuration, checks);

@@ -1,0 +1,304 @@
+/*
+ * Stored settings must also work: a node sets its services up by other code at a boot than at a
+ * write. Each is seen to work before the store, so that only the store is on trial.
+ */
+#include "suites/shared/store.h"
+
+typedef struct {
+    cv_pdo found;
+    cv_pdo moved;
+} move;
+
+typedef struct {
+    move *items;
+    size_t count;
+    cv_frame sync;
+} moves;
+
+/* A PDO of several entries keeps the last; an empty one has been given one. */
+static void move_pdo(cv_test *t, void *context)
+{
+    move *it = context;
+    cv_pdo *pdo = &it->moved;
+    const cv_address cob_id = cv_pdo_at(pdo, CV_PDO_COB_ID);
+    cv_need_writable(t, cob_id, "PDO identifier");
+    cv_pdo_load(t, pdo);
+    it->found = *pdo;
+    const bool sends = pdo->direction == CV_TPDO;
+    cv_pdo_set_up(t, pdo, (cv_pdo_setup){.type = sends ? CV_TYPE_EVERY_SYNC : CV_ANY_EVENT_TYPE});
+    const uint32_t last = pdo->mapping[pdo->mapped - 1];
+    if (pdo->mapped > 1 && cv_pdo_is_remappable(t, pdo) &&
+        cv_fits(cv_entry_at(t, last >> 8), pdo->direction)) {
+        cv_pdo_map(t, pdo, &last, 1);
+    }
+    cv_pdo_disable(t, pdo);
+    cv_set(t, cob_id, (pdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
+    cv_pdo_load(t, pdo);
+}
+
+/* The first and the last PDO that can be moved, or as many as a bus has room for. */
+static void move_pdos(cv_test *t, cv_direction direction, moves *all)
+{
+    const cv_pdos pdos = cv_pdos_of(t, direction);
+    const size_t first = all->count;
+    size_t from = 0;
+    size_t to = pdos.count;
+    while (from < to && all->count - first < (cv_is_exhaustive(t) ? 16U : 2U)) {
+        move *it = &all->items[all->count];
+        it->moved = pdos.items[all->count == first ? from++ : --to];
+        if (cv_try_or_skip(t, move_pdo, it) == NULL) {
+            all->count++;
+        }
+    }
+}
+
+static void expect_tpdo_works(cv_test *t, const move *it, cv_frame sync)
+{
+    const cv_seen sent = cv_send(t, sync);
+    const cv_seen tpdo =
+        cv_expect_next(t, sent, it->moved.id, cv_patience_ns(t), "TPDO on its new identifier");
+    cv_expect_equal(t, "length of the TPDO", tpdo.frame.length, cv_pdo_length(&it->moved));
+    cv_wait(t, cv_scaled_ms(t, 20) * CV_MS);
+}
+
+static void expect_rpdo_works(cv_test *t, const cv_pdo *rpdo)
+{
+    const cv_address address = rpdo->mapping[0] >> 8;
+    const cv_entry *entry = cv_entry_at(t, address);
+    if (entry == NULL || !cv_is_scratch_application(t, entry) ||
+        cv_mapping_of(entry) != rpdo->mapping[0]) {
+        cv_note(t, "%s carries nothing that covet may change, and was only read back", rpdo->name);
+        return;
+    }
+    cv_frame frame = cv_rpdo_frame(t, rpdo);
+    const uint64_t value = cv_other_value(t, entry, cv_get(t, address));
+    cv_pdo_put(rpdo, &frame, address, value);
+    cv_wait_after(t, cv_send(t, frame), cv_scaled_ms(t, 20) * CV_MS);
+    cv_expect_value(t, address, value, "after an RPDO on its new identifier");
+}
+
+static void expect_pdos_work(cv_test *t, void *context)
+{
+    const moves *all = context;
+    cv_enter(t, CV_OPERATIONAL);
+    for (size_t i = 0; i < all->count; i++) {
+        const move *it = &all->items[i];
+        cv_step(t, "%s", it->moved.name);
+        if (it->moved.direction == CV_TPDO) {
+            expect_tpdo_works(t, it, all->sync);
+        } else {
+            expect_rpdo_works(t, &it->moved);
+        }
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static bool pdo_came_back(cv_test *t, const move *it)
+{
+    const cv_pdo *pdo = &it->moved;
+    cv_step(t, "%s", pdo->name);
+    if (!cv_came_back(t, cv_pdo_at(pdo, CV_PDO_COB_ID), pdo->cob_id, it->found.cob_id)) {
+        return false;
+    }
+    if (!cv_pdo_is_remappable(t, pdo)) {
+        return true;
+    }
+    bool kept = cv_came_back(t, cv_mapping_at(pdo, 0), pdo->mapped, it->found.mapped);
+    for (size_t i = 0; kept && i < pdo->mapped; i++) {
+        kept = cv_came_back(t, cv_mapping_at(pdo, i + 1), pdo->mapping[i], it->found.mapping[i]);
+    }
+    return kept;
+}
+
+static void pdos_come_back(cv_test *t)
+{
+    const cv_store *store = cv_need_communication_store(t);
+    moves all = {.items = cv_temporary(t, 32, sizeof(move)), .sync = cv_prepare_sync(t)};
+    move_pdos(t, CV_TPDO, &all);
+    move_pdos(t, CV_RPDO, &all);
+    if (all.count == 0) {
+        cv_skip(t, "the node has no PDO whose identifier can be changed");
+    }
+    cv_presume(t, expect_pdos_work, &all);
+    cv_store_and_reset(t, store);
+    bool kept = true;
+    for (size_t i = 0; i < all.count; i++) {
+        kept = pdo_came_back(t, &all.items[i]) && kept;
+    }
+    if (kept) {
+        cv_prepare_sync(t);
+        expect_pdos_work(t, &all);
+    }
+}
+
+typedef struct {
+    cv_pdo tpdo;
+    cv_pdo_setup setup;
+} timed_tpdo;
+
+/* A change of the data may send the TPDO before its event timer does. */
+static void expect_tpdo_timing(cv_test *t, void *context)
+{
+    const timed_tpdo *it = context;
+    const uint64_t inhibit_ns = it->setup.inhibit_time_100us * (100 * CV_US);
+    const uint64_t timer_ns = it->setup.event_timer_ms * CV_MS;
+    const uint64_t timeout_ns = inhibit_ns + timer_ns + cv_patience_ns(t);
+    const char *what = "TPDO by its event timer";
+    cv_seen last = cv_expect_next(t, cv_enter(t, CV_OPERATIONAL), it->tpdo.id, timeout_ns, what);
+    last = cv_expect_next(t, last, it->tpdo.id, timeout_ns, what);
+    for (unsigned gap = 0; gap < 2; gap++) {
+        const cv_seen next = cv_expect_next(t, last, it->tpdo.id, timeout_ns, what);
+        if (inhibit_ns != 0) {
+            cv_expect_at_least(t, "gap under the inhibit time", cv_between(last, next), inhibit_ns);
+        } else if (cv_get_le(last.frame.data, 8) == cv_get_le(next.frame.data, 8)) {
+            cv_expect_cycle(t, what, cv_between(last, next), timer_ns);
+        }
+        last = next;
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static bool holds(cv_test *t, cv_address address, uint64_t value)
+{
+    return cv_get_or(t, address, 0) == value;
+}
+
+typedef struct {
+    const cv_store *store;
+    const char *name;
+    cv_pdo_setup setup; /* all 0 for the heartbeat */
+} timer;
+
+static void expect_heartbeat(cv_test *t, void *context)
+{
+    cv_expect_period(t, "heartbeat", cv_now(t), cv_error_control_id(t),
+                     *(const uint16_t *)context * CV_MS, 2);
+}
+
+static void heartbeat_runs(cv_test *t, const cv_store *store)
+{
+    uint16_t period_ms = cv_scaled_ms(t, 80);
+    cv_set(t, CV_HEARTBEAT_TIME, period_ms);
+    cv_settle(t);
+    cv_presume(t, expect_heartbeat, &period_ms);
+    cv_store_and_reset(t, store);
+    if (!holds(t, CV_HEARTBEAT_TIME, period_ms)) {
+        cv_skip(t, "the node does not store 1017h");
+    }
+    expect_heartbeat(t, &period_ms);
+}
+
+static void timer_runs(cv_test *t, const timer *it)
+{
+    timed_tpdo timed = {cv_need_pdo(t, CV_TPDO, it->setup), it->setup};
+    const cv_pdo *tpdo = &timed.tpdo;
+    cv_step(t, "stored %s of %s", it->name, tpdo->name);
+    cv_presume(t, expect_tpdo_timing, &timed);
+    cv_store_and_reset(t, it->store);
+    if (!holds(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), tpdo->cob_id) ||
+        cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
+        !holds(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), it->setup.event_timer_ms) ||
+        !holds(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), it->setup.inhibit_time_100us)) {
+        cv_skip(t, "the node does not store the %s of %s", it->name, tpdo->name);
+    }
+    expect_tpdo_timing(t, &timed);
+}
+
+static void try_timer(cv_test *t, void *context)
+{
+    const timer *it = context;
+    if (it->setup.type == 0) {
+        cv_step(t, "stored %s", it->name);
+        heartbeat_runs(t, it->store);
+    } else {
+        timer_runs(t, it);
+    }
+}
+
+/* All are above the 65.5 ms that fit into 16 bits of microseconds. */
+static void timers_come_back(cv_test *t)
+{
+    const cv_store *store = cv_need_communication_store(t);
+    const uint16_t long_ms = (uint16_t)cv_min(cv_scaled_ms(t, 80), 6500);
+    timer timers[] = {
+        {store, "event timer", {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = long_ms}},
+        {store,
+         "inhibit time",
+         {.type = CV_ANY_EVENT_TYPE,
+          .inhibit_time_100us = (uint16_t)(10 * long_ms),
+          .event_timer_ms = long_ms / 4}},
+        {store, "heartbeat time", {0}},
+    };
+    cv_for_each(t, try_timer, timers, CV_COUNT(timers), sizeof *timers, NULL);
+}
+
+typedef struct {
+    uint32_t id;
+    uint64_t period_ns;
+    uint8_t overflow;
+    cv_seen start;
+} production;
+
+static void expect_syncs(cv_test *t, void *context)
+{
+    const production *it = context;
+    cv_seen last = it->start;
+    for (unsigned cycle = 0; cycle < 4; cycle++) {
+        const cv_seen sync =
+            cv_expect_next(t, last, it->id,
+                           it->period_ns + cv_traits_of(t)->unrest_ns + cv_patience_ns(t), "SYNC");
+        cv_expect_equal(t, "length of the SYNC", sync.frame.length, it->overflow != 0);
+        const uint8_t counter = sync.frame.data[0];
+        if (it->overflow != 0 && cycle > 0) {
+            cv_expect_equal(t, "SYNC counter", counter, last.frame.data[0] % it->overflow + 1U);
+        } else if (it->overflow != 0 && counter != 1) {
+            /* A SYNC that is queued with the boot-up overtakes it, so this proves no fault. */
+            cv_warn(t, "the first SYNC carries the counter %u, not 1", counter);
+        }
+        if (cycle > 1) {
+            cv_expect_cycle(t, "SYNC", cv_between(last, sync), it->period_ns);
+        }
+        last = sync;
+    }
+}
+
+static void sync_producer_comes_back(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_COB_ID, "SYNC producer");
+    cv_need_writable(t, CV_CYCLE_PERIOD, "SYNC producer");
+    cv_need_empty_bus(t);
+    const cv_store *store = cv_need_communication_store(t);
+    const uint64_t old_cob_id = cv_get(t, CV_SYNC_COB_ID);
+    const uint64_t old_period_us = cv_get(t, CV_CYCLE_PERIOD);
+    const uint64_t old_overflow = cv_get_or(t, CV_SYNC_OVERFLOW, 0);
+    production it = {.id = cv_prepare_sync(t).id,
+                     .period_ns = cv_scaled_ms(t, 80) * CV_MS,
+                     .overflow = cv_can_write(t, CV_SYNC_OVERFLOW) ? 3 : 0};
+    cv_set_if_present(t, CV_SYNC_OVERFLOW, it.overflow);
+    cv_set(t, CV_SYNC_COB_ID, it.id | CV_COB_ID_PRODUCER);
+    it.start = cv_now(t);
+    cv_set(t, CV_CYCLE_PERIOD, it.period_ns / CV_US);
+    cv_presume(t, expect_syncs, &it);
+
+    it.start = cv_store_and_reset(t, store);
+    cv_step(t, "after a store and reset node");
+    if (cv_came_back(t, CV_SYNC_COB_ID, it.id | CV_COB_ID_PRODUCER, old_cob_id) &&
+        cv_came_back(t, CV_CYCLE_PERIOD, it.period_ns / CV_US, old_period_us) &&
+        (it.overflow == 0 || cv_came_back(t, CV_SYNC_OVERFLOW, it.overflow, old_overflow))) {
+        expect_syncs(t, &it);
+    }
+}
+
+static const cv_check checks[] = {
+    {"store.pdos-come-back", pdos_come_back,
+     "Stored PDO identifiers and mappings come back after reset node, and the PDOs use them",
+     CV_STORE_SOURCE, NULL},
+    {"store.timers-come-back", timers_come_back,
+     "A stored event timer, inhibit time and heartbeat time above 65 ms are kept after reset node",
+     CV_STORE_SOURCE, NULL},
+    {"store.sync-producer-comes-back", sync_producer_comes_back,
+     "A stored SYNC producer starts after reset node, and counts from 1",
+     CV_STORE_SOURCE ", with 1005h, 1006h and 1019h", "Synchronization 08,Synchronization 10"},
+};
+
+CV_CHECKS(store_services, checks);
