@@ -1,0 +1,53 @@
+/* 1029h: the state that the node takes when it loses its master. */
+#include "suites/shared/lost_master.h"
+
+typedef struct {
+    cv_watchdog (*watch)(cv_test *t);
+    const char *loss;
+    uint8_t behaviour;
+    cv_nmt_state from;
+    cv_nmt_state to;
+} trial;
+
+static void lose_master(cv_test *t, void *context)
+{
+    const trial *it = context;
+    cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, it->behaviour);
+    const cv_watchdog watchdog = it->watch(t);
+    cv_step(t, "with 1029h:01 = %u, after %s in %s", it->behaviour, it->loss,
+            cv_state_name((uint8_t)it->from));
+    const cv_seen last = cv_feed(t, &watchdog, 1);
+    cv_enter(t, it->from);
+    cv_wait_after(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns);
+    const bool is_guarded = (watchdog.food.flags & CV_FRAME_REMOTE) != 0;
+    const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
+    cv_reset_communication(t); /* an error that stands would spoil the next trial */
+    if (state != it->to) {
+        cv_mismatch(t, "the node is not in the state that its error behaviour names",
+                    cv_state_name((uint8_t)it->to), cv_state_name(state), NULL);
+    }
+}
+
+static void error_behaviour(cv_test *t)
+{
+    trial trials[] = {
+        {cv_watch_master_by_heartbeat, "a lost heartbeat", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
+        {cv_watch_master_by_heartbeat, "a lost heartbeat", 1, CV_OPERATIONAL, CV_OPERATIONAL},
+        {cv_watch_master_by_heartbeat, "a lost heartbeat", 2, CV_OPERATIONAL, CV_STOPPED},
+        {cv_watch_master_by_heartbeat, "a lost heartbeat", 0, CV_STOPPED, CV_STOPPED},
+        {cv_watch_master_by_guarding, "lost guarding", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
+        {cv_watch_master_by_guarding, "lost guarding", 1, CV_OPERATIONAL, CV_OPERATIONAL},
+        {cv_watch_master_by_guarding, "lost guarding", 2, CV_OPERATIONAL, CV_STOPPED},
+        {cv_watch_master_by_guarding, "lost guarding", 0, CV_STOPPED, CV_STOPPED},
+    };
+    cv_need(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, "error behaviour");
+    cv_for_each(t, lose_master, trials, CV_COUNT(trials), sizeof trials[0], "");
+}
+
+static const cv_check checks[] = {
+    {"emcy.error-behaviour", error_behaviour,
+     "A communication error leads to Pre-operational, no change or Stopped, as 1029h:01 says",
+     "CiA 301, object 1029h", "State 03"},
+};
+
+CV_CHECKS(emcy_behaviour, checks);

@@ -1,0 +1,140 @@
+/* The error history in 1003h. Only an entry's lower half is judged: the rest is the vendor's. */
+#include "suites/shared/provoke.h"
+
+static cv_address entry_at(uint64_t position)
+{
+    return CV_AT(CV_INDEX_ERROR_HISTORY, (uint8_t)position);
+}
+
+/* The position of the newest entry from `first` on that has this code, or 0. */
+static uint64_t position_of(cv_test *t, uint16_t code, uint64_t first, uint64_t count)
+{
+    for (uint64_t position = first; position <= count; position++) {
+        if ((uint16_t)cv_read(t, entry_at(position)) == code) {
+            return position;
+        }
+    }
+    return 0;
+}
+
+/* Each EMCY since the alarm, an error reset too, may have pushed its entry down by one. */
+static void expect_on_top(cv_test *t, const cv_provoked *error)
+{
+    const uint16_t code = cv_emcy_code(&error->alarm.frame);
+    const uint64_t count = cv_read(t, CV_ERROR_COUNT);
+    const uint64_t depth = 1 + cv_count(t, error->alarm, cv_emcy_id(t));
+    if (position_of(t, code, 1, cv_min(depth, count)) == 0) {
+        cv_mismatch(t, cv_say(t, "1003h:01 does not hold the error after %s", error->name),
+                    cv_say(t, "code %04Xh", code),
+                    count == 0 ? "an empty history"
+                               : cv_say(t, "code %04Xh", (uint16_t)cv_read(t, entry_at(1))),
+                    NULL);
+    }
+}
+
+/* So that older entries cannot pass for new ones. A refusal is for emcy.history-clears to judge. */
+static void try_to_clear(cv_test *t)
+{
+    cv_need(t, entry_at(1), "error history");
+    if (cv_can_write(t, CV_ERROR_COUNT)) {
+        cv_try_write(t, CV_ERROR_COUNT, 0);
+    }
+}
+
+static void records(cv_test *t)
+{
+    try_to_clear(t);
+    const cv_provoked error = cv_provoke(t);
+    expect_on_top(t, &error);
+}
+
+static void newest_first(cv_test *t)
+{
+    cv_need(t, entry_at(2), "history of several errors");
+    try_to_clear(t);
+    const cv_provoked older = cv_provoke_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
+    const uint16_t code = cv_emcy_code(&older.alarm.frame);
+    cv_relieve(t, &older);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const uint64_t before = cv_get(t, CV_ERROR_COUNT);
+    if (position_of(t, code, 1, before) == 0) {
+        cv_blocked(t, "the first error is not in the history; see emcy.history-records");
+    }
+    /* Lost guarding would have the code of a lost heartbeat. */
+    const cv_means next = older.means == CV_BY_SHORT_RPDO ? CV_BY_LOST_HEARTBEAT : CV_BY_LOST_SYNC;
+    const cv_provoked newer = cv_provoke_among(t, next, CV_BY_LOST_SYNC);
+    expect_on_top(t, &newer);
+    const uint64_t count = cv_read(t, CV_ERROR_COUNT);
+    if (position_of(t, code, 2, count) != 0) {
+        return;
+    }
+    if (count > before) {
+        cv_mismatch(t, "the older error has not moved down in the history",
+                    cv_say(t, "code %04Xh below 1003h:01", code), "no such entry", NULL);
+    }
+    if (cv_has(t, entry_at(count + 1))) {
+        cv_warn(t, "the history stops at %u entries, and the description lists more",
+                (unsigned)count);
+    }
+}
+
+static void fill(cv_test *t)
+{
+    const cv_provoked error = cv_provoke(t);
+    cv_relieve(t, &error); /* a node may enter an error that lasts anew */
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    if (cv_get(t, CV_ERROR_COUNT) == 0) {
+        cv_blocked(t, "the history stays empty; see emcy.history-records");
+    }
+}
+
+static void clears(cv_test *t)
+{
+    cv_need_writable(t, CV_ERROR_COUNT, "error history");
+    fill(t);
+    cv_write(t, CV_ERROR_COUNT, 0);
+    cv_expect_value(t, CV_ERROR_COUNT, 0, "after a write of 0");
+}
+
+static void takes_only_zero(cv_test *t)
+{
+    cv_need_writable(t, CV_ERROR_COUNT, "error history");
+    cv_expect_refusal(
+        t, "a write of 1 to 1003h:00", cv_try_write(t, CV_ERROR_COUNT, 1),
+        (cv_refusal){.specific = {CV_ABORT_VALUE, CV_ABORT_TOO_HIGH}, .disputed = true});
+}
+
+/* Before version 4.2, CiA 301 did not say what such a read gives. */
+static void empty_history(cv_test *t)
+{
+    try_to_clear(t);
+    if (cv_get(t, CV_ERROR_COUNT) != 0) {
+        cv_blocked(t, "the history cannot be emptied; see emcy.history-clears");
+    }
+    const cv_reply reply = cv_try_read(t, entry_at(1));
+    if (reply.status == CV_SDO_DONE) {
+        cv_warn(t, "1003h:01 reads %08Xh while the history is empty; other tools expect an abort",
+                (unsigned)reply.value);
+        return;
+    }
+    cv_expect_refusal(t, "a read of 1003h:01 while the history is empty", reply,
+                      (cv_refusal){.specific = {CV_ABORT_NO_DATA},
+                                   .vaguer = {CV_ABORT_NO_SUB_INDEX},
+                                   .disputed = true});
+}
+
+#define HISTORY "CiA 301, object 1003h"
+
+static const cv_check checks[] = {
+    {"emcy.history-records", records, "The code of an EMCY is entered in 1003h:01", HISTORY,
+     "Emergency 06"},
+    {"emcy.history-newest-first", newest_first, "A new error moves the older ones down in 1003h",
+     HISTORY, NULL},
+    {"emcy.history-clears", clears, "Writing 0 to 1003h:00 empties the history", HISTORY, NULL},
+    {"emcy.history-takes-only-zero", takes_only_zero, "Any other value for 1003h:00 is refused",
+     HISTORY, NULL},
+    {"emcy.empty-history-has-no-entry", empty_history,
+     "While the history is empty, reading 1003h:01 is refused", HISTORY, "Emergency 03"},
+};
+
+CV_CHECKS(emcy_history, checks);

@@ -1,0 +1,154 @@
+/* The emergency message: its form, what it says of the error register, and when it comes. */
+#include "suites/shared/provoke.h"
+
+enum {
+    EMCY_BYTES = 8,
+    REGISTER_BYTE = 2,
+    GENERIC_ERROR = 0x01,
+    INDEX_EMCY_CONSUMER = 0x1028
+};
+
+static void form(cv_test *t)
+{
+    const cv_provoked error = cv_provoke(t);
+    cv_step(t, "after %s", error.name);
+    if ((error.alarm.frame.flags & CV_FRAME_REMOTE) != 0) {
+        cv_mismatch(t, "the EMCY is no data frame", "a data frame", "a remote frame", NULL);
+    }
+    cv_expect_equal(t, "length of the EMCY", error.alarm.frame.length, EMCY_BYTES);
+}
+
+static void sent_once(cv_test *t)
+{
+    const cv_provoked error = cv_provoke(t);
+    const cv_seen again = cv_next_complaint(t, error.alarm, cv_scaled_ms(t, 300) * CV_MS);
+    if (again.found &&
+        cv_get_le(again.frame.data, EMCY_BYTES) == cv_get_le(error.alarm.frame.data, EMCY_BYTES)) {
+        cv_mismatch(
+            t, cv_say(t, "the EMCY for %s is repeated without a new cause", error.name), "one EMCY",
+            cv_say(t, "the same again after %.1f ms", cv_to_ms(cv_between(error.alarm, again).ns)),
+            NULL);
+    }
+}
+
+/* 1001h, and what the last EMCY before that reading, `emcy` or a later one, said of it. */
+typedef struct {
+    uint8_t read;
+    uint8_t sent;
+} registers;
+
+static registers compare_registers(cv_test *t, cv_seen emcy)
+{
+    const uint8_t read = (uint8_t)cv_get(t, CV_ERROR_REGISTER);
+    uint8_t sent = 0;
+    cv_settle(t); /* an EMCY for a change just before the reading may still be on its way */
+    for (; emcy.found; emcy = cv_next(t, emcy, cv_emcy_id(t), cv_between(emcy, cv_now(t)).ns)) {
+        sent = emcy.frame.data[REGISTER_BYTE];
+    }
+    return (registers){.read = read, .sent = sent};
+}
+
+static void expect_register_after(cv_test *t, void *context)
+{
+    const uint64_t before = cv_read(t, CV_ERROR_REGISTER);
+    const cv_provoked error = cv_provoke_by(t, *(const cv_means *)context);
+    cv_step(t, "after %s", error.name);
+    const registers is = compare_registers(t, error.alarm);
+    if (is.read != is.sent && is.read == before) {
+        cv_warn(t,
+                "the EMCY gives the error register as %02Xh, but 1001h is still %02Xh; only an "
+                "error that ends at once and unreported would explain that",
+                is.sent, is.read);
+    } else {
+        cv_expect_hex(t, "error register in the EMCY, against 1001h", is.sent, is.read);
+    }
+    if (is.read != 0 && (is.read & GENERIC_ERROR) == 0) {
+        cv_warn(t, "1001h is %02Xh, without the generic bit 0 that masters test for any error",
+                is.read);
+    }
+    cv_reset_communication(t);
+}
+
+static void error_register(cv_test *t)
+{
+    cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING,
+                        CV_BY_LOST_SYNC};
+    cv_need_emcy(t);
+    cv_for_each(t, expect_register_after, means, CV_COUNT(means), sizeof means[0], "");
+}
+
+static void error_reset(cv_test *t)
+{
+    cv_need_emcy(t);
+    const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
+    const cv_provoked error = cv_provoke(t);
+    cv_step(t, "after %s", error.name);
+    const cv_seen reset = cv_relieve(t, &error);
+    if (!reset.found) {
+        cv_warn(t, "no EMCY 0000h follows when the cause has gone and the node has been started");
+        return;
+    }
+    cv_expect_equal(t, "length of the error reset", reset.frame.length, EMCY_BYTES);
+    const registers is = compare_registers(t, reset);
+    cv_expect_hex(t, "error register in the error reset, against 1001h", is.sent, is.read);
+    if ((is.read & ~before) != 0) {
+        cv_warn(t, "1001h is %02Xh after the error reset, and was %02Xh before the error", is.read,
+                (unsigned)before);
+    }
+    const cv_seen cause = cv_provoke_again(t, &error);
+    if (!cv_next_complaint(t, cause, error.within_ns + cv_patience_ns(t)).found) {
+        cv_mismatch(t, "the error is not reported when it comes a second time",
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&error.alarm.frame)), "none", NULL);
+    }
+}
+
+/* Only these two errors can arise in Stopped. */
+static void silent_when_stopped(cv_test *t)
+{
+    const cv_provoked error = cv_provoke_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
+    cv_need_relief(t, &error);
+    cv_enter(t, CV_STOPPED);
+    cv_stop_producing(t, error.watchdog.food.id);
+    cv_expect_silence(t, cv_now(t), cv_emcy_id(t), error.within_ns,
+                      cv_say(t, "EMCY for %s in Stopped", error.name));
+}
+
+static void foreign_ignored(cv_test *t)
+{
+    cv_need_emcy(t);
+    if (cv_has(t, CV_AT(INDEX_EMCY_CONSUMER, 0))) {
+        cv_skip(t, "the node consumes EMCYs (1028h), and may act on them");
+    }
+    const uint32_t id = CV_ID_EMCY + (uint32_t)cv_absent_node(t, 0);
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
+    cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES, .data = {0x30, 0x81, 0x11}});
+    const cv_seen alarm =
+        cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns + cv_reporting_ns(t));
+    const uint64_t after = cv_get(t, CV_ERROR_REGISTER);
+    cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES});
+    if (alarm.found) {
+        cv_mismatch(t, "the node reports an error after another node's EMCY", "no EMCY",
+                    cv_frame_text(t, &alarm.frame), NULL);
+    }
+    cv_expect_hex(t, "value of 1001h after another node's EMCY", after, before);
+}
+
+#define EMERGENCY "CiA 301, emergency object"
+
+static const cv_check checks[] = {
+    {"emcy.form", form, "An EMCY is a data frame of eight bytes", EMERGENCY, NULL},
+    {"emcy.sent-once", sent_once, "An error that lasts is reported only once", EMERGENCY, NULL},
+    {"emcy.error-register", error_register,
+     "The EMCY carries the error register that 1001h shows, with the generic bit set",
+     EMERGENCY " and object 1001h", "Emergency 02,Emergency 05"},
+    {"emcy.error-reset", error_reset,
+     "The end of an error is reported as EMCY 0000h, and its return as a new error",
+     "CiA 301, emergency state transitions", NULL},
+    {"emcy.silent-when-stopped", silent_when_stopped, "No EMCY is sent in Stopped",
+     "CiA 301, NMT states and communication objects", NULL},
+    {"emcy.foreign-ignored", foreign_ignored, "Another node's EMCY is no error of this node",
+     EMERGENCY, NULL},
+};
+
+CV_CHECKS(emcy_message, checks);

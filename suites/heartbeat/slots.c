@@ -1,0 +1,150 @@
+/* The entries of 1016h, and when a consumer must keep quiet. */
+#include "suites/shared/consumers.h"
+
+enum {
+    TIME_MS = 100,
+    SIDE_BY_SIDE = 8
+};
+
+static void entries(cv_test *t)
+{
+    const unsigned count = cv_need_consumers(t);
+    const uint8_t producer = cv_absent_node(t, 0);
+    /* The same producer each time: an entry that is switched off must let go of it. */
+    const uint64_t values[] = {cv_consumer_entry(producer, 1000), 0};
+    for (unsigned slot = 1; slot <= count; slot++) {
+        cv_expect_stored(t, cv_consumer_at(slot), values, CV_COUNT(values));
+    }
+}
+
+static void duplicate_refused(cv_test *t)
+{
+    const unsigned count = cv_need_consumers(t);
+    if (count < 2) {
+        cv_skip(t, "the node has only one heartbeat consumer");
+    }
+    const uint8_t producer = cv_absent_node(t, 0);
+    const unsigned pairs[][2] = {{1, count}, {count, count - 1}};
+    for (size_t i = 0; i < CV_COUNT(pairs); i++) {
+        const cv_address first = cv_consumer_at(pairs[i][0]);
+        const cv_address second = cv_consumer_at(pairs[i][1]);
+        cv_step(t, "with node %u in %s", producer, cv_name_of(t, first));
+        cv_set(t, first, cv_consumer_entry(producer, 1000));
+        cv_expect_refusal(t, cv_say(t, "the same node in %s", cv_name_of(t, second)),
+                          cv_try_write(t, second, cv_consumer_entry(producer, 2000)),
+                          (cv_refusal){.specific = {CV_ABORT_INCOMPATIBLE},
+                                       .vaguer = {CV_ABORT_VALUE, CV_ABORT_INTERNAL}});
+        cv_expect_value(t, second, 0, "after the refusal");
+        cv_set(t, first, 0);
+    }
+}
+
+typedef struct {
+    unsigned first_slot;
+    unsigned count;
+    cv_consumer consumers[SIDE_BY_SIDE];
+} group;
+
+static void set_up(cv_test *t, group *it)
+{
+    cv_watch_state(t);
+    cv_step(t, "1016h:%02X to %02X", it->first_slot, it->first_slot + it->count - 1);
+    for (unsigned i = 0; i < it->count; i++) {
+        it->consumers[i] =
+            cv_consume(t, it->first_slot + i, cv_absent_node(t, i), cv_scaled_ms(t, TIME_MS));
+    }
+}
+
+static void for_each_group(cv_test *t, cv_piece *piece)
+{
+    const unsigned slots = cv_need_consumers(t);
+    group *groups = cv_temporary(t, slots, sizeof *groups);
+    size_t count = 0;
+    for (unsigned done = 0; done < slots; done += SIDE_BY_SIDE) {
+        const unsigned left = slots - done;
+        if (done == 0 || left <= SIDE_BY_SIDE || cv_is_exhaustive(t)) {
+            groups[count++] =
+                (group){.first_slot = done + 1, .count = (unsigned)cv_min(left, SIDE_BY_SIDE)};
+        }
+    }
+    cv_for_each(t, piece, groups, count, sizeof *groups, "");
+}
+
+/* Switched off while they are still fed, so that no error is left for the next group. */
+static void switch_off(cv_test *t, const group *it)
+{
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    for (unsigned i = 0; i < it->count; i++) {
+        cv_set(t, cv_consumer_at(it->first_slot + i), 0);
+    }
+}
+
+static void feed_in_time(cv_test *t, void *context)
+{
+    group *it = context;
+    set_up(t, it);
+    const cv_seen start = cv_now(t);
+    for (unsigned i = 0; i < it->count; i++) {
+        cv_watchdog *watchdog = &it->consumers[i].watchdog;
+        watchdog->period_ns = it->consumers[i].time_ns * 7 / 10;
+        cv_produce(t, watchdog->food, watchdog->period_ns);
+    }
+    cv_enter(t, CV_OPERATIONAL);
+    /* A node that is not watched comes and goes meanwhile. */
+    cv_send(t, cv_heartbeat_of(cv_absent_node(t, it->count)));
+    cv_wait(t, 4 * it->consumers[0].time_ns);
+    cv_expect_calm(t, &it->consumers[0].watchdog, start, "although every heartbeat is in time");
+    switch_off(t, it);
+}
+
+static void holds(cv_test *t)
+{
+    for_each_group(t, feed_in_time);
+}
+
+static void never_feed(cv_test *t, void *context)
+{
+    group *it = context;
+    const cv_seen start = cv_now(t);
+    set_up(t, it);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_wait(t, cv_overdue_ns(t, &it->consumers[0]));
+    cv_expect_calm(t, &it->consumers[0].watchdog, start, "before the first heartbeat has come");
+    switch_off(t, it);
+}
+
+static void armed_by_first(cv_test *t)
+{
+    for_each_group(t, never_feed);
+}
+
+static void off_at_zero(cv_test *t)
+{
+    cv_need_consumers(t);
+    cv_watch_state(t);
+    const uint8_t producer = cv_absent_node(t, 0);
+    const cv_consumer consumer = cv_consume(t, 1, producer, cv_scaled_ms(t, TIME_MS));
+    const cv_seen start = cv_now(t);
+    cv_produce(t, consumer.watchdog.food, consumer.watchdog.period_ns);
+    cv_settle(t);
+    cv_set(t, cv_consumer_at(1), cv_consumer_entry(producer, 0));
+    cv_wait_after(t, cv_feed(t, &consumer.watchdog, 1), cv_overdue_ns(t, &consumer));
+    cv_expect_calm(t, &consumer.watchdog, start, "although the consumer's time is 0");
+}
+
+#define CONSUMER "CiA 301, object 1016h"
+
+static const cv_check checks[] = {
+    {"heartbeat.consumer-entries", entries, "Every entry of 1016h keeps a node-ID and a time",
+     CONSUMER, NULL},
+    {"heartbeat.duplicate-producer-refused", duplicate_refused,
+     "The same producer in two entries of 1016h is refused", CONSUMER, "Heartbeat 04"},
+    {"heartbeat.consumer-holds", holds, "No consumer objects while its heartbeats are in time",
+     CONSUMER, "Heartbeat 05"},
+    {"heartbeat.consumer-armed-by-first", armed_by_first,
+     "No consumer begins to watch before the first heartbeat", CONSUMER, "Heartbeat 06"},
+    {"heartbeat.consumer-off-at-zero", off_at_zero, "A time of 0 switches a running consumer off",
+     CONSUMER, NULL},
+};
+
+CV_CHECKS(heartbeat_slots, checks);

@@ -1,0 +1,195 @@
+/* What a heartbeat consumer does when its producer falls silent. */
+#include "suites/shared/consumers.h"
+
+#define TICK_NS (10 * CV_MS)
+
+enum {
+    TIME_MS = 100,
+    SAMPLED_SLOTS = 8,
+    BEHAVIOUR_PRE_OPERATIONAL = 0
+};
+
+/* Where it can be chosen, the event is to show as a change to Pre-operational. */
+static cv_consumer watch(cv_test *t, unsigned slot, uint16_t time_ms)
+{
+    if (cv_can_write(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+        cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, BEHAVIOUR_PRE_OPERATIONAL);
+    }
+    cv_watch_state(t);
+    return cv_consume(t, slot, cv_absent_node(t, 0), time_ms);
+}
+
+static cv_consumer watch_as_usual(cv_test *t)
+{
+    cv_need_consumers(t);
+    return watch(t, 1, cv_scaled_ms(t, TIME_MS));
+}
+
+static cv_reaction need_event(cv_test *t, const cv_consumer *consumer)
+{
+    const cv_reaction reaction = cv_starve(t, &consumer->watchdog, 2 * consumer->time_ns);
+    if (!reaction.tripped) {
+        cv_blocked(t, "the node shows no heartbeat event; see heartbeat.consumer-time");
+    }
+    return reaction;
+}
+
+/* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
+static void expect_gap(cv_test *t, const cv_consumer *consumer, uint64_t gap_ns)
+{
+    const bool tripped = cv_starve(t, &consumer->watchdog, gap_ns).tripped;
+    if (tripped != (gap_ns > consumer->time_ns)) {
+        cv_mismatch(
+            t, cv_say(t, "the consumer's time is too %s", tripped ? "short" : "long"),
+            cv_say(t, "%.0f ms", cv_to_ms(consumer->time_ns)),
+            cv_say(t, "%s event after a gap of %.1f ms", tripped ? "an" : "no", cv_to_ms(gap_ns)),
+            NULL);
+    }
+}
+
+/* The moment of an EMCY is left for expect_on_time() to judge. */
+static cv_reaction measure(cv_test *t, const cv_consumer *consumer)
+{
+    const uint64_t time_ns = consumer->time_ns;
+    const cv_reaction reaction = cv_starve(t, &consumer->watchdog, 2 * time_ns);
+    if (reaction.alarm.found) {
+        const cv_span span = cv_between(reaction.last_food, reaction.alarm);
+        cv_figure_add(t, "consumer_time", cv_to_ms(span.ns), "ms");
+    } else if (reaction.tripped) {
+        const uint64_t margin_ns = cv_tolerance_ns(t, time_ns) + TICK_NS;
+        expect_gap(t, consumer, time_ns - cv_min(margin_ns, time_ns));
+        expect_gap(t, consumer, time_ns + margin_ns);
+    } else if (cv_has_emcy(t)) {
+        cv_mismatch(t, "the node does not react when the heartbeat stops",
+                    cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(time_ns)),
+                    cv_say(t, "neither in %.0f ms", cv_to_ms(2 * time_ns)), NULL);
+    } else {
+        cv_skip(t, "the event cannot be seen: the node has no EMCY, and keeps its state");
+    }
+    return reaction;
+}
+
+static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_reaction reaction)
+{
+    if (reaction.alarm.found) {
+        cv_expect_time(t, "time from the last heartbeat to the EMCY",
+                       cv_between(reaction.last_food, reaction.alarm), consumer->time_ns);
+    }
+}
+
+/* One after the other, since many nodes report only the first of several lost producers. */
+static void time_slot(cv_test *t, unsigned slot)
+{
+    cv_step(t, "%s", cv_name_of(t, cv_consumer_at(slot)));
+    const cv_consumer consumer = watch(t, slot, cv_scaled_ms(t, TIME_MS));
+    const cv_reaction reaction = measure(t, &consumer);
+    const cv_seen alarm = reaction.alarm;
+    if (alarm.found) {
+        cv_plot_add(t, "time-out", slot, cv_to_ms(cv_between(reaction.last_food, alarm).ns));
+    }
+    expect_on_time(t, &consumer, reaction);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_set(t, cv_consumer_at(slot), 0);
+    cv_stop_producing(t, consumer.watchdog.food.id);
+    if (alarm.found && !cv_next_all_clear(t, alarm, cv_between(alarm, cv_now(t)).ns).found) {
+        cv_reset_node(t); /* the error may be latched */
+        cv_need_consumers(t);
+    }
+}
+
+static void consumer_time(cv_test *t)
+{
+    const unsigned count = cv_need_consumers(t);
+    cv_plot_begin(t, "Heartbeat consumer", "Sub-index of 1016h", "Last heartbeat to EMCY (ms)");
+    cv_plot_nominal(t, "consumer time", cv_scaled_ms(t, TIME_MS) * CV_MS);
+    for (unsigned slot = 1; slot <= count; slot++) {
+        if (slot <= SAMPLED_SLOTS || slot == count || cv_is_exhaustive(t)) {
+            time_slot(t, slot);
+        }
+    }
+}
+
+static void long_consumer_time(cv_test *t)
+{
+    cv_need_consumers(t);
+    cv_consumer consumer = watch(t, 1, 1100);
+    consumer.watchdog.period_ns = cv_min(consumer.watchdog.period_ns, 2 * cv_settle_ns(t));
+    expect_on_time(t, &consumer, measure(t, &consumer));
+}
+
+static void event(cv_test *t)
+{
+    cv_need_consumers(t);
+    cv_reset_node(t);
+    const cv_consumer consumer = watch_as_usual(t);
+    const cv_reaction reaction = need_event(t, &consumer);
+    if (!reaction.alarm.found && cv_has_emcy(t)) {
+        cv_warn(t, "the node has EMCY, but sends none for the heartbeat event");
+    }
+    if (reaction.alarm.found && cv_emcy_code(&reaction.alarm.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
+        cv_warn(t, "the heartbeat event is reported as %04Xh; masters look for 8130h",
+                cv_emcy_code(&reaction.alarm.frame));
+    }
+    /* With 1029h the state is a promise, which emcy.error-behaviour holds the node to. */
+    if (reaction.state != CV_PRE_OPERATIONAL && !cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+        cv_warn(t, "the node is %s after the heartbeat event; without 1029h, other tools expect %s",
+                cv_state_name(reaction.state), "Pre-operational");
+    }
+}
+
+static void recovers(cv_test *t)
+{
+    const cv_consumer consumer = watch_as_usual(t);
+    cv_expect_recovery(t, &consumer.watchdog, 2 * consumer.time_ns);
+}
+
+/* Heartbeats of nodes whose node-ID differs in one bit, and other frames of the producer itself. */
+static void surround(cv_test *t, uint8_t producer, uint64_t period_ns)
+{
+    static const uint8_t bits[] = {0x01, 0x08, 0x40};
+    for (size_t i = 0; i < CV_COUNT(bits); i++) {
+        const uint8_t other = producer ^ bits[i];
+        if (other != 0 && !cv_node_is_present(t, other)) {
+            cv_produce(t, cv_heartbeat_of(other), period_ns);
+        }
+    }
+    cv_produce(t, (cv_frame){.id = CV_ID_EMCY + (uint32_t)producer, .length = 8}, period_ns);
+}
+
+static void fed_only_by_producer(cv_test *t)
+{
+    const cv_consumer consumer = watch_as_usual(t);
+    const cv_reaction alone = need_event(t, &consumer);
+    cv_reset_communication(t);
+    cv_stop_producing(t, consumer.watchdog.food.id);
+    if (cv_need_consumers(t) > 1) {
+        const cv_consumer second = cv_consume(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
+        cv_produce(t, second.watchdog.food, second.watchdog.period_ns);
+    }
+    watch(t, 1, cv_scaled_ms(t, TIME_MS));
+    surround(t, cv_absent_node(t, 0), consumer.watchdog.period_ns);
+    if (cv_starve(t, &consumer.watchdog, 3 * consumer.time_ns).tripped) {
+        return;
+    }
+    cv_mismatch(
+        t, "other nodes' heartbeats, or the producer's EMCY, hide that its heartbeat is lost",
+        alone.alarm.found ? "an EMCY, as on a quiet bus" : "a change of state", "none", NULL);
+}
+
+#define CONSUMER "CiA 301, heartbeat protocol and object 1016h"
+
+static const cv_check checks[] = {
+    {"heartbeat.consumer-time", consumer_time,
+     "Each consumer's event comes its time after the last heartbeat", CONSUMER, "Heartbeat 06"},
+    {"heartbeat.long-consumer-time", long_consumer_time,
+     "A consumer time above one second is kept too", CONSUMER, NULL},
+    {"heartbeat.event", event,
+     "The heartbeat event is reported as EMCY 8130h, and takes the node to Pre-operational",
+     "CiA 301, emergency error codes and object 1029h", "Heartbeat 07"},
+    {"heartbeat.consumer-recovers", recovers,
+     "New heartbeats end the error, and the next gap is reported again", CONSUMER, NULL},
+    {"heartbeat.fed-only-by-producer", fed_only_by_producer,
+     "Neither another node's heartbeat nor an EMCY feeds a consumer", CONSUMER, NULL},
+};
+
+CV_CHECKS(heartbeat_timeout, checks);

@@ -1,0 +1,111 @@
+#include "suites/shared/provoke.h"
+
+#include "suites/shared/lost_master.h"
+#include "suites/shared/sync_watchdog.h"
+
+static cv_watchdog set_up_rpdo(cv_test *t)
+{
+    const cv_pdo rpdo = cv_need_pdo(t, CV_RPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    return (cv_watchdog){.food = cv_rpdo_frame(t, &rpdo)};
+}
+
+static const struct {
+    const char *name;
+    cv_watchdog (*set_up)(cv_test *t);
+    unsigned periods;
+} ways[CV_MEANS_COUNT] = {
+    {"a short RPDO", set_up_rpdo, 0},
+    {"a lost heartbeat", cv_watch_master_by_heartbeat, CV_MASTER_LOST_AFTER},
+    {"lost guarding", cv_watch_master_by_guarding, CV_MASTER_LOST_AFTER},
+    {"a lost SYNC", cv_arm_sync_watchdog, CV_LONGEST_SYNC_GAP},
+};
+
+cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error)
+{
+    if (error->means != CV_BY_SHORT_RPDO) {
+        return cv_feed(t, &error->watchdog, 1);
+    }
+    cv_frame cut = error->watchdog.food;
+    cut.length--;
+    cv_enter(t, CV_OPERATIONAL);
+    return cv_send(t, cut);
+}
+
+void cv_need_prompt_emcy(cv_test *t)
+{
+    cv_need_emcy(t);
+    if (cv_can_write(t, CV_EMCY_INHIBIT_TIME)) {
+        cv_set_if_present(t, CV_EMCY_INHIBIT_TIME, 0);
+    }
+}
+
+uint64_t cv_reporting_ns(const cv_test *t)
+{
+    return cv_scaled_ms(t, 120) * CV_MS;
+}
+
+cv_provoked cv_provoke_by(cv_test *t, cv_means means)
+{
+    cv_need_prompt_emcy(t);
+    cv_provoked error = {
+        .means = means, .name = ways[means].name, .watchdog = ways[means].set_up(t)};
+    error.within_ns = ways[means].periods * error.watchdog.period_ns + cv_reporting_ns(t);
+    error.alarm =
+        cv_next_complaint(t, cv_provoke_again(t, &error), error.within_ns + cv_patience_ns(t));
+    if (!error.alarm.found) {
+        cv_reset_communication(t); /* the error may stand unreported, and hinder the next means */
+        cv_skip(t, "%s gives no EMCY", error.name);
+    }
+    cv_settle(t);
+    if (!cv_answers(t)) {
+        cv_enter(t, CV_PRE_OPERATIONAL); /* the error has stopped the node */
+    }
+    return error;
+}
+
+static void attempt(cv_test *t, void *context)
+{
+    cv_provoked *error = context;
+    *error = cv_provoke_by(t, error->means);
+}
+
+cv_provoked cv_provoke_among(cv_test *t, cv_means first, cv_means last)
+{
+    cv_need_emcy(t);
+    const char *reasons = "";
+    for (cv_means means = first; means <= last; means++) {
+        cv_provoked error = {.means = means};
+        const char *reason = cv_try_or_skip(t, attempt, &error);
+        if (reason == NULL) {
+            return error;
+        }
+        reasons = cv_say(t, "%s%s%s", reasons, means == first ? "" : "; ", reason);
+    }
+    cv_skip(t, "covet finds no way to provoke an error: %s", reasons);
+}
+
+cv_provoked cv_provoke(cv_test *t)
+{
+    return cv_provoke_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_SYNC);
+}
+
+cv_seen cv_relieve(cv_test *t, const cv_provoked *error)
+{
+    if (error->means == CV_BY_SHORT_RPDO) {
+        cv_enter(t, CV_OPERATIONAL);
+        cv_send(t, error->watchdog.food);
+    } else {
+        cv_produce(t, error->watchdog.food, error->watchdog.period_ns);
+        cv_settle(t);
+        cv_enter(t, CV_OPERATIONAL);
+    }
+    return cv_next_all_clear(t, error->alarm,
+                             cv_between(error->alarm, cv_now(t)).ns + cv_patience_ns(t));
+}
+
+void cv_need_relief(cv_test *t, const cv_provoked *error)
+{
+    if (!cv_relieve(t, error).found) {
+        cv_blocked(t, "the error after %s is not seen to end; see emcy.error-reset", error->name);
+    }
+}

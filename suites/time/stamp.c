@@ -1,0 +1,122 @@
+/* The TIME object. How often it is produced, and what a consumer does with it, is the vendor's. */
+#include "suites/shared/states.h"
+
+#define CONSUMES UINT32_C(0x80000000)
+#define DAY_MS UINT64_C(86400000)
+#define MILLISECONDS UINT32_C(0x0FFFFFFF)
+#define USUAL_WAIT_NS (1200 * CV_MS)
+#define LONGEST_WAIT_NS (65 * CV_SECOND)
+
+enum {
+    TIME_BYTES = 6
+};
+
+/* Gives the node that role alone, and returns the identifier. */
+static uint32_t take_role(cv_test *t, uint32_t role)
+{
+    cv_need(t, CV_TIME_COB_ID, "TIME");
+    cv_need_empty_bus(t);
+    const uint32_t cob_id = (uint32_t)cv_get(t, CV_TIME_COB_ID);
+    if ((cob_id & CV_COB_ID_EXTENDED) != 0) {
+        cv_skip(t, "the node's TIME has a 29-bit identifier");
+    }
+    cv_set(t, CV_TIME_COB_ID, role | (cob_id & CV_ID_MASK));
+    return cob_id & CV_ID_MASK;
+}
+
+static void default_identifier(cv_test *t)
+{
+    cv_need(t, CV_TIME_COB_ID, "TIME");
+    const uint32_t cob_id = (uint32_t)cv_get(t, CV_TIME_COB_ID);
+    if ((cob_id & ~(CONSUMES | CV_COB_ID_PRODUCER)) != CV_ID_TIME) {
+        cv_warn(t, "1012h is %08Xh; unless it was stored so, other nodes expect TIME on 100h",
+                cob_id);
+    }
+}
+
+static void consumer(cv_test *t)
+{
+    /* The last millisecond of a day, and the first of the next. */
+    static const uint32_t stamps[][2] = {{DAY_MS - 1, 14609}, {0, 14610}};
+    cv_frame frame = {.id = take_role(t, CONSUMES), .length = TIME_BYTES};
+    cv_begin_in(t, CV_OPERATIONAL);
+    const cv_seen start = cv_now(t);
+    for (size_t i = 0; i < CV_COUNT(stamps); i++) {
+        cv_put_le(frame.data, 4, stamps[i][0]);
+        cv_put_le(&frame.data[4], 2, stamps[i][1]);
+        cv_expect_silence(t, cv_send(t, frame), frame.id, 2 * cv_settle_ns(t),
+                          "TIME from a node that only consumes it");
+    }
+    cv_expect_unmoved(t, start, CV_OPERATIONAL, "after a TIME");
+    const cv_seen alarm = cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns);
+    if (alarm.found) {
+        cv_mismatch(t, "the node reports an error after a valid TIME", "no EMCY",
+                    cv_frame_text(t, &alarm.frame), NULL);
+    }
+}
+
+/* In milliseconds since 1984. */
+static uint64_t expect_stamp(cv_test *t, const cv_frame *frame)
+{
+    cv_expect_equal(t, "length of the TIME", frame->length, TIME_BYTES);
+    const uint64_t ms = cv_get_le(frame->data, 4) & MILLISECONDS;
+    if (ms >= DAY_MS) {
+        cv_mismatch(t, "the TIME is no time of day", "less than 86400000 ms",
+                    cv_say(t, "%u ms", (unsigned)ms), NULL);
+    }
+    return cv_get_le(&frame->data[4], 2) * DAY_MS + ms;
+}
+
+/* Only a warning: the clock may count whole seconds, or have been set meanwhile. */
+static void expect_clock_runs(cv_test *t, cv_seen first, cv_seen second)
+{
+    const uint64_t from_ms = expect_stamp(t, &first.frame);
+    const uint64_t to_ms = expect_stamp(t, &second.frame);
+    const uint64_t passed_ns = cv_between(first, second).ns;
+    const double told_ms = (double)to_ms - (double)from_ms;
+    const double error_ms = told_ms - cv_to_ms(passed_ns);
+    const double tolerance_ms = cv_to_ms(cv_tolerance_ns(t, passed_ns) + cv_settle_ns(t));
+    if (error_ms > tolerance_ms || error_ms < -tolerance_ms) {
+        cv_warn(t, "the node's clock moves by %.0f ms in %.0f ms", told_ms, cv_to_ms(passed_ns));
+    }
+}
+
+/* One check, because each further one would wait anew for a producer that may be slow. */
+static void producer(cv_test *t)
+{
+    const uint32_t id = take_role(t, CV_COB_ID_PRODUCER);
+    const uint64_t wait_ns = cv_is_exhaustive(t) ? LONGEST_WAIT_NS : USUAL_WAIT_NS;
+    const cv_seen first = cv_next(t, cv_now(t), id, wait_ns);
+    const cv_seen second = first.found ? cv_next(t, first, id, wait_ns) : first;
+    if (first.found) {
+        expect_stamp(t, &first.frame);
+    }
+    if (!second.found) {
+        cv_skip(t, "the node sends no TIME for %.1f s, and the period is its own choice%s",
+                cv_to_seconds(wait_ns), cv_is_exhaustive(t) ? "" : "; --exhaustive waits longer");
+    }
+    expect_clock_runs(t, first, second);
+    const uint64_t period_ns = cv_between(first, second).ns;
+    cv_figure_add(t, "period", cv_to_ms(period_ns), "ms");
+
+    cv_enter(t, CV_STOPPED);
+    cv_expect_silence(t, cv_now(t), id, period_ns * 5 / 4, "TIME in Stopped");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_set(t, CV_TIME_COB_ID, id);
+    cv_settle(t);
+    cv_expect_silence(t, cv_now(t), id, period_ns * 5 / 4, "TIME although bit 30 of 1012h is 0");
+}
+
+#define TIME_STAMP "CiA 301, time stamp object and object 1012h"
+
+static const cv_check checks[] = {
+    {"time.default-identifier", default_identifier, "1012h holds the identifier 100h", TIME_STAMP,
+     NULL},
+    {"time.consumer", consumer, "A consumer takes a TIME without an error, and sends none itself",
+     TIME_STAMP, NULL},
+    {"time.producer", producer,
+     "A producer sends a running time of day in six bytes, but not in Stopped or once switched off",
+     TIME_STAMP, NULL},
+};
+
+CV_CHECKS(time_stamp, checks);
