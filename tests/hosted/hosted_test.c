@@ -88,6 +88,27 @@ Test(hosted, every_wait_takes_exactly_its_time)
     stop(&r);
 }
 
+Test(hosted, a_tick_is_reported_as_the_kernel_would)
+{
+    rig r = start(ARGV(GUEST, "ticks"));
+    cr_assert_eq(expect(&r, "001#00"), 60 * CV_MS);
+    stop(&r);
+}
+
+Test(hosted, more_threads_than_doors_come_and_go)
+{
+    rig r = start(ARGV(GUEST, "crowds"));
+    for (int round = 0; round < 2; round++) {
+        expect(&r, "704#00");
+        put(&r, "604#07");
+        for (int i = 0; i < 20; i++) {
+            expect(&r, "584#07");
+        }
+    }
+    expect_loss(&r, "exited with status 0");
+    stop(&r);
+}
+
 Test(hosted, threads_take_turns_at_a_mutex)
 {
     rig r = start(ARGV(GUEST, "threads"));

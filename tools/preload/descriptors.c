@@ -24,6 +24,7 @@ static bool is_ours(descriptor what)
 static void forget(int fd)
 {
     const descriptor what = descriptor_of(fd);
+    forget_epoll(fd);
     if (!is_ours(what)) {
         return;
     }

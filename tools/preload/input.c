@@ -6,6 +6,7 @@
 #include <stdio_ext.h>
 #include <sys/epoll.h>
 
+#include "tools/preload/descriptors.h"
 #include "tools/preload/polling.h"
 #include "tools/preload/scheduler.h"
 
@@ -14,6 +15,9 @@ static int input_epoll = -1; /* the epoll instance that holds standard input */
 EXPORT int epoll_ctl(int epoll, int operation, int fd, struct epoll_event *event)
 {
     const int result = REAL(epoll_ctl)(epoll, operation, fd, event);
+    if (result == 0) {
+        note_epoll_change(epoll, operation, fd, event);
+    }
     if (result == 0 && fd == STDIN_FILENO) {
         input_epoll = operation == EPOLL_CTL_DEL ? -1 : epoll;
     }

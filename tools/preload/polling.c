@@ -6,6 +6,8 @@
 #include <sys/epoll.h>
 #include <sys/select.h>
 
+#include "tools/preload/descriptors.h"
+
 /* False, with errno set, if a signal handler has run. */
 static bool await_files(struct pollfd *files, nfds_t count, uint64_t deadline_ns,
                         const sigset_t *mask)
@@ -28,6 +30,7 @@ static int poll_until(struct pollfd *files, nfds_t count, uint64_t deadline_ns,
                       const sigset_t *mask)
 {
     count_poll();
+    fire_timers();
     for (;;) {
         const int ready = REAL(ppoll)(files, count, &(struct timespec){0}, mask);
         if (ready != 0 || deadline_ns <= shared->now_ns) {
@@ -142,15 +145,23 @@ static int epoll_until(int fd, struct epoll_event *events, int most, uint64_t de
                        const sigset_t *mask)
 {
     struct pollfd file = {.fd = fd, .events = POLLIN};
+    const wait_for ready = {.deadline_ns = deadline_ns,
+                            .files = &file,
+                            .file_count = 1,
+                            .event = events,
+                            .signals = true};
     if (fd < 0 || most <= 0) {
         return REAL(epoll_wait)(fd, events, most, 0); /* for its error */
     }
     count_poll();
     for (;;) {
         /* The scheduler looks at the file anyway. Only a look of our own is under the mask. */
-        if (mask != NULL ? poll_until(&file, 1, deadline_ns, mask) < 0
-                         : !await_files(&file, 1, deadline_ns, NULL)) {
+        if (mask != NULL && poll_until(&file, 1, deadline_ns, mask) < 0) {
             return -1;
+        }
+        const wait_end end = mask != NULL ? WAIT_WOKEN : await(ready);
+        if (end == WAIT_GOT_EVENT || end == WAIT_INTERRUPTED) {
+            return end == WAIT_GOT_EVENT ? 1 : fail(EINTR);
         }
         const int count = REAL(epoll_wait)(fd, events, most, 0);
         if (count != 0 || deadline_ns <= shared->now_ns) {

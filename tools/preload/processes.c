@@ -35,6 +35,7 @@ EXPORT pid_t fork(void)
     const int saved = errno;
     cv_link_guest *slot = free_slot();
     slot->attached = true;
+    fire_timers();
     const pid_t child = REAL(fork)();
     if (child > 0) {
         announce(slot, child);

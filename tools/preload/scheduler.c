@@ -19,10 +19,20 @@ static thread *threads; /* in the order of their creation */
 static _Thread_local thread *self;
 static pthread_key_t exit_key;
 static uint64_t tickets;
+static const thread *last_run;
+
+/* Of the thread that ran first in the last turn. Waking it for the next one often saves a switch.
+ */
+static uint32_t usual_door;
 
 bool is_scheduled(void)
 {
     return self != NULL && !self->waiting;
+}
+
+static _Atomic uint32_t *door_of(thread *waiter)
+{
+    return waiter->door != 0 ? &guest->doors[waiter->door] : &waiter->own_door;
 }
 
 /* With a time-out, the kernel reports a signal handler even if it has SA_RESTART. */
@@ -93,7 +103,8 @@ static thread *find_runnable(const thread *last)
     return NULL;
 }
 
-static void pass_time(void)
+/* False if covet has to move time instead. */
+static bool pass_time(void)
 {
     guest->deadline_ns = next_timer_ns();
     guest->watches_files = false;
@@ -103,31 +114,87 @@ static void pass_time(void)
         guest->watches_files |= waiter->wait.file_count > 0;
         guest->awaits_input |= includes_users_input(waiter->wait.files, waiter->wait.file_count);
     }
-    if (guest->deadline_ns != CV_NEVER && guest->deadline_ns <= shared->horizon_ns &&
-        shared->queued == shared->taken) {
-        shared->now_ns = guest->deadline_ns;
-        return;
+    if (guest->deadline_ns == CV_NEVER || guest->deadline_ns > shared->horizon_ns ||
+        shared->queued != shared->taken) {
+        return false;
     }
-    cv_futex_set(&guest->turn, CV_TURN_HOST);
-    park(&guest->turn);
+    shared->now_ns = guest->deadline_ns;
+    return true;
+}
+
+/* The idle tick of most programs, without the kernel: a timer ends a wait in epoll. */
+static thread *wake_for_timer(void)
+{
+    for (thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
+        const wait_for *what = &waiter->wait;
+        if (waiter->end == WAIT_GOES_ON && what->event != NULL &&
+            take_timer_event(what->files[0].fd, what->event)) {
+            waiter->end = WAIT_GOT_EVENT;
+            return waiter;
+        }
+    }
+    return NULL;
+}
+
+/* NULL if the turn must go to covet. `idled`: all threads were waiting, and time may have moved. */
+static thread *choose_next(bool idled)
+{
+    thread *next = NULL;
+    do {
+        next = idled ? wake_for_timer() : NULL;
+        if (next == NULL) {
+            fire_timers();
+            wake_for_files();
+            next = find_runnable(last_run);
+        }
+        idled = true;
+    } while (next == NULL && pass_time());
+    guest->ran |= next != NULL;
+    return next;
+}
+
+static thread *choose_after_covet(void)
+{
     for (thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
         if (waiter->wait.other_process && waiter->end == WAIT_GOES_ON) {
             waiter->end = WAIT_WOKEN;
         }
     }
+    thread *next = choose_next(true);
+    usual_door = next != NULL ? next->door : usual_door;
+    return next;
 }
 
-static thread *choose_next(const thread *last)
+/* The turn comes back at `door`, or to the caller if that is 0. */
+static void yield_to_covet(uint32_t door)
 {
-    for (;;) {
-        fire_timers();
-        wake_for_files();
-        thread *next = find_runnable(last);
+    guest->door = door;
+    cv_futex_set(&guest->turn, CV_TURN_HOST);
+    if (door == 0) {
+        park(&guest->turn);
+    }
+}
+
+/* Returns when the caller is the one to run. */
+static void let_others_run(void)
+{
+    _Atomic uint32_t *door = door_of(self);
+    last_run = self;
+    for (thread *next = choose_next(false); next != self; next = choose_after_covet()) {
+        const uint32_t return_door = usual_door;
+        *door = CV_DOOR_SHUT;
         if (next != NULL) {
-            guest->ran = true;
-            return next;
+            cv_futex_set(door_of(next), CV_DOOR_RUN);
+        } else {
+            yield_to_covet(return_door);
+            if (return_door == 0) {
+                continue;
+            }
         }
-        pass_time();
+        park(door);
+        if (*door == CV_DOOR_RUN) {
+            return;
+        }
     }
 }
 
@@ -140,12 +207,7 @@ wait_end await(wait_for what)
     self->ticket = tickets++;
     self->signalled = false;
     self->waiting = true;
-    thread *next = choose_next(self);
-    if (next != self) {
-        self->may_run = 0;
-        cv_futex_set(&next->may_run, 1);
-        park(&self->may_run);
-    }
+    let_others_run();
     self->waiting = false;
     self->polls = shared->now_ns == began_ns ? self->polls : 0;
     errno = saved;
@@ -198,13 +260,29 @@ static void end_thread(void *value)
     self = NULL;
     *link_to(ended) = ended->next;
     wake(ended, true);
-    thread *next = threads != NULL ? choose_next(ended) : NULL;
+    last_run = ended;
+    usual_door = 0;
+    thread *next = threads != NULL ? choose_next(false) : NULL;
+    while (threads != NULL && next == NULL) {
+        yield_to_covet(0);
+        next = choose_after_covet();
+    }
     if (ended != &first_thread) {
         free(ended);
     }
     if (next != NULL) {
-        cv_futex_set(&next->may_run, 1);
+        cv_futex_set(door_of(next), CV_DOOR_RUN);
     }
+}
+
+void prepare_thread(thread *added)
+{
+    uint32_t taken = 1;
+    for (const thread *other = threads; other != NULL; other = other->next) {
+        taken |= 1U << other->door;
+    }
+    added->door = (uint32_t)__builtin_ctz(~taken) % CV_LINK_DOORS;
+    *door_of(added) = CV_DOOR_SHUT;
 }
 
 void add_thread(thread *added)
@@ -215,7 +293,7 @@ void add_thread(thread *added)
 
 void begin_thread(thread *added)
 {
-    park(&added->may_run);
+    park(door_of(added));
     self = added;
     pthread_setspecific(exit_key, added);
     errno = 0;
@@ -239,7 +317,9 @@ void enter_virtual_time(cv_link_guest *slot)
     self = NULL;
     park(&guest->turn);
     guest->ran = true;
-    first_thread = (thread){.id = pthread_self(), .may_run = 1, .end = WAIT_WOKEN};
+    first_thread = (thread){.id = pthread_self(), .door = 1, .end = WAIT_WOKEN};
+    *door_of(&first_thread) = CV_DOOR_RUN;
+    usual_door = 0;
     threads = &first_thread;
     begin_thread(&first_thread);
 }

@@ -7,6 +7,7 @@
 
 #include <poll.h>
 #include <pthread.h>
+#include <sys/epoll.h>
 
 #include "tools/preload/preload.h"
 
@@ -16,13 +17,15 @@ typedef struct wait_for {
     const void *channel; /* an address that wake() is called with */
     struct pollfd *files;
     nfds_t file_count;
-    bool signals;       /* a signal handler has run in this thread */
-    bool other_process; /* a process has ended or sent a signal, or may have */
+    struct epoll_event *event; /* for a wait on one epoll instance: room for a timer's event */
+    bool signals;              /* a signal handler has run in this thread */
+    bool other_process;        /* a process has ended or sent a signal, or may have */
 } wait_for;
 
 typedef enum wait_end {
     WAIT_GOES_ON,
     WAIT_WOKEN,
+    WAIT_GOT_EVENT,
     WAIT_TIMED_OUT,
     WAIT_INTERRUPTED
 } wait_end;
@@ -32,7 +35,8 @@ typedef struct thread {
     pthread_t id;
     void *(*start)(void *);
     void *argument;
-    _Atomic uint32_t may_run; /* a futex */
+    uint32_t door;             /* its futex among the guest's; 0 if none was left */
+    _Atomic uint32_t own_door; /* its futex otherwise */
     _Atomic bool signalled;
     bool waiting;
     wait_for wait;
@@ -56,7 +60,8 @@ void wake(const void *channel, bool all);
 /* For calls with which a program can poll: one that never waits is made to, so time moves. */
 void count_poll(void);
 
-/* The creator adds a thread, which it has allocated. The thread itself then begins. */
+/* The creator prepares a thread before it starts, and adds it after. The thread itself begins. */
+void prepare_thread(thread *added);
 void add_thread(thread *added);
 void begin_thread(thread *added);
 

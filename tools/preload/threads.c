@@ -21,6 +21,7 @@ EXPORT int pthread_create(pthread_t *id, const pthread_attr_t *attributes, void 
     if (added == NULL) {
         return EAGAIN;
     }
+    prepare_thread(added);
     added->start = start;
     added->argument = argument;
     const int error = REAL(pthread_create)(id, attributes, run_thread, added);

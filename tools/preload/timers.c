@@ -19,21 +19,63 @@ void remove_timer(virtual_timer *timer)
     free(timer);
 }
 
-void fire_timers(void)
+static void expire(virtual_timer *timer)
+{
+    uint64_t expirations = 1;
+    if (timer->interval_ns == 0 || timer->interval_ns == CV_NEVER) {
+        timer->due_ns = CV_NEVER;
+    } else {
+        expirations += (shared->now_ns - timer->due_ns) / timer->interval_ns;
+        timer->due_ns += expirations * timer->interval_ns;
+    }
+    timer->held += expirations;
+}
+
+static void fire_all_but(const virtual_timer *spared)
 {
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
-        if (timer->due_ns > shared->now_ns) {
-            continue;
+        if (timer->due_ns <= shared->now_ns) {
+            expire(timer);
         }
-        uint64_t expirations = 1;
-        if (timer->interval_ns == 0 || timer->interval_ns == CV_NEVER) {
-            timer->due_ns = CV_NEVER;
-        } else {
-            expirations += (shared->now_ns - timer->due_ns) / timer->interval_ns;
-            timer->due_ns += expirations * timer->interval_ns;
+        if (timer->held > 0 && timer != spared) {
+            syscall(SYS_write, timer->fd, &timer->held, sizeof timer->held);
+            timer->held = 0;
+            timer->unread = true;
         }
-        syscall(SYS_write, timer->fd, &expirations, sizeof expirations);
-        timer->unread = true;
+    }
+}
+
+void fire_timers(void)
+{
+    fire_all_but(NULL);
+}
+
+bool take_timer_event(int epoll, struct epoll_event *event)
+{
+    for (const virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
+        if (timer->epoll == epoll && timer->due_ns <= shared->now_ns && !timer->unread) {
+            *event = (struct epoll_event){.events = EPOLLIN, .data = timer->epoll_data};
+            fire_all_but(timer);
+            return true;
+        }
+    }
+    return false;
+}
+
+void note_epoll_change(int epoll, int operation, int fd, const struct epoll_event *event)
+{
+    virtual_timer *timer = descriptor_of(fd).timer;
+    if (timer != NULL) {
+        const bool plain = operation != EPOLL_CTL_DEL && event->events == EPOLLIN;
+        timer->epoll = plain ? epoll : -1;
+        timer->epoll_data = plain ? event->data : (epoll_data_t){0};
+    }
+}
+
+void forget_epoll(int fd)
+{
+    for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
+        timer->epoll = timer->epoll == fd ? -1 : timer->epoll;
     }
 }
 
@@ -50,6 +92,7 @@ void disarm_timers(void)
 {
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
         timer->due_ns = CV_NEVER;
+        timer->held = 0;
         timer->unread = false;
     }
 }
@@ -72,7 +115,7 @@ EXPORT int timerfd_create(clockid_t clock, int flags)
         free(timer);
         return -1;
     }
-    *timer = (virtual_timer){.next = timers, .fd = fd, .due_ns = CV_NEVER};
+    *timer = (virtual_timer){.next = timers, .fd = fd, .epoll = -1, .due_ns = CV_NEVER};
     timers = timer;
     return fd;
 }
@@ -113,6 +156,7 @@ EXPORT int timerfd_settime(int fd, int flags, const struct itimerspec *setting,
     if (old != NULL) {
         timerfd_gettime(fd, old);
     }
+    timer->held = 0;
     if (timer->unread) {
         drop_expirations(fd);
         timer->unread = false;

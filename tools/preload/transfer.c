@@ -1,4 +1,5 @@
 /* Reading and writing in all their forms. A read of any descriptor waits in virtual time. */
+#include <string.h>
 #include <sys/eventfd.h>
 #include <sys/uio.h>
 
@@ -95,6 +96,9 @@ EXPORT int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags,
 static bool await_reading(int fd)
 {
     virtual_timer *timer = descriptor_of(fd).timer;
+    if (timer != NULL) {
+        fire_timers();
+    }
     const bool ready = (timer != NULL && timer->unread) || await_ready(fd, POLLIN, 0);
     timer = descriptor_of(fd).timer; /* another thread may have closed it meanwhile */
     if (ready && timer != NULL) {
@@ -107,6 +111,12 @@ EXPORT ssize_t read(int fd, void *buffer, size_t size)
 {
     if (is_can(fd)) {
         return recv(fd, buffer, size, 0);
+    }
+    virtual_timer *timer = descriptor_of(fd).timer;
+    if (timer != NULL && timer->held > 0 && size >= sizeof timer->held) {
+        memcpy(buffer, &timer->held, sizeof timer->held);
+        timer->held = 0;
+        return sizeof timer->held;
     }
     return size == 0 || await_reading(fd) ? REAL(read)(fd, buffer, size) : -1;
 }

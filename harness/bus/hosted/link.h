@@ -31,8 +31,9 @@
 #define CV_LINK_REALTIME_NS (UINT64_C(1704067200) * CV_SECOND)
 
 enum {
-    CV_LINK_VERSION = 3,
+    CV_LINK_VERSION = 4,
     CV_LINK_GUESTS = 64,
+    CV_LINK_DOORS = 16,
     CV_LINK_SOCKETS = 128,
     CV_LINK_FILTERS = 512, /* the kernel's CAN_RAW_FILTER_MAX */
     CV_LINK_OUTBOX = 256,
@@ -48,6 +49,13 @@ typedef enum cv_link_turn {
     CV_TURN_LEAVING /* still the guest's, which is about to exit */
 } cv_link_turn;
 
+/* What a waiting thread is woken for. */
+typedef enum cv_link_door {
+    CV_DOOR_SHUT,
+    CV_DOOR_RUN,
+    CV_DOOR_CHOOSE /* its process has the turn again, and it is to choose who runs */
+} cv_link_door;
+
 typedef struct cv_link_guest {
     _Atomic uint32_t turn; /* a futex */
     _Atomic pid_t pid;     /* 0 in a free slot */
@@ -57,6 +65,8 @@ typedef struct cv_link_guest {
     bool watches_files;    /* so a frame or another process can wake it */
     bool awaits_input;     /* one of those files is covet's standard input */
     uint64_t deadline_ns;
+    uint32_t door; /* at which covet gives it the turn; 0: it waits on `turn` itself */
+    _Atomic uint32_t doors[CV_LINK_DOORS]; /* futexes, one a thread */
 } cv_link_guest;
 
 /* A CAN socket is a connection to covet. Its first message is the index of these settings. */

@@ -107,13 +107,24 @@ static bool can_wake(const cv_link *link)
     return cv_turns_deadline_ns(link) != CV_NEVER;
 }
 
+static void give_turn(cv_link_guest *guest)
+{
+    const uint32_t door = guest->door % CV_LINK_DOORS;
+    if (door == 0) {
+        cv_futex_set(&guest->turn, CV_TURN_GUEST);
+    } else {
+        guest->turn = CV_TURN_GUEST;
+        cv_futex_set(&guest->doors[door], CV_DOOR_CHOOSE);
+    }
+}
+
 cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_ms)
 {
     for (cv_link_guest *guest; (guest = next_due(link)) != NULL;) {
         link->horizon_ns = horizon_of(link, guest, horizon_ns);
         guest->stale = false;
         guest->ran = false;
-        cv_futex_set(&guest->turn, CV_TURN_GUEST);
+        give_turn(guest);
         const cv_turns_outcome outcome = await_return(link, guest, hang_ms);
         if (link->refused[0] != '\0') {
             return CV_TURNS_REFUSED;

@@ -24,6 +24,13 @@ typedef struct {
     uint8_t count;
 } state;
 
+static void require(int condition)
+{
+    if (!condition) {
+        abort();
+    }
+}
+
 static int open_can(void)
 {
     const int fd = socket(PF_CAN, SOCK_RAW, CAN_RAW);
@@ -82,6 +89,57 @@ static void waits(state *s)
     say(s->can, 6, read(copy, &ticks, sizeof ticks) > 0 ? (uint8_t)ticks : 0);
 }
 
+/* A tick that epoll has reported stays until it is read, and goes with its registration. */
+static void ticks(state *s)
+{
+    const int timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK);
+    int epoll = epoll_create1(0);
+    struct epoll_event event = {.events = EPOLLIN, .data.u32 = 42};
+    epoll_ctl(epoll, EPOLL_CTL_ADD, timer, &event);
+    timerfd_settime(timer, 0, &(struct itimerspec){{0, 10000000}, {0, 10000000}}, NULL);
+    uint64_t count = 0;
+    for (int round = 0; round < 3; round++) {
+        event.data.u32 = 0;
+        require(epoll_wait(epoll, &event, 1, -1) == 1 && event.data.u32 == 42);
+        require(round != 1 || epoll_wait(epoll, &event, 1, 0) == 1);
+        require(round != 2 || poll(&(struct pollfd){timer, POLLIN, 0}, 1, 0) == 1);
+        require(read(timer, &count, sizeof count) == sizeof count && count == 1);
+        require(read(timer, &count, sizeof count) < 0 && errno == EAGAIN);
+    }
+    epoll_ctl(epoll, EPOLL_CTL_DEL, timer, NULL);
+    require(epoll_wait(epoll, &event, 1, 15) == 0 && read(timer, &count, sizeof count) > 0);
+    epoll_ctl(epoll, EPOLL_CTL_ADD, timer, &event);
+    close(epoll);
+    epoll = epoll_create1(0);
+    say(s->can, 1, (uint8_t)epoll_wait(epoll, &event, 1, 15));
+}
+
+static void *answer_once(void *context)
+{
+    const state *s = context;
+    const int can = open_can();
+    struct can_frame frame;
+    setsockopt(can, SOL_CAN_RAW, CAN_RAW_FILTER, &(struct can_filter){0x604, 0x7FF},
+               sizeof(struct can_filter));
+    require(read(can, &frame, sizeof frame) > 0);
+    say(s->can, 0x584, frame.data[0]);
+    return NULL;
+}
+
+static void crowds(state *s)
+{
+    pthread_t ids[20];
+    for (int round = 0; round < 2; round++) {
+        for (size_t i = 0; i < 20; i++) {
+            pthread_create(&ids[i], NULL, answer_once, s);
+        }
+        say(s->can, 0x704, 0);
+        for (size_t i = 0; i < 20; i++) {
+            pthread_join(ids[i], NULL);
+        }
+    }
+}
+
 static void *count_slowly(void *context)
 {
     state *s = context;
@@ -137,21 +195,14 @@ static int open_bcm(void)
 }
 
 /* Appends frames for 020h that count up from `byte`. Gives 0 or the errno. */
-static int command(int fd, struct bcm_msg_head head, uint8_t byte)
+static int command(int fd, struct bcm_msg_head *head, uint8_t byte)
 {
     struct can_frame frames[3];
     for (uint8_t i = 0; i < 3; i++) {
         frames[i] = (struct can_frame){.can_id = 0x20, .can_dlc = 1, .data = {(uint8_t)(byte + i)}};
     }
-    const struct iovec parts[] = {{&head, sizeof head}, {frames, head.nframes * CAN_MTU}};
-    return writev(fd, parts, 2) == (ssize_t)(sizeof head + parts[1].iov_len) ? 0 : errno;
-}
-
-static void require(int condition)
-{
-    if (!condition) {
-        abort();
-    }
+    const struct iovec parts[] = {{head, sizeof *head}, {frames, head->nframes * CAN_MTU}};
+    return writev(fd, parts, 2) == (ssize_t)(sizeof *head + parts[1].iov_len) ? 0 : errno;
 }
 
 static void broadcasts(state *s)
@@ -159,25 +210,25 @@ static void broadcasts(state *s)
     const int fd = open_bcm();
     struct bcm_msg_head head = {
         TX_SETUP, SETTIMER | STARTTIMER | TX_COUNTEVT, 3, {0, 10000}, {0, 100000}, 7, 2};
-    require(command(fd, (struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == EINVAL);
-    require(command(fd, head, 1) == 0);
+    require(command(fd, &(struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == EINVAL);
+    require(command(fd, &head, 1) == 0);
     require(read(fd, &head, sizeof head) == sizeof head && head.opcode == TX_EXPIRED);
-    require(command(fd, (struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == 0);
+    require(command(fd, &(struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == 0);
     require(recv(fd, &head, sizeof head, MSG_DONTWAIT) == sizeof head);
     require(head.opcode == TX_STATUS && head.count == 0 && head.nframes == 2);
     usleep(150000);
     head =
         (struct bcm_msg_head){.opcode = TX_SETUP, .flags = TX_CP_CAN_ID, .can_id = 7, .nframes = 3};
-    require(command(fd, head, 5) == E2BIG);
+    require(command(fd, &head, 5) == E2BIG);
     head.nframes = 1;
-    require(command(fd, head, 5) == 0);
+    require(command(fd, &head, 5) == 0);
     usleep(100000);
-    require(command(fd, (struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == 0);
-    require(command(fd, (struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == EINVAL);
+    require(command(fd, &(struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == 0);
+    require(command(fd, &(struct bcm_msg_head){.opcode = TX_DELETE, .can_id = 7}, 0) == EINVAL);
     usleep(100000);
-    require(command(fd, (struct bcm_msg_head){.opcode = TX_SEND, .nframes = 1}, 8) == 0);
+    require(command(fd, &(struct bcm_msg_head){.opcode = TX_SEND, .nframes = 1}, 8) == 0);
     head = (struct bcm_msg_head){TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 10000}, 7, 1};
-    require(command(fd, head, 9) == 0);
+    require(command(fd, &head, 9) == 0);
     close(fd);
     usleep(100000);
     say(s->can, 1, 0);
@@ -185,8 +236,8 @@ static void broadcasts(state *s)
 
 static void beats(state *s)
 {
-    const struct bcm_msg_head head = {TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 50000}, 7, 2};
-    require(s->can >= 0 && command(open_bcm(), head, 1) == 0);
+    struct bcm_msg_head head = {TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 50000}, 7, 2};
+    require(s->can >= 0 && command(open_bcm(), &head, 1) == 0);
     pause();
 }
 
@@ -196,7 +247,7 @@ static void overasks(state *s)
     setsockopt(s->can, SOL_CAN_RAW, CAN_RAW_FD_FRAMES, &(int){1}, sizeof(int));
     require(write(s->can, &frame, sizeof frame) < 0 && write(s->can, &frame, sizeof frame) < 0);
     require(socket(PF_CAN, SOCK_DGRAM, CAN_ISOTP) < 0);
-    require(command(open_bcm(), (struct bcm_msg_head){.opcode = RX_SETUP}, 0) == EOPNOTSUPP);
+    require(command(open_bcm(), &(struct bcm_msg_head){.opcode = RX_SETUP}, 0) == EOPNOTSUPP);
     require(setsockopt(s->can, SOL_CAN_RAW, 99, &(int){1}, sizeof(int)) < 0);
     require(ioctl(s->can, SIOCGIFTXQLEN, &(struct ifreq){0}) < 0);
     node(s);
@@ -238,12 +289,11 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*play)(state *);
-    } roles[] = {{"node", node},       {"waits", waits},
-                 {"threads", threads}, {"loopback", loopback},
-                 {"polls", polls},     {"crashes", crashes},
-                 {"spins", spins},     {"deadlocks", deadlocks},
-                 {"alarms", alarms},   {"broadcasts", broadcasts},
-                 {"beats", beats},     {"overasks", overasks}};
+    } roles[] = {{"node", node},         {"waits", waits},         {"threads", threads},
+                 {"loopback", loopback}, {"polls", polls},         {"crashes", crashes},
+                 {"spins", spins},       {"deadlocks", deadlocks}, {"alarms", alarms},
+                 {"ticks", ticks},       {"crowds", crowds},       {"broadcasts", broadcasts},
+                 {"beats", beats},       {"overasks", overasks}};
     state s = {open_can(), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
     for (size_t i = 0; argc == 2 && i < sizeof roles / sizeof roles[0]; i++) {
         if (strcmp(argv[1], roles[i].name) == 0) {
