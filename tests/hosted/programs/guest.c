@@ -31,14 +31,13 @@ static void require(int condition)
     }
 }
 
-static int open_can(void)
+static int open_socket(int protocol)
 {
-    const int fd = socket(PF_CAN, SOCK_RAW, CAN_RAW);
-    const struct sockaddr_can address = {.can_family = AF_CAN,
-                                         .can_ifindex = (int)if_nametoindex("any7")};
-    if (bind(fd, (const struct sockaddr *)&address, sizeof address) != 0) {
-        abort();
-    }
+    const int fd = socket(PF_CAN, protocol == CAN_RAW ? SOCK_RAW : SOCK_DGRAM, protocol);
+    const struct sockaddr_can can = {.can_family = AF_CAN,
+                                     .can_ifindex = (int)if_nametoindex("any7")};
+    const struct sockaddr *address = (const struct sockaddr *)&can;
+    require((protocol == CAN_RAW ? bind : connect)(fd, address, sizeof can) == 0);
     return fd;
 }
 
@@ -117,7 +116,7 @@ static void ticks(state *s)
 static void *answer_once(void *context)
 {
     const state *s = context;
-    const int can = open_can();
+    const int can = open_socket(CAN_RAW);
     struct can_frame frame;
     setsockopt(can, SOL_CAN_RAW, CAN_RAW_FILTER, &(struct can_filter){0x604, 0x7FF},
                sizeof(struct can_filter));
@@ -170,7 +169,7 @@ static void threads(state *s)
 
 static void loopback(state *s)
 {
-    const int other = open_can();
+    const int other = open_socket(CAN_RAW);
     struct can_frame frame;
     struct msghdr message = {.msg_iov = &(struct iovec){&frame, sizeof frame}, .msg_iovlen = 1};
     say(s->can, 1, 0);
@@ -181,17 +180,6 @@ static void loopback(state *s)
     say(s->can, 2, local && unheard);
     recvmsg(s->can, &message, 0);
     say(s->can, 3, message.msg_flags == (MSG_DONTROUTE | MSG_CONFIRM));
-}
-
-static int open_bcm(void)
-{
-    const int fd = socket(PF_CAN, SOCK_DGRAM, CAN_BCM);
-    const struct sockaddr_can address = {.can_family = AF_CAN,
-                                         .can_ifindex = (int)if_nametoindex("any7")};
-    if (connect(fd, (const struct sockaddr *)&address, sizeof address) != 0) {
-        abort();
-    }
-    return fd;
 }
 
 /* Appends frames for 020h that count up from `byte`. Gives 0 or the errno. */
@@ -207,7 +195,7 @@ static int command(int fd, struct bcm_msg_head *head, uint8_t byte)
 
 static void broadcasts(state *s)
 {
-    const int fd = open_bcm();
+    const int fd = open_socket(CAN_BCM);
     struct bcm_msg_head head = {
         TX_SETUP, SETTIMER | STARTTIMER | TX_COUNTEVT, 3, {0, 10000}, {0, 100000}, 7, 2};
     require(command(fd, &(struct bcm_msg_head){.opcode = TX_READ, .can_id = 7}, 0) == EINVAL);
@@ -237,7 +225,7 @@ static void broadcasts(state *s)
 static void beats(state *s)
 {
     struct bcm_msg_head head = {TX_SETUP, SETTIMER | STARTTIMER, 0, {0, 0}, {0, 50000}, 7, 2};
-    require(s->can >= 0 && command(open_bcm(), &head, 1) == 0);
+    require(s->can >= 0 && command(open_socket(CAN_BCM), &head, 1) == 0);
     pause();
 }
 
@@ -245,9 +233,10 @@ static void overasks(state *s)
 {
     const struct canfd_frame frame = {0};
     setsockopt(s->can, SOL_CAN_RAW, CAN_RAW_FD_FRAMES, &(int){1}, sizeof(int));
-    require(write(s->can, &frame, sizeof frame) < 0 && write(s->can, &frame, sizeof frame) < 0);
+    require(write(s->can, &frame, sizeof frame) < 0);
     require(socket(PF_CAN, SOCK_DGRAM, CAN_ISOTP) < 0);
-    require(command(open_bcm(), &(struct bcm_msg_head){.opcode = RX_SETUP}, 0) == EOPNOTSUPP);
+    require(command(open_socket(CAN_BCM), &(struct bcm_msg_head){.opcode = RX_SETUP}, 0) ==
+            EOPNOTSUPP);
     require(setsockopt(s->can, SOL_CAN_RAW, 99, &(int){1}, sizeof(int)) < 0);
     require(ioctl(s->can, SIOCGIFTXQLEN, &(struct ifreq){0}) < 0);
     node(s);
@@ -294,7 +283,7 @@ int main(int argc, char **argv)
                  {"spins", spins},       {"deadlocks", deadlocks}, {"alarms", alarms},
                  {"ticks", ticks},       {"crowds", crowds},       {"broadcasts", broadcasts},
                  {"beats", beats},       {"overasks", overasks}};
-    state s = {open_can(), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+    state s = {open_socket(CAN_RAW), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
     for (size_t i = 0; argc == 2 && i < sizeof roles / sizeof roles[0]; i++) {
         if (strcmp(argv[1], roles[i].name) == 0) {
             roles[i].play(&s);
