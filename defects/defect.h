@@ -7,6 +7,7 @@
 
 #include <covet/node.h>
 
+#include "harness/base/text.h"
 #include "harness/device/address.h"
 
 typedef struct cv_faulty cv_faulty;
@@ -34,6 +35,9 @@ typedef struct cv_defect {
 
     /* Runs at the time set with cv_faulty_alarm(). */
     void (*alarm)(cv_faulty *node);
+
+    /* Changes the EDS that the node hands over. */
+    void (*describes)(cv_text *eds);
 
     unsigned clock_percent; /* how fast the node's clock runs; 0 is 100 */
 } cv_defect;

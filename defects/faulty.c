@@ -1,5 +1,6 @@
 #include "defects/faulty.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -276,8 +277,18 @@ static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
 
 static size_t describe(void *context, char *text, size_t capacity)
 {
-    const cv_node *sound = &((cv_faulty *)context)->wrapping->sound;
-    return sound->describe(sound->context, text, capacity);
+    const struct cv_wrapping *w = ((cv_faulty *)context)->wrapping;
+    if (w->defect->describes == NULL) {
+        return w->sound.describe(w->sound.context, text, capacity);
+    }
+    cv_text eds = {.length = w->sound.describe(w->sound.context, NULL, 0)};
+    eds.capacity = eds.length + 1;
+    eds.data = cv_alloc(eds.capacity, 1);
+    w->sound.describe(w->sound.context, eds.data, eds.capacity);
+    w->defect->describes(&eds);
+    const int length = snprintf(text, capacity, "%s", cv_text_string(&eds));
+    cv_text_free(&eds);
+    return (size_t)length;
 }
 
 static bool set_input(void *context, uint16_t index, uint8_t sub, uint64_t value, uint64_t now_ns)

@@ -1,0 +1,36 @@
+/* The flaws that were found in the description itself. */
+#include "suites/shared/offenders.h"
+
+static cv_offenders findings(cv_test *t, bool errors)
+{
+    cv_need_description(t);
+    const cv_dictionary *dictionary = cv_dictionary_of(t);
+    cv_offenders found = {0};
+    for (size_t i = 0; i < dictionary->finding_count; i++) {
+        const cv_finding *it = &dictionary->findings[i];
+        if (it->is_error == errors) {
+            cv_offend(t, &found, cv_say(t, "line %u: %s [%s]", it->line, it->message, it->rule));
+        }
+    }
+    return found;
+}
+
+static void no_errors(cv_test *t)
+{
+    const cv_offenders errors = findings(t, true);
+    cv_fail_on(t, &errors, "the description has errors, which are no fault of the node");
+}
+
+static void no_warnings(cv_test *t)
+{
+    const cv_offenders warnings = findings(t, false);
+    cv_warn_on(t, &warnings, "the description has flaws to which other tools may object");
+}
+
+static const cv_check checks[] = {
+    {"eds.no-errors", no_errors, "The description has no errors", "CiA 306", "EDS checker"},
+    {"eds.no-warnings", no_warnings, "The description has nothing that draws a warning", "CiA 306",
+     "EDS checker"},
+};
+
+CV_CHECKS(eds_findings, checks);
