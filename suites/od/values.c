@@ -44,11 +44,11 @@ static bool is_comparable(const cv_test *t, const cv_entry *entry)
              cv_od_is_of_io_profile(t, index)));
 }
 
-/* Nodes pad text to the size of its buffer, and a description cannot end a value in blanks. */
+/* Nodes pad a string to the size of its buffer, and a description cannot end text in blanks. */
 static size_t unpadded(const cv_entry *entry, const uint8_t *bytes, size_t size)
 {
     const bool is_text = cv_type_of(entry->type)->kind == CV_KIND_TEXT;
-    while (is_text && size > 0 && (bytes[size - 1] == 0 || bytes[size - 1] == ' ')) {
+    while (size > 0 && (bytes[size - 1] == 0 || (is_text && bytes[size - 1] == ' '))) {
         size--;
     }
     return size;
@@ -142,11 +142,12 @@ static bool compare(cv_test *t, comparison *c, const cv_entry *entry)
         const bool awaits_master =
             entry->value.present && cv_entry_writable(entry) &&
             (!entry->default_value.present || holds(entry, reply, &entry->default_value));
-        cv_offend_at(
-            t, awaits_master ? &c->unconfigured : list_for(c, entry, reply.value ^ expected->number),
-            entry->address,
-            cv_say(t, "is %s, described as %s", shown(t, entry, &observed),
-                   shown(t, entry, expected)));
+        cv_offend_at(t,
+                     awaits_master ? &c->unconfigured
+                                   : list_for(c, entry, reply.value ^ expected->number),
+                     entry->address,
+                     cv_say(t, "is %s, described as %s", shown(t, entry, &observed),
+                            shown(t, entry, expected)));
     }
     return true;
 }
