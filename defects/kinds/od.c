@@ -1,5 +1,6 @@
 /* A dictionary that is not what CiA 301 or the node's description says. */
 #include "defects/faulty.h"
+#include "harness/device/dictionary.h"
 
 static void refuse(const cv_faulty *node, cv_frame *answer, uint32_t code)
 {
@@ -47,11 +48,11 @@ static bool count_one_short(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
-static bool call_all_arrays(cv_faulty *node, cv_frame *frame)
+static bool call_all_records(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
         cv_sub_of(cv_sdo_frame_address(frame)) == 0xFF) {
-        frame->data[4] = 8;
+        frame->data[4] = CV_OBJECT_RECORD;
     }
     return true;
 }
@@ -97,8 +98,8 @@ static const cv_defect defects[] = {
      "od.length-matches-type", .outbound = widen_counts},
     {"od-count-one-short", "1018h counts three sub-indices and has four",
      "od.sub-index-0-is-highest,od.defaults-match", .outbound = count_one_short},
-    {"od-records-called-arrays", "Sub-index FFh calls every object an array",
-     "od.sub-index-ff-matches", "cia401", .outbound = call_all_arrays},
+    {"od-arrays-called-records", "Sub-index FFh calls every object a record",
+     "od.sub-index-ff-matches", "cia401", .outbound = call_all_records},
     {"od-another-product", "The product code is not the described one",
      "od.identity-matches,od.defaults-match", .outbound = be_another_product},
     {"od-inputs-writable", "Writes to the profile's read-only entries are confirmed",

@@ -1,0 +1,257 @@
+/* Further SDO servers (1201h to 127Fh), and the parameters of SDO clients (1280h to 12FFh). */
+#include <inttypes.h>
+
+#include "suites/shared/sdo.h"
+#include "suites/shared/store.h"
+
+enum {
+    REQUEST_SUB = 1,
+    ANSWER_SUB = 2,
+    PEER_SUB = 3,
+    CLIENTS_END = 0x1300
+};
+
+typedef struct {
+    uint16_t index;
+    uint32_t request; /* COB-IDs */
+    uint32_t answer;
+} channel;
+
+static bool heads_server(const cv_test *t, const cv_entry *entry)
+{
+    const uint16_t index = cv_index_of(entry->address);
+    return index > CV_INDEX_SDO_SERVER && index < CV_INDEX_SDO_CLIENT &&
+           cv_sub_of(entry->address) == REQUEST_SUB && cv_has(t, CV_AT(index, ANSWER_SUB));
+}
+
+static bool heads_client(const cv_test *t, const cv_entry *entry)
+{
+    const uint16_t index = cv_index_of(entry->address);
+    return index >= CV_INDEX_SDO_CLIENT && index < CLIENTS_END &&
+           cv_sub_of(entry->address) == REQUEST_SUB && cv_has(t, CV_AT(index, ANSWER_SUB));
+}
+
+static void for_each_server(cv_test *t, cv_entry_piece *piece)
+{
+    cv_for_each_entry(t, cv_select(t, heads_server, 0), piece,
+                      "the node has one SDO server: its description lacks 1201h to 127Fh");
+}
+
+static cv_entries need_clients(cv_test *t)
+{
+    const cv_entries clients = cv_select(t, heads_client, 0);
+    if (clients.count == 0) {
+        cv_skip(t, "the node has no SDO client: its description lacks 1280h to 12FFh");
+    }
+    return clients;
+}
+
+static channel channel_at(cv_test *t, const cv_entry *head)
+{
+    channel found = {.index = cv_index_of(head->address)};
+    found.request = (uint32_t)cv_get(t, CV_AT(found.index, REQUEST_SUB));
+    found.answer = (uint32_t)cv_get(t, CV_AT(found.index, ANSWER_SUB));
+    return found;
+}
+
+static bool is_open(channel it)
+{
+    return ((it.request | it.answer) & CV_COB_ID_INVALID) == 0;
+}
+
+static void close_channel(cv_test *t, channel it)
+{
+    cv_set(t, CV_AT(it.index, REQUEST_SUB), it.request | CV_COB_ID_INVALID);
+    cv_set(t, CV_AT(it.index, ANSWER_SUB), it.answer | CV_COB_ID_INVALID);
+}
+
+/* An identifier may change only while it is not valid. */
+static channel move_channel(cv_test *t, channel old)
+{
+    channel moved = {.index = old.index};
+    moved.request = cv_free_id(t);
+    moved.answer = cv_free_id(t);
+    close_channel(t, old);
+    cv_set(t, CV_AT(old.index, REQUEST_SUB), moved.request);
+    cv_set(t, CV_AT(old.index, ANSWER_SUB), moved.answer);
+    return moved;
+}
+
+static void judge_parameters(cv_test *t, const cv_entry *head)
+{
+    const channel it = channel_at(t, head);
+    const uint32_t request = it.request & CV_ID_MASK;
+    const uint32_t answer = it.answer & CV_ID_MASK;
+    const uint64_t client = cv_get_or(t, CV_AT(it.index, PEER_SUB), 0);
+    if (client > CV_HIGHEST_NODE_ID) {
+        cv_warn(t, "the client's node-ID is %" PRIu64 ", which no node can have", client);
+    }
+    if (!is_open(it) || ((it.request | it.answer) & CV_COB_ID_EXTENDED) != 0) {
+        return;
+    }
+    if (request == answer || request == cv_sdo_request_id(t) || answer == cv_sdo_answer_id(t)) {
+        cv_fail(t,
+                "the channel is valid on %03Xh and %03Xh, which collide with each other or with "
+                "the default channel",
+                request, answer);
+    }
+    if (cv_id_is_restricted(request) || cv_id_is_restricted(answer)) {
+        cv_warn(t, "the channel is valid on %03Xh and %03Xh, of which CiA 301 restricts the use",
+                request, answer);
+    }
+}
+
+static void further_server_parameters(cv_test *t)
+{
+    for_each_server(t, judge_parameters);
+}
+
+static cv_frame device_type_request(channel it)
+{
+    return cv_sdo_frame(it.request & CV_ID_MASK, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0);
+}
+
+/* The default channel must stay silent meanwhile. */
+static void expect_serves(cv_test *t, channel it)
+{
+    const cv_seen start = cv_now(t);
+    cv_sdo *sdo = cv_temporary(t, 1, sizeof *sdo);
+    *sdo = cv_sdo_upload(it.request & CV_ID_MASK, CV_DEVICE_TYPE);
+    cv_seen answer = {.found = true};
+    while (sdo->status == CV_SDO_BUSY && answer.found) {
+        answer = cv_next(t, cv_send(t, sdo->request), it.answer & CV_ID_MASK,
+                         cv_sdo_timeout_ns(t, CV_DEVICE_TYPE));
+        if (answer.found) {
+            cv_sdo_take_answer(sdo, &answer.frame);
+        }
+    }
+    const size_t size = sdo->data.length;
+    const uint64_t value = cv_get_le(cv_keep(t, cv_text_take(&sdo->data)), size);
+    if (sdo->status != CV_SDO_DONE) {
+        cv_mismatch(t, "a read of 1000h over the further channel fails",
+                    cv_say(t, "data on %03Xh", it.answer & CV_ID_MASK),
+                    answer.found ? cv_frame_text(t, &answer.frame) : "no answer", NULL);
+    }
+    cv_expect_hex(t, "value of 1000h:00 on the further channel", value,
+                  cv_identity_of(t)->device_type);
+    cv_expect_equal(t, "number of answers on the default channel",
+                    cv_count(t, start, cv_sdo_answer_id(t)), 0);
+}
+
+static void expect_deaf(cv_test *t, channel it, const char *what)
+{
+    cv_expect_silence(t, cv_send(t, device_type_request(it)), it.answer & CV_ID_MASK,
+                      5 * cv_settle_ns(t), what);
+}
+
+static void serve_beside_upload(cv_test *t, void *context)
+{
+    const cv_reply alone = cv_need_segmented_upload(t, 1);
+    const cv_seen opened = cv_open_upload(t, alone.address);
+    expect_serves(t, *(const channel *)context);
+    const cv_reply beside = cv_continue_upload(t, alone.address, opened);
+    if (beside.status != CV_SDO_DONE || beside.size != alone.size) {
+        cv_mismatch(t, "a read over the further channel disturbs an upload on the default one",
+                    cv_say(t, "the %zu bytes of %s", alone.size, cv_name_of(t, alone.address)),
+                    beside.status == CV_SDO_DONE ? cv_say(t, "%zu bytes", beside.size)
+                                                 : cv_reply_text(t, beside),
+                    NULL);
+    }
+}
+
+static void serve(cv_test *t, const cv_entry *head)
+{
+    channel it = channel_at(t, head);
+    const bool configurable = cv_can_write(t, head->address);
+    if (configurable) {
+        it = move_channel(t, it);
+    } else if (!is_open(it) || ((it.request | it.answer) & CV_COB_ID_EXTENDED) != 0) {
+        cv_skip(t, "%04Xh is read-only, and not valid on 11-bit identifiers", it.index);
+    }
+    expect_serves(t, it);
+    const char *obstacle = cv_try_or_skip(t, serve_beside_upload, &it);
+    if (obstacle != NULL) {
+        cv_note(t, "two transfers at once are not tried: %s", obstacle);
+    }
+    if (configurable) {
+        close_channel(t, it);
+        expect_deaf(t, it, "answer on a channel that is not valid");
+    }
+}
+
+static void further_server_serves(cv_test *t)
+{
+    for_each_server(t, serve);
+}
+
+/* Returns the channel as it was before the reset. */
+static channel expect_reset(cv_test *t, const cv_entry *head)
+{
+    if (cv_stores_autonomously(t)) {
+        cv_skip(t, "the node stores its parameters by itself, so a reset keeps them");
+    }
+    const channel before = channel_at(t, head);
+    const channel moved = move_channel(t, before);
+    cv_reset_communication(t);
+    cv_expect_value(t, CV_AT(before.index, REQUEST_SUB), before.request,
+                    "after reset communication");
+    cv_expect_value(t, CV_AT(before.index, ANSWER_SUB), before.answer, "after reset communication");
+    return moved;
+}
+
+static void reset_server(cv_test *t, const cv_entry *head)
+{
+    expect_deaf(t, expect_reset(t, head), "answer on the identifiers from before the reset");
+}
+
+static void further_server_reset(cv_test *t)
+{
+    for_each_server(t, reset_server);
+}
+
+static void reset_client(cv_test *t, const cv_entry *head)
+{
+    expect_reset(t, head);
+}
+
+/* A manager may have 128 clients, and each costs a reset. */
+static void client_parameters_reset(cv_test *t)
+{
+    cv_entries clients = need_clients(t);
+    if (clients.count > 2 && !cv_is_exhaustive(t)) {
+        clients.items[1] = clients.items[clients.count - 1];
+        clients.count = 2;
+    }
+    cv_for_each_entry(t, clients, reset_client, "");
+}
+
+static void client_parameters_stored(cv_test *t)
+{
+    const cv_entry *head = need_clients(t).items[0];
+    const cv_store *store = cv_need_communication_store(t);
+    const channel before = channel_at(t, head);
+    const channel moved = move_channel(t, before);
+    cv_store_and_reset(t, store);
+    cv_reset_communication(t);
+    cv_came_back(t, CV_AT(moved.index, REQUEST_SUB), moved.request, before.request);
+    cv_came_back(t, CV_AT(moved.index, ANSWER_SUB), moved.answer, before.answer);
+}
+
+#define SERVERS "CiA 301, objects 1200h to 127Fh"
+#define CLIENTS "CiA 301, objects 1280h to 12FFh"
+
+static const cv_check checks[] = {
+    {"sdo.further-server-parameters", further_server_parameters,
+     "A further SDO server is not valid, or has identifiers of its own", SERVERS, "SDO 28"},
+    {"sdo.further-server-serves", further_server_serves,
+     "A further SDO server works beside the default one, and only while it is valid", SERVERS,
+     NULL},
+    {"sdo.further-server-reset", further_server_reset,
+     "Reset communication gives a further SDO server its power-on identifiers", SERVERS, "SDO 29"},
+    {"sdo.client-parameters-reset", client_parameters_reset,
+     "Reset communication gives an SDO client its power-on identifiers", CLIENTS, "SDO 30"},
+    {"sdo.client-parameters-stored", client_parameters_stored,
+     "An SDO client's stored identifiers outlast a reset", CLIENTS, "SDO 30"},
+};
+
+CV_CHECKS(sdo_channels, checks);
