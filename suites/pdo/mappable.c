@@ -1,0 +1,197 @@
+/* Which entries go into a PDO, against what the description says of them. */
+#include "suites/shared/pdo_group.h"
+
+enum {
+    SAMPLE = 16 /* of the entries that must be refused */
+};
+
+static const cv_refusal not_mappable = {
+    .specific = {CV_ABORT_NOT_MAPPABLE, CV_ABORT_NO_OBJECT},
+    .vaguer = {CV_ABORT_UNSUPPORTED_ACCESS, CV_ABORT_NO_SUB_INDEX, CV_ABORT_READ_ONLY,
+               CV_ABORT_WRITE_ONLY},
+    .disputed = true,
+};
+
+static void empty(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup)
+{
+    (void)setup;
+    cv_pdo_map(t, pdo, pdo->mapping, 0);
+    /* This puts the entry into the journal, so that the many writes to come need not be. */
+    cv_try_write(t, cv_mapping_at(pdo, 1), cv_get(t, cv_mapping_at(pdo, 1)));
+}
+
+static cv_pdos need_empty_pdos(cv_test *t, cv_direction direction)
+{
+    cv_need_description(t);
+    return cv_gather_pdos(t, direction, empty, (cv_pdo_setup){0});
+}
+
+static cv_reply put(cv_test *t, cv_address address, uint32_t value, size_t size)
+{
+    uint8_t bytes[4];
+    cv_put_le(bytes, size, value);
+    return cv_bare_download(t, address, bytes, size, 0);
+}
+
+/* The PDOs take turns. A node may judge the entry when it is written, or with the count. */
+static cv_reply offer(cv_test *t, cv_pdos pdos, size_t turn, uint32_t mapping)
+{
+    const cv_pdo *pdo = &pdos.items[turn % pdos.count];
+    cv_step(t, "%s with %s", pdo->name, cv_name_of(t, mapping >> 8));
+    cv_reply reply = put(t, cv_mapping_at(pdo, 1), mapping, 4);
+    if (reply.status == CV_SDO_DONE) {
+        reply = put(t, cv_mapping_at(pdo, 0), 1, 1);
+    }
+    if (reply.status == CV_SDO_DONE) {
+        cv_expect_done(t, put(t, cv_mapping_at(pdo, 0), 0, 1));
+    }
+    return reply;
+}
+
+static bool is_well_described(const cv_test *t, const cv_entry *entry)
+{
+    const cv_value *granularity = &cv_dictionary_of(t)->info.granularity;
+    const unsigned bits = cv_type_of(entry->type)->bits;
+    const uint64_t unit = granularity->present && granularity->number > 0 ? granularity->number : 8;
+    return !entry->implied && entry->access != CV_ACCESS_UNKNOWN && bits > 0 && bits % unit == 0;
+}
+
+static bool is_mappable(const cv_test *t, const cv_entry *entry)
+{
+    return entry->mappable && is_well_described(t, entry);
+}
+
+static bool is_unmappable(const cv_test *t, const cv_entry *entry)
+{
+    return !entry->mappable && is_well_described(t, entry);
+}
+
+/* "rw" does not say which way an entry goes, so a refusal of one way is no fault. */
+static void take_fitting(cv_test *t, cv_direction direction)
+{
+    const cv_pdos pdos = need_empty_pdos(t, direction);
+    const cv_entries entries = cv_select(t, is_mappable, 0);
+    size_t taken = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        const cv_entry *entry = entries.items[i];
+        if (!cv_fits(entry, direction)) {
+            continue;
+        }
+        const cv_reply reply = offer(t, pdos, i, cv_mapping_of(entry));
+        if (reply.status == CV_SDO_DONE) {
+            taken++;
+        } else if (reply.status != CV_SDO_ABORTED ||
+                   (entry->access != CV_ACCESS_RW && !cv_says_locked(reply) &&
+                    !cv_says_absent(cv_try_read(t, entry->address)))) {
+            cv_mismatch(t, "an entry that the description calls mappable is not taken",
+                        "a confirmation", cv_reply_text(t, reply), NULL);
+        }
+    }
+    if (taken == 0) {
+        cv_skip(t, "the node has no entry that is described as fit for such a PDO alone");
+    }
+    cv_figure_add(t, "entries mapped", (double)taken, "");
+}
+
+static void rpdo_takes_outputs(cv_test *t)
+{
+    take_fitting(t, CV_RPDO);
+}
+
+static void tpdo_takes_inputs(cv_test *t)
+{
+    take_fitting(t, CV_TPDO);
+}
+
+static void refuse_wrong_way(cv_test *t, void *context)
+{
+    const cv_direction direction = *(const cv_direction *)context;
+    const cv_pdos pdos = need_empty_pdos(t, direction);
+    const cv_entries entries = cv_select(t, is_mappable, cv_is_exhaustive(t) ? 0 : 2);
+    size_t offered = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        const cv_entry *entry = entries.items[i];
+        if (cv_fits(entry, direction)) {
+            continue;
+        }
+        const cv_reply reply = offer(t, pdos, offered++, cv_mapping_of(entry));
+        const char *what = cv_say(t, "an entry described as \"%s\"", cv_access_name(entry->access));
+        if (reply.status == CV_SDO_DONE && cv_entry_readable(entry) && cv_entry_writable(entry)) {
+            cv_warn(t, "%s is taken, although that means the other direction", what);
+        } else {
+            cv_expect_refusal(t, what, reply, not_mappable);
+        }
+    }
+    if (offered == 0) {
+        cv_skip(t, "no mappable entry is described as fit for the other direction alone");
+    }
+}
+
+static void refuse_unmappable(cv_test *t, void *context)
+{
+    const cv_pdos pdos = need_empty_pdos(t, *(const cv_direction *)context);
+    const cv_entries entries = cv_select(t, is_unmappable, cv_is_exhaustive(t) ? 0 : 1);
+    const size_t stride = cv_is_exhaustive(t) ? 1 : entries.count / SAMPLE + 1;
+    if (entries.count == 0) {
+        cv_skip(t, "the description calls every entry mappable");
+    }
+    for (size_t i = 0; i < entries.count; i += stride) {
+        cv_expect_refusal(t, "an entry that the description calls not mappable",
+                          offer(t, pdos, i / stride, cv_mapping_of(entries.items[i])),
+                          not_mappable);
+    }
+}
+
+static void both_ways(cv_test *t, cv_piece *piece)
+{
+    cv_direction directions[] = {CV_RPDO, CV_TPDO};
+    cv_for_each(t, piece, directions, CV_COUNT(directions), sizeof *directions,
+                "the node has no PDO");
+}
+
+static void wrong_direction_refused(cv_test *t)
+{
+    both_ways(t, refuse_wrong_way);
+}
+
+static void unmappable_refused(cv_test *t)
+{
+    both_ways(t, refuse_unmappable);
+}
+
+static void dummies_taken(cv_test *t)
+{
+    const uint32_t dummies = cv_dictionary_of(t)->info.dummy_types;
+    if (dummies == 0) {
+        cv_skip(t, "the description allows no dummy in [DummyUsage]");
+    }
+    const cv_pdos pdos = need_empty_pdos(t, CV_RPDO);
+    for (unsigned type = CV_BOOLEAN; type <= CV_UNSIGNED32; type++) {
+        const uint32_t mapping = CV_AT(type, 0) << 8 | cv_type_of((uint16_t)type)->bits;
+        if ((dummies >> type & 1U) == 0) {
+            continue;
+        }
+        const cv_reply reply = offer(t, pdos, type, mapping);
+        if (reply.status != CV_SDO_DONE) {
+            cv_mismatch(t, "a dummy that the description allows is not taken", "a confirmation",
+                        cv_reply_text(t, reply), NULL);
+        }
+    }
+}
+
+#define MAPPING "CiA 301, PDO mapping parameter; CiA 306, PDOMapping and AccessType"
+
+static const cv_check checks[] = {
+    {"pdo.rpdo-takes-outputs", rpdo_takes_outputs, "Each mappable output goes into an RPDO",
+     MAPPING, "PDO 27"},
+    {"pdo.tpdo-takes-inputs", tpdo_takes_inputs, "Each mappable input goes into a TPDO", MAPPING,
+     "PDO 30"},
+    {"pdo.wrong-direction-refused", wrong_direction_refused,
+     "An RPDO refuses inputs, and a TPDO outputs", MAPPING, "PDO 28,PDO 31"},
+    {"pdo.unmappable-refused", unmappable_refused, "An entry that is not mappable is refused",
+     MAPPING, "PDO 29,PDO 32"},
+    {"pdo.dummies-taken", dummies_taken, "Each dummy that the description allows goes into an RPDO",
+     "CiA 306, DummyUsage", "PDO 33"},
+};
+
+CV_CHECKS(pdo_mappable, checks);

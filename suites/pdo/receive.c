@@ -1,0 +1,302 @@
+/* What an RPDO does to the dictionary, and when it does nothing. */
+#include <inttypes.h>
+
+#include "suites/shared/pdo_group.h"
+
+enum {
+    CYCLES = 3 /* stacks keep synchronous RPDOs in two buffers, and use them in turn */
+};
+
+static const cv_pdo_setup at_once = {.type = CV_ANY_EVENT_TYPE};
+
+/* The entry at that position, if covet may change it and can read it back. */
+static const cv_entry *output_at(const cv_test *t, const cv_pdo *rpdo, size_t position)
+{
+    const cv_entry *entry = cv_mapped_entry(t, rpdo, position);
+    return entry != NULL && cv_is_scratch_application(t, entry) ? entry : NULL;
+}
+
+static void set_up_visible(cv_test *t, cv_pdo *rpdo, cv_pdo_setup setup)
+{
+    bool visible = false;
+    for (size_t i = 0; i < rpdo->mapped; i++) {
+        visible = visible || output_at(t, rpdo, i) != NULL;
+    }
+    if (!visible && !cv_map_scratch(t, rpdo)) {
+        cv_skip(t, "%s can carry no entry that covet may change and read back", rpdo->name);
+    }
+    cv_pdo_set_up(t, rpdo, setup);
+}
+
+static cv_frame varied(cv_test *t, const cv_pdo *rpdo, cv_frame frame)
+{
+    for (size_t i = 0; i < rpdo->mapped; i++) {
+        const cv_entry *entry = output_at(t, rpdo, i);
+        if (entry != NULL) {
+            const uint64_t value = cv_pdo_value(rpdo, &frame, entry->address);
+            cv_pdo_put(rpdo, &frame, entry->address, cv_next_pattern(t, entry, value, i));
+        }
+    }
+    return frame;
+}
+
+/* A frame that would change every output. */
+static cv_frame news(cv_test *t, const cv_pdo *rpdo)
+{
+    cv_step(t, "%s", rpdo->name);
+    return varied(t, rpdo, cv_rpdo_frame(t, rpdo));
+}
+
+/* An entry may have fewer bits than its type, or belong to the application. An SDO shows that. */
+static bool can_hold(cv_test *t, cv_address address, uint64_t value)
+{
+    if (cv_try_write(t, address, value).status == CV_SDO_DONE) {
+        cv_settle(t);
+        return cv_get(t, address) == value;
+    }
+    return true;
+}
+
+static void expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *when)
+{
+    for (size_t i = 0; i < rpdo->mapped; i++) {
+        const cv_entry *entry = output_at(t, rpdo, i);
+        const uint64_t sent = entry != NULL ? cv_pdo_value(rpdo, frame, entry->address) : 0;
+        if (entry == NULL || cv_get(t, entry->address) == sent) {
+            continue;
+        }
+        cv_settle(t);
+        const uint64_t held = cv_get(t, entry->address);
+        const char *name = cv_name_of(t, entry->address);
+        if (held != sent && can_hold(t, entry->address, sent)) {
+            cv_expect_hex(t, cv_say(t, "value of %s %s", name, when), held, sent);
+        } else if (held != sent) {
+            cv_note(t, "%s does not keep %" PRIX64 "h, even from an SDO", name, sent);
+        }
+    }
+}
+
+/* The name of the first output that holds its value from the frame, or NULL. */
+static const char *first_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame)
+{
+    cv_settle(t);
+    for (size_t i = 0; i < rpdo->mapped; i++) {
+        const cv_entry *entry = output_at(t, rpdo, i);
+        if (entry != NULL &&
+            cv_get(t, entry->address) == cv_pdo_value(rpdo, frame, entry->address)) {
+            return cv_name_of(t, entry->address);
+        }
+    }
+    return NULL;
+}
+
+static void expect_ignored(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *what)
+{
+    const char *name = first_taken(t, rpdo, frame);
+    if (name != NULL) {
+        cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
+                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
+    }
+}
+
+static void deliver(cv_test *t, void *context)
+{
+    const cv_frame frame = news(t, context);
+    cv_send(t, frame);
+    expect_taken(t, context, &frame, "after the RPDO");
+}
+
+static void reaches_dictionary(cv_test *t)
+{
+    const cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
+    cv_enter(t, CV_OPERATIONAL);
+    for (size_t i = 0; i < 2 * rpdos.count; i++) {
+        deliver(t, &rpdos.items[i / 2]);
+    }
+}
+
+/* Leaves the node in Operational, with the first of them seen to work. */
+static cv_pdos need_working_rpdos(cv_test *t)
+{
+    const cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_presume(t, deliver, rpdos.items);
+    return rpdos;
+}
+
+static void waits_for_sync(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos rpdos =
+        cv_gather_pdos(t, CV_RPDO, set_up_visible, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_wait_after(t, cv_send(t, sync), cv_settle_ns(t));
+    for (size_t i = 0; i < CYCLES * rpdos.count; i++) {
+        const cv_pdo *rpdo = &rpdos.items[i / CYCLES];
+        cv_frame frame = news(t, rpdo);
+        cv_send(t, frame);
+        if (i % CYCLES == 0) {
+            expect_ignored(t, rpdo, &frame, "before the SYNC, a synchronous RPDO");
+            frame = varied(t, rpdo, frame); /* the later one counts */
+            cv_send(t, frame);
+        }
+        cv_settle(t);
+        cv_send(t, sync);
+        expect_taken(t, rpdo, &frame, cv_say(t, "after the SYNC of cycle %zu", i % CYCLES + 1));
+    }
+}
+
+static void only_in_operational(cv_test *t)
+{
+    const cv_pdos rpdos = need_working_rpdos(t);
+    cv_frame *frames = cv_temporary(t, rpdos.count, sizeof *frames);
+    static const cv_nmt_state states[] = {CV_PRE_OPERATIONAL, CV_STOPPED};
+    for (size_t s = 0; s < CV_COUNT(states); s++) {
+        /* A change of state may itself set the outputs, so it comes once before they are read. */
+        cv_enter(t, states[s]);
+        cv_enter(t, CV_PRE_OPERATIONAL);
+        for (size_t i = 0; i < rpdos.count; i++) {
+            frames[i] = news(t, &rpdos.items[i]);
+        }
+        cv_enter(t, states[s]);
+        for (size_t i = 0; i < rpdos.count; i++) {
+            cv_send(t, frames[i]);
+        }
+        cv_settle(t);
+        cv_enter(t, CV_PRE_OPERATIONAL);
+        for (size_t i = 0; i < rpdos.count; i++) {
+            cv_step(t, "%s", rpdos.items[i].name);
+            expect_ignored(t, &rpdos.items[i], &frames[i],
+                           cv_say(t, "an RPDO in %s", cv_state_name(states[s])));
+        }
+    }
+}
+
+static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
+{
+    cv_need_writable(t, cv_pdo_at(rpdo, CV_PDO_COB_ID), "choice of the identifier");
+    set_up_visible(t, rpdo, at_once);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_presume(t, deliver, rpdo);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_disable(t, rpdo);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_frame frame = news(t, rpdo);
+    cv_send(t, frame);
+    expect_ignored(t, rpdo, &frame, "an invalid RPDO");
+
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_move(t, rpdo, (rpdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
+    cv_enter(t, CV_OPERATIONAL);
+    cv_send(t, frame);
+    expect_ignored(t, rpdo, &frame, "a frame on the old identifier");
+    frame.id = rpdo->id;
+    cv_send(t, frame);
+    expect_taken(t, rpdo, &frame, "after an RPDO on the new identifier");
+}
+
+static void follows_cob_id(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_RPDO, follow_cob_id);
+}
+
+/* A length error may have made the node leave Operational, so each RPDO gets a new start. */
+static void short_ignored(cv_test *t)
+{
+    const cv_pdos rpdos = need_working_rpdos(t);
+    for (size_t i = 0; i < rpdos.count; i++) {
+        const cv_frame whole = news(t, &rpdos.items[i]);
+        cv_frame cut = whole;
+        cut.length--;
+        cv_send(t, cut);
+        cv_settle(t);
+        cv_enter(t, CV_OPERATIONAL);
+        expect_ignored(t, &rpdos.items[i], &whole, "an RPDO that lacks its last byte");
+        cv_send(t, cv_rpdo_frame(t, &rpdos.items[i])); /* ends the error */
+        cv_settle(t);
+        cv_enter(t, CV_OPERATIONAL);
+    }
+}
+
+static void send_too_long(cv_test *t, cv_pdo *rpdo)
+{
+    if (cv_pdo_length(rpdo) == 8 && rpdo->mapped > 1) {
+        cv_pdo_map(t, rpdo, rpdo->mapping, 1);
+    }
+    set_up_visible(t, rpdo, at_once);
+    if (cv_pdo_length(rpdo) == 8) {
+        cv_skip(t, "%s fills its frame", rpdo->name);
+    }
+    cv_enter(t, CV_OPERATIONAL);
+    cv_presume(t, deliver, rpdo);
+    cv_frame frame = news(t, rpdo);
+    frame.data[frame.length++] = 0xEE;
+    cv_send(t, frame);
+    expect_taken(t, rpdo, &frame, "after an RPDO with a surplus byte");
+    frame.length--;
+    cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t)); /* ends the error */
+}
+
+static void long_used(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_RPDO, send_too_long);
+}
+
+static void skip_dummies(cv_test *t, cv_pdo *rpdo)
+{
+    set_up_visible(t, rpdo, at_once);
+    uint32_t mapping[2] = {0};
+    for (size_t i = 0; i < rpdo->mapped && mapping[1] == 0; i++) {
+        mapping[1] = output_at(t, rpdo, i) != NULL ? rpdo->mapping[i] : 0;
+    }
+    /* Each RPDO gets another of the allowed dummies. */
+    const unsigned kinds = CV_UNSIGNED32 - CV_INTEGER8 + 1;
+    for (unsigned i = 0; i < kinds && mapping[0] == 0; i++) {
+        const uint16_t type = (uint16_t)(CV_INTEGER8 + (rpdo->number - 1 + i) % kinds);
+        const unsigned bits = cv_type_of(type)->bits;
+        if ((cv_dictionary_of(t)->info.dummy_types >> type & 1U) != 0 &&
+            bits + (mapping[1] & 0xFFU) <= 64) {
+            mapping[0] = CV_AT(type, 0) << 8 | bits;
+        }
+    }
+    if (mapping[0] == 0) {
+        cv_skip(t, "no allowed dummy fits in front of the data of %s", rpdo->name);
+    }
+    cv_pdo_map(t, rpdo, mapping, CV_COUNT(mapping));
+    cv_pdo_enable(t, rpdo);
+    cv_enter(t, CV_OPERATIONAL);
+    deliver(t, rpdo);
+}
+
+static void dummies_skip_bytes(cv_test *t)
+{
+    if (cv_dictionary_of(t)->info.dummy_types == 0) {
+        cv_skip(t, "the description allows no dummy in [DummyUsage]");
+    }
+    cv_for_each_pdo(t, CV_RPDO, skip_dummies);
+}
+
+#define PROTOCOL "CiA 301, PDO write protocol"
+
+static const cv_check checks[] = {
+    {"pdo.rpdo-reaches-dictionary", reaches_dictionary,
+     "The data of an event-driven RPDO is in the dictionary at once", PROTOCOL, NULL},
+    {"pdo.rpdo-waits-for-sync", waits_for_sync,
+     "Each SYNC, and nothing sooner, applies the latest synchronous RPDO",
+     "CiA 301, PDO transmission types", NULL},
+    {"pdo.rpdo-only-in-operational", only_in_operational,
+     "An RPDO has no effect in Pre-operational and in Stopped", "CiA 301, NMT states and services",
+     NULL},
+    {"pdo.rpdo-follows-cob-id", follows_cob_id,
+     "An invalid RPDO has no effect, and a moved one only on its new identifier",
+     "CiA 301, RPDO communication parameter", NULL},
+    {"pdo.short-rpdo-ignored", short_ignored, "An RPDO that is too short changes nothing", PROTOCOL,
+     NULL},
+    {"pdo.long-rpdo-used", long_used, "Of an RPDO that is too long, the first bytes are used",
+     PROTOCOL, NULL},
+    {"pdo.dummies-skip-bytes", dummies_skip_bytes,
+     "A dummy in an RPDO moves the next entry by its length", "CiA 301, RPDO mapping parameter",
+     NULL},
+};
+
+CV_CHECKS(pdo_receive, checks);

@@ -1,0 +1,250 @@
+/* What a TPDO carries, where it goes, and the states in which it is sent. */
+#include "suites/shared/pdo_group.h"
+
+enum {
+    ATTEMPTS = 4,
+    COUNTER_OVERFLOW = 3
+};
+
+/* Sets up a TPDO that covet can have at will: by the SYNC, or else by its timer. */
+static void set_up_regular(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    const cv_address type = cv_pdo_at(tpdo, CV_PDO_TYPE);
+    cv_pdo_unlock(t, tpdo);
+    if (tpdo->mapped == 0) {
+        cv_map_scratch(t, tpdo);
+    }
+    if (cv_get(t, type) == CV_TYPE_EVERY_SYNC ||
+        (cv_can_write(t, type) &&
+         cv_try_write(t, type, CV_TYPE_EVERY_SYNC).status == CV_SDO_DONE)) {
+        setup.type = CV_TYPE_EVERY_SYNC;
+    } else {
+        setup = (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 50)};
+    }
+    cv_pdo_set_up(t, tpdo, setup);
+}
+
+/* Two SYNCs: the first may only begin the count, or sample what the second sends. */
+static cv_seen provoke(cv_test *t, cv_frame sync)
+{
+    const cv_seen first = cv_send(t, sync);
+    cv_wait_after(t, first, 2 * cv_settle_ns(t));
+    const cv_seen second = cv_send(t, sync);
+    cv_wait_after(t, second, 2 * cv_settle_ns(t));
+    return second;
+}
+
+static cv_seen need_tpdo(cv_test *t, cv_seen after, const cv_pdo *tpdo)
+{
+    const cv_seen seen = cv_next(t, after, tpdo->id, cv_patience_ns(t));
+    if (!seen.found) {
+        cv_blocked(t, "%s stays away; see sync.every-cycle and pdo.event-timer-period", tpdo->name);
+    }
+    return seen;
+}
+
+/* Inputs at rest are mostly 0, which any mix-up of bytes would leave as it is. */
+static void vary(cv_test *t, const cv_pdo *tpdo)
+{
+    for (size_t i = 0; i < tpdo->mapped; i++) {
+        const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
+        if (cv_entry_readable(entry) && cv_is_number(entry) &&
+            cv_index_of(entry->address) >= CV_INDEX_VENDOR) {
+            const uint64_t value = cv_next_pattern(t, entry, cv_get(t, entry->address), i);
+            if (cv_is_scratch_application(t, entry)) {
+                cv_try_write(t, entry->address, value);
+            } else {
+                cv_set_input(t, entry->address, value);
+            }
+        }
+    }
+}
+
+/* A live value is no fault: only one that holds still and yet differs in every frame. */
+static void expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
+                           uint64_t carried)
+{
+    const uint64_t held = cv_get(t, address);
+    for (unsigned attempt = 0; attempt < ATTEMPTS && carried != held; attempt++) {
+        const cv_seen seen = need_tpdo(t, provoke(t, sync), tpdo);
+        const uint64_t before = carried;
+        carried = cv_pdo_value(tpdo, &seen.frame, address);
+        if (cv_get(t, address) != held || (attempt > 0 && carried != before)) {
+            cv_note(t, "%s changes by itself", cv_name_of(t, address));
+            return;
+        }
+    }
+    cv_expect_hex(t, cv_say(t, "value of %s in the frame", cv_name_of(t, address)), carried, held);
+}
+
+static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, prepare, (cv_pdo_setup){0});
+    cv_enter(t, CV_OPERATIONAL);
+    for (unsigned round = 0; round < 2; round++) {
+        for (size_t i = 0; i < tpdos.count; i++) {
+            vary(t, &tpdos.items[i]);
+        }
+        cv_settle(t);
+        const cv_seen asked = provoke(t, sync);
+        for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+            cv_step(t, "%s", tpdo->name);
+            const cv_frame frame = need_tpdo(t, asked, tpdo).frame;
+            cv_expect_equal(t, "length of the frame", frame.length, cv_pdo_length(tpdo));
+            for (size_t i = 0; i < tpdo->mapped; i++) {
+                const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
+                if (cv_entry_readable(entry)) {
+                    expect_carried(t, sync, tpdo, entry->address,
+                                   cv_pdo_value(tpdo, &frame, entry->address));
+                }
+            }
+        }
+    }
+}
+
+static void carries_dictionary(cv_test *t)
+{
+    compare_with_dictionary(t, set_up_regular);
+}
+
+static void set_up_remapped(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    if (tpdo->mapped < 2) {
+        cv_skip(t, "%s carries too little to be rearranged", tpdo->name);
+    }
+    const uint32_t mapping[] = {tpdo->mapping[tpdo->mapped - 1], tpdo->mapping[0]};
+    cv_pdo_map(t, tpdo, mapping, CV_COUNT(mapping));
+    set_up_regular(t, tpdo, setup);
+}
+
+static void follows_mapping(cv_test *t)
+{
+    compare_with_dictionary(t, set_up_remapped);
+}
+
+static void set_up_movable(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), "choice of the identifier");
+    set_up_regular(t, tpdo, setup);
+}
+
+static void expect_all_silent(cv_test *t, cv_seen after, cv_pdos tpdos, const char *what)
+{
+    const uint64_t watched_ns = cv_between(after, cv_now(t)).ns;
+    for (size_t i = 0; i < tpdos.count; i++) {
+        cv_step(t, "%s", tpdos.items[i].name);
+        cv_expect_silence(t, after, tpdos.items[i].id, watched_ns, what);
+    }
+}
+
+static cv_seen start_and_provoke(cv_test *t, cv_frame sync)
+{
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    provoke(t, sync);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    return start;
+}
+
+static void follows_cob_id(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_movable, (cv_pdo_setup){0});
+    cv_seen start = start_and_provoke(t, sync);
+    for (size_t i = 0; i < tpdos.count; i++) {
+        need_tpdo(t, start, &tpdos.items[i]);
+        cv_pdo_disable(t, &tpdos.items[i]);
+    }
+    expect_all_silent(t, start_and_provoke(t, sync), tpdos, "frame of an invalid TPDO");
+
+    cv_pdo *moved = cv_temporary(t, tpdos.count, sizeof *moved);
+    for (size_t i = 0; i < tpdos.count; i++) {
+        moved[i] = tpdos.items[i];
+        cv_pdo_move(t, &moved[i], (moved[i].cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
+    }
+    start = start_and_provoke(t, sync);
+    expect_all_silent(t, start, tpdos, "TPDO on its old identifier");
+    for (size_t i = 0; i < tpdos.count; i++) {
+        cv_step(t, "%s", moved[i].name);
+        cv_expect_next(t, start, moved[i].id, cv_patience_ns(t), "TPDO on its new identifier");
+    }
+}
+
+typedef struct {
+    const char *kind;
+    cv_pdo_setup setup;
+} trigger;
+
+/* Everything that could send a TPDO: changes of inputs, remote frames, SYNCs and time. */
+static cv_seen tempt(cv_test *t, cv_pdos tpdos, cv_frame sync, uint64_t input)
+{
+    const cv_seen start = cv_now(t);
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        const cv_entry *entry = cv_mapped_entry(t, tpdo, 0);
+        if (entry != NULL && !cv_entry_writable(entry)) {
+            cv_set_input(t, entry->address, input);
+        }
+        if ((tpdo->cob_id & CV_COB_ID_NO_RTR) == 0) {
+            cv_send_remote(t, tpdo->id, cv_pdo_length(tpdo));
+        }
+    }
+    for (unsigned counter = 1; counter <= COUNTER_OVERFLOW; counter++) {
+        sync.data[0] = (uint8_t)(sync.length > 0 ? counter : 0);
+        cv_wait_after(t, cv_send(t, sync), cv_settle_ns(t));
+    }
+    return start;
+}
+
+static void tempt_in_each_state(cv_test *t, void *context)
+{
+    static const cv_nmt_state states[] = {CV_STOPPED, CV_PRE_OPERATIONAL};
+    const trigger *it = context;
+    cv_frame sync = cv_prepare_sync(t);
+    if (it->setup.sync_start != 0) {
+        cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
+        sync.length = 1;
+    }
+    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, cv_pdo_set_up, it->setup);
+    tempt(t, tpdos, sync, 0); /* the engine reads an input when it is first driven, by SDO */
+    for (size_t s = 0; s < CV_COUNT(states); s++) {
+        cv_enter(t, CV_OPERATIONAL);
+        cv_enter(t, states[s]);
+        cv_settle(t); /* frames that were already waiting for the bus do not count */
+        expect_all_silent(t, tempt(t, tpdos, sync, (s + 1) % 2), tpdos,
+                          cv_say(t, "%s in %s", it->kind, cv_state_name(states[s])));
+    }
+}
+
+static void only_in_operational(cv_test *t)
+{
+    trigger triggers[] = {
+        {"event-driven TPDO", {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 40)}},
+        {"cyclic TPDO", {.type = CV_TYPE_EVERY_SYNC}},
+        {"acyclic TPDO", {.type = CV_TYPE_ACYCLIC}},
+        {"TPDO with a SYNC start value", {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2}},
+    };
+    if (!cv_has(t, CV_AT(CV_INDEX_TPDO, CV_PDO_EVENT_TIMER)) ||
+        !cv_can_write(t, CV_AT(CV_INDEX_TPDO, CV_PDO_EVENT_TIMER))) {
+        triggers[0].setup.event_timer_ms = 0;
+    }
+    cv_for_each(t, tempt_in_each_state, triggers, CV_COUNT(triggers), sizeof *triggers,
+                "the node has no TPDO");
+}
+
+static const cv_check checks[] = {
+    {"pdo.tpdo-carries-dictionary", carries_dictionary,
+     "A TPDO has the length of its mapping, and the values of its entries",
+     "CiA 301, TPDO mapping parameter", NULL},
+    {"pdo.tpdo-follows-mapping", follows_mapping, "A remapped TPDO carries its new entries",
+     "CiA 301, TPDO mapping parameter", "PDO 22"},
+    {"pdo.tpdo-follows-cob-id", follows_cob_id,
+     "An invalid TPDO is not sent, and a moved one only on its new identifier",
+     "CiA 301, TPDO communication parameter", NULL},
+    {"pdo.tpdo-only-in-operational", only_in_operational,
+     "No event, timer, SYNC or remote frame sends a TPDO in Stopped or in Pre-operational",
+     "CiA 301, NMT states and services",
+     "PDO 09,PDO 10,PDO 11,PDO 12,PDO 13,PDO 14,PDO 15,PDO 16,PDO 17,PDO 18,PDO 19,PDO 20,"
+     "State 02,State 04"},
+};
+
+CV_CHECKS(pdo_transmit, checks);

@@ -1,0 +1,216 @@
+/* TPDOs that are sent on request, or at the SYNC after an event. */
+#include <string.h>
+
+#include "suites/shared/pdo_group.h"
+
+enum {
+    ROUNDS = 3
+};
+
+static cv_seen request(cv_test *t, const cv_pdo *tpdo)
+{
+    return cv_send_remote(t, tpdo->id, cv_pdo_length(tpdo));
+}
+
+static cv_seen cycle(cv_test *t, cv_frame sync)
+{
+    const cv_seen sent = cv_send(t, sync);
+    cv_wait_after(t, sent, cv_settle_ns(t));
+    return sent;
+}
+
+static void set_up_requestable(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    if ((tpdo->cob_id & CV_COB_ID_NO_RTR) != 0) {
+        cv_skip(t, "bit 30 of its COB-ID forbids remote frames for %s", tpdo->name);
+    }
+    cv_pdo_set_up(t, tpdo, setup);
+}
+
+static cv_seen expect_answer(cv_test *t, const cv_pdo *tpdo)
+{
+    return cv_expect_next(t, request(t, tpdo), tpdo->id, cv_patience_ns(t),
+                          "TPDO after a remote frame, which bit 30 of its COB-ID allows");
+}
+
+static void remote_answered(cv_test *t)
+{
+    cv_pdos tpdos =
+        cv_gather_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_keep_calm_tpdos(t, &tpdos);
+    for (size_t i = 0; i < 2 * tpdos.count; i++) {
+        cv_step(t, "%s", tpdos.items[i % tpdos.count].name);
+        expect_answer(t, &tpdos.items[i % tpdos.count]);
+    }
+}
+
+static void set_up_forbidden(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    cv_pdo_set_up(t, tpdo, setup);
+    cv_pdo_move(t, tpdo, tpdo->cob_id | CV_COB_ID_NO_RTR);
+}
+
+/* One frame may be an event's, so it takes an answer to each request. */
+static void remote_forbidden(cv_test *t)
+{
+    cv_pdos tpdos =
+        cv_gather_pdos(t, CV_TPDO, set_up_forbidden, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_keep_calm_tpdos(t, &tpdos);
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        unsigned answers = 0;
+        while (answers < ROUNDS && cv_next(t, request(t, tpdo), tpdo->id, cv_settle_ns(t)).found) {
+            answers++;
+        }
+        if (answers == ROUNDS) {
+            cv_step(t, "%s", tpdo->name);
+            cv_mismatch(t, "remote frames are answered although bit 30 forbids them", "no frame",
+                        cv_say(t, "a TPDO after each of %u", answers), NULL);
+        }
+    }
+}
+
+static void send_on_request_only(cv_test *t, void *context)
+{
+    const uint8_t type = *(const uint8_t *)context;
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos tpdos =
+        cv_gather_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = type});
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cycle(t, sync);
+    cycle(t, sync);
+    const uint64_t watched_ns = cv_between(start, cv_now(t)).ns;
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        cv_step(t, "%s of type %u", tpdo->name, type);
+        cv_expect_silence(t, start, tpdo->id, watched_ns, "TPDO without a remote frame");
+        expect_answer(t, tpdo);
+    }
+}
+
+static void remote_only_types(cv_test *t)
+{
+    uint8_t types[] = {CV_TYPE_RTR_SYNCHRONOUS, CV_TYPE_RTR_EVENT};
+    cv_for_each(t, send_on_request_only, types, CV_COUNT(types), sizeof *types, "no type");
+}
+
+static void expect_carries(cv_test *t, const cv_pdo *tpdo, cv_seen seen, const cv_source *source,
+                           uint64_t value, const char *when)
+{
+    const cv_address address = source->entry->address;
+    cv_expect_hex(t, cv_say(t, "value of %s in the TPDO %s", cv_name_of(t, address), when),
+                  cv_pdo_value(tpdo, &seen.frame, address), value);
+}
+
+static cv_seen need_answer(cv_test *t, const cv_pdo *tpdo)
+{
+    const cv_seen seen = cv_next(t, request(t, tpdo), tpdo->id, cv_patience_ns(t));
+    if (!seen.found) {
+        cv_blocked(t, "%s does not answer remote frames; see pdo.remote-only-types", tpdo->name);
+    }
+    return seen;
+}
+
+static void sample_at_sync(cv_test *t, cv_pdo *tpdo)
+{
+    const cv_pdo_setup setup = {.type = CV_TYPE_RTR_SYNCHRONOUS};
+    const cv_frame sync = cv_prepare_sync(t);
+    if ((tpdo->cob_id & CV_COB_ID_NO_RTR) != 0) {
+        cv_skip(t, "bit 30 of its COB-ID forbids remote frames for %s", tpdo->name);
+    }
+    cv_source source = cv_need_calm_source(t, tpdo);
+    cv_pdo_set_up(t, tpdo, setup);
+    cv_enter(t, CV_OPERATIONAL);
+    cycle(t, sync);
+    const uint64_t sampled = source.value;
+    cv_wait_after(t, cv_raise_event(t, &source), cv_settle_ns(t));
+    expect_carries(t, tpdo, need_answer(t, tpdo), &source, sampled, "before the next SYNC");
+    cycle(t, sync);
+    expect_carries(t, tpdo, need_answer(t, tpdo), &source, source.value, "after the next SYNC");
+}
+
+static void remote_sampled_at_sync(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_TPDO, sample_at_sync);
+}
+
+/* What is an event is the node's choice, so the same data again is only suspicious. */
+static void judge_repeats(cv_test *t, cv_seen after, const cv_pdo *tpdo)
+{
+    if (cv_count(t, after, tpdo->id) < ROUNDS) {
+        return;
+    }
+    const cv_seen first = cv_next(t, after, tpdo->id, cv_patience_ns(t));
+    cv_seen seen = first;
+    for (unsigned round = 1; round < ROUNDS; round++) {
+        seen = cv_next(t, seen, tpdo->id, cv_patience_ns(t));
+        if (memcmp(seen.frame.data, first.frame.data, first.frame.length) != 0) {
+            return;
+        }
+    }
+    cv_warn(t, "with type 0 it comes after every SYNC, although its data stays the same");
+}
+
+static void acyclic_rests(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos tpdos =
+        cv_gather_pdos(t, CV_TPDO, cv_pdo_set_up, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cv_settle(t);
+    const uint64_t watched_ns = cv_between(start, cv_now(t)).ns;
+    cycle(t, sync); /* entering Operational may be an event */
+    cycle(t, sync);
+    const cv_seen rest = cv_now(t);
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        cycle(t, sync);
+    }
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        cv_step(t, "%s", tpdo->name);
+        cv_expect_silence(t, start, tpdo->id, watched_ns, "TPDO of type 0 before any SYNC");
+        judge_repeats(t, rest, tpdo);
+    }
+}
+
+static void follow_event(cv_test *t, cv_pdo *tpdo)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    cv_source source = cv_need_source(t, tpdo);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
+    cv_enter(t, CV_OPERATIONAL);
+    cycle(t, sync);
+    for (unsigned round = 0; round < 2; round++) {
+        cv_expect_silence(t, cv_raise_event(t, &source), tpdo->id, 2 * cv_settle_ns(t),
+                          "TPDO between the event and the SYNC");
+        const cv_seen seen = cv_expect_next(t, cycle(t, sync), tpdo->id, cv_patience_ns(t),
+                                            "TPDO at the SYNC after an event");
+        if (!source.restless) {
+            expect_carries(t, tpdo, seen, &source, source.value, "after the event");
+        }
+    }
+}
+
+static void acyclic_follows_event(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_TPDO, follow_event);
+}
+
+#define TYPES "CiA 301, PDO transmission types"
+#define COB_ID "CiA 301, TPDO communication parameter, COB-ID"
+
+static const cv_check checks[] = {
+    {"pdo.remote-answered", remote_answered,
+     "A remote frame yields the TPDO where bit 30 allows it", COB_ID, "PDO 03,State 03"},
+    {"pdo.remote-forbidden", remote_forbidden, "With bit 30 set, a remote frame yields no TPDO",
+     COB_ID, NULL},
+    {"pdo.remote-only-types", remote_only_types,
+     "A TPDO of type 252 or 253 comes on a remote frame, and only then", TYPES, NULL},
+    {"pdo.remote-sampled-at-sync", remote_sampled_at_sync,
+     "A TPDO of type 252 carries the data of the last SYNC", TYPES, NULL},
+    {"pdo.acyclic-rests", acyclic_rests,
+     "A TPDO of type 0 comes neither without a SYNC nor without an event", TYPES, NULL},
+    {"pdo.acyclic-follows-event", acyclic_follows_event,
+     "A TPDO of type 0 comes at the SYNC after an event", TYPES, "PDO 07"},
+};
+
+CV_CHECKS(pdo_triggers, checks);
