@@ -43,7 +43,6 @@ struct cv_hosted {
     cv_sockets sockets;
     cpu_set_t former_cpus;
     bool pinned;
-    bool batched;
     bool opened_can;          /* in an earlier start */
     bool lost;                /* and the bus has been told */
     cv_turns_outcome outcome; /* CV_TURNS_WAITING while it runs */
@@ -69,13 +68,6 @@ static void share_one_cpu(cv_hosted *hosted)
     CPU_SET((size_t)cpu, &one);
     hosted->pinned =
         CPU_COUNT(&hosted->former_cpus) > 1 && sched_setaffinity(0, sizeof one, &one) == 0;
-}
-
-/* Otherwise the one who is woken displaces its waker, which must then come back just to sleep. */
-static void forgo_preemption(cv_hosted *hosted)
-{
-    hosted->batched = sched_getscheduler(0) == SCHED_OTHER &&
-                      sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0}) == 0;
 }
 
 static bool renew_link(cv_hosted *hosted)
@@ -271,7 +263,6 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
     hosted->wall_offset_ns = cv_wall_ns(CLOCK_MONOTONIC) - cv_sim_now_ns(sim);
     if (!options->real_clock) {
         share_one_cpu(hosted);
-        forgo_preemption(hosted);
     }
     hosted->preload_path = cv_find_preload(options->preload_path, error);
     if (hosted->preload_path == NULL || !open_files(hosted, error) || !launch(hosted, error)) {
@@ -373,9 +364,6 @@ void cv_hosted_stop(cv_hosted *hosted)
     }
     if (hosted->pinned) {
         sched_setaffinity(0, sizeof hosted->former_cpus, &hosted->former_cpus);
-    }
-    if (hosted->batched) {
-        sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){0});
     }
     close(hosted->link_fd);
     close(hosted->log_fd);
