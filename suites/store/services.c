@@ -183,7 +183,8 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
     cv_presume(t, expect_heartbeat, &period_ms);
     cv_store_and_reset(t, store);
     if (!holds(t, CV_HEARTBEAT_TIME, period_ms)) {
-        cv_skip(t, "the node does not store 1017h");
+        cv_warn(t, "1017h does not come back as it was stored");
+        return;
     }
     expect_heartbeat(t, &period_ms);
 }
@@ -199,7 +200,8 @@ static void timer_runs(cv_test *t, const timer *it)
         cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
         !holds(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), it->setup.event_timer_ms) ||
         !holds(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), it->setup.inhibit_time_100us)) {
-        cv_skip(t, "the node does not store the %s of %s", it->name, tpdo->name);
+        cv_warn(t, "the parameters of the TPDO do not come back as they were stored");
+        return;
     }
     expect_tpdo_timing(t, &timed);
 }
