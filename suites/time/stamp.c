@@ -91,6 +91,11 @@ static void producer(cv_test *t)
     if (first.found) {
         expect_stamp(t, &first.frame);
     }
+    if (!first.found && cv_is_exhaustive(t)) {
+        cv_warn(t, "the node takes bit 30 of 1012h, but sends no TIME in %.0f s",
+                cv_to_seconds(wait_ns));
+        return;
+    }
     if (!second.found) {
         cv_skip(t, "the node sends no TIME for %.1f s, and the period is its own choice%s",
                 cv_to_seconds(wait_ns), cv_is_exhaustive(t) ? "" : "; --exhaustive waits longer");
