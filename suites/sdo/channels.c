@@ -184,6 +184,22 @@ static void further_server_serves(cv_test *t)
     for_each_server(t, serve);
 }
 
+/* A node that resets no parameter at all has one fault, which the nmt suite reports. */
+static void reset_with_witness(cv_test *t)
+{
+    const cv_entries timers = cv_select(t, cv_is_scratch_parameter, 0);
+    const cv_address witness = timers.count > 0 ? timers.items[0]->address : 0;
+    const uint64_t other =
+        witness != 0 ? cv_other_value(t, timers.items[0], cv_get(t, witness)) : 0;
+    const bool changed = witness != 0 && cv_try_write(t, witness, other).status == CV_SDO_DONE;
+    cv_reset_communication(t);
+    if (changed && cv_get(t, witness) == other) {
+        cv_blocked(t,
+                   "%s outlasts the reset too; see nmt.reset-communication-restores-communication",
+                   cv_name_of(t, witness));
+    }
+}
+
 /* Returns the channel as it was before the reset. */
 static channel expect_reset(cv_test *t, const cv_entry *head)
 {
@@ -192,7 +208,7 @@ static channel expect_reset(cv_test *t, const cv_entry *head)
     }
     const channel before = channel_at(t, head);
     const channel moved = move_channel(t, before);
-    cv_reset_communication(t);
+    reset_with_witness(t);
     cv_expect_value(t, CV_AT(before.index, REQUEST_SUB), before.request,
                     "after reset communication");
     cv_expect_value(t, CV_AT(before.index, ANSWER_SUB), before.answer, "after reset communication");
