@@ -2,6 +2,7 @@
 #ifndef HARNESS_ENGINE_CHECK_H
 #define HARNESS_ENGINE_CHECK_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct cv_test cv_test;
@@ -13,6 +14,9 @@ typedef struct cv_check {
     const char *source; /* where the rule comes from */
     const char *ctt;    /* the cases of the CiA's test tool that it covers, with commas; or NULL */
 } cv_check;
+
+/* Whether it stands for a rule of harness/trace/rules.h, which watches the whole run. */
+bool cv_check_is_passive(const cv_check *check);
 
 /* The checks of one file. Several of these may share a suite's name. */
 typedef struct cv_check_list {

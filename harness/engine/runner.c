@@ -5,6 +5,7 @@
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
 #include "harness/engine/bench.h"
+#include "harness/engine/passive.h"
 #include "harness/engine/restore.h"
 #include "harness/engine/survey.h"
 #include "harness/engine/waivers.h"
@@ -86,21 +87,25 @@ static bool run_check(cv_test *t, cv_result *result)
 {
     const uint64_t start_ns = cv_link_now_ns(&t->link);
     open_case(t, result);
+    cv_passive_enter(t, result->check);
     const cv_verdict verdict = cv_try(t, play, result);
     const size_t end_record = t->run->trace.count;
-    const bool untouched = verdict == CV_SKIP && end_record == result->first_record;
+    const bool untouched = (verdict == CV_SKIP || cv_check_is_passive(result->check)) &&
+                           end_record == result->first_record;
     if (verdict != CV_ERROR && !untouched && !cv_prove_alive(t)) {
         cv_try(t, describe_loss, NULL);
     }
     write_verdict(t, result, end_record);
-    const bool restored = cv_restore(t, result->verdict == CV_FAIL || result->verdict == CV_ERROR);
+    const bool restored =
+        cv_restore(t, !untouched && (result->verdict == CV_FAIL || result->verdict == CV_ERROR));
+    cv_passive_point_at_breach(t, result);
     cv_apply_waivers(&t->settings, result);
     result->bus_time_ns = cv_link_now_ns(&t->link) - start_ns;
     close_case(t);
     return restored;
 }
 
-static void survey(cv_test *t)
+static void survey(cv_test *t, const cv_plan *plan)
 {
     cv_result scratch = {0};
     open_case(t, &scratch);
@@ -109,6 +114,8 @@ static void survey(cv_test *t)
     }
     if (t->current.ending.verdict != CV_PASS) {
         t->run->problem = cv_copy_string(t->current.ending.message);
+    } else {
+        cv_passive_begin(t, plan);
     }
     close_case(t);
     cv_result_free(&scratch);
@@ -154,11 +161,54 @@ static size_t run_plan(cv_test *t, const cv_plan *plan, const cv_progress *progr
     return done;
 }
 
+static void judge_only(cv_test *t, void *context)
+{
+    (void)context;
+    cv_expect_rule_kept(t);
+}
+
+/* The check's result, or the free place after the last. */
+static cv_result *place_of(const cv_run *run, const cv_check *check)
+{
+    size_t at = 0;
+    while (at < run->result_count && run->results[at].check != check) {
+        at++;
+    }
+    return &run->results[at];
+}
+
+/* Gives a result to each broken rule that was not selected, or that the run ended before. */
+static void add_broken_rules(cv_test *t, size_t done, const cv_progress *progress)
+{
+    cv_run *run = t->run;
+    for (size_t i = 0; i < t->settings.watchers.count; i++) {
+        const cv_check *check = t->settings.watchers.checks[i];
+        cv_result *result = place_of(run, check);
+        if (result < &run->results[done] || !cv_passive_is_broken(t, check)) {
+            continue;
+        }
+        run->result_count += result == &run->results[run->result_count];
+        cv_result_free(result);
+        result->check = check;
+        if (progress->starting != NULL) {
+            progress->starting(progress->context, check);
+        }
+        open_case(t, result);
+        cv_try(t, judge_only, NULL);
+        write_verdict(t, result, run->trace.count);
+        cv_passive_point_at_breach(t, result);
+        cv_apply_waivers(&t->settings, result);
+        close_case(t);
+        if (progress->finished != NULL) {
+            progress->finished(progress->context, result);
+        }
+    }
+}
+
 void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
                    const cv_progress *progress, cv_run *run)
 {
-    cv_test *t = cv_alloc(1, sizeof *t);
-    t->target = target;
+    cv_test *t = cv_watched_test_create(target);
     t->settings = *settings;
     if (settings->boot_timeout_ns == 0) {
         t->settings.boot_timeout_ns = 10 * CV_SECOND;
@@ -169,9 +219,9 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
     run->node_id = target->node_id;
     run->bitrate = target->bus.bitrate;
     run->real_clock = target->bus.real_clock;
-    run->results = cv_alloc(plan->count + 1, sizeof *run->results);
+    run->results = cv_alloc(plan->count + settings->watchers.count + 1, sizeof *run->results);
 
-    survey(t);
+    survey(t, plan);
     if (progress->contact != NULL) {
         progress->contact(progress->context);
     }
@@ -185,7 +235,8 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
         leave_out(&run->results[i], plan->checks[i], interrupted);
     }
     run->result_count = plan->count;
+    add_broken_rules(t, done, progress);
     run->bus_time_ns = cv_link_now_ns(&t->link);
     cv_note_stale_waivers(settings, run);
-    free(t);
+    cv_watched_test_destroy(t);
 }

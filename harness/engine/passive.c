@@ -1,0 +1,246 @@
+#include "harness/engine/passive.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/base/memory.h"
+#include "harness/engine/bench.h"
+#include "harness/trace/rules.h"
+
+enum {
+    RECORDS_BEFORE = 8,
+    RECORDS_AFTER = 3
+};
+
+/* A check's start, or a power cycle where `check` is NULL. */
+typedef struct {
+    size_t record;
+    uint64_t at_ns;
+    const cv_check *check;
+} milestone;
+
+typedef struct {
+    cv_test test; /* first, so that a test leads to its watch */
+    const cv_target *real;
+    cv_target relay;
+
+    cv_rules *rules; /* NULL in a run without passive checks */
+    size_t records_taken;
+    milestone *milestones;
+    size_t milestone_count;
+    size_t milestone_capacity;
+    size_t milestones_taken;
+    cv_piece *done[8];
+} watch;
+
+static watch *watch_of(cv_test *t)
+{
+    return (watch *)t;
+}
+
+static cv_rule rule_of(const cv_check *check)
+{
+    cv_rule rule = 0;
+    while (rule < CV_RULE_COUNT && strcmp(cv_rule_info_of(rule)->id, check->id) != 0) {
+        rule++;
+    }
+    return rule;
+}
+
+bool cv_check_is_passive(const cv_check *check)
+{
+    return rule_of(check) != CV_RULE_COUNT;
+}
+
+void cv_passive_enter(cv_test *t, const cv_check *check)
+{
+    watch *w = watch_of(t);
+    w->milestones =
+        cv_grow(w->milestones, &w->milestone_capacity, w->milestone_count + 1, sizeof(milestone));
+    w->milestones[w->milestone_count++] =
+        (milestone){t->run->trace.count, cv_link_now_ns(&t->link), check};
+}
+
+static bool relay_power_cycle(void *context, cv_error *error)
+{
+    watch *w = context;
+    cv_passive_enter(&w->test, NULL);
+    return w->real->power_cycle(w->real->context, error);
+}
+
+static bool relay_input(void *context, cv_address address, uint64_t value)
+{
+    const cv_target *real = ((const watch *)context)->real;
+    return real->set_input(real->context, address, value);
+}
+
+static bool relay_output(void *context, cv_address address, uint64_t *value)
+{
+    const cv_target *real = ((const watch *)context)->real;
+    return real->get_output(real->context, address, value);
+}
+
+static void relay_explanation(void *context, cv_error *error)
+{
+    const cv_target *real = ((const watch *)context)->real;
+    real->explain_silence(real->context, error);
+}
+
+static char *relay_caveat(void *context)
+{
+    const cv_target *real = ((const watch *)context)->real;
+    return real->caveat(real->context);
+}
+
+_Static_assert(sizeof(cv_target) - offsetof(cv_target, power_cycle) == 5 * sizeof(void (*)(void)),
+               "each callback of a target needs a relay");
+
+cv_test *cv_watched_test_create(const cv_target *target)
+{
+    watch *w = cv_alloc(1, sizeof *w);
+    w->real = target;
+    w->relay = *target;
+    w->relay.context = w;
+    w->relay.power_cycle = target->power_cycle != NULL ? relay_power_cycle : NULL;
+    w->relay.set_input = target->set_input != NULL ? relay_input : NULL;
+    w->relay.get_output = target->get_output != NULL ? relay_output : NULL;
+    w->relay.explain_silence = target->explain_silence != NULL ? relay_explanation : NULL;
+    w->relay.caveat = target->caveat != NULL ? relay_caveat : NULL;
+    w->test.target = &w->relay;
+    return &w->test;
+}
+
+void cv_watched_test_destroy(cv_test *t)
+{
+    watch *w = watch_of(t);
+    cv_rules_destroy(w->rules);
+    free(w->milestones);
+    free(w);
+}
+
+static void catch_up(watch *w)
+{
+    const cv_trace *trace = &w->test.run->trace;
+    for (; w->records_taken < trace->count; w->records_taken++) {
+        while (w->milestones_taken < w->milestone_count &&
+               w->milestones[w->milestones_taken].record <= w->records_taken) {
+            const milestone *next = &w->milestones[w->milestones_taken++];
+            if (next->check == NULL) {
+                cv_rules_power_cycle(w->rules, next->at_ns);
+            }
+        }
+        cv_rules_take(w->rules, &trace->records[w->records_taken]);
+    }
+}
+
+static bool has_passive(const cv_plan *plan)
+{
+    for (size_t i = 0; i < plan->count; i++) {
+        if (cv_check_is_passive(plan->checks[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void learn_cob_ids(cv_test *t, void *context)
+{
+    const cv_dictionary *dictionary = cv_dictionary_of(t);
+    for (size_t i = 0; dictionary != NULL && i < dictionary->entry_count; i++) {
+        const cv_entry *entry = &dictionary->entries[i];
+        if (entry->default_value.present || entry->address == CV_NMT_STARTUP) {
+            cv_rules_describe(context, cv_node_id(t), entry->address,
+                              (uint32_t)entry->default_value.number);
+        }
+        if (cv_rules_follow(entry->address) && cv_index_of(entry->address) < CV_INDEX_RPDO) {
+            cv_try_read(t, entry->address);
+        }
+    }
+}
+
+void cv_passive_begin(cv_test *t, const cv_plan *plan)
+{
+    watch *w = watch_of(t);
+    if (!has_passive(plan) && !has_passive(&t->settings.watchers)) {
+        return;
+    }
+    /* The survey sees a slow node's latency only to within one of its state reports. */
+    w->rules = cv_rules_create((cv_rules_setup){
+        .node_id = cv_node_id(t),
+        .reaction_ns = cv_settle_ns(t) + 20 * CV_MS,
+    });
+    const bool learnt = cv_attempt(t, learn_cob_ids, w->rules);
+    catch_up(w);
+    if (learnt && memchr(t->neighbours, true, sizeof t->neighbours) == NULL) {
+        cv_rules_assume_alone(w->rules);
+    }
+}
+
+void cv_once_per_run(cv_test *t, cv_piece *piece)
+{
+    watch *w = watch_of(t);
+    size_t at = 0;
+    while (at + 1 < CV_COUNT(w->done) && w->done[at] != NULL && w->done[at] != piece) {
+        at++;
+    }
+    if (w->done[at] != piece) {
+        w->done[at] = piece;
+        cv_attempt(t, piece, NULL);
+    }
+}
+
+static const cv_rule_score *score_of(cv_test *t, const cv_check *check)
+{
+    watch *w = watch_of(t);
+    catch_up(w);
+    return cv_rules_score(w->rules, rule_of(check), cv_node_id(t));
+}
+
+bool cv_passive_is_broken(cv_test *t, const cv_check *check)
+{
+    return watch_of(t)->rules != NULL && cv_check_is_passive(check) &&
+           score_of(t, check)->breaches > 0;
+}
+
+static const char *occasion_of(const watch *w, uint64_t record)
+{
+    const char *occasion = "the first contact";
+    for (size_t i = 0; i < w->milestone_count && w->milestones[i].record <= record; i++) {
+        occasion = w->milestones[i].check != NULL ? w->milestones[i].check->id : occasion;
+    }
+    return occasion;
+}
+
+void cv_expect_rule_kept(cv_test *t)
+{
+    const cv_check *check = t->current.result->check;
+    const cv_rule_info *info = cv_rule_info_of(rule_of(check));
+    const cv_rule_score *score = score_of(t, check);
+    t->current.step[0] = '\0';
+    if (score->breaches == 0) {
+        if (score->judged == 0) {
+            cv_skip(t, "the run showed no %s", info->subject);
+        }
+        cv_figure_add(t, "judged", (double)score->judged, "frames");
+        return;
+    }
+    const char *message =
+        cv_say(t, "%s: %s at %.6f s, during %s (%" PRIu64 " in the whole run)", score->message,
+               cv_frame_text(t, &score->record.frame), cv_to_seconds(score->record.end_ns),
+               occasion_of(watch_of(t), score->position), score->breaches);
+    if (!info->only_warns) {
+        cv_fail(t, "%s", message);
+    }
+    cv_warn(t, "%s", message);
+}
+
+void cv_passive_point_at_breach(cv_test *t, cv_result *result)
+{
+    if ((result->verdict == CV_FAIL || result->verdict == CV_WARN) &&
+        cv_passive_is_broken(t, result->check)) {
+        const size_t at = (size_t)score_of(t, result->check)->position;
+        result->first_record = at - cv_min(at, RECORDS_BEFORE);
+        result->end_record = cv_min(at + 1 + RECORDS_AFTER, t->run->trace.count);
+    }
+}

@@ -1,0 +1,32 @@
+/* The passive rules in a run: each is a check whose verdict covers every frame so far. */
+#ifndef HARNESS_ENGINE_PASSIVE_H
+#define HARNESS_ENGINE_PASSIVE_H
+
+#include "harness/engine/result.h"
+#include "harness/engine/settings.h"
+#include "harness/engine/target.h"
+#include "harness/engine/verbs/verdict.h"
+
+/* For checks. Runs the piece unless a check of this run has already done so, however it ended. */
+void cv_once_per_run(cv_test *t, cv_piece *piece);
+
+/* Ends a passive check with its rule's verdict. It skips if the rule had nothing to judge. */
+void cv_expect_rule_kept(cv_test *t);
+
+/* For the runner. A zeroed test whose target tells the rules of each power cycle. */
+cv_test *cv_watched_test_create(const cv_target *target);
+void cv_watched_test_destroy(cv_test *t);
+
+/* After the survey, and inside a case: reads the COB-IDs that the survey does not. */
+void cv_passive_begin(cv_test *t, const cv_plan *plan);
+
+/* Before each check, so that a breach can name the one during which it came. */
+void cv_passive_enter(cv_test *t, const cv_check *check);
+
+/* Whether the check is passive and its rule has been broken. */
+bool cv_passive_is_broken(cv_test *t, const cv_check *check);
+
+/* Makes the frames around a broken rule's first breach the evidence of its result. */
+void cv_passive_point_at_breach(cv_test *t, cv_result *result);
+
+#endif
