@@ -163,6 +163,14 @@ static uint32_t acyclic_at_once(cv_faulty *node, cv_address address, uint32_t va
     return swap_type(address, value, CV_TYPE_ACYCLIC, CV_TYPE_PROFILE_EVENT);
 }
 
+static uint32_t share_sync_count(cv_faulty *node, cv_address address, uint32_t value)
+{
+    const uint32_t first = type_of_first(node, CV_INDEX_TPDO);
+    const bool follows = address == CV_AT(CV_INDEX_TPDO + 1, CV_PDO_TYPE) &&
+                         value <= CV_TYPE_LAST_CYCLIC && first <= CV_TYPE_LAST_CYCLIC;
+    return follows ? first : value;
+}
+
 /* The time is converted to microseconds in 16 bits. */
 static uint32_t wrap_timer(cv_faulty *node, cv_address address, uint32_t value)
 {
@@ -242,6 +250,8 @@ static const cv_defect defects[] = {
      .distort = acyclic_at_every_sync},
     {"tpdo-acyclic-at-once", "A TPDO of type 0 does not wait for the SYNC",
      "pdo.acyclic-rests,pdo.acyclic-follows-event", .distort = acyclic_at_once},
+    {"tpdo-sync-count-shared", "A cyclic TPDO 2 is sent whenever a cyclic TPDO 1 is",
+     "pdo.cyclic-side-by-side", .distort = share_sync_count},
     {"event-timer-wraps", "Event timers wrap at 65.5 ms", "pdo.event-timer-period",
      .distort = wrap_timer},
     {"event-timer-loses-seconds", "The whole seconds of an event timer are lost",

@@ -132,7 +132,7 @@ static const cv_defect defects[] = {
     {"pdo-any-entry-taken", "Entries are confirmed in a mapping whether they fit or not",
      "pdo.wrong-direction-refused,pdo.unmappable-refused", "cia401", .outbound = take_any_entry},
     {"pdo-first-element-only", "Only the first element of an array can be mapped",
-     "pdo.remapping,pdo.rpdo-takes-outputs,pdo.tpdo-takes-inputs", "cia401",
+     "pdo.remapping,pdo.rpdo-takes-outputs,pdo.tpdo-takes-inputs", NULL,
      .inbound = map_first_element_only},
     {"pdo-dummies-refused", "The dummies of the description cannot be mapped", "pdo.dummies-taken",
      "cia401", .inbound = refuse_dummies},

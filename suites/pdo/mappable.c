@@ -66,11 +66,41 @@ static bool is_unmappable(const cv_test *t, const cv_entry *entry)
     return !entry->mappable && is_well_described(t, entry);
 }
 
-/* "rw" does not say which way an entry goes, so a refusal of one way is no fault. */
+typedef struct {
+    cv_direction direction;
+    uint32_t mapping;
+    cv_pdos pdos; /* emptied when they are first needed */
+    cv_reply reply;
+} other_way;
+
+static void offer_other_way(cv_test *t, void *context)
+{
+    other_way *it = context;
+    if (it->pdos.count == 0) {
+        it->pdos = need_empty_pdos(t, it->direction);
+    }
+    it->reply = offer(t, it->pdos, 0, it->mapping);
+}
+
+/* "rw" does not say which way an entry goes, so one way is enough. */
+static bool is_excused(cv_test *t, const cv_entry *entry, cv_reply reply, other_way *other)
+{
+    if (reply.status != CV_SDO_ABORTED) {
+        return false;
+    }
+    if (cv_says_locked(reply) || cv_says_absent(cv_try_read(t, entry->address))) {
+        return true;
+    }
+    other->mapping = cv_mapping_of(entry);
+    return entry->access == CV_ACCESS_RW && (cv_try_or_skip(t, offer_other_way, other) != NULL ||
+                                             other->reply.status == CV_SDO_DONE);
+}
+
 static void take_fitting(cv_test *t, cv_direction direction)
 {
     const cv_pdos pdos = need_empty_pdos(t, direction);
     const cv_entries entries = cv_select(t, is_mappable, 0);
+    other_way other = {.direction = direction == CV_TPDO ? CV_RPDO : CV_TPDO};
     size_t taken = 0;
     for (size_t i = 0; i < entries.count; i++) {
         const cv_entry *entry = entries.items[i];
@@ -80,9 +110,7 @@ static void take_fitting(cv_test *t, cv_direction direction)
         const cv_reply reply = offer(t, pdos, i, cv_mapping_of(entry));
         if (reply.status == CV_SDO_DONE) {
             taken++;
-        } else if (reply.status != CV_SDO_ABORTED ||
-                   (entry->access != CV_ACCESS_RW && !cv_says_locked(reply) &&
-                    !cv_says_absent(cv_try_read(t, entry->address)))) {
+        } else if (!is_excused(t, entry, reply, &other)) {
             cv_mismatch(t, "an entry that the description calls mappable is not taken",
                         "a confirmation", cv_reply_text(t, reply), NULL);
         }

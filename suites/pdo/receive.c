@@ -79,7 +79,6 @@ static void expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, 
 /* The name of the first output that holds its value from the frame, or NULL. */
 static const char *first_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame)
 {
-    cv_settle(t);
     for (size_t i = 0; i < rpdo->mapped; i++) {
         const cv_entry *entry = output_at(t, rpdo, i);
         if (entry != NULL &&
@@ -97,6 +96,11 @@ static void expect_ignored(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame
         cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
                     cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
     }
+}
+
+static void send_and_settle(cv_test *t, cv_frame frame)
+{
+    cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t));
 }
 
 static void deliver(cv_test *t, void *context)
@@ -130,17 +134,16 @@ static void waits_for_sync(cv_test *t)
     const cv_pdos rpdos =
         cv_gather_pdos(t, CV_RPDO, set_up_visible, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait_after(t, cv_send(t, sync), cv_settle_ns(t));
+    send_and_settle(t, sync);
     for (size_t i = 0; i < CYCLES * rpdos.count; i++) {
         const cv_pdo *rpdo = &rpdos.items[i / CYCLES];
         cv_frame frame = news(t, rpdo);
-        cv_send(t, frame);
+        send_and_settle(t, frame);
         if (i % CYCLES == 0) {
             expect_ignored(t, rpdo, &frame, "before the SYNC, a synchronous RPDO");
             frame = varied(t, rpdo, frame); /* the later one counts */
-            cv_send(t, frame);
+            send_and_settle(t, frame);
         }
-        cv_settle(t);
         cv_send(t, sync);
         expect_taken(t, rpdo, &frame, cv_say(t, "after the SYNC of cycle %zu", i % CYCLES + 1));
     }
@@ -182,13 +185,13 @@ static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
     cv_pdo_disable(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);
     cv_frame frame = news(t, rpdo);
-    cv_send(t, frame);
+    send_and_settle(t, frame);
     expect_ignored(t, rpdo, &frame, "an invalid RPDO");
 
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_pdo_move(t, rpdo, (rpdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
     cv_enter(t, CV_OPERATIONAL);
-    cv_send(t, frame);
+    send_and_settle(t, frame);
     expect_ignored(t, rpdo, &frame, "a frame on the old identifier");
     frame.id = rpdo->id;
     cv_send(t, frame);
@@ -208,13 +211,10 @@ static void short_ignored(cv_test *t)
         const cv_frame whole = news(t, &rpdos.items[i]);
         cv_frame cut = whole;
         cut.length--;
-        cv_send(t, cut);
-        cv_settle(t);
+        send_and_settle(t, cut);
         cv_enter(t, CV_OPERATIONAL);
         expect_ignored(t, &rpdos.items[i], &whole, "an RPDO that lacks its last byte");
-        cv_send(t, cv_rpdo_frame(t, &rpdos.items[i])); /* ends the error */
-        cv_settle(t);
-        cv_enter(t, CV_OPERATIONAL);
+        send_and_settle(t, whole); /* ends the error */
     }
 }
 
@@ -234,7 +234,7 @@ static void send_too_long(cv_test *t, cv_pdo *rpdo)
     cv_send(t, frame);
     expect_taken(t, rpdo, &frame, "after an RPDO with a surplus byte");
     frame.length--;
-    cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t)); /* ends the error */
+    send_and_settle(t, frame); /* ends the error */
 }
 
 static void long_used(cv_test *t)

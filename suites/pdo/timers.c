@@ -90,7 +90,7 @@ static void run_timers(cv_test *t, cv_pdos tpdos, uint16_t usual_ms, unsigned ga
 
 static void run_with_type(cv_test *t, void *context)
 {
-    run_timers(t, need_calm_tpdos(t, (cv_pdo_setup){.type = *(const uint8_t *)context}), 100, 3);
+    run_timers(t, need_calm_tpdos(t, (cv_pdo_setup){.type = *(const uint8_t *)context}), 100, 2);
 }
 
 static void period(cv_test *t)
@@ -156,7 +156,7 @@ static void interrupt_timer(cv_test *t, cv_pdo *tpdo)
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), "event timer");
     cv_source source = cv_need_calm_source(t, tpdo);
     cv_pdo_set_up(t, tpdo, event_driven);
-    const uint64_t period_ns = set_timer(t, tpdo, cv_scaled_ms(t, 160));
+    const uint64_t period_ns = set_timer(t, tpdo, cv_scaled_ms(t, 100));
     cv_enter(t, CV_OPERATIONAL);
     cv_wait_after(t, need_timed(t, cv_now(t), tpdo, period_ns), period_ns / 2);
     const cv_seen event = need_timed(t, cv_raise_event(t, &source), tpdo, period_ns);
@@ -195,7 +195,7 @@ static void miss_deadline(cv_test *t, cv_pdo *rpdo)
     cv_pdo_load(t, rpdo);
     cv_set_if_present(t, CV_EMCY_INHIBIT_TIME, 0);
     cv_pdo_set_up(t, rpdo, event_driven);
-    const uint64_t deadline_ns = set_timer(t, rpdo, cv_scaled_ms(t, 80));
+    const uint64_t deadline_ns = set_timer(t, rpdo, cv_scaled_ms(t, 60));
     const cv_frame frame = cv_rpdo_frame(t, rpdo);
     expect_no_alarm(t, cv_enter(t, CV_OPERATIONAL), deadline_ns * 3 / 2, "before the first RPDO");
     for (unsigned round = 0; round < 3; round++) {

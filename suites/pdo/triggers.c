@@ -1,4 +1,4 @@
-/* TPDOs that are sent on request, or at the SYNC after an event. */
+/* TPDOs that are sent on request, or at a SYNC. */
 #include <string.h>
 
 #include "suites/shared/pdo_group.h"
@@ -195,6 +195,40 @@ static void acyclic_follows_event(cv_test *t)
     cv_for_each_pdo(t, CV_TPDO, follow_event);
 }
 
+/* Neighbours get different types, so that one count for all of them shows. */
+static uint8_t cyclic_type(const cv_test *t, const cv_pdo *tpdo)
+{
+    const unsigned offset = (tpdo->number - 1) % 3;
+    return (uint8_t)(cv_is_exhaustive(t) ? CV_TYPE_LAST_CYCLIC - offset : 2 + offset);
+}
+
+static void set_up_cyclic(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    setup.type = cyclic_type(t, tpdo);
+    cv_pdo_set_up(t, tpdo, setup);
+}
+
+/* Wherever its count begins, a TPDO of type n comes twice in any 2n SYNCs. */
+static void cyclic_side_by_side(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_cyclic, (cv_pdo_setup){0});
+    cv_enter(t, CV_OPERATIONAL);
+    cycle(t, sync); /* the first SYNC may only begin the count */
+    const cv_seen start = cv_now(t);
+    for (unsigned syncs = 1, judged = 0; judged < tpdos.count; syncs++) {
+        cycle(t, sync);
+        for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+            if (syncs == 2U * cyclic_type(t, tpdo)) {
+                cv_step(t, "%s of type %u", tpdo->name, syncs / 2);
+                cv_expect_equal(t, cv_say(t, "number of its frames in %u SYNCs", syncs),
+                                cv_count(t, start, tpdo->id), 2);
+                judged++;
+            }
+        }
+    }
+}
+
 #define TYPES "CiA 301, PDO transmission types"
 #define COB_ID "CiA 301, TPDO communication parameter, COB-ID"
 
@@ -207,6 +241,8 @@ static const cv_check checks[] = {
      "A TPDO of type 252 or 253 comes on a remote frame, and only then", TYPES, NULL},
     {"pdo.remote-sampled-at-sync", remote_sampled_at_sync,
      "A TPDO of type 252 carries the data of the last SYNC", TYPES, NULL},
+    {"pdo.cyclic-side-by-side", cyclic_side_by_side,
+     "Cyclic TPDOs of different types each count the SYNCs for themselves", TYPES, NULL},
     {"pdo.acyclic-rests", acyclic_rests,
      "A TPDO of type 0 comes neither without a SYNC nor without an event", TYPES, NULL},
     {"pdo.acyclic-follows-event", acyclic_follows_event,
