@@ -43,6 +43,11 @@ static bool keep_state(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool ignore_start_and_stop(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_command(node, frame, CV_NMT_START) && !cv_is_command(node, frame, CV_NMT_STOP);
+}
+
 static bool toggle(cv_faulty *node, cv_frame *frame)
 {
     if (is_heartbeat(node, frame)) {
@@ -165,6 +170,9 @@ static const cv_defect defects[] = {
      "heartbeat.off-at-zero", .distort = keep_period},
     {"heartbeat-stale-state", "The heartbeat always says Pre-operational", "heartbeat.state-byte",
      .outbound = keep_state},
+    {"heartbeat-follows-no-command",
+     "Neither the heartbeat nor the SDO server heeds start and stop", "heartbeat.state-byte",
+     .inbound = ignore_start_and_stop},
     {"heartbeat-toggles", "The heartbeat has the toggle bit of guarding", "heartbeat.state-byte",
      .outbound = toggle},
     {"consumer-entry-cut", "1016h:01 reads back without its node-ID", "heartbeat.consumer-entries",

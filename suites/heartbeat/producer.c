@@ -139,6 +139,12 @@ static void state_byte(cv_test *t)
     cv_nmt(t, CV_NMT_STOP);
     cv_settle(t);
     if (!cv_traits_of(t)->stops && cv_answers(t)) {
+        if (!cv_traits_of(t)->starts) {
+            cv_mismatch(t,
+                        "the heartbeat follows neither NMT start nor stop: its state byte is "
+                        "stale, or the node ignores both",
+                        "05h and 04h", "neither", NULL);
+        }
         cv_blocked(t, "the node does not enter Stopped; see nmt.stop-from-pre-operational");
     }
     static const cv_nmt_state tour[] = {CV_PRE_OPERATIONAL, CV_OPERATIONAL, CV_PRE_OPERATIONAL};
