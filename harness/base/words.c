@@ -32,6 +32,25 @@ void cv_words_split(cv_words *words, const char *list)
     }
 }
 
+bool cv_words_split_quoted(cv_words *words, const char *line)
+{
+    char quote = '\0';
+    for (line += strspn(line, " \t"); *line != '\0'; line += strspn(line, " \t")) {
+        cv_text word = {0};
+        for (; *line != '\0' && (quote != '\0' || !isblank((unsigned char)*line)); line++) {
+            if (*line == quote) {
+                quote = '\0';
+            } else if (quote == '\0' && (*line == '"' || *line == '\'')) {
+                quote = *line;
+            } else {
+                cv_text_append(&word, line, 1);
+            }
+        }
+        add_owned(words, cv_text_take(&word));
+    }
+    return quote == '\0';
+}
+
 void cv_words_free(cv_words *words)
 {
     for (size_t i = 0; i < words->count; i++) {

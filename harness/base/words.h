@@ -18,6 +18,8 @@ void cv_words_add(cv_words *words, const char *word);
 
 /* Adds the parts of a list with commas or blanks between them. */
 void cv_words_split(cv_words *words, const char *list);
+/* Adds the words of a command line, with a shell's quotes. False if a quote is not closed. */
+bool cv_words_split_quoted(cv_words *words, const char *line);
 void cv_words_free(cv_words *words);
 
 /* Appends the word so that a POSIX shell reads it back unchanged. */

@@ -59,6 +59,7 @@ struct cv_test {
     cv_run *run;
     cv_link link;
     cv_traits traits;
+
     bool id_taken[CV_ID_MASK + 1]; /* heard at the first contact, or in the node's description */
     bool neighbours[CV_HIGHEST_NODE_ID + 1];
     cv_known_source sources[CV_PDO_LIMIT];

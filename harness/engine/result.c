@@ -59,6 +59,7 @@ void cv_run_free(cv_run *run)
     free(run->catches);
     free(run->results);
     free(run->notes);
+    cv_dictionary_free(run->discovered);
     free(run->target);
     free(run->description);
     free(run->identity.name);

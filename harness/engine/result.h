@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "harness/can/record.h"
+#include "harness/device/dictionary.h"
 #include "harness/engine/check.h"
 
 typedef enum cv_verdict {
@@ -98,6 +99,7 @@ typedef struct cv_run {
     uint32_t bitrate;
     bool real_clock;
     cv_identity identity;
+    cv_dictionary *discovered; /* what stood in for a description, or NULL */
 
     /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
     char *rerun_before;

@@ -10,7 +10,12 @@ enum {
 
 const char *cv_write_ban(const cv_test *t, cv_address address)
 {
-    (void)t;
+    for (size_t i = 0; i < t->settings.unwritable_count; i++) {
+        if (address >= t->settings.unwritable[i].first &&
+            address <= t->settings.unwritable[i].last) {
+            return "it is on the do-not-write list";
+        }
+    }
     const uint16_t index = cv_index_of(address);
     if (index == PROGRAM_DATA || index == PROGRAM_CONTROL || index == BECKHOFF_FIRMWARE) {
         return "it may start a program download";

@@ -52,3 +52,39 @@ bool cv_plan_filter(cv_plan *plan, const cv_words *only, const cv_words *skip, c
     plan->count = kept;
     return kept > 0 || cv_error_set(error, "no check is selected: --skip leaves out all of them.");
 }
+
+bool cv_plan_shard(cv_plan *plan, size_t shard, size_t count, cv_error *error)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < plan->count; i++) {
+        if (i % count == shard - 1 || cv_check_is_passive(plan->checks[i])) {
+            plan->checks[kept++] = plan->checks[i];
+        }
+    }
+    plan->count = kept;
+    return kept > 0 ||
+           cv_error_set(error, "no check is selected: there are more shards than checks.");
+}
+
+/* SplitMix64, written out so that a seed means the same on every machine. */
+static uint64_t next_random(uint64_t *state)
+{
+    uint64_t mixed = *state += UINT64_C(0x9E3779B97F4A7C15);
+    mixed = (mixed ^ mixed >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
+    mixed = (mixed ^ mixed >> 27) * UINT64_C(0x94D049BB133111EB);
+    return mixed ^ mixed >> 31;
+}
+
+void cv_plan_shuffle(cv_plan *plan, uint64_t seed)
+{
+    size_t left = plan->count;
+    while (left > 0 && cv_check_is_passive(plan->checks[left - 1])) {
+        left--;
+    }
+    for (; left > 1; left--) {
+        const size_t chosen = next_random(&seed) % left;
+        const cv_check *check = plan->checks[chosen];
+        plan->checks[chosen] = plan->checks[left - 1];
+        plan->checks[left - 1] = check;
+    }
+}

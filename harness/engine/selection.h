@@ -14,4 +14,10 @@ bool cv_check_matches(const cv_check *check, const char *pattern);
  */
 bool cv_plan_filter(cv_plan *plan, const cv_words *only, const cv_words *skip, cv_error *error);
 
+/* Keeps every `count`th check from number `shard` on, counted from 1, and all passive rules. */
+bool cv_plan_shard(cv_plan *plan, size_t shard, size_t count, cv_error *error);
+
+/* The same seed always gives the same order. The passive rules stay last. */
+void cv_plan_shuffle(cv_plan *plan, uint64_t seed);
+
 #endif

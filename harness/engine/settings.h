@@ -25,11 +25,6 @@ typedef struct cv_wire {
     cv_address input;
 } cv_wire;
 
-typedef struct cv_address_range {
-    cv_address first;
-    cv_address last;
-} cv_address_range;
-
 /* Start from {0}. Nothing in it is owned. */
 typedef struct cv_settings {
     uint64_t boot_timeout_ns; /* 0: ten seconds */

@@ -2,6 +2,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/engine/bench.h"
+#include "harness/engine/discovery.h"
 #include "harness/engine/restore.h"
 
 /* Time for a node that has just been switched on to announce itself unasked. */
@@ -261,6 +262,9 @@ void cv_survey(cv_test *t, void *context)
     make_contact(t);
     read_identity(t);
     learn_reset(t);
+    if (t->target->dictionary == NULL) {
+        t->run->discovered = cv_discover(t);
+    }
     cv_attempt(t, read_parameters, NULL);
     learn_states(t);
     note_taken_ids(t);

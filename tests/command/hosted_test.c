@@ -65,3 +65,11 @@ Test(hosted, an_interrupt_leaves_reports_and_no_process)
     expect_outcome(shell("cat covet-report/junit.xml"), 0, "interrupted");
     cr_assert_neq(shell("test -s pid && kill -0 $(cat pid)").status, 0);
 }
+
+Test(hosted, the_only_node_and_its_objects_are_found_by_asking)
+{
+    const shell_result result = shell("covet run --no-plots --only guarding -- " SOCKET_NODE);
+    expect_outcome(result, 0, "node 1 at");
+    expect_outcome(result, 0, "guarding       19 pass");
+    expect_outcome(shell("covet run -- sleep 100"), 2, "never opened a CAN socket");
+}

@@ -33,6 +33,9 @@ static cv_plan plan_of(const trial *what)
         cv_plan_filter(&plan, &(cv_words){0}, &one, &error);
     }
     cv_words_free(&suites);
+    if (what->seed != 0) {
+        cv_plan_shuffle(&plan, what->seed);
+    }
     return plan;
 }
 
@@ -60,7 +63,7 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
     const cv_target target = {
         .bus = cv_sim_bus(sim),
         .node_id = node_id,
-        .dictionary = dictionary,
+        .dictionary = what->undescribed ? NULL : dictionary,
         .context = mount,
         .power_cycle = what->like_hardware ? NULL : power_cycle,
         .set_input = what->like_hardware ? NULL : set_input,

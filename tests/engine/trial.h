@@ -10,10 +10,12 @@ typedef struct trial {
     cv_target_spec spec;
     const cv_defect *quirk; /* one that is in no catalogue */
     void (*redescribe)(cv_dictionary *dictionary);
+    bool undescribed;
     bool with_neighbour; /* node 9, whose heartbeat and PDO run */
     bool like_hardware;  /* no power cycle, no inputs, no outputs */
     cv_settings settings;
 
+    uint64_t seed;          /* of a shuffle; 0 for none */
     const char *only;       /* globs with commas; NULL for all */
     const char *skip;       /* suites, with commas */
     const cv_check *checks; /* instead of the catalogue's */

@@ -15,21 +15,48 @@ static size_t group_count(const cv_command *command)
     return count;
 }
 
-/* The option and the member that takes its value, or NULL with `error` set. */
-static const cv_option *find_option(const cv_call *call, const char *name, void **member,
-                                    cv_error *error)
+const cv_option *cv_find_option(const cv_command *command, cv_guess *guess, size_t *group)
 {
-    cv_guess guess = {.typed = name};
-    for (size_t i = 0; i < group_count(call->command); i++) {
-        const cv_option_group *group = call->command->groups[i];
-        for (const cv_option *option = group->options; option < group->options + group->count;
-             option++) {
-            if (strcmp(option->name, name) == 0) {
-                *member = (char *)call->values[i] + option->offset;
+    for (size_t i = 0; i < group_count(command); i++) {
+        for (size_t j = 0; j < command->groups[i]->count; j++) {
+            const cv_option *option = &command->groups[i]->options[j];
+            cv_guess_offer(guess, option->name);
+            if (strcmp(option->name, guess->typed) == 0) {
+                if (group != NULL) {
+                    *group = i;
+                }
                 return option;
             }
-            cv_guess_offer(&guess, option->name);
         }
+    }
+    return NULL;
+}
+
+bool cv_was_given(const cv_call *call, const cv_option *option)
+{
+    for (size_t i = 0; i < call->given_count; i++) {
+        if (call->given[i].option == option) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The option and the member that takes its value, or NULL with `error` set. */
+static const cv_option *find_option(cv_call *call, const char *name, void **member, cv_error *error)
+{
+    static const cv_option config = {"config", "FILE", cv_read_text, 0, ""};
+    cv_guess guess = {.typed = name};
+    size_t group = 0;
+    const cv_option *option = cv_find_option(call->command, &guess, &group);
+    if (option != NULL) {
+        *member = (char *)call->values[group] + option->offset;
+        return option;
+    }
+    cv_guess_offer(&guess, config.name);
+    if (strcmp(name, config.name) == 0) {
+        *member = &call->config.path;
+        return &config;
     }
     cv_error_set(error, "covet %s has no option --%s.", call->command->name, name);
     if (guess.nearest != NULL) {
@@ -99,7 +126,7 @@ static bool is_option(const char *word)
     return word[0] == '-' && word[1] != '\0' && strchr("0123456789.", word[1]) == NULL;
 }
 
-bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error)
+static bool read_arguments(cv_call *call, char *const *arguments, cv_error *error)
 {
     size_t count = 0;
     while (arguments[count] != NULL) {
@@ -122,8 +149,15 @@ bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error)
     return true;
 }
 
+bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error)
+{
+    return read_arguments(call, arguments, error) &&
+           (call->wants_help || call->config.path == NULL || cv_config_apply(call, error));
+}
+
 void cv_call_free(cv_call *call)
 {
+    cv_config_free(&call->config);
     for (size_t i = 0; i < group_count(call->command) && call->values[i] != NULL; i++) {
         const cv_option_group *group = call->command->groups[i];
         for (size_t j = 0; j < group->count; j++) {

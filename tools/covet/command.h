@@ -2,6 +2,7 @@
 #ifndef TOOLS_COVET_COMMAND_H
 #define TOOLS_COVET_COMMAND_H
 
+#include "tools/covet/config.h"
 #include "tools/covet/options.h"
 
 enum {
@@ -38,6 +39,7 @@ struct cv_call {
     cv_words operands;
     char *const *program; /* NULL if there is none */
     bool wants_help;
+    cv_config config;
     cv_given *given;
     size_t given_count;
 };
@@ -48,6 +50,12 @@ const cv_command *cv_command_at(size_t position);
 /* `arguments` follow the command's name and end in NULL. Free the call also if this fails. */
 bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error);
 void cv_call_free(cv_call *call);
+
+/* The command's option that is named `guess->typed`, or NULL. `group` may be NULL. */
+const cv_option *cv_find_option(const cv_command *command, cv_guess *guess, size_t *group);
+
+/* Whether the option stood on the command line. */
+bool cv_was_given(const cv_call *call, const cv_option *option);
 
 /* The structure that one of the command's groups has filled. */
 const void *cv_values_of(const cv_call *call, const cv_option_group *group);

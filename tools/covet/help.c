@@ -34,7 +34,7 @@ void cv_print_help(FILE *stream, const cv_command *command)
     for (size_t i = 0; i < CV_MOST_GROUPS && command->groups[i] != NULL; i++) {
         print_group(stream, command->groups[i]);
     }
-    fprintf(stream, "\nExamples:\n");
+    fprintf(stream, "\nAny option can also stand in an INI file: --config FILE.\n\nExamples:\n");
     for (const char *line = command->examples; *line != '\0';) {
         const size_t length = strcspn(line, "\n");
         fprintf(stream, "  %.*s\n", (int)length, line);

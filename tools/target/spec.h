@@ -10,6 +10,7 @@ typedef struct cv_target_spec {
     uint8_t node_id;
     uint32_t bitrate;
     const char *eds;
+    uint64_t search_timeout_ns; /* for a node whose ID is not given; 0 is ten seconds */
 
     const char *model;
     const char *terminals;

@@ -4,6 +4,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/device/description.h"
+#include "harness/master/scan.h"
 
 bool cv_target_check(const cv_target_spec *spec, cv_error *error)
 {
@@ -13,9 +14,6 @@ bool cv_target_check(const cv_target_spec *spec, cv_error *error)
         return cv_error_set(error, "a program is the target, so --sim and the other options of a "
                                    "built-in node do not apply. Give one target.");
     }
-    if (spec->program != NULL && spec->eds == NULL) {
-        return cv_error_set(error, "a program needs its description: add --eds FILE.");
-    }
     if (spec->program == NULL && spec->eds != NULL && spec->model == NULL) {
         return cv_error_set(error, "--eds describes a node, but no target is given. Add the node's "
                                    "program after --, or --sim MODEL for a built-in node.");
@@ -24,6 +22,50 @@ bool cv_target_check(const cv_target_spec *spec, cv_error *error)
         return cv_error_set(error, "--clock real is for a hosted program, given after --.");
     }
     return true;
+}
+
+static bool explain_census(const cv_census *census, const cv_target *target, cv_error *error)
+{
+    if (census->count == 0) {
+        cv_error_set(error, "no node answers on the bus");
+        if (target->explain_silence != NULL) {
+            target->explain_silence(target->context, error);
+        }
+        return false;
+    }
+    cv_error_set(error, "several nodes answer:");
+    for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
+        if (census->present[node_id]) {
+            cv_error_set(error, "%s %u", error->text, node_id);
+        }
+    }
+    return cv_error_set(error, "%s. Choose one with --node N.", error->text);
+}
+
+/* The description is read again, since its values may depend on the node-ID. */
+static bool find_node(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
+{
+    cv_target *target = &opened->target;
+    cv_trace trace = {0};
+    cv_link link = {.bus = target->bus, .trace = &trace};
+    const cv_census census =
+        cv_scan(&link, spec->search_timeout_ns != 0 ? spec->search_timeout_ns : 10 * CV_SECOND);
+    cv_trace_free(&trace);
+    if (link.lost) {
+        return cv_error_set(error, "%s", link.error.text);
+    }
+    if (census.count != 1) {
+        return explain_census(&census, target, error);
+    }
+    while (!census.present[target->node_id]) {
+        target->node_id++;
+    }
+    if (spec->eds != NULL) {
+        cv_dictionary_free(opened->dictionary);
+        opened->dictionary = cv_description_load(spec->eds, target->node_id, error);
+        target->dictionary = opened->dictionary;
+    }
+    return spec->eds == NULL || opened->dictionary != NULL;
 }
 
 bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
@@ -47,9 +89,6 @@ bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error
             settled.bitrate = opened->dictionary->info.configured_bitrate;
         }
     }
-    if (settled.node_id == 0) {
-        return cv_error_set(error, "the node-ID is not known: add --node N.");
-    }
     if (settled.bitrate == 0) {
         settled.bitrate = CV_DEFAULT_BITRATE;
     }
@@ -57,7 +96,19 @@ bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error
                                             : cv_open_built_in(&settled, opened, error);
     opened->target.node_id = settled.node_id;
     opened->target.dictionary = opened->dictionary;
-    return done;
+    if (opened->description == NULL) {
+        opened->description = cv_copy_string("none: the objects were found by asking the node");
+    }
+    return done && (settled.node_id != 0 || find_node(&settled, opened, error));
+}
+
+void cv_target_add_caveat(const cv_open_target *opened, cv_run *run)
+{
+    const cv_target *target = &opened->target;
+    char *caveat = target->caveat != NULL ? target->caveat(target->context) : NULL;
+    if (caveat != NULL) {
+        cv_run_add_note(run, caveat);
+    }
 }
 
 void cv_target_stop(cv_open_target *opened)

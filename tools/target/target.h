@@ -3,6 +3,7 @@
 #define TOOLS_TARGET_TARGET_H
 
 #include "harness/bus/sim.h"
+#include "harness/engine/result.h"
 #include "harness/engine/target.h"
 #include "tools/target/spec.h"
 
@@ -22,6 +23,9 @@ bool cv_target_check(const cv_target_spec *spec, cv_error *error);
 /* Close the target afterwards, also if this fails. */
 bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
 void cv_target_close(cv_open_target *opened);
+
+/* Adds a note to the run if the target knows of something that may have bent its results. */
+void cv_target_add_caveat(const cv_open_target *opened, cv_run *run);
 
 /* Ends the node and lets go of the bus, but keeps the dictionary for the reports. */
 void cv_target_stop(cv_open_target *opened);

@@ -16,15 +16,15 @@ cv_seen cv_raise_event(cv_test *t, cv_source *source)
     const cv_entry *entry = source->entry;
     const uint64_t next = (source->value + 1) & cv_mask(cv_type_of(entry->type)->bits);
     source->value = cv_within_limits(entry, next) ? next : cv_other_value(t, entry, source->value);
-    if (source->is_input) {
+    if (source->written == 0) {
         if (!cv_set_input(t, entry->address, source->value)) {
             cv_skip(t, "%s cannot be driven", cv_name_of(t, entry->address));
         }
         return cv_now(t);
     }
-    const cv_reply reply = cv_try_write(t, entry->address, source->value);
+    const cv_reply reply = cv_try_write(t, source->written, source->value);
     if (reply.status != CV_SDO_DONE) {
-        cv_blocked(t, "writing %s gives %s", cv_name_of(t, entry->address),
+        cv_blocked(t, "writing %s gives %s", cv_name_of(t, source->written),
                    cv_reply_text(t, reply));
     }
     return reply.request;
@@ -39,7 +39,7 @@ static void attach(cv_test *t, cv_pdo *tpdo, cv_source *source)
         const uint32_t mapping = cv_mapping_of(source->entry);
         cv_pdo_map(t, tpdo, &mapping, 1);
     }
-    if (source->is_input) {
+    if (source->written == 0) {
         /* Notes the old value now, so that raising an event later costs no time. */
         cv_set_input(t, source->entry->address, source->value);
     }
@@ -68,17 +68,32 @@ static void try_source(cv_test *t, void *context)
     }
 }
 
+static cv_address way_to_change(const cv_test *t, const cv_entry *entry)
+{
+    for (size_t i = 0; i < t->settings.wire_count; i++) {
+        if (t->settings.wires[i].input == entry->address) {
+            return t->settings.wires[i].output;
+        }
+    }
+    return cv_entry_writable(entry) ? entry->address : 0;
+}
+
 static bool can_be_source(const cv_test *t, const cv_entry *entry)
 {
-    return cv_fits(entry, CV_TPDO) && cv_is_number(entry) &&
-           cv_index_of(entry->address) >= CV_INDEX_VENDOR &&
-           (cv_entry_writable(entry) ? cv_is_scratch_application(t, entry)
-                                     : t->target->set_input != NULL);
+    const cv_address written = way_to_change(t, entry);
+    if (!cv_fits(entry, CV_TPDO) || !cv_is_number(entry) ||
+        cv_index_of(entry->address) < CV_INDEX_VENDOR) {
+        return false;
+    }
+    if (written == entry->address) {
+        return cv_is_scratch_application(t, entry);
+    }
+    return written != 0 ? cv_can_write(t, written) : t->target->set_input != NULL;
 }
 
 static bool works(cv_test *t, const cv_pdo *tpdo, const cv_entry *entry, cv_source *found)
 {
-    probe it = {*tpdo, {.entry = entry, .is_input = !cv_entry_writable(entry)}};
+    probe it = {*tpdo, {.entry = entry, .written = way_to_change(t, entry)}};
     const size_t mark = t->current.journal.count;
     const bool raised = cv_try_or_skip(t, try_source, &it) == NULL;
     cv_roll_back(t, mark);
@@ -119,7 +134,8 @@ cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
     cv_source source = known->source;
     if (source.entry == NULL) {
         cv_skip(t, "covet found no way to cause a TPDO event: that takes an input that it can "
-                   "drive, or a writable, mappable entry whose change sends the TPDO");
+                   "drive, [wiring] in the configuration file, or a writable, mappable entry "
+                   "whose change sends the TPDO");
     }
     attach(t, tpdo, &source);
     return source;

@@ -9,9 +9,10 @@
 
 typedef struct cv_source {
     const cv_entry *entry; /* what the TPDO carries */
-    bool is_input;         /* driven from outside the bus, not written by SDO */
-    bool restless;         /* the TPDO also comes unasked, as with a noisy input */
-    uint64_t value;        /* what the entry holds */
+    cv_address written; /* the entry itself, or the output that is wired to it; 0 if it is driven */
+
+    bool restless;  /* the TPDO also comes unasked, as with a noisy input */
+    uint64_t value; /* what the entry holds */
 } cv_source;
 
 /* Maps the source into the TPDO where it is not there already. Call cv_pdo_set_up() afterwards. */

@@ -31,7 +31,7 @@ const cv_identity *cv_identity_of(const cv_test *t)
 
 const cv_dictionary *cv_dictionary_of(const cv_test *t)
 {
-    return t->target->dictionary;
+    return t->target->dictionary != NULL ? t->target->dictionary : t->run->discovered;
 }
 
 bool cv_is_exhaustive(const cv_test *t)
@@ -53,7 +53,8 @@ uint16_t cv_profile(const cv_test *t)
 
 const cv_entry *cv_entry_at(const cv_test *t, cv_address address)
 {
-    return cv_dictionary_find(cv_dictionary_of(t), address);
+    const cv_dictionary *dictionary = cv_dictionary_of(t);
+    return dictionary != NULL ? cv_dictionary_find(dictionary, address) : NULL;
 }
 
 bool cv_has(const cv_test *t, cv_address address)
@@ -70,7 +71,9 @@ const cv_entry *cv_need(cv_test *t, cv_address address, const char *feature)
 {
     const cv_entry *entry = cv_entry_at(t, address);
     if (entry == NULL) {
-        cv_skip(t, "the node has no %s: its description lacks %s", feature, cv_name_of(t, address));
+        cv_skip(t, "the node has no %s: %s %s", feature,
+                t->target->dictionary != NULL ? "its description lacks" : "covet did not find",
+                cv_name_of(t, address));
     }
     return entry;
 }

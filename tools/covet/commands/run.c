@@ -2,44 +2,25 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "harness/engine/selection.h"
+#include "harness/engine/runner.h"
+
 #include "reports/console.h"
 #include "reports/reports.h"
-#include "suites/suites.h"
+#include "tools/covet/check_options.h"
 #include "tools/covet/output_options.h"
 #include "tools/covet/target_options.h"
 #include "tools/target/target.h"
 
 typedef struct {
-    cv_words only;
-    cv_words skip;
-    cv_settings settings;
-} choices;
-
-#define AT(member) offsetof(choices, member)
-
-static const cv_option options[] = {
-    {"only", "GLOBS", cv_read_list, AT(only), "Run only these suites or checks"},
-    {"skip", "GLOBS", cv_read_list, AT(skip), "Leave these out"},
-    {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
-    {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
-     "Sweep all indices and identifiers, not a sample"},
-    {"boot-timeout", "TIME", cv_read_duration, AT(settings.boot_timeout_ns),
-     "How long the node may take to boot; 10s by default"},
-};
-
-static const cv_option_group run_options = CV_OPTION_GROUP("Checks", options, choices);
-
-typedef struct {
     cv_console console;
     cv_run run;
-    cv_plan plan;
+    cv_agenda agenda;
 } job;
 
 static void contact(void *context)
 {
     job *it = context;
-    cv_console_begin(&it->console, &it->run, it->plan.count);
+    cv_console_begin(&it->console, &it->run, it->agenda.plan.count);
 }
 
 static void starting(void *context, const cv_check *check)
@@ -83,10 +64,11 @@ static int report(job *it, const cv_output_choice *output, const cv_dictionary *
 /* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
 static int test_target(const cv_call *call, job *it, const cv_output_choice *output)
 {
-    const choices *chosen = cv_values_of(call, &run_options);
+
     char *log_path = cv_format("%s/node.log", output->directory);
     cv_target_spec spec = cv_target_of(call);
     spec.log_path = log_path;
+    spec.search_timeout_ns = it->agenda.settings.boot_timeout_ns;
     cv_open_target opened;
     cv_error error;
     const bool is_open = cv_target_open(&spec, &opened, &error);
@@ -94,7 +76,8 @@ static int test_target(const cv_call *call, job *it, const cv_output_choice *out
     name_run(&it->run, call, &opened);
     if (is_open) {
         const cv_progress progress = {it, contact, starting, finished};
-        cv_run_checks(&opened.target, &it->plan, &chosen->settings, &progress, &it->run);
+        cv_run_checks(&opened.target, &it->agenda.plan, &it->agenda.settings, &progress, &it->run);
+        cv_target_add_caveat(&opened, &it->run);
     } else {
         it->run.node_id = spec.node_id;
         it->run.bitrate = spec.bitrate != 0 ? spec.bitrate : CV_DEFAULT_BITRATE;
@@ -109,18 +92,17 @@ static int test_target(const cv_call *call, job *it, const cv_output_choice *out
 
 static int run(const cv_call *call)
 {
-    const choices *chosen = cv_values_of(call, &run_options);
+
     const cv_output_choice output = cv_output_of(call);
     const cv_target_spec spec = cv_target_of(call);
-    job it = {.plan = cv_all_checks()};
+    job it = {0};
     cv_error error;
     cv_interrupt_hold();
-    const bool ready = cv_plan_filter(&it.plan, &chosen->only, &chosen->skip, &error) &&
-                       cv_target_check(&spec, &error) &&
+    const bool ready = cv_agenda_of(call, &it.agenda, &error) && cv_target_check(&spec, &error) &&
                        cv_reports_prepare(output.directory, &error);
     const int status = ready ? test_target(call, &it, &output) : cv_unable(&error);
     cv_run_free(&it.run);
-    free(it.plan.checks);
+    cv_agenda_free(&it.agenda);
     return status;
 }
 
@@ -131,7 +113,7 @@ const cv_command cv_command_run = {
     .examples = "covet run\n"
                 "covet run --only guarding --defect toggle-stuck\n"
                 "covet run --node 4 --eds node.eds -- ./node can0",
-    .groups = {&cv_target_options, &run_options, &cv_output_options},
+    .groups = {&cv_target_options, &cv_check_options, &cv_output_options},
     .takes_program = true,
     .run = run,
 };

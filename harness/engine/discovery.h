@@ -1,0 +1,15 @@
+/* A dictionary for a node that comes without a description. */
+#ifndef HARNESS_ENGINE_DISCOVERY_H
+#define HARNESS_ENGINE_DISCOVERY_H
+
+#include "harness/device/dictionary.h"
+#include "harness/engine/check.h"
+
+/*
+ * Asks the node for the communication objects of CiA 301, and for what its PDOs map. An entry is
+ * writable if the standard says so and the node takes its own value back. The caller frees the
+ * result.
+ */
+cv_dictionary *cv_discover(cv_test *t);
+
+#endif

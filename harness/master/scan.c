@@ -1,0 +1,40 @@
+#include "harness/master/scan.h"
+
+#include "harness/can/objects.h"
+#include "harness/master/sdo.h"
+
+#define LISTEN_NS (500 * CV_MS)
+
+static void count_senders(const cv_trace *trace, size_t from, cv_census *census)
+{
+    for (const cv_record *it = trace->records + from; it < trace->records + trace->count; it++) {
+        const uint32_t node_id = it->frame.id & CV_HIGHEST_NODE_ID;
+        const uint32_t service = it->frame.id - node_id;
+        const bool tells = (service == CV_ID_SDO_ANSWER && it->frame.length >= 4) ||
+                           (service == CV_ID_ERROR_CONTROL && it->frame.length == 1);
+        if (it->origin == CV_FROM_NODE && it->frame.flags == 0 && node_id != 0 && tells &&
+            !census->present[node_id]) {
+            census->present[node_id] = true;
+            census->count++;
+        }
+    }
+}
+
+cv_census cv_scan(cv_link *link, uint64_t timeout_ns)
+{
+    const uint64_t end_ns = cv_link_now_ns(link) + timeout_ns;
+    const size_t first_record = link->trace->count;
+    cv_census census = {0};
+    do {
+        for (uint32_t node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
+            const cv_frame request =
+                cv_sdo_frame(CV_ID_SDO_REQUEST + node_id, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0);
+            cv_link_send(link, &request);
+        }
+        const uint64_t deadline_ns = cv_link_now_ns(link) + LISTEN_NS;
+        while (cv_link_now_ns(link) < deadline_ns && cv_link_step(link, deadline_ns)) {
+        }
+        count_senders(link->trace, first_record, &census);
+    } while (census.count == 0 && !link->lost && cv_link_now_ns(link) < end_ns);
+    return census;
+}

@@ -1,0 +1,105 @@
+#include "tools/covet/check_options.h"
+
+#include <stdlib.h>
+
+#include "harness/base/memory.h"
+#include "harness/base/number.h"
+#include "harness/engine/selection.h"
+#include "suites/suites.h"
+
+typedef struct {
+    bool given;
+    uint64_t seed;
+} shuffle;
+
+typedef struct {
+    uint64_t number;
+    uint64_t count; /* 0: not given */
+} shard;
+
+typedef struct {
+    cv_words only;
+    cv_words skip;
+    shuffle shuffle;
+    shard shard;
+    cv_words unwritable;
+    cv_settings settings;
+} choices;
+
+static bool read_shuffle(void *member, const char *text, cv_error *error)
+{
+    shuffle *it = member;
+    it->given = true;
+    return cv_parse_number(text, 0, UINT64_MAX, &it->seed, error);
+}
+
+static bool read_shard(void *member, const char *text, cv_error *error)
+{
+    shard *it = member;
+    const char *at = text;
+    return (cv_take_digits(&at, 10, &it->number) && cv_take_word(&at, "/") &&
+            cv_take_digits(&at, 10, &it->count) && *at == '\0' && it->number >= 1 &&
+            it->number <= it->count) ||
+           cv_error_set(error, "\"%s\" is no shard; write 2/4 for the second of four", text);
+}
+
+#define AT(member) offsetof(choices, member)
+
+static const cv_option options[] = {
+    {"only", "GLOBS", cv_read_list, AT(only), "Run only these suites or checks"},
+    {"skip", "GLOBS", cv_read_list, AT(skip), "Leave these out"},
+    {"shuffle", "SEED", read_shuffle, AT(shuffle), "Run them in a random order"},
+    {"shard", "I/N", read_shard, AT(shard), "Run one of N equal parts, such as 2/4"},
+    {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
+    {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
+     "Sweep all indices and identifiers, not a sample"},
+    {"do-not-write", "ENTRIES", cv_read_list, AT(unwritable),
+     "Never write these, such as 2100:01,3000-30FF"},
+    {"boot-timeout", "TIME", cv_read_duration, AT(settings.boot_timeout_ns),
+     "How long the node may take to boot; 10s by default"},
+};
+
+const cv_option_group cv_check_options = CV_OPTION_GROUP("Checks", options, choices);
+
+static bool read_unwritable(const cv_words *texts, cv_agenda *agenda, cv_error *error)
+{
+    agenda->unwritable = cv_alloc(texts->count + 1, sizeof(cv_address_range));
+    agenda->settings.unwritable = agenda->unwritable;
+    agenda->settings.unwritable_count = texts->count;
+    for (size_t i = 0; i < texts->count; i++) {
+        if (!cv_parse_address_range(texts->items[i], &agenda->unwritable[i], error)) {
+            return cv_error_set(error, "--do-not-write: %s", error->text);
+        }
+    }
+    return true;
+}
+
+bool cv_agenda_of(const cv_call *call, cv_agenda *agenda, cv_error *error)
+{
+    const choices *chosen = cv_values_of(call, &cv_check_options);
+    cv_settings *settings = &agenda->settings;
+    *settings = chosen->settings;
+    settings->waivers = call->config.waivers;
+    settings->waiver_count = call->config.waiver_count;
+    settings->wires = call->config.wires;
+    settings->wire_count = call->config.wire_count;
+    settings->watchers = cv_all_checks();
+    agenda->plan = cv_all_checks();
+    const bool read =
+        read_unwritable(&chosen->unwritable, agenda, error) &&
+        cv_plan_filter(&agenda->plan, &chosen->only, &chosen->skip, error) &&
+        cv_plan_filter(&settings->watchers, &(cv_words){0}, &chosen->skip, error) &&
+        (chosen->shard.count == 0 ||
+         cv_plan_shard(&agenda->plan, chosen->shard.number, chosen->shard.count, error));
+    if (read && chosen->shuffle.given) {
+        cv_plan_shuffle(&agenda->plan, chosen->shuffle.seed);
+    }
+    return read;
+}
+
+void cv_agenda_free(cv_agenda *agenda)
+{
+    free(agenda->plan.checks);
+    free(agenda->settings.watchers.checks);
+    free(agenda->unwritable);
+}

@@ -1,0 +1,21 @@
+/* The options that say which checks run, and how. */
+#ifndef TOOLS_COVET_CHECK_OPTIONS_H
+#define TOOLS_COVET_CHECK_OPTIONS_H
+
+#include "harness/engine/settings.h"
+#include "tools/covet/command.h"
+
+extern const cv_option_group cv_check_options;
+
+/* Valid as long as the call is. Start from {0}. */
+typedef struct cv_agenda {
+    cv_plan plan;
+    cv_settings settings;
+    cv_address_range *unwritable;
+} cv_agenda;
+
+/* Free the agenda afterwards, also if this fails. */
+bool cv_agenda_of(const cv_call *call, cv_agenda *agenda, cv_error *error);
+void cv_agenda_free(cv_agenda *agenda);
+
+#endif
