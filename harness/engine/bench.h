@@ -6,6 +6,7 @@
 
 #include "harness/base/text.h"
 #include "harness/engine/journal.h"
+#include "harness/engine/passive.h"
 #include "harness/engine/result.h"
 #include "harness/engine/runner.h"
 #include "harness/engine/test.h"
@@ -24,6 +25,7 @@ typedef struct cv_ending {
 typedef struct cv_deferred {
     cv_piece *run;
     void *context;
+    bool early; /* before the node has to prove that it is alive */
 } cv_deferred;
 
 /* What belongs to the running check, and is dropped after it. */
@@ -58,6 +60,7 @@ struct cv_test {
     cv_settings settings;
     cv_run *run;
     cv_link link;
+    cv_watch *watch;
     cv_traits traits;
 
     bool id_taken[CV_ID_MASK + 1]; /* heard at the first contact, or in the node's description */

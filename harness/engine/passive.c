@@ -20,10 +20,7 @@ typedef struct {
     const cv_check *check;
 } milestone;
 
-typedef struct {
-    cv_test test; /* first, so that a test leads to its watch */
-    const cv_target *real;
-    cv_target relay;
+struct cv_watch {
 
     cv_rules *rules; /* NULL in a run without passive checks */
     size_t records_taken;
@@ -32,12 +29,7 @@ typedef struct {
     size_t milestone_capacity;
     size_t milestones_taken;
     cv_piece *done[8];
-} watch;
-
-static watch *watch_of(cv_test *t)
-{
-    return (watch *)t;
-}
+};
 
 static cv_rule rule_of(const cv_check *check)
 {
@@ -55,73 +47,29 @@ bool cv_check_is_passive(const cv_check *check)
 
 void cv_passive_enter(cv_test *t, const cv_check *check)
 {
-    watch *w = watch_of(t);
+    cv_watch *w = t->watch;
     w->milestones =
         cv_grow(w->milestones, &w->milestone_capacity, w->milestone_count + 1, sizeof(milestone));
     w->milestones[w->milestone_count++] =
         (milestone){t->run->trace.count, cv_link_now_ns(&t->link), check};
 }
 
-static bool relay_power_cycle(void *context, cv_error *error)
+cv_watch *cv_watch_create(void)
 {
-    watch *w = context;
-    cv_passive_enter(&w->test, NULL);
-    return w->real->power_cycle(w->real->context, error);
+    return cv_alloc(1, sizeof(cv_watch));
 }
 
-static bool relay_input(void *context, cv_address address, uint64_t value)
+void cv_watch_destroy(cv_watch *w)
 {
-    const cv_target *real = ((const watch *)context)->real;
-    return real->set_input(real->context, address, value);
-}
-
-static bool relay_output(void *context, cv_address address, uint64_t *value)
-{
-    const cv_target *real = ((const watch *)context)->real;
-    return real->get_output(real->context, address, value);
-}
-
-static void relay_explanation(void *context, cv_error *error)
-{
-    const cv_target *real = ((const watch *)context)->real;
-    real->explain_silence(real->context, error);
-}
-
-static char *relay_caveat(void *context)
-{
-    const cv_target *real = ((const watch *)context)->real;
-    return real->caveat(real->context);
-}
-
-_Static_assert(sizeof(cv_target) - offsetof(cv_target, power_cycle) == 5 * sizeof(void (*)(void)),
-               "each callback of a target needs a relay");
-
-cv_test *cv_watched_test_create(const cv_target *target)
-{
-    watch *w = cv_alloc(1, sizeof *w);
-    w->real = target;
-    w->relay = *target;
-    w->relay.context = w;
-    w->relay.power_cycle = target->power_cycle != NULL ? relay_power_cycle : NULL;
-    w->relay.set_input = target->set_input != NULL ? relay_input : NULL;
-    w->relay.get_output = target->get_output != NULL ? relay_output : NULL;
-    w->relay.explain_silence = target->explain_silence != NULL ? relay_explanation : NULL;
-    w->relay.caveat = target->caveat != NULL ? relay_caveat : NULL;
-    w->test.target = &w->relay;
-    return &w->test;
-}
-
-void cv_watched_test_destroy(cv_test *t)
-{
-    watch *w = watch_of(t);
     cv_rules_destroy(w->rules);
     free(w->milestones);
     free(w);
 }
 
-static void catch_up(watch *w)
+static void catch_up(const cv_test *t)
 {
-    const cv_trace *trace = &w->test.run->trace;
+    cv_watch *w = t->watch;
+    const cv_trace *trace = &t->run->trace;
     for (; w->records_taken < trace->count; w->records_taken++) {
         while (w->milestones_taken < w->milestone_count &&
                w->milestones[w->milestones_taken].record <= w->records_taken) {
@@ -161,7 +109,7 @@ static void learn_cob_ids(cv_test *t, void *context)
 
 void cv_passive_begin(cv_test *t, const cv_plan *plan)
 {
-    watch *w = watch_of(t);
+    cv_watch *w = t->watch;
     if (!has_passive(plan) && !has_passive(&t->settings.watchers)) {
         return;
     }
@@ -171,7 +119,7 @@ void cv_passive_begin(cv_test *t, const cv_plan *plan)
         .reaction_ns = cv_settle_ns(t) + 20 * CV_MS,
     });
     const bool learnt = cv_attempt(t, learn_cob_ids, w->rules);
-    catch_up(w);
+    catch_up(t);
     if (learnt && memchr(t->neighbours, true, sizeof t->neighbours) == NULL) {
         cv_rules_assume_alone(w->rules);
     }
@@ -179,7 +127,7 @@ void cv_passive_begin(cv_test *t, const cv_plan *plan)
 
 void cv_once_per_run(cv_test *t, cv_piece *piece)
 {
-    watch *w = watch_of(t);
+    cv_watch *w = t->watch;
     size_t at = 0;
     while (at + 1 < CV_COUNT(w->done) && w->done[at] != NULL && w->done[at] != piece) {
         at++;
@@ -192,18 +140,18 @@ void cv_once_per_run(cv_test *t, cv_piece *piece)
 
 static const cv_rule_score *score_of(cv_test *t, const cv_check *check)
 {
-    watch *w = watch_of(t);
-    catch_up(w);
+    cv_watch *w = t->watch;
+    catch_up(t);
     return cv_rules_score(w->rules, rule_of(check), cv_node_id(t));
 }
 
 bool cv_passive_is_broken(cv_test *t, const cv_check *check)
 {
-    return watch_of(t)->rules != NULL && cv_check_is_passive(check) &&
+    return t->watch->rules != NULL && cv_check_is_passive(check) &&
            score_of(t, check)->breaches > 0;
 }
 
-static const char *occasion_of(const watch *w, uint64_t record)
+static const char *occasion_of(const cv_watch *w, uint64_t record)
 {
     const char *occasion = "the first contact";
     for (size_t i = 0; i < w->milestone_count && w->milestones[i].record <= record; i++) {
@@ -228,7 +176,7 @@ void cv_expect_rule_kept(cv_test *t)
     const char *message =
         cv_say(t, "%s: %s at %.6f s, during %s (%" PRIu64 " in the whole run)", score->message,
                cv_frame_text(t, &score->record.frame), cv_to_seconds(score->record.end_ns),
-               occasion_of(watch_of(t), score->position), score->breaches);
+               occasion_of(t->watch, score->position), score->breaches);
     if (!info->only_warns) {
         cv_fail(t, "%s", message);
     }

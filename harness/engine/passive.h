@@ -13,14 +13,17 @@ void cv_once_per_run(cv_test *t, cv_piece *piece);
 /* Ends a passive check with its rule's verdict. It skips if the rule had nothing to judge. */
 void cv_expect_rule_kept(cv_test *t);
 
-/* For the runner. A zeroed test whose target tells the rules of each power cycle. */
-cv_test *cv_watched_test_create(const cv_target *target);
-void cv_watched_test_destroy(cv_test *t);
+/* For the runner: the rules' state in one run. */
+typedef struct cv_watch cv_watch;
+
+cv_watch *cv_watch_create(void);
+void cv_watch_destroy(cv_watch *w);
 
 /* After the survey, and inside a case: reads the COB-IDs that the survey does not. */
 void cv_passive_begin(cv_test *t, const cv_plan *plan);
 
-/* Before each check, so that a breach can name the one during which it came. */
+/* Before each check, so that a breach can name the one during which it came; with NULL,
+ * before a power cycle. */
 void cv_passive_enter(cv_test *t, const cv_check *check);
 
 /* Whether the check is passive and its rule has been broken. */

@@ -139,13 +139,22 @@ static void verify(cv_test *t, void *context)
     }
 }
 
+void cv_run_deferred(cv_test *t, bool only_early)
+{
+    cv_case *current = &t->current;
+    for (size_t i = current->deferred_count; i > 0; i--) {
+        const cv_deferred deferred = current->deferred[i - 1];
+        if (deferred.run != NULL && (deferred.early || !only_early)) {
+            current->deferred[i - 1].run = NULL;
+            cv_attempt(t, deferred.run, deferred.context);
+        }
+    }
+}
+
 bool cv_restore(cv_test *t, bool suspect)
 {
     cv_case *current = &t->current;
-    while (current->deferred_count > 0) {
-        const cv_deferred deferred = current->deferred[--current->deferred_count];
-        cv_attempt(t, deferred.run, deferred.context);
-    }
+    cv_run_deferred(t, false);
     if (!current->disturbed && !suspect) {
         return true;
     }

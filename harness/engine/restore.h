@@ -10,6 +10,9 @@
  */
 void cv_roll_back(cv_test *t, size_t mark);
 
+/* Runs what the check has deferred, the last first and each once. */
+void cv_run_deferred(cv_test *t, bool only_early);
+
 /* After a check, before anything is reset: whether the node still answers. */
 bool cv_prove_alive(cv_test *t);
 

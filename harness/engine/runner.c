@@ -90,6 +90,7 @@ static bool run_check(cv_test *t, cv_result *result)
     cv_passive_enter(t, result->check);
     const cv_verdict verdict = cv_try(t, play, result);
     const size_t end_record = t->run->trace.count;
+    cv_run_deferred(t, true);
     const bool untouched = (verdict == CV_SKIP || cv_check_is_passive(result->check)) &&
                            end_record == result->first_record;
     if (verdict != CV_ERROR && !untouched && !cv_prove_alive(t)) {
@@ -208,7 +209,9 @@ static void add_broken_rules(cv_test *t, size_t done, const cv_progress *progres
 void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
                    const cv_progress *progress, cv_run *run)
 {
-    cv_test *t = cv_watched_test_create(target);
+    cv_test *t = cv_alloc(1, sizeof *t);
+    t->target = target;
+    t->watch = cv_watch_create();
     t->settings = *settings;
     if (settings->boot_timeout_ns == 0) {
         t->settings.boot_timeout_ns = 10 * CV_SECOND;
@@ -238,5 +241,6 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
     add_broken_rules(t, done, progress);
     run->bus_time_ns = cv_link_now_ns(&t->link);
     cv_note_stale_waivers(settings, run);
-    cv_watched_test_destroy(t);
+    cv_watch_destroy(t->watch);
+    free(t);
 }

@@ -183,9 +183,6 @@ static void fastscan(cv_test *t)
     cv_lss_expect_state(t, CV_LSS_CONFIGURATION, "after the scan");
 }
 
-CV_TIDILY(identify_unconfigured)
-CV_TIDILY(fastscan)
-
 static const cv_check checks[] = {
     {"lss.switch-global", switch_global,
      "The global switch moves the node between the two LSS states, without an answer",
@@ -200,10 +197,10 @@ static const cv_check checks[] = {
      CV_LSS_SOURCE "switch state selective", NULL},
     {"lss.identify", identify, "Identify is answered just if the node's address is in its ranges",
      CV_LSS_SOURCE "identify remote slave", NULL},
-    {"lss.identify-unconfigured", identify_unconfigured_tidily,
+    {"lss.identify-unconfigured", identify_unconfigured,
      "The search for unconfigured nodes is answered only without a node-ID",
      CV_LSS_SOURCE "identify non-configured remote slave", NULL},
-    {"lss.fastscan", fastscan_tidily,
+    {"lss.fastscan", fastscan,
      "Fastscan finds an unconfigured node bit by bit, and leaves it in the configuration state",
      CV_LSS_SOURCE "fastscan", NULL},
 };

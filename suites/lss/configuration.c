@@ -147,7 +147,7 @@ static void configure_bit_timing(cv_test *t)
                    "vain; error code 1 would say that the node does not support it");
         return;
     }
-    cv_defer(t, drop_pending_bit_timing, present);
+    cv_defer_early(t, drop_pending_bit_timing, present);
     const uint8_t error = (uint8_t)cv_lss_judge(t, answer, CV_LSS_CONFIGURE_BIT_TIMING,
                                                 "the configuration of the present bit timing");
     if (error != CV_LSS_DONE) {
@@ -182,11 +182,10 @@ static void store_configuration(cv_test *t)
     /* So that only the non-volatile memory knows the other node-ID. */
     expect_taken(t, lss, cv_node_id(t));
     cv_lss_switch(t, CV_LSS_WAITING);
-    const cv_seen off = cv_now(t);
-    if (!cv_try_to_cycle_power(t)) {
+    if (!cv_can_cycle_power(t)) {
         cv_skip(t, "the store is confirmed, but covet cannot cycle the power to see that it lasts");
     }
-    const cv_seen boot_up = cv_await_any_boot_up(t, off);
+    const cv_seen boot_up = cv_await_any_boot_up(t, cv_cycle_power(t));
     if (boot_up.found && boot_up.frame.id == cv_error_control_id(t)) {
         cv_warn(t,
                 "the node confirms the store of node-ID %u and comes back as node %u; that is "
@@ -200,25 +199,20 @@ static void store_configuration(cv_test *t)
 
 #define NODE_ID CV_LSS_SOURCE "configure node-ID"
 
-CV_TIDILY(configure_node_id)
-CV_TIDILY(invalid_node_id_refused)
-CV_TIDILY(unconfigured_node)
-CV_TIDILY(store_configuration)
-
 static const cv_check checks[] = {
-    {"lss.configure-node-id", configure_node_id_tidily,
+    {"lss.configure-node-id", configure_node_id,
      "A configured node-ID replaces the old one at reset communication", NODE_ID, NULL},
-    {"lss.invalid-node-id-refused", invalid_node_id_refused_tidily,
+    {"lss.invalid-node-id-refused", invalid_node_id_refused,
      "The node-IDs 0 and 128 to 254 are refused, and have no effect", NODE_ID, NULL},
-    {"lss.unconfigured-node", unconfigured_node_tidily,
+    {"lss.unconfigured-node", unconfigured_node,
      "With node-ID FFh the node answers only LSS, and boots once it has a node-ID and is switched "
      "to waiting",
      NODE_ID, NULL},
     {"lss.configure-bit-timing", configure_bit_timing,
      "The configuration of the bit timing is answered, and reserved ones are refused",
      CV_LSS_SOURCE "configure bit timing parameters", NULL},
-    {"lss.store-configuration", store_configuration_tidily,
-     "A stored node-ID outlasts a power cycle", CV_LSS_SOURCE "store configuration", NULL},
+    {"lss.store-configuration", store_configuration, "A stored node-ID outlasts a power cycle",
+     CV_LSS_SOURCE "store configuration", NULL},
 };
 
 CV_CHECKS(lss_configuration, checks);

@@ -191,9 +191,8 @@ static void leave(cv_test *t, void *context)
     }
     bool back = cv_lss_bring_back(t, lss->stored);
     if (!back) {
-        const cv_seen off = cv_now(t);
-        if (cv_try_to_cycle_power(t)) {
-            cv_await_any_boot_up(t, off);
+        if (cv_can_cycle_power(t)) {
+            cv_await_any_boot_up(t, cv_cycle_power(t));
             back = cv_lss_bring_back(t, lss->stored);
         }
     }
@@ -207,7 +206,7 @@ cv_lss *cv_expect_lss(cv_test *t)
 {
     cv_need_empty_bus(t);
     cv_lss *lss = cv_temporary(t, 1, sizeof *lss);
-    cv_defer(t, leave, lss);
+    cv_defer_early(t, leave, lss);
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
     const bool promised = cv_dictionary_of(t)->info.lss_supported;
     const cv_seen answer = promised ? cv_lss_ask(t, inquiry()) : cv_lss_probe(t, inquiry());

@@ -2,8 +2,8 @@
 #ifndef SUITES_SHARED_LSS_H
 #define SUITES_SHARED_LSS_H
 
+#include "harness/engine/test.h"
 #include "harness/master/lss.h"
-#include "suites/shared/aftermath.h"
 
 #define CV_LSS_SOURCE "CiA 305, "
 
@@ -15,8 +15,7 @@ typedef struct cv_lss {
 
 /*
  * Puts the node into the configuration state, or skips. After the check, however that ends, the
- * node is in the waiting state and has its node-ID again. A check that changes that needs
- * CV_TIDILY.
+ * node is in the waiting state and has its node-ID again.
  */
 cv_lss *cv_need_lss(cv_test *t);
 

@@ -68,11 +68,10 @@ void cv_reset_after_restore(cv_test *t)
 
 bool cv_restart_by_power(cv_test *t)
 {
-    const cv_seen off = cv_now(t);
-    if (!cv_try_to_cycle_power(t)) {
+    if (!cv_can_cycle_power(t)) {
         return false;
     }
-    if (!cv_await_boot_up(t, off).found) {
+    if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
         cv_blocked(t, "the node sends no boot-up after a power cycle; see nmt.power-on-boots");
     }
     cv_come_to_rest(t);

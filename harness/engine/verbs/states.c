@@ -134,14 +134,20 @@ cv_seen cv_reset_node(cv_test *t)
     return reset(t, CV_NMT_RESET_NODE, "nmt.reset-node-boots");
 }
 
+bool cv_can_cycle_power(const cv_test *t)
+{
+    return t->target->power_cycle != NULL;
+}
+
 cv_seen cv_cycle_power(cv_test *t)
 {
     const cv_target *target = t->target;
-    if (target->power_cycle == NULL) {
+    if (!cv_can_cycle_power(t)) {
         cv_skip(t, "covet cannot cycle this node's power");
     }
     t->current.disturbed = true;
     const cv_seen now = cv_now(t);
+    cv_passive_enter(t, NULL);
     t->link.lost = !target->power_cycle(target->context, &t->link.error);
     if (t->link.lost) {
         cv_lost(t, "%s", t->link.error.text);

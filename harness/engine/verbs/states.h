@@ -42,6 +42,7 @@ cv_seen cv_reset_node(cv_test *t);
 
 /* Skips where the target cannot do it. Returns the moment at which the power came back. */
 cv_seen cv_cycle_power(cv_test *t);
+bool cv_can_cycle_power(const cv_test *t);
 
 /*
  * Makes the node's state visible, by a fast heartbeat or else by guarding, or skips. Call it while

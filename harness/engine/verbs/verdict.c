@@ -242,5 +242,16 @@ void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t 
 void cv_defer(cv_test *t, cv_piece *piece, void *context)
 {
     assert(t->current.deferred_count < CV_COUNT(t->current.deferred));
-    t->current.deferred[t->current.deferred_count++] = (cv_deferred){piece, context};
+    t->current.deferred[t->current.deferred_count++] = (cv_deferred){piece, context, false};
+}
+
+void cv_defer_early(cv_test *t, cv_piece *piece, void *context)
+{
+    cv_defer(t, piece, context);
+    t->current.deferred[t->current.deferred_count - 1].early = true;
+}
+
+void cv_report_leftover(cv_test *t, const char *what)
+{
+    cv_run_add_note(t->run, cv_format("%s %s.", t->current.result->check->id, what));
 }

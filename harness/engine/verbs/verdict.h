@@ -64,4 +64,10 @@ void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t 
 /* Has the piece run after the check, however that ends, and before the engine's own clean-up. */
 void cv_defer(cv_test *t, cv_piece *piece, void *context);
 
+/* The same before the node has to prove that it is alive: for what brings it back within reach. */
+void cv_defer_early(cv_test *t, cv_piece *piece, void *context);
+
+/* A note on the whole run, for a deferred piece that could not put something back. */
+void cv_report_leftover(cv_test *t, const char *what);
+
 #endif
