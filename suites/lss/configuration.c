@@ -185,7 +185,8 @@ static void store_configuration(cv_test *t)
     if (!cv_can_cycle_power(t)) {
         cv_skip(t, "the store is confirmed, but covet cannot cycle the power to see that it lasts");
     }
-    const cv_seen boot_up = cv_await_any_boot_up(t, cv_cycle_power(t));
+    const cv_seen off = cv_cycle_power(t);
+    const cv_seen boot_up = cv_await_any_boot_up(t, off);
     if (boot_up.found && boot_up.frame.id == cv_error_control_id(t)) {
         cv_warn(t,
                 "the node confirms the store of node-ID %u and comes back as node %u; that is "
