@@ -8,7 +8,8 @@
 typedef enum {
     RESET_COMMUNICATION,
     RESET_NODE,
-    POWER_CYCLE
+    POWER_CYCLE,
+    RESTORE_DEFAULTS /* only where the first contact needed it too */
 } remedy;
 
 /* Whether covet has commanded any state but Pre-operational since it last commanded that. */
@@ -106,11 +107,14 @@ static void apply(cv_test *t, void *context)
 {
     const remedy means = *(const remedy *)context;
     cv_link_quiet(&t->link);
+    if (means == RESTORE_DEFAULTS) {
+        cv_write(t, CV_RESTORE_ALL, CV_SIGNATURE_LOAD);
+    }
     if (means == POWER_CYCLE) {
         cv_await_boot_up(t, cv_cycle_power(t));
     } else {
-        const cv_seen command =
-            cv_nmt(t, means == RESET_NODE ? CV_NMT_RESET_NODE : CV_NMT_RESET_COMMUNICATION);
+        const cv_seen command = cv_nmt(t, means == RESET_COMMUNICATION ? CV_NMT_RESET_COMMUNICATION
+                                                                       : CV_NMT_RESET_NODE);
         if (t->traits.boots) {
             cv_await_boot_up(t, command);
         }
@@ -139,6 +143,23 @@ static void verify(cv_test *t, void *context)
     }
 }
 
+/* An error that outlasts a check may keep the next from Operational. With `context`, only reads. */
+static void verify_no_new_error(cv_test *t, void *context)
+{
+    const uint8_t errors = (uint8_t)cv_get_or(t, CV_ERROR_REGISTER, 0);
+    if (context != NULL) {
+        *(uint8_t *)context = errors;
+    } else if ((errors & ~t->traits.error_register) != 0) {
+        cv_fail(t, "a new error");
+    }
+}
+
+static bool is_at_hand(const cv_test *t, remedy means)
+{
+    return (means != POWER_CYCLE || cv_can_cycle_power(t)) &&
+           (means != RESTORE_DEFAULTS || t->traits.needed_defaults);
+}
+
 void cv_run_deferred(cv_test *t, bool only_early)
 {
     cv_case *current = &t->current;
@@ -161,16 +182,23 @@ bool cv_restore(cv_test *t, bool suspect)
     cv_attempt(t, undo_all, NULL);
 
     /* A node that has misbehaved may hide damage that no reset mends. */
-    const remedy strongest = t->target->power_cycle != NULL ? POWER_CYCLE : RESET_NODE;
-    const bool at_once = suspect && strongest == POWER_CYCLE;
+    static const remedy ladder[] = {RESET_COMMUNICATION, RESET_NODE, POWER_CYCLE, RESET_NODE,
+                                    RESTORE_DEFAULTS};
     bool alive = false;
     cv_address changed = 0;
-    for (remedy means = at_once ? POWER_CYCLE : RESET_COMMUNICATION; means <= strongest; means++) {
-        alive = cv_attempt(t, apply, &means);
-        if (alive && cv_attempt(t, verify, &changed)) {
-            return true;
+    for (size_t i = suspect && cv_can_cycle_power(t) ? 2 : 0; i < CV_COUNT(ladder); i++) {
+        remedy means = ladder[i];
+        if (is_at_hand(t, means)) {
+            changed = 0;
+            alive = cv_attempt(t, apply, &means);
+            if (alive && cv_attempt(t, verify, &changed) &&
+                cv_attempt(t, verify_no_new_error, NULL)) {
+                return true;
+            }
         }
     }
+    /* An error that nothing ends is the node's own, and not worth the ladder after every check. */
+    cv_attempt(t, verify_no_new_error, &t->traits.error_register);
     if (alive && changed != 0 && current->result->check != NULL) {
         cv_run_add_note(t->run,
                         cv_format("%s could not put the old value back into " CV_ADDRESS_FORMAT ".",

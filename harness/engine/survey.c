@@ -100,6 +100,7 @@ static void learn_reset(cv_test *t)
 static void read_parameters(cv_test *t, void *context)
 {
     (void)context;
+    t->traits.error_register = (uint8_t)cv_get_or(t, CV_ERROR_REGISTER, 0);
     t->traits.emcy_cob_id = (uint32_t)cv_get_or(t, CV_EMCY_COB_ID, t->traits.emcy_cob_id);
 }
 
@@ -189,6 +190,7 @@ static void restore_defaults(cv_test *t, void *context)
     read_parameters(t, NULL);
     cv_watch_state(t);
     t->traits.starts = obeys(t, CV_OPERATIONAL);
+    t->traits.needed_defaults = t->traits.starts;
     cv_run_add_note(
         t->run, cv_format("The node came up with error register %02Xh and refused Operational. "
                           "covet restored its defaults (1011h) and reset it, which %s.",

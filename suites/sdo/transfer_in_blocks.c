@@ -212,9 +212,11 @@ static void download_resumes(cv_test *t)
 {
     cv_presume(t, try_short_download, NULL);
     const cv_container box = cv_need_container(t);
-    for (size_t lost = 1; lost <= 2; lost++) {
+    const size_t size = cv_min(box.capacity, 40);
+    /* Up to the last but one, after which the server sees the end of the data out of sequence. */
+    for (size_t lost = 1; lost < cv_block_segment_count(size); lost++) {
         cv_step(t, "segment %zu lost", lost);
-        download_and_read(t, &box, cv_min(box.capacity, 40) - lost + 1,
+        download_and_read(t, &box, size - lost % 2,
                           (cv_block_way){.crc = true, .lost_segment = lost});
     }
 }

@@ -33,9 +33,26 @@ static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
     return watchdog->sees_state ? cv_state(t) : CV_OPERATIONAL;
 }
 
+/* By the node's last report. One that an old error keeps from starting would seem to trip at once.
+ */
+static void need_operational(cv_test *t, cv_seen last_food)
+{
+    size_t count = 0;
+    const cv_record *end = cv_records_since(t, last_food, &count) + count;
+    for (const cv_record *it = end - 1; it >= end - count; it--) {
+        if (it->origin == CV_FROM_NODE && it->frame.id == cv_error_control_id(t)) {
+            if ((it->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
+                cv_blocked(t, "the node does not stay Operational, although no frame is missing");
+            }
+            return;
+        }
+    }
+}
+
 cv_reaction cv_starve(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_reaction reaction = {.last_food = cv_feed(t, watchdog, 2)};
+    need_operational(t, reaction.last_food);
     cv_next_complaint(t, reaction.last_food, gap_ns);
     reaction.state = state_while_fed(t, watchdog);
     reaction.alarm =

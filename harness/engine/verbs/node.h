@@ -19,9 +19,11 @@ typedef struct cv_traits {
     uint16_t watch_ms;  /* the heartbeat period that shows it */
     uint64_t unrest_ns; /* for this long after a boot-up it may be deaf, or start by itself */
     uint32_t emcy_cob_id;
-    bool boots;  /* it sends its boot-up after reset communication */
-    bool starts; /* it was not seen to refuse Operational */
-    bool stops;  /* nor Stopped */
+    uint8_t error_register; /* of the node at rest */
+    bool needed_defaults;   /* it started only after covet had restored them */
+    bool boots;             /* it sends its boot-up after reset communication */
+    bool starts;            /* it was not seen to refuse Operational */
+    bool stops;             /* nor Stopped */
 } cv_traits;
 
 uint8_t cv_node_id(const cv_test *t);

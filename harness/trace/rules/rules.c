@@ -209,7 +209,11 @@ void cv_rules_take(cv_rules *rules, const cv_record *record)
     }
     if (rules->setup.node_id == 0 || record->origin == CV_FROM_NODE) {
         notice_company(rules);
-        judge_sender(rules, take_from_node(rules, use, owner));
+        /* Its default EMCY identifier is the node's in any case; the emcy suite judges when it is
+         * used. */
+        const bool is_emcy = record->frame.flags == 0 &&
+                             record->frame.id == CV_ID_EMCY + (uint32_t)rules->setup.node_id;
+        judge_sender(rules, take_from_node(rules, use, owner) || is_emcy);
     }
     rules->record = NULL;
     rules->position++;
