@@ -17,6 +17,7 @@ typedef struct cv_bus {
     void *context;
     uint32_t bitrate;
     bool real_clock;
+    uint64_t uncertainty_ns; /* how far a frame's timestamp may be from the truth */
 
     /* Counts from the opening of the bus. */
     uint64_t (*now_ns)(void *context);
@@ -27,6 +28,9 @@ typedef struct cv_bus {
     /* Waits for the next frame, our own included. `error` is set with CV_BUS_LOST. */
     cv_bus_event (*receive)(void *context, uint64_t deadline_ns, cv_record *record,
                             cv_error *error);
+
+    /* How many frames have been lost on their way to or from the wire so far. May be NULL. */
+    uint64_t (*dropped)(void *context);
 } cv_bus;
 
 #endif

@@ -29,7 +29,10 @@ cv_watchdog cv_arm_sync_watchdog(cv_test *t)
 uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
 {
     const uint64_t longest_ns = CV_LONGEST_SYNC_GAP * watchdog->period_ns;
-    const cv_reaction reaction = cv_starve(t, watchdog, longest_ns);
+    /* Fed at twice the rate, even a watchdog that is too eager holds until the gap. */
+    cv_watchdog eager = *watchdog;
+    eager.period_ns /= 2;
+    const cv_reaction reaction = cv_starve(t, &eager, longest_ns);
     if (!reaction.tripped) {
         cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
                 CV_LONGEST_SYNC_GAP);
@@ -41,7 +44,7 @@ uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
     const uint64_t trips_ns =
         reaction.alarm.found ? alarm_ns + cv_tolerance_ns(t, alarm_ns) : longest_ns;
     const uint64_t timeout_ns =
-        cv_bisect(t, watchdog, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
+        cv_bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
     cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));
     cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns,
                   "x 1006h");

@@ -22,6 +22,12 @@ typedef struct cv_target_spec {
     char *const *program; /* its arguments, ending in NULL */
     const char *log_path;
     bool real_clock;
+
+    const char *plugin;
+
+    const char *bus;
+    const char *power_command; /* for the shell */
+    const char *input_command;
 } cv_target_spec;
 
 enum {

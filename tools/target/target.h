@@ -33,5 +33,7 @@ void cv_target_stop(cv_open_target *opened);
 /* The kinds, for cv_target_open(). Each finds the user's description, if any, already loaded. */
 bool cv_open_built_in(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
 bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
+bool cv_open_plugin(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
+bool cv_open_hardware(const cv_target_spec *spec, cv_open_target *opened, cv_error *error);
 
 #endif
