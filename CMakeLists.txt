@@ -16,6 +16,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(cmake/Covet.cmake)
 
 covet_require(XML libxml-2.0 libxml2-dev)
+covet_require(SOCKETCAN libsocketcan libsocketcan-dev)
 covet_require(JSON json-c libjson-c-dev)
 
 add_subdirectory(coupler)
