@@ -85,4 +85,20 @@ typedef struct cv_node {
     void (*can_event)(void *context, cv_can_event event, uint64_t now_ns);
 } cv_node;
 
+/*
+ * The one function that a plug-in (--plugin FILE.so) defines. It is called once before each
+ * power_on, in a fresh process. Returns a node that outlives the call, or NULL to refuse the ID.
+ */
+#ifdef __cplusplus
+extern "C" {
+#endif
+#ifdef __GNUC__
+__attribute__((visibility("default")))
+#endif
+const cv_node *
+cv_plugin_node(uint8_t node_id);
+#ifdef __cplusplus
+}
+#endif
+
 #endif
