@@ -145,6 +145,10 @@ void cv_write_json(const cv_report *report, cv_output *output)
     json_object_object_add(root, "target", target_of(run));
     json_object_object_add(root, "identity", identity_of(&run->identity));
     json_object_object_add(root, "clock", string(run->real_clock ? "real" : "virtual"));
+    json_object_object_add(root, "clock_uncertainty_us",
+                           real((double)run->uncertainty_ns / (double)CV_US));
+    json_object_object_add(root, "host_lateness_us",
+                           real((double)run->lateness_ns / (double)CV_US));
     json_object_object_add(root, "bus_time_s", real(cv_to_seconds(run->bus_time_ns)));
     json_object_object_add(root, "problem", string(run->problem));
     json_object_object_add(root, "notes", notes_of(run));

@@ -64,6 +64,7 @@ struct cv_test {
     cv_traits traits;
 
     bool id_taken[CV_ID_MASK + 1]; /* heard at the first contact, or in the node's description */
+    bool may_be_rpdo[CV_ID_MASK + 1];
     bool neighbours[CV_HIGHEST_NODE_ID + 1];
     cv_known_source sources[CV_PDO_LIMIT];
 

@@ -116,7 +116,7 @@ void cv_passive_begin(cv_test *t, const cv_plan *plan)
     /* The survey sees a slow node's latency only to within one of its state reports. */
     w->rules = cv_rules_create((cv_rules_setup){
         .node_id = cv_node_id(t),
-        .reaction_ns = cv_settle_ns(t) + 20 * CV_MS,
+        .reaction_ns = cv_settle_ns(t) + (t->link.bus.real_clock ? 100 : 20) * CV_MS,
     });
     const bool learnt = cv_attempt(t, learn_cob_ids, w->rules);
     catch_up(t);

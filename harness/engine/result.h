@@ -98,6 +98,8 @@ typedef struct cv_run {
     uint8_t node_id;
     uint32_t bitrate;
     bool real_clock;
+    uint64_t uncertainty_ns; /* of the bus's timestamps */
+    uint64_t lateness_ns;    /* the most by which covet was late in an attempt that counted */
     cv_identity identity;
     cv_dictionary *discovered; /* what stood in for a description, or NULL */
 

@@ -7,6 +7,7 @@
 #include "harness/engine/bench.h"
 #include "harness/engine/passive.h"
 #include "harness/engine/restore.h"
+#include "harness/engine/retry.h"
 #include "harness/engine/survey.h"
 #include "harness/engine/waivers.h"
 
@@ -82,13 +83,30 @@ static void write_verdict(cv_test *t, cv_result *result, size_t end_record)
     }
 }
 
-/* False if the node could not be brought back afterwards. */
-static bool run_check(cv_test *t, cv_result *result)
+static uint64_t dropped_frames(const cv_test *t)
 {
-    const uint64_t start_ns = cv_link_now_ns(&t->link);
+    return t->link.bus.dropped != NULL ? t->link.bus.dropped(t->link.bus.context) : 0;
+}
+
+/* Ctrl-C ends the check, and then leaves the bus to the clean-up. */
+static cv_verdict play_until_interrupted(cv_test *t, cv_result *result)
+{
+    t->link.lateness_ns = 0;
+    t->link.interruptible = true;
+    const cv_verdict verdict = cv_try(t, play, result);
+    t->link.interruptible = false;
+    t->link.lost = t->link.lost && !(t->link.bus.real_clock && cv_interrupted());
+    return verdict;
+}
+
+/* False if the node could not be brought back afterwards. */
+static bool attempt_check(cv_test *t, cv_result *result, cv_noise *noise)
+{
+    const uint64_t dropped_before = dropped_frames(t);
     open_case(t, result);
     cv_passive_enter(t, result->check);
-    const cv_verdict verdict = cv_try(t, play, result);
+    const cv_verdict verdict = play_until_interrupted(t, result);
+    *noise = (cv_noise){t->link.lateness_ns, dropped_frames(t) - dropped_before};
     const size_t end_record = t->run->trace.count;
     cv_run_deferred(t, true);
     const bool untouched = (verdict == CV_SKIP || cv_check_is_passive(result->check)) &&
@@ -97,20 +115,70 @@ static bool run_check(cv_test *t, cv_result *result)
         cv_try(t, describe_loss, NULL);
     }
     write_verdict(t, result, end_record);
-    const bool restored =
-        cv_restore(t, !untouched && (result->verdict == CV_FAIL || result->verdict == CV_ERROR));
-    cv_passive_point_at_breach(t, result);
-    cv_apply_waivers(&t->settings, result);
-    result->bus_time_ns = cv_link_now_ns(&t->link) - start_ns;
+    const bool suspect =
+        result->verdict == CV_FAIL || (result->verdict == CV_ERROR && !cv_interrupted());
+    const bool restored = cv_restore(t, suspect && !untouched);
     close_case(t);
     return restored;
+}
+
+/* A passive rule cannot be tried again, and misjudges a conversation of which frames are missing.
+ */
+static void doubt_passive(const cv_test *t, cv_result *result)
+{
+    if (cv_check_is_passive(result->check) && dropped_frames(t) > 0 &&
+        (result->verdict == CV_FAIL || result->verdict == CV_WARN)) {
+        char *message = cv_format("%s\nbut the host lost frames in this run", result->message);
+        free(result->message);
+        result->message = message;
+        result->verdict = CV_INCONCLUSIVE;
+    }
+}
+
+static void finish_result(cv_test *t, cv_result *result)
+{
+    cv_passive_point_at_breach(t, result);
+    doubt_passive(t, result);
+    cv_apply_waivers(&t->settings, result);
+}
+
+static bool run_check(cv_test *t, cv_result *result)
+{
+    const uint64_t start_ns = cv_link_now_ns(&t->link);
+    const cv_check *check = result->check;
+    const bool may_retry = t->link.bus.real_clock && !cv_check_is_passive(check);
+    cv_attempts attempts = {0};
+    cv_noise noise;
+    bool restored = attempt_check(t, result, &noise);
+    while (may_retry && restored && !cv_interrupted() && cv_wants_retry(&attempts, result, noise)) {
+        cv_result_free(result);
+        result->check = check;
+        restored = attempt_check(t, result, &noise);
+    }
+    free(attempts.first_finding);
+    t->run->lateness_ns = cv_max(t->run->lateness_ns, noise.lateness_ns);
+    finish_result(t, result);
+    result->bus_time_ns = cv_link_now_ns(&t->link) - start_ns;
+    return restored;
+}
+
+static void roll_back_all(cv_test *t, void *context)
+{
+    (void)context;
+    cv_roll_back(t, 0);
 }
 
 static void survey(cv_test *t, const cv_plan *plan)
 {
     cv_result scratch = {0};
     open_case(t, &scratch);
-    if (cv_try(t, cv_survey, NULL) == CV_PASS && !cv_restore(t, false)) {
+    t->link.interruptible = true;
+    const bool surveyed = cv_try(t, cv_survey, NULL) == CV_PASS;
+    t->link.interruptible = false;
+    if (t->link.bus.real_clock && cv_interrupted()) {
+        t->link.lost = false;
+        cv_attempt(t, roll_back_all, NULL);
+    } else if (surveyed && !cv_restore(t, false)) {
         cv_try(t, describe_loss, NULL);
     }
     if (t->current.ending.verdict != CV_PASS) {
@@ -143,8 +211,10 @@ static size_t run_plan(cv_test *t, const cv_plan *plan, const cv_progress *progr
         if (progress->starting != NULL) {
             progress->starting(progress->context, result->check);
         }
+        const size_t first_record = run->trace.count;
         const bool restored = run_check(t, result);
-        if (result->verdict == CV_ERROR && cv_interrupted()) {
+        run->problem = cv_complain_of_master(t, first_record);
+        if (run->problem != NULL || (result->verdict == CV_ERROR && cv_interrupted())) {
             break;
         }
         run->result_count = ++done;
@@ -197,8 +267,7 @@ static void add_broken_rules(cv_test *t, size_t done, const cv_progress *progres
         open_case(t, result);
         cv_try(t, judge_only, NULL);
         write_verdict(t, result, run->trace.count);
-        cv_passive_point_at_breach(t, result);
-        cv_apply_waivers(&t->settings, result);
+        finish_result(t, result);
         close_case(t);
         if (progress->finished != NULL) {
             progress->finished(progress->context, result);
@@ -222,6 +291,7 @@ void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settin
     run->node_id = target->node_id;
     run->bitrate = target->bus.bitrate;
     run->real_clock = target->bus.real_clock;
+    run->uncertainty_ns = target->bus.uncertainty_ns;
     run->results = cv_alloc(plan->count + settings->watchers.count + 1, sizeof *run->results);
 
     survey(t, plan);

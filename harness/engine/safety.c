@@ -5,22 +5,62 @@
 enum {
     PROGRAM_DATA = 0x1F50,
     PROGRAM_CONTROL = 0x1F51,
-    BECKHOFF_FIRMWARE = 0x5FFF
+    BECKHOFF_FIRMWARE = 0x5FFF,
+    PROFILE_DRIVE = 402
 };
 
-const char *cv_write_ban(const cv_test *t, cv_address address)
+static bool allows(const cv_test *t, unsigned kinds)
+{
+    return !t->target->is_hardware || (t->settings.allowed & kinds) == kinds;
+}
+
+static const char *process_data_ban(const cv_test *t)
+{
+    if (cv_profile(t) == PROFILE_DRIVE) {
+        return allows(t, CV_ALLOW_MOTION) ? NULL
+                                          : "it may move the drive; --allow motion permits that";
+    }
+    return allows(t, CV_ALLOW_OUTPUTS) ? NULL
+                                       : "it may switch outputs; --allow outputs permits that";
+}
+
+static const char *area_ban(const cv_test *t, cv_address address)
+{
+    const uint16_t index = cv_index_of(address);
+    if (index == CV_INDEX_STORE || index == CV_INDEX_RESTORE) {
+        return allows(t, CV_ALLOW_STORE)
+                   ? NULL
+                   : "it changes what the node has stored; --allow store permits that";
+    }
+    if (index >= CV_INDEX_COMMUNICATION && index < CV_INDEX_PDO_END) {
+        return NULL;
+    }
+    if (index < CV_INDEX_PROFILE && !allows(t, CV_ALLOW_VENDOR)) {
+        return "only the vendor knows what it does; --allow vendor permits that";
+    }
+    const cv_entry *entry = cv_entry_at(t, address);
+    return index >= CV_INDEX_PROFILE || (entry != NULL && entry->mappable) ? process_data_ban(t)
+                                                                           : NULL;
+}
+
+static bool is_listed(const cv_test *t, cv_address address)
 {
     for (size_t i = 0; i < t->settings.unwritable_count; i++) {
         if (address >= t->settings.unwritable[i].first &&
             address <= t->settings.unwritable[i].last) {
-            return "it is on the do-not-write list";
+            return true;
         }
     }
+    return false;
+}
+
+const char *cv_write_ban(const cv_test *t, cv_address address)
+{
     const uint16_t index = cv_index_of(address);
     if (index == PROGRAM_DATA || index == PROGRAM_CONTROL || index == BECKHOFF_FIRMWARE) {
         return "it may start a program download";
     }
-    return NULL;
+    return is_listed(t, address) ? "it is on the do-not-write list" : area_ban(t, address);
 }
 
 void cv_need_permission(cv_test *t, cv_address address)
@@ -29,4 +69,95 @@ void cv_need_permission(cv_test *t, cv_address address)
     if (ban != NULL) {
         cv_skip(t, "covet does not write %s: %s", cv_name_of(t, address), ban);
     }
+}
+
+void cv_guard_rpdo(cv_test *t, uint32_t cob_id)
+{
+    /* An invalid COB-ID often holds 0 or a leftover, and restricted ones belong to other services.
+     */
+    if (!cv_id_is_restricted(cob_id & CV_ID_MASK) && (cob_id & CV_ID_MASK) != CV_ID_SYNC) {
+        t->may_be_rpdo[cob_id & CV_ID_MASK] = true;
+    }
+}
+
+/* There the first byte is a sequence number, and the rest is data that names no entry. */
+static bool in_block_download(const cv_test *t)
+{
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = trace->count; i > t->current.result->first_record; i--) {
+        const cv_frame *frame = &trace->records[i - 1].frame;
+        const uint8_t first = frame->data[0];
+        if (frame->id == cv_sdo_answer_id(t)) {
+            return (first & 0xE3U) == CV_BLOCK_RECEIVER ||
+                   first == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE);
+        }
+        if (frame->id == CV_ID_NMT ||
+            (frame->id == cv_sdo_request_id(t) && first == CV_SDO_ABORT)) {
+            break;
+        }
+    }
+    return false;
+}
+
+static void guard_sdo(cv_test *t, const cv_frame *frame)
+{
+    const uint8_t first = frame->data[0];
+    const bool downloads =
+        (first & CV_SDO_SPECIFIER) == CV_SDO_DOWNLOAD || (first & 0xE1U) == CV_BLOCK_SENDER;
+    if (!downloads || in_block_download(t)) {
+        return;
+    }
+    const cv_address address = cv_sdo_frame_address(frame);
+    cv_need_permission(t, address);
+    if (cv_index_of(address) - (unsigned)CV_INDEX_RPDO < CV_PDO_LIMIT &&
+        cv_sub_of(address) == CV_PDO_COB_ID) {
+        cv_guard_rpdo(t, cv_sdo_frame_value(frame));
+    }
+}
+
+static void guard_neighbours(cv_test *t, const cv_frame *frame)
+{
+    const uint32_t addressee =
+        frame->id == CV_ID_NMT ? frame->data[1] : frame->id & CV_HIGHEST_NODE_ID;
+    const bool is_broadcast = addressee == 0 || frame->id == CV_ID_LSS_REQUEST ||
+                              (frame->id == CV_ID_NMT && frame->length != 2);
+    if (is_broadcast || (addressee != cv_node_id(t) && cv_node_is_present(t, addressee))) {
+        cv_need_empty_bus(t);
+    }
+}
+
+void cv_guard_frame(cv_test *t, const cv_frame *frame)
+{
+    const bool has_data = (frame->flags & CV_FRAME_REMOTE) == 0;
+    if (has_data && frame->id == cv_sdo_request_id(t)) {
+        guard_sdo(t, frame);
+        return;
+    }
+    if (!t->target->is_hardware) {
+        return;
+    }
+    guard_neighbours(t, frame);
+    if (frame->id == CV_ID_LSS_REQUEST && !allows(t, CV_ALLOW_LSS)) {
+        cv_skip(t, "covet sends no LSS: it may renumber the node; --allow lss permits that");
+    }
+    if (has_data && t->may_be_rpdo[frame->id & CV_ID_MASK] && process_data_ban(t) != NULL) {
+        cv_skip(t, "covet sends no RPDO: %s", process_data_ban(t));
+    }
+}
+
+const cv_frame *cv_other_master(const cv_test *t, size_t from)
+{
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = from; t->target->is_hardware && i < trace->count; i++) {
+        const cv_frame *frame = &trace->records[i].frame;
+        const bool commands = frame->id == CV_ID_NMT && frame->flags == 0 && frame->length == 2;
+        const bool asks =
+            frame->id == cv_sdo_request_id(t) && frame->flags == 0 && frame->length == 8;
+        const bool guards = (frame->id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_ERROR_CONTROL &&
+                            frame->flags == CV_FRAME_REMOTE;
+        if (trace->records[i].origin == CV_FROM_NODE && (commands || asks || guards)) {
+            return frame;
+        }
+    }
+    return NULL;
 }

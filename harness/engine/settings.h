@@ -25,9 +25,19 @@ typedef struct cv_wire {
     cv_address input;
 } cv_wire;
 
+/* What may be done to hardware. To other targets, everything may. */
+enum {
+    CV_ALLOW_STORE = 0x01,
+    CV_ALLOW_OUTPUTS = 0x02,
+    CV_ALLOW_LSS = 0x04,
+    CV_ALLOW_VENDOR = 0x08,
+    CV_ALLOW_MOTION = 0x10
+};
+
 /* Start from {0}. Nothing in it is owned. */
 typedef struct cv_settings {
     uint64_t boot_timeout_ns; /* 0: ten seconds */
+    unsigned allowed;         /* CV_ALLOW_* */
     bool strict;              /* warnings are failures */
     bool exhaustive;          /* sweeps are complete, not sampled */
 

@@ -4,11 +4,14 @@
 #include "harness/engine/bench.h"
 #include "harness/engine/discovery.h"
 #include "harness/engine/restore.h"
+#include "harness/engine/safety.h"
+#include "harness/master/scan.h"
 
 /* Time for a node that has just been switched on to announce itself unasked. */
 #define FIRST_LISTEN_NS (100 * CV_MS)
 #define SLOWEST_COMMAND_NS (2 * CV_SECOND)
 #define LATEST_SELF_START_NS CV_SECOND
+#define HARDWARE_LISTEN_NS (1200 * CV_MS)
 
 enum {
     FRAMES_FOR_AUTO_BAUD = 20
@@ -33,8 +36,42 @@ static _Noreturn void never_answered(cv_test *t)
     cv_lost(t, "%s", error.text);
 }
 
+char *cv_complain_of_master(const cv_test *t, size_t from)
+{
+    const cv_frame *frame = cv_other_master(t, from);
+    return frame == NULL
+               ? NULL
+               : cv_format("another master is on the bus: covet heard a frame on %03Xh that only a "
+                           "master sends. The two would fight over the node, so covet has stopped. "
+                           "Switch that master off, or test the node alone.",
+                           frame->id);
+}
+
+static void stop_for_other_master(cv_test *t)
+{
+    char *complaint = cv_complain_of_master(t, 0);
+    if (complaint != NULL) {
+        cv_lost(t, "%s", (const char *)cv_keep(t, complaint));
+    }
+}
+
+/* On hardware covet listens before it sends anything, and asks who is there before it commands. */
+static void look_around(cv_test *t)
+{
+    cv_wait(t, HARDWARE_LISTEN_NS);
+    stop_for_other_master(t);
+    const cv_census census = cv_scan(&t->link, 0);
+    for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
+        t->neighbours[node_id] = census.present[node_id] && node_id != cv_node_id(t);
+    }
+    stop_for_other_master(t);
+}
+
 static void make_contact(cv_test *t)
 {
+    if (t->target->is_hardware) {
+        look_around(t);
+    }
     const cv_seen start = cv_now(t);
     cv_next(t, start, cv_error_control_id(t), FIRST_LISTEN_NS);
     for (unsigned commands = 1;; commands = FRAMES_FOR_AUTO_BAUD) {
@@ -181,7 +218,16 @@ static void restore_defaults(cv_test *t, void *context)
 {
     (void)context;
     const uint64_t error_register = cv_get(t, CV_ERROR_REGISTER);
-    if (error_register == 0 || !cv_can_write(t, CV_RESTORE_ALL)) {
+    if (error_register == 0 || !cv_has(t, CV_RESTORE_ALL)) {
+        return;
+    }
+    if (!cv_can_write(t, CV_RESTORE_ALL)) {
+        cv_run_add_note(
+            t->run,
+            cv_format(
+                "The node has error register %02Xh and refuses Operational. If its storage is "
+                "the cause, --allow store lets covet restore its defaults.",
+                (unsigned)error_register));
         return;
     }
     cv_roll_back(t, 0);
@@ -248,7 +294,11 @@ static void note_taken_ids(cv_test *t)
     for (unsigned index = CV_INDEX_RPDO; index < CV_INDEX_TPDO + CV_PDO_LIMIT; index++) {
         const bool is_mapping = index >= CV_INDEX_RPDO + CV_PDO_LIMIT && index < CV_INDEX_TPDO;
         if (!is_mapping && cv_has(t, CV_AT(index, CV_PDO_COB_ID))) {
-            t->id_taken[cv_try_read(t, CV_AT(index, CV_PDO_COB_ID)).value & CV_ID_MASK] = true;
+            const uint32_t cob_id = (uint32_t)cv_try_read(t, CV_AT(index, CV_PDO_COB_ID)).value;
+            t->id_taken[cob_id & CV_ID_MASK] = true;
+            if (index < CV_INDEX_TPDO) {
+                cv_guard_rpdo(t, cob_id);
+            }
         }
     }
 }
@@ -263,6 +313,7 @@ void cv_survey(cv_test *t, void *context)
     };
     make_contact(t);
     read_identity(t);
+    t->traits.host_lateness_ns = cv_min(t->link.lateness_ns, 10 * CV_MS);
     learn_reset(t);
     if (t->target->dictionary == NULL) {
         t->run->discovered = cv_discover(t);
@@ -270,4 +321,5 @@ void cv_survey(cv_test *t, void *context)
     cv_attempt(t, read_parameters, NULL);
     learn_states(t);
     note_taken_ids(t);
+    stop_for_other_master(t);
 }

@@ -8,6 +8,7 @@
 typedef struct cv_target {
     cv_bus bus;
     uint8_t node_id;
+    bool is_hardware; /* it may be wired to a machine, so only what is allowed is done to it */
     const cv_dictionary *dictionary; /* NULL: covet finds out what it can by asking the node */
     void *context;
 

@@ -4,6 +4,7 @@
 
 #include <covet/node.h>
 
+#include "harness/base/interrupt.h"
 #include "harness/can/wire.h"
 
 /* A full bus drops filler frames beyond these, so that the load ends when it is switched off. */
@@ -13,6 +14,8 @@ enum {
 
 /* No working bus keeps a frame waiting this long. */
 #define SEND_TIMEOUT_NS (5 * CV_SECOND)
+
+#define ALERT_PERIOD_NS (2 * CV_MS)
 
 uint64_t cv_link_now_ns(const cv_link *link)
 {
@@ -35,6 +38,8 @@ static uint64_t next_on_grid(uint64_t due_ns, uint64_t period_ns, uint64_t now_n
 static void produce(cv_link *link, cv_producer *producer, uint64_t now_ns)
 {
     try_to_queue(link, &producer->frame);
+    link->lateness_ns =
+        cv_max(link->lateness_ns, link->bus.real_clock ? now_ns - producer->due_ns : 0);
     if (producer->counter_overflow > 1) {
         uint8_t *counter = &producer->frame.data[0];
         *counter = *counter >= producer->counter_overflow ? 1 : (uint8_t)(*counter + 1);
@@ -80,13 +85,37 @@ static void keep(cv_link *link, const cv_record *record)
     }
 }
 
+/* Waits in short pieces, so that Ctrl-C and a host that stalls are both noticed. */
+static bool stay_alert(cv_link *link, uint64_t now_ns, uint64_t *until_ns)
+{
+    *until_ns = cv_min(*until_ns, now_ns + ALERT_PERIOD_NS);
+    if (link->interruptible && cv_interrupted()) {
+        link->lost = true;
+        cv_error_set(&link->error, "covet was interrupted");
+    }
+    return !link->lost;
+}
+
+static void note_lateness(cv_link *link, uint64_t due_ns)
+{
+    const uint64_t now_ns = cv_link_now_ns(link);
+    link->lateness_ns = cv_max(link->lateness_ns, now_ns - cv_min(due_ns, now_ns));
+}
+
 bool cv_link_step(cv_link *link, uint64_t deadline_ns)
 {
     while (!link->lost) {
-        const uint64_t until_ns = cv_min(deadline_ns, serve_background(link));
+        uint64_t until_ns = cv_min(deadline_ns, serve_background(link));
+        const uint64_t asked_ns = link->bus.real_clock ? cv_link_now_ns(link) : 0;
+        if (link->bus.real_clock && !stay_alert(link, asked_ns, &until_ns)) {
+            break;
+        }
         cv_record record;
         const cv_bus_event event =
             link->bus.receive(link->bus.context, until_ns, &record, &link->error);
+        if (link->bus.real_clock && event != CV_BUS_LOST) {
+            note_lateness(link, cv_max(asked_ns, event == CV_BUS_FRAME ? record.end_ns : until_ns));
+        }
         if (event == CV_BUS_FRAME) {
             keep(link, &record);
             return true;

@@ -36,7 +36,9 @@ typedef struct cv_link {
     uint64_t queued; /* the master's frames so far, and those of them that have been on the wire */
     uint64_t echoed;
 
-    bool lost; /* nothing moves until the owner clears this */
+    uint64_t lateness_ns; /* on a real clock, the most by which we woke up or took a frame late */
+    bool interruptible;   /* Ctrl-C then loses the bus, on a real clock */
+    bool lost;            /* nothing moves until the owner clears this */
     cv_error error;
 } cv_link;
 

@@ -55,7 +55,9 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
 {
     cv_error error;
     char *eds = cv_mount_describe(mount);
-    cv_dictionary *dictionary = cv_description_parse("own", eds, strlen(eds), node_id, &error);
+    cv_dictionary *dictionary =
+        what->eds != NULL ? cv_description_load(what->eds, node_id, &error)
+                          : cv_description_parse("own", eds, strlen(eds), node_id, &error);
     cr_assert_not_null(dictionary, "%s", error.text);
     if (what->redescribe != NULL) {
         what->redescribe(dictionary);
@@ -64,6 +66,7 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
         .bus = cv_sim_bus(sim),
         .node_id = node_id,
         .dictionary = what->undescribed ? NULL : dictionary,
+        .is_hardware = what->guarded,
         .context = mount,
         .power_cycle = what->like_hardware ? NULL : power_cycle,
         .set_input = what->like_hardware ? NULL : set_input,
@@ -77,15 +80,21 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
     return run;
 }
 
-/* Another node's heartbeat, PDO, EMCY and SDO answers, in turn. `context` is its port. */
+typedef struct {
+    cv_port *port;
+    const char *first;
+} neighbour;
+
+/* Another node's heartbeat, PDO, EMCY and SDO answers, in turn. */
 /* NOLINTNEXTLINE(readability-non-const-parameter): the signature is cv_station's */
 static bool be_neighbour(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error)
 {
-    static const char *const frames[] = {"709#05", "189#0102", "089#0010010000000000",
-                                         "589#4300100091010F00"};
+    const neighbour *it = context;
+    const char *const frames[] = {it->first != NULL ? it->first : "709#05", "189#0102",
+                                  "089#0010010000000000", "589#4300100091010F00"};
     (void)horizon_ns;
     (void)error;
-    cv_port *port = *(cv_port **)context;
+    cv_port *port = it->port;
     const cv_frame frame = frame_from(frames[*now_ns / (23 * CV_MS) % CV_COUNT(frames)]);
     cv_port_send(port, &frame);
     cv_port_wake_at(port, *now_ns + 23 * CV_MS);
@@ -102,10 +111,10 @@ cv_run run_trial(trial what)
     const cv_node node = odd != NULL ? cv_faulty_node(odd) : built_in.node;
     cv_sim *sim = cv_sim_create(what.spec.bitrate != 0 ? what.spec.bitrate : CV_DEFAULT_BITRATE);
     cv_mount *mount = cv_mount_create(sim, &node);
-    cv_port *neighbour = NULL;
+    neighbour other = {.first = what.intruder};
     if (what.with_neighbour) {
-        neighbour = cv_sim_attach(sim, &(cv_station){.context = &neighbour, .run = be_neighbour});
-        cv_port_wake_at(neighbour, 0);
+        other.port = cv_sim_attach(sim, &(cv_station){.context = &other, .run = be_neighbour});
+        cv_port_wake_at(other.port, 0);
     }
     const cv_run run = run_on(sim, mount, built_in.node_id, &what);
     cv_mount_destroy(mount);

@@ -10,6 +10,9 @@ typedef struct trial {
     cv_target_spec spec;
     const cv_defect *quirk; /* one that is in no catalogue */
     void (*redescribe)(cv_dictionary *dictionary);
+    bool guarded;         /* the engine takes it for hardware */
+    const char *eds;      /* instead of the node's own */
+    const char *intruder; /* a frame that the neighbour sends in place of its heartbeat */
     bool undescribed;
     bool with_neighbour; /* node 9, whose heartbeat and PDO run */
     bool like_hardware;  /* no power cycle, no inputs, no outputs */

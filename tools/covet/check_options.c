@@ -1,6 +1,7 @@
 #include "tools/covet/check_options.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
@@ -43,6 +44,27 @@ static bool read_shard(void *member, const char *text, cv_error *error)
            cv_error_set(error, "\"%s\" is no shard; write 2/4 for the second of four", text);
 }
 
+static bool read_allowed(void *member, const char *text, cv_error *error)
+{
+    /* In the order of their bits. */
+    static const char *const kinds[] = {"store", "outputs", "lss", "vendor", "motion"};
+    cv_words words = {0};
+    cv_words_split(&words, text);
+    bool known = true;
+    for (size_t i = 0; known && i < words.count; i++) {
+        size_t kind = 0;
+        while (kind < CV_COUNT(kinds) && strcasecmp(words.items[i], kinds[kind]) != 0) {
+            kind++;
+        }
+        known = kind < CV_COUNT(kinds) ||
+                cv_error_set(error, "\"%s\" is none of store, outputs, lss, vendor and motion",
+                             words.items[i]);
+        *(unsigned *)member |= 1U << kind;
+    }
+    cv_words_free(&words);
+    return known;
+}
+
 #define AT(member) offsetof(choices, member)
 
 static const cv_option options[] = {
@@ -53,6 +75,8 @@ static const cv_option options[] = {
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
+    {"allow", "KINDS", read_allowed, AT(settings.allowed),
+     "On hardware: store,outputs,lss,vendor,motion"},
     {"do-not-write", "ENTRIES", cv_read_list, AT(unwritable),
      "Never write these, such as 2100:01,3000-30FF"},
     {"boot-timeout", "TIME", cv_read_duration, AT(settings.boot_timeout_ns),

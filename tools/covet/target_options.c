@@ -11,7 +11,7 @@ static bool read_clock(void *member, const char *text, cv_error *error)
 
 #define AT(member) offsetof(cv_target_spec, member)
 
-/* The groups below are the first three rows, all but the last, and all. */
+/* The groups below are the first three rows, the first eight, and all. */
 static const cv_option options[] = {
     {"sim", "MODEL", cv_read_text, AT(model), "A built-in node; bk5120 is the default target"},
     {"terminals", "LIST", cv_read_text, AT(terminals), "Its terminals, such as 4xKL1408,KL3002"},
@@ -22,11 +22,16 @@ static const cv_option options[] = {
     {"defect", "NAME", cv_read_text, AT(defect), "Give it a defect, such as toggle-stuck"},
     {"clock", "virtual|real", read_clock, AT(real_clock), "The clock of a hosted program"},
     {"eds", "FILE", cv_read_text, AT(eds), "The node's description"},
+    {"plugin", "FILE", cv_read_text, AT(plugin), "A firmware stack, built as a shared object"},
+    {"bus", "BUS", cv_read_text, AT(bus), "Hardware on can0, or on slcan:/dev/ttyACM0"},
+    {"power-command", "COMMAND", cv_read_text, AT(power_command),
+     "A shell command that cycles its power"},
+    {"input-command", "COMMAND", cv_read_text, AT(input_command),
+     "One that sets its input COVET_INDEX:COVET_SUB to COVET_VALUE"},
 };
 
 const cv_option_group cv_station_options = {"Node", options, 3, sizeof(cv_target_spec)};
-const cv_option_group cv_exec_target_options = {"Node", options, CV_COUNT(options) - 1,
-                                                sizeof(cv_target_spec)};
+const cv_option_group cv_exec_target_options = {"Node", options, 8, sizeof(cv_target_spec)};
 const cv_option_group cv_target_options = CV_OPTION_GROUP("Target", options, cv_target_spec);
 
 cv_target_spec cv_target_of(const cv_call *call)

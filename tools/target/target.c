@@ -10,15 +10,20 @@ bool cv_target_check(const cv_target_spec *spec, cv_error *error)
 {
     const bool built_in = spec->model != NULL || spec->terminals != NULL || spec->defect != NULL ||
                           spec->loopback || spec->store != NULL;
-    if (spec->program != NULL && built_in) {
-        return cv_error_set(error, "a program is the target, so --sim and the other options of a "
-                                   "built-in node do not apply. Give one target.");
+    const int others = (spec->program != NULL) + (spec->plugin != NULL) + (spec->bus != NULL);
+    if (others + built_in > 1) {
+        return cv_error_set(error, "give one target: --sim with the options of a built-in node, "
+                                   "--plugin, --bus, or a program after --.");
     }
-    if (spec->program == NULL && spec->eds != NULL && spec->model == NULL) {
+    if (others == 0 && spec->eds != NULL && spec->model == NULL) {
         return cv_error_set(error, "--eds describes a node, but no target is given. Add the node's "
-                                   "program after --, or --sim MODEL for a built-in node.");
+                                   "program after --, or --bus, --plugin or --sim.");
     }
-    if (spec->program == NULL && spec->real_clock) {
+    if (spec->bus == NULL && (spec->power_command != NULL || spec->input_command != NULL)) {
+        return cv_error_set(error,
+                            "the power and input commands are for hardware, given with --bus.");
+    }
+    if (spec->program == NULL && spec->bus == NULL && spec->real_clock) {
         return cv_error_set(error, "--clock real is for a hosted program, given after --.");
     }
     return true;
@@ -68,6 +73,18 @@ static bool find_node(const cv_target_spec *spec, cv_open_target *opened, cv_err
     return spec->eds == NULL || opened->dictionary != NULL;
 }
 
+static bool open_kind(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
+{
+    if (spec->program != NULL) {
+        return cv_open_program(spec, opened, error);
+    }
+    if (spec->plugin != NULL) {
+        return cv_open_plugin(spec, opened, error);
+    }
+    return spec->bus != NULL ? cv_open_hardware(spec, opened, error)
+                             : cv_open_built_in(spec, opened, error);
+}
+
 bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
 {
     *opened = (cv_open_target){0};
@@ -75,7 +92,7 @@ bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error
         return false;
     }
     cv_target_spec settled = *spec;
-    if (spec->program == NULL && spec->node_id == 0) {
+    if (spec->program == NULL && spec->bus == NULL && spec->node_id == 0) {
         settled.node_id = 1;
     }
     if (spec->eds != NULL) {
@@ -85,15 +102,15 @@ bool cv_target_open(const cv_target_spec *spec, cv_open_target *opened, cv_error
             return false;
         }
         settled.node_id = opened->dictionary->node_id;
-        if (settled.bitrate == 0) {
+        /* A real bus keeps its bit rate unless the user asks for another. */
+        if (settled.bitrate == 0 && spec->bus == NULL) {
             settled.bitrate = opened->dictionary->info.configured_bitrate;
         }
     }
-    if (settled.bitrate == 0) {
+    if (settled.bitrate == 0 && spec->bus == NULL) {
         settled.bitrate = CV_DEFAULT_BITRATE;
     }
-    const bool done = spec->program != NULL ? cv_open_program(&settled, opened, error)
-                                            : cv_open_built_in(&settled, opened, error);
+    const bool done = open_kind(&settled, opened, error);
     opened->target.node_id = settled.node_id;
     opened->target.dictionary = opened->dictionary;
     if (opened->description == NULL) {

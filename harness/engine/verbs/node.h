@@ -15,6 +15,7 @@ typedef enum cv_state_source {
 typedef struct cv_traits {
     uint64_t sdo_latency_ns;
     uint64_t nmt_latency_ns;
+    uint64_t host_lateness_ns; /* covet's own at the first contact; 0 in virtual time */
     cv_state_source state_source;
     uint16_t watch_ms;  /* the heartbeat period that shows it */
     uint64_t unrest_ns; /* for this long after a boot-up it may be deaf, or start by itself */

@@ -5,6 +5,9 @@
 #define SHORTEST_SETTLE_NS (20 * CV_MS)
 #define COARSE_TICK_NS (10 * CV_MS)
 
+/* A host that is later than this is not made up for: it would excuse any fault. */
+#define MOST_LATENESS_NS (5 * CV_MS)
+
 typedef enum {
     EXACTLY,
     PERIODIC,
@@ -28,8 +31,9 @@ cv_span cv_between(cv_seen from, cv_seen to)
 
 uint64_t cv_tolerance_ns(const cv_test *t, uint64_t nominal_ns)
 {
-    (void)t;
-    return BASE_TOLERANCE_NS + nominal_ns * TOLERANCE_PERCENT / 100;
+    const uint64_t host_ns =
+        2 * (t->link.bus.uncertainty_ns + cv_min(t->link.lateness_ns, MOST_LATENESS_NS));
+    return BASE_TOLERANCE_NS + nominal_ns * TOLERANCE_PERCENT / 100 + host_ns;
 }
 
 /* By how much the span lies outside its tolerance, on the sides that are bounded. */
@@ -124,7 +128,8 @@ static uint64_t frames_ns(const cv_test *t, uint64_t frames)
 uint64_t cv_settle_ns(const cv_test *t)
 {
     const uint64_t node_ns = 2 * cv_max(t->traits.sdo_latency_ns, t->traits.nmt_latency_ns);
-    return cv_max(SHORTEST_SETTLE_NS, node_ns + frames_ns(t, 8));
+    const uint64_t host_ns = t->link.bus.uncertainty_ns + t->traits.host_lateness_ns;
+    return cv_max(SHORTEST_SETTLE_NS, node_ns + host_ns + frames_ns(t, 8));
 }
 
 void cv_settle(cv_test *t)

@@ -1,6 +1,7 @@
 /*
  * Verbs that judge time. One rule gives every tolerance: 2 ms, plus 5 % of the nominal time, plus
- * the time for which the bus was busy before the frames in question. A span that misses it by up
+ * the time for which the bus was busy before the frames in question, plus, on a real clock, twice
+ * the error of the bus's timestamps and of covet's own lateness. A span that misses it by up
  * to 10 ms, as with a coarse timer tick, warns; beyond that it fails.
  */
 #ifndef HARNESS_ENGINE_VERBS_TIMING_H

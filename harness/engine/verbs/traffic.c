@@ -1,5 +1,6 @@
 #include "harness/can/wire.h"
 #include "harness/engine/bench.h"
+#include "harness/engine/safety.h"
 
 /* Looking further back than this for the start of a busy period would excuse any delay. */
 enum {
@@ -46,9 +47,9 @@ cv_seen cv_now(const cv_test *t)
     return (cv_seen){.next_record = t->run->trace.count, .at_ns = cv_link_now_ns(&t->link)};
 }
 
-/* Every frame of a check passes here before it goes out. */
 static void admit(cv_test *t, const cv_frame *frame)
 {
+    cv_guard_frame(t, frame);
     const uint8_t command = frame->data[0] & CV_SDO_SPECIFIER;
     const bool reads = frame->id == cv_sdo_request_id(t) && frame->length == 8 &&
                        (command == CV_SDO_UPLOAD || command == CV_SDO_UPLOAD_SEGMENT);
@@ -181,6 +182,9 @@ void cv_stop_producing(cv_test *t, uint32_t id)
 
 void cv_load_bus(cv_test *t, unsigned percent)
 {
+    if (t->target->is_hardware && percent > 0) {
+        cv_need_empty_bus(t);
+    }
     t->current.disturbed = true;
     cv_link_load(&t->link, percent, CV_ID_TPDO1 + (uint32_t)cv_absent_node(t, 0));
 }
