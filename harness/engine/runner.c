@@ -91,7 +91,7 @@ static uint64_t dropped_frames(const cv_test *t)
 /* Ctrl-C ends the check, and then leaves the bus to the clean-up. */
 static cv_verdict play_until_interrupted(cv_test *t, cv_result *result)
 {
-    t->link.lateness_ns = 0;
+    cv_link_forget_lateness(&t->link);
     t->link.interruptible = true;
     const cv_verdict verdict = cv_try(t, play, result);
     t->link.interruptible = false;

@@ -1,6 +1,7 @@
 #include "harness/master/link.h"
 
 #include <assert.h>
+#include <time.h>
 
 #include <covet/node.h>
 
@@ -96,10 +97,24 @@ static bool stay_alert(cv_link *link, uint64_t now_ns, uint64_t *until_ns)
     return !link->lost;
 }
 
+/* A simulated bus that is paced to the wall clock is never late by its own; it falls behind. */
 static void note_lateness(cv_link *link, uint64_t due_ns)
 {
     const uint64_t now_ns = cv_link_now_ns(link);
-    link->lateness_ns = cv_max(link->lateness_ns, now_ns - cv_min(due_ns, now_ns));
+    struct timespec wall;
+    clock_gettime(CLOCK_MONOTONIC, &wall);
+    const uint64_t offset_ns = (uint64_t)wall.tv_sec * CV_SECOND + (uint64_t)wall.tv_nsec - now_ns;
+    if (link->least_offset_ns == 0 || offset_ns < link->least_offset_ns) {
+        link->least_offset_ns = offset_ns;
+    }
+    const uint64_t behind_ns = offset_ns - link->least_offset_ns;
+    link->lateness_ns = cv_max(link->lateness_ns, behind_ns + now_ns - cv_min(due_ns, now_ns));
+}
+
+void cv_link_forget_lateness(cv_link *link)
+{
+    link->lateness_ns = 0;
+    link->least_offset_ns = 0;
 }
 
 bool cv_link_step(cv_link *link, uint64_t deadline_ns)

@@ -37,12 +37,16 @@ typedef struct cv_link {
     uint64_t echoed;
 
     uint64_t lateness_ns; /* on a real clock, the most by which we woke up or took a frame late */
-    bool interruptible;   /* Ctrl-C then loses the bus, on a real clock */
-    bool lost;            /* nothing moves until the owner clears this */
+    uint64_t least_offset_ns; /* from the bus's clock to the host's */
+    bool interruptible;       /* Ctrl-C then loses the bus, on a real clock */
+    bool lost;                /* nothing moves until the owner clears this */
     cv_error error;
 } cv_link;
 
 uint64_t cv_link_now_ns(const cv_link *link);
+
+/* Begins a new measurement of `lateness_ns`. */
+void cv_link_forget_lateness(cv_link *link);
 
 /* Adds one frame to the trace. False at the deadline, or when the bus is lost. */
 bool cv_link_step(cv_link *link, uint64_t deadline_ns);

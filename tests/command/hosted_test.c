@@ -73,3 +73,13 @@ Test(hosted, the_only_node_and_its_objects_are_found_by_asking)
     expect_outcome(result, 0, "guarding       19 pass");
     expect_outcome(shell("covet run -- sleep 100"), 2, "never opened a CAN socket");
 }
+
+Test(hosted, an_interrupt_on_a_real_clock_puts_back_what_the_check_changed)
+{
+    expect_outcome(shell(HOST
+                         "--clock real --only guarding.long-life-time -- " SOCKET_NODE " tell &"
+                         "until grep -qs 'factor 12' covet-report/node.log; do sleep 0.02; done;"
+                         "kill -TERM $!; wait $!"),
+                   2, "interrupted");
+    expect_outcome(shell("tail -n 1 covet-report/node.log"), 0, "factor 0");
+}

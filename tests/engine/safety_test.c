@@ -32,7 +32,8 @@ static tally *tally_run(trial what)
     what.like_hardware = true;
     cv_run run = run_trial(what);
     cr_assert_null(run.problem, "%s", run.problem);
-    cr_assert_str_empty(ids_with(&run, CV_FAIL));
+    /* The vendor's file calls 1001h mappable, while the manual, and so the model, does not. */
+    cr_assert_str_eq(ids_with(&run, CV_FAIL), what.eds != NULL ? "pdo.tpdo-takes-inputs" : "");
     cr_assert_str_empty(ids_with(&run, CV_ERROR));
     cr_assert_gt(cv_run_count(&run, CV_PASS), 100);
     tally *seen = calloc(1, sizeof *seen);

@@ -4,6 +4,7 @@
  *     socket_node eds       prints its description
  *     socket_node [HOW]     runs on can0; with crash, exit or hang it does that on a read of
  * 1000h:01
+ *     socket_node tell      runs, and prints each life time factor that is written
  */
 #include <linux/can.h>
 #include <net/if.h>
@@ -61,7 +62,13 @@ static void take_frame(const cv_node *node, int socket, const char *how)
     cv_frame frame = {.id = raw.can_id & CAN_SFF_MASK, .length = raw.len};
     frame.flags = (raw.can_id & CAN_RTR_FLAG) != 0 ? CV_FRAME_REMOTE : 0;
     memcpy(frame.data, raw.data, sizeof frame.data);
-    if (how != NULL && frame.id == 0x601 && memcmp(frame.data, "\x40\x00\x10\x01", 4) == 0) {
+    const bool tells = how != NULL && strcmp(how, "tell") == 0;
+    if (tells && frame.id == 0x601 && memcmp(frame.data, "\x2F\x0D\x10\x00", 4) == 0) {
+        printf("factor %u\n", frame.data[4]);
+        fflush(stdout);
+    }
+    if (how != NULL && !tells && frame.id == 0x601 &&
+        memcmp(frame.data, "\x40\x00\x10\x01", 4) == 0) {
         misbehave(how);
     }
     node->receive(node->context, &frame, now_ns());
