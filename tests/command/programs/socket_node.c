@@ -5,6 +5,7 @@
  *     socket_node [HOW]     runs on can0; with crash, exit or hang it does that on a read of
  * 1000h:01
  *     socket_node tell      runs, and prints each life time factor that is written
+ *     socket_node DEFECT    runs with that defect
  */
 #include <linux/can.h>
 #include <net/if.h>
@@ -106,11 +107,13 @@ int main(int argc, char **argv)
     static char eds[1 << 20];
     cv_built_in built_in;
     cv_error error;
-    if (!cv_built_in_make(&(cv_target_spec){0}, &built_in, &error)) {
+    const bool faulty = argc > 1 && cv_defect_find(argv[1]) != NULL;
+    if (!cv_built_in_make(&(cv_target_spec){.defect = faulty ? argv[1] : NULL}, &built_in,
+                          &error)) {
         return 1;
     }
     if (argc < 2 || strcmp(argv[1], "eds") != 0) {
-        serve(&built_in.node, argv[1]);
+        serve(&built_in.node, faulty ? NULL : argv[1]);
     }
     built_in.node.describe(built_in.node.context, eds, sizeof eds);
     cv_built_in_free(&built_in);
