@@ -104,13 +104,20 @@ static void take_frame(slcan *bus, const cv_slcan_line *line, uint64_t arrival_n
     }
 }
 
+/* An empty read alone does not tell, since another program may have changed the settings. */
+static bool is_hung_up(const slcan *bus)
+{
+    struct pollfd watched = {.fd = bus->adapter.fd};
+    return poll(&watched, 1, 0) > 0;
+}
+
 static void read_input(slcan *bus)
 {
     char bytes[4096];
     const ssize_t count = read(bus->adapter.fd, bytes, sizeof bytes);
     const uint64_t arrival_ns = now_ns(bus);
     const size_t first = bus->ended.count;
-    if (count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR)) {
+    if ((count == 0 && is_hung_up(bus)) || (count < 0 && errno != EAGAIN && errno != EINTR)) {
         bus->unplugged = true;
     }
     for (ssize_t i = 0; i < count; i++) {

@@ -1,0 +1,2 @@
+covet_test(slcan)
+add_dependencies(test_slcan covet)

@@ -1,0 +1,17 @@
+"""python-can as the adapter: answers each frame with the next identifier, until it sees 7FFh."""
+
+import os
+import sys
+
+import can
+
+# pyserial cannot open the master side of a pty by name, so the inherited one replaces its own.
+spare = os.openpty()[1]
+bus = can.Bus(interface="slcan", channel=os.ttyname(spare), sleep_after_open=0)
+os.dup2(int(sys.argv[1]), bus.fileno())
+while True:
+    message = bus.recv()
+    if message is None or message.arbitration_id == 0x7FF:
+        break
+    message.arbitration_id += 1
+    bus.send(message)
