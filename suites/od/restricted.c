@@ -13,6 +13,12 @@ static bool is_edge(uint32_t id)
            !cv_id_is_restricted(id + 1);
 }
 
+/* CiA 301 4.0 restricts only the first identifier of these two ranges. */
+static bool is_free_in_4_0(uint32_t id)
+{
+    return (id > 0x001 && id <= 0x07F) || (id > 0x6E0 && id <= 0x6FF);
+}
+
 static cv_reply write_cob_id(cv_test *t, const object *it, uint32_t cob_id)
 {
     uint8_t bytes[4];
@@ -30,6 +36,13 @@ static void expect_refused(cv_test *t, const object *it, uint32_t id, uint32_t r
     if (reply.status == CV_SDO_DONE) {
         write_cob_id(t, it, it->off | id);
         write_cob_id(t, it, resting);
+        if (is_free_in_4_0(id)) {
+            cv_warn(t,
+                    "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
+                    "002h to 07Fh or 6E1h to 6FFh",
+                    cv_name_of(t, it->address));
+            return;
+        }
     }
     cv_expect_refusal(
         t, cv_say(t, "the restricted identifier %03Xh in %s", id, cv_name_of(t, it->address)),
@@ -84,7 +97,7 @@ static void services_refuse(cv_test *t)
 
 static void sweep_pdo(cv_test *t, cv_pdo *pdo)
 {
-    static const uint32_t within_ranges[] = {0x040, 0x140, 0x5C0, 0x640, 0x6F0, 0x740};
+    static const uint32_t within_ranges[] = {0x7C0, 0x140, 0x5C0, 0x640, 0x6E0, 0x740};
     const cv_address address = cv_pdo_at(pdo, CV_PDO_COB_ID);
     cv_need_writable(t, address, "PDO identifier");
     if (pdo->mapped == 0) {

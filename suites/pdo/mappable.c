@@ -48,12 +48,18 @@ static cv_reply offer(cv_test *t, cv_pdos pdos, size_t turn, uint32_t mapping)
     return reply;
 }
 
-static bool is_well_described(const cv_test *t, const cv_entry *entry)
+static bool suits_granularity(const cv_test *t, uint16_t type)
 {
     const cv_value *granularity = &cv_dictionary_of(t)->info.granularity;
-    const unsigned bits = cv_type_of(entry->type)->bits;
+    const unsigned bits = cv_type_of(type)->bits;
     const uint64_t unit = granularity->present && granularity->number > 0 ? granularity->number : 8;
-    return !entry->implied && entry->access != CV_ACCESS_UNKNOWN && bits > 0 && bits % unit == 0;
+    return bits > 0 && bits % unit == 0;
+}
+
+static bool is_well_described(const cv_test *t, const cv_entry *entry)
+{
+    return !entry->implied && entry->access != CV_ACCESS_UNKNOWN &&
+           suits_granularity(t, entry->type);
 }
 
 static bool is_mappable(const cv_test *t, const cv_entry *entry)
@@ -194,16 +200,21 @@ static void dummies_taken(cv_test *t)
         cv_skip(t, "the description allows no dummy in [DummyUsage]");
     }
     const cv_pdos pdos = need_empty_pdos(t, CV_RPDO);
+    size_t offered = 0;
     for (unsigned type = CV_BOOLEAN; type <= CV_UNSIGNED32; type++) {
         const uint32_t mapping = CV_AT(type, 0) << 8 | cv_type_of((uint16_t)type)->bits;
-        if ((dummies >> type & 1U) == 0) {
+        if ((dummies >> type & 1U) == 0 || !suits_granularity(t, (uint16_t)type)) {
             continue;
         }
+        offered++;
         const cv_reply reply = offer(t, pdos, type, mapping);
         if (reply.status != CV_SDO_DONE) {
             cv_mismatch(t, "a dummy that the description allows is not taken", "a confirmation",
                         cv_reply_text(t, reply), NULL);
         }
+    }
+    if (offered == 0) {
+        cv_skip(t, "no dummy in [DummyUsage] is a multiple of the described granularity");
     }
 }
 

@@ -47,22 +47,27 @@ static cv_frame news(cv_test *t, const cv_pdo *rpdo)
     return varied(t, rpdo, cv_rpdo_frame(t, rpdo));
 }
 
-/* An entry may have fewer bits than its type, or belong to the application. An SDO shows that. */
+/* An entry may have a narrower range than described, or belong to the application. SDOs show it. */
 static bool can_hold(cv_test *t, cv_address address, uint64_t value)
 {
-    if (cv_try_write(t, address, value).status == CV_SDO_DONE) {
+    const cv_reply reply = cv_try_write(t, address, value);
+    if (reply.status == CV_SDO_DONE) {
         cv_settle(t);
         return cv_get(t, address) == value;
     }
-    return true;
+    return reply.abort_code != CV_ABORT_VALUE && reply.abort_code != CV_ABORT_TOO_HIGH &&
+           reply.abort_code != CV_ABORT_TOO_LOW;
 }
 
-static void expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *when)
+/* False if no output can hold its value, so that nothing is proved. */
+static bool expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *when)
 {
+    bool seen = false;
     for (size_t i = 0; i < rpdo->mapped; i++) {
         const cv_entry *entry = output_at(t, rpdo, i);
         const uint64_t sent = entry != NULL ? cv_pdo_value(rpdo, frame, entry->address) : 0;
         if (entry == NULL || cv_get(t, entry->address) == sent) {
+            seen = seen || entry != NULL;
             continue;
         }
         cv_settle(t);
@@ -73,29 +78,46 @@ static void expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, 
         } else if (held != sent) {
             cv_note(t, "%s does not keep %" PRIX64 "h, even from an SDO", name, sent);
         }
+        seen = seen || held == sent;
+    }
+    return seen;
+}
+
+static void need_proof(cv_test *t, bool seen)
+{
+    if (!seen) {
+        cv_skip(t, "no mapped output keeps covet's values, even from an SDO; if their range is "
+                   "narrow, give LowLimit and HighLimit in the description");
     }
 }
 
-/* The name of the first output that holds its value from the frame, or NULL. */
-static const char *first_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame)
+/* A bit for each position whose output holds its value from the frame. */
+static uint64_t taken_positions(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame)
 {
+    uint64_t taken = 0;
     for (size_t i = 0; i < rpdo->mapped; i++) {
         const cv_entry *entry = output_at(t, rpdo, i);
         if (entry != NULL &&
             cv_get(t, entry->address) == cv_pdo_value(rpdo, frame, entry->address)) {
-            return cv_name_of(t, entry->address);
+            taken |= UINT64_C(1) << i;
         }
     }
-    return NULL;
+    return taken;
+}
+
+static void expect_none(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, uint64_t taken,
+                        const char *what)
+{
+    if (taken != 0) {
+        const char *name = cv_name_of(t, rpdo->mapping[__builtin_ctzll(taken)] >> 8);
+        cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
+                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
+    }
 }
 
 static void expect_ignored(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *what)
 {
-    const char *name = first_taken(t, rpdo, frame);
-    if (name != NULL) {
-        cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
-                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
-    }
+    expect_none(t, rpdo, frame, taken_positions(t, rpdo, frame), what);
 }
 
 static void send_and_settle(cv_test *t, cv_frame frame)
@@ -103,28 +125,45 @@ static void send_and_settle(cv_test *t, cv_frame frame)
     cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t));
 }
 
+static bool arrives(cv_test *t, const cv_pdo *rpdo)
+{
+    const cv_frame frame = news(t, rpdo);
+    cv_send(t, frame);
+    return expect_taken(t, rpdo, &frame, "after the RPDO");
+}
+
 static void deliver(cv_test *t, void *context)
 {
-    const cv_frame frame = news(t, context);
-    cv_send(t, frame);
-    expect_taken(t, context, &frame, "after the RPDO");
+    need_proof(t, arrives(t, context));
+}
+
+static void deliver_one(cv_test *t, void *context)
+{
+    const cv_pdos *rpdos = context;
+    bool seen = false;
+    for (size_t i = 0; i < rpdos->count && !seen; i++) {
+        seen = arrives(t, &rpdos->items[i]);
+    }
+    need_proof(t, seen);
 }
 
 static void reaches_dictionary(cv_test *t)
 {
     const cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
     cv_enter(t, CV_OPERATIONAL);
+    bool seen = false;
     for (size_t i = 0; i < 2 * rpdos.count; i++) {
-        deliver(t, &rpdos.items[i / 2]);
+        seen = arrives(t, &rpdos.items[i / 2]) || seen;
     }
+    need_proof(t, seen);
 }
 
-/* Leaves the node in Operational, with the first of them seen to work. */
+/* Leaves the node in Operational, with one of them seen to work. */
 static cv_pdos need_working_rpdos(cv_test *t)
 {
-    const cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
+    cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
     cv_enter(t, CV_OPERATIONAL);
-    cv_presume(t, deliver, rpdos.items);
+    cv_presume(t, deliver_one, &rpdos);
     return rpdos;
 }
 
@@ -135,6 +174,7 @@ static void waits_for_sync(cv_test *t)
         cv_gather_pdos(t, CV_RPDO, set_up_visible, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
     send_and_settle(t, sync);
+    bool seen = false;
     for (size_t i = 0; i < CYCLES * rpdos.count; i++) {
         const cv_pdo *rpdo = &rpdos.items[i / CYCLES];
         cv_frame frame = news(t, rpdo);
@@ -145,8 +185,10 @@ static void waits_for_sync(cv_test *t)
             send_and_settle(t, frame);
         }
         cv_send(t, sync);
-        expect_taken(t, rpdo, &frame, cv_say(t, "after the SYNC of cycle %zu", i % CYCLES + 1));
+        const char *when = cv_say(t, "after the SYNC of cycle %zu", i % CYCLES + 1);
+        seen = expect_taken(t, rpdo, &frame, when) || seen;
     }
+    need_proof(t, seen);
 }
 
 static void only_in_operational(cv_test *t)
@@ -203,18 +245,30 @@ static void follows_cob_id(cv_test *t)
     cv_for_each_pdo(t, CV_RPDO, follow_cob_id);
 }
 
-/* A length error may have made the node leave Operational, so each RPDO gets a new start. */
+/* A length error may have made the node leave Operational, so it gets a new start. */
+static uint64_t send_cut(cv_test *t, const cv_pdo *rpdo, cv_frame whole)
+{
+    cv_frame cut = whole;
+    cut.length--;
+    send_and_settle(t, cut);
+    cv_enter(t, CV_OPERATIONAL);
+    const uint64_t taken = taken_positions(t, rpdo, &whole);
+    send_and_settle(t, whole); /* ends the error */
+    return taken;
+}
+
+/* The error may give an output a safe value, which can be that of one frame but not of two. */
 static void short_ignored(cv_test *t)
 {
     const cv_pdos rpdos = need_working_rpdos(t);
-    for (size_t i = 0; i < rpdos.count; i++) {
-        const cv_frame whole = news(t, &rpdos.items[i]);
-        cv_frame cut = whole;
-        cut.length--;
-        send_and_settle(t, cut);
-        cv_enter(t, CV_OPERATIONAL);
-        expect_ignored(t, &rpdos.items[i], &whole, "an RPDO that lacks its last byte");
-        send_and_settle(t, whole); /* ends the error */
+    for (const cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {
+        const cv_frame first = news(t, rpdo);
+        const uint64_t suspects = send_cut(t, rpdo, first);
+        if (suspects != 0) {
+            const cv_frame second = varied(t, rpdo, first);
+            expect_none(t, rpdo, &second, suspects & send_cut(t, rpdo, second),
+                        "an RPDO that lacks its last byte");
+        }
     }
 }
 

@@ -32,7 +32,7 @@ static uint64_t set_timer(cv_test *t, const cv_pdo *pdo, uint16_t time_ms)
     cv_expect_done(t, reply);
     const uint64_t kept_ms = cv_get(t, address);
     if ((kept_ms == 0) != (time_ms == 0)) {
-        cv_expect_equal(t, "event timer after a write", kept_ms, time_ms);
+        cv_expect_kept(t, address, time_ms, "after a write");
     }
     return kept_ms * CV_MS;
 }

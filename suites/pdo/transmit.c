@@ -195,6 +195,15 @@ static cv_seen tempt(cv_test *t, cv_pdos tpdos, cv_frame sync, uint64_t input)
     return start;
 }
 
+/* A TPDO without an event timer can still be tempted in the other ways. */
+static void set_up_tempted(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    if (!cv_can_write(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER))) {
+        setup.event_timer_ms = 0;
+    }
+    cv_pdo_set_up(t, tpdo, setup);
+}
+
 static void tempt_in_each_state(cv_test *t, void *context)
 {
     static const cv_nmt_state states[] = {CV_STOPPED, CV_PRE_OPERATIONAL};
@@ -204,7 +213,7 @@ static void tempt_in_each_state(cv_test *t, void *context)
         cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
         sync.length = 1;
     }
-    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, cv_pdo_set_up, it->setup);
+    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_tempted, it->setup);
     tempt(t, tpdos, sync, 0); /* the engine reads an input when it is first driven, by SDO */
     for (size_t s = 0; s < CV_COUNT(states); s++) {
         cv_enter(t, CV_OPERATIONAL);
@@ -223,10 +232,6 @@ static void only_in_operational(cv_test *t)
         {"acyclic TPDO", {.type = CV_TYPE_ACYCLIC}},
         {"TPDO with a SYNC start value", {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2}},
     };
-    if (!cv_has(t, CV_AT(CV_INDEX_TPDO, CV_PDO_EVENT_TIMER)) ||
-        !cv_can_write(t, CV_AT(CV_INDEX_TPDO, CV_PDO_EVENT_TIMER))) {
-        triggers[0].setup.event_timer_ms = 0;
-    }
     cv_for_each(t, tempt_in_each_state, triggers, CV_COUNT(triggers), sizeof *triggers,
                 "the node has no TPDO");
 }

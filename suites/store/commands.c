@@ -116,12 +116,27 @@ static void wrong_signature_refused(cv_test *t)
     }
 }
 
+/* CiA 301 lets a device refuse for its present state, as a drive does while it is powered. */
+static cv_reply expect_obeyed(cv_test *t, cv_address command)
+{
+    const cv_reply reply = cv_try_command(t, command);
+    if (cv_says_locked(reply)) {
+        cv_warn(t, "the node locks %s in Pre-operational, where masters use it: %s",
+                cv_name_of(t, command), cv_reply_text(t, reply));
+    } else {
+        cv_expect_done(t, reply);
+    }
+    return reply;
+}
+
 static void keeps_values(cv_test *t, cv_group group)
 {
     cv_need_store(t, group);
     const marks set = set_marks(t);
-    const cv_reply reply = cv_try_command(t, CV_AT(CV_INDEX_STORE, group));
-    cv_expect_done(t, reply);
+    const cv_reply reply = expect_obeyed(t, CV_AT(CV_INDEX_STORE, group));
+    if (reply.status != CV_SDO_DONE) {
+        return;
+    }
     cv_figure_add(t, "store_time", cv_to_ms(cv_between(reply.request, reply.answer).ns), "ms");
     expect_marks(t, &set, "after a store");
     if (!cv_stores_autonomously(t)) {
@@ -178,7 +193,9 @@ static void brings_defaults(cv_test *t, cv_group group)
     if (kept.count == 0) {
         cv_blocked(t, "the node keeps nothing that it stores");
     }
-    cv_expect_done(t, cv_try_command(t, command));
+    if (expect_obeyed(t, command).status != CV_SDO_DONE) {
+        return;
+    }
     expect_marks(t, &kept, "after a restore, before the reset");
     cv_reset_after_restore(t);
     for (size_t i = 0; i < kept.count; i++) {
