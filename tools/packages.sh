@@ -3,7 +3,8 @@
 
 build_packages=(build-essential cmake pkg-config libsocketcan-dev libxml2-dev libjson-c-dev
     gnuplot-nox)
-test_packages=(libcriterion-dev can-utils python3-junitparser python3-can)
+test_packages=(libcriterion-dev can-utils iproute2 python3-junitparser python3-can)
+vm_packages=(qemu-system-x86)
 lint_packages=(clang-format clang-tidy shellcheck mypy)
 
 # Any gnuplot will do: installing gnuplot-nox would remove gnuplot-qt.
@@ -36,13 +37,14 @@ install_packages() {
     }
 }
 
-# Usage: need_packages JOB...    where a job is build, test or lint
+# Usage: need_packages JOB...    where a job is build, test, vm or lint
 need_packages() {
     local job package wanted=() missing=()
     for job in "$@"; do
         case $job in
         build) wanted+=("${build_packages[@]}") ;;
         test) wanted+=("${test_packages[@]}") ;;
+        vm) wanted+=("${vm_packages[@]}") ;;
         lint) wanted+=("${lint_packages[@]}") ;;
         esac
     done
