@@ -1,7 +1,12 @@
 covet_test(hosted)
+target_compile_definitions(test_hosted PRIVATE PRELOAD="$<TARGET_FILE:covet-preload>")
+add_dependencies(test_hosted covet-preload)
 
-add_executable(hosted_guest programs/guest.c)
-target_link_libraries(hosted_guest PRIVATE covet_base pthread)
-target_compile_definitions(test_hosted PRIVATE
-  GUEST="$<TARGET_FILE:hosted_guest>" PRELOAD="$<TARGET_FILE:covet-preload>")
-add_dependencies(test_hosted hosted_guest covet-preload)
+foreach(program guest ticking waiting asking)
+  add_executable(hosted_${program} programs/${program}.c)
+  target_link_libraries(hosted_${program} PRIVATE covet_base pthread)
+  string(TOUPPER ${program} macro)
+  target_compile_definitions(test_hosted PRIVATE ${macro}="$<TARGET_FILE:hosted_${program}>")
+  add_dependencies(test_hosted hosted_${program})
+endforeach()
+target_link_libraries(hosted_asking PRIVATE PkgConfig::SOCKETCAN)

@@ -1,7 +1,7 @@
 # Loaded into other people's programs: it takes no sanitizer from covet_base, and exports only the
 # functions that it replaces. It defines the fortified forms itself.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(covet-preload MODULE ${sources})
+add_library(covet-preload MODULE ${sources} ${PROJECT_SOURCE_DIR}/harness/bus/hosted/executable.c)
 target_include_directories(covet-preload PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(covet-preload PRIVATE _GNU_SOURCE)
 target_compile_options(covet-preload PRIVATE

@@ -65,6 +65,11 @@ static uint64_t origin_of(clockid_t clock)
     }
 }
 
+bool is_virtual_clock(clockid_t clock)
+{
+    return origin_of(clock) != 0;
+}
+
 static uint64_t read_clock(clockid_t clock)
 {
     count_poll();

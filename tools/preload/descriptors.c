@@ -18,7 +18,7 @@ descriptor descriptor_of(int fd)
 
 static bool is_ours(descriptor what)
 {
-    return what.socket != NULL || what.timer != NULL;
+    return what.socket != NULL || what.timer != NULL || what.netlink;
 }
 
 static void forget(int fd)

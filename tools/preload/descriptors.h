@@ -23,6 +23,7 @@ typedef struct virtual_timer {
 typedef struct descriptor {
     cv_link_socket *socket;
     virtual_timer *timer;
+    bool netlink;
 } descriptor;
 
 descriptor descriptor_of(int fd);

@@ -1,6 +1,8 @@
 /* Every interface name that the machine does not have is a CAN interface that is up. */
+#include "tools/preload/interfaces.h"
+
 #include <linux/sockios.h>
-#include <net/if.h>
+#include <net/if_arp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -30,6 +32,14 @@ static unsigned invent_index(const char *name)
     }
     memcpy(names[added], name, strnlen(name, IF_NAMESIZE - 1));
     return FIRST_INDEX + added;
+}
+
+unsigned nth_interface(unsigned n)
+{
+    if (name_count == 0) {
+        invent_index("can0");
+    }
+    return n < cv_min(name_count, MOST_NAMES) ? FIRST_INDEX + n : 0;
 }
 
 static char *name_of(unsigned index, char *name)
@@ -76,12 +86,40 @@ static int interface_request(unsigned long request, struct ifreq *interface)
         interface->ifr_mtu = CAN_MTU;
         return 0;
     case SIOCGIFFLAGS:
-        interface->ifr_flags = IFF_UP | IFF_RUNNING | IFF_NOARP;
+        interface->ifr_flags = INTERFACE_FLAGS;
         return 0;
+    case SIOCGIFHWADDR:
+        interface->ifr_hwaddr = (struct sockaddr){.sa_family = ARPHRD_CAN};
+        return 0;
+    case SIOCGIFTXQLEN:
+        interface->ifr_qlen = CV_LINK_OUTBOX;
+        return 0;
+    case SIOCSIFFLAGS:
+    case SIOCSIFTXQLEN:
+        return 0; /* without effect, as through netlink */
     default:
         note_unserved("ioctl %#lx on a CAN socket", request);
         return fail(EOPNOTSUPP);
     }
+}
+
+/* Tools such as ifconfig ask about a CAN interface through a socket of any family. */
+static bool concerns_can(int fd, unsigned long request, const struct ifreq *interface)
+{
+    static const unsigned long served[] = {SIOCGIFINDEX,  SIOCGIFMTU,   SIOCGIFFLAGS, SIOCGIFHWADDR,
+                                           SIOCGIFTXQLEN, SIOCSIFFLAGS, SIOCSIFTXQLEN};
+    for (size_t i = 0; shared != NULL && interface != NULL && i < CV_COUNT(served); i++) {
+        if (request == served[i]) {
+            const int saved = errno;
+            struct ifreq real = *interface;
+            const bool can = REAL(ioctl)(fd, SIOCGIFHWADDR, &real) == 0
+                                 ? real.ifr_hwaddr.sa_family == ARPHRD_CAN
+                                 : errno == ENODEV;
+            errno = saved;
+            return can;
+        }
+    }
+    return false;
 }
 
 EXPORT int ioctl(int fd, unsigned long request, ...)
@@ -91,6 +129,9 @@ EXPORT int ioctl(int fd, unsigned long request, ...)
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
     const cv_link_socket *socket = descriptor_of(fd).socket;
+    if (socket == NULL && concerns_can(fd, request, argument)) {
+        return interface_request(request, argument);
+    }
     if (socket == NULL || _IOC_TYPE(request) != SOCK_IOC_TYPE) {
         return REAL(ioctl)(fd, request, argument);
     }

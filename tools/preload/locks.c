@@ -1,7 +1,7 @@
 /* Locks and semaphores stay the C library's, but are only ever tried; the waiting is ours. */
 #include <semaphore.h>
 
-#include "tools/preload/scheduler.h"
+#include "tools/preload/polling.h"
 
 /* A timed lock that has already expired is a try that still reports EDEADLK. */
 static const struct timespec expired;
@@ -26,7 +26,7 @@ static int try_semaphore(void *semaphore)
 {
     pthread_testcancel();
     const int saved = errno;
-    const int error = sem_trywait(semaphore) == 0 ? 0 : errno;
+    const int error = REAL(sem_trywait)(semaphore) == 0 ? 0 : errno;
     errno = saved;
     return error == EAGAIN ? ETIMEDOUT : error;
 }
@@ -44,7 +44,9 @@ static int acquire(int (*try)(void *), void *lock, const struct timespec *time)
         if (error != ETIMEDOUT || release.deadline_ns <= shared->now_ns) {
             return error;
         }
-        await(release);
+        if (await(release) == WAIT_INTERRUPTED && timer_interrupts()) {
+            return EINTR;
+        }
     }
 }
 
@@ -94,6 +96,30 @@ EXPORT int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
     return is_scheduled() ? acquire(try_writing, lock, NULL) : REAL(pthread_rwlock_wrlock)(lock);
 }
 
+EXPORT int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock,
+                                      const struct timespec *time)
+{
+    return is_scheduled() ? acquire(try_reading, lock, time)
+                          : REAL(pthread_rwlock_clockrdlock)(lock, clock, time);
+}
+
+EXPORT int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *time)
+{
+    return pthread_rwlock_clockrdlock(lock, CLOCK_REALTIME, time);
+}
+
+EXPORT int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock,
+                                      const struct timespec *time)
+{
+    return is_scheduled() ? acquire(try_writing, lock, time)
+                          : REAL(pthread_rwlock_clockwrlock)(lock, clock, time);
+}
+
+EXPORT int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *time)
+{
+    return pthread_rwlock_clockwrlock(lock, CLOCK_REALTIME, time);
+}
+
 EXPORT int pthread_rwlock_unlock(pthread_rwlock_t *lock)
 {
     return released(lock, REAL(pthread_rwlock_unlock)(lock));
@@ -118,6 +144,12 @@ EXPORT int sem_timedwait(sem_t *semaphore, const struct timespec *time)
 EXPORT int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *time)
 {
     return is_scheduled() ? take(semaphore, time) : REAL(sem_clockwait)(semaphore, clock, time);
+}
+
+EXPORT int sem_trywait(sem_t *semaphore)
+{
+    count_poll();
+    return REAL(sem_trywait)(semaphore);
 }
 
 EXPORT int sem_post(sem_t *semaphore)

@@ -47,13 +47,32 @@ static uint64_t deadline_in_ms(int timeout_ms)
     return timeout_ms < 0 ? CV_NEVER : deadline_in((uint64_t)timeout_ms * CV_MS);
 }
 
+wait_end await_other_process(void)
+{
+    pthread_testcancel();
+    return await((wait_for){.deadline_ns = CV_NEVER, .signals = true, .other_process = true});
+}
+
+static bool interrupts(int number)
+{
+    struct sigaction action;
+    return sigaction(number, NULL, &action) == 0 && action.sa_handler != SIG_DFL &&
+           action.sa_handler != SIG_IGN && (action.sa_flags & SA_RESTART) == 0;
+}
+
+bool timer_interrupts(void)
+{
+    return last_timer_signal() != 0 && interrupts(last_timer_signal());
+}
+
 /* Whether the handler that ran may have been one without SA_RESTART. */
 static bool handlers_interrupt(void)
 {
+    if (last_timer_signal() != 0) {
+        return timer_interrupts();
+    }
     for (int number = 1; number <= SIGSYS; number++) {
-        struct sigaction action;
-        if (sigaction(number, NULL, &action) == 0 && action.sa_handler != SIG_DFL &&
-            action.sa_handler != SIG_IGN && (action.sa_flags & SA_RESTART) == 0) {
+        if (interrupts(number)) {
             return true;
         }
     }
@@ -77,7 +96,7 @@ bool await_ready(int fd, short events, uint64_t timeout_ns)
     do {
         errno = saved;
         ready = poll_until(&file, 1, deadline_ns, NULL);
-    } while (ready < 0 && errno == EINTR && !handlers_interrupt());
+    } while (ready < 0 && errno == EINTR && timeout_ns == 0 && !handlers_interrupt());
     if (ready == 0) {
         errno = EAGAIN;
     }

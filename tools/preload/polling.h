@@ -10,4 +10,10 @@
  */
 bool await_ready(int fd, short events, uint64_t timeout_ns);
 
+/* Whether a timer's handler without SA_RESTART ran during the caller's last wait. */
+bool timer_interrupts(void);
+
+/* Until another process may have ended or sent a signal, or a handler has run. */
+wait_end await_other_process(void);
+
 #endif

@@ -55,4 +55,12 @@ uint64_t deadline_in(uint64_t duration_ns);
 uint64_t deadline_after(const struct timespec *duration);
 uint64_t deadline_at(const struct timespec *time);
 
+bool is_virtual_clock(clockid_t clock);
+
+/* Of a timer that is being set; CV_NEVER for a value of 0. */
+uint64_t first_expiry_ns(const struct timespec *value, bool absolute);
+
+/* Moves a timer that is due on to its next expiry, and counts those that it passes. */
+uint64_t count_expirations(uint64_t *due_ns, uint64_t interval_ns);
+
 #endif

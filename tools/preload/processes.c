@@ -1,10 +1,12 @@
-/* Child processes, which become guests of their own, and waiting for them and for signals. */
+/* Child processes, which become guests of their own, and waiting for them. */
 #include <signal.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
 #include "tools/preload/descriptors.h"
+#include "tools/preload/executing.h"
+#include "tools/preload/polling.h"
 #include "tools/preload/scheduler.h"
 
 static cv_link_guest *free_slot(void)
@@ -57,6 +59,9 @@ static int spawn(__typeof__(&posix_spawn) real, pid_t *pid, const char *file,
                  const posix_spawn_file_actions_t *actions, const posix_spawnattr_t *attributes,
                  char *const *argv, char *const *environment)
 {
+    if (!may_execute(file, real == REAL(posix_spawnp))) {
+        return EPERM;
+    }
     if (!is_scheduled()) {
         return real(pid, file, actions, attributes, argv, environment);
     }
@@ -88,12 +93,6 @@ EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_act
     return spawn(REAL(posix_spawnp), pid, file, actions, attributes, argv, environment);
 }
 
-static wait_end await_other_process(void)
-{
-    pthread_testcancel();
-    return await((wait_for){.deadline_ns = CV_NEVER, .signals = true, .other_process = true});
-}
-
 EXPORT pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)
 {
     count_poll();
@@ -102,9 +101,28 @@ EXPORT pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)
     }
     pid_t ended = 0;
     while ((ended = REAL(wait4)(pid, status, options | WNOHANG, usage)) == 0) {
-        await_other_process();
+        if (await_other_process() == WAIT_INTERRUPTED && timer_interrupts()) {
+            return fail(EINTR);
+        }
     }
     return ended;
+}
+
+EXPORT int waitid(idtype_t type, id_t id, siginfo_t *info, int options)
+{
+    count_poll();
+    if (!is_scheduled() || (options & WNOHANG) != 0) {
+        return REAL(waitid)(type, id, info, options);
+    }
+    siginfo_t own;
+    siginfo_t *child = info != NULL ? info : &own;
+    int result = 0;
+    while ((result = REAL(waitid)(type, id, child, options | WNOHANG)) == 0 && child->si_pid == 0) {
+        if (await_other_process() == WAIT_INTERRUPTED && timer_interrupts()) {
+            return fail(EINTR);
+        }
+    }
+    return result;
 }
 
 EXPORT pid_t wait3(int *status, int options, struct rusage *usage)
@@ -120,64 +138,4 @@ EXPORT pid_t waitpid(pid_t pid, int *status, int options)
 EXPORT pid_t wait(int *status)
 {
     return wait4(-1, status, 0, NULL);
-}
-
-EXPORT int kill(pid_t pid, int number)
-{
-    if (is_scheduled() && number != 0) {
-        cv_link_stir(shared);
-    }
-    return REAL(kill)(pid, number);
-}
-
-EXPORT int sigsuspend(const sigset_t *mask)
-{
-    if (!is_scheduled()) {
-        return REAL(sigsuspend)(mask);
-    }
-    /* The signals stay blocked while the thread waits, so that handlers run in its turn. */
-    while (REAL(ppoll)(NULL, 0, &(struct timespec){0}, mask) == 0 &&
-           await_other_process() != WAIT_INTERRUPTED) {
-    }
-    return fail(EINTR);
-}
-
-EXPORT int pause(void)
-{
-    if (!is_scheduled()) {
-        return REAL(pause)();
-    }
-    while (await((wait_for){.deadline_ns = CV_NEVER, .signals = true}) != WAIT_INTERRUPTED) {
-        pthread_testcancel();
-    }
-    return fail(EINTR);
-}
-
-EXPORT int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *timeout)
-{
-    if (!is_scheduled()) {
-        return REAL(sigtimedwait)(set, info, timeout);
-    }
-    const int saved = errno;
-    const wait_for signal = {.deadline_ns = deadline_after(timeout), .other_process = true};
-    count_poll();
-    for (;;) {
-        errno = saved;
-        const int number = REAL(sigtimedwait)(set, info, &(struct timespec){0});
-        if (number >= 0 || signal.deadline_ns <= shared->now_ns) {
-            return number;
-        }
-        await(signal);
-    }
-}
-
-EXPORT int sigwaitinfo(const sigset_t *set, siginfo_t *info)
-{
-    return sigtimedwait(set, info, NULL);
-}
-
-EXPORT int sigwait(const sigset_t *set, int *number)
-{
-    *number = (int)TEMP_FAILURE_RETRY(sigwaitinfo(set, NULL));
-    return *number < 0 ? errno : 0;
 }

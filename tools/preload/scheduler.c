@@ -1,4 +1,6 @@
 #include "tools/preload/scheduler.h"
+#include "tools/preload/alarms.h"
+#include "tools/preload/spinning.h"
 
 #include <stdlib.h>
 
@@ -19,6 +21,7 @@ static thread *threads; /* in the order of their creation */
 static _Thread_local thread *self;
 static pthread_key_t exit_key;
 static uint64_t tickets;
+static uint64_t calls; /* also the channel of the threads that spin */
 static const thread *last_run;
 
 /* Of the thread that ran first in the last turn. Waking it for the next one often saves a switch.
@@ -85,7 +88,10 @@ static wait_end end_of(const thread *waiter)
     if (what->signals && waiter->signalled) {
         return WAIT_INTERRUPTED;
     }
-    return what->deadline_ns <= shared->now_ns ? WAIT_TIMED_OUT : WAIT_GOES_ON;
+    if (what->deadline_ns <= shared->now_ns) {
+        return WAIT_TIMED_OUT;
+    }
+    return waiter->errands > 0 ? WAIT_CALLED : WAIT_GOES_ON;
 }
 
 /* Round robin, so that `last` comes last. */
@@ -106,7 +112,7 @@ static thread *find_runnable(const thread *last)
 /* False if covet has to move time instead. */
 static bool pass_time(void)
 {
-    guest->deadline_ns = next_timer_ns();
+    guest->deadline_ns = cv_min(next_timer_ns(), next_alarm_ns());
     guest->watches_files = false;
     guest->awaits_input = false;
     for (const thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
@@ -141,6 +147,7 @@ static thread *choose_next(bool idled)
 {
     thread *next = NULL;
     do {
+        expire_alarms(threads);
         next = idled ? wake_for_timer() : NULL;
         if (next == NULL) {
             fire_timers();
@@ -153,13 +160,18 @@ static thread *choose_next(bool idled)
     return next;
 }
 
-static thread *choose_after_covet(void)
+void wake_for_other_process(void)
 {
     for (thread *waiter = threads; waiter != NULL; waiter = waiter->next) {
         if (waiter->wait.other_process && waiter->end == WAIT_GOES_ON) {
             waiter->end = WAIT_WOKEN;
         }
     }
+}
+
+static thread *choose_after_covet(void)
+{
+    wake_for_other_process();
     thread *next = choose_next(true);
     usual_door = next != NULL ? next->door : usual_door;
     return next;
@@ -198,20 +210,68 @@ static void let_others_run(void)
     }
 }
 
+/* The wait stays in force meanwhile, so that a handler can end it with sem_post. */
+static wait_end attend_to_errands(const wait_for *what)
+{
+    const wait_end end = self->end;
+    const uint64_t ticket = self->ticket;
+    self->end = end == WAIT_CALLED ? WAIT_GOES_ON : end;
+    const int handled = run_errands(self);
+    if (handled != 0) {
+        self->timer_signal = handled;
+        wake(&calls, true);
+    }
+    if (end != WAIT_CALLED) {
+        return end;
+    }
+    if (handled != 0 && what->signals) {
+        return WAIT_INTERRUPTED;
+    }
+    return self->ticket == ticket ? self->end : WAIT_WOKEN; /* the handler itself has waited */
+}
+
 wait_end await(wait_for what)
 {
     const int saved = errno;
     const uint64_t began_ns = shared->now_ns;
+    calls++;
+    if (what.channel != &calls) {
+        wake(&calls, true);
+    }
     self->wait = what;
     self->end = WAIT_GOES_ON;
     self->ticket = tickets++;
     self->signalled = false;
-    self->waiting = true;
-    let_others_run();
-    self->waiting = false;
-    self->polls = shared->now_ns == began_ns ? self->polls : 0;
+    self->timer_signal = 0;
+    do {
+        self->waiting = true;
+        pause_sampling();
+        let_others_run();
+        calls++;
+        self->waiting = false;
+        resume_sampling();
+        self->polls = shared->now_ns == began_ns ? self->polls : 0;
+        if (self->errands > 0 || self->end == WAIT_CALLED) {
+            self->end = attend_to_errands(&what);
+        }
+    } while (self->end == WAIT_GOES_ON);
     errno = saved;
     return self->end;
+}
+
+void await_change(uint64_t deadline_ns)
+{
+    await((wait_for){.deadline_ns = deadline_ns, .channel = &calls, .signals = true});
+}
+
+uint64_t count_calls(void)
+{
+    return calls;
+}
+
+int last_timer_signal(void)
+{
+    return self->timer_signal;
 }
 
 void wake(const void *channel, bool all)
@@ -234,7 +294,11 @@ void wake(const void *channel, bool all)
 
 void count_poll(void)
 {
-    if (is_scheduled() && ++self->polls > FREE_POLLS) {
+    if (!is_scheduled()) {
+        return;
+    }
+    calls++;
+    if (++self->polls > FREE_POLLS) {
         await((wait_for){.deadline_ns = deadline_in(POLL_STEP_NS)});
         self->polls = FREE_POLLS - POLLS_PER_STEP;
     }
@@ -259,7 +323,10 @@ static void end_thread(void *value)
     }
     self = NULL;
     *link_to(ended) = ended->next;
+    end_sampling();
+    bequeath_errands(ended, threads);
     wake(ended, true);
+    wake(&calls, true);
     last_run = ended;
     usual_door = 0;
     thread *next = threads != NULL ? choose_next(false) : NULL;
@@ -295,7 +362,10 @@ void begin_thread(thread *added)
 {
     park(door_of(added));
     self = added;
+    added->kernel_id = gettid();
     pthread_setspecific(exit_key, added);
+    resume_sampling();
+    run_errands(added);
     errno = 0;
 }
 
@@ -313,6 +383,8 @@ void enter_virtual_time(cv_link_guest *slot)
     if (guest == NULL) {
         pthread_key_create(&exit_key, end_thread);
     }
+    forget_alarms();
+    forget_sampling();
     guest = slot;
     self = NULL;
     park(&guest->turn);

@@ -27,12 +27,16 @@ typedef enum wait_end {
     WAIT_WOKEN,
     WAIT_GOT_EVENT,
     WAIT_TIMED_OUT,
-    WAIT_INTERRUPTED
+    WAIT_INTERRUPTED,
+    WAIT_CALLED /* only for an errand; await() never gives it */
 } wait_end;
 
 typedef struct thread {
     struct thread *next;
     pthread_t id;
+    pid_t kernel_id;
+    uint32_t errands; /* alarms.h */
+    int timer_signal; /* whose handler ran during its last wait, or 0 */
     void *(*start)(void *);
     void *argument;
     uint32_t door;             /* its futex among the guest's; 0 if none was left */
@@ -53,6 +57,18 @@ void enter_virtual_time(cv_link_guest *slot);
 bool is_scheduled(void);
 
 wait_end await(wait_for what);
+
+/* For a thread that spins: until a handler or another thread has run. */
+void await_change(uint64_t deadline_ns);
+
+/* Grows with every wait and poll of the process. */
+uint64_t count_calls(void);
+
+/* The signal of a timer whose handler ran during the caller's last wait, or 0. */
+int last_timer_signal(void);
+
+/* Wakes those that wait with `other_process`. */
+void wake_for_other_process(void);
 
 /* Wakes the thread that has waited longest on the channel, or all of them. */
 void wake(const void *channel, bool all);

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "tools/preload/can.h"
+#include "tools/preload/netlink.h"
 
 static const struct {
     int level;
@@ -73,7 +74,7 @@ EXPORT int socket(int domain, int type, int protocol)
 {
     attach();
     if (shared != NULL && domain == PF_NETLINK && protocol == NETLINK_ROUTE) {
-        note_unserved("netlink, which does not know the simulated interface");
+        return netlink_open(type & (SOCK_NONBLOCK | SOCK_CLOEXEC));
     }
     if (shared == NULL || domain != PF_CAN) {
         return REAL(socket)(domain, type, protocol);
@@ -119,7 +120,7 @@ EXPORT int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
 {
     cv_link_socket *settings = descriptor_of(fd).socket;
     if (settings == NULL) {
-        return REAL(bind)(fd, address, length);
+        return descriptor_of(fd).netlink ? 0 : REAL(bind)(fd, address, length);
     }
     if (settings->protocol != CAN_RAW) {
         return fail(EOPNOTSUPP);
@@ -133,7 +134,7 @@ EXPORT int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
 {
     cv_link_socket *settings = descriptor_of(fd).socket;
     if (settings == NULL) {
-        return REAL(connect)(fd, address, length);
+        return descriptor_of(fd).netlink ? 0 : REAL(connect)(fd, address, length);
     }
     if (settings->protocol != CAN_BCM || settings->connected) {
         return fail(settings->connected ? EISCONN : EOPNOTSUPP);
@@ -146,6 +147,10 @@ EXPORT int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
 EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *length)
 {
     const cv_link_socket *settings = descriptor_of(fd).socket;
+    if (descriptor_of(fd).netlink) {
+        netlink_address((uint32_t)getpid(), address.__sockaddr__, length);
+        return 0;
+    }
     if (settings == NULL) {
         return REAL(getsockname)(fd, address, length);
     }
@@ -185,7 +190,9 @@ EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t 
 {
     cv_link_socket *settings = descriptor_of(fd).socket;
     if (settings == NULL) {
-        return REAL(setsockopt)(fd, level, name, value, size);
+        return descriptor_of(fd).netlink && level == SOL_NETLINK
+                   ? 0
+                   : REAL(setsockopt)(fd, level, name, value, size);
     }
     void *number = number_option(settings, level, name);
     if (number != NULL) {

@@ -1,5 +1,4 @@
 /* Timers. A timerfd is an eventfd to which the scheduler adds the expirations. */
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/timerfd.h>
@@ -19,23 +18,30 @@ void remove_timer(virtual_timer *timer)
     free(timer);
 }
 
-static void expire(virtual_timer *timer)
+uint64_t first_expiry_ns(const struct timespec *value, bool absolute)
 {
-    uint64_t expirations = 1;
-    if (timer->interval_ns == 0 || timer->interval_ns == CV_NEVER) {
-        timer->due_ns = CV_NEVER;
-    } else {
-        expirations += (shared->now_ns - timer->due_ns) / timer->interval_ns;
-        timer->due_ns += expirations * timer->interval_ns;
+    if (ns_of(value) == 0) {
+        return CV_NEVER;
     }
-    timer->held += expirations;
+    return absolute ? deadline_at(value) : deadline_after(value);
+}
+
+uint64_t count_expirations(uint64_t *due_ns, uint64_t interval_ns)
+{
+    if (interval_ns == 0 || interval_ns == CV_NEVER) {
+        *due_ns = CV_NEVER;
+        return 1;
+    }
+    const uint64_t expirations = 1 + (shared->now_ns - *due_ns) / interval_ns;
+    *due_ns += expirations * interval_ns;
+    return expirations;
 }
 
 static void fire_all_but(const virtual_timer *spared)
 {
     for (virtual_timer *timer = timers; timer != NULL; timer = timer->next) {
         if (timer->due_ns <= shared->now_ns) {
-            expire(timer);
+            timer->held += count_expirations(&timer->due_ns, timer->interval_ns);
         }
         if (timer->held > 0 && timer != spared) {
             syscall(SYS_write, timer->fd, &timer->held, sizeof timer->held);
@@ -162,48 +168,7 @@ EXPORT int timerfd_settime(int fd, int flags, const struct itimerspec *setting,
         timer->unread = false;
     }
     timer->interval_ns = ns_of(&wanted.it_interval);
-    if (ns_of(&wanted.it_value) == 0) {
-        timer->due_ns = CV_NEVER;
-    } else if ((flags & TFD_TIMER_ABSTIME) != 0) {
-        timer->due_ns = deadline_at(&wanted.it_value);
-    } else {
-        timer->due_ns = deadline_after(&wanted.it_value);
-    }
+    timer->due_ns = first_expiry_ns(&wanted.it_value, (flags & TFD_TIMER_ABSTIME) != 0);
     fire_timers();
     return 0;
-}
-
-/* Timers that send signals would tick in real time, and the node be blamed for its timing. */
-
-EXPORT int timer_settime(timer_t timer, int flags, const struct itimerspec *setting,
-                         struct itimerspec *old)
-{
-    if (guest != NULL && ns_of(&setting->it_value) != 0) {
-        refuse("timer_settime");
-    }
-    return REAL(timer_settime)(timer, flags, setting, old);
-}
-
-EXPORT int setitimer(__itimer_which_t which, const struct itimerval *setting, struct itimerval *old)
-{
-    if (guest != NULL && which == ITIMER_REAL && ns_of_timeval(&setting->it_value) != 0) {
-        refuse("setitimer");
-    }
-    return REAL(setitimer)(which, setting, old);
-}
-
-EXPORT unsigned alarm(unsigned seconds)
-{
-    if (guest != NULL && seconds != 0) {
-        refuse("alarm");
-    }
-    return REAL(alarm)(seconds);
-}
-
-EXPORT useconds_t ualarm(useconds_t delay_us, useconds_t interval_us)
-{
-    if (guest != NULL && delay_us != 0) {
-        refuse("ualarm");
-    }
-    return REAL(ualarm)(delay_us, interval_us);
 }

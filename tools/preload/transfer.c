@@ -4,11 +4,12 @@
 #include <sys/uio.h>
 
 #include "tools/preload/can.h"
+#include "tools/preload/netlink.h"
 #include "tools/preload/polling.h"
 
-static bool is_can(int fd)
+static bool is_simulated(int fd)
 {
-    return descriptor_of(fd).socket != NULL;
+    return descriptor_of(fd).socket != NULL || descriptor_of(fd).netlink;
 }
 
 static uint64_t receive_timeout_ns(int fd)
@@ -42,7 +43,8 @@ EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
         return -1;
     }
     if (socket == NULL) {
-        return REAL(recvmsg)(fd, message, flags);
+        return descriptor_of(fd).netlink ? netlink_receive(fd, message, flags)
+                                         : REAL(recvmsg)(fd, message, flags);
     }
     return (flags & MSG_ERRQUEUE) != 0 ? fail(EAGAIN) : can_receive(fd, socket, message, flags);
 }
@@ -71,7 +73,7 @@ EXPORT ssize_t recv(int fd, void *buffer, size_t size, int flags)
 EXPORT int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags,
                     struct timespec *timeout)
 {
-    if (!is_can(fd) && !is_scheduled()) {
+    if (!is_simulated(fd) && !is_scheduled()) {
         return REAL(recvmmsg)(fd, messages, count, flags, timeout);
     }
     const int saved = errno;
@@ -109,7 +111,7 @@ static bool await_reading(int fd)
 
 EXPORT ssize_t read(int fd, void *buffer, size_t size)
 {
-    if (is_can(fd)) {
+    if (is_simulated(fd)) {
         return recv(fd, buffer, size, 0);
     }
     virtual_timer *timer = descriptor_of(fd).timer;
@@ -124,7 +126,7 @@ EXPORT ssize_t read(int fd, void *buffer, size_t size)
 EXPORT ssize_t readv(int fd, const struct iovec *parts, int count)
 {
     struct msghdr message = {.msg_iov = (struct iovec *)parts, .msg_iovlen = (size_t)count};
-    if (is_can(fd)) {
+    if (is_simulated(fd)) {
         return recvmsg(fd, &message, 0);
     }
     return await_reading(fd) ? REAL(readv)(fd, parts, count) : -1;
@@ -148,6 +150,9 @@ EXPORT int accept(int fd, __SOCKADDR_ARG address, socklen_t *length)
 EXPORT ssize_t sendmsg(int fd, const struct msghdr *message, int flags)
 {
     cv_link_socket *socket = descriptor_of(fd).socket;
+    if (descriptor_of(fd).netlink) {
+        return netlink_send(fd, message);
+    }
     return socket != NULL ? can_send(socket, message) : REAL(sendmsg)(fd, message, flags);
 }
 
@@ -170,7 +175,7 @@ EXPORT ssize_t send(int fd, const void *buffer, size_t size, int flags)
 
 EXPORT int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)
 {
-    if (!is_can(fd)) {
+    if (!is_simulated(fd)) {
         return REAL(sendmmsg)(fd, messages, count, flags);
     }
     unsigned done = 0;
@@ -182,11 +187,11 @@ EXPORT int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)
 
 EXPORT ssize_t write(int fd, const void *buffer, size_t size)
 {
-    return is_can(fd) ? send(fd, buffer, size, 0) : REAL(write)(fd, buffer, size);
+    return is_simulated(fd) ? send(fd, buffer, size, 0) : REAL(write)(fd, buffer, size);
 }
 
 EXPORT ssize_t writev(int fd, const struct iovec *parts, int count)
 {
     const struct msghdr message = {.msg_iov = (struct iovec *)parts, .msg_iovlen = (size_t)count};
-    return is_can(fd) ? sendmsg(fd, &message, 0) : REAL(writev)(fd, parts, count);
+    return is_simulated(fd) ? sendmsg(fd, &message, 0) : REAL(writev)(fd, parts, count);
 }

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "harness/base/interrupt.h"
@@ -141,6 +142,12 @@ static int follow(running *it, cv_hosted *hosted, cv_error *error)
         step(it, end_ns, error);
     }
     flush_trace(it);
+    char *unserved = cv_hosted_unserved(hosted);
+    if (unserved != NULL) {
+        cv_notice("the program asked for what the simulated SocketCAN does not serve: %s.",
+                  unserved);
+    }
+    free(unserved);
     return cv_hosted_ended_by_itself(hosted) ? cv_hosted_exit_status(hosted) : -1;
 }
 

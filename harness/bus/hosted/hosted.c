@@ -11,47 +11,16 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
-#include "harness/bus/hosted/broadcast.h"
 #include "harness/bus/hosted/foreground.h"
 #include "harness/bus/hosted/loss.h"
-#include "harness/bus/hosted/process.h"
-#include "harness/bus/hosted/sockets.h"
-#include "harness/can/wire.h"
+#include "harness/bus/hosted/station.h"
 
 enum {
-    DEFAULT_HANG_MS = 4000,
-    NMT_RESET_NODE = 0x81,
-    ERROR_CONTROL_BASE = 0x700,
-    SHELL_SIGNAL_BASE = 128
+    DEFAULT_HANG_MS = 4000
 };
 
-#define RESET_WINDOW_NS (5 * CV_SECOND) /* an exit later than this is not the reset's doing */
-#define PACE_STEP_NS (50 * CV_US)       /* how far the bus may be ahead of the wall clock */
-#define PACE_LOOK_NS (10 * CV_MS)       /* how soon an exit is noticed on the real clock */
 #define LONGEST_SLICE_NS CV_SECOND
 #define ATTEND_NS (10 * CV_MS) /* how soon a signal or input reaches the foreground */
-
-struct cv_hosted {
-    cv_hosted_options options;
-    char *preload_path;
-    int log_fd;
-    int link_fd;
-    cv_link *link;
-    cv_sim *sim;
-    cv_port *port;
-    cv_process process;
-    cv_sockets sockets;
-    cpu_set_t former_cpus;
-    bool pinned;
-    bool opened_can;          /* in an earlier start */
-    bool lost;                /* and the bus has been told */
-    cv_turns_outcome outcome; /* CV_TURNS_WAITING while it runs */
-    uint64_t started_ns;
-    uint64_t wall_offset_ns; /* CLOCK_MONOTONIC less the bus's time */
-    uint64_t reset_until_ns; /* an exit before this answers an NMT reset node */
-    uint64_t attended_wall_ns;
-    uint64_t paced_until_ns;
-};
 
 /*
  * covet and the program never run at once in virtual time, and a hand-over within one CPU is
@@ -82,6 +51,7 @@ static bool renew_link(cv_hosted *hosted)
     }
     link->job_due_ns = CV_NEVER;
     link->version = CV_LINK_VERSION;
+    link->bitrate = cv_hosted_bus(hosted).bitrate;
     link->real_clock = hosted->options.real_clock;
     link->logged = hosted->log_fd >= 0;
     link->now_ns = hosted->started_ns;
@@ -111,7 +81,7 @@ static bool launch(cv_hosted *hosted, cv_error *error)
     return !hosted->lost;
 }
 
-static bool restart(cv_hosted *hosted, const char *reason, cv_error *error)
+bool cv_hosted_restart(cv_hosted *hosted, const char *reason, cv_error *error)
 {
     if (hosted->log_fd >= 0) {
         dprintf(hosted->log_fd, "[covet: started again at %.6f s, after %s]\n",
@@ -120,116 +90,6 @@ static bool restart(cv_hosted *hosted, const char *reason, cv_error *error)
     const bool started = launch(hosted, error);
     cv_port_wake_at(hosted->port, started ? 0 : CV_NEVER);
     return started;
-}
-
-static void follow_resets(cv_hosted *hosted, const cv_record *record, bool own)
-{
-    const cv_frame *frame = &record->frame;
-    const uint8_t node_id = hosted->options.node_id;
-    if (frame->flags != 0) {
-        return;
-    }
-    if (!own && frame->id == 0 && frame->length == 2 && frame->data[0] == NMT_RESET_NODE &&
-        (node_id == 0 || frame->data[1] == 0 || frame->data[1] == node_id)) {
-        hosted->reset_until_ns = record->end_ns + RESET_WINDOW_NS;
-    } else if (own && (frame->id & ~0x7FU) == ERROR_CONTROL_BASE && frame->length == 1 &&
-               frame->data[0] == 0 && hosted->outcome == CV_TURNS_WAITING) {
-        hosted->reset_until_ns = 0; /* a boot-up: it has done the reset without exiting */
-    }
-}
-
-static void deliver(void *context, const cv_record *record, bool own)
-{
-    cv_hosted *hosted = context;
-    const uint64_t duration_ns =
-        cv_bits_to_ns((uint64_t)record->bits - CV_INTERFRAME_BITS, cv_hosted_bus(hosted).bitrate);
-    if (hosted->lost || record->end_ns - duration_ns < hosted->started_ns) {
-        return; /* it began before this start, perhaps as a frame of the last one */
-    }
-    follow_resets(hosted, record, own);
-    const uint64_t stamp_ns = hosted->options.real_clock ? cv_wall_ns(CLOCK_REALTIME)
-                                                         : CV_LINK_REALTIME_NS + record->end_ns;
-    const bool taken = cv_sockets_deliver(&hosted->sockets, &record->frame, own, stamp_ns);
-    if (taken) {
-        cv_turns_notify(hosted->link, NULL);
-    }
-    if (taken || hosted->outcome != CV_TURNS_WAITING) {
-        cv_port_wake_at(hosted->port, record->end_ns);
-    }
-}
-
-static void run_virtual(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
-{
-    cv_link *link = hosted->link;
-    link->now_ns = *now_ns;
-    if (cv_broadcast_run(&hosted->sockets, *now_ns)) {
-        cv_turns_notify(link, NULL);
-    }
-    hosted->outcome = cv_turns_run(link, horizon_ns, hosted->options.hang_ms);
-    *now_ns = cv_max(*now_ns, cv_min(link->now_ns, horizon_ns));
-    for (unsigned i = 0; i < CV_LINK_OUTBOX && link->taken != link->queued; i++) {
-        cv_sockets_forward(&hosted->sockets, hosted->port);
-    }
-    cv_port_wake_at(hosted->port, cv_turns_deadline_ns(link));
-}
-
-/* Holds the bus back to the wall clock. A frame joins the bus at the time at which it was sent. */
-static void run_real(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
-{
-    cv_link *link = hosted->link;
-    const bool ended = cv_process_ended(&hosted->process);
-    const uint64_t wall_ns = cv_wall_ns(CLOCK_MONOTONIC) - hosted->wall_offset_ns;
-    const uint64_t until_ns = cv_min(horizon_ns, link->job_due_ns - hosted->wall_offset_ns);
-    if (!ended && wall_ns < until_ns) {
-        cv_futex_wait(&link->queued, link->taken, cv_min(until_ns - wall_ns, PACE_LOOK_NS));
-    }
-    uint64_t event_ns = cv_wall_ns(CLOCK_MONOTONIC) - hosted->wall_offset_ns;
-    if (!ended) {
-        cv_broadcast_run(&hosted->sockets, cv_min(event_ns, horizon_ns) + hosted->wall_offset_ns);
-    }
-    if (link->taken != link->queued) {
-        event_ns = link->outbox[link->taken % CV_LINK_OUTBOX].wall_ns - hosted->wall_offset_ns;
-        if (event_ns <= horizon_ns) {
-            cv_sockets_forward(&hosted->sockets, hosted->port);
-        }
-    } else if (ended) {
-        hosted->outcome = CV_TURNS_ENDED;
-    }
-    *now_ns = cv_max(*now_ns, cv_min(event_ns, horizon_ns));
-    cv_port_wake_at(hosted->port, *now_ns + PACE_STEP_NS);
-}
-
-static bool conclude(cv_hosted *hosted, uint64_t now_ns, cv_error *error)
-{
-    cv_process_end(&hosted->process);
-    cv_port_wake_at(hosted->port, CV_NEVER);
-    if (hosted->link->done != hosted->link->taken) {
-        return true; /* as under the kernel, what it has sent still goes out */
-    }
-    if (hosted->options.restart_on_reset && hosted->outcome == CV_TURNS_ENDED &&
-        now_ns < hosted->reset_until_ns && cv_hosted_exit_status(hosted) < SHELL_SIGNAL_BASE) {
-        return restart(hosted, "its exit on an NMT reset node", error);
-    }
-    hosted->lost = true;
-    const cv_loss loss = {
-        .program = hosted->options.argv[0],
-        .link = hosted->link,
-        .outcome = hosted->outcome,
-        .wait_status = hosted->process.wait_status,
-        .hang_ms = hosted->options.hang_ms,
-        .log_fd = hosted->log_fd,
-    };
-    return cv_loss_explain(&loss, error);
-}
-
-static bool run(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error)
-{
-    cv_hosted *hosted = context;
-    if (hosted->outcome == CV_TURNS_WAITING) {
-        (hosted->options.real_clock ? run_real : run_virtual)(hosted, now_ns, horizon_ns);
-        cv_sockets_update(&hosted->sockets);
-    }
-    return hosted->outcome == CV_TURNS_WAITING || conclude(hosted, *now_ns, error);
 }
 
 static bool open_files(cv_hosted *hosted, cv_error *error)
@@ -269,7 +129,8 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
         cv_hosted_stop(hosted);
         return NULL;
     }
-    hosted->port = cv_sim_attach(sim, &(cv_station){hosted, deliver, run, NULL});
+    hosted->port =
+        cv_sim_attach(sim, &(cv_station){hosted, cv_hosted_deliver, cv_hosted_run, NULL});
     cv_port_wake_at(hosted->port, 0);
     return hosted;
 }
@@ -316,7 +177,7 @@ bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error)
 {
     cv_process_end(&hosted->process);
     cv_port_flush(hosted->port);
-    return restart(hosted, "a power cycle", error);
+    return cv_hosted_restart(hosted, "a power cycle", error);
 }
 
 bool cv_hosted_opened_can(const cv_hosted *hosted)
@@ -344,7 +205,7 @@ int cv_hosted_exit_status(const cv_hosted *hosted)
     if (hosted->process.keeper != 0) {
         return -1;
     }
-    return WIFSIGNALED(status) ? SHELL_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
+    return WIFSIGNALED(status) ? CV_SHELL_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
 char *cv_hosted_last_output(const cv_hosted *hosted)

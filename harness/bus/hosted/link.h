@@ -31,7 +31,7 @@
 #define CV_LINK_REALTIME_NS (UINT64_C(1704067200) * CV_SECOND)
 
 enum {
-    CV_LINK_VERSION = 4,
+    CV_LINK_VERSION = 5,
     CV_LINK_GUESTS = 64,
     CV_LINK_DOORS = 16,
     CV_LINK_SOCKETS = 128,
@@ -132,6 +132,7 @@ typedef struct cv_link_unserved {
 
 typedef struct cv_link {
     uint32_t version;
+    uint32_t bitrate;
     bool real_clock;
     bool logged;       /* standard output goes to the log */
     bool foreground;   /* the user, not covet, decides when the program has taken too long */

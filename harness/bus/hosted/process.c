@@ -11,6 +11,7 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/text.h"
+#include "harness/bus/hosted/executable.h"
 
 #define PRELOAD_NAME "libcovet-preload.so"
 
@@ -170,6 +171,10 @@ static pid_t fork_keeper(const cv_launch *launch, _Atomic pid_t *pid, int report
 bool cv_process_start(cv_process *process, const cv_launch *launch, _Atomic pid_t *pid,
                       cv_error *error)
 {
+    const char *obstacle = cv_hosting_obstacle(launch->argv[0], true);
+    if (obstacle != NULL) {
+        return cv_error_set(error, CV_OBSTACLE_FORMAT, launch->argv[0], obstacle);
+    }
     int report[2];
     if (pipe2(report, O_CLOEXEC) != 0) {
         return cv_error_set(error, "cannot start %s: %s", launch->argv[0], strerror(errno));

@@ -17,38 +17,14 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include "tests/hosted/programs/common.h"
+
 typedef struct {
     int can;
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     uint8_t count;
 } state;
-
-static void require(int condition)
-{
-    if (!condition) {
-        abort();
-    }
-}
-
-static int open_socket(int protocol)
-{
-    const int fd = socket(PF_CAN, protocol == CAN_RAW ? SOCK_RAW : SOCK_DGRAM, protocol);
-    const struct sockaddr_can can = {.can_family = AF_CAN,
-                                     .can_ifindex = (int)if_nametoindex("any7")};
-    const struct sockaddr *address = (const struct sockaddr *)&can;
-    require((protocol == CAN_RAW ? bind : connect)(fd, address, sizeof can) == 0);
-    return fd;
-}
-
-static void say(int fd, canid_t id, uint8_t byte)
-{
-    const struct can_frame frame = {.can_id = id, .can_dlc = 1, .data = {byte}};
-    errno = 0;
-    if (write(fd, &frame, sizeof frame) != sizeof frame || errno != 0) {
-        abort();
-    }
-}
 
 /* Boots, answers 604h on 584h, and exits on 000h and 605h. Its filters reject 606h. */
 static void node(state *s)
@@ -238,7 +214,7 @@ static void overasks(state *s)
     require(command(open_socket(CAN_BCM), &(struct bcm_msg_head){.opcode = RX_SETUP}, 0) ==
             EOPNOTSUPP);
     require(setsockopt(s->can, SOL_CAN_RAW, 99, &(int){1}, sizeof(int)) < 0);
-    require(ioctl(s->can, SIOCGIFTXQLEN, &(struct ifreq){0}) < 0);
+    require(ioctl(s->can, SIOCGIFMAP, &(struct ifreq){0}) < 0);
     node(s);
 }
 
@@ -267,22 +243,16 @@ static void deadlocks(state *s)
     pthread_mutex_lock(&s->mutex);
 }
 
-static void alarms(state *s)
-{
-    alarm(100);
-    node(s);
-}
-
 int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
         void (*play)(state *);
-    } roles[] = {{"node", node},         {"waits", waits},         {"threads", threads},
-                 {"loopback", loopback}, {"polls", polls},         {"crashes", crashes},
-                 {"spins", spins},       {"deadlocks", deadlocks}, {"alarms", alarms},
-                 {"ticks", ticks},       {"crowds", crowds},       {"broadcasts", broadcasts},
-                 {"beats", beats},       {"overasks", overasks}};
+    } roles[] = {{"node", node},         {"waits", waits},           {"threads", threads},
+                 {"loopback", loopback}, {"polls", polls},           {"crashes", crashes},
+                 {"spins", spins},       {"deadlocks", deadlocks},   {"ticks", ticks},
+                 {"crowds", crowds},     {"broadcasts", broadcasts}, {"beats", beats},
+                 {"overasks", overasks}};
     state s = {open_socket(CAN_RAW), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
     for (size_t i = 0; argc == 2 && i < sizeof roles / sizeof roles[0]; i++) {
         if (strcmp(argv[1], roles[i].name) == 0) {

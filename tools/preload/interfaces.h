@@ -1,0 +1,12 @@
+/* The simulated interfaces, which come into being when the program names them. */
+#ifndef TOOLS_PRELOAD_INTERFACES_H
+#define TOOLS_PRELOAD_INTERFACES_H
+
+#include <net/if.h>
+
+#define INTERFACE_FLAGS (IFF_UP | IFF_RUNNING | IFF_NOARP)
+
+/* The index of the n-th that this process has named, or 0. There is always a first. */
+unsigned nth_interface(unsigned n);
+
+#endif
