@@ -29,6 +29,16 @@ static bool repeat(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool repeat_with_count(cv_faulty *node, cv_frame *frame)
+{
+    if (is_alarm(node, frame)) {
+        cv_frame again = *frame;
+        again.data[7]++;
+        cv_faulty_emit(node, &again, CV_SECOND);
+    }
+    return true;
+}
+
 /* memory[0] is the error register of the EMCY before. */
 static bool send_former_register(cv_faulty *node, cv_frame *frame)
 {
@@ -174,6 +184,8 @@ static const cv_defect defects[] = {
      .outbound = cut_short},
     {"emcy-repeated", "Each error is reported again after 100 ms", "emcy.sent-once",
      .outbound = repeat},
+    {"emcy-repeated-with-count", "Each error is reported again after a second, with a counter",
+     "emcy.sent-once", .outbound = repeat_with_count},
     {"emcy-stale-register", "An EMCY carries the error register from before its event",
      "emcy.error-register,emcy.error-reset", .outbound = send_former_register},
     {"emcy-only-once", "An error that comes back is not reported again", "emcy.error-reset",

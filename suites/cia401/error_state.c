@@ -152,7 +152,7 @@ static void lose_master(cv_test *t, void *context)
     cv_send(t, watchdog.food);
     cv_wait(t, watchdog.period_ns);
     const cv_seen last = cv_send(t, watchdog.food);
-    if (!cv_next_alarm(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
+    if (!cv_next_complaint(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
         cv_has_emcy(t)) {
         cv_blocked(t, "the node sends no EMCY when %s stops", it->name);
     }

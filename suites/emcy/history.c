@@ -18,18 +18,37 @@ static uint64_t position_of(cv_test *t, uint16_t code, uint64_t first, uint64_t 
 }
 
 /* Each EMCY since the alarm, an error reset too, may have pushed its entry down by one. */
+static uint64_t lowest_position(const cv_test *t, const cv_provoked *error)
+{
+    return 1 + cv_count(t, error->alarm, cv_emcy_id(t));
+}
+
+static bool is_reported_since(cv_test *t, cv_seen after, uint16_t code)
+{
+    do {
+        after = cv_emcy_since(t, after);
+    } while (after.found && cv_emcy_code(&after.frame) != code);
+    return after.found;
+}
+
 static void expect_on_top(cv_test *t, const cv_provoked *error)
 {
     const uint16_t code = cv_emcy_code(&error->alarm.frame);
-    const uint64_t count = cv_read(t, CV_ERROR_COUNT);
-    const uint64_t depth = 1 + cv_count(t, error->alarm, cv_emcy_id(t));
-    if (position_of(t, code, 1, cv_min(depth, count)) == 0) {
-        cv_mismatch(t, cv_say(t, "1003h:01 does not hold the error after %s", error->name),
-                    cv_say(t, "code %04Xh", code),
-                    count == 0 ? "an empty history"
-                               : cv_say(t, "code %04Xh", (uint16_t)cv_read(t, entry_at(1))),
-                    NULL);
+    uint64_t position = 1;
+    for (; position <= cv_min(cv_read(t, CV_ERROR_COUNT), lowest_position(t, error)); position++) {
+        if (position_of(t, code, position, position) != 0) {
+            return;
+        }
     }
+    const bool is_empty = position == 1;
+    const uint16_t top = is_empty ? 0 : (uint16_t)cv_read(t, entry_at(1));
+    if (!is_empty && position <= lowest_position(t, error) &&
+        is_reported_since(t, error->alarm, top)) {
+        cv_skip(t, "later EMCYs have filled the history before covet could read it");
+    }
+    cv_mismatch(t, cv_say(t, "1003h:01 does not hold the error after %s", error->name),
+                cv_say(t, "code %04Xh", code),
+                is_empty ? "an empty history" : cv_say(t, "code %04Xh", top), NULL);
 }
 
 /* So that older entries cannot pass for new ones. A refusal is for emcy.history-clears to judge. */
@@ -68,11 +87,13 @@ static void newest_first(cv_test *t)
     if (position_of(t, code, 2, count) != 0) {
         return;
     }
-    if (count > before) {
+    /* A full history loses its oldest entry, and other errors may have filled it. */
+    const bool has_room = cv_has(t, entry_at(count + 1));
+    if (count > before && (has_room || lowest_position(t, &older) <= count)) {
         cv_mismatch(t, "the older error has not moved down in the history",
                     cv_say(t, "code %04Xh below 1003h:01", code), "no such entry", NULL);
     }
-    if (cv_has(t, entry_at(count + 1))) {
+    if (has_room) {
         cv_warn(t, "the history stops at %u entries, and the description lists more",
                 (unsigned)count);
     }

@@ -23,7 +23,7 @@ static void default_identifier(cv_test *t)
 static cv_provoked switch_off(cv_test *t)
 {
     cv_need_writable(t, CV_EMCY_COB_ID, "EMCY identifier");
-    const cv_provoked error = cv_provoke(t);
+    cv_provoked error = cv_provoke(t);
     cv_need_relief(t, &error);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_EMCY_COB_ID, CV_COB_ID_INVALID | cv_emcy_id(t));

@@ -3,7 +3,6 @@
 
 enum {
     EMCY_BYTES = 8,
-    REGISTER_BYTE = 2,
     GENERIC_ERROR = 0x01,
     INDEX_EMCY_CONSUMER = 0x1028
 };
@@ -18,16 +17,27 @@ static void form(cv_test *t)
     cv_expect_equal(t, "length of the EMCY", error.alarm.frame.length, EMCY_BYTES);
 }
 
+/* The vendor's bytes may tell two errors of one code apart, or merely count the repetitions. */
 static void sent_once(cv_test *t)
 {
     const cv_provoked error = cv_provoke(t);
-    const cv_seen again = cv_next_complaint(t, error.alarm, cv_scaled_ms(t, 300) * CV_MS);
-    if (again.found &&
-        cv_get_le(again.frame.data, EMCY_BYTES) == cv_get_le(error.alarm.frame.data, EMCY_BYTES)) {
-        cv_mismatch(
-            t, cv_say(t, "the EMCY for %s is repeated without a new cause", error.name), "one EMCY",
-            cv_say(t, "the same again after %.1f ms", cv_to_ms(cv_between(error.alarm, again).ns)),
-            NULL);
+    const cv_frame *first = &error.alarm.frame;
+    cv_wait_after(t, error.alarm, cv_max(cv_scaled_ms(t, 300), 1100) * CV_MS);
+    unsigned alike = 0;
+    for (cv_seen again = cv_emcy_since(t, error.alarm); again.found;
+         again = cv_emcy_since(t, again)) {
+        alike += cv_emcy_code(&again.frame) == cv_emcy_code(first);
+        if (cv_get_le(again.frame.data, EMCY_BYTES) == cv_get_le(first->data, EMCY_BYTES)) {
+            cv_mismatch(t, cv_say(t, "the EMCY for %s is repeated without a new cause", error.name),
+                        "one EMCY",
+                        cv_say(t, "the same again after %.1f ms",
+                               cv_to_ms(cv_between(error.alarm, again).ns)),
+                        NULL);
+        }
+    }
+    if (alike > 0) {
+        cv_warn(t, "%s gives %u EMCYs %04Xh, which differ only in their other bytes", error.name,
+                alike + 1, cv_emcy_code(first));
     }
 }
 
@@ -37,15 +47,20 @@ typedef struct {
     uint8_t sent;
 } registers;
 
+/* An EMCY just after the reading may tell of a change before it or after it, so either may match.
+ */
 static registers compare_registers(cv_test *t, cv_seen emcy)
 {
-    const uint8_t read = (uint8_t)cv_get(t, CV_ERROR_REGISTER);
-    uint8_t sent = 0;
-    cv_settle(t); /* an EMCY for a change just before the reading may still be on its way */
-    for (; emcy.found; emcy = cv_next(t, emcy, cv_emcy_id(t), cv_between(emcy, cv_now(t)).ns)) {
-        sent = emcy.frame.data[REGISTER_BYTE];
+    const cv_seen asked = cv_now(t);
+    registers is = {.read = (uint8_t)cv_get(t, CV_ERROR_REGISTER)};
+    is.sent = emcy.frame.data[CV_EMCY_REGISTER_BYTE];
+    cv_settle(t);
+    for (; emcy.found; emcy = cv_emcy_since(t, emcy)) {
+        if (emcy.next_record <= asked.next_record || is.sent != is.read) {
+            is.sent = emcy.frame.data[CV_EMCY_REGISTER_BYTE];
+        }
     }
-    return (registers){.read = read, .sent = sent};
+    return is;
 }
 
 static void expect_register_after(cv_test *t, void *context)
@@ -105,7 +120,7 @@ static void error_reset(cv_test *t)
 /* Only these two errors can arise in Stopped. */
 static void silent_when_stopped(cv_test *t)
 {
-    const cv_provoked error = cv_provoke_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
+    cv_provoked error = cv_provoke_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
     cv_need_relief(t, &error);
     cv_enter(t, CV_STOPPED);
     cv_stop_producing(t, error.watchdog.food.id);
@@ -120,18 +135,24 @@ static void foreign_ignored(cv_test *t)
         cv_skip(t, "the node consumes EMCYs (1028h), and may act on them");
     }
     const uint32_t id = CV_ID_EMCY + (uint32_t)cv_absent_node(t, 0);
-    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_wait(t, cv_reporting_ns(t)); /* what the start itself raises is not the other node's doing */
+    const cv_seen start = cv_now(t);
     const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
-    cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES, .data = {0x30, 0x81, 0x11}});
-    const cv_seen alarm =
-        cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns + cv_reporting_ns(t));
+    const cv_seen cause =
+        cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES, .data = {0x30, 0x81, 0x11}});
+    const cv_seen alarm = cv_next_complaint(t, cause, cv_reporting_ns(t));
     const uint64_t after = cv_get(t, CV_ERROR_REGISTER);
     cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES});
     if (alarm.found) {
         cv_mismatch(t, "the node reports an error after another node's EMCY", "no EMCY",
                     cv_frame_text(t, &alarm.frame), NULL);
     }
-    cv_expect_hex(t, "value of 1001h after another node's EMCY", after, before);
+    /* An error of its own, such as heat, may have come or gone meanwhile. */
+    cv_settle(t);
+    const uint64_t judged = cv_emcy_since(t, start).found ? CV_COMMUNICATION_ERROR : UINT8_MAX;
+    cv_expect_hex(t, "value of 1001h after another node's EMCY", after,
+                  (before & judged) | (after & ~judged));
 }
 
 #define EMERGENCY "CiA 301, emergency object"

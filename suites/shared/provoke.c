@@ -31,6 +31,11 @@ cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error)
     return cv_send(t, cut);
 }
 
+cv_seen cv_emcy_since(cv_test *t, cv_seen after)
+{
+    return cv_next(t, after, cv_emcy_id(t), cv_between(after, cv_now(t)).ns);
+}
+
 void cv_need_prompt_emcy(cv_test *t)
 {
     cv_need_emcy(t);
@@ -89,7 +94,7 @@ cv_provoked cv_provoke(cv_test *t)
     return cv_provoke_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_SYNC);
 }
 
-cv_seen cv_relieve(cv_test *t, const cv_provoked *error)
+static void remove_cause(cv_test *t, const cv_provoked *error)
 {
     if (error->means == CV_BY_SHORT_RPDO) {
         cv_enter(t, CV_OPERATIONAL);
@@ -99,13 +104,32 @@ cv_seen cv_relieve(cv_test *t, const cv_provoked *error)
         cv_settle(t);
         cv_enter(t, CV_OPERATIONAL);
     }
-    return cv_next_all_clear(t, error->alarm,
-                             cv_between(error->alarm, cv_now(t)).ns + cv_patience_ns(t));
 }
 
-void cv_need_relief(cv_test *t, const cv_provoked *error)
+cv_seen cv_relieve(cv_test *t, const cv_provoked *error)
 {
-    if (!cv_relieve(t, error).found) {
-        cv_blocked(t, "the error after %s is not seen to end; see emcy.error-reset", error->name);
+    remove_cause(t, error);
+    /* An error reset that still shows the bit which this error has set is another error's. */
+    const unsigned raised = error->alarm.frame.data[CV_EMCY_REGISTER_BYTE] &
+                            CV_COMMUNICATION_ERROR & ~(unsigned)cv_traits_of(t)->error_register;
+    const uint64_t end_ns = cv_now(t).at_ns + cv_patience_ns(t);
+    cv_seen reset = error->alarm;
+    do {
+        reset = cv_next_all_clear(t, reset, end_ns - cv_min(reset.at_ns, end_ns));
+    } while (reset.found && (reset.frame.data[CV_EMCY_REGISTER_BYTE] & raised) != 0);
+    return reset;
+}
+
+void cv_need_relief(cv_test *t, cv_provoked *error)
+{
+    if (cv_relieve(t, error).found) {
+        return;
     }
+    cv_stop_producing(t, error->watchdog.food.id);
+    cv_reset_node(t);
+    *error = cv_provoke_by(t, error->means); /* skips if the error outlasts even that */
+    cv_reset_node(t);
+    cv_need_prompt_emcy(t);
+    error->watchdog = ways[error->means].set_up(t);
+    remove_cause(t, error);
 }

@@ -4,6 +4,11 @@
 
 #include "suites/shared/watchdog.h"
 
+enum {
+    CV_EMCY_REGISTER_BYTE = 2,
+    CV_COMMUNICATION_ERROR = 0x10 /* in the error register */
+};
+
 /* In the order in which they are tried. */
 typedef enum cv_means {
     CV_BY_SHORT_RPDO,
@@ -20,6 +25,9 @@ typedef struct cv_provoked {
     uint64_t within_ns;   /* from the cause to the EMCY, at most */
     cv_seen alarm;
 } cv_provoked;
+
+/* The first EMCY of any kind from `after` until now. */
+cv_seen cv_emcy_since(cv_test *t, cv_seen after);
 
 /* Skips without EMCY, and switches off its inhibit time. */
 void cv_need_prompt_emcy(cv_test *t);
@@ -38,8 +46,8 @@ cv_provoked cv_provoke(cv_test *t);
 /* Removes the cause and starts the node. Returns the error reset, if one comes. */
 cv_seen cv_relieve(cv_test *t, const cv_provoked *error);
 
-/* The same, and skips unless the error is seen to end, so that the next will be reported. */
-void cv_need_relief(cv_test *t, const cv_provoked *error);
+/* The same, and resets a node that does not report the end, so that it will report the next. */
+void cv_need_relief(cv_test *t, cv_provoked *error);
 
 /* Brings the cause back. The EMCY is due within `within_ns` of the moment returned. */
 cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error);

@@ -160,7 +160,12 @@ static void judge_sender(cv_rules *rules, bool owned)
     /* A consumer may ask for another node's PDO, and an NMT master may address anyone. */
     const bool of_master = frame->id == CV_ID_NMT || frame->id == CV_ID_LSS_REQUEST ||
                            (frame->id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_SDO_REQUEST;
-    if (!remote && !node->opaque && !(of_master && node->may_command)) {
+
+    /* CiA 301 lets any node be the NMT master, and leaves 29-bit identifiers to other protocols. */
+    const bool is_command = frame->id == CV_ID_NMT && frame->flags == 0 && frame->length == 2;
+    const bool is_foreign = !owned && frame->id > CV_ID_MASK;
+    if (!remote && !node->opaque && !(of_master && node->may_command) && !is_command &&
+        !is_foreign) {
         cv_judge(rules, node, CV_RULE_OWN_IDS,
                  owned ? NULL
                        : "a frame on an identifier that no valid COB-ID of the node names, or "
