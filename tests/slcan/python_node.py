@@ -3,11 +3,11 @@
 import os
 import sys
 
-import can
+from can.interfaces.slcan import slcanBus
 
 # pyserial cannot open the master side of a pty by name, so the inherited one replaces its own.
 spare = os.openpty()[1]
-bus = can.Bus(interface="slcan", channel=os.ttyname(spare), sleep_after_open=0)
+bus = slcanBus(os.ttyname(spare), sleep_after_open=0)
 os.dup2(int(sys.argv[1]), bus.fileno())
 while True:
     message = bus.recv()
