@@ -1,6 +1,7 @@
 #include "suites/shared/watchdog.h"
 
 enum {
+    COMMUNICATION_ERROR = 0x10, /* in 1001h */
     PROFILE_DRIVE = 402
 };
 
@@ -99,7 +100,10 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     const uint64_t timeout_ns = cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t);
     const bool unreported = first.alarm.found && first.state != CV_STOPPED &&
                             !cv_next_all_clear(t, first.alarm, timeout_ns).found;
-    if ((unreported || state != CV_OPERATIONAL) && cv_get_or(t, CV_ERROR_REGISTER, 0) != 0) {
+    /* An EMCY 0000h may be the end of another error, so the communication bit counts in any case.
+     */
+    const uint64_t errors = cv_get_or(t, CV_ERROR_REGISTER, 0);
+    if ((errors & (unreported || state != CV_OPERATIONAL ? UINT8_MAX : COMMUNICATION_ERROR)) != 0) {
         /* A drive keeps it until a fault reset, which its own suite sends. */
         if (cv_profile(t) == PROFILE_DRIVE) {
             cv_skip(t, "a drive keeps the error until a fault reset");

@@ -111,7 +111,7 @@ static bool latch(cv_faulty *node, cv_frame *frame)
 Test(odd_emcy, the_end_of_heat_is_not_the_end_of_a_latched_error)
 {
     static const cv_defect quirk = {.outbound = latch, .alarm = waver};
-    expect_none((trial){.quirk = &quirk, .only = "emcy"}, CV_FAIL);
+    expect_none((trial){.quirk = &quirk, .only = "emcy,heartbeat"}, CV_FAIL);
 }
 
 static bool miss_supply(cv_faulty *node, cv_frame *frame)
