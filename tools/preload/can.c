@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tools/preload/bcm.h"
+#include "tools/preload/interfaces.h"
 #include "tools/preload/polling.h"
 
 size_t copy_message(void *bytes, size_t size, const struct msghdr *message, bool from_message)
@@ -54,7 +55,11 @@ ssize_t can_send(cv_link_socket *socket, const struct msghdr *message)
         .socket = (uint32_t)(socket - shared->sockets),
         .loopback = socket->loopback != 0,
     };
-    if (message->msg_name == NULL && socket->interface == 0) {
+    const struct sockaddr_can *to = message->msg_name;
+    if (to != NULL && (message->msg_namelen < CAN_ADDRESS_LENGTH || to->can_family != AF_CAN)) {
+        return fail(EINVAL);
+    }
+    if (to != NULL ? !is_interface(to->can_ifindex) : socket->interface == 0) {
         return fail(ENXIO);
     }
     const size_t size = copy_message(&sent.frame, CAN_MTU, message, true);
@@ -76,7 +81,7 @@ void can_address(const cv_link_socket *socket, void *address, socklen_t *length)
 {
     const struct sockaddr_can own = {
         .can_family = AF_CAN,
-        .can_ifindex = socket->interface != 0 ? socket->interface : 1,
+        .can_ifindex = socket->interface != 0 ? socket->interface : (int)nth_interface(0),
     };
     memcpy(address, &own, cv_min(*length, sizeof own));
     *length = CAN_ADDRESS_LENGTH;

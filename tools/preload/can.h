@@ -20,7 +20,7 @@ void unlock_link(void);
 ssize_t can_send(cv_link_socket *socket, const struct msghdr *message);
 ssize_t can_receive(int fd, cv_link_socket *socket, struct msghdr *message, int flags);
 
-/* Fills in a socket address as getsockname does. */
+/* Fills in a socket address as recvfrom does. */
 void can_address(const cv_link_socket *socket, void *address, socklen_t *length);
 
 #endif

@@ -42,6 +42,13 @@ unsigned nth_interface(unsigned n)
     return n < cv_min(name_count, MOST_NAMES) ? FIRST_INDEX + n : 0;
 }
 
+bool is_interface(int index)
+{
+    char name[IF_NAMESIZE];
+    return (unsigned)index - FIRST_INDEX < MOST_NAMES ||
+           REAL(if_indextoname)((unsigned)index, name) != NULL;
+}
+
 static char *name_of(unsigned index, char *name)
 {
     const bool invented = index - FIRST_INDEX < cv_min(name_count, MOST_NAMES);
@@ -65,7 +72,7 @@ EXPORT char *if_indextoname(unsigned index, char name[IF_NAMESIZE])
 {
     const int saved = errno;
     char *found = REAL(if_indextoname)(index, name);
-    if (found != NULL || shared == NULL || index < FIRST_INDEX) {
+    if (found != NULL || shared == NULL || index - FIRST_INDEX >= MOST_NAMES) {
         return found;
     }
     errno = saved;
@@ -80,6 +87,9 @@ static int interface_request(unsigned long request, struct ifreq *interface)
         interface->ifr_ifindex = (int)invent_index(interface->ifr_name);
         return interface->ifr_ifindex != 0 ? 0 : -1;
     case SIOCGIFNAME:
+        if (!is_interface(interface->ifr_ifindex)) {
+            return fail(ENODEV);
+        }
         name_of((unsigned)interface->ifr_ifindex, interface->ifr_name);
         return 0;
     case SIOCGIFMTU:
@@ -132,8 +142,14 @@ EXPORT int ioctl(int fd, unsigned long request, ...)
     if (socket == NULL && concerns_can(fd, request, argument)) {
         return interface_request(request, argument);
     }
+    if (socket != NULL && request == FIONREAD) {
+        return fail(ENOTTY);
+    }
     if (socket == NULL || _IOC_TYPE(request) != SOCK_IOC_TYPE) {
         return REAL(ioctl)(fd, request, argument);
+    }
+    if ((request == SIOCGSTAMP || request == SIOCGSTAMPNS) && socket->last_stamp_ns == 0) {
+        return fail(ENOENT);
     }
     if (request == SIOCGSTAMP) {
         *(struct timeval *)argument = timeval_of(socket->last_stamp_ns);

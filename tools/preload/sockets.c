@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "tools/preload/can.h"
+#include "tools/preload/interfaces.h"
 #include "tools/preload/netlink.h"
 
 static const struct {
@@ -62,6 +63,9 @@ static int type_of(int protocol)
 
 static int refuse_protocol(int protocol)
 {
+    if (protocol < 0 || protocol >= CAN_NPROTO) {
+        return fail(EINVAL);
+    }
     if (protocol == CAN_ISOTP || protocol == CAN_J1939) {
         note_unserved("%s sockets", protocol == CAN_ISOTP ? "CAN_ISOTP" : "CAN_J1939");
     } else {
@@ -107,6 +111,9 @@ static int choose_interface(cv_link_socket *settings, const void *address, sockl
     const struct sockaddr_can *wanted = address;
     if (length < CAN_ADDRESS_LENGTH || wanted->can_family != AF_CAN) {
         return fail(EINVAL);
+    }
+    if (wanted->can_ifindex != 0 && !is_interface(wanted->can_ifindex)) {
+        return fail(ENODEV);
     }
     settings->interface = wanted->can_ifindex;
     first = first != 0 ? first : settings->interface;
@@ -154,8 +161,31 @@ EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *length)
     if (settings == NULL) {
         return REAL(getsockname)(fd, address, length);
     }
-    can_address(settings, address.__sockaddr__, length);
+    if (settings->protocol != CAN_RAW) {
+        return fail(EOPNOTSUPP);
+    }
+    const struct sockaddr_can own = {.can_family = AF_CAN, .can_ifindex = settings->interface};
+    memcpy(address.__sockaddr__, &own, cv_min(*length, sizeof own));
+    *length = CAN_ADDRESS_LENGTH;
     return 0;
+}
+
+/* These would act on the connection to covet. */
+
+EXPORT int getpeername(int fd, __SOCKADDR_ARG address, socklen_t *length)
+{
+    return descriptor_of(fd).socket != NULL ? fail(EOPNOTSUPP)
+                                            : REAL(getpeername)(fd, address, length);
+}
+
+EXPORT int shutdown(int fd, int how)
+{
+    return descriptor_of(fd).socket != NULL ? fail(EOPNOTSUPP) : REAL(shutdown)(fd, how);
+}
+
+EXPORT int listen(int fd, int backlog)
+{
+    return descriptor_of(fd).socket != NULL ? fail(EOPNOTSUPP) : REAL(listen)(fd, backlog);
 }
 
 static void *number_option(cv_link_socket *settings, int level, int name)
@@ -194,12 +224,20 @@ EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t 
                    ? 0
                    : REAL(setsockopt)(fd, level, name, value, size);
     }
+    if (level == SOL_CAN_RAW && settings->protocol != CAN_RAW) {
+        return fail(EOPNOTSUPP);
+    }
     void *number = number_option(settings, level, name);
     if (number != NULL) {
-        if (size < sizeof(int)) {
+        if (size < sizeof(int) || (level == SOL_CAN_RAW && size != sizeof(int))) {
             return fail(EINVAL);
         }
+        if (number == &settings->timestamp || number == &settings->timestamp_ns) {
+            settings->timestamp = 0; /* the two are one setting */
+            settings->timestamp_ns = 0;
+        }
         memcpy(number, value, sizeof(int));
+        settings->error_mask &= (int)CAN_ERR_MASK;
         if ((settings->timestamping &
              ~(SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE)) != 0) {
             note_unserved("hardware or transmit timestamps");

@@ -112,7 +112,7 @@ static bool await_reading(int fd)
 EXPORT ssize_t read(int fd, void *buffer, size_t size)
 {
     if (is_simulated(fd)) {
-        return recv(fd, buffer, size, 0);
+        return size == 0 ? 0 : recv(fd, buffer, size, 0);
     }
     virtual_timer *timer = descriptor_of(fd).timer;
     if (timer != NULL && timer->held > 0 && size >= sizeof timer->held) {
@@ -139,6 +139,9 @@ EXPORT int eventfd_read(int fd, eventfd_t *value)
 
 EXPORT int accept4(int fd, __SOCKADDR_ARG address, socklen_t *length, int flags)
 {
+    if (is_simulated(fd)) {
+        return fail(EOPNOTSUPP);
+    }
     return await_ready(fd, POLLIN, 0) ? REAL(accept4)(fd, address, length, flags) : -1;
 }
 
