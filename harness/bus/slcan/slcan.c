@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -243,6 +244,10 @@ static char *caveat(void *context)
 static void explain_silence(void *context, cv_error *error)
 {
     const slcan *bus = context;
+    const size_t length = strlen(error->text);
+    if (length > 0 && error->text[length - 1] == '.') {
+        error->text[length - 1] = '\0';
+    }
     if (bus->lines[CV_SLCAN_FRAME] == 0) {
         cv_error_set(error,
                      "%s. No frame has come from %s. Check the wiring, the termination and that "
