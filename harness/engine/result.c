@@ -42,6 +42,7 @@ void cv_result_free(cv_result *result)
     free(result->tolerance);
     free(result->figures);
     free(result->plot.points);
+    free(result->timeline.what);
     *result = (cv_result){0};
 }
 
@@ -59,6 +60,7 @@ void cv_run_free(cv_run *run)
     free(run->catches);
     free(run->results);
     free(run->notes);
+    cv_exhibits_free(&run->exhibits);
     cv_dictionary_free(run->discovered);
     free(run->target);
     free(run->description);

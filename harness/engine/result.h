@@ -7,6 +7,7 @@
 #include "harness/can/record.h"
 #include "harness/device/dictionary.h"
 #include "harness/engine/check.h"
+#include "harness/engine/exhibits.h"
 
 typedef enum cv_verdict {
     CV_PASS,
@@ -19,32 +20,14 @@ typedef enum cv_verdict {
     CV_VERDICT_COUNT
 } cv_verdict;
 
-enum {
-    CV_PLOT_LIMITS = 4,
-    CV_PLOT_GROUP_NAME = 32
-};
-
-typedef struct cv_plot_point {
-    double x;
-    double y;
-    char group[CV_PLOT_GROUP_NAME]; /* points of one group share a colour and a line of the key */
-} cv_plot_point;
-
-typedef struct cv_plot_limit {
-    const char *label; /* NULL where unused */
-    double y;
-} cv_plot_limit;
-
-/* The timing samples of a check, with the limits that it judged them by as horizontal lines. */
-typedef struct cv_plot {
-    const char *title; /* NULL if the check has no plot */
-    const char *x_label;
-    const char *y_label;
-    cv_plot_limit limits[CV_PLOT_LIMITS];
-    cv_plot_point *points;
-    size_t point_count;
-    size_t point_capacity;
-} cv_plot;
+/* The span that a timing check failed on, or else the last that it judged. Times are the bus's. */
+typedef struct cv_timeline {
+    char *what; /* "gap between two TPDOs"; NULL if the check judged no time */
+    uint64_t from_ns;
+    uint64_t to_ns;
+    uint64_t earliest_ns; /* the window that was allowed for its end: 0 and UINT64_MAX if open */
+    uint64_t latest_ns;
+} cv_timeline;
 
 /* Something that a check measured, such as {"life_time", 300.2, "ms"}. */
 typedef struct cv_figure {
@@ -71,6 +54,7 @@ typedef struct cv_result {
     cv_figure *figures;
     size_t figure_count;
     cv_plot plot;
+    cv_timeline timeline;
 } cv_result;
 
 /* What the node said of itself at the first contact. */
@@ -115,8 +99,14 @@ typedef struct cv_run {
     size_t result_count;
     cv_catch *catches;
     size_t catch_count;
+    cv_exhibits exhibits;
     cv_trace trace;
     uint64_t bus_time_ns;
+
+    /* A recording is too long to keep: `trace` is then only the evidence, and this has the totals.
+     */
+    const struct cv_load *recording;
+    bool untimed; /* it has no timestamps; with a `bitrate` of 0, too, there is no load */
 } cv_run;
 
 /* "pass", as in report.json. */

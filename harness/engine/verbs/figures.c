@@ -1,4 +1,3 @@
-#include <stdio.h>
 #include <string.h>
 
 #include "harness/base/memory.h"
@@ -40,10 +39,5 @@ void cv_plot_limit_add(cv_test *t, const char *label, double y)
 
 void cv_plot_add(cv_test *t, const char *group, double x, double y)
 {
-    cv_plot *plot = &t->current.result->plot;
-    plot->points =
-        cv_grow(plot->points, &plot->point_capacity, plot->point_count + 1, sizeof *plot->points);
-    cv_plot_point *point = &plot->points[plot->point_count++];
-    *point = (cv_plot_point){.x = x, .y = y};
-    snprintf(point->group, sizeof point->group, "%s", group);
+    cv_plot_append(&t->current.result->plot, group, x, y);
 }

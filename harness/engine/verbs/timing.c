@@ -1,3 +1,6 @@
+#include <stdlib.h>
+
+#include "harness/base/memory.h"
 #include "harness/can/wire.h"
 #include "harness/engine/bench.h"
 
@@ -26,6 +29,7 @@ cv_span cv_between(cv_seen from, cv_seen to)
         .ns = to.at_ns - cv_min(from.at_ns, to.at_ns),
         .early_ns = from.waited_ns,
         .late_ns = to.waited_ns,
+        .from_ns = from.at_ns,
     };
 }
 
@@ -48,10 +52,31 @@ static uint64_t excess_ns(const cv_test *t, cv_span span, uint64_t nominal_ns, b
     return sides != AT_LEAST && span.ns > longest_ns ? span.ns - longest_ns : 0;
 }
 
+static void keep_timeline(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns,
+                          bound sides)
+{
+    cv_timeline *timeline = &t->current.result->timeline;
+    if (span.from_ns == 0 || (t->current.warning_count > 0 && timeline->what != NULL)) {
+        return;
+    }
+    const uint64_t tolerance_ns = cv_tolerance_ns(t, nominal_ns);
+    const uint64_t due_ns = span.from_ns + nominal_ns;
+    free(timeline->what);
+    *timeline = (cv_timeline){
+        .what = cv_copy_string(what),
+        .from_ns = span.from_ns,
+        .to_ns = span.from_ns + span.ns,
+        .earliest_ns =
+            sides == AT_MOST ? 0 : due_ns - cv_min(tolerance_ns + span.early_ns, nominal_ns),
+        .latest_ns = sides == AT_LEAST ? UINT64_MAX : due_ns + tolerance_ns + span.late_ns,
+    };
+}
+
 static void judge(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns, bound sides)
 {
     static const char *const words[] = {
         [EXACTLY] = "", [PERIODIC] = "", [AT_LEAST] = "at least ", [AT_MOST] = "at most "};
+    keep_timeline(t, what, span, nominal_ns, sides);
     const uint64_t excess = excess_ns(t, span, nominal_ns, sides);
     if (excess == 0 || (excess <= COARSE_TICK_NS && sides == PERIODIC)) {
         return;

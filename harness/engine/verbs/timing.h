@@ -13,6 +13,7 @@ typedef struct cv_span {
     uint64_t ns;
     uint64_t early_ns; /* how much shorter the bus may have made it than the node meant it */
     uint64_t late_ns;  /* and how much longer */
+    uint64_t from_ns;  /* when it began, or 0 for one that was worked out */
 } cv_span;
 
 cv_span cv_between(cv_seen from, cv_seen to);

@@ -180,13 +180,23 @@ void cv_stop_producing(cv_test *t, uint32_t id)
     cv_link_stop_producing(&t->link, id);
 }
 
-void cv_load_bus(cv_test *t, unsigned percent)
+static void load_with(cv_test *t, unsigned percent, uint32_t id)
 {
     if (t->target->is_hardware && percent > 0) {
         cv_need_empty_bus(t);
     }
     t->current.disturbed = true;
-    cv_link_load(&t->link, percent, CV_ID_TPDO1 + (uint32_t)cv_absent_node(t, 0));
+    cv_link_load(&t->link, percent, id);
+}
+
+void cv_load_bus(cv_test *t, unsigned percent)
+{
+    load_with(t, percent, CV_ID_TPDO1 + (uint32_t)cv_absent_node(t, 0));
+}
+
+void cv_load_bus_meekly(cv_test *t, unsigned percent)
+{
+    load_with(t, percent, CV_ID_MASK - 1); /* reserved, so that no node listens there */
 }
 
 const char *cv_frame_text(cv_test *t, const cv_frame *frame)

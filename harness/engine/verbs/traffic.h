@@ -60,6 +60,9 @@ void cv_stop_producing(cv_test *t, uint32_t id);
 /* Fills that share of the bus with the PDOs of an imitated node. 0 ends the load. */
 void cv_load_bus(cv_test *t, unsigned percent);
 
+/* The same with frames that lose the arbitration against all of the node's. */
+void cv_load_bus_meekly(cv_test *t, unsigned percent);
+
 /* "181#0102", valid until the check ends. */
 const char *cv_frame_text(cv_test *t, const cv_frame *frame);
 
