@@ -19,6 +19,22 @@ static void try_idle(cv_test *t, void *context)
     it->round(t, it->context);
 }
 
+/* A serial adapter or a slow host may not fill the bus, and a pass must not claim that it did. */
+static void note_shortfall(cv_test *t, cv_seen start, unsigned percent)
+{
+    size_t count = 0;
+    const cv_record *records = cv_records_since(t, start, &count);
+    double bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        bits += records[i].bits;
+    }
+    const double reached =
+        100 * bits / cv_bitrate(t) / cv_to_seconds(cv_between(start, cv_now(t)).ns);
+    if (reached < 0.9 * percent) {
+        cv_note(t, "covet reached only %.0f %% of bus load where it meant %u %%", reached, percent);
+    }
+}
+
 static void under_load(cv_test *t, const char *title, const char *y_label, trial it)
 {
     static const unsigned loads[] = {30, 60, 90};
@@ -27,10 +43,12 @@ static void under_load(cv_test *t, const char *title, const char *y_label, trial
     for (size_t i = 0; i < CV_COUNT(loads); i++) {
         cv_step(t, "at %u %% load", loads[i]);
         cv_load_bus(t, loads[i]);
+        const cv_seen start = cv_now(t);
         cv_settle(t);
         for (unsigned round = 0; round < ROUNDS; round++) {
             cv_plot_add(t, "sample", loads[i], cv_to_ms(it.round(t, it.context)));
         }
+        note_shortfall(t, start, loads[i]);
     }
     cv_load_bus(t, 0);
 }
