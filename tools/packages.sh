@@ -3,7 +3,8 @@
 
 build_packages=(build-essential cmake pkg-config libsocketcan-dev libxml2-dev libjson-c-dev
     gnuplot-nox)
-test_packages=(libcriterion-dev can-utils iproute2 python3-junitparser python3-can)
+test_packages=(libcriterion-dev can-utils iproute2 python3-junitparser python3-can
+    python3-serial)
 vm_packages=(qemu-system-x86)
 lint_packages=(clang-format clang-tidy shellcheck mypy)
 

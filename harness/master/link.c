@@ -149,6 +149,7 @@ static bool step_to_send(cv_link *link, uint64_t deadline_ns)
     if (!cv_link_step(link, deadline_ns) || cv_link_now_ns(link) > deadline_ns) {
         if (!link->lost) {
             link->lost = true;
+            link->jammed = true;
             link->echoed = link->queued;
             cv_error_set(&link->error, "covet could not send a frame for %.0f s: the bus is %s",
                          cv_to_seconds(SEND_TIMEOUT_NS),

@@ -39,6 +39,7 @@ typedef struct cv_link {
     uint64_t lateness_ns; /* on a real clock, the most by which we woke up or took a frame late */
     uint64_t least_offset_ns; /* from the bus's clock to the host's */
     bool interruptible;       /* Ctrl-C then loses the bus, on a real clock */
+    bool jammed;              /* it was lost because it took no frame of ours */
     bool lost;                /* nothing moves until the owner clears this */
     cv_error error;
 } cv_link;

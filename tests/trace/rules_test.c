@@ -108,7 +108,7 @@ Test(rules, identifiers)
         {CV_RULE_OWN_IDS, "681#00"},
         {CV_RULE_OWN_IDS, "582#4300100091010F00"},
         {NONE, "182#00 702#05 182#00"},
-        {CV_RULE_OWN_IDS, "00000181#00"},
+        {NONE, "00000181#00"},
         {CV_RULE_OWN_IDS, MOVE_TPDO "681#00 ~ 181#00"},
         {CV_RULE_OWN_IDS, MOVE_TPDO MOVE_BACK RESET "~ 681#00"},
         {CV_RULE_NO_REMOTE, "181#R1"},

@@ -10,7 +10,11 @@ enum {
 static void need_bus(cv_test *t)
 {
     if (t->link.lost) {
-        cv_lost(t, "%s", t->link.error.text);
+        cv_error error = t->link.error;
+        if (t->link.jammed && t->target->explain_silence != NULL) {
+            t->target->explain_silence(t->target->context, &error);
+        }
+        cv_lost(t, "%s", error.text);
     }
 }
 
@@ -56,9 +60,29 @@ static void admit(cv_test *t, const cv_frame *frame)
     t->current.disturbed = t->current.disturbed || !reads;
 }
 
+/* An abort and the end of a block upload get no answer, and a server may have but one buffer. */
+static void let_server_catch_up(cv_test *t)
+{
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = trace->count; i > 0 && trace->count - i < BUSY_FRAMES; i--) {
+        const cv_frame *last = &trace->records[i - 1].frame;
+        if (last->id == cv_sdo_request_id(t) &&
+            (last->data[0] == CV_SDO_ABORT ||
+             last->data[0] == (CV_BLOCK_RECEIVER | CV_BLOCK_END))) {
+            cv_wait_after(t, seen_at(t, i - 1), cv_settle_ns(t) / 2);
+        }
+        if (last->id == cv_sdo_request_id(t) || last->id == cv_sdo_answer_id(t)) {
+            return;
+        }
+    }
+}
+
 cv_seen cv_send(cv_test *t, cv_frame frame)
 {
     admit(t, &frame);
+    if (frame.id == cv_sdo_request_id(t)) {
+        let_server_catch_up(t);
+    }
     cv_link_send(&t->link, &frame);
     need_bus(t);
     return seen_at(t, t->run->trace.count - 1);
@@ -202,7 +226,7 @@ void cv_load_bus_meekly(cv_test *t, unsigned percent)
 const char *cv_frame_text(cv_test *t, const cv_frame *frame)
 {
     cv_text text = {0};
-    cv_text_printf(&text, "%03X#", frame->id);
+    cv_text_printf(&text, "%0*X#", (frame->flags & CV_FRAME_EXTENDED) != 0 ? 8 : 3, frame->id);
     if ((frame->flags & CV_FRAME_REMOTE) != 0) {
         cv_text_printf(&text, "R%u", frame->length);
     }

@@ -163,7 +163,7 @@ static void judge_sender(cv_rules *rules, bool owned)
 
     /* CiA 301 lets any node be the NMT master, and leaves 29-bit identifiers to other protocols. */
     const bool is_command = frame->id == CV_ID_NMT && frame->flags == 0 && frame->length == 2;
-    const bool is_foreign = !owned && frame->id > CV_ID_MASK;
+    const bool is_foreign = !owned && (frame->flags & CV_FRAME_EXTENDED) != 0;
     if (!remote && !node->opaque && !(of_master && node->may_command) && !is_command &&
         !is_foreign) {
         cv_judge(rules, node, CV_RULE_OWN_IDS,
