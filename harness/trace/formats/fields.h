@@ -1,0 +1,129 @@
+/*
+ * The fields of a terminated line. A cv_take_* function moves `*at` past what it took, and leaves
+ * it alone when it fails. They are inline because reading a trace is little else.
+ */
+#ifndef HARNESS_TRACE_FORMATS_FIELDS_H
+#define HARNESS_TRACE_FORMATS_FIELDS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct cv_field {
+    const char *text;
+    size_t length;
+} cv_field;
+
+/* For each character, one more than its value as a hexadecimal digit; 0 if it is none. */
+extern const uint8_t cv_digit_table[256];
+
+/* Above 15 for what is not a digit. */
+static inline unsigned cv_digit(char character)
+{
+    return cv_digit_table[(uint8_t)character] - 1U;
+}
+
+static inline bool cv_is_blank(char character)
+{
+    return character == ' ' || character == '\t';
+}
+
+static inline bool cv_ends_field(char character)
+{
+    return cv_is_blank(character) || character == '\0';
+}
+
+static inline const char *cv_after_blanks(const char *at)
+{
+    while (cv_is_blank(*at)) {
+        at++;
+    }
+    return at;
+}
+
+static inline bool cv_take_char(const char **at, char character)
+{
+    const bool found = **at == character;
+    *at += found;
+    return found;
+}
+
+/* After any blanks, up to the next blank or control character. Empty at the end of the line. */
+static inline cv_field cv_take_field(const char **at)
+{
+    const char *start = cv_after_blanks(*at);
+    const char *end = start;
+    while ((uint8_t)*end > ' ') {
+        end++;
+    }
+    *at = end;
+    return (cv_field){start, (size_t)(end - start)};
+}
+
+/* Returns how many digits it took: 0 if there are none or more than `limit`, itself at most 16. */
+static inline size_t cv_take_digits(const char **at, unsigned base, size_t limit, uint64_t *value)
+{
+    const char *end = *at;
+    uint64_t sum = 0;
+    for (; cv_digit(*end) < base; end++) {
+        sum = sum * base + cv_digit(*end);
+    }
+    const size_t count = (size_t)(end - *at);
+    if (count > limit) {
+        return 0;
+    }
+    *at = end;
+    *value = sum;
+    return count;
+}
+
+/* After any blanks, a whole field that is a number up to `maximum`. Returns its digits, or 0. */
+static inline size_t cv_take_number(const char **at, unsigned base, uint64_t maximum,
+                                    uint64_t *value)
+{
+    const char *end = cv_after_blanks(*at);
+    uint64_t number = 0;
+    const size_t count = cv_take_digits(&end, base, 16, &number);
+    if (count == 0 || number > maximum || !cv_ends_field(*end)) {
+        return 0;
+    }
+    *at = end;
+    *value = number;
+    return count;
+}
+
+static inline bool cv_take_hex_pair(const char **at, uint8_t *byte)
+{
+    const unsigned high = cv_digit((*at)[0]);
+    if (high > 15 || cv_digit((*at)[1]) > 15) {
+        return false;
+    }
+    *byte = (uint8_t)(high << 4 | cv_digit((*at)[1]));
+    *at += 2;
+    return true;
+}
+
+/* After any blanks, `text` in either case. A space in it stands for one or more blanks. */
+bool cv_take_text(const char **at, const char *text);
+
+/* The same, where a field ends with it. */
+bool cv_take_word(const char **at, const char *word);
+
+/* `count` fields of two hexadecimal digits, of which `data` gets the first eight. */
+bool cv_take_bytes(const char **at, size_t count, uint8_t data[8]);
+
+typedef struct cv_stamp {
+    uint64_t time_ns;
+    uint64_t resolution_ns;
+} cv_stamp;
+
+/* After any blanks, a count of `unit_ns`, a power of ten, with a decimal point, a comma or none. */
+bool cv_take_time(const char **at, uint64_t unit_ns, cv_stamp *stamp);
+
+/* "12:34:56.789", since midnight. */
+bool cv_take_clock(const char **at, cv_stamp *stamp);
+
+/* "500 kbit/s" or "1 MBit/s"; 0 for anything else. */
+uint32_t cv_bitrate_at(const char *at);
+
+#endif
