@@ -8,6 +8,7 @@
 #include "harness/measure/load.h"
 #include "reports/finding.h"
 #include "reports/printable.h"
+#include "reports/table.h"
 #include "reports/tally.h"
 
 #define BOLD "1"
@@ -79,8 +80,10 @@ void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count
     console->done_count = 0;
     say(console, BOLD, "covet: %zu check%s on ", check_count, check_count == 1 ? "" : "s");
     say_rest(console, run->target != NULL ? run->target : "the node");
-    say(console, NULL, "  node %u at %g kbit/s, %s clock\n", run->node_id, run->bitrate / 1000.0,
-        run->real_clock ? "real" : "virtual");
+    if (run->recording == NULL) {
+        say(console, NULL, "  node %u at %g kbit/s, %s clock\n", run->node_id,
+            run->bitrate / 1000.0, run->real_clock ? "real" : "virtual");
+    }
     if (identity->known) {
         say(console, NULL,
             "  vendor %08" PRIX32 "h, product %08" PRIX32 "h, revision %08" PRIX32 "h%s",
@@ -193,6 +196,20 @@ static void say_figures(cv_console *console, const cv_run *run)
     say(console, NULL, "%s", any ? "\n" : "");
 }
 
+static void say_tables(cv_console *console, const cv_exhibits *exhibits)
+{
+    for (size_t i = 0; i < exhibits->table_count; i++) {
+        const cv_table *table = &exhibits->tables[i];
+        if (cv_table_rows(table) > 0 &&
+            (table->key != NULL || console->verbose || !console->brief)) {
+            char *lines = cv_table_in_columns(table);
+            say(console, BOLD, "%s\n", table->title);
+            say(console, NULL, "%s\n", lines);
+            free(lines);
+        }
+    }
+}
+
 static void say_counts(cv_console *console, const char *name, const cv_tally *tally)
 {
     const size_t passes = tally->verdicts[CV_PASS];
@@ -224,11 +241,10 @@ static void say_suites(cv_console *console, const cv_run *run)
 static void say_bus(cv_console *console, const cv_run *run)
 {
     cv_load load;
-    cv_load_of_trace(&load, &run->trace, run->bitrate, run->bus_time_ns);
-    say(console, NULL,
-        "%" PRIu64 " frames in %.1f s of bus time; load %.1f %% on average, %.1f %% at its peak\n",
-        load.frames, cv_to_seconds(run->bus_time_ns), cv_load_mean_percent(&load),
-        cv_load_peak_percent(&load));
+    cv_tally_bus(&load, run);
+    char *words = cv_bus_in_words(run, &load);
+    say_rest(console, words);
+    free(words);
     cv_load_free(&load);
 }
 
@@ -237,8 +253,11 @@ void cv_console_summary(cv_console *console, const cv_run *run, const char *dire
     say(console, NULL, "%s", console->verbose ? "\n" : "");
     say_skips(console, run);
     say_figures(console, run);
+    say_tables(console, &run->exhibits);
     if (run->result_count > 0) {
         say_suites(console, run);
+    }
+    if (run->result_count > 0 || run->recording != NULL || run->exhibits.table_count > 0) {
         say_bus(console, run);
     }
     for (size_t i = 0; i < run->note_count; i++) {

@@ -23,7 +23,7 @@ static void add_field(cv_text *text, const char *label, const char *value)
     }
 }
 
-static void add_frame(cv_text *text, const cv_record *record, const char *words)
+static void add_frame(cv_text *text, const cv_run *run, const cv_record *record, const char *words)
 {
     const cv_frame *frame = &record->frame;
     cv_text bytes = {0};
@@ -34,19 +34,25 @@ static void add_frame(cv_text *text, const cv_record *record, const char *words)
             cv_text_printf(&bytes, " %02X", frame->data[i]);
         }
     }
-    cv_text_printf(text, "    %4" PRIu64 ".%06" PRIu64 " %-5s %0*" PRIX32 " %-24s  ",
-                   record->end_ns / CV_SECOND, record->end_ns % CV_SECOND / CV_US,
-                   record->origin == CV_FROM_NODE ? "node" : "covet",
-                   (frame->flags & CV_FRAME_EXTENDED) != 0 ? 8 : 3, frame->id,
-                   cv_text_string(&bytes));
+    cv_text_printf(text, "    ");
+    if (!run->untimed) {
+        cv_text_printf(text, "%4" PRIu64 ".%06" PRIu64 " ", record->end_ns / CV_SECOND,
+                       record->end_ns % CV_SECOND / CV_US);
+    }
+    if (run->recording == NULL) {
+        cv_text_printf(text, "%-5s ", record->origin == CV_FROM_NODE ? "node" : "covet");
+    }
+    cv_text_printf(text, "%0*" PRIX32 " %-24s  ", (frame->flags & CV_FRAME_EXTENDED) != 0 ? 8 : 3,
+                   frame->id, cv_text_string(&bytes));
     cv_append_printable(text, words, " ");
     cv_text_printf(text, "\n");
     cv_text_free(&bytes);
 }
 
-static void add_frames_heading(cv_text *text, size_t count, size_t filler)
+static void add_frames_heading(cv_text *text, const cv_run *run, size_t count, size_t filler)
 {
-    cv_text_printf(text, "    frames     time in s, sender, identifier, data");
+    cv_text_printf(text, "    frames     %s%sidentifier, data", run->untimed ? "" : "time in s, ",
+                   run->recording != NULL ? "" : "sender, ");
     if (count > FRAMES_SHOWN) {
         cv_text_printf(text, "; %zu earlier left out", count - FRAMES_SHOWN);
     }
@@ -56,9 +62,10 @@ static void add_frames_heading(cv_text *text, size_t count, size_t filler)
     cv_text_printf(text, "\n");
 }
 
-static void add_frames(cv_text *text, const cv_trace *trace, const cv_result *result,
+static void add_frames(cv_text *text, const cv_run *run, const cv_result *result,
                        const cv_dictionary *dictionary)
 {
+    const cv_trace *trace = &run->trace;
     const size_t end = cv_min(result->end_record, trace->count);
     size_t remaining = 0;
     for (size_t i = result->first_record; i < end; i++) {
@@ -67,7 +74,7 @@ static void add_frames(cv_text *text, const cv_trace *trace, const cv_result *re
     if (remaining == 0) {
         return;
     }
-    add_frames_heading(text, remaining, end - result->first_record - remaining);
+    add_frames_heading(text, run, remaining, end - result->first_record - remaining);
 
     cv_decoder decoder = {.dictionary = dictionary};
     cv_text words = {0};
@@ -79,7 +86,7 @@ static void add_frames(cv_text *text, const cv_trace *trace, const cv_result *re
         words.length = 0;
         cv_decode(&decoder, &record->frame, &words);
         if (remaining-- <= FRAMES_SHOWN) {
-            add_frame(text, record, cv_text_string(&words));
+            add_frame(text, run, record, cv_text_string(&words));
         }
     }
     cv_text_free(&words);
@@ -108,6 +115,6 @@ void cv_describe_finding(cv_text *text, const cv_run *run, const cv_result *resu
     add_field(text, "observed", result->observed);
     add_field(text, "tolerance", result->tolerance);
     add_field(text, "rule", result->check->source);
-    add_frames(text, &run->trace, result, dictionary);
+    add_frames(text, run, result, dictionary);
     add_rerun(text, run, result->check);
 }

@@ -6,6 +6,7 @@
 #include "harness/engine/result.h"
 #include "harness/measure/load.h"
 #include "reports/output.h"
+#include "reports/plots.h"
 
 /* How every junit.xml of covet starts, after its XML declaration. */
 #define CV_JUNIT_MARK "<testsuites name=\"covet\""
@@ -14,6 +15,7 @@ typedef struct cv_report {
     const cv_run *run;
     const cv_load *load;
     const cv_dictionary *dictionary; /* may be NULL */
+    const cv_gallery *gallery;
 } cv_report;
 
 void cv_write_junit(const cv_report *report, cv_output *output);

@@ -8,6 +8,7 @@
 
 #include "reports/formats.h"
 #include "reports/printable.h"
+#include "reports/tally.h"
 
 /* To json-c, NULL is the value null. */
 static json_object *string(const char *bytes)
@@ -33,6 +34,11 @@ static json_object *whole(uint64_t number)
     return json_object_new_int64((int64_t)number);
 }
 
+static json_object *real_if(bool known, double number)
+{
+    return known ? real(number) : NULL;
+}
+
 static json_object *summary_of(const cv_run *run)
 {
     json_object *summary = json_object_new_object();
@@ -48,8 +54,9 @@ static json_object *target_of(const cv_run *run)
     json_object *target = json_object_new_object();
     json_object_object_add(target, "name", string(run->target));
     json_object_object_add(target, "description", string(run->description));
-    json_object_object_add(target, "node_id", whole(run->node_id));
-    json_object_object_add(target, "bitrate", whole(run->bitrate));
+    json_object_object_add(target, "node_id",
+                           real_if(run->recording == NULL || run->node_id != 0, run->node_id));
+    json_object_object_add(target, "bitrate", real_if(run->bitrate != 0, run->bitrate));
     return target;
 }
 
@@ -77,13 +84,13 @@ static json_object *notes_of(const cv_run *run)
     return notes;
 }
 
-static json_object *bus_of(const cv_load *load)
+static json_object *bus_of(const cv_load *load, bool has_load)
 {
     json_object *bus = json_object_new_object();
     json_object_object_add(bus, "frames", whole(load->frames));
     json_object_object_add(bus, "bits", whole(load->bits));
-    json_object_object_add(bus, "load_mean_percent", real(cv_load_mean_percent(load)));
-    json_object_object_add(bus, "load_peak_percent", real(cv_load_peak_percent(load)));
+    json_object_object_add(bus, "load_mean_percent", real_if(has_load, cv_load_mean_percent(load)));
+    json_object_object_add(bus, "load_peak_percent", real_if(has_load, cv_load_peak_percent(load)));
     return bus;
 }
 
@@ -137,27 +144,94 @@ static json_object *defects_of(const cv_run *run)
     return defects;
 }
 
+static json_object *measurement_of(const cv_measurement *it)
+{
+    json_object *object = json_object_new_object();
+    json_object_object_add(object, "name", string(it->name));
+    json_object_object_add(object, "load_percent", whole(it->load_percent));
+    json_object_object_add(object, "samples", whole(it->samples));
+    json_object_object_add(object, "lost", whole(it->lost));
+    json_object_object_add(object, "min_us", real_if(it->samples > 0, it->min_us));
+    json_object_object_add(object, "p50_us", real_if(it->samples > 0, it->p50_us));
+    json_object_object_add(object, "p99_us", real_if(it->samples > 0, it->p99_us));
+    json_object_object_add(object, "max_us", real_if(it->samples > 0, it->max_us));
+    return object;
+}
+
+/* Read and printed anew, so that no cell can make the file invalid. */
+static json_object *number_in(const char *cell)
+{
+    char *end = NULL;
+    const double number = strtod(cell, &end);
+    return real_if(end != cell && *end == '\0', number);
+}
+
+static void add_rows(json_object *rows, const cv_table *table)
+{
+    const size_t width = cv_table_width(table);
+    for (size_t first = 0; width > 0 && first + width <= table->cells.count; first += width) {
+        json_object *row = json_object_new_object();
+        for (size_t i = 0; i < width; i++) {
+            const cv_column *column = &table->columns[i];
+            const char *cell = table->cells.items[first + i];
+            if (column->key != NULL) {
+                json_object_object_add(row, column->key,
+                                       column->is_number ? number_in(cell) : string(cell));
+            }
+        }
+        json_object_array_add(rows, row);
+    }
+}
+
+/* Tables that share a key share their array. */
+static json_object *array_at(json_object *root, const char *key)
+{
+    json_object *array = json_object_object_get(root, key);
+    if (!json_object_is_type(array, json_type_array)) {
+        array = json_object_new_array();
+        json_object_object_add(root, key, array);
+    }
+    return array;
+}
+
+static void add_exhibits(json_object *root, const cv_exhibits *exhibits)
+{
+    for (size_t i = 0; i < exhibits->measurement_count; i++) {
+        json_object_array_add(array_at(root, "measurements"),
+                              measurement_of(&exhibits->measurements[i]));
+    }
+    for (size_t i = 0; i < exhibits->table_count; i++) {
+        if (exhibits->tables[i].key != NULL) {
+            add_rows(array_at(root, exhibits->tables[i].key), &exhibits->tables[i]);
+        }
+    }
+}
+
 void cv_write_json(const cv_report *report, cv_output *output)
 {
     const cv_run *run = report->run;
+    const bool live = run->recording == NULL;
     json_object *root = json_object_new_object();
     json_object_object_add(root, "format", whole(1));
     json_object_object_add(root, "target", target_of(run));
     json_object_object_add(root, "identity", identity_of(&run->identity));
-    json_object_object_add(root, "clock", string(run->real_clock ? "real" : "virtual"));
+    json_object_object_add(root, "clock",
+                           live ? string(run->real_clock ? "real" : "virtual") : NULL);
     json_object_object_add(root, "clock_uncertainty_us",
-                           real((double)run->uncertainty_ns / (double)CV_US));
+                           real_if(live, (double)run->uncertainty_ns / (double)CV_US));
     json_object_object_add(root, "host_lateness_us",
-                           real((double)run->lateness_ns / (double)CV_US));
-    json_object_object_add(root, "bus_time_s", real(cv_to_seconds(run->bus_time_ns)));
+                           real_if(live, (double)run->lateness_ns / (double)CV_US));
+    json_object_object_add(root, "bus_time_s",
+                           real_if(!run->untimed, cv_to_seconds(run->bus_time_ns)));
     json_object_object_add(root, "problem", string(run->problem));
     json_object_object_add(root, "notes", notes_of(run));
     json_object_object_add(root, "summary", summary_of(run));
-    json_object_object_add(root, "bus", bus_of(report->load));
+    json_object_object_add(root, "bus", bus_of(report->load, cv_has_load(run)));
     json_object_object_add(root, "checks", checks_of(run));
     if (run->catch_count > 0) {
         json_object_object_add(root, "defects", defects_of(run));
     }
+    add_exhibits(root, &run->exhibits);
 
     const char *text = json_object_to_json_string_ext(
         root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE);

@@ -2,190 +2,188 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "reports/gnuplot.h"
+#include "harness/base/memory.h"
+#include "reports/canvas.h"
 
 /* The manual's guide value for cyclic synchronous traffic. */
 #define GUIDE_LOAD_PERCENT 70.0
 
-/* Okabe and Ito's palette. Shapes and dashes differ too, so that no meaning rests on colour. */
-static const char *const colours[] = {"#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"};
-static const int shapes[] = {7, 5, 9, 13, 11, 6, 4};
-static const char *const limit_styles[CV_PLOT_LIMITS] = {
-    "lc rgb '#D55E00' dt (12,6)", "lc rgb '#000000' dt (3,5)", "lc rgb '#666666' dt (12,5,3,5)",
-    "lc rgb '#882255' dt solid"};
+/* Where the logarithmic axis of a histogram starts, so that a single sample makes a bar. */
+#define HISTOGRAM_FLOOR 0.5
 
-typedef struct {
-    double low;
-    double high;
-} range;
-
-static void set_text(cv_text *script, const char *setting, const char *text)
-{
-    cv_text_printf(script, "set %s ", setting);
-    cv_gnuplot_quote(script, text);
-    cv_text_printf(script, "\n");
-}
-
-static void begin_plot(cv_text *script, const char *title, const char *x_label, const char *y_label)
-{
-    cv_text_printf(script, "reset\n"
-                           "set encoding utf8\n"
-                           "set terminal svg size 900,500 dynamic noenhanced"
-                           " font 'sans-serif,13' background '#FFFFFF'\n"
-                           "set border 3 lc rgb '#444444'\n"
-                           "set tics nomirror out\n"
-                           "set format xy '%%.10g'\n"
-                           "set grid lt 1 lc rgb '#E4E4E4'\n"
-                           "set key below Left reverse samplen 3 width 2 height 1\n"
-                           "set samples 2\n");
-    set_text(script, "title", title);
-    set_text(script, "xlabel", x_label);
-    set_text(script, "ylabel", y_label);
-}
-
-static void add_limit(cv_text *script, size_t index, const cv_plot_limit *limit)
-{
-    cv_text_printf(script, ", %.12e with lines lw 1.5 %s title ", limit->y, limit_styles[index]);
-    cv_gnuplot_quote(script, limit->label);
-}
-
-static bool is_drawable(const cv_plot_point *point)
-{
-    return isfinite(point->x) && isfinite(point->y);
-}
+enum {
+    BINS = 60,
+    FEW_POINTS = 30, /* of a line that marks each of them */
+    DASH_TYPES = 4
+};
 
 static bool is_used(const cv_plot_limit *limit)
 {
     return limit->label != NULL && isfinite(limit->y);
 }
 
-bool cv_has_plot(const cv_result *result)
+bool cv_can_draw(const cv_plot *plot)
 {
-    for (size_t i = 0; result->plot.title != NULL && i < result->plot.point_count; i++) {
-        if (is_drawable(&result->plot.points[i])) {
+    for (size_t i = 0; plot->title != NULL && i < plot->point_count; i++) {
+        if (cv_is_drawable(plot, &plot->points[i])) {
             return true;
         }
     }
     return false;
 }
 
-static range including(range span, double value)
+static cv_range with_limits(cv_range range, const cv_plot *plot)
 {
-    return (range){fmin(span.low, value), fmax(span.high, value)};
-}
-
-/* The margin keeps points and limits off the border, and gives a single value a range at all. */
-static void set_range(cv_text *script, char axis, range span)
-{
-    const double size = fmax(fabs(span.low), fabs(span.high));
-    const double margin = size > 0 ? fmax((span.high - span.low) * 0.06, size * 0.001) : 1;
-    cv_text_printf(script, "set %crange [%.12e:%.12e]\n", axis, span.low - margin,
-                   span.high + margin);
-}
-
-static void set_ranges(cv_text *script, const cv_plot *plot)
-{
-    range x = {INFINITY, -INFINITY};
-    range y = x;
-    for (size_t i = 0; i < plot->point_count; i++) {
-        if (is_drawable(&plot->points[i])) {
-            x = including(x, plot->points[i].x);
-            y = including(y, plot->points[i].y);
-        }
-    }
     for (size_t i = 0; i < CV_PLOT_LIMITS; i++) {
-        y = is_used(&plot->limits[i]) ? including(y, plot->limits[i].y) : y;
+        range = is_used(&plot->limits[i]) ? cv_range_including(range, plot->limits[i].y) : range;
     }
-    set_range(script, 'x', x);
-    set_range(script, 'y', y);
+    return range;
 }
 
-static bool same_group(const cv_plot_point *a, const cv_plot_point *b)
+/* `across` is the range of the axis that the lines run along. */
+static void draw_limits(cv_canvas *canvas, const cv_plot *plot, cv_range across)
 {
-    return is_drawable(a) && is_drawable(b) && strncmp(a->group, b->group, sizeof a->group) == 0;
-}
-
-static bool opens_group(const cv_plot *plot, size_t index)
-{
-    for (size_t i = index; i > 0; i--) {
-        if (same_group(&plot->points[i - 1], &plot->points[index])) {
-            return false;
-        }
-    }
-    return is_drawable(&plot->points[index]);
-}
-
-static void add_group(cv_text *script, cv_text *data, const cv_plot *plot, size_t first,
-                      size_t number)
-{
-    const cv_plot_point *opener = &plot->points[first];
-    char *name = cv_format("%.*s", (int)sizeof opener->group, opener->group);
-    cv_text_printf(script, "%s '-' with points pt %d ps 0.7 lc rgb '%s' title ",
-                   number == 0 ? "plot" : ",", shapes[number % CV_COUNT(shapes)],
-                   colours[number % CV_COUNT(colours)]);
-    cv_gnuplot_quote(script, name);
-    free(name);
-    for (const cv_plot_point *point = opener; point < &plot->points[plot->point_count]; point++) {
-        if (same_group(opener, point)) {
-            cv_text_printf(data, "%.12g %.12g\n", point->x, point->y);
-        }
-    }
-    cv_text_printf(data, "e\n");
-}
-
-void cv_script_result(cv_text *script, const cv_result *result)
-{
-    const cv_plot *plot = &result->plot;
-    char *title =
-        cv_format("%s (%s: %s)", plot->title, result->check->id, cv_verdict_name(result->verdict));
-    begin_plot(script, title, plot->x_label, plot->y_label);
-    free(title);
-    set_ranges(script, plot);
-
-    cv_text data = {0};
-    size_t groups = 0;
-    for (size_t i = 0; i < plot->point_count; i++) {
-        if (opens_group(plot, i)) {
-            add_group(script, &data, plot, i, groups++);
-        }
-    }
+    const bool upright = cv_is_distribution(plot->style);
     for (size_t i = 0; i < CV_PLOT_LIMITS; i++) {
+        const double at = plot->limits[i].y;
         if (is_used(&plot->limits[i])) {
-            add_limit(script, i, &plot->limits[i]);
+            cv_canvas_limit(canvas, plot->limits[i].label, i,
+                            upright ? (cv_xy){at, across.low} : (cv_xy){across.low, at},
+                            upright ? (cv_xy){at, across.high} : (cv_xy){across.high, at});
         }
     }
-    cv_text_printf(script, "\n%s", cv_text_string(&data));
-    cv_text_free(&data);
 }
 
-void cv_script_load(cv_text *script, const cv_load *load)
+static void draw_line(cv_canvas *canvas, const cv_series *series, size_t number, const char *kind)
 {
-    char *title =
-        cv_format("Bus load at %g kbit/s: %.1f %% on average, %.1f %% at its peak",
-                  load->bitrate / 1000.0, cv_load_mean_percent(load), cv_load_peak_percent(load));
-    begin_plot(script, title, "bus time (s)", "load (%)");
-    free(title);
+    cv_canvas_curve(canvas, series->name, series->points, series->count,
+                    "%s lw 2 dt %zu lc rgb '%s'", kind, number % DASH_TYPES + 1,
+                    cv_group_colour(number));
+}
 
-    cv_text_printf(script, "set xrange [%.9f:%.9f]\nset yrange [0:105]\n$load << END\n",
-                   cv_to_seconds(load->start_ns), cv_to_seconds(load->end_ns));
-    for (size_t i = 0; i < cv_load_sample_count(load); i++) {
-        const cv_load_sample sample = cv_load_sample_at(load, i);
-        const uint64_t edges_ns[] = {sample.start_ns, sample.end_ns};
-        for (size_t k = 0; k < CV_COUNT(edges_ns); k++) {
-            cv_text_printf(script, "%.9f %.2f %.2f\n", cv_to_seconds(edges_ns[k]),
-                           sample.mean_percent, sample.peak_percent);
+static cv_range draw_samples(cv_canvas *canvas, const cv_plot *plot, cv_groups *groups)
+{
+    cv_canvas_axis(canvas, 'y', with_limits(groups->y, plot));
+    const bool is_cloud = plot->style == CV_PLOT_POINTS;
+    for (size_t i = 0; i < groups->count; i++) {
+        cv_series *series = &groups->series[i];
+        const bool marked = is_cloud || series->count <= FEW_POINTS;
+        cv_series_thin(series, groups->x, groups->y, is_cloud);
+        if (!is_cloud) {
+            draw_line(canvas, series, i, "lines");
+        }
+        if (marked) {
+            cv_canvas_points(canvas, is_cloud ? series->name : NULL, series, i);
         }
     }
-    cv_text_printf(script,
-                   "END\n"
-                   "plot $load using 1:2 with filledcurves x1 fs solid noborder lc rgb '#56B4E9'"
-                   " title 'mean of each %g ms',"
-                   " $load using 1:3 with lines lc rgb '#0072B2' title 'peak over %g ms'",
-                   cv_to_ms(load->step_ns), cv_to_ms(CV_LOAD_WINDOW_NS));
-    char *label = cv_format("guide value, %g %%", GUIDE_LOAD_PERCENT);
-    add_limit(script, 0, &(cv_plot_limit){label, GUIDE_LOAD_PERCENT});
-    free(label);
-    cv_text_printf(script, "\n");
+    return cv_canvas_axis(canvas, 'x', groups->x);
+}
+
+static cv_range draw_stack(cv_canvas *canvas, const cv_plot *plot, cv_groups *groups)
+{
+    cv_groups_stack(groups);
+    cv_canvas_axis(canvas, 'y', with_limits(groups->y, plot));
+    cv_text_printf(&canvas->settings, "set yrange [0:]\n");
+    for (size_t i = groups->count; i > 0; i--) {
+        const cv_series *series = &groups->series[i - 1];
+        cv_canvas_curve(canvas, series->name, series->points, series->count, "%s lc rgb '%s'",
+                        series->count > 1 ? "filledcurves x1 fs solid noborder" : "impulses lw 20",
+                        cv_group_colour(i - 1));
+    }
+    return cv_canvas_axis(canvas, 'x', groups->x);
+}
+
+/* Returns the count of the fullest bin. */
+static double draw_bins(cv_canvas *canvas, const cv_series *series, size_t number, cv_range x)
+{
+    double counts[BINS] = {0};
+    for (size_t i = 0; i < series->count; i++) {
+        counts[cv_range_part(x, series->points[i].x, BINS)]++;
+    }
+    const double width = (x.high - x.low) / BINS;
+    double most = 0;
+    cv_xy outline[2 * BINS];
+    for (size_t i = 0; i < CV_COUNT(outline); i++) {
+        const size_t edge = (i + 1) / 2;
+        outline[i] = (cv_xy){x.low + width * (double)edge, fmax(counts[i / 2], HISTOGRAM_FLOOR)};
+        most = fmax(most, outline[i].y);
+    }
+    cv_canvas_curve(canvas, series->name, outline, CV_COUNT(outline),
+                    "filledcurves x1 fs transparent solid 0.35 border dt %zu lc rgb '%s'",
+                    number % DASH_TYPES + 1, cv_group_colour(number));
+    return most;
+}
+
+static cv_range draw_histogram(cv_canvas *canvas, const cv_plot *plot, cv_groups *groups)
+{
+    const cv_range x = cv_canvas_axis(canvas, 'x', with_limits(groups->x, plot));
+    cv_range y = {HISTOGRAM_FLOOR, 10};
+    for (size_t i = 0; i < groups->count; i++) {
+        y = cv_range_including(y, 1.5 * draw_bins(canvas, &groups->series[i], i, x));
+    }
+    cv_text_printf(&canvas->settings, "set ylabel 'samples'\nset logscale y\nset yrange [%g:%e]\n",
+                   y.low, y.high);
+    return y;
+}
+
+static cv_range draw_cdf(cv_canvas *canvas, const cv_plot *plot, cv_groups *groups)
+{
+    cv_canvas_axis(canvas, 'x', with_limits(groups->x, plot));
+    cv_text_printf(&canvas->settings, "set ylabel 'samples at or below (%%)'\n");
+    for (size_t i = 0; i < groups->count; i++) {
+        cv_series *series = &groups->series[i];
+        cv_series_accumulate(series, groups->x);
+        const cv_xy foot[] = {{series->points[0].x, 0}, series->points[0]};
+        cv_canvas_curve(canvas, NULL, foot, 2, "lines lw 2 lc rgb '%s'", cv_group_colour(i));
+        draw_line(canvas, series, i, "steps");
+        const cv_series largest = {.points = &series->points[series->count - 1], .count = 1};
+        cv_canvas_points(canvas, NULL, &largest, i);
+    }
+    return cv_canvas_axis(canvas, 'y', (cv_range){0, 100});
+}
+
+char *cv_script_plot(const cv_plot *plot, const char *title)
+{
+    /* Each returns the range that the limits run along. */
+    static cv_range (*const styles[])(cv_canvas *, const cv_plot *, cv_groups *) = {
+        [CV_PLOT_POINTS] = draw_samples, [CV_PLOT_LINES] = draw_samples,
+        [CV_PLOT_STACKED] = draw_stack,  [CV_PLOT_HISTOGRAM] = draw_histogram,
+        [CV_PLOT_CDF] = draw_cdf,
+    };
+    cv_canvas canvas = cv_canvas_begin(title, plot->x_label, plot->y_label);
+    cv_groups groups = cv_groups_of(plot);
+    draw_limits(&canvas, plot, styles[plot->style](&canvas, plot, &groups));
+    cv_groups_free(&groups);
+    return cv_canvas_end(&canvas);
+}
+
+char *cv_script_load(const cv_load *load, const char *title)
+{
+    const size_t count = 2 * cv_load_sample_count(load);
+    cv_xy *means = cv_alloc(2 * count, sizeof *means);
+    cv_xy *peaks = &means[count];
+    for (size_t i = 0; i < count; i++) {
+        const cv_load_sample sample = cv_load_sample_at(load, i / 2);
+        const uint64_t edge_ns = i % 2 == 0 ? sample.start_ns : sample.end_ns;
+        means[i] = (cv_xy){cv_to_seconds(edge_ns - load->start_ns), sample.mean_percent};
+        peaks[i] = (cv_xy){means[i].x, sample.peak_percent};
+    }
+    const double end_s = cv_to_seconds(load->end_ns - load->start_ns);
+    char *labels[] = {cv_format("mean of each %g ms", cv_to_ms(load->step_ns)),
+                      cv_format("peak over %g ms", cv_to_ms(CV_LOAD_WINDOW_NS)),
+                      cv_format("guide value, %g %%", GUIDE_LOAD_PERCENT)};
+
+    cv_canvas canvas = cv_canvas_begin(title, "bus time (s)", "load (%)");
+    cv_text_printf(&canvas.settings, "set xrange [0:%.9f]\nset yrange [0:105]\n", end_s);
+    cv_canvas_curve(&canvas, labels[0], means, count,
+                    "filledcurves x1 fs solid noborder lc rgb '#56B4E9'");
+    cv_canvas_curve(&canvas, labels[1], peaks, count, "lines lc rgb '#0072B2'");
+    cv_canvas_limit(&canvas, labels[2], 0, (cv_xy){0, GUIDE_LOAD_PERCENT},
+                    (cv_xy){end_s, GUIDE_LOAD_PERCENT});
+    for (size_t i = 0; i < CV_COUNT(labels); i++) {
+        free(labels[i]);
+    }
+    free(means);
+    return cv_canvas_end(&canvas);
 }

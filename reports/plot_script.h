@@ -1,18 +1,19 @@
-/* The gnuplot commands for each kind of plot. Every cv_script_* draws one SVG on standard output.
+/* The gnuplot commands for each kind of plot. Each script draws one picture; the caller frees it.
  */
 #ifndef REPORTS_PLOT_SCRIPT_H
 #define REPORTS_PLOT_SCRIPT_H
 
-#include "harness/base/text.h"
 #include "harness/engine/result.h"
 #include "harness/measure/load.h"
 
-/* Whether the result has a plot with a point that can be drawn. */
-bool cv_has_plot(const cv_result *result);
+/* Whether there is a plot, with a point that can be drawn. */
+bool cv_can_draw(const cv_plot *plot);
 
-void cv_script_result(cv_text *script, const cv_result *result);
+char *cv_script_plot(const cv_plot *plot, const char *title);
 
 /* The meter must have at least one sample. */
-void cv_script_load(cv_text *script, const cv_load *load);
+char *cv_script_load(const cv_load *load, const char *title);
+
+char *cv_script_timeline(const cv_timeline *timeline, const cv_trace *trace, const char *title);
 
 #endif

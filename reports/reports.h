@@ -9,13 +9,18 @@
 typedef struct cv_report_options {
     const cv_dictionary *dictionary; /* names the entries in decoded frames; may be NULL */
     bool no_plots;
+    bool png;          /* each plot as PNG too */
+    const char *input; /* the path of a recording, which no report may replace; or NULL */
 } cv_report_options;
 
 /*
  * Before the run: creates the directory with its parents and proves that it takes a file. It
- * removes covet's earlier junit.xml, so that a run that dies cannot leave an old verdict behind.
+ * removes covet's earlier verdicts, so that a run that dies cannot leave an old one behind.
  */
 bool cv_reports_prepare(const char *directory, cv_error *error);
+
+/* The same, but it first refuses if a report would replace the file `input`, which may be NULL. */
+bool cv_reports_prepare_beside(const char *directory, const char *input, cv_error *error);
 
 /*
  * Writes every report that can be written, each whole or not at all; `error` names the first that

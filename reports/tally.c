@@ -1,5 +1,6 @@
 #include "reports/tally.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "harness/base/memory.h"
@@ -49,4 +50,36 @@ cv_tally cv_tally_run(const cv_run *run)
         add(&tally, &run->results[i]);
     }
     return tally;
+}
+
+void cv_tally_bus(cv_load *load, const cv_run *run)
+{
+    if (run->recording != NULL) {
+        *load = *run->recording;
+        load->recent = NULL;
+    } else {
+        cv_load_of_trace(load, &run->trace, run->bitrate, run->bus_time_ns);
+    }
+}
+
+bool cv_has_load(const cv_run *run)
+{
+    return !run->untimed && run->bitrate != 0;
+}
+
+char *cv_bus_in_words(const cv_run *run, const cv_load *load)
+{
+    cv_text text = {0};
+    cv_text_printf(&text, "%" PRIu64 " frame%s", load->frames, load->frames == 1 ? "" : "s");
+    if (!run->untimed) {
+        cv_text_printf(&text, " in %.1f s of bus time", cv_to_seconds(run->bus_time_ns));
+    }
+    if (cv_has_load(run)) {
+        cv_text_printf(&text, "; load %.1f %% on average, %.1f %% at its peak",
+                       cv_load_mean_percent(load), cv_load_peak_percent(load));
+    } else {
+        cv_text_printf(&text, "; the load is unknown without %s",
+                       run->untimed ? "timestamps" : "a bit rate");
+    }
+    return cv_text_take(&text);
 }

@@ -5,6 +5,7 @@
 static const cv_option options[] = {
     {"out", "DIR", cv_read_text, AT(directory), "Where the reports go; covet-report by default"},
     {"no-plots", NULL, cv_read_flag, AT(no_plots), "Do not run gnuplot"},
+    {"png", NULL, cv_read_flag, AT(png), "Draw each plot as PNG too"},
     {"verbose", NULL, cv_read_flag, AT(verbose), "Print a line for every check"},
 };
 
@@ -17,4 +18,11 @@ cv_output_choice cv_output_of(const cv_call *call)
         choice.directory = "covet-report";
     }
     return choice;
+}
+
+cv_report_options cv_report_options_of(const cv_output_choice *choice,
+                                       const cv_dictionary *dictionary)
+{
+    return (cv_report_options){
+        .dictionary = dictionary, .no_plots = choice->no_plots, .png = choice->png};
 }

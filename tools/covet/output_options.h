@@ -2,11 +2,13 @@
 #ifndef TOOLS_COVET_OUTPUT_OPTIONS_H
 #define TOOLS_COVET_OUTPUT_OPTIONS_H
 
+#include "reports/reports.h"
 #include "tools/covet/command.h"
 
 typedef struct cv_output_choice {
     const char *directory;
     bool no_plots;
+    bool png;
     bool verbose;
 } cv_output_choice;
 
@@ -14,5 +16,9 @@ extern const cv_option_group cv_output_options;
 
 /* With the default directory filled in. */
 cv_output_choice cv_output_of(const cv_call *call);
+
+/* `dictionary` may be NULL. */
+cv_report_options cv_report_options_of(const cv_output_choice *choice,
+                                       const cv_dictionary *dictionary);
 
 #endif

@@ -55,7 +55,7 @@ static void name_run(cv_run *run, const cv_call *call, const cv_open_target *ope
 static int report(job *it, const cv_output_choice *output, const cv_dictionary *dictionary)
 {
     cv_error error;
-    const cv_report_options how = {.dictionary = dictionary, .no_plots = output->no_plots};
+    const cv_report_options how = cv_report_options_of(output, dictionary);
     const bool written = cv_reports_write(&it->run, output->directory, &how, &error);
     cv_console_summary(&it->console, &it->run, written ? output->directory : NULL);
     return written ? status_of(&it->run) : cv_unable(&error);
@@ -73,6 +73,7 @@ static int test_target(const cv_call *call, job *it, const cv_output_choice *out
     cv_error error;
     const bool is_open = cv_target_open(&spec, &opened, &error);
     it->console = cv_console_on(is_open ? stdout : stderr, output->verbose, opened.dictionary);
+    it->console.brief = true;
     name_run(&it->run, call, &opened);
     if (is_open) {
         const cv_progress progress = {it, contact, starting, finished};
