@@ -184,12 +184,8 @@ static void say_figures(cv_console *console, const cv_run *run)
             any = true;
         }
         cv_text line = {0};
-        cv_text_printf(&line, "  %s", result->check->id);
-        for (size_t k = 0; k < result->figure_count; k++) {
-            const cv_figure *figure = &result->figures[k];
-            cv_text_printf(&line, "%s %s %.6g%s%s", k == 0 ? ":" : ",", figure->name, figure->value,
-                           figure->unit[0] != '\0' ? " " : "", figure->unit);
-        }
+        cv_text_printf(&line, "  %s: ", result->check->id);
+        cv_describe_figures(&line, result);
         say_rest(console, cv_text_string(&line));
         cv_text_free(&line);
     }

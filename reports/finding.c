@@ -1,6 +1,7 @@
 #include "reports/finding.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "harness/trace/decode.h"
 #include "reports/printable.h"
@@ -62,8 +63,8 @@ static void add_frames_heading(cv_text *text, const cv_run *run, size_t count, s
     cv_text_printf(text, "\n");
 }
 
-static void add_frames(cv_text *text, const cv_run *run, const cv_result *result,
-                       const cv_dictionary *dictionary)
+void cv_describe_frames(cv_text *text, const cv_run *run, const cv_result *result,
+                        const cv_dictionary *dictionary)
 {
     const cv_trace *trace = &run->trace;
     const size_t end = cv_min(result->end_record, trace->count);
@@ -92,15 +93,11 @@ static void add_frames(cv_text *text, const cv_run *run, const cv_result *result
     cv_text_free(&words);
 }
 
-static void add_rerun(cv_text *text, const cv_run *run, const cv_check *check)
+char *cv_rerun_command(const cv_run *run, const cv_check *check)
 {
-    if (run->rerun_before != NULL) {
-        cv_text command = {0};
-        cv_text_printf(&command, "%s --only %s%s", run->rerun_before, check->id,
-                       run->rerun_after != NULL ? run->rerun_after : "");
-        add_field(text, "rerun", cv_text_string(&command));
-        cv_text_free(&command);
-    }
+    return run->rerun_before == NULL ? NULL
+                                     : cv_format("%s --only %s%s", run->rerun_before, check->id,
+                                                 run->rerun_after != NULL ? run->rerun_after : "");
 }
 
 void cv_describe_finding(cv_text *text, const cv_run *run, const cv_result *result,
@@ -115,6 +112,17 @@ void cv_describe_finding(cv_text *text, const cv_run *run, const cv_result *resu
     add_field(text, "observed", result->observed);
     add_field(text, "tolerance", result->tolerance);
     add_field(text, "rule", result->check->source);
-    add_frames(text, run, result, dictionary);
-    add_rerun(text, run, result->check);
+    cv_describe_frames(text, run, result, dictionary);
+    char *command = cv_rerun_command(run, result->check);
+    add_field(text, "rerun", command);
+    free(command);
+}
+
+void cv_describe_figures(cv_text *text, const cv_result *result)
+{
+    for (size_t i = 0; i < result->figure_count; i++) {
+        const cv_figure *figure = &result->figures[i];
+        cv_text_printf(text, "%s%s %.6g%s%s", i == 0 ? "" : ", ", figure->name, figure->value,
+                       figure->unit[0] != '\0' ? " " : "", figure->unit);
+    }
 }

@@ -1,4 +1,4 @@
-/* A result in full, in the same words on the console and in junit.xml. */
+/* A result in full, in the same words on the console, in junit.xml and in index.html. */
 #ifndef REPORTS_FINDING_H
 #define REPORTS_FINDING_H
 
@@ -15,5 +15,15 @@ bool cv_is_finding(const cv_result *result);
  */
 void cv_describe_finding(cv_text *text, const cv_run *run, const cv_result *result,
                          const cv_dictionary *dictionary);
+
+/* The last frames alone, under a heading; nothing if the result has none. */
+void cv_describe_frames(cv_text *text, const cv_run *run, const cv_result *result,
+                        const cv_dictionary *dictionary);
+
+/* Appends "gap 9.5 ms, spread 0.1", as the check gave the names. */
+void cv_describe_figures(cv_text *text, const cv_result *result);
+
+/* NULL if the run has none. The caller frees it. */
+char *cv_rerun_command(const cv_run *run, const cv_check *check);
 
 #endif

@@ -11,6 +11,9 @@
 /* How every junit.xml of covet starts, after its XML declaration. */
 #define CV_JUNIT_MARK "<testsuites name=\"covet\""
 
+/* What stands at the start of index.html and summary.md. */
+#define CV_PAGE_MARK "<!-- A report of covet -->"
+
 typedef struct cv_report {
     const cv_run *run;
     const cv_load *load;
@@ -20,6 +23,9 @@ typedef struct cv_report {
 
 void cv_write_junit(const cv_report *report, cv_output *output);
 void cv_write_json(const cv_report *report, cv_output *output);
+void cv_write_markdown(const cv_report *report, cv_output *output);
+void cv_write_html(const cv_report *report, cv_output *output);
+void cv_write_pcap(const cv_report *report, cv_output *output);
 void cv_write_candump(const cv_report *report, cv_output *output);
 
 #endif

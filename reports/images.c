@@ -72,7 +72,7 @@ static void mark_png(cv_text *file, const char *picture, size_t length, const ch
 }
 
 const cv_image_format cv_svg = {
-    "svg", "set terminal svg size 900,500 dynamic noenhanced font 'sans-serif,13'", measure_svg,
+    "svg", "set terminal svg size 900,500 dynamic noenhanced font 'sans-serif,14'", measure_svg,
     mark_svg};
 const cv_image_format cv_png = {
     "png", "set terminal pngcairo size 900,500 noenhanced font 'sans-serif,10'", measure_png,

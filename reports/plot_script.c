@@ -77,7 +77,8 @@ static cv_range draw_samples(cv_canvas *canvas, const cv_plot *plot, cv_groups *
             cv_canvas_points(canvas, is_cloud ? series->name : NULL, series, i);
         }
     }
-    return cv_canvas_axis(canvas, 'x', groups->x);
+    const double room = groups->x.low < groups->x.high ? 0 : 1;
+    return cv_canvas_axis(canvas, 'x', (cv_range){groups->x.low - room, groups->x.high + room});
 }
 
 static cv_range draw_stack(cv_canvas *canvas, const cv_plot *plot, cv_groups *groups)
@@ -110,8 +111,8 @@ static double draw_bins(cv_canvas *canvas, const cv_series *series, size_t numbe
         most = fmax(most, outline[i].y);
     }
     cv_canvas_curve(canvas, series->name, outline, CV_COUNT(outline),
-                    "filledcurves x1 fs transparent solid 0.35 border dt %zu lc rgb '%s'",
-                    number % DASH_TYPES + 1, cv_group_colour(number));
+                    "filledcurves x1 fc rgb '%s' fs transparent solid 0.35 border",
+                    cv_group_colour(number));
     return most;
 }
 
@@ -177,7 +178,7 @@ char *cv_script_load(const cv_load *load, const char *title)
     cv_canvas canvas = cv_canvas_begin(title, "bus time (s)", "load (%)");
     cv_text_printf(&canvas.settings, "set xrange [0:%.9f]\nset yrange [0:105]\n", end_s);
     cv_canvas_curve(&canvas, labels[0], means, count,
-                    "filledcurves x1 fs solid noborder lc rgb '#56B4E9'");
+                    "filledcurves x1 fs solid noborder fc rgb '#56B4E9'");
     cv_canvas_curve(&canvas, labels[1], peaks, count, "lines lc rgb '#0072B2'");
     cv_canvas_limit(&canvas, labels[2], 0, (cv_xy){0, GUIDE_LOAD_PERCENT},
                     (cv_xy){end_s, GUIDE_LOAD_PERCENT});

@@ -64,7 +64,6 @@ static void add_result(cv_gallery *gallery, const cv_run *run, const cv_result *
         cv_picture *it = add(gallery, cv_format("%s.timeline", id),
                              title_of(result->timeline.what, result), result);
         it->script = cv_script_timeline(&result->timeline, &run->trace, it->title);
-        it->is_timeline = true;
     }
 }
 

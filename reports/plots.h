@@ -12,8 +12,7 @@ typedef struct cv_picture {
     char *title;
     char *script;
     const cv_result *result; /* NULL if it belongs to no check */
-    bool is_timeline;
-    cv_text svg; /* empty until it is drawn */
+    cv_text svg;             /* empty until it is drawn */
 } cv_picture;
 
 /* Start from {0}. */

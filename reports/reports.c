@@ -21,7 +21,10 @@ static const struct {
 } files[] = {
     {JUNIT_NAME, cv_write_junit, CV_JUNIT_MARK, false},
     {"report.json", cv_write_json, NULL, false},
+    {"summary.md", cv_write_markdown, CV_PAGE_MARK, false},
+    {"index.html", cv_write_html, CV_PAGE_MARK, false},
     {"trace.log", cv_write_candump, NULL, true},
+    {"trace.pcap", cv_write_pcap, NULL, true},
 };
 
 static bool is_not(const struct stat *input, const char *directory, const char *name,

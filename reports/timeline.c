@@ -27,7 +27,8 @@ static void add_record(cv_plot *plot, cv_decoder *decoder, const cv_record *reco
     if (record->origin != CV_FROM_LOAD) {
         cv_text words = {0};
         cv_decode(decoder, &record->frame, &words);
-        const char *text = cv_text_string(&words);
+        const bool is_named = strcmp(cv_text_string(&words), CV_NOT_PREDEFINED) != 0;
+        const char *text = is_named ? cv_text_string(&words) : "";
         snprintf(lane, sizeof lane, "%03" PRIX32 "h %.*s", record->frame.id,
                  (int)strcspn(text, ":"), text);
         cv_text_free(&words);
@@ -53,6 +54,30 @@ static cv_groups lanes_of(const cv_timeline *timeline, const cv_trace *trace, cv
     const cv_groups lanes = cv_groups_of(&plot);
     free(plot.points);
     return lanes;
+}
+
+static bool touches(const cv_series *lane, double end_ms)
+{
+    const double near_ms = fabs(end_ms) / 100;
+    for (size_t i = 0; i < lane->count; i++) {
+        if (fabs(lane->points[i].x) <= near_ms || fabs(lane->points[i].x - end_ms) <= near_ms) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The lanes with a frame at either end of the span come first. */
+static void sort_lanes(cv_groups *lanes, double end_ms)
+{
+    size_t front = 0;
+    for (size_t i = 0; i < lanes->count; i++) {
+        const cv_series lane = lanes->series[i];
+        if (touches(&lane, end_ms)) {
+            memmove(&lanes->series[front + 1], &lanes->series[front], (i - front) * sizeof lane);
+            lanes->series[front++] = lane;
+        }
+    }
 }
 
 /* The kinds that find no room share the last lane. */
@@ -99,6 +124,7 @@ char *cv_script_timeline(const cv_timeline *timeline, const cv_trace *trace, con
     cv_canvas canvas = cv_canvas_begin(title, "end of frame, from the span's start (ms)", NULL);
     const cv_range x = cv_canvas_axis(&canvas, 'x', (cv_range){-0.1 * reach_ms, 1.1 * reach_ms});
     cv_groups lanes = lanes_of(timeline, trace, x);
+    sort_lanes(&lanes, end_ms);
     const double top = 0.4;
     const double bottom = (double)cv_min(lanes.count, MOST_LANES) + 0.6;
     cv_text_printf(&canvas.settings, "set yrange [%g:%g]\n", bottom, top);
@@ -109,8 +135,8 @@ char *cv_script_timeline(const cv_timeline *timeline, const cv_trace *trace, con
     char *allowed = window_in_words(timeline);
     char *observed = cv_format("observed: %.3f ms", end_ms);
     cv_canvas_curve(&canvas, allowed, window, CV_COUNT(window),
-                    "filledcurves closed fs transparent solid 0.2 border lc rgb '#009E73'");
-    cv_canvas_limit(&canvas, "start", 1, (cv_xy){0, top}, (cv_xy){0, bottom});
+                    "filledcurves closed fc rgb '#009E73' fs transparent solid 0.2 border");
+    cv_canvas_limit(&canvas, NULL, 1, (cv_xy){0, top}, (cv_xy){0, bottom});
     cv_canvas_limit(&canvas, observed, 0, (cv_xy){end_ms, top}, (cv_xy){end_ms, bottom});
     draw_lanes(&canvas, &lanes, x);
     free(allowed);

@@ -197,6 +197,6 @@ void cv_decode(cv_decoder *decoder, const cv_frame *frame, cv_text *words)
     } else if (frame->id == CV_ID_LSS_REQUEST || frame->id == CV_ID_LSS_ANSWER) {
         decode_lss(frame, words);
     } else {
-        cv_text_printf(words, "not a predefined identifier");
+        cv_text_printf(words, CV_NOT_PREDEFINED);
     }
 }

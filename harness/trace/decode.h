@@ -8,6 +8,9 @@
 #include "harness/can/canopen.h"
 #include "harness/trace/decode_sdo.h"
 
+/* The words for a data frame whose identifier belongs to no service. */
+#define CV_NOT_PREDEFINED "not a predefined identifier"
+
 /* Start from {0}. It holds nothing that needs to be freed. */
 typedef struct cv_decoder {
     const cv_dictionary *dictionary; /* names the entries of its node; may be NULL */

@@ -11,6 +11,7 @@ static const char *shown(cv_run run, bool verbose, bool styled)
     FILE *file = fopen(scratch_path("console").text, "w");
     cv_console console = cv_console_on(file, verbose, NULL);
     console.styled |= styled;
+    console.brief = true;
     cv_console_begin(&console, &run, run.result_count);
     for (size_t i = 0; i < run.result_count; i++) {
         cv_console_starting(&console, run.results[i].check);
@@ -53,6 +54,17 @@ Test(console, lists_every_check_on_request)
     const char *text = shown(sample_run(), true, false);
     expect_within(text, "pass  nmt.starts\n");
     expect_within(text, "skip  sdo.b: no block transfer\n");
+}
+
+Test(console, aligns_tables_and_keeps_those_without_a_key_for_the_verbose_view)
+{
+    for (unsigned verbose = 0; verbose <= 1; verbose++) {
+        cv_run run = sample_run();
+        add_tables(&run, "\xC2\xB5\n\033");
+        const char *text = shown(run, verbose, false);
+        expect_within(text, "Nodes\n  name    frames\n  \xC2\xB5 \\x1B    1200\n  b\n");
+        cr_expect_eq(strstr(text, "Aside\n  x\n  7\n") != NULL, verbose);
+    }
 }
 
 Test(console, wipes_its_progress_line)

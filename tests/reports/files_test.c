@@ -1,65 +1,13 @@
-#include <json.h>
-#include <libxml/parser.h>
-#include <libxml/xpath.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
 #include "harness/base/memory.h"
 #include "reports/reports.h"
-#include "tests/reports/sample.h"
+#include "tests/reports/written.h"
 #include "tests/support/files.h"
 
-static cv_run run;
-static cv_error error;
-
-static void make_run(void)
-{
-    run = sample_run();
-}
-
-static void free_run(void)
-{
-    cv_run_free(&run);
-}
-
 TestSuite(files, .init = make_run, .fini = free_run);
-
-static bool write_reports(const char *directory, bool plots)
-{
-    const cv_report_options options = {.no_plots = !plots};
-    return cv_reports_prepare(scratch_path(directory).text, &error) &&
-           cv_reports_write(&run, scratch_path(directory).text, &options, &error);
-}
-
-static void expect_xml(const char *name, const char *condition)
-{
-    xmlDocPtr document = xmlReadFile(scratch_path(name).text, NULL, XML_PARSE_NONET);
-    cr_assert_not_null(document, "%s is not well-formed", name);
-    xmlXPathContextPtr context = xmlXPathNewContext(document);
-    xmlXPathObjectPtr found = xmlXPathEvalExpression(BAD_CAST condition, context);
-    cr_expect(xmlXPathCastToBoolean(found), "%s in:\n%s", condition,
-              read_file(scratch_path(name).text));
-    xmlXPathFreeObject(found);
-    xmlXPathFreeContext(context);
-    xmlFreeDoc(document);
-}
-
-static void expect_json(const char *pointer, const char *expected)
-{
-    json_object *root = json_object_from_file(scratch_path("out/report.json").text);
-    json_object *value = NULL;
-    cr_assert_eq(json_pointer_get(root, pointer, &value), 0, "no %s", pointer);
-    const char *text = json_object_to_json_string_ext(value, JSON_C_TO_STRING_PLAIN);
-    cr_expect_str_eq(text, expected, "%s is %s", pointer, text);
-    json_object_put(root);
-}
-
-static void expect_listing(const char *directory, const char *names)
-{
-    const char *listing = shell("LC_ALL=C ls -A %s | tr '\\n' ' '", directory).output;
-    cr_expect_str_eq(listing, names, "%s holds %s", directory, listing);
-}
 
 Test(files, junit_maps_each_verdict)
 {
@@ -90,7 +38,7 @@ Test(files, a_run_that_never_began_is_red)
     expect_xml("out/junit.xml", "/testsuites[@errors=1]//testcase/error[@message='no answer']");
     expect_json("/problem", "\"no answer\"");
     expect_json("/identity", "null");
-    expect_listing("out", "junit.xml report.json trace.log ");
+    expect_listing("out", "index.html junit.xml report.json summary.md trace.log trace.pcap ");
 }
 
 Test(files, junitparser_agrees_with_the_counts)
@@ -215,7 +163,7 @@ Test(files, a_failing_gnuplot_is_quoted)
 Test(files, a_full_disk_leaves_no_half_and_no_old_verdict)
 {
     cr_assert(write_reports("out", false));
-    shell("rm out/report.json out/trace.log");
+    shell("rm out/report.json out/trace.*");
     struct rlimit before;
     getrlimit(RLIMIT_FSIZE, &before);
     signal(SIGXFSZ, SIG_IGN);
@@ -224,7 +172,7 @@ Test(files, a_full_disk_leaves_no_half_and_no_old_verdict)
     setrlimit(RLIMIT_FSIZE, &before);
     cr_expect_not(written);
     expect_within(error.text, "out/junit.xml: File too large");
-    expect_listing("out", "trace.log ");
+    expect_listing("out", "summary.md trace.log trace.pcap ");
 }
 
 Test(files, preparing_finds_a_bad_directory_and_spares_foreign_files)

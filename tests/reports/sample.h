@@ -20,6 +20,9 @@ enum {
 
 cv_run sample_run(void);
 
+/* A table "nodes" whose first name is `name`, a table without a key, and a measurement. */
+void add_tables(cv_run *run, const char *name);
+
 /* Puts ODD_TEXT wherever a run holds text. */
 void make_odd(cv_run *run);
 
