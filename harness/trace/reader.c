@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 #include "harness/trace/formats/foreign.h"
 #include "harness/trace/formats/format.h"
 
@@ -15,7 +14,8 @@ enum {
 };
 
 static const cv_trace_format *const formats[] = {
-    &cv_candump_format,
+    &cv_candump_format, &cv_asc_format,  &cv_trc_format,
+    &cv_minimon_format, &cv_pcap_format, &cv_pcapng_format,
 };
 
 struct cv_reader {
@@ -53,19 +53,6 @@ static void count_unreadable(cv_reader *reader, const char *problem)
                        problem ? (cv_field){problem, strlen(problem)}
                                : (cv_field){line->text, (size_t)(line->end - line->text)});
     }
-}
-
-cv_found cv_parser_fail(cv_parser *parser, const char *format, ...)
-{
-    cv_text reason = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    cv_text_vprintf(&reason, format, arguments);
-    va_end(arguments);
-    cv_error_set(&parser->summary.read_error, "%s", cv_text_string(&reason));
-    cv_text_free(&reason);
-    parser->summary.read_failed = true;
-    return CV_FOUND_END;
 }
 
 static void end(cv_reader *reader)
@@ -142,34 +129,34 @@ static bool find_interface(cv_trace_summary *summary, cv_field name, uint8_t *in
     return true;
 }
 
-static bool accept_frame(cv_reader *reader, const cv_record *record)
+static bool accept_frame(cv_reader *reader, const cv_reading *reading)
 {
     cv_trace_summary *summary = &reader->parser.summary;
-    if (!find_interface(summary, record->interface, &record->traced->interface)) {
+    if (!find_interface(summary, reading->interface, &reading->traced->interface)) {
         count_unreadable(reader, "a frame on one interface more than covet can keep apart");
         return false;
     }
-    record->traced->time_ns = record->stamp.time_ns;
+    reading->traced->time_ns = reading->stamp.time_ns;
     /* The finest, since some writers drop trailing zeros. */
-    if (summary->frames++ == 0 || record->stamp.resolution_ns < summary->resolution_ns) {
-        summary->resolution_ns = record->stamp.resolution_ns;
+    if (summary->frames++ == 0 || reading->stamp.resolution_ns < summary->resolution_ns) {
+        summary->resolution_ns = reading->stamp.resolution_ns;
         summary->has_timestamps = summary->resolution_ns > 0;
     }
     return true;
 }
 
 /* Reads the current line, or the next packet. True if that gave a frame. */
-static bool read_record(cv_reader *reader, cv_traced *traced)
+static bool read_one(cv_reader *reader, cv_traced *traced)
 {
     cv_parser *parser = &reader->parser;
     const cv_trace_format *format = reader->format;
     *traced = (cv_traced){0};
-    cv_record record = {.traced = traced};
+    cv_reading reading = {.traced = traced};
     reader->number += !format->parse;
-    switch (format->parse ? format->parse(parser, &reader->line, &record)
-                          : format->next(parser, &record)) {
+    switch (format->parse ? format->parse(parser, &reader->line, &reading)
+                          : format->next(parser, &reading)) {
     case CV_FOUND_FRAME:
-        return accept_frame(reader, &record);
+        return accept_frame(reader, &reading);
     case CV_FOUND_ERROR_FRAME:
         parser->summary.error_frames++;
         break;
@@ -177,7 +164,7 @@ static bool read_record(cv_reader *reader, cv_traced *traced)
         parser->summary.overruns++;
         break;
     case CV_FOUND_UNREADABLE:
-        count_unreadable(reader, record.problem);
+        count_unreadable(reader, reading.problem);
         break;
     case CV_FOUND_END:
         end(reader);
@@ -198,11 +185,16 @@ bool cv_reader_next(cv_reader *reader, cv_traced *traced)
     while (!reader->ended) {
         if (reader->format->parse && !next_line(reader)) {
             end(reader);
-        } else if (read_record(reader, traced)) {
+        } else if (read_one(reader, traced)) {
             return true;
         }
     }
     return false;
+}
+
+static bool is_comment(const char *line)
+{
+    return cv_take_text(&line, ";") || cv_take_text(&line, "#") || cv_take_text(&line, "//");
 }
 
 /* For text, leaves the line that showed the format as the current one. */
@@ -227,7 +219,9 @@ static const cv_trace_format *recognise(cv_reader *reader, const char **foreign)
             }
         }
         *foreign = *foreign ? *foreign : cv_foreign_by_line(reader->line.text);
-        count_unreadable(reader, NULL);
+        if (!is_comment(reader->line.text)) {
+            count_unreadable(reader, NULL);
+        }
         if (reader->line.cut) {
             break; /* a whole window without a line end, or the end itself */
         }
@@ -250,8 +244,10 @@ static bool refuse(const cv_reader *reader, const char *foreign, cv_error *error
         return cv_error_set(error, "%s is %s", reader->name, foreign);
     }
     if (parser->summary.unreadable_lines == 0) {
-        return cv_error_set(error, "%s is empty. Record a trace with: candump -L can0 > FILE",
-                            reader->name);
+        return cv_error_set(
+            error,
+            "%s is empty, or holds only comments. Record a trace with: candump -L can0 > FILE",
+            reader->name);
     }
     return cv_error_set(error,
                         "%s is in no format that covet knows; it begins \"%.60s\". covet reads "
@@ -273,8 +269,7 @@ static bool begin(cv_reader *reader, const char *path, cv_error *error)
     }
     parser->summary.format = reader->format->name;
     parser->state = cv_alloc(1, reader->format->state_size);
-    reader->has_first =
-        read_record(reader, &reader->first) || cv_reader_next(reader, &reader->first);
+    reader->has_first = read_one(reader, &reader->first) || cv_reader_next(reader, &reader->first);
     if (!reader->has_first && parser->summary.read_failed) {
         return cv_error_set(error, "%s", parser->summary.read_error.text);
     }

@@ -158,25 +158,25 @@ static uint8_t take_extra(const char **at)
     return cv_fd_flags(bitrate_switch, error_passive);
 }
 
-static cv_found parse_frame(const cv_line *line, cv_record *record, candump_line *kind)
+static cv_found parse_frame(const cv_line *line, cv_reading *reading, candump_line *kind)
 {
     const char *at = cv_after_blanks(line->text);
     if (cv_take_char(&at, '(')) {
-        if (!take_stamp(&at, &record->stamp)) {
+        if (!take_stamp(&at, &reading->stamp)) {
             return CV_FOUND_UNREADABLE;
         }
-        kind->has_short_stamp = record->stamp.time_ns < 1000000 * CV_SECOND;
+        kind->has_short_stamp = reading->stamp.time_ns < 1000000 * CV_SECOND;
     }
-    record->interface = cv_take_field(&at);
+    reading->interface = cv_take_field(&at);
     const uint8_t fd_flags = take_extra(&at);
     uint64_t id = 0;
     const size_t digits = cv_take_digits(&at, 16, 8, &id);
-    if (!digits || !cv_traced_set_id(record->traced, id & ~(uint64_t)CAN_ERR_FLAG, digits > 4)) {
+    if (!digits || !cv_traced_set_id(reading->traced, id & ~(uint64_t)CAN_ERR_FLAG, digits > 4)) {
         return CV_FOUND_UNREADABLE;
     }
     kind->is_log = cv_take_char(&at, '#');
-    if (kind->is_log ? !parse_log_data(at, line, record->traced)
-                     : !parse_screen_data(at, fd_flags, record->traced)) {
+    if (kind->is_log ? !parse_log_data(at, line, reading->traced)
+                     : !parse_screen_data(at, fd_flags, reading->traced)) {
         return CV_FOUND_UNREADABLE;
     }
     return id & CAN_ERR_FLAG ? CV_FOUND_ERROR_FRAME : CV_FOUND_FRAME;
@@ -185,9 +185,9 @@ static cv_found parse_frame(const cv_line *line, cv_record *record, candump_line
 static bool recognises(const cv_line *line)
 {
     cv_traced traced = {0};
-    cv_record record = {.traced = &traced};
+    cv_reading reading = {.traced = &traced};
     candump_line kind = {0};
-    return parse_frame(line, &record, &kind) != CV_FOUND_UNREADABLE;
+    return parse_frame(line, &reading, &kind) != CV_FOUND_UNREADABLE;
 }
 
 static void await_lines(cv_input *input)
@@ -219,18 +219,18 @@ static bool stamps_are_deltas(cv_input *input, uint64_t previous_ns)
     return falls * 8 > steps || (steps > 2 && rises * 4 <= steps);
 }
 
-static void begin(cv_parser *parser, cv_record *record, const candump_line *kind)
+static void begin(cv_parser *parser, cv_reading *reading, const candump_line *kind)
 {
     candump_state *state = parser->state;
     state->begun = true;
-    state->timed = record->stamp.resolution_ns > 0;
+    state->timed = reading->stamp.resolution_ns > 0;
     parser->summary.format = kind->is_log ? "candump log" : "candump screen output";
     if (!kind->is_log && kind->has_short_stamp) {
         /* Looking ahead moves the line from under the name. */
-        record->interface.length = cv_min(record->interface.length, sizeof state->first_name);
-        record->interface.text =
-            memcpy(state->first_name, record->interface.text, record->interface.length);
-        state->deltas = stamps_are_deltas(&parser->input, record->stamp.time_ns);
+        reading->interface.length = cv_min(reading->interface.length, sizeof state->first_name);
+        reading->interface.text =
+            memcpy(state->first_name, reading->interface.text, reading->interface.length);
+        state->deltas = stamps_are_deltas(&parser->input, reading->stamp.time_ns);
     }
 }
 
@@ -243,22 +243,23 @@ static cv_found parse_remark(const candump_state *state, const char *at)
     return explains || *at == '#' ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
 }
 
-static cv_found parse(cv_parser *parser, const cv_line *line, cv_record *record)
+static cv_found parse(cv_parser *parser, const cv_line *line, cv_reading *reading)
 {
     candump_state *state = parser->state;
     candump_line kind = {0};
-    const cv_found found = parse_frame(line, record, &kind);
+    const cv_found found = parse_frame(line, reading, &kind);
     if (found == CV_FOUND_UNREADABLE) {
         return parse_remark(state, line->text);
     }
     if (!state->begun) {
-        begin(parser, record, &kind);
+        begin(parser, reading, &kind);
     }
-    if (state->timed != (record->stamp.resolution_ns > 0)) {
+    if (state->timed != (reading->stamp.resolution_ns > 0)) {
         return CV_FOUND_UNREADABLE;
     }
     if (state->deltas) {
-        record->stamp.time_ns = state->time_ns += record->stamp.time_ns;
+        state->time_ns = cv_min(state->time_ns + reading->stamp.time_ns, CV_LATEST_NS);
+        reading->stamp.time_ns = state->time_ns;
     }
     state->after_error_frame = found == CV_FOUND_ERROR_FRAME;
     return found;

@@ -1,15 +1,10 @@
 #include "harness/trace/formats/fields.h"
 
-#include "harness/base/units.h"
-
 const uint8_t cv_digit_table[256] = {
     ['0'] = 1,  ['1'] = 2,  ['2'] = 3,  ['3'] = 4,  ['4'] = 5,  ['5'] = 6,  ['6'] = 7,  ['7'] = 8,
     ['8'] = 9,  ['9'] = 10, ['A'] = 11, ['B'] = 12, ['C'] = 13, ['D'] = 14, ['E'] = 15, ['F'] = 16,
     ['a'] = 11, ['b'] = 12, ['c'] = 13, ['d'] = 14, ['e'] = 15, ['f'] = 16,
 };
-
-/* Until the year 2255, which leaves room to add a span of the same length in 64 bits. */
-#define LATEST_NS (UINT64_C(9000000000) * CV_SECOND)
 
 static int lower(char character)
 {
@@ -63,14 +58,14 @@ bool cv_take_time(const char **at, uint64_t unit_ns, cv_stamp *stamp)
     }
     if (cv_take_char(&end, '.') || cv_take_char(&end, ',')) {
         for (; cv_digit(*end) < 10; end++) {
-            if (unit_ns > 1 && count <= LATEST_NS / 10) {
+            if (unit_ns > 1 && count <= CV_LATEST_NS / 10) {
                 unit_ns /= 10;
                 count = count * 10 + cv_digit(*end);
             }
         }
     }
     uint64_t time_ns = 0;
-    if (__builtin_mul_overflow(count, unit_ns, &time_ns) || time_ns > LATEST_NS) {
+    if (__builtin_mul_overflow(count, unit_ns, &time_ns) || time_ns > CV_LATEST_NS) {
         return false;
     }
     *stamp = (cv_stamp){time_ns, unit_ns};

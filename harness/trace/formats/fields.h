@@ -9,6 +9,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "harness/base/units.h"
+
+/* The year 2255, which leaves room to add a span of the same length in 64 bits. */
+#define CV_LATEST_NS (UINT64_C(9000000000) * CV_SECOND)
+
 typedef struct cv_field {
     const char *text;
     size_t length;

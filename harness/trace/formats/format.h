@@ -19,15 +19,16 @@ typedef enum cv_found {
 } cv_found;
 
 /* One line or packet. The reader takes the time and the interface from it for a frame. */
-typedef struct cv_record {
+typedef struct cv_reading {
     cv_traced *traced; /* zeroed */
     cv_stamp stamp;    /* a resolution of 0: no time */
     cv_field interface;
     const char *problem; /* why a packet is unreadable */
-} cv_record;
+} cv_reading;
 
 typedef struct cv_parser {
     cv_trace_summary summary;
+    bool bitrates_differ;
     void *state; /* the format's own, zeroed at first */
     cv_input input;
 } cv_parser;
@@ -39,16 +40,24 @@ typedef struct cv_trace_format {
 
     /* Whether a file with this line is of the format. The line is then parsed like any other. */
     bool (*recognises)(const cv_line *line);
-    cv_found (*parse)(cv_parser *parser, const cv_line *line, cv_record *record);
+    cv_found (*parse)(cv_parser *parser, const cv_line *line, cv_reading *reading);
 
     bool (*has_magic)(const uint8_t start[4]);
-    cv_found (*next)(cv_parser *parser, cv_record *record);
+    cv_found (*next)(cv_parser *parser, cv_reading *reading);
 } cv_trace_format;
 
 extern const cv_trace_format cv_candump_format;
+extern const cv_trace_format cv_asc_format;
+extern const cv_trace_format cv_trc_format;
+extern const cv_trace_format cv_minimon_format;
+extern const cv_trace_format cv_pcap_format;
+extern const cv_trace_format cv_pcapng_format;
 
 /* Stops reading, for a reason that follows the file's name. Returns CV_FOUND_END. */
 cv_found cv_parser_fail(cv_parser *parser, const char *format, ...) CV_PRINTF(2);
+
+/* A bit rate that the file states for one of its buses; 0 is ignored. */
+void cv_parser_note_bitrate(cv_parser *parser, uint32_t bitrate);
 
 /* An identifier too large for 11 bits has 29, however it was written. False if 29 are too few. */
 static inline bool cv_traced_set_id(cv_traced *traced, uint64_t id, bool extended)
@@ -64,6 +73,13 @@ static inline bool cv_traced_set_length(cv_traced *traced, uint64_t length)
     traced->frame.length = (uint8_t)cv_min(length, 8);
     traced->fd_length = traced->fd_flags ? (uint8_t)length : 0;
     return length <= (traced->fd_flags ? 64U : 8U);
+}
+
+/* Once the flags are set: the bytes that a DLC of up to 15 stands for. */
+static inline uint8_t cv_traced_length_of(const cv_traced *traced, uint64_t dlc)
+{
+    static const uint8_t fd_lengths[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64};
+    return traced->fd_flags ? fd_lengths[dlc & 15] : (uint8_t)cv_min(dlc, 8);
 }
 
 static inline uint8_t cv_fd_flags(bool bitrate_switch, bool error_passive)
