@@ -70,7 +70,7 @@ static bool take_trailing_id(const cv_line *line, const char *at, cv_traced *tra
 
 static bool take_direction(const char **at)
 {
-    return cv_take_word(at, "Rx") || cv_take_word(at, "Tx");
+    return cv_take_keyword(at, "Rx") || cv_take_keyword(at, "Tx");
 }
 
 static cv_found parse_classic(const asc_state *state, const cv_line *line, const char *at,
@@ -78,23 +78,23 @@ static cv_found parse_classic(const asc_state *state, const cv_line *line, const
 {
     const bool has_id = take_id(&at, state->decimal, traced);
     if (!has_id) {
-        if (cv_take_word(&at, "ErrorFrame")) {
+        if (cv_take_keyword(&at, "ErrorFrame")) {
             return CV_FOUND_ERROR_FRAME;
         }
         if (cv_take_text(&at, "Statistic:") || cv_take_text(&at, "J1939TP") ||
-            cv_take_word(&at, "OverloadFrame")) {
+            cv_take_keyword(&at, "OverloadFrame")) {
             return CV_FOUND_NOTHING;
         }
         cv_take_field(&at);
     }
     if (!take_direction(&at)) {
-        return cv_take_word(&at, "TxRq") ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
+        return cv_take_keyword(&at, "TxRq") ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
     }
     uint64_t dlc = 0;
     bool whole = false;
-    if (cv_take_word(&at, "d")) {
+    if (cv_take_keyword(&at, "d")) {
         whole = take_dlc(&at, &dlc) && take_data(state, line, &at, cv_min(dlc, 8), traced);
-    } else if (cv_take_word(&at, "r")) {
+    } else if (cv_take_keyword(&at, "r")) {
         traced->frame.flags |= CV_FRAME_REMOTE;
         whole = take_dlc(&at, &dlc) || !was_cut_at(line, cv_after_blanks(at));
         cv_traced_set_length(traced, cv_min(dlc, 8));
@@ -125,10 +125,10 @@ static cv_found parse_fd(const asc_state *state, const cv_line *line, const char
                          cv_traced *traced)
 {
     if (!take_direction(&at)) {
-        return cv_take_word(&at, "TxRq") ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
+        return cv_take_keyword(&at, "TxRq") ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
     }
     if (!take_id(&at, state->decimal, traced)) {
-        return cv_take_word(&at, "ErrorFrame") ? CV_FOUND_ERROR_FRAME : CV_FOUND_UNREADABLE;
+        return cv_take_keyword(&at, "ErrorFrame") ? CV_FOUND_ERROR_FRAME : CV_FOUND_UNREADABLE;
     }
     if (cv_digit(*cv_after_blanks(at)) > 9) {
         cv_take_field(&at); /* the frame's name */
@@ -158,10 +158,10 @@ static cv_found parse_header(asc_state *state, const char *at)
         "Begin Triggerblock",
         "End Triggerblock",
     };
-    if (cv_take_word(&at, "base")) {
-        state->decimal = cv_take_word(&at, "dec");
-        const bool known = state->decimal || cv_take_word(&at, "hex");
-        state->relative = cv_take_word(&at, "timestamps relative");
+    if (cv_take_keyword(&at, "base")) {
+        state->decimal = cv_take_keyword(&at, "dec");
+        const bool known = state->decimal || cv_take_keyword(&at, "hex");
+        state->relative = cv_take_keyword(&at, "timestamps relative");
         return known ? CV_FOUND_NOTHING : CV_FOUND_UNREADABLE;
     }
     for (size_t i = 0; i < CV_COUNT(plain); i++) {
@@ -182,7 +182,7 @@ static cv_found parse_event(asc_state *state, const cv_line *line, cv_reading *r
         state->time_ns = cv_min(state->time_ns + reading->stamp.time_ns, CV_LATEST_NS);
         reading->stamp.time_ns = state->time_ns;
     }
-    const bool fd = cv_take_word(&at, "CANFD");
+    const bool fd = cv_take_keyword(&at, "CANFD");
     const char *channel = cv_after_blanks(at);
     uint64_t number = 0;
     reading->interface = (cv_field){channel, cv_take_number(&at, 10, UINT16_MAX, &number)};
@@ -190,10 +190,11 @@ static cv_found parse_event(asc_state *state, const cv_line *line, cv_reading *r
         return (fd ? parse_fd : parse_classic)(state, line, at, reading->traced);
     }
     /* Controller states, variables and other buses: the kinds are many, and none is a frame. */
-    if (fd || line->cut || *channel < 'A' || cv_take_word(&at, "CANXL")) {
+    if (fd || line->cut || *channel < 'A' || cv_take_keyword(&at, "CANXL")) {
         return CV_FOUND_UNREADABLE;
     }
-    return cv_take_word(&at, "CAN") && strstr(at, "overrun") ? CV_FOUND_OVERRUN : CV_FOUND_NOTHING;
+    return cv_take_keyword(&at, "CAN") && strstr(at, "overrun") ? CV_FOUND_OVERRUN
+                                                                : CV_FOUND_NOTHING;
 }
 
 static bool recognises(const cv_line *line)
@@ -202,8 +203,8 @@ static bool recognises(const cv_line *line)
     asc_state state = {0};
     cv_traced traced = {0};
     cv_reading reading = {.traced = &traced};
-    return cv_take_word(&at, "base hex") || cv_take_word(&at, "base dec") ||
-           (cv_take_word(&at, "date") && strchr(at, ':')) ||
+    return cv_take_keyword(&at, "base hex") || cv_take_keyword(&at, "base dec") ||
+           (cv_take_keyword(&at, "date") && strchr(at, ':')) ||
            parse_event(&state, line, &reading) == CV_FOUND_FRAME;
 }
 

@@ -142,14 +142,14 @@ static bool parse_screen_data(const char *at, uint8_t fd_flags, cv_traced *trace
         return false;
     }
     at = cv_after_blanks(at);
-    return *at == '\0' || *at == '\'' || *at == '`' || cv_take_word(&at, "ERRORFRAME");
+    return *at == '\0' || *at == '\'' || *at == '`' || cv_take_keyword(&at, "ERRORFRAME");
 }
 
 /* -x: the direction, then B and E or a dash for each. Returns the flags of a CAN FD frame. */
 static uint8_t take_extra(const char **at)
 {
     *at = cv_after_blanks(*at);
-    if (cv_digit(**at) < 16 || !(cv_take_word(at, "RX") || cv_take_word(at, "TX"))) {
+    if (cv_digit(**at) < 16 || !(cv_take_keyword(at, "RX") || cv_take_keyword(at, "TX"))) {
         return CV_FD_FRAME;
     }
     const bool bitrate_switch = *cv_take_field(at).text == 'B';

@@ -25,7 +25,7 @@ bool cv_take_text(const char **at, const char *text)
     return true;
 }
 
-bool cv_take_word(const char **at, const char *word)
+bool cv_take_keyword(const char **at, const char *word)
 {
     const char *end = *at;
     if (!cv_take_text(&end, word) || !cv_ends_field(*end)) {

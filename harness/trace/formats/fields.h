@@ -112,7 +112,7 @@ static inline bool cv_take_hex_pair(const char **at, uint8_t *byte)
 bool cv_take_text(const char **at, const char *text);
 
 /* The same, where a field ends with it. */
-bool cv_take_word(const char **at, const char *word);
+bool cv_take_keyword(const char **at, const char *word);
 
 /* `count` fields of two hexadecimal digits, of which `data` gets the first eight. */
 bool cv_take_bytes(const char **at, size_t count, uint8_t data[8]);

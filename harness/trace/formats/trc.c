@@ -83,7 +83,7 @@ static cv_found take_type(trc_row *row, char column)
 {
     row->has_remote_type = column == 'T';
     for (const trc_type *type = types; type < types + CV_COUNT(types); type++) {
-        if (type->column == column && cv_take_word(&row->at, type->word)) {
+        if (type->column == column && cv_take_keyword(&row->at, type->word)) {
             row->reading->traced->frame.flags |= type->flags;
             row->reading->traced->fd_flags = type->fd_flags;
             return type->is_status ? parse_status(row->at) : type->found;
@@ -106,10 +106,10 @@ static cv_found take_data(trc_row *row)
 {
     cv_traced *traced = row->reading->traced;
     if (!row->has_remote_type) {
-        if (cv_take_word(&row->at, "ERROR")) {
+        if (cv_take_keyword(&row->at, "ERROR")) {
             return CV_FOUND_ERROR_FRAME;
         }
-        if (cv_take_word(&row->at, "RTR")) {
+        if (cv_take_keyword(&row->at, "RTR")) {
             traced->frame.flags |= CV_FRAME_REMOTE;
         } else if (row->line->cut && row->length == 0) {
             return CV_FOUND_UNREADABLE; /* "RTR" may have followed */
@@ -141,7 +141,7 @@ static cv_found take_column(trc_row *row, char column)
     case 'I':
         return take_id(row);
     case 'd':
-        return go_on_if(cv_take_word(&row->at, "Rx") || cv_take_word(&row->at, "Tx"));
+        return go_on_if(cv_take_keyword(&row->at, "Rx") || cv_take_keyword(&row->at, "Tx"));
     case 'l':
         return go_on_if(cv_take_number(&row->at, 10, 64, &row->length));
     case 'L': {
