@@ -61,7 +61,7 @@ static bool is_no_plot(const struct stat *input, const char *directory, cv_error
 static bool spares(const char *directory, const char *path, cv_error *error)
 {
     struct stat input;
-    if (path == NULL || stat(path, &input) != 0) {
+    if (path == NULL || stat(strcmp(path, "-") == 0 ? "/dev/stdin" : path, &input) != 0) {
         return true;
     }
     for (size_t i = 0; i < CV_COUNT(files); i++) {

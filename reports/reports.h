@@ -10,7 +10,7 @@ typedef struct cv_report_options {
     const cv_dictionary *dictionary; /* names the entries in decoded frames; may be NULL */
     bool no_plots;
     bool png;          /* each plot as PNG too */
-    const char *input; /* the path of a recording, which no report may replace; or NULL */
+    const char *input; /* a recording (a path, or "-") that no report may replace; or NULL */
 } cv_report_options;
 
 /*
