@@ -80,9 +80,13 @@ static uint64_t slide_window(cv_load *load, cv_busy_span span)
 
 void cv_load_add(cv_load *load, const cv_record *record)
 {
-    const cv_busy_span span = span_of(record, load->bitrate, load->idle_ns);
     load->frames++;
     load->bits += record->bits;
+    if (load->bitrate == 0) {
+        return;
+    }
+    const cv_busy_span span = span_of(record, load->bitrate, load->idle_ns);
+    load->timed_bits += record->bits;
     load->idle_ns = span.end_ns;
     cv_load_extend(load, span.end_ns);
 
@@ -118,7 +122,9 @@ void cv_load_of_trace(cv_load *load, const cv_trace *trace, uint32_t bitrate, ui
 double cv_load_mean_percent(const cv_load *load)
 {
     const double seconds = cv_to_seconds(load->end_ns - load->start_ns);
-    return load->bits > 0 ? 100.0 * (double)load->bits / ((double)load->bitrate * seconds) : 0.0;
+    return load->timed_bits > 0
+               ? 100.0 * (double)load->timed_bits / ((double)load->bitrate * seconds)
+               : 0.0;
 }
 
 double cv_load_peak_percent(const cv_load *load)

@@ -32,6 +32,7 @@ typedef struct cv_load {
 
     /* The rest is the meter's own. */
     cv_load_step steps[CV_LOAD_STEPS];
+    uint64_t timed_bits;  /* behind the mean, so that other buses may be added to `bits` */
     uint64_t idle_ns;     /* when the last frame let go of the bus */
     cv_busy_span *recent; /* [recent_first, recent_end) reach into the last window */
     size_t recent_first;
@@ -48,6 +49,7 @@ typedef struct cv_load_sample {
     double peak_percent;
 } cv_load_sample;
 
+/* With a `bitrate` of 0, it only counts. */
 void cv_load_begin(cv_load *load, uint32_t bitrate, uint64_t start_ns);
 
 /* Where timestamps make frames overlap, as a host's do, each waits for the one before it. */

@@ -56,7 +56,10 @@ static void reach(cv_shares *shares, uint64_t time_ns)
 void cv_shares_add(cv_shares *shares, const cv_record *record, cv_service service)
 {
     const bool of_node = service >= CV_SERVICE_EMCY && service <= CV_SERVICE_ERROR_CONTROL;
-    cv_share *node = &shares->nodes[of_node ? record->frame.id & CV_HIGHEST_NODE_ID : 0];
+    const uint32_t node_id = of_node ? record->frame.id & CV_HIGHEST_NODE_ID : 0;
+    shares->heard[node_id] |=
+        record->frame.flags == 0 && record->frame.id - node_id != CV_ID_SDO_REQUEST;
+    cv_share *node = &shares->nodes[node_id];
     node->frames++;
     node->bits += record->bits;
     shares->services[service].frames++;
@@ -109,7 +112,7 @@ static void exhibit_tables(cv_exhibits *exhibits, const cv_shares *shares, const
     table = begin_table(exhibits, "Traffic to and from each node", "load_by_node",
                         (cv_column){"Node", "node", true}, load);
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
-        if (shares->nodes[node_id].frames > 0) {
+        if (shares->heard[node_id]) {
             cv_table_add_cell(table, "%u", node_id);
             add_share(table, shares->nodes[node_id], load);
         }

@@ -30,6 +30,7 @@ typedef struct cv_share {
 typedef struct cv_shares {
     cv_share services[CV_SERVICE_COUNT];
     cv_share nodes[CV_HIGHEST_NODE_ID + 1]; /* to and from each; 0 has what is no one node's */
+    bool heard[CV_HIGHEST_NODE_ID + 1];     /* more than requests went under the node-ID */
     uint64_t step_ns;                       /* it doubles whenever the steps run out */
     uint64_t step_bits[CV_SHARE_STEPS][CV_SERVICE_COUNT]; /* a frame counts where it ends */
 } cv_shares;

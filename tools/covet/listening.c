@@ -1,0 +1,42 @@
+#include "tools/covet/listening.h"
+
+#include <stdlib.h>
+
+#include "harness/device/description.h"
+#include "reports/console.h"
+#include "suites/suites.h"
+
+cv_dictionary *cv_load_node_description(const char *path, uint8_t node_id, cv_error *error)
+{
+    cv_dictionary *dictionary = cv_description_load(path, node_id, error);
+    if (dictionary != NULL && dictionary->node_id == 0) {
+        cv_dictionary_free(dictionary);
+        cv_error_set(error, "%s does not say which node it describes. Add --node N.", path);
+        return NULL;
+    }
+    return dictionary;
+}
+
+int cv_report_analysis(cv_analysis *analysis, const cv_trace_summary *summary, cv_run *run,
+                       const cv_output_choice *output, const cv_report_options *how)
+{
+    const cv_plan plan = cv_all_checks();
+    cv_analysis_conclude(analysis, summary, &plan, run);
+    free(plan.checks);
+
+    cv_console console = cv_console_on(stdout, output->verbose, how->dictionary);
+    cv_console_begin(&console, run, run->result_count);
+    for (size_t i = 0; i < run->result_count; i++) {
+        cv_console_result(&console, run, &run->results[i]);
+    }
+    cv_error error;
+    const bool written = cv_reports_write(run, output->directory, how, &error);
+    cv_console_summary(&console, run, written ? output->directory : NULL);
+    if (!written) {
+        return cv_unable(&error);
+    }
+    if (run->problem != NULL) {
+        return CV_EXIT_UNABLE;
+    }
+    return cv_run_count(run, CV_FAIL) > 0 ? CV_EXIT_FAILED : CV_EXIT_OK;
+}
