@@ -36,6 +36,7 @@ const char cv_html_style[] =
     "th,td{text-align:left;vertical-align:top;padding:.3rem .6rem;border-bottom:1px solid "
     "#e2e4e8}\n"
     "tr{break-inside:avoid}\n"
+    "th{overflow-wrap:normal}\n"
     ".number{text-align:right;font-variant-numeric:tabular-nums}\n"
     "#checks{width:100%}\n"
     "#checks td:nth-child(2){width:45%}\n"
