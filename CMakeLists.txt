@@ -24,6 +24,7 @@ add_subdirectory(harness)
 add_subdirectory(suites)
 add_subdirectory(defects)
 add_subdirectory(reports)
+add_subdirectory(measurements)
 add_subdirectory(tools)
 
 if(COVET_TESTS)

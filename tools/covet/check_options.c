@@ -85,6 +85,14 @@ static const cv_option options[] = {
 
 const cv_option_group cv_check_options = CV_OPTION_GROUP("Checks", options, choices);
 
+/* The last rows of the table. */
+enum {
+    CARE_OPTIONS = 3
+};
+
+const cv_option_group cv_care_options = {
+    "Care of the node", options + CV_COUNT(options) - CARE_OPTIONS, CARE_OPTIONS, sizeof(choices)};
+
 static bool read_unwritable(const cv_words *texts, cv_agenda *agenda, cv_error *error)
 {
     agenda->unwritable = cv_alloc(texts->count + 1, sizeof(cv_address_range));
@@ -98,19 +106,32 @@ static bool read_unwritable(const cv_words *texts, cv_agenda *agenda, cv_error *
     return true;
 }
 
+static bool read_care(const cv_call *call, const choices *chosen, cv_agenda *agenda,
+                      cv_error *error)
+{
+    agenda->settings = chosen->settings;
+    agenda->settings.wires = call->config.wires;
+    agenda->settings.wire_count = call->config.wire_count;
+    return read_unwritable(&chosen->unwritable, agenda, error);
+}
+
+bool cv_care_of(const cv_call *call, cv_agenda *agenda, cv_error *error)
+{
+    return read_care(call, cv_values_of(call, &cv_care_options), agenda, error);
+}
+
 bool cv_agenda_of(const cv_call *call, cv_agenda *agenda, cv_error *error)
 {
     const choices *chosen = cv_values_of(call, &cv_check_options);
     cv_settings *settings = &agenda->settings;
-    *settings = chosen->settings;
+    if (!read_care(call, chosen, agenda, error)) {
+        return false;
+    }
     settings->waivers = call->config.waivers;
     settings->waiver_count = call->config.waiver_count;
-    settings->wires = call->config.wires;
-    settings->wire_count = call->config.wire_count;
     settings->watchers = cv_all_checks();
     agenda->plan = cv_all_checks();
     const bool read =
-        read_unwritable(&chosen->unwritable, agenda, error) &&
         cv_plan_filter(&agenda->plan, &chosen->only, &chosen->skip, error) &&
         cv_plan_filter(&settings->watchers, &(cv_words){0}, &chosen->skip, error) &&
         (chosen->shard.count == 0 ||

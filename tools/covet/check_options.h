@@ -7,6 +7,9 @@
 
 extern const cv_option_group cv_check_options;
 
+/* Only those of them that protect the node, for a command that brings its own checks. */
+extern const cv_option_group cv_care_options;
+
 /* Valid as long as the call is. Start from {0}. */
 typedef struct cv_agenda {
     cv_plan plan;
@@ -16,6 +19,9 @@ typedef struct cv_agenda {
 
 /* Free the agenda afterwards, also if this fails. */
 bool cv_agenda_of(const cv_call *call, cv_agenda *agenda, cv_error *error);
+
+/* The same for cv_care_options. It leaves the plan empty. */
+bool cv_care_of(const cv_call *call, cv_agenda *agenda, cv_error *error);
 void cv_agenda_free(cv_agenda *agenda);
 
 #endif

@@ -1,109 +1,14 @@
-#include <stdlib.h>
-
-#include "harness/base/interrupt.h"
-#include "harness/base/memory.h"
-#include "harness/engine/runner.h"
-
-#include "reports/console.h"
-#include "reports/reports.h"
-#include "tools/covet/check_options.h"
+#include "tools/covet/job.h"
 #include "tools/covet/output_options.h"
 #include "tools/covet/target_options.h"
-#include "tools/target/target.h"
-
-typedef struct {
-    cv_console console;
-    cv_run run;
-    cv_agenda agenda;
-} job;
-
-static void contact(void *context)
-{
-    job *it = context;
-    cv_console_begin(&it->console, &it->run, it->agenda.plan.count);
-}
-
-static void starting(void *context, const cv_check *check)
-{
-    cv_console_starting(&((job *)context)->console, check);
-}
-
-static void finished(void *context, const cv_result *result)
-{
-    job *it = context;
-    cv_console_result(&it->console, &it->run, result);
-}
-
-static int status_of(const cv_run *run)
-{
-    if (run->problem != NULL) {
-        return CV_EXIT_UNABLE;
-    }
-    return cv_run_count(run, CV_FAIL) + cv_run_count(run, CV_ERROR) > 0 ? CV_EXIT_FAILED
-                                                                        : CV_EXIT_OK;
-}
-
-static void name_run(cv_run *run, const cv_call *call, const cv_open_target *opened)
-{
-    static const char *const selection[] = {"only", "skip", "shuffle", "shard"};
-    run->target = cv_copy_string(opened->name != NULL ? opened->name : "");
-    run->description = cv_copy_string(opened->description != NULL ? opened->description : "");
-    run->rerun_before = cv_call_text(call, selection, CV_COUNT(selection));
-    run->rerun_after = cv_program_text(call);
-}
-
-static int report(job *it, const cv_output_choice *output, const cv_dictionary *dictionary)
-{
-    cv_error error;
-    const cv_report_options how = cv_report_options_of(output, dictionary);
-    const bool written = cv_reports_write(&it->run, output->directory, &how, &error);
-    cv_console_summary(&it->console, &it->run, written ? output->directory : NULL);
-    return written ? status_of(&it->run) : cv_unable(&error);
-}
-
-/* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
-static int test_target(const cv_call *call, job *it, const cv_output_choice *output)
-{
-
-    char *log_path = cv_format("%s/node.log", output->directory);
-    cv_target_spec spec = cv_target_of(call);
-    spec.log_path = log_path;
-    spec.search_timeout_ns = it->agenda.settings.boot_timeout_ns;
-    cv_open_target opened;
-    cv_error error;
-    const bool is_open = cv_target_open(&spec, &opened, &error);
-    it->console = cv_console_on(is_open ? stdout : stderr, output->verbose, opened.dictionary);
-    it->console.brief = true;
-    name_run(&it->run, call, &opened);
-    if (is_open) {
-        const cv_progress progress = {it, contact, starting, finished};
-        cv_run_checks(&opened.target, &it->agenda.plan, &it->agenda.settings, &progress, &it->run);
-        cv_target_add_caveat(&opened, &it->run);
-    } else {
-        it->run.node_id = spec.node_id;
-        it->run.bitrate = spec.bitrate != 0 ? spec.bitrate : CV_DEFAULT_BITRATE;
-        it->run.problem = cv_copy_string(error.text);
-    }
-    cv_target_stop(&opened);
-    const int status = report(it, output, opened.dictionary);
-    cv_target_close(&opened);
-    free(log_path);
-    return status;
-}
 
 static int run(const cv_call *call)
 {
-
-    const cv_output_choice output = cv_output_of(call);
-    const cv_target_spec spec = cv_target_of(call);
-    job it = {0};
+    cv_job job = {.brief = true};
     cv_error error;
-    cv_interrupt_hold();
-    const bool ready = cv_agenda_of(call, &it.agenda, &error) && cv_target_check(&spec, &error) &&
-                       cv_reports_prepare(output.directory, &error);
-    const int status = ready ? test_target(call, &it, &output) : cv_unable(&error);
-    cv_run_free(&it.run);
-    cv_agenda_free(&it.agenda);
+    const int status =
+        cv_agenda_of(call, &job.agenda, &error) ? cv_job_do(call, &job) : cv_unable(&error);
+    cv_job_free(&job);
     return status;
 }
 

@@ -1,0 +1,1 @@
+covet_library(covet_measurements covet_suites covet_reports)

@@ -1,0 +1,210 @@
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "harness/base/memory.h"
+#include "harness/base/number.h"
+#include "harness/engine/selection.h"
+#include "measurements/baseline.h"
+#include "measurements/budgets.h"
+#include "measurements/presentation.h"
+#include "suites/shared/io.h"
+#include "tools/covet/job.h"
+#include "tools/covet/output_options.h"
+#include "tools/covet/target_options.h"
+
+enum {
+    USUAL_SAMPLES = 100,
+    MOST_SAMPLES = 100000,
+    HIGHEST_LOAD = 95 /* more would leave the node and covet too little of the bus */
+};
+
+typedef struct {
+    cv_method method;
+    cv_words only;
+    cv_words budgets;
+    const char *baseline;
+} choices;
+
+typedef struct {
+    cv_study *study;
+    cv_budget *budgets;
+    size_t budget_count;
+    cv_baseline baseline;
+} errand;
+
+static bool read_loads(void *member, const char *text, cv_error *error)
+{
+    bool wanted[HIGHEST_LOAD + 1] = {0};
+    cv_words words = {0};
+    bool read = cv_read_list(&words, text, error);
+    for (size_t i = 0; read && i < words.count; i++) {
+        char *last = words.items[i] + strlen(words.items[i]) - 1;
+        *last = (char)(*last == '%' ? '\0' : *last);
+        uint64_t percent = 0;
+        read = cv_parse_number(words.items[i], 0, HIGHEST_LOAD, &percent, error);
+        wanted[percent] = true;
+    }
+    read = read && (words.count <= CV_MOST_LOADS ||
+                    cv_error_set(error, "give at most %d loads", CV_MOST_LOADS));
+    cv_words_free(&words);
+    cv_loads *loads = member;
+    loads->count = 0;
+    for (unsigned percent = 0; read && percent <= HIGHEST_LOAD; percent++) {
+        if (wanted[percent]) {
+            loads->percent[loads->count++] = percent;
+        }
+    }
+    return read;
+}
+
+static bool read_priority(void *member, const char *text, cv_error *error)
+{
+    bool *meek = member;
+    *meek = strcasecmp(text, "low") == 0;
+    return *meek || strcasecmp(text, "high") == 0 ||
+           cv_error_set(error, "\"%s\" is neither high nor low", text);
+}
+
+static bool read_samples(void *member, const char *text, cv_error *error)
+{
+    return cv_parse_number(text, 1, MOST_SAMPLES, member, error);
+}
+
+#define AT(member) offsetof(choices, member)
+
+static const cv_option options[] = {
+    {"only", "GLOBS", cv_read_list, AT(only), "Take only these, such as sdo,sync,block-*"},
+    {"load", "PERCENTS", read_loads, AT(method.loads), "Foreign bus loads; 0,30,60,90 by default"},
+    {"load-priority", "high|low", read_priority, AT(method.meek),
+     "Whether the load wins the arbitration; high by default"},
+    {"samples", "N", read_samples, AT(method.samples), "Samples at each load; 100 by default"},
+    {"budget", "LIMITS", cv_read_list, AT(budgets), "Fail beyond sdo.p99=2ms, load.peak=60% ..."},
+    {"baseline", "FILE", cv_read_text, AT(baseline), "Compare with an earlier report.json"},
+    {"cycle", "TIME", cv_read_duration, AT(method.cycle_ns),
+     "The SYNC period for the worst-case load of the PDOs"},
+};
+
+static const cv_option_group measure_options = CV_OPTION_GROUP("Measurements", options, choices);
+
+static cv_study *create_study(cv_method method)
+{
+    if (method.loads.count == 0) {
+        method.loads = (cv_loads){{0, 30, 60, 90}, 4};
+    }
+    method.samples = method.samples != 0 ? method.samples : USUAL_SAMPLES;
+    return cv_study_create(&method);
+}
+
+static bool read_budgets(const cv_words *texts, errand *it, cv_error *error)
+{
+    it->budgets = cv_alloc(texts->count + 1, sizeof(cv_budget));
+    it->budget_count = texts->count;
+    for (size_t i = 0; i < texts->count; i++) {
+        if (!cv_budget_parse(it->study, texts->items[i], &it->budgets[i], error)) {
+            return false;
+        }
+        for (size_t j = 0; j < i; j++) {
+            if (strcmp(it->budgets[i].id, it->budgets[j].id) == 0) {
+                return cv_error_set(error, "--budget: %s and %s limit the same figure; keep one",
+                                    texts->items[j], texts->items[i]);
+            }
+        }
+    }
+    return true;
+}
+
+/* A budget's id stands for what it judges, so that every verdict can be rerun by its id. */
+static bool selects(const errand *it, const char *pattern, const cv_subject *subject)
+{
+    for (size_t i = 0; i < it->budget_count; i++) {
+        const cv_budget *budget = &it->budgets[i];
+        if (strcmp(pattern, budget->id) == 0) {
+            return budget->subject == NULL || budget->subject == subject;
+        }
+    }
+    return fnmatch(pattern, subject->name, 0) == 0 || cv_check_matches(&subject->check, pattern);
+}
+
+static bool choose(const errand *it, const cv_words *only, cv_plan *plan, cv_error *error)
+{
+    bool wanted[CV_SUBJECT_COUNT] = {0};
+    for (size_t i = 0; i < only->count; i++) {
+        bool matched = false;
+        for (size_t j = 0; j < CV_SUBJECT_COUNT; j++) {
+            if (selects(it, only->items[i], &it->study->subjects[j])) {
+                matched = wanted[j] = true;
+            }
+        }
+        cv_guess guess = {.typed = only->items[i]};
+        if (!matched && cv_study_find(it->study, &guess) == NULL) {
+            cv_error_set(error, "no measurement matches \"%s\".", guess.typed);
+            return cv_guess_advise(&guess, "docs/measuring.md lists them.", error);
+        }
+    }
+    *plan = cv_study_plan(it->study);
+    plan->count = 0;
+    for (size_t i = 0; i < CV_SUBJECT_COUNT; i++) {
+        if (wanted[i] || only->count == 0) {
+            plan->checks[plan->count++] = plan->checks[i];
+        }
+    }
+    return true;
+}
+
+static void wire_loopback(const cv_call *call, cv_settings *settings)
+{
+    static const cv_wire wires[] = {{CV_DIGITAL_OUTPUTS << 8 | 1, CV_DIGITAL_INPUTS << 8 | 1},
+                                    {CV_ANALOG_OUTPUTS << 8 | 1, CV_ANALOG_INPUTS << 8 | 1}};
+    if (settings->wire_count == 0 && cv_target_of(call).loopback) {
+        settings->wires = wires;
+        settings->wire_count = CV_COUNT(wires);
+    }
+}
+
+static bool conclude(cv_job *job, const char *directory, cv_error *error)
+{
+    const errand *it = job->context;
+    job->console.check_count += it->budget_count;
+    for (size_t i = 0; i < it->budget_count; i++) {
+        cv_console_result(&job->console, &job->run, cv_budget_judge(&it->budgets[i], &job->run));
+    }
+    cv_exhibit_figures(it->study, &job->run);
+    cv_exhibit_charts(it->study, &job->run.exhibits);
+    if (it->baseline.figures.measurement_count > 0 && job->run.identity.known) {
+        cv_exhibit_changes(&it->baseline, &job->run);
+    }
+    return cv_write_samples(it->study, directory, error);
+}
+
+static int measure(const cv_call *call)
+{
+    const choices *chosen = cv_values_of(call, &measure_options);
+    errand it = {.study = create_study(chosen->method)};
+    cv_job job = {.conclude = conclude, .context = &it};
+    cv_error error;
+    const bool ready =
+        cv_care_of(call, &job.agenda, &error) && read_budgets(&chosen->budgets, &it, &error) &&
+        choose(&it, &chosen->only, &job.agenda.plan, &error) &&
+        (chosen->baseline == NULL || cv_baseline_read(chosen->baseline, &it.baseline, &error));
+    wire_loopback(call, &job.agenda.settings);
+    const int status = ready ? cv_job_do(call, &job) : cv_unable(&error);
+    cv_job_free(&job);
+    cv_baseline_free(&it.baseline);
+    free(it.budgets);
+    cv_study_destroy(it.study);
+    return status;
+}
+
+const cv_command cv_command_measure = {
+    .name = "measure",
+    .usage = "[OPTIONS] [-- PROGRAM ARGUMENTS]",
+    .summary = "Measure a node's latency, jitter and bus load",
+    .examples = "covet measure --loopback\n"
+                "covet measure --only sdo --load 0,60 --samples 1000 --budget sdo.p99=2ms\n"
+                "covet measure --bus can0 --node 4 --eds node.eds --baseline old/report.json",
+    .groups = {&cv_target_options, &measure_options, &cv_care_options, &cv_output_options},
+    .takes_program = true,
+    .run = measure,
+};

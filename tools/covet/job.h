@@ -1,0 +1,24 @@
+/* Checks on the target that a call names, from opening it to the reports and the exit status. */
+#ifndef TOOLS_COVET_JOB_H
+#define TOOLS_COVET_JOB_H
+
+#include "reports/console.h"
+#include "tools/covet/check_options.h"
+
+typedef struct cv_job {
+    cv_agenda agenda;
+    bool brief; /* as the console is to be */
+
+    /* Comes between the last check and the reports, even if no check ran. May be NULL. */
+    bool (*conclude)(struct cv_job *job, const char *directory, cv_error *error);
+    void *context;
+
+    cv_console console;
+    cv_run run;
+} cv_job;
+
+/* The command must have the target's and the output's options. Returns the exit status. */
+int cv_job_do(const cv_call *call, cv_job *job);
+void cv_job_free(cv_job *job);
+
+#endif
