@@ -110,7 +110,13 @@ double cv_series_load_percent(const cv_series *series)
     return 100 * (double)series->foreign_ns / (double)cv_max(series->duration_ns, 1);
 }
 
+double cv_series_bus_percent(const cv_series *series)
+{
+    return 100 * (double)series->busy_ns / (double)cv_max(series->duration_ns, 1);
+}
+
+/* A load of low priority gives way to the measurement's own frames, which is no shortfall. */
 bool cv_series_falls_short(const cv_series *series, unsigned asked_percent)
 {
-    return cv_series_load_percent(series) < 0.9 * asked_percent - 1;
+    return cv_series_bus_percent(series) < 0.9 * asked_percent;
 }

@@ -86,8 +86,11 @@ const cv_subject *cv_study_find(const cv_study *study, cv_guess *guess);
 cv_statistics cv_series_statistics(const cv_series *series);
 double cv_series_period_us(const cv_series *series);
 
-/* The foreign load that covet really made, and whether that is clearly less than was asked. */
+/* The foreign load that covet really made, and the load of all frames. */
 double cv_series_load_percent(const cv_series *series);
+double cv_series_bus_percent(const cv_series *series);
+
+/* Whether the bus was clearly less busy than was asked. */
 bool cv_series_falls_short(const cv_series *series, unsigned asked_percent);
 
 #endif

@@ -38,8 +38,7 @@ static void write_shares(cv_table *table, const cv_subject *subject, const cv_se
         sum.waiting_ns += series->samples[i].waiting_ns;
         sum.wire_ns += series->samples[i].wire_ns;
     }
-    cv_table_add_cell(table, "%.1f",
-                      100 * us_of(series->busy_ns) / us_of(cv_max(series->duration_ns, 1)));
+    cv_table_add_cell(table, "%.1f", cv_series_bus_percent(series));
     cv_table_add_cell(table, "%.1f", us_of(sum.node_ns) / (double)taken(series));
     cv_table_add_cell(table, "%.1f", us_of(sum.waiting_ns) / (double)taken(series));
     cv_table_add_cell(table, "%.1f", us_of(sum.wire_ns) / (double)taken(series));

@@ -167,7 +167,7 @@ Test(period, the_load_does_not_keep_step_with_it)
 
 Test(load, is_within_a_point_of_what_was_asked)
 {
-    static const char *const names[] = {"sdo", "sync", "heartbeat", "boot", "segmented-upload"};
+    static const char *const names[] = {"sdo", "sync", "heartbeat", "boot", "guard"};
     for (size_t i = 0; i < 2 * CV_COUNT(names); i++) {
         const cv_method method = {{{0, 30, 60, 90}, 4}, .meek = i % 2 == 1, .samples = 10};
         outcome it = measure(names[i / 2], method, (trial){.spec.bitrate = 125000});
