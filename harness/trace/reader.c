@@ -132,6 +132,12 @@ static bool find_interface(cv_trace_summary *summary, cv_field name, uint8_t *in
 static bool accept_frame(cv_reader *reader, const cv_reading *reading)
 {
     cv_trace_summary *summary = &reader->parser.summary;
+    if (summary->frames > 0 && summary->has_timestamps != (reading->stamp.resolution_ns > 0)) {
+        count_unreadable(reader, reader->format->parse
+                                     ? NULL
+                                     : "a packet with or without a time, unlike the first");
+        return false;
+    }
     if (!find_interface(summary, reading->interface, &reading->traced->interface)) {
         count_unreadable(reader, "a frame on one interface more than covet can keep apart");
         return false;

@@ -23,7 +23,7 @@ static bool take_id(const char **at, bool decimal, cv_traced *traced)
 {
     const char *end = cv_after_blanks(*at);
     uint64_t id = 0;
-    if (!cv_take_digits(&end, decimal ? 10 : 16, 10, &id)) {
+    if (!cv_take_numeral(&end, decimal ? 10 : 16, 10, &id)) {
         return false;
     }
     const bool extended = cv_take_char(&end, 'x') || cv_take_char(&end, 'X');

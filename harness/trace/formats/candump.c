@@ -17,7 +17,6 @@ enum {
 
 typedef struct candump_state {
     bool begun;
-    bool timed;
     bool deltas;
     bool after_error_frame; /* -e explains it on indented lines */
     char first_name[32];
@@ -35,9 +34,10 @@ static bool take_date(const char **at, cv_stamp *stamp)
     uint64_t year = 0;
     uint64_t month = 0;
     uint64_t day = 0;
-    if (!cv_take_digits(at, 10, 4, &year) || year < 1970 || year > 2200 || !cv_take_char(at, '-') ||
-        !cv_take_digits(at, 10, 2, &month) || month < 1 || !cv_take_char(at, '-') ||
-        !cv_take_digits(at, 10, 2, &day) || day < 1 || !cv_take_clock(at, stamp)) {
+    if (!cv_take_numeral(at, 10, 4, &year) || year < 1970 || year > 2200 ||
+        !cv_take_char(at, '-') || !cv_take_numeral(at, 10, 2, &month) || month < 1 ||
+        !cv_take_char(at, '-') || !cv_take_numeral(at, 10, 2, &day) || day < 1 ||
+        !cv_take_clock(at, stamp)) {
         return false;
     }
     struct tm date = {.tm_year = (int)year - 1900, .tm_mon = (int)month - 1, .tm_mday = (int)day};
@@ -69,7 +69,7 @@ static bool parse_log_data(const char *at, const cv_line *line, cv_traced *trace
     }
     if (!traced->fd_flags && (cv_take_char(&at, 'R') || cv_take_char(&at, 'r'))) {
         traced->frame.flags |= CV_FRAME_REMOTE;
-        whole = cv_take_digits(&at, 16, 1, &length);
+        whole = cv_take_numeral(&at, 16, 1, &length);
     } else {
         for (uint8_t byte = 0; cv_take_hex_pair(&at, &byte); length++) {
             if (length < 8) {
@@ -101,7 +101,7 @@ static bool take_unusual_bytes(const char **at, size_t count, uint8_t data[8])
     for (size_t i = 0; i < count; i++) {
         uint64_t byte = 0;
         if ((i > 0 && !cv_take_char(&end, swapped ? '`' : ' ')) ||
-            cv_take_digits(&end, width == 8 ? 2 : 16, width, &byte) != width) {
+            cv_take_numeral(&end, width == 8 ? 2 : 16, width, &byte) != width) {
             return false;
         }
         const size_t place = swapped ? count - 1 - i : i;
@@ -119,12 +119,12 @@ static bool parse_screen_data(const char *at, uint8_t fd_flags, cv_traced *trace
     uint64_t length = 0;
     at = cv_after_blanks(at);
     if (cv_take_char(&at, '{')) {
-        if (!cv_take_digits(&at, 16, 1, &length) || !cv_take_char(&at, '}')) {
+        if (!cv_take_numeral(&at, 16, 1, &length) || !cv_take_char(&at, '}')) {
             return false;
         }
         length = cv_min(length, 8);
     } else {
-        const size_t digits = cv_take_char(&at, '[') ? cv_take_digits(&at, 10, 2, &length) : 0;
+        const size_t digits = cv_take_char(&at, '[') ? cv_take_numeral(&at, 10, 2, &length) : 0;
         if (!digits || !cv_take_char(&at, ']')) {
             return false;
         }
@@ -170,7 +170,7 @@ static cv_found parse_frame(const cv_line *line, cv_reading *reading, candump_li
     reading->interface = cv_take_field(&at);
     const uint8_t fd_flags = take_extra(&at);
     uint64_t id = 0;
-    const size_t digits = cv_take_digits(&at, 16, 8, &id);
+    const size_t digits = cv_take_numeral(&at, 16, 8, &id);
     if (!digits || !cv_traced_set_id(reading->traced, id & ~(uint64_t)CAN_ERR_FLAG, digits > 4)) {
         return CV_FOUND_UNREADABLE;
     }
@@ -223,7 +223,6 @@ static void begin(cv_parser *parser, cv_reading *reading, const candump_line *ki
 {
     candump_state *state = parser->state;
     state->begun = true;
-    state->timed = reading->stamp.resolution_ns > 0;
     parser->summary.format = kind->is_log ? "candump log" : "candump screen output";
     if (!kind->is_log && kind->has_short_stamp) {
         /* Looking ahead moves the line from under the name. */
@@ -252,10 +251,10 @@ static cv_found parse(cv_parser *parser, const cv_line *line, cv_reading *readin
         return parse_remark(state, line->text);
     }
     if (!state->begun) {
+        if (!reading->stamp.resolution_ns && *cv_after_blanks(parser->input.at) == '(') {
+            return CV_FOUND_UNREADABLE; /* an excerpt that begins after the line's time */
+        }
         begin(parser, reading, &kind);
-    }
-    if (state->timed != (reading->stamp.resolution_ns > 0)) {
-        return CV_FOUND_UNREADABLE;
     }
     if (state->deltas) {
         state->time_ns = cv_min(state->time_ns + reading->stamp.time_ns, CV_LATEST_NS);

@@ -53,22 +53,23 @@ bool cv_take_time(const char **at, uint64_t unit_ns, cv_stamp *stamp)
 {
     const char *end = cv_after_blanks(*at);
     uint64_t count = 0;
-    if (!cv_take_digits(&end, 10, 16, &count)) {
+    uint64_t whole_ns = 0;
+    if (!cv_take_numeral(&end, 10, 16, &count) ||
+        __builtin_mul_overflow(count, unit_ns, &whole_ns) || whole_ns > CV_LATEST_NS) {
         return false;
     }
+    uint64_t fraction = 0;
+    uint64_t resolution_ns = unit_ns;
     if (cv_take_char(&end, '.') || cv_take_char(&end, ',')) {
-        for (; cv_digit(*end) < 10; end++) {
-            if (unit_ns > 1 && count <= CV_LATEST_NS / 10) {
-                unit_ns /= 10;
-                count = count * 10 + cv_digit(*end);
-            }
+        for (; cv_digit(*end) < 10 && resolution_ns > 1; end++) {
+            resolution_ns /= 10;
+            fraction = fraction * 10 + cv_digit(*end);
+        }
+        while (cv_digit(*end) < 10) {
+            end++;
         }
     }
-    uint64_t time_ns = 0;
-    if (__builtin_mul_overflow(count, unit_ns, &time_ns) || time_ns > CV_LATEST_NS) {
-        return false;
-    }
-    *stamp = (cv_stamp){time_ns, unit_ns};
+    *stamp = (cv_stamp){whole_ns + fraction * resolution_ns, resolution_ns};
     *at = end;
     return true;
 }
@@ -78,8 +79,8 @@ bool cv_take_clock(const char **at, cv_stamp *stamp)
     const char *end = cv_after_blanks(*at);
     uint64_t hours = 0;
     uint64_t minutes = 0;
-    if (!cv_take_digits(&end, 10, 5, &hours) || !cv_take_char(&end, ':') ||
-        !cv_take_digits(&end, 10, 2, &minutes) || !cv_take_char(&end, ':') ||
+    if (!cv_take_numeral(&end, 10, 5, &hours) || !cv_take_char(&end, ':') ||
+        !cv_take_numeral(&end, 10, 2, &minutes) || !cv_take_char(&end, ':') ||
         !cv_take_time(&end, CV_SECOND, stamp)) {
         return false;
     }

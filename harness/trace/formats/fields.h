@@ -48,9 +48,11 @@ static inline const char *cv_after_blanks(const char *at)
 
 static inline bool cv_take_char(const char **at, char character)
 {
-    const bool found = **at == character;
-    *at += found;
-    return found;
+    if (**at != character) {
+        return false;
+    }
+    ++*at;
+    return true;
 }
 
 /* After any blanks, up to the next blank or control character. Empty at the end of the line. */
@@ -66,7 +68,7 @@ static inline cv_field cv_take_field(const char **at)
 }
 
 /* Returns how many digits it took: 0 if there are none or more than `limit`, itself at most 16. */
-static inline size_t cv_take_digits(const char **at, unsigned base, size_t limit, uint64_t *value)
+static inline size_t cv_take_numeral(const char **at, unsigned base, size_t limit, uint64_t *value)
 {
     const char *end = *at;
     uint64_t sum = 0;
@@ -88,7 +90,7 @@ static inline size_t cv_take_number(const char **at, unsigned base, uint64_t max
 {
     const char *end = cv_after_blanks(*at);
     uint64_t number = 0;
-    const size_t count = cv_take_digits(&end, base, 16, &number);
+    const size_t count = cv_take_numeral(&end, base, 16, &number);
     if (count == 0 || number > maximum || !cv_ends_field(*end)) {
         return 0;
     }

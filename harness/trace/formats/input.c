@@ -10,6 +10,10 @@
 #include "harness/base/interrupt.h"
 #include "harness/base/units.h"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
 enum {
     INTERRUPT_POLL_MS = 100
 };
@@ -71,6 +75,18 @@ static size_t narrow(cv_input *input, char *bytes, size_t size)
     return count;
 }
 
+/* Lets the sanitizer catch a parser that reads past the data but stays within the window. */
+static void guard_free_room(cv_input *input, bool guarded)
+{
+#ifdef __SANITIZE_ADDRESS__
+    const size_t room = (size_t)(input->window + CV_INPUT_WINDOW - input->end);
+    (guarded ? __asan_poison_memory_region : __asan_unpoison_memory_region)(input->end + 1, room);
+#else
+    (void)input;
+    (void)guarded;
+#endif
+}
+
 static bool fill(cv_input *input)
 {
     const size_t kept = cv_input_size(input);
@@ -80,9 +96,11 @@ static bool fill(cv_input *input)
     memmove(input->window, input->at, kept);
     input->at = input->window;
     input->end = input->window + kept;
+    guard_free_room(input, false);
     const size_t count = read_some(input, input->end, CV_INPUT_WINDOW - kept);
     input->end += input->encoding == CV_INPUT_BYTES ? count : narrow(input, input->end, count);
     *input->end = '\0';
+    guard_free_room(input, true);
     input->ended = count == 0;
     return !input->ended;
 }

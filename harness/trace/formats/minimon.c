@@ -33,7 +33,7 @@ static bool take_data(const char **at, cv_traced *traced)
     uint64_t length = 0;
     if (cv_take_text(at, "Remote request DLC = ")) {
         traced->frame.flags |= CV_FRAME_REMOTE;
-        return cv_take_digits(at, 10, 1, &length) && cv_traced_set_length(traced, length);
+        return cv_take_numeral(at, 10, 1, &length) && cv_traced_set_length(traced, length);
     }
     while (length < 8 && cv_take_hex_pair(at, &traced->frame.data[length])) {
         length++;
@@ -57,7 +57,7 @@ static bool parse_frame(const cv_line *line, cv_reading *reading)
     const char *at = after_quote(line->text);
     uint64_t id = 0;
     if (!cv_take_clock(&at, &reading->stamp) || !take_separator(&at) ||
-        !cv_take_digits(&at, 16, 8, &id) || !take_separator(&at)) {
+        !cv_take_numeral(&at, 16, 8, &id) || !take_separator(&at)) {
         return false;
     }
     const bool extended = cv_take_text(&at, "Ext");

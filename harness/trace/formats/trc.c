@@ -127,7 +127,7 @@ static cv_found take_column(trc_row *row, char column)
     switch (column) {
     case 'N':
         row->at = cv_after_blanks(row->at);
-        return go_on_if(cv_take_digits(&row->at, 10, 16, &number) &&
+        return go_on_if(cv_take_numeral(&row->at, 10, 16, &number) &&
                         (cv_take_char(&row->at, ')') || cv_is_blank(*row->at)));
     case 'O':
         return go_on_if(cv_take_time(&row->at, CV_MS, &row->reading->stamp) &&
