@@ -69,33 +69,12 @@ static void end(cv_reader *reader)
     reader->ended = true;
 }
 
-/* Removes a terminal's colour sequences. */
-static void strip_colours(cv_line *line)
-{
-    char *to = memchr(line->text, '\033', (size_t)(line->end - line->text));
-    if (!to) {
-        return;
-    }
-    for (const char *from = to; from < line->end;) {
-        const size_t length =
-            from[0] == '\033' && from[1] == '[' ? 2 + strspn(from + 2, "0123456789;") : 0;
-        if (length && (from[length] == 'm' || from[length] == 'K')) {
-            from += length + 1;
-        } else {
-            *to++ = *from++;
-        }
-    }
-    *to = '\0';
-    line->end = to;
-}
-
 /* The next line that is not blank. */
 static bool next_line(cv_reader *reader)
 {
     cv_line *line = &reader->line;
     while (cv_input_line(&reader->parser.input, line)) {
         reader->number++;
-        strip_colours(line);
         if (cv_after_blanks(line->text) != line->end) {
             return true;
         }

@@ -26,6 +26,14 @@ Test(reader, an_excerpt_that_begins_within_a_line_keeps_its_times)
     cr_expect_eq(read.summary.unreadable_lines, 1);
 }
 
+Test(reader, reads_what_web_pages_and_spreadsheets_make_of_a_trace)
+{
+    const listing pasted = list_text("\xC2\xA0 can0\xC2\xA0 123 [1]\xC2\xA0 11\n");
+    cr_expect_str_eq(pasted.frames, "0 can0 123#11\n");
+    const listing saved = list_text("00:00:01,5;123;Std;;11 22 ;\n");
+    cr_expect_str_eq(saved.frames, "1500000 1 123#1122\n");
+}
+
 Test(reader, reads_across_blocks_and_past_an_endless_line)
 {
     cv_text text = {0};

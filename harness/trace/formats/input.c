@@ -14,6 +14,9 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
+#define ESCAPE '\033'
+#define NO_BREAK_SPACE "\xC2\xA0"
+
 enum {
     INTERRUPT_POLL_MS = 100
 };
@@ -101,6 +104,8 @@ static bool fill(cv_input *input)
     input->end += input->encoding == CV_INPUT_BYTES ? count : narrow(input, input->end, count);
     *input->end = '\0';
     guard_free_room(input, true);
+    input->needs_cleaning = memchr(input->at, ESCAPE, cv_input_size(input)) ||
+                            memchr(input->at, NO_BREAK_SPACE[0], cv_input_size(input));
     input->ended = count == 0;
     return !input->ended;
 }
@@ -163,6 +168,26 @@ static char *find_line_end(cv_input *input)
     return memchr(input->at, input->line_end, size);
 }
 
+/* Removes a terminal's colours, and turns the no-break spaces of a web page into spaces. */
+static void clean(cv_line *line)
+{
+    char *to = line->text;
+    for (const char *from = to; from < line->end;) {
+        const size_t length =
+            from[0] == ESCAPE && from[1] == '[' ? 2 + strspn(from + 2, "0123456789;") : 0;
+        if (length && (from[length] == 'm' || from[length] == 'K')) {
+            from += length + 1;
+        } else if (from[0] == NO_BREAK_SPACE[0] && from[1] == NO_BREAK_SPACE[1]) {
+            *to++ = ' ';
+            from += 2;
+        } else {
+            *to++ = *from++;
+        }
+    }
+    *to = '\0';
+    line->end = to;
+}
+
 static void drop_overlong(cv_input *input)
 {
     while (input->in_overlong && cv_input_need(input, 1)) {
@@ -190,5 +215,8 @@ bool cv_input_line(cv_input *input, cv_line *line)
         line->cut = false;
     }
     *line->end = '\0';
+    if (input->needs_cleaning) {
+        clean(line);
+    }
     return true;
 }

@@ -22,9 +22,10 @@ typedef struct cv_input {
     cv_input_encoding encoding;
     bool has_half_unit; /* a read of UTF-16 ended after `half_unit` */
     char half_unit;
-    char line_end;    /* '\n' or '\r'; 0 until the first line has shown which */
-    bool in_overlong; /* the rest of a line longer than the window is still to be dropped */
-    char *at;         /* the bytes not yet taken, followed by a zero byte */
+    char line_end;       /* '\n' or '\r'; 0 until the first line has shown which */
+    bool needs_cleaning; /* the window may hold colours or no-break spaces */
+    bool in_overlong;    /* the rest of a line longer than the window is still to be dropped */
+    char *at;            /* the bytes not yet taken, followed by a zero byte */
     char *end;
     char window[CV_INPUT_WINDOW + 1];
 } cv_input;

@@ -49,7 +49,7 @@ static bool ends_well(const cv_line *line, const char *at)
     for (const char *each = line->text; line->cut && each < line->end; each++) {
         quotes += *each == '"';
     }
-    return after_quote(at) == line->end && (!line->cut || quotes == 10);
+    return at + strspn(at, "\" ;,\t") == line->end && (!line->cut || quotes == 10);
 }
 
 static bool parse_frame(const cv_line *line, cv_reading *reading)
