@@ -20,7 +20,7 @@ static void need_cansend(void)
 
 TestSuite(stored, .init = need_cansend, .timeout = 120);
 
-Test(stored, a_parameter_lasts_from_one_session_to_the_next)
+Test(stored, a_parameter_lasts_from_one_execution_to_the_next)
 {
     for (size_t i = 0; i < CV_COUNT(models); i++) {
         expect_outcome(shell("rm -f file; " EXEC "%s" READ_HEARTBEAT, models[i]), 0,

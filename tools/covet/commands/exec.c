@@ -3,7 +3,7 @@
 
 #include "harness/base/memory.h"
 #include "tools/covet/target_options.h"
-#include "tools/target/session.h"
+#include "tools/target/execution.h"
 
 typedef struct {
     cv_words faults;
@@ -74,7 +74,7 @@ static int run(const cv_call *call)
     cv_target_spec spec = *(const cv_target_spec *)cv_values_of(call, &cv_exec_target_options);
     cv_fault *faults = cv_alloc(chosen->faults.count + 1, sizeof *faults);
     cv_open_target opened;
-    const cv_session session = {
+    const cv_execution execution = {
         .opened = &opened,
         .program = call->program,
         .real_clock = spec.real_clock,
@@ -87,7 +87,7 @@ static int run(const cv_call *call)
     spec.writes_store = true;
     const bool ready = cv_target_open(&spec, &opened, &error) &&
                        read_faults(faults, &chosen->faults, &spec, &opened, &error);
-    const int status = ready ? cv_session_run(&session, &error) : -1;
+    const int status = ready ? cv_execution_run(&execution, &error) : -1;
     cv_target_close(&opened);
     free(faults);
     return status >= 0 ? status : cv_unable(&error);

@@ -1,4 +1,4 @@
-#include "tools/target/session.h"
+#include "tools/target/execution.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,7 +22,7 @@ enum {
 };
 
 typedef struct {
-    const cv_session *session;
+    const cv_execution *execution;
     const cv_simulated *node;
     cv_bus bus;
     size_t next_fault;
@@ -32,10 +32,10 @@ typedef struct {
     char leds[128];
 } running;
 
-/* Written as it goes, not at the end: a session may be long, and the file a pipe. */
+/* Written as it goes, not at the end: an execution may be long, and the file a pipe. */
 static bool open_trace(running *it, cv_error *error)
 {
-    const char *path = it->session->trace_path;
+    const char *path = it->execution->trace_path;
     const char *store_path = it->node->store.path;
     if (path == NULL) {
         return true;
@@ -83,12 +83,12 @@ static void show_leds(running *it)
 /* Returns the time of the next fault. */
 static uint64_t inject_due_faults(running *it, uint64_t now_ns)
 {
-    for (; it->next_fault < it->session->fault_count; it->next_fault++) {
-        const cv_fault *fault = &it->session->faults[it->next_fault];
+    for (; it->next_fault < it->execution->fault_count; it->next_fault++) {
+        const cv_fault *fault = &it->execution->faults[it->next_fault];
         if (fault->time_ns > now_ns) {
             return fault->time_ns;
         }
-        cv_fault_inject(fault, it->session->opened);
+        cv_fault_inject(fault, it->execution->opened);
         it->active_ns = now_ns;
     }
     return CV_NEVER;
@@ -96,7 +96,7 @@ static uint64_t inject_due_faults(running *it, uint64_t now_ns)
 
 static cv_bus_event step(running *it, uint64_t deadline_ns, cv_error *error)
 {
-    if (it->session->shows_leds) {
+    if (it->execution->shows_leds) {
         show_leds(it);
         deadline_ns = cv_min(deadline_ns, it->bus.now_ns(it->bus.context) + LED_STEP_NS);
     }
@@ -117,7 +117,7 @@ static cv_bus_event step(running *it, uint64_t deadline_ns, cv_error *error)
 /* So that the program sees the boot-up, and yet its first frame finds the node listening. */
 static void await_boot(running *it)
 {
-    cv_sim *sim = it->session->opened->sim;
+    cv_sim *sim = it->execution->opened->sim;
     for (bool ready = false; !ready;) {
         const uint64_t fault_ns = inject_due_faults(it, cv_sim_now_ns(sim));
         ready = !cv_mount_is_powered(it->node->mount) || cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
@@ -127,16 +127,16 @@ static void await_boot(running *it)
 
 static int follow(running *it, cv_hosted *hosted, cv_error *error)
 {
-    const cv_sim *sim = it->session->opened->sim;
+    const cv_sim *sim = it->execution->opened->sim;
     for (cv_bus_event event = CV_BUS_TIMEOUT; event != CV_BUS_LOST;) {
         const uint64_t now_ns = cv_sim_now_ns(sim);
         const uint64_t fault_ns = inject_due_faults(it, now_ns);
         const bool idle = fault_ns == CV_NEVER && now_ns - it->active_ns >= IDLE_AFTER_NS;
         event = step(it, cv_min(fault_ns, cv_hosted_attend(hosted, idle)), error);
     }
-    if (it->next_fault < it->session->fault_count) {
+    if (it->next_fault < it->execution->fault_count) {
         cv_notice("the program ended at %.3f s, before the fault %s.",
-                  cv_to_seconds(cv_sim_now_ns(sim)), it->session->faults[it->next_fault].text);
+                  cv_to_seconds(cv_sim_now_ns(sim)), it->execution->faults[it->next_fault].text);
     }
     for (const uint64_t end_ns = cv_sim_now_ns(sim) + AFTERMATH_NS; cv_sim_now_ns(sim) < end_ns;) {
         step(it, end_ns, error);
@@ -151,27 +151,27 @@ static int follow(running *it, cv_hosted *hosted, cv_error *error)
     return cv_hosted_ended_by_itself(hosted) ? cv_hosted_exit_status(hosted) : -1;
 }
 
-int cv_session_run(const cv_session *session, cv_error *error)
+int cv_execution_run(const cv_execution *execution, cv_error *error)
 {
     const cv_hosted_options options = {
-        .argv = session->program, .real_clock = session->real_clock, .foreground = true};
+        .argv = execution->program, .real_clock = execution->real_clock, .foreground = true};
     running it = {
-        .session = session,
-        .node = session->opened->target.context,
-        .bus = session->opened->target.bus,
+        .execution = execution,
+        .node = execution->opened->target.context,
+        .bus = execution->opened->target.bus,
         .trace.descriptor = -1,
     };
     int status = -1;
     if (open_trace(&it, error)) {
         await_boot(&it);
         cv_interrupt_hold();
-        cv_hosted *hosted = cv_hosted_start(session->opened->sim, &options, error);
+        cv_hosted *hosted = cv_hosted_start(execution->opened->sim, &options, error);
         status = hosted != NULL ? follow(&it, hosted, error) : -1;
         cv_hosted_stop(hosted);
     }
     if (status >= 0 && it.trace.error_number != 0) {
         cv_error_set(error, "cannot write %s: %s. The program ended with status %d.",
-                     session->trace_path, strerror(it.trace.error_number), status);
+                     execution->trace_path, strerror(it.trace.error_number), status);
         status = -1;
     }
     if (it.trace.descriptor >= 0) {
