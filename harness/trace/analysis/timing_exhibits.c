@@ -173,7 +173,8 @@ static void exhibit_chart(cv_exhibits *exhibits, const kind_info *kind,
                        : NULL,
         .plot = {.title = kind->title,
                  .x_label = kind->is_period ? "Time (s)" : "Response time (ms)",
-                 .y_label = kind->is_period ? "Gap less the median (ms)" : "Samples up to it (%)",
+                 .y_label = kind->is_period ? "Extremes of the gaps, less the median (ms)"
+                                            : "Samples up to it (%)",
                  .style = kind->is_period ? CV_PLOT_POINTS : CV_PLOT_LINES},
     };
     for (size_t i = 0; i < cv_min(count, SERIES_IN_A_CHART); i++) {
