@@ -34,6 +34,13 @@ Test(reader, reads_what_web_pages_and_spreadsheets_make_of_a_trace)
     cr_expect_str_eq(saved.frames, "1500000 1 123#1122\n");
 }
 
+Test(reader, a_remote_frame_with_data_is_unreadable)
+{
+    const listing read = list_text("base hex\n0.1 CANFD 1 Rx 125 0 0 1 1 7F 0 0 10 0\n");
+    cr_expect_eq(read.summary.frames, 0);
+    cr_expect_eq(read.summary.unreadable_lines, 1);
+}
+
 Test(reader, reads_across_blocks_and_past_an_endless_line)
 {
     cv_text text = {0};

@@ -116,9 +116,11 @@ static bool apply_flags(const cv_line *line, const char *at, uint64_t dlc, cv_tr
         return true;
     }
     traced->fd_flags = 0;
-    const bool remote = flags & FLAG_REMOTE;
-    traced->frame.flags |= remote ? CV_FRAME_REMOTE : 0;
-    return cv_traced_set_length(traced, remote ? cv_min(dlc, 8) : traced->frame.length);
+    if (!(flags & FLAG_REMOTE)) {
+        return cv_traced_set_length(traced, traced->frame.length);
+    }
+    traced->frame.flags |= CV_FRAME_REMOTE;
+    return traced->frame.length == 0 && cv_traced_set_length(traced, cv_min(dlc, 8));
 }
 
 static cv_found parse_fd(const asc_state *state, const cv_line *line, const char *at,
