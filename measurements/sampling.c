@@ -169,19 +169,6 @@ static uint64_t random_below(cv_sampler *sampler, uint64_t limit)
     return (uint64_t)(erand48(sampler->random) * (double)limit);
 }
 
-/*
- * The load is evenly spaced, so it could keep step with the node's timers. This moves it by a
- * random part of its period, as often forwards as backwards.
- */
-static void shift_load(cv_test *t, cv_sampler *sampler)
-{
-    cv_filler *filler = &t->link.filler;
-    if (filler->period_ns != 0) {
-        filler->due_ns += random_below(sampler, filler->period_ns);
-        filler->due_ns -= cv_min(filler->period_ns / 2, filler->due_ns);
-    }
-}
-
 static uint64_t frames_ns(const cv_test *t, uint64_t frames)
 {
     return cv_bits_to_ns(frames * CV_LONGEST_BASE_FRAME_BITS, cv_bitrate(t));
@@ -189,7 +176,6 @@ static uint64_t frames_ns(const cv_test *t, uint64_t frames)
 
 static void rest(cv_test *t, cv_sampler *sampler)
 {
-    shift_load(t, sampler);
     cv_wait(t, frames_ns(t, REST_FRAMES) +
                    random_below(sampler, cv_scaled_ms(t, LONGEST_TICK_MS) * CV_MS));
 }

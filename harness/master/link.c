@@ -48,10 +48,23 @@ static void produce(cv_link *link, cv_producer *producer, uint64_t now_ns)
     producer->due_ns = next_on_grid(producer->due_ns, producer->period_ns, now_ns);
 }
 
+/*
+ * Each frame falls at a random place within its own period. Evenly spaced, the load would meet
+ * every answer at the same point, and hide the worst case.
+ */
+static uint64_t next_gap_ns(cv_filler *filler)
+{
+    const uint64_t before_ns = filler->offset_ns;
+    filler->random = filler->random * UINT64_C(6364136223846793005) + 1;
+    filler->offset_ns = (filler->random >> 24) % filler->period_ns;
+    return filler->period_ns - before_ns + filler->offset_ns;
+}
+
 static void fill(cv_link *link, uint64_t now_ns)
 {
     cv_filler *filler = &link->filler;
-    for (; filler->due_ns <= now_ns; filler->due_ns += filler->period_ns) {
+    while (filler->due_ns <= now_ns) {
+        filler->due_ns += next_gap_ns(filler);
         if (filler->queued < FILLER_BACKLOG) {
             filler->queued += link->bus.send(link->bus.context, &filler->frame, CV_FROM_LOAD);
         }
@@ -217,6 +230,8 @@ void cv_link_load(cv_link *link, double percent, uint32_t id)
         cv_bits_to_ns(cv_wire_form_of(&filler->frame).bits, link->bus.bitrate);
     filler->period_ns = percent > 0 ? (uint64_t)((double)frame_ns * 100 / percent) : 0;
     filler->due_ns = cv_link_now_ns(link);
+    filler->offset_ns = 0;
+    filler->random = 1;
 }
 
 void cv_link_quiet(cv_link *link)

@@ -22,6 +22,8 @@ typedef struct cv_filler {
     cv_frame frame;
     uint64_t period_ns; /* 0: no load */
     uint64_t due_ns;
+    uint64_t offset_ns; /* of the next frame within its period */
+    uint64_t random;
     unsigned queued;
 } cv_filler;
 
@@ -66,7 +68,7 @@ void cv_link_produce(cv_link *link, const cv_frame *frame, uint64_t period_ns,
                      uint8_t counter_overflow);
 void cv_link_stop_producing(cv_link *link, uint32_t id);
 
-/* Fills that share of the bus with evenly spaced frames of eight bytes. 0 ends the load. */
+/* Fills that share of the bus with frames of eight bytes, the same in each run. 0 ends it. */
 void cv_link_load(cv_link *link, double percent, uint32_t id);
 
 /* Ends all cyclic frames and the load. */

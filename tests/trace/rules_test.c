@@ -88,6 +88,7 @@ Test(rules, states_and_boot_ups)
         {CV_RULE_ERROR_CONTROL, "701#0500"},
         {CV_RULE_ERROR_CONTROL, "701#06"},
         {CV_RULE_EMCY_LENGTH, "081#001001"},
+        {NONE, "081#"},
         {CV_RULE_PDO_STATE, "~ 701#7F ~ 181#00 701#FF"},
         {CV_RULE_STOPPED, "~ 701#04 ~ 081#0000000000000000 701#04"},
         {CV_RULE_BOOT_UP_FIRST, ">000#8101 ~ 081#0000000000000000 701#00"},

@@ -176,7 +176,8 @@ static void judge_sender(cv_rules *rules, bool owned)
 static void judge_configurable(cv_rules *rules, cv_node_watch *node, cv_id_use use)
 {
     cv_watch_activity(rules, node, use);
-    if (use == CV_USE_EMCY) {
+    /* Without data it is the boot-up of CiA 301 version 3, which nodes in the field still send. */
+    if (use == CV_USE_EMCY && rules->record->frame.length > 0) {
         cv_judge(rules, node, CV_RULE_EMCY_LENGTH,
                  rules->record->frame.length != 8 ? "an EMCY that does not have 8 bytes" : NULL);
     } else if (use == CV_USE_SDO_ANSWER) {
