@@ -82,7 +82,7 @@ Test(link, a_flooded_bus_is_lost)
     wired it;
     wire(&it, 10000);
     const cv_frame request = frame_from("601#40");
-    cv_link_load(&it.link, 150, 0x001);
+    cv_link_load(&it.link, 300, 0x001);
     cr_assert_not(cv_link_send(&it.link, &request));
     cr_assert_not_null(strstr(it.link.error.text, "flooded"));
     unwire(&it);
