@@ -1,1 +1,1 @@
-covet_library(covet_harness m PkgConfig::SOCKETCAN)
+covet_library(covet_harness m PkgConfig::SOCKETCAN PkgConfig::XML)

@@ -6,11 +6,12 @@
 #include "harness/base/encoding.h"
 #include "harness/base/file.h"
 #include "harness/device/eds/eds.h"
+#include "harness/device/xdd/xdd.h"
 
 static bool refuse(const char *name, const char *appearance, const char *remedy, cv_error *error)
 {
-    return cv_error_set(error, "%s is not a CANopen EDS or DCF: it %s. %s", name, appearance,
-                        remedy);
+    return cv_error_set(error, "%s is not a CANopen EDS, DCF, XDD or XDC: it %s. %s", name,
+                        appearance, remedy);
 }
 
 static const char ask_vendor[] = "Use the CANopen EDS from the device's vendor.";
@@ -43,10 +44,32 @@ static bool refuse_markup(const char *name, const char *text, cv_error *error)
         return refuse(name, "appears to describe a POWERLINK device", ask_vendor, error);
     }
     if (strstr(text, "ISO15745Profile") != NULL) {
-        return refuse(name, "appears to be an XDD or XDC, which covet does not read",
-                      "Export it as an EDS.", error);
+        return refuse(name, "appears to be an XDD, but has no CANopenObject with an entry",
+                      ask_vendor, error);
     }
     return refuse(name, "appears to be XML or a web page", ask_vendor, error);
+}
+
+static bool read_markup(const char *name, const char *bytes, size_t size, const char *text,
+                        cv_builder *builder, cv_error *error)
+{
+    if (strstr(text, "ISO15745Profile") == NULL) {
+        return refuse_markup(name, text, error);
+    }
+    cv_text terminated = {0};
+    cv_text_append(&terminated, bytes, size);
+    cv_xml *root = cv_xml_parse(name, cv_text_string(&terminated), text, error);
+    cv_text_free(&terminated);
+    if (root == NULL) {
+        return false;
+    }
+    const bool bounded = cv_xdd_read(builder, root);
+    cv_xml_free(root);
+    if (!bounded) {
+        return refuse(name, "expands to more than 256 MiB through its references", ask_vendor,
+                      error);
+    }
+    return builder->dictionary->entry_count > 0 || refuse_markup(name, text, error);
 }
 
 static bool read_ini(const char *name, char *text, cv_builder *builder, cv_error *error)
@@ -64,7 +87,8 @@ static bool read_ini(const char *name, char *text, cv_builder *builder, cv_error
     return true;
 }
 
-static bool read_text(const char *name, char *text, cv_builder *builder, cv_error *error)
+static bool read_text(const char *name, const char *bytes, size_t size, char *text,
+                      cv_builder *builder, cv_error *error)
 {
     if (text == NULL) {
         return refuse(name, "holds binary data", "Save it as UTF-8 text, if it is an EDS.", error);
@@ -73,7 +97,7 @@ static bool read_text(const char *name, char *text, cv_builder *builder, cv_erro
     case '\0':
         return refuse(name, "is empty", ask_vendor, error);
     case '<':
-        return refuse_markup(name, text, error);
+        return read_markup(name, bytes, size, text, builder, error);
     default:
         return read_ini(name, text, builder, error);
     }
@@ -98,7 +122,7 @@ cv_dictionary *cv_description_parse(const char *name, const char *bytes, size_t 
     }
     char *text = cv_decode_text(bytes, size);
     cv_builder builder = cv_builder_start(node_id);
-    const bool usable = read_text(name, text, &builder, error) &&
+    const bool usable = read_text(name, bytes, size, text, &builder, error) &&
                         check_limit(name, cv_builder_overfull(&builder), error);
     free(text);
     if (!usable) {
