@@ -122,11 +122,17 @@ static void sort(void *items, size_t count, size_t size, int (*order)(const void
     }
 }
 
-cv_dictionary *cv_builder_finish(cv_builder *builder)
+void cv_builder_sort(cv_builder *builder)
 {
     cv_dictionary *d = builder->dictionary;
     sort(d->objects, d->object_count, sizeof *d->objects, by_index);
     sort(d->entries, d->entry_count, sizeof *d->entries, by_address);
+}
+
+cv_dictionary *cv_builder_finish(cv_builder *builder)
+{
+    cv_dictionary *d = builder->dictionary;
+    cv_builder_sort(builder);
     sort(d->findings, d->finding_count, sizeof *d->findings, by_line);
     *builder = (cv_builder){0};
     return d;

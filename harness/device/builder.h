@@ -38,6 +38,9 @@ void cv_builder_error(cv_builder *builder, uint32_t line, const char *rule, cons
 void cv_builder_warn(cv_builder *builder, uint32_t line, const char *rule, const char *format, ...)
     CV_PRINTF(4);
 
+/* Lets the objects and entries added so far be looked up. */
+void cv_builder_sort(cv_builder *builder);
+
 /* Sorts the dictionary and hands it over. */
 cv_dictionary *cv_builder_finish(cv_builder *builder);
 

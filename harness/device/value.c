@@ -7,6 +7,7 @@
 
 #include "harness/base/bytes.h"
 #include "harness/base/encoding.h"
+#include "harness/base/memory.h"
 #include "harness/base/number.h"
 
 typedef struct integer {
@@ -214,4 +215,12 @@ bool cv_value_parse(const char *text, uint16_t type, uint8_t node_id, cv_value *
     }
     *value = read;
     return true;
+}
+
+cv_value cv_value_copy(cv_value value)
+{
+    if (value.bytes != NULL) {
+        value.bytes = memcpy(cv_alloc(value.size + 1, 1), value.bytes, value.size);
+    }
+    return value;
 }

@@ -14,4 +14,7 @@ bool cv_value_parse(const char *text, uint16_t type, uint8_t node_id, cv_value *
 /* Whether only blanks and a comment are left. Holds for numbers and keywords, not for strings. */
 bool cv_value_ends(const char *text);
 
+/* With bytes of its own, which the caller frees. */
+cv_value cv_value_copy(cv_value value);
+
 #endif

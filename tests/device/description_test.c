@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "harness/base/text.h"
+#include "tests/device/fuzz_target.h"
 #include "tests/device/loaded.h"
 #include "tests/support/files.h"
 
@@ -83,7 +84,9 @@ Test(description, a_damaged_file_is_refused_or_gives_a_consistent_dictionary)
         "[DeviceInfo]\nCompactPDO=3\nNrOfTXPDO=2\nGranularity=8\n[OptionalObjects]\n1=0x1800\n"
         "[1800]\nObjectType=9\n[1800sub1]\nDataType=7\nAccessType=rw\nDefaultValue=$NODEID+0x180\n"
         "[1801]\nCompactSubObj=3\nDataType=0xA\nDefaultValue=01 02\n[1801Value]\n1=AB\n"
-        "[1A00]\nDataType=0xB\nDefaultValue=\"\xC2\xB5\"\n[1A01]\nDataType=8\nLowLimit=-1.5\n";
+        "[1A00]\nDataType=0xB\nDefaultValue=\"\xC2\xB5\"\n[1A01]\nDataType=8\nLowLimit=-1.5\n"
+        "[ConnectedModules]\n1=1\n2=1\n[M1Fixed1801]\n[M1Fixed1802]\nDataType=9\n"
+        "[M1SubExt1800]\nDataType=9\nDefaultValue=a\nCount=0;9\nObjExtend=1\n";
     static const char likely[] = "0189AC[]=;\n\" +-x";
     uint32_t state = 1;
     for (unsigned round = 0; round < 5000; round++) {
@@ -94,15 +97,6 @@ Test(description, a_damaged_file_is_refused_or_gives_a_consistent_dictionary)
             bytes[next_random(&state) % sizeof bytes] =
                 (char)(pick % 4 ? likely[pick / 4 % (sizeof likely - 1)] : pick / 4);
         }
-        cv_error error = {{0}};
-        cv_dictionary *d = cv_description_parse("x", bytes, sizeof bytes - round % 64, 5, &error);
-        bool consistent = d != NULL || error.text[0] != '\0';
-        for (size_t i = 0; d != NULL && i < d->entry_count; i++) {
-            const cv_address address = d->entries[i].address;
-            consistent = consistent && cv_dictionary_find(d, address) == &d->entries[i] &&
-                         cv_dictionary_object(d, cv_index_of(address)) != NULL;
-        }
-        cv_dictionary_free(d);
-        cr_assert(consistent, "round %u", round);
+        cr_assert_eq(LLVMFuzzerTestOneInput((const uint8_t *)bytes, sizeof bytes - round % 64), 0);
     }
 }

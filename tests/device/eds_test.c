@@ -16,7 +16,7 @@ Test(eds, a_variable)
     cr_expect(entry->low.number == 6 && entry->high.number == 32 && entry->value.number == 7);
     cr_expect_eq(entry->flags, CV_REFUSE_READ_ON_SCAN);
     cr_expect_eq(cv_dictionary_object(d, 0x201A)->kind, CV_OBJECT_VAR);
-    cr_expect_eq(d->finding_count, 0);
+    cr_expect_eq(error_count(d), 0);
     cv_dictionary_free(d);
 }
 
@@ -138,7 +138,6 @@ Test(eds, a_flaw_is_a_finding_and_the_rest_loads)
         {"HighLimit=\x1B[2J", "unreadable-value", 7},
         {"words", "syntax", 7},
         {"[1001]\n" U8_RO "DefaultValue=2", "duplicate-section", 7},
-        {"[2000]\nDataType=5", "missing-key", 7},
         {"[2000]\nDataType=5\nAccessType=read", "unreadable-value", 9},
         {"[2000]\n" U8_RO, "object-not-listed", 7},
         {"[OptionalObjects]\n1=0x1002", "object-not-described", 8},
@@ -146,7 +145,11 @@ Test(eds, a_flaw_is_a_finding_and_the_rest_loads)
         {"[2000]\nSubNumber=2\n[2000sub0]\n" U8_RO, "sub-count", 7},
         {"[2000]\nObjectType=7\n[2000sub1]\n" U8_RO, "object-type", 7},
         {"[2000sub100]\nParameterName=x", "section-name", 7},
-        {"[ConnectedModules]\nNrOfEntries=1", "modules-ignored", 7},
+        {"[ConnectedModules]\n1=1", "module-not-described", 8},
+        {"[OptionalObjects]\nSupportedObjects=1", "list-count", 8},
+        {"[OptionalObjects]\n1=0x1001", "object-listed-twice", 8},
+        {"HighLimit=256", "unreadable-value", 7},
+        {"", "missing-section", 1},
     };
     for (size_t i = 0; i < CV_COUNT(cases); i++) {
         cv_text text = {0};
@@ -159,4 +162,43 @@ Test(eds, a_flaw_is_a_finding_and_the_rest_loads)
         cv_dictionary_free(d);
         cv_text_free(&text);
     }
+}
+
+Test(eds, a_missing_key_is_an_error_only_where_the_meaning_is_lost)
+{
+    static const char clean[] =
+        "[FileInfo]\nFileName=a\nFileVersion=1\nFileRevision=1\n[DeviceInfo]\nVendorName=V\n"
+        "VendorNumber=1\nProductName=P\nGranularity=0\nNrOfRXPDO=0\nNrOfTXPDO=0\n"
+        "[Comments]\nlines=0\n[MandatoryObjects]\nSupportedObjects=1\n1=0x1018\n"
+        "[1018]\nParameterName=Identity\nSubNumber=1\n[1018sub0]\nParameterName=Count\n" U8_RO;
+    static const struct {
+        const char *key;
+        size_t errors;
+    } cases[] = {{"FileName", 0},         {"VendorNumber", 0}, {"NrOfTXPDO", 0},
+                 {"SupportedObjects", 0}, {"SubNumber", 0},    {"ParameterName=I", 0},
+                 {"ParameterName=C", 0},  {"DataType", 1},     {"AccessType", 1}};
+    for (size_t i = 0; i < CV_COUNT(cases); i++) {
+        char text[sizeof clean];
+        memcpy(text, clean, sizeof clean);
+        *strstr(text, cases[i].key) = ';';
+        cv_dictionary *d = loaded(text);
+        cr_assert_eq(d->finding_count, 1, "%s", cases[i].key);
+        cr_expect_str_eq(d->findings[0].rule, "missing-key");
+        cr_expect_eq(error_count(d), cases[i].errors, "%s", cases[i].key);
+        cv_dictionary_free(d);
+    }
+}
+
+Test(eds, an_empty_error_history_keeps_its_sub_indices)
+{
+    cv_text text = {0};
+    cv_text_printf(&text,
+                   "[1003]\nObjectType=8\nSubNumber=9\n[1003sub0]\n" U8_RO "DefaultValue=0\n");
+    for (unsigned sub = 1; sub <= 8; sub++) {
+        cv_text_printf(&text, "[1003Sub%u]\nDataType=7\nAccessType=RO\n", sub);
+    }
+    cv_dictionary *d = loaded(text.data);
+    cr_expect(d->entry_count == 9 && error_count(d) == 0 && finding_line(d, "sub-count") == 0);
+    cv_dictionary_free(d);
+    cv_text_free(&text);
 }

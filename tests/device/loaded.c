@@ -27,3 +27,12 @@ uint32_t finding_line(const cv_dictionary *dictionary, const char *rule)
     }
     return 0;
 }
+
+size_t error_count(const cv_dictionary *dictionary)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < dictionary->finding_count; i++) {
+        count += dictionary->findings[i].is_error;
+    }
+    return count;
+}

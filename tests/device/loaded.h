@@ -14,4 +14,6 @@ const cv_entry *entry_at(const cv_dictionary *dictionary, uint16_t index, uint8_
 /* The line of the first finding of that rule; 0 if there is none. */
 uint32_t finding_line(const cv_dictionary *dictionary, const char *rule);
 
+size_t error_count(const cv_dictionary *dictionary);
+
 #endif

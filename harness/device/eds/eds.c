@@ -1,10 +1,7 @@
 #include "harness/device/eds/eds.h"
 
-#include <stdlib.h>
-
-#include "harness/base/memory.h"
-#include "harness/base/number.h"
 #include "harness/device/eds/keys.h"
+#include "harness/device/eds/modules.h"
 
 static void report_syntax(cv_builder *builder, const cv_ini *ini)
 {
@@ -21,66 +18,44 @@ static void report_syntax(cv_builder *builder, const cv_ini *ini)
     }
 }
 
-static void report_modules(cv_builder *builder, const cv_ini *ini)
+/* The dictionary is clear without any of these, so none is an error. */
+static void check_mandatory_sections(cv_builder *builder, const cv_ini *ini)
 {
-    const cv_ini_section *modules = cv_ini_find_section(ini, "ConnectedModules");
-    if (cv_eds_value(builder, modules, "NrOfEntries", CV_UNSIGNED16).number > 0) {
-        cv_builder_warn(builder, modules->line, "modules-ignored",
-                        "covet does not add the objects of connected modules");
-    }
-}
-
-enum {
-    DESCRIBED = 1,
-    LISTED = 2
-};
-
-static void check_list(cv_builder *builder, const cv_ini_section *list, uint8_t *states)
-{
-    for (size_t i = 0; list != NULL && i < list->key_count; i++) {
-        const cv_ini_key *key = &list->keys[i];
-        if (cv_digit_value(key->name[0]) > 9) {
-            continue;
+    static const struct {
+        const char *name;
+        const char *keys[6];
+    } sections[] = {
+        {"FileInfo", {"FileName", "FileVersion", "FileRevision"}},
+        {"DeviceInfo",
+         {"VendorName", "VendorNumber", "ProductName", "Granularity", "NrOfRXPDO", "NrOfTXPDO"}},
+        {"MandatoryObjects", {NULL}},
+    };
+    for (size_t i = 0; i < CV_COUNT(sections); i++) {
+        const cv_ini_section *section = cv_ini_find_section(ini, sections[i].name);
+        if (section == NULL) {
+            cv_builder_warn(builder, 1, "missing-section", "the file has no [%s]",
+                            sections[i].name);
         }
-        const cv_value index = cv_eds_key_value(builder, key, CV_UNSIGNED16);
-        if (index.present && states[index.number] == 0) {
-            cv_builder_error(builder, key->line, "object-not-described",
-                             "%04Xh is listed, but has no section", (unsigned)index.number);
-        }
-        if (index.present) {
-            states[index.number] |= LISTED;
+        for (size_t k = 0; k < CV_COUNT(sections[i].keys) && sections[i].keys[k] != NULL; k++) {
+            cv_eds_expected_key(builder, section, sections[i].keys[k]);
         }
     }
-}
-
-void cv_eds_check_lists(cv_builder *builder, const cv_ini *ini)
-{
-    static const char *const lists[] = {"MandatoryObjects", "OptionalObjects",
-                                        "ManufacturerObjects"};
-    const cv_dictionary *dictionary = builder->dictionary;
-    uint8_t *states = cv_alloc(UINT16_MAX + 1, 1);
-    for (size_t i = 0; i < dictionary->object_count; i++) {
-        states[dictionary->objects[i].index] = DESCRIBED;
-    }
-    for (size_t i = 0; i < CV_COUNT(lists); i++) {
-        check_list(builder, cv_ini_find_section(ini, lists[i]), states);
-    }
-    for (size_t i = 0; i < dictionary->object_count; i++) {
-        const cv_object *object = &dictionary->objects[i];
-        if (states[object->index] == DESCRIBED) {
-            cv_builder_warn(builder, object->line, "object-not-listed",
-                            "%04Xh is in none of the object lists", (unsigned)object->index);
-        }
-    }
-    free(states);
 }
 
 void cv_eds_read(cv_builder *builder, const cv_ini *ini)
 {
     cv_eds_read_device(builder, ini);
     cv_eds_read_objects(builder, ini);
-    cv_eds_check_lists(builder, ini);
+    const size_t own_objects = builder->dictionary->object_count;
+    const cv_eds_modules modules = cv_eds_connected_modules(builder, ini);
+    if (modules.count > 0) {
+        cv_eds_add_fixed_objects(builder, ini, &modules);
+    }
+    cv_eds_check_lists(builder, ini, own_objects);
+    if (modules.count > 0) {
+        cv_eds_extend_arrays(builder, ini, &modules);
+    }
     cv_eds_add_compact_pdos(builder, ini);
-    report_modules(builder, ini);
+    check_mandatory_sections(builder, ini);
     report_syntax(builder, ini);
 }

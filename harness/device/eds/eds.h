@@ -10,7 +10,18 @@ void cv_eds_read(cv_builder *builder, const cv_ini *ini);
 /* Its steps, in their order. */
 void cv_eds_read_device(cv_builder *builder, const cv_ini *ini);
 void cv_eds_read_objects(cv_builder *builder, const cv_ini *ini);
-void cv_eds_check_lists(cv_builder *builder, const cv_ini *ini);
+/* The objects after the first `own_objects` are those of modules, which have their own lists. */
+void cv_eds_check_lists(cv_builder *builder, const cv_ini *ini, size_t own_objects);
 void cv_eds_add_compact_pdos(cv_builder *builder, const cv_ini *ini);
+
+/* For any list of the form 1=..., 2=..., whose key `name` counts the items. It may be NULL. */
+void cv_eds_check_count(cv_builder *builder, const cv_ini_section *list, const char *name);
+
+/* No value for a key that is no item. */
+cv_value cv_eds_listed_index(cv_builder *builder, const cv_ini_key *key);
+void cv_eds_report_undescribed(cv_builder *builder, const cv_ini_key *key, cv_value index);
+
+void cv_eds_report_repeat(cv_builder *builder, const cv_ini_section *repeat,
+                          const cv_ini_section *first);
 
 #endif

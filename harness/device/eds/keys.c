@@ -1,5 +1,7 @@
 #include "harness/device/eds/keys.h"
 
+#include <strings.h>
+
 #include "harness/base/number.h"
 #include "harness/device/value.h"
 
@@ -26,7 +28,7 @@ const char *cv_eds_text(const cv_ini_section *section, const char *name)
     return key != NULL ? key->value : "";
 }
 
-static const cv_ini_key *mandatory_key(cv_builder *builder, const cv_ini_section *section,
+const cv_ini_key *cv_eds_mandatory_key(cv_builder *builder, const cv_ini_section *section,
                                        const char *name)
 {
     const cv_ini_key *key = cv_ini_find_key(section, name);
@@ -34,6 +36,41 @@ static const cv_ini_key *mandatory_key(cv_builder *builder, const cv_ini_section
         cv_builder_error(builder, section->line, "missing-key", "[%s] gives no %s", section->name,
                          name);
         return NULL;
+    }
+    return key;
+}
+
+uint32_t cv_eds_flags(cv_builder *builder, const cv_ini_section *section)
+{
+    return (uint32_t)cv_eds_value(builder, section, "ObjFlags", CV_UNSIGNED32).number;
+}
+
+void cv_eds_index_keys(cv_builder *builder, const cv_ini_section *section, uint8_t low,
+                       uint8_t high, const cv_ini_key **keys)
+{
+    for (size_t i = 0; section != NULL && i < section->key_count; i++) {
+        const cv_ini_key *key = &section->keys[i];
+        uint64_t sub = 0;
+        cv_error error;
+        if (strcasecmp(key->name, "NrOfEntries") == 0) {
+            continue;
+        }
+        if (!cv_parse_number(key->name, low, high, &sub, &error)) {
+            cv_builder_error(builder, key->line, "unreadable-value", "as a sub-index, %s",
+                             error.text);
+        } else if (keys[sub] == NULL) {
+            keys[sub] = key;
+        }
+    }
+}
+
+const cv_ini_key *cv_eds_expected_key(cv_builder *builder, const cv_ini_section *section,
+                                      const char *name)
+{
+    const cv_ini_key *key = cv_ini_find_key(section, name);
+    if (section != NULL && key == NULL) {
+        cv_builder_warn(builder, section->line, "missing-key", "[%s] gives no %s", section->name,
+                        name);
     }
     return key;
 }
@@ -70,11 +107,11 @@ static void read_type_and_access(cv_builder *builder, const cv_ini_section *sect
     entry->type = CV_DOMAIN;
     entry->access = CV_ACCESS_RW;
     if (!domain || !cv_value_ends(cv_eds_text(section, "DataType"))) {
-        const cv_ini_key *key = mandatory_key(builder, section, "DataType");
+        const cv_ini_key *key = cv_eds_mandatory_key(builder, section, "DataType");
         entry->type = (uint16_t)cv_eds_key_value(builder, key, CV_UNSIGNED16).number;
     }
     if (!domain || !cv_value_ends(cv_eds_text(section, "AccessType"))) {
-        entry->access = read_access(builder, mandatory_key(builder, section, "AccessType"));
+        entry->access = read_access(builder, cv_eds_mandatory_key(builder, section, "AccessType"));
     }
 }
 

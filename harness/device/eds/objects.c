@@ -1,13 +1,12 @@
 /* Turns an object's sections into its entries. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/number.h"
 #include "harness/base/text.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/eds/keys.h"
 #include "harness/device/eds/sections.h"
+#include "harness/device/value.h"
 
 enum {
     ERROR_HISTORY = 0x1003,
@@ -15,11 +14,6 @@ enum {
     TPDO_MAPPINGS = 0x1A00,
     PDO_NUMBER_MASK = 0x1FF
 };
-
-static uint32_t flags_of(cv_builder *builder, const cv_ini_section *section)
-{
-    return (uint32_t)cv_eds_value(builder, section, "ObjFlags", CV_UNSIGNED32).number;
-}
 
 static void add_entry(cv_builder *builder, const cv_ini_section *section, cv_address address,
                       uint32_t flags)
@@ -53,42 +47,14 @@ static void add_compact_length(cv_builder *builder, const cv_entry *element, uin
     cv_builder_add_entry(builder, &entry);
 }
 
-/* The keys of a Name or Value section are sub-indices. */
-static void index_keys(cv_builder *builder, const cv_ini_section *section, uint8_t length,
-                       const cv_ini_key **keys)
-{
-    for (size_t i = 0; section != NULL && i < section->key_count; i++) {
-        const cv_ini_key *key = &section->keys[i];
-        uint64_t sub = 0;
-        cv_error error;
-        if (strcasecmp(key->name, "NrOfEntries") == 0) {
-            continue;
-        }
-        if (!cv_parse_number(key->name, 0, length, &sub, &error)) {
-            cv_builder_error(builder, key->line, "unreadable-value", "as a sub-index, %s",
-                             error.text);
-        } else if (keys[sub] == NULL) {
-            keys[sub] = key;
-        }
-    }
-}
-
-static cv_value copy_of(cv_value value)
-{
-    if (value.bytes != NULL) {
-        value.bytes = memcpy(cv_alloc(value.size + 1, 1), value.bytes, value.size);
-    }
-    return value;
-}
-
 /* A sub-index with a section of its own is left to that. */
 static void add_compact_entries(cv_builder *builder, const cv_eds_object *object, uint8_t length,
                                 uint32_t flags)
 {
     const cv_ini_key *names[256] = {0};
     const cv_ini_key *values[256] = {0};
-    index_keys(builder, object->names, length, names);
-    index_keys(builder, object->values, length, values);
+    cv_eds_index_keys(builder, object->names, 0, length, names);
+    cv_eds_index_keys(builder, object->values, 0, length, values);
     const char *name = cv_eds_text(object->head, "ParameterName");
     cv_entry element = cv_eds_entry(builder, object->head, CV_AT(object->index, 0));
     element.flags = flags;
@@ -102,9 +68,9 @@ static void add_compact_entries(cv_builder *builder, const cv_eds_object *object
         cv_entry entry = element;
         entry.address = CV_AT(object->index, sub);
         entry.name = names[sub] ? cv_copy_string(names[sub]->value) : cv_format("%s%u", name, sub);
-        entry.default_value = copy_of(element.default_value);
+        entry.default_value = cv_value_copy(element.default_value);
         entry.value = values[sub] ? cv_eds_key_value(builder, values[sub], entry.type)
-                                  : copy_of(element.value);
+                                  : cv_value_copy(element.value);
         cv_builder_add_entry(builder, &entry);
     }
     free(element.default_value.bytes);
@@ -142,6 +108,9 @@ static cv_object_kind kind_of(cv_builder *builder, const cv_eds_object *object, 
 
 static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv_object_kind kind)
 {
+    if (has_sub_indices(kind)) {
+        cv_eds_expected_key(builder, object->head, "SubNumber");
+    }
     const cv_value stated = cv_eds_value(builder, object->head, "SubNumber", CV_UNSIGNED16);
     if (object->head == NULL) {
         cv_builder_error(builder, object->line, "object-not-described",
@@ -167,7 +136,7 @@ static void add_variable(cv_builder *builder, const cv_eds_object *object, uint3
                         (unsigned)object->index);
         if (*cv_eds_text(section, "DataType") == '\0') {
             section = object->subs[0];
-            flags |= flags_of(builder, section);
+            flags |= cv_eds_flags(builder, section);
         }
     }
     add_entry(builder, section, CV_AT(object->index, 0), flags);
@@ -179,7 +148,8 @@ static void add_object(cv_builder *builder, const cv_eds_object *object)
     const uint8_t length =
         (uint8_t)cv_eds_value(builder, head, "CompactSubObj", CV_UNSIGNED8).number;
     const cv_object_kind kind = kind_of(builder, object, length > 0);
-    const uint32_t flags = flags_of(builder, head);
+    const uint32_t flags = cv_eds_flags(builder, head);
+    cv_eds_expected_key(builder, head, "ParameterName");
     cv_builder_add_object(builder, object->index, kind, cv_eds_text(head, "ParameterName"),
                           object->line);
     if (length > 0) {
@@ -194,8 +164,9 @@ static void add_object(cv_builder *builder, const cv_eds_object *object)
     for (unsigned sub = 0; sub < CV_COUNT(object->subs); sub++) {
         const cv_ini_section *section = object->subs[sub];
         if (section != NULL) {
+            cv_eds_expected_key(builder, section, "ParameterName");
             add_entry(builder, section, CV_AT(object->index, sub),
-                      flags | flags_of(builder, section));
+                      flags | cv_eds_flags(builder, section));
         }
     }
 }

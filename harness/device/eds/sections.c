@@ -4,6 +4,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
+#include "harness/device/eds/eds.h"
 
 /* Roles below these are sub-indices. */
 enum {
@@ -81,13 +82,19 @@ static const cv_ini_section **place_of(cv_eds_object *object, unsigned role)
     }
 }
 
+void cv_eds_report_repeat(cv_builder *builder, const cv_ini_section *repeat,
+                          const cv_ini_section *first)
+{
+    cv_builder_error(builder, repeat->line, "duplicate-section",
+                     "[%s] is ignored, as line %u already has it", repeat->name,
+                     (unsigned)first->line);
+}
+
 static void attach(cv_builder *builder, cv_eds_object *object, const part *next)
 {
     const cv_ini_section **place = place_of(object, next->role);
     if (*place != NULL) {
-        cv_builder_error(builder, next->section->line, "duplicate-section",
-                         "[%s] is ignored, as line %u already has it", next->section->name,
-                         (unsigned)(*place)->line);
+        cv_eds_report_repeat(builder, next->section, *place);
         return;
     }
     *place = next->section;
