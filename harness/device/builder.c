@@ -27,6 +27,13 @@ void cv_builder_add_object(cv_builder *builder, uint16_t index, cv_object_kind k
     d->objects[d->object_count++] = (cv_object){index, kind, cv_copy_string(name), line};
 }
 
+void cv_builder_expect_entries(cv_builder *builder, size_t count)
+{
+    cv_dictionary *d = builder->dictionary;
+    d->entries = cv_grow(d->entries, &builder->entry_capacity,
+                         d->entry_count + cv_min(count, CV_ENTRY_LIMIT) + 1, sizeof *d->entries);
+}
+
 void cv_builder_add_entry(cv_builder *builder, const cv_entry *entry)
 {
     cv_dictionary *d = builder->dictionary;

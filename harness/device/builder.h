@@ -26,6 +26,9 @@ cv_builder cv_builder_start(uint8_t node_id);
 void cv_builder_add_object(cv_builder *builder, uint16_t index, cv_object_kind kind,
                            const char *name, uint32_t line);
 
+/* Only for speed: moving the entries as they grow costs more than reading them. */
+void cv_builder_expect_entries(cv_builder *builder, size_t count);
+
 /* Takes over the entry's name and bytes. */
 void cv_builder_add_entry(cv_builder *builder, const cv_entry *entry);
 

@@ -29,8 +29,11 @@ void cv_eds_report_undescribed(cv_builder *builder, const cv_ini_key *key, cv_va
 
 void cv_eds_check_count(cv_builder *builder, const cv_ini_section *list, const char *name)
 {
+    if (list == NULL) {
+        return;
+    }
     size_t count = 0;
-    for (size_t i = 0; list != NULL && i < list->key_count; i++) {
+    for (size_t i = 0; i < list->key_count; i++) {
         count += is_item(&list->keys[i]);
     }
     const cv_ini_key *key = cv_eds_expected_key(builder, list, name);

@@ -173,5 +173,6 @@ static void add_object(cv_builder *builder, const cv_eds_object *object)
 
 void cv_eds_read_objects(cv_builder *builder, const cv_ini *ini)
 {
+    cv_builder_expect_entries(builder, ini->section_count);
     cv_eds_each_object(builder, ini, add_object);
 }
