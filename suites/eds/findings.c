@@ -1,17 +1,19 @@
 /* The flaws that were found in the description itself. */
+#include "harness/device/lint/lint.h"
 #include "suites/shared/offenders.h"
 
 static cv_offenders findings(cv_test *t, bool errors)
 {
     cv_need_description(t);
-    const cv_dictionary *dictionary = cv_dictionary_of(t);
+    cv_findings all = cv_lint(cv_dictionary_of(t));
     cv_offenders found = {0};
-    for (size_t i = 0; i < dictionary->finding_count; i++) {
-        const cv_finding *it = &dictionary->findings[i];
+    for (size_t i = 0; i < all.count; i++) {
+        const cv_finding *it = &all.items[i];
         if (it->is_error == errors) {
             cv_offend(t, &found, cv_say(t, "line %u: %s [%s]", it->line, it->message, it->rule));
         }
     }
+    cv_findings_free(&all);
     return found;
 }
 

@@ -1,0 +1,99 @@
+/* Defaults against limits, and limits against each other. */
+#include <string.h>
+
+#include "harness/device/lint/rules.h"
+
+static double real_of(const cv_type *type, uint64_t bits)
+{
+    if (type->size == sizeof(float)) {
+        const uint32_t narrow = (uint32_t)bits;
+        float single;
+        memcpy(&single, &narrow, sizeof single);
+        return (double)single;
+    }
+    double wide;
+    memcpy(&wide, &bits, sizeof wide);
+    return wide;
+}
+
+static bool is_above(const cv_type *type, uint64_t left, uint64_t right)
+{
+    if (type->kind == CV_KIND_REAL) {
+        return real_of(type, left) > real_of(type, right);
+    }
+    /* With the sign bit flipped, two's complement sorts like an unsigned number. */
+    const uint64_t sign = UINT64_C(1) << (type->bits - 1);
+    const uint64_t mask = sign | (sign - 1);
+    const uint64_t flip = type->kind == CV_KIND_SIGNED ? sign : 0;
+    return ((left & mask) ^ flip) > ((right & mask) ^ flip);
+}
+
+static cv_affected where_above(const cv_linter *linter, const cv_type *type, const cv_value *left,
+                               const cv_value *right)
+{
+    cv_affected affected = {0};
+    if (!left->present || !right->present) {
+        return affected;
+    }
+    if (!left->adds_node_id && !right->adds_node_id) {
+        affected.count = is_above(type, left->number, right->number) ? CV_HIGHEST_NODE_ID : 0;
+        return affected;
+    }
+    for (unsigned node = 1; node <= CV_HIGHEST_NODE_ID; node++) {
+        if (is_above(type, cv_lint_number_on(linter, left, node),
+                     cv_lint_number_on(linter, right, node))) {
+            cv_affect(linter, &affected, node);
+        }
+    }
+    return affected;
+}
+
+/*
+ * Limits bind what is written. Editors put 0 for "no default" and "no limit", and the limits of a
+ * COB-ID are often meant for its identifier alone.
+ */
+static bool limits_bind_default(const cv_entry *entry)
+{
+    const uint16_t index = cv_index_of(entry->address);
+    const bool is_flagged_cob_id =
+        index < CV_INDEX_PDO_END && entry->default_value.number >= CV_COB_ID_NO_RTR;
+    const bool is_unlimited =
+        entry->high.present && entry->high.number == 0 && entry->low.number == 0;
+    return cv_entry_writable(entry) && entry->default_value.number != 0 && !is_unlimited &&
+           !is_flagged_cob_id;
+}
+
+static bool flag(const cv_linter *linter, const cv_entry *entry, cv_affected affected, bool binding,
+                 const char *rule, const char *what)
+{
+    if (affected.count > 0) {
+        cv_lint_flag(linter, entry, cv_wrong_if(binding && cv_surely_affected(linter, &affected)),
+                     rule, "has %s%s", what, cv_affected_words(&affected).text);
+    }
+    return affected.count == CV_HIGHEST_NODE_ID;
+}
+
+static void judge(const cv_linter *linter, const cv_entry *entry, const cv_type *type)
+{
+    if (flag(linter, entry, where_above(linter, type, &entry->low, &entry->high), true,
+             "limit-order", "a low limit above its high limit")) {
+        return;
+    }
+    const bool binding = limits_bind_default(entry);
+    flag(linter, entry, where_above(linter, type, &entry->low, &entry->default_value), binding,
+         "default-range", "a default below its low limit");
+    flag(linter, entry, where_above(linter, type, &entry->default_value, &entry->high), binding,
+         "default-range", "a default above its high limit");
+}
+
+void cv_lint_limits(const cv_linter *linter)
+{
+    for (size_t i = 0; i < linter->dictionary->entry_count; i++) {
+        const cv_entry *entry = &linter->dictionary->entries[i];
+        const cv_type *type = cv_type_of(entry->type);
+        if (type->kind == CV_KIND_UNSIGNED || type->kind == CV_KIND_SIGNED ||
+            type->kind == CV_KIND_REAL || type->kind == CV_KIND_BOOLEAN) {
+            judge(linter, entry, type);
+        }
+    }
+}

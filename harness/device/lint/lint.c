@@ -1,0 +1,40 @@
+#include "harness/device/lint/lint.h"
+
+#include <stdlib.h>
+
+#include "harness/device/lint/rules.h"
+
+static void (*const groups[])(const cv_linter *linter) = {
+    cv_lint_mandatory, cv_lint_standard,    cv_lint_sub_zero, cv_lint_limits,
+    cv_lint_mappings,  cv_lint_identifiers, cv_lint_device,
+};
+
+cv_findings cv_lint(const cv_dictionary *dictionary)
+{
+    /* A builder bounds and sorts findings, and makes them printable. */
+    cv_builder builder = cv_builder_start(dictionary->node_id);
+    for (size_t i = 0; i < dictionary->finding_count; i++) {
+        const cv_finding *it = &dictionary->findings[i];
+        (it->is_error ? cv_builder_error : cv_builder_warn)(&builder, it->line, it->rule, "%s",
+                                                            it->message);
+    }
+    const cv_linter linter = {dictionary, &builder};
+    for (size_t i = 0; i < CV_COUNT(groups); i++) {
+        groups[i](&linter);
+    }
+    cv_dictionary *holder = cv_builder_finish(&builder);
+    const cv_findings findings = {holder->findings, holder->finding_count};
+    holder->findings = NULL;
+    holder->finding_count = 0;
+    cv_dictionary_free(holder);
+    return findings;
+}
+
+void cv_findings_free(cv_findings *findings)
+{
+    for (size_t i = 0; i < findings->count; i++) {
+        free(findings->items[i].message);
+    }
+    free(findings->items);
+    *findings = (cv_findings){0};
+}

@@ -1,0 +1,16 @@
+/* What is wrong with a device description, whatever its format. docs/lint.md lists the rules. */
+#ifndef HARNESS_DEVICE_LINT_LINT_H
+#define HARNESS_DEVICE_LINT_LINT_H
+
+#include "harness/device/dictionary.h"
+
+typedef struct cv_findings {
+    cv_finding *items; /* by line */
+    size_t count;
+} cv_findings;
+
+/* The reader's findings and those of the rules. They do not depend on the dictionary's life. */
+cv_findings cv_lint(const cv_dictionary *dictionary);
+void cv_findings_free(cv_findings *findings);
+
+#endif

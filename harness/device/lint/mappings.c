@@ -1,0 +1,127 @@
+/* The default mappings, and what may be mapped. */
+#include "harness/device/lint/rules.h"
+
+enum {
+    PDO_BITS = 64,
+    DUMMY_INDEX_END = 0x20
+};
+
+#define MAPS "maps " CV_ADDRESS_FORMAT
+
+/* One entry of a mapping. */
+typedef struct slot {
+    const cv_entry *entry;
+    cv_address target;
+    unsigned bits;
+    bool receives;
+} slot;
+
+/* Some devices map the low bits of an entry, or a BOOLEAN as a byte. */
+static void judge_length(const cv_linter *linter, const slot *it, uint16_t code)
+{
+    const cv_type *type = cv_type_of(code);
+    if (type->bits != 0 && it->bits != type->bits) {
+        cv_lint_flag(linter, it->entry, cv_wrong_if(it->bits > type->size * 8U), "mapping-length",
+                     MAPS " with %u bits, but %s has %u", CV_ADDRESS_PARTS(it->target), it->bits,
+                     type->name, type->bits);
+    }
+}
+
+static void judge_dummy(const cv_linter *linter, const slot *it)
+{
+    const uint16_t type = cv_index_of(it->target);
+    const cv_entry *described = cv_dictionary_find(linter->dictionary, it->target);
+    const bool is_allowed = (linter->dictionary->info.dummy_types >> type & 1) != 0 ||
+                            (described != NULL && described->mappable);
+    if (!is_allowed) {
+        cv_lint_flag(linter, it->entry, CV_DOUBTFUL, "mapping-dummy",
+                     "maps the dummy %04Xh, which the dummy usage does not allow", type);
+    }
+    judge_length(linter, it, type);
+}
+
+static void judge_direction(const cv_linter *linter, const slot *it, const cv_entry *target)
+{
+    const bool is_possible = it->receives ? cv_entry_writable(target) : cv_entry_readable(target);
+    const bool is_meant = target->access != (it->receives ? CV_ACCESS_RWR : CV_ACCESS_RWW);
+    if (target->access != CV_ACCESS_UNKNOWN && !(is_possible && is_meant)) {
+        cv_lint_flag(linter, it->entry, cv_wrong_if(!is_possible), "mapping-direction",
+                     MAPS ", which is %s, into %s", CV_ADDRESS_PARTS(it->target),
+                     cv_access_name(target->access), it->receives ? "an RPDO" : "a TPDO");
+    }
+}
+
+static void judge_slot(const cv_linter *linter, const slot *it)
+{
+    const uint16_t index = cv_index_of(it->target);
+    const cv_entry *target = cv_dictionary_find(linter->dictionary, it->target);
+    if (index == 0) {
+        cv_lint_flag(linter, it->entry, CV_DOUBTFUL, "mapping-target",
+                     "is counted as in use, but maps nothing");
+    } else if (index < DUMMY_INDEX_END && cv_sub_of(it->target) == 0) {
+        judge_dummy(linter, it);
+    } else if (target == NULL) {
+        cv_lint_flag(linter, it->entry, CV_WRONG, "mapping-target", MAPS ", which is not described",
+                     CV_ADDRESS_PARTS(it->target));
+    } else if (!target->implied) {
+        /* Where the mapping is fixed, "not mappable" may mean "not by the user". */
+        if (!target->mappable) {
+            cv_lint_flag(linter, it->entry, cv_wrong_if(cv_entry_writable(it->entry)),
+                         "mapping-mappable", MAPS ", which is not mappable",
+                         CV_ADDRESS_PARTS(it->target));
+        }
+        judge_direction(linter, it, target);
+        judge_length(linter, it, target->type);
+    }
+}
+
+static void judge_mapping(const cv_linter *linter, uint16_t index)
+{
+    const cv_entry *count = cv_lint_given(linter, CV_AT(index, 0));
+    if (count == NULL || count->default_value.number > PDO_BITS) {
+        return;
+    }
+    unsigned bits = 0;
+    for (unsigned sub = 1; sub <= count->default_value.number; sub++) {
+        const cv_entry *entry = cv_lint_given(linter, CV_AT(index, sub));
+        if (entry != NULL) {
+            const uint32_t value = (uint32_t)entry->default_value.number;
+            const slot it = {entry, value >> 8, value & 0xFF, index < CV_INDEX_TPDO};
+            judge_slot(linter, &it);
+            bits += it.bits;
+        }
+    }
+    if (bits > PDO_BITS) {
+        cv_lint_flag(linter, count, CV_WRONG, "mapping-size",
+                     "counts entries of %u bits in all, but a PDO holds 64", bits);
+    }
+}
+
+static void judge_undirected(const cv_linter *linter)
+{
+    const cv_entry *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < linter->dictionary->entry_count; i++) {
+        const cv_entry *entry = &linter->dictionary->entries[i];
+        if (entry->mappable && entry->access == CV_ACCESS_RW && !entry->implied &&
+            cv_index_of(entry->address) >= CV_INDEX_COMMUNICATION && count++ == 0) {
+            first = entry;
+        }
+    }
+    if (first != NULL) {
+        cv_lint_flag(linter, first, CV_DOUBTFUL, "mappable-rw",
+                     "is mappable and rw (%zu such in all); rwr or rww would tell the direction",
+                     count);
+    }
+}
+
+void cv_lint_mappings(const cv_linter *linter)
+{
+    for (size_t i = 0; i < linter->dictionary->object_count; i++) {
+        const uint16_t index = linter->dictionary->objects[i].index;
+        if (cv_lint_is_mapping(index)) {
+            judge_mapping(linter, index);
+        }
+    }
+    judge_undirected(linter);
+}

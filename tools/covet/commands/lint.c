@@ -1,0 +1,165 @@
+#include "harness/device/lint/lint.h"
+
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "harness/base/memory.h"
+#include "harness/device/description.h"
+#include "reports/formats.h"
+#include "reports/printable.h"
+#include "tools/covet/command.h"
+
+typedef struct settings {
+    uint8_t node_id;
+    bool strict;
+    const char *junit;
+} settings;
+
+static const cv_option options[] = {
+    {"node", "N", cv_read_node_id, offsetof(settings, node_id),
+     "The node-ID for $NODEID; a flaw that only other nodes have is a warning"},
+    {"strict", NULL, cv_read_flag, offsetof(settings, strict), "Warnings fail too"},
+    {"junit", "FILE", cv_read_text, offsetof(settings, junit),
+     "Write JUnit XML, with one case for each description"},
+};
+
+static const cv_option_group lint_options = CV_OPTION_GROUP("Lint", options, settings);
+
+static cv_result lint_file(const char *path, const settings *chosen)
+{
+    cv_error error;
+    cv_dictionary *dictionary = cv_description_load(path, chosen->node_id, &error);
+    if (dictionary == NULL) {
+        cv_unable(&error);
+        return (cv_result){.verdict = CV_ERROR, .message = cv_copy_string(error.text)};
+    }
+    cv_findings findings = cv_lint(dictionary);
+    cv_text lines = {0};
+    size_t errors = 0;
+    for (size_t i = 0; i < findings.count; i++) {
+        const cv_finding *it = &findings.items[i];
+        char *line = cv_format("%s:%u: %s: %s [%s]", path, it->line,
+                               it->is_error ? "error" : "warning", it->message, it->rule);
+        cv_append_printable(&lines, line, " ");
+        cv_text_printf(&lines, "\n");
+        free(line);
+        errors += it->is_error;
+    }
+    fputs(cv_text_string(&lines), stdout);
+    fflush(stdout);
+
+    cv_result result = {
+        .verdict = findings.count > 0 ? CV_WARN : CV_PASS,
+        .message = cv_format("errors: %zu, warnings: %zu", errors, findings.count - errors),
+        .observed = cv_text_take(&lines),
+    };
+    if (errors > 0 || (chosen->strict && findings.count > 0)) {
+        result.verdict = CV_FAIL;
+    }
+    cv_findings_free(&findings);
+    cv_dictionary_free(dictionary);
+    return result;
+}
+
+/* `covet lint --junit *.eds` must not cost the first description, nor a report replace a device. */
+static bool may_replace(const char *path, cv_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0) {
+        return true;
+    }
+    if (!S_ISREG(status.st_mode)) {
+        return cv_error_set(error, "%s is no regular file. Give --junit the name of one.", path);
+    }
+    char head[512] = "";
+    FILE *file = fopen(path, "rbe");
+    if (file != NULL) {
+        head[fread(head, 1, sizeof head - 1, file)] = '\0';
+        fclose(file);
+    }
+    return status.st_size == 0 || strstr(head, "<testsuite") != NULL ||
+           cv_error_set(error, "%s exists and is no JUnit report. Give --junit another name.",
+                        path);
+}
+
+static bool write_junit(const char *path, const cv_run *run, cv_error *error)
+{
+    char *for_directory = cv_copy_string(path);
+    char *for_name = cv_copy_string(path);
+    const char *directory = dirname(for_directory);
+    bool written = cv_make_directory(directory, error);
+    if (written) {
+        cv_output output = cv_output_open(directory, basename(for_name));
+        cv_write_junit(&(cv_report){.run = run}, &output);
+        written = cv_output_commit(&output, error);
+    }
+    free(for_directory);
+    free(for_name);
+    /* The remedy of the reports names --out, which this command does not have. */
+    char *remedy = written ? NULL : strstr(error->text, " Put that right");
+    if (remedy != NULL) {
+        *remedy = '\0';
+        cv_error_set(error, "%s Put that right, or give --junit another file.", error->text);
+    }
+    return written;
+}
+
+static int status_of(const cv_run *run, const char *junit)
+{
+    cv_error error;
+    if (junit != NULL && !write_junit(junit, run, &error)) {
+        return cv_unable(&error);
+    }
+    if (ferror(stdout) != 0) {
+        cv_error_set(&error, "cannot write all findings to the output.");
+        return cv_unable(&error);
+    }
+    if (cv_run_count(run, CV_ERROR) > 0) {
+        return CV_EXIT_UNABLE;
+    }
+    return cv_run_count(run, CV_FAIL) > 0 ? CV_EXIT_FAILED : CV_EXIT_OK;
+}
+
+static int run(const cv_call *call)
+{
+    const settings *chosen = cv_values_of(call, &lint_options);
+    const size_t count = call->operands.count;
+    cv_error error;
+    if (count == 0) {
+        cv_error_set(&error, "name a device description, as in: covet lint node.eds");
+        return cv_unable(&error);
+    }
+    if (chosen->junit != NULL && !may_replace(chosen->junit, &error)) {
+        return cv_unable(&error);
+    }
+    cv_check *cases = cv_alloc(count, sizeof *cases);
+    cv_words names = {0};
+    cv_run linted = {.results = cv_alloc(count, sizeof(cv_result)), .result_count = count};
+    for (size_t i = 0; i < count; i++) {
+        char *name = cv_format("lint.%s", call->operands.items[i]);
+        cv_words_add(&names, name);
+        free(name);
+        cases[i] = (cv_check){.id = names.items[i], .title = "The description has no flaws"};
+        linted.results[i] = lint_file(call->operands.items[i], chosen);
+        linted.results[i].check = &cases[i];
+    }
+    const int status = status_of(&linted, chosen->junit);
+    cv_run_free(&linted);
+    cv_words_free(&names);
+    free(cases);
+    return status;
+}
+
+const cv_command cv_command_lint = {
+    .name = "lint",
+    .usage = "FILE... [OPTIONS]",
+    .summary = "Check device descriptions",
+    .examples = "covet lint node.eds\n"
+                "covet lint --strict --junit lint.xml *.eds",
+    .groups = {&lint_options},
+    .most_operands = SIZE_MAX,
+    .run = run,
+};
