@@ -75,7 +75,9 @@ static bool flag(const cv_linter *linter, const cv_entry *entry, cv_affected aff
 
 static void judge(const cv_linter *linter, const cv_entry *entry, const cv_type *type)
 {
-    if (flag(linter, entry, where_above(linter, type, &entry->low, &entry->high), true,
+    /* 0 to 0xFF on an INTEGER8 reads as 0 to -1, but means every value. */
+    const bool is_bit_range = type->kind == CV_KIND_SIGNED && entry->low.number == 0;
+    if (flag(linter, entry, where_above(linter, type, &entry->low, &entry->high), !is_bit_range,
              "limit-order", "a low limit above its high limit")) {
         return;
     }

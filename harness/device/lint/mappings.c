@@ -3,7 +3,10 @@
 
 enum {
     PDO_BITS = 64,
-    DUMMY_INDEX_END = 0x20
+    DUMMY_INDEX_END = 0x20,
+    IO_PROFILE = 401,
+    FIRST_ANALOG_SETTING = 0x6423,
+    LAST_ANALOG_SETTING = 0x6428
 };
 
 #define MAPS "maps " CV_ADDRESS_FORMAT
@@ -97,6 +100,16 @@ static void judge_mapping(const cv_linter *linter, uint16_t index)
     }
 }
 
+/* The settings of CiA 301 and of CiA 401's analog events are no process data: neither way fits. */
+static bool is_standard_setting(const cv_linter *linter, uint16_t index)
+{
+    if (index >= FIRST_ANALOG_SETTING && index <= LAST_ANALOG_SETTING) {
+        const cv_entry *device_type = cv_lint_given(linter, CV_DEVICE_TYPE);
+        return device_type != NULL && (uint16_t)device_type->default_value.number == IO_PROFILE;
+    }
+    return index < CV_INDEX_VENDOR;
+}
+
 static void judge_undirected(const cv_linter *linter)
 {
     const cv_entry *first = NULL;
@@ -104,7 +117,7 @@ static void judge_undirected(const cv_linter *linter)
     for (size_t i = 0; i < linter->dictionary->entry_count; i++) {
         const cv_entry *entry = &linter->dictionary->entries[i];
         if (entry->mappable && entry->access == CV_ACCESS_RW && !entry->implied &&
-            cv_index_of(entry->address) >= CV_INDEX_COMMUNICATION && count++ == 0) {
+            !is_standard_setting(linter, cv_index_of(entry->address)) && count++ == 0) {
             first = entry;
         }
     }

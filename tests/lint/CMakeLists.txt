@@ -1,0 +1,2 @@
+covet_test(lint)
+add_dependencies(test_lint covet)
