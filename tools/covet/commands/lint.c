@@ -142,7 +142,7 @@ static int run(const cv_call *call)
         char *name = cv_format("lint.%s", call->operands.items[i]);
         cv_words_add(&names, name);
         free(name);
-        cases[i] = (cv_check){.id = names.items[i], .title = "The description has no flaws"};
+        cases[i] = (cv_check){.id = names.items[i], .title = "Lint of the description"};
         linted.results[i] = lint_file(call->operands.items[i], chosen);
         linted.results[i].check = &cases[i];
     }
