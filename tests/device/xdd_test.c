@@ -219,3 +219,27 @@ Test(xdd, the_demo_gives_the_entries_of_its_eds)
     cv_dictionary_free(eds);
     cv_dictionary_free(xdd);
 }
+
+Test(xdd, a_damaged_file_loads_or_is_refused_by_name)
+{
+    static const char whole[] = "<?xml version='1.0' encoding='ISO-8859-2'?>" XDD(
+        "<parameter uniqueID='p'><label>a</label><INT/><allowedValues><value value='9'/>"
+        "</allowedValues></parameter><dummyUsage><dummy entry='Dummy0005=1'/></dummyUsage>",
+        "<CANopenObject index='2000'><CANopenSubObject subIndex='1' uniqueIDRef='p'/>"
+        "<CANopenSubObject subIndex='2' defaultValue='1'" U8 "/></CANopenObject>");
+    static const char damage[] = "<>/'&:= 9F\r\xFF";
+    for (size_t at = 0; at < strlen(whole); at++) {
+        for (size_t i = 0; i < sizeof damage; i++) {
+            char bytes[sizeof whole];
+            memcpy(bytes, whole, sizeof whole);
+            bytes[at] = damage[i];
+            cv_error error = {{0}};
+            const size_t size = damage[i] == '\0' ? at : strlen(whole);
+            cv_dictionary *d = cv_description_parse("a.xdd", bytes, size, 5, &error);
+            cr_assert(d != NULL ? d->entry_count > 0 : strstr(error.text, "a.xdd") == error.text);
+            if (d != NULL) {
+                cv_dictionary_free(d);
+            }
+        }
+    }
+}
