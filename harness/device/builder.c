@@ -124,8 +124,13 @@ static int by_line(const void *left, const void *right)
 
 static void sort(void *items, size_t count, size_t size, int (*order)(const void *, const void *))
 {
-    if (count > 1) {
-        qsort(items, count, size, order);
+    /* Readers mostly add in order, and qsort would still copy everything. */
+    for (size_t i = 1; i < count; i++) {
+        const char *item = (const char *)items + i * size;
+        if (order(item - size, item) > 0) {
+            qsort(items, count, size, order);
+            return;
+        }
     }
 }
 

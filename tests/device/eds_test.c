@@ -50,6 +50,14 @@ Test(eds, a_domain_needs_neither_type_nor_access)
     cv_dictionary_free(d);
 }
 
+Test(eds, a_placeholder_for_a_domain_is_only_a_warning)
+{
+    cv_dictionary *d = loaded("[1F50]\nObjectType=2\nDefaultValue=0x0\n");
+    cr_expect_not(d->entries[0].default_value.present);
+    cr_expect(finding_line(d, "unreadable-value") == 3 && error_count(d) == 0);
+    cv_dictionary_free(d);
+}
+
 Test(eds, a_variable_with_a_section_for_sub_index_zero)
 {
     cv_dictionary *d = loaded("[2000]\nObjectType=7\n" U8_RO "[2000sub0]\nSubNumber=1\n"

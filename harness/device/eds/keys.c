@@ -115,12 +115,28 @@ static void read_type_and_access(cv_builder *builder, const cv_ini_section *sect
     }
 }
 
+/* A domain's content is the application's affair, and tools put placeholders such as 0x0 there. */
+static cv_value read_default(cv_builder *builder, const cv_ini_section *section, uint16_t type)
+{
+    const cv_ini_key *key = cv_ini_find_key(section, "DefaultValue");
+    if (key == NULL || type != CV_DOMAIN) {
+        return cv_eds_key_value(builder, key, type);
+    }
+    cv_value value;
+    if (!cv_value_parse(key->value, type, 0, &value)) {
+        cv_builder_warn(builder, key->line, "unreadable-value",
+                        "%s is ignored, as it is not pairs of hexadecimal digits: %s", key->name,
+                        key->value);
+    }
+    return value;
+}
+
 cv_entry cv_eds_entry(cv_builder *builder, const cv_ini_section *section, cv_address address)
 {
     cv_entry entry = {.address = address, .line = section->line};
     read_type_and_access(builder, section, &entry);
     entry.mappable = cv_eds_value(builder, section, "PDOMapping", CV_BOOLEAN).number != 0;
-    entry.default_value = cv_eds_value(builder, section, "DefaultValue", entry.type);
+    entry.default_value = read_default(builder, section, entry.type);
     entry.value = cv_eds_value(builder, section, "ParameterValue", entry.type);
     if (cv_type_of(entry.type)->size > 0) {
         entry.low = cv_eds_value(builder, section, "LowLimit", entry.type);
