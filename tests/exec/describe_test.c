@@ -150,7 +150,7 @@ Test(describe, so_does_that_of_every_sample_file)
 {
     test_path pattern = shared_file("descriptions");
     const size_t length = strlen(pattern.text);
-    (void)snprintf(&pattern.text[length], sizeof pattern.text - length, "/*.{eds,dcf}");
+    (void)snprintf(&pattern.text[length], sizeof pattern.text - length, "/*.{eds,dcf,xdd,xdc}");
     glob_t found;
     cr_assert_eq(glob(pattern.text, GLOB_BRACE, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
