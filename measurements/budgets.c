@@ -119,7 +119,7 @@ bool cv_budget_parse(const cv_study *study, const char *text, cv_budget *budget,
                                     "the user's --budget", NULL}};
     char *name = cv_copy_string(text);
     const char *limit = cut_at(name, '=');
-    snprintf(budget->id, sizeof budget->id, "budget.%s", name);
+    snprintf(budget->id, sizeof budget->id, "budget.%.*s", (int)strcspn(text, "="), text);
     char *figure_name = cut_at(name, '.');
     const char *level = cut_at(figure_name, '@');
     const bool read = limit != NULL && figure_name != NULL

@@ -67,7 +67,8 @@ static void put_bitrates(const writer *out)
 static void put_device(const writer *out)
 {
     const cv_device_info *info = &out->dictionary->info;
-    cv_text_printf(out->text, "[FileInfo]\nEDSVersion=4.0\nCreatedBy=covet\n\n[DeviceInfo]\n");
+    cv_text_printf(out->text, "[FileInfo]\nFileName=node.eds\nFileVersion=1\nFileRevision=0\n"
+                              "EDSVersion=4.0\nCreatedBy=covet\n\n[DeviceInfo]\n");
     cv_text_printf(out->text, "VendorName=%s\n",
                    info->vendor_name != NULL ? info->vendor_name : "");
     put_value(out, "VendorNumber", &info->vendor_number, CV_UNSIGNED32);

@@ -7,6 +7,10 @@
 
 #include "harness/base/memory.h"
 
+enum {
+    FEW_KEYS = 16
+};
+
 typedef struct parser {
     cv_ini ini;
     size_t section_capacity;
@@ -97,9 +101,25 @@ static int by_name(const void *left, const void *right)
     return order != 0 ? order : by_line(left, right);
 }
 
+static void mark_few_repeats(cv_ini_key *keys, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        for (size_t j = 0; j < i && keys[i].repeats_line == 0; j++) {
+            if (((keys[i].name[0] ^ keys[j].name[0]) & 0x1F) == 0 &&
+                strcasecmp(keys[i].name, keys[j].name) == 0) {
+                keys[i].repeats_line = keys[j].line;
+            }
+        }
+    }
+}
+
 /* Sorting keeps a section of very many keys from taking quadratic time. */
 static void mark_repeats(cv_ini_key *keys, size_t count)
 {
+    if (count <= FEW_KEYS) {
+        mark_few_repeats(keys, count);
+        return;
+    }
     qsort(keys, count, sizeof *keys, by_name);
     for (size_t i = 1, first = 0; i < count; i++) {
         if (strcasecmp(keys[i].name, keys[first].name) == 0) {
