@@ -21,12 +21,15 @@ covet_require(XML libxml-2.0 libxml2-dev)
 covet_require(SOCKETCAN libsocketcan libsocketcan-dev)
 covet_require(JSON json-c libjson-c-dev)
 
+# The suites, in the order in which they run. Each is a directory of suites/. The passive rules of
+# `frames` judge the whole run, so they come last.
+set(COVET_SUITES eds nmt sdo od pdo inhibit sync guarding heartbeat emcy time store lss busload
+  bk51xx cia401 cia402 frames)
+
 add_subdirectory(coupler)
 add_subdirectory(harness)
-add_subdirectory(suites)
-add_subdirectory(defects)
 add_subdirectory(reports)
-add_subdirectory(measurements)
+add_subdirectory(suites)
 add_subdirectory(tools)
 
 if(COVET_TESTS)

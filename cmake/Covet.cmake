@@ -47,17 +47,18 @@ static inline _Noreturn void count_and_exit(int status) { __gcov_dump(); _exit(s
   target_link_options(covet_warnings INTERFACE --coverage)
 endif()
 
-# A static library of every C file below the calling directory. Further arguments are what it needs.
+# A static library of every C file below the calling directory, except in the subdirectories that it
+# has added before. Further arguments are what the library needs.
 function(covet_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-  if(sources)
-    add_library(${name} STATIC ${sources})
-    target_link_libraries(${name} PUBLIC covet_base ${ARGN} PRIVATE covet_warnings)
-    covet_hide(${name})
-  else()
-    add_library(${name} INTERFACE)
-    target_link_libraries(${name} INTERFACE covet_base ${ARGN})
-  endif()
+  get_directory_property(added SUBDIRECTORIES)
+  foreach(directory ${added})
+    file(GLOB_RECURSE theirs ${directory}/*.c)
+    list(REMOVE_ITEM sources ${theirs})
+  endforeach()
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC covet_base ${ARGN} PRIVATE covet_warnings)
+  covet_hide(${name})
 endfunction()
 
 # Writes <name>.inc for `target`, with a line ITEM(stem) for each file given; a/b.c has the stem a_b.

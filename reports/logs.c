@@ -7,7 +7,7 @@
 
 #include "harness/base/file.h"
 #include "harness/base/words.h"
-#include "reports/formats.h"
+#include "reports/formats/formats.h"
 #include "reports/marks.h"
 
 /* After the mark come words of the form NAME, or NAME=SIZE once the log is complete. */

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "harness/base/text.h"
-#include "reports/formats.h"
-#include "reports/traces.h"
+#include "reports/formats/formats.h"
+#include "reports/formats/traces.h"
 
 enum {
     HEAD_BYTES = 512

@@ -1,9 +1,9 @@
 #include "reports/reports.h"
 
-#include "reports/formats.h"
+#include "reports/formats/formats.h"
+#include "reports/formats/tally.h"
 #include "reports/marks.h"
-#include "reports/plots.h"
-#include "reports/tally.h"
+#include "reports/plots/plots.h"
 
 /* The smallest and most needed first, in case the disk fills up. */
 static const struct {

@@ -4,7 +4,7 @@
 
 #include "harness/base/error.h"
 #include "harness/device/dictionary.h"
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 
 typedef struct cv_report_options {
     const cv_dictionary *dictionary; /* names the entries in decoded frames; may be NULL */

@@ -1,16 +1,18 @@
+add_subdirectory(defects)
+add_subdirectory(measurements)
 covet_library(covet_suites covet_harness)
 
-# Each directory but shared/ is a suite. They run in this order; `[^f].*` stands for the others.
-# The passive rules of `frames` judge the whole run, so they come last.
-set(order eds nmt sdo od pdo inhibit sync guarding heartbeat emcy time store lss busload)
+file(GLOB unlisted RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.c)
+list(FILTER unlisted EXCLUDE REGEX "^(support|defects|measurements)/")
 
-file(GLOB all RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.c)
-list(FILTER all EXCLUDE REGEX "^shared/")
+# Each file directly in a suite's directory ends with its table of checks.
 set(files "")
-foreach(suite ${order} "[^f].*" ".*")
-  set(of_suite ${all})
-  list(FILTER of_suite INCLUDE REGEX "^${suite}/")
+foreach(suite ${COVET_SUITES})
+  file(GLOB of_suite RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${suite}/*.c)
   list(APPEND files ${of_suite})
 endforeach()
-list(REMOVE_DUPLICATES files)
+list(REMOVE_ITEM unlisted ${files})
+if(unlisted)
+  message(FATAL_ERROR "These would never run, because COVET_SUITES lacks their suite: ${unlisted}")
+endif()
 covet_list_files(covet_suites check_lists ${files})

@@ -1,6 +1,7 @@
 #include "suites/suites.h"
 
 #include "harness/base/memory.h"
+#include "harness/base/units.h"
 
 #define ITEM(file) extern const cv_check_list cv_checks_##file;
 #include "check_lists.inc"
@@ -12,16 +13,16 @@ static const cv_check_list *const lists[] = {
 #undef ITEM
 };
 
-cv_plan cv_all_checks(void)
+cv_selection cv_all_checks(void)
 {
-    cv_plan plan = {0};
+    cv_selection selection = {0};
     size_t capacity = 0;
     for (size_t i = 0; i < CV_COUNT(lists); i++) {
-        plan.checks =
-            cv_grow(plan.checks, &capacity, plan.count + lists[i]->count, sizeof(const cv_check *));
+        selection.checks = cv_grow(selection.checks, &capacity, selection.count + lists[i]->count,
+                                   sizeof(const cv_check *));
         for (size_t j = 0; j < lists[i]->count; j++) {
-            plan.checks[plan.count++] = &lists[i]->checks[j];
+            selection.checks[selection.count++] = &lists[i]->checks[j];
         }
     }
-    return plan;
+    return selection;
 }

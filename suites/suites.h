@@ -2,9 +2,9 @@
 #ifndef SUITES_SUITES_H
 #define SUITES_SUITES_H
 
-#include "harness/engine/runner.h"
+#include "harness/result/check.h"
 
 /* Every check, in the usual order. The caller frees `checks`. */
-cv_plan cv_all_checks(void);
+cv_selection cv_all_checks(void);
 
 #endif

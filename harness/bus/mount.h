@@ -3,7 +3,7 @@
 #define HARNESS_BUS_MOUNT_H
 
 #include "harness/bus/sim.h"
-#include "harness/can/address.h"
+#include "harness/canopen/address.h"
 
 typedef struct cv_mount cv_mount;
 

@@ -1,7 +1,7 @@
 #include "harness/bus/port.h"
 
-#include "harness/can/canopen.h"
 #include "harness/can/wire.h"
+#include "harness/canopen/canopen.h"
 
 enum {
     SUSPEND_BITS = 8,

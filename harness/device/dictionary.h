@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "harness/can/address.h"
+#include "harness/canopen/address.h"
 #include "harness/device/types.h"
 
 typedef enum cv_access {

@@ -4,14 +4,15 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "harness/engine/bench.h"
-#include "harness/engine/contact.h"
-#include "harness/engine/passive.h"
-#include "harness/engine/retention.h"
-#include "harness/engine/retry.h"
+#include "harness/engine/contact/contact.h"
+#include "harness/engine/judge/dropped_writes.h"
+#include "harness/engine/judge/passive.h"
+#include "harness/engine/judge/retry.h"
+#include "harness/engine/judge/strays.h"
 #include "harness/engine/stages.h"
-#include "harness/engine/strays.h"
-#include "harness/engine/waivers.h"
+#include "harness/engine/state.h"
+#include "harness/result/waivers.h"
+#include "harness/trace/rules.h"
 
 /* A node that is lost in this many checks in a row is not worth bringing back again. */
 enum {
@@ -84,7 +85,7 @@ static void finish_result(cv_test *t, cv_result *result)
 {
     cv_passive_point_at_breach(t, result);
     doubt_passive(t, result);
-    cv_apply_waivers(&t->settings, result);
+    cv_apply_waivers(t->settings.waivers, result);
 }
 
 static bool run_check(cv_test *t, cv_result *result)
@@ -118,20 +119,20 @@ static void leave_out(cv_result *result, const cv_check *check, bool interrupted
 }
 
 /* Returns how many checks have a result. */
-static size_t run_plan(cv_test *t, const cv_plan *plan, const cv_progress *progress)
+static size_t run_plan(cv_test *t, const cv_selection *selection, const cv_progress *progress)
 {
     cv_run *run = t->run;
     size_t losses = 0;
     size_t done = 0;
-    while (done < plan->count && run->problem == NULL && !cv_interrupted()) {
+    while (done < selection->count && run->problem == NULL && !cv_interrupted()) {
         cv_result *result = &run->results[done];
-        result->check = plan->checks[done];
+        result->check = selection->checks[done];
         if (progress->starting != NULL) {
             progress->starting(progress->context, result->check);
         }
         const size_t first_record = run->trace.count;
         const bool restored = run_check(t, result);
-        run->problem = cv_complain_of_master(t, first_record);
+        run->problem = cv_other_master_problem(t, first_record);
         if (run->problem != NULL || (result->verdict == CV_ERROR && cv_interrupted())) {
             break;
         }
@@ -206,28 +207,28 @@ static void add_known_faults(cv_test *t, size_t done, const cv_progress *progres
     }
 }
 
-void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
-                   const cv_progress *progress, cv_run *run)
+void cv_run_checks(const cv_target *target, const cv_selection *selection,
+                   const cv_settings *settings, const cv_progress *progress, cv_run *run)
 {
-    cv_test *t = cv_bench_create(target, settings, run);
-    run->results = cv_alloc(plan->count + settings->watchers.count + 1, sizeof *run->results);
+    cv_test *t = cv_test_create(target, settings, run);
+    run->results = cv_alloc(selection->count + settings->watchers.count + 1, sizeof *run->results);
 
-    cv_bench_survey(t, plan);
+    cv_test_survey(t, selection);
     if (progress->contact != NULL) {
         progress->contact(progress->context);
     }
-    const size_t done = run_plan(t, plan, progress);
-    const bool interrupted = cv_interrupted() && (done < plan->count || run->problem != NULL);
+    const size_t done = run_plan(t, selection, progress);
+    const bool interrupted = cv_interrupted() && (done < selection->count || run->problem != NULL);
     if (interrupted) {
         free(run->problem);
-        run->problem = cv_format("interrupted after %zu of %zu checks", done, plan->count);
+        run->problem = cv_format("interrupted after %zu of %zu checks", done, selection->count);
     }
-    for (size_t i = done; i < plan->count; i++) {
-        leave_out(&run->results[i], plan->checks[i], interrupted);
+    for (size_t i = done; i < selection->count; i++) {
+        leave_out(&run->results[i], selection->checks[i], interrupted);
     }
-    run->result_count = plan->count;
+    run->result_count = selection->count;
     add_known_faults(t, done, progress);
     run->bus_time_ns = cv_link_now_ns(&t->link);
-    cv_note_stale_waivers(settings, run);
-    cv_bench_destroy(t);
+    cv_note_stale_waivers(settings->waivers, run);
+    cv_test_destroy(t);
 }

@@ -2,9 +2,9 @@
 #ifndef HARNESS_ENGINE_RUNNER_H
 #define HARNESS_ENGINE_RUNNER_H
 
-#include "harness/engine/result.h"
 #include "harness/engine/settings.h"
 #include "harness/engine/target.h"
+#include "harness/result/result.h"
 
 /* Each callback may be NULL. */
 typedef struct cv_progress {
@@ -15,10 +15,7 @@ typedef struct cv_progress {
 } cv_progress;
 
 /* Fills `run` with one result for each check, and with a problem if it had to stop early. */
-void cv_run_checks(const cv_target *target, const cv_plan *plan, const cv_settings *settings,
-                   const cv_progress *progress, cv_run *run);
-
-/* The start of the message of each check that a run ended before. */
-#define CV_NOT_RUN "not run: "
+void cv_run_checks(const cv_target *target, const cv_selection *selection,
+                   const cv_settings *settings, const cv_progress *progress, cv_run *run);
 
 #endif

@@ -1,14 +1,8 @@
 #include "harness/engine/selection.h"
 
-#include <fnmatch.h>
 #include <string.h>
 
-bool cv_check_matches(const cv_check *check, const char *pattern)
-{
-    const size_t length = strlen(pattern);
-    return fnmatch(pattern, check->id, 0) == 0 ||
-           (strncmp(check->id, pattern, length) == 0 && check->id[length] == '.');
-}
+#include "harness/trace/rules.h"
 
 static bool matches_any(const cv_check *check, const cv_words *patterns)
 {
@@ -20,13 +14,13 @@ static bool matches_any(const cv_check *check, const cv_words *patterns)
     return false;
 }
 
-static bool refuse_pattern(const cv_plan *plan, const char *pattern, cv_error *error)
+static bool refuse_pattern(const cv_selection *selection, const char *pattern, cv_error *error)
 {
     const bool names_suite = strchr(pattern, '.') == NULL;
     cv_guess guess = {.typed = pattern};
     cv_words names = {0};
-    for (size_t i = 0; i < plan->count; i++) {
-        cv_words_add(&names, plan->checks[i]->id);
+    for (size_t i = 0; i < selection->count; i++) {
+        cv_words_add(&names, selection->checks[i]->id);
         if (names_suite) {
             *strchrnul(names.items[i], '.') = '\0';
         }
@@ -38,45 +32,46 @@ static bool refuse_pattern(const cv_plan *plan, const char *pattern, cv_error *e
     return false;
 }
 
-static bool each_matches(const cv_plan *plan, const cv_words *patterns, cv_error *error)
+static bool each_matches(const cv_selection *selection, const cv_words *patterns, cv_error *error)
 {
     for (size_t i = 0; i < patterns->count; i++) {
         bool matched = false;
-        for (size_t j = 0; j < plan->count && !matched; j++) {
-            matched = cv_check_matches(plan->checks[j], patterns->items[i]);
+        for (size_t j = 0; j < selection->count && !matched; j++) {
+            matched = cv_check_matches(selection->checks[j], patterns->items[i]);
         }
         if (!matched) {
-            return refuse_pattern(plan, patterns->items[i], error);
+            return refuse_pattern(selection, patterns->items[i], error);
         }
     }
     return true;
 }
 
-bool cv_plan_filter(cv_plan *plan, const cv_words *only, const cv_words *skip, cv_error *error)
+bool cv_selection_filter(cv_selection *selection, const cv_words *only, const cv_words *skip,
+                         cv_error *error)
 {
-    if (!each_matches(plan, only, error) || !each_matches(plan, skip, error)) {
+    if (!each_matches(selection, only, error) || !each_matches(selection, skip, error)) {
         return false;
     }
     size_t kept = 0;
-    for (size_t i = 0; i < plan->count; i++) {
-        const cv_check *check = plan->checks[i];
+    for (size_t i = 0; i < selection->count; i++) {
+        const cv_check *check = selection->checks[i];
         if ((only->count == 0 || matches_any(check, only)) && !matches_any(check, skip)) {
-            plan->checks[kept++] = check;
+            selection->checks[kept++] = check;
         }
     }
-    plan->count = kept;
+    selection->count = kept;
     return kept > 0 || cv_error_set(error, "no check is selected: --skip leaves out all of them.");
 }
 
-bool cv_plan_shard(cv_plan *plan, size_t shard, size_t count, cv_error *error)
+bool cv_selection_shard(cv_selection *selection, size_t shard, size_t count, cv_error *error)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < plan->count; i++) {
-        if (i % count == shard - 1 || cv_check_is_passive(plan->checks[i])) {
-            plan->checks[kept++] = plan->checks[i];
+    for (size_t i = 0; i < selection->count; i++) {
+        if (i % count == shard - 1 || cv_check_is_passive(selection->checks[i])) {
+            selection->checks[kept++] = selection->checks[i];
         }
     }
-    plan->count = kept;
+    selection->count = kept;
     return kept > 0 ||
            cv_error_set(error, "no check is selected: there are more shards than checks.");
 }
@@ -90,16 +85,16 @@ static uint64_t next_random(uint64_t *state)
     return mixed ^ mixed >> 31;
 }
 
-void cv_plan_shuffle(cv_plan *plan, uint64_t seed)
+void cv_selection_shuffle(cv_selection *selection, uint64_t seed)
 {
-    size_t left = plan->count;
-    while (left > 0 && cv_check_is_passive(plan->checks[left - 1])) {
+    size_t left = selection->count;
+    while (left > 0 && cv_check_is_passive(selection->checks[left - 1])) {
         left--;
     }
     for (; left > 1; left--) {
         const size_t chosen = next_random(&seed) % left;
-        const cv_check *check = plan->checks[chosen];
-        plan->checks[chosen] = plan->checks[left - 1];
-        plan->checks[left - 1] = check;
+        const cv_check *check = selection->checks[chosen];
+        selection->checks[chosen] = selection->checks[left - 1];
+        selection->checks[left - 1] = check;
     }
 }

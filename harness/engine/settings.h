@@ -4,20 +4,8 @@
 
 #include <stdbool.h>
 
-#include "harness/can/address.h"
-#include "harness/engine/check.h"
-
-/* The checks of one run, in their order. */
-typedef struct cv_plan {
-    const cv_check **checks;
-    size_t count;
-} cv_plan;
-
-/* A failure that the user accepts for now. */
-typedef struct cv_waiver {
-    const char *pattern; /* a glob over check ids */
-    const char *reason;
-} cv_waiver;
+#include "harness/canopen/address.h"
+#include "harness/result/waivers.h"
 
 /* A cable from an output of the node to one of its inputs. */
 typedef struct cv_wire {
@@ -42,10 +30,9 @@ typedef struct cv_settings {
     bool exhaustive;          /* sweeps are complete, not sampled */
 
     /* Those among these that are passive rules also watch the checks that are run without them. */
-    cv_plan watchers;
+    cv_selection watchers;
 
-    const cv_waiver *waivers;
-    size_t waiver_count;
+    cv_waivers waivers;
     const cv_wire *wires;
     size_t wire_count;
     const cv_address_range *unwritable;

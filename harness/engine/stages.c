@@ -4,11 +4,12 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "harness/engine/bench.h"
-#include "harness/engine/restore.h"
-#include "harness/engine/survey.h"
+#include "harness/engine/contact/survey.h"
+#include "harness/engine/restore/restore.h"
+#include "harness/engine/state.h"
+#include "harness/trace/rules.h"
 
-cv_test *cv_bench_create(const cv_target *target, const cv_settings *settings, cv_run *run)
+cv_test *cv_test_create(const cv_target *target, const cv_settings *settings, cv_run *run)
 {
     cv_test *t = cv_alloc(1, sizeof *t);
     t->target = target;
@@ -27,7 +28,7 @@ cv_test *cv_bench_create(const cv_target *target, const cv_settings *settings, c
     return t;
 }
 
-void cv_bench_destroy(cv_test *t)
+void cv_test_destroy(cv_test *t)
 {
     cv_watch_destroy(t->watch);
     free(t);
@@ -116,7 +117,7 @@ bool cv_case_conclude(cv_test *t, cv_verdict verdict)
     return restored;
 }
 
-void cv_bench_survey(cv_test *t, const cv_plan *plan)
+void cv_test_survey(cv_test *t, const cv_selection *selection)
 {
     cv_result scratch = {0};
     cv_case_open(t, &scratch);
@@ -132,7 +133,7 @@ void cv_bench_survey(cv_test *t, const cv_plan *plan)
     if (t->current.ending.verdict != CV_PASS) {
         t->run->problem = cv_copy_string(t->current.ending.message);
     } else {
-        cv_passive_begin(t, plan);
+        cv_passive_begin(t, selection);
     }
     cv_case_close(t);
     cv_result_free(&scratch);

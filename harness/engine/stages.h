@@ -2,16 +2,16 @@
 #ifndef HARNESS_ENGINE_STAGES_H
 #define HARNESS_ENGINE_STAGES_H
 
-#include "harness/engine/result.h"
 #include "harness/engine/settings.h"
 #include "harness/engine/target.h"
+#include "harness/result/result.h"
 
 /* The target and the run must outlive the bench. */
-cv_test *cv_bench_create(const cv_target *target, const cv_settings *settings, cv_run *run);
-void cv_bench_destroy(cv_test *t);
+cv_test *cv_test_create(const cv_target *target, const cv_settings *settings, cv_run *run);
+void cv_test_destroy(cv_test *t);
 
 /* The first contact. It sets the run's problem if no check can follow. */
-void cv_bench_survey(cv_test *t, const cv_plan *plan);
+void cv_test_survey(cv_test *t, const cv_selection *selection);
 
 /* How many frames the host has lost so far. */
 uint64_t cv_dropped_frames(const cv_test *t);

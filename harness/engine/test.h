@@ -10,10 +10,9 @@
 #define HARNESS_ENGINE_TEST_H
 
 #include "harness/base/bytes.h"
-#include "harness/can/canopen.h"
-#include "harness/can/objects.h"
-#include "harness/can/profiles.h"
-#include "harness/engine/check.h"
+#include "harness/canopen/canopen.h"
+#include "harness/canopen/objects.h"
+#include "harness/canopen/profiles.h"
 #include "harness/engine/verbs/blocks.h"
 #include "harness/engine/verbs/emcy.h"
 #include "harness/engine/verbs/entries.h"
@@ -28,5 +27,6 @@
 #include "harness/engine/verbs/traffic.h"
 #include "harness/engine/verbs/transfer.h"
 #include "harness/engine/verbs/verdict.h"
+#include "harness/result/check.h"
 
 #endif

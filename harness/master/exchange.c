@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 
 enum {
     MOST_MIB = 16 /* ends an upload that the server would never end */

@@ -2,7 +2,7 @@
 
 #include "harness/base/bytes.h"
 #include "harness/base/units.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 
 cv_frame cv_lss_request(uint8_t command, uint32_t value)
 {

@@ -1,11 +1,11 @@
 #include "harness/master/scan.h"
 
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/exchange.h"
 
 #define LISTEN_NS (500 * CV_MS)
 
-static void count_senders(const cv_trace *trace, size_t from, cv_census *census)
+static void count_senders(const cv_trace *trace, size_t from, cv_scan_result *census)
 {
     for (const cv_record *it = trace->records + from; it < trace->records + trace->count; it++) {
         const uint32_t node_id = it->frame.id & CV_HIGHEST_NODE_ID;
@@ -20,11 +20,11 @@ static void count_senders(const cv_trace *trace, size_t from, cv_census *census)
     }
 }
 
-cv_census cv_scan(cv_link *link, uint64_t timeout_ns)
+cv_scan_result cv_scan(cv_link *link, uint64_t timeout_ns)
 {
     const uint64_t end_ns = cv_link_now_ns(link) + timeout_ns;
     const size_t first_record = link->trace->count;
-    cv_census census = {0};
+    cv_scan_result census = {0};
     do {
         for (uint32_t node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
             const cv_frame request =

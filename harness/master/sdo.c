@@ -5,8 +5,8 @@
 
 #include "harness/base/bytes.h"
 #include "harness/base/units.h"
-#include "harness/can/canopen.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/canopen.h"
+#include "harness/canopen/objects.h"
 
 cv_frame cv_sdo_frame(uint32_t id, uint8_t command, cv_address address, uint32_t value)
 {

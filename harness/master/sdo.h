@@ -10,7 +10,7 @@
 #include <covet/frame.h>
 
 #include "harness/base/text.h"
-#include "harness/can/address.h"
+#include "harness/canopen/address.h"
 
 /* In bytes. It ends an upload from a server that never sends its last segment. */
 enum {

@@ -74,7 +74,7 @@ static bool is_known(const cv_load *load)
     return load->bitrate != 0 && load->end_ns > load->start_ns;
 }
 
-static cv_table *begin_table(cv_exhibits *exhibits, const char *title, const char *key,
+static cv_table *begin_table(cv_attachments *attachments, const char *title, const char *key,
                              cv_column first, const cv_load *load)
 {
     const cv_table table = {
@@ -86,7 +86,7 @@ static cv_table *begin_table(cv_exhibits *exhibits, const char *title, const cha
                     {"Share %", "share_percent", true},
                     {is_known(load) ? "Load %" : NULL, "load_percent", true}},
     };
-    return cv_exhibit_table(exhibits, &table);
+    return cv_attach_table(attachments, &table);
 }
 
 static void add_share(cv_table *table, cv_share share, const cv_load *load)
@@ -100,9 +100,9 @@ static void add_share(cv_table *table, cv_share share, const cv_load *load)
     }
 }
 
-static void exhibit_tables(cv_exhibits *exhibits, const cv_shares *shares, const cv_load *load)
+static void attach_tables(cv_attachments *attachments, const cv_shares *shares, const cv_load *load)
 {
-    cv_table *table = begin_table(exhibits, "Traffic by service", "load_by_service",
+    cv_table *table = begin_table(attachments, "Traffic by service", "load_by_service",
                                   (cv_column){"Service", "service", false}, load);
     for (size_t service = 0; service < CV_SERVICE_COUNT; service++) {
         if (shares->services[service].frames > 0) {
@@ -110,7 +110,7 @@ static void exhibit_tables(cv_exhibits *exhibits, const cv_shares *shares, const
             add_share(table, shares->services[service], load);
         }
     }
-    table = begin_table(exhibits, "Traffic to and from each node", "load_by_node",
+    table = begin_table(attachments, "Traffic to and from each node", "load_by_node",
                         (cv_column){"Node", "node", true}, load);
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
         if (shares->heard[node_id]) {
@@ -120,7 +120,7 @@ static void exhibit_tables(cv_exhibits *exhibits, const cv_shares *shares, const
     }
 }
 
-static void exhibit_guide(cv_exhibits *exhibits, const cv_load *load)
+static void attach_guide(cv_attachments *attachments, const cv_load *load)
 {
     cv_table table = {
         .title = "Bus load",
@@ -134,10 +134,10 @@ static void exhibit_guide(cv_exhibits *exhibits, const cv_load *load)
     cv_table_add_cell(&table, "peak over 100 ms");
     cv_table_add_cell(&table, "%.2f", cv_load_peak_percent(load));
     cv_table_add_cell(&table, "70-80 %% for cyclic synchronous traffic");
-    cv_exhibit_table(exhibits, &table);
+    cv_attach_table(attachments, &table);
 }
 
-static void exhibit_chart(cv_exhibits *exhibits, cv_shares shares, const cv_load *load)
+static void attach_chart(cv_attachments *attachments, cv_shares shares, const cv_load *load)
 {
     cv_chart chart = {
         .name = cv_copy_string("load-by-service"),
@@ -163,19 +163,19 @@ static void exhibit_chart(cv_exhibits *exhibits, cv_shares shares, const cv_load
                            100.0 * (double)bits / (length_s * load->bitrate));
         }
     }
-    cv_exhibit_chart(exhibits, &chart);
+    cv_attach_chart(attachments, &chart);
 }
 
-void cv_exhibit_shares(cv_exhibits *exhibits, const cv_shares *shares, const cv_load *load)
+void cv_attach_shares(cv_attachments *attachments, const cv_shares *shares, const cv_load *load)
 {
     if (is_known(load)) {
-        exhibit_guide(exhibits, load);
-        exhibit_chart(exhibits, *shares, load);
+        attach_guide(attachments, load);
+        attach_chart(attachments, *shares, load);
     }
-    exhibit_tables(exhibits, shares, load);
+    attach_tables(attachments, shares, load);
 }
 
-void cv_exhibit_bus_load(cv_run *run)
+void cv_attach_bus_load(cv_run *run)
 {
     if (run->trace.count == 0) {
         return;
@@ -192,5 +192,5 @@ void cv_exhibit_bus_load(cv_run *run)
     run->load = cv_alloc(1, sizeof *run->load);
     cv_load_of_trace(run->load, &run->trace, run->bitrate, run->bus_time_ns);
     cv_load_free(run->load); /* the totals stay */
-    cv_exhibit_shares(&run->exhibits, &shares, run->load);
+    cv_attach_shares(&run->attachments, &shares, run->load);
 }

@@ -2,9 +2,9 @@
 #ifndef HARNESS_MEASURE_SHARES_H
 #define HARNESS_MEASURE_SHARES_H
 
-#include "harness/can/canopen.h"
-#include "harness/engine/result.h"
+#include "harness/canopen/canopen.h"
 #include "harness/measure/load.h"
+#include "harness/result/result.h"
 
 typedef enum cv_service {
     CV_SERVICE_NMT,  /* and LSS */
@@ -45,9 +45,9 @@ void cv_shares_add(cv_shares *shares, const cv_record *record, cv_service servic
  * Adds the tables of shares. If `load`, which has seen the same frames, has a bit rate and a
  * length, it also adds the load beside the guide values, and the chart of load by service.
  */
-void cv_exhibit_shares(cv_exhibits *exhibits, const cv_shares *shares, const cv_load *load);
+void cv_attach_shares(cv_attachments *attachments, const cv_shares *shares, const cv_load *load);
 
 /* All that for `run->trace`, over `run->bus_time_ns`, and `run->load`. Nothing without frames. */
-void cv_exhibit_bus_load(cv_run *run);
+void cv_attach_bus_load(cv_run *run);
 
 #endif

@@ -5,7 +5,7 @@
 #ifndef HARNESS_TRACE_DECODE_H
 #define HARNESS_TRACE_DECODE_H
 
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "harness/trace/decode_sdo.h"
 
 /* The words for a data frame whose identifier belongs to no service. */

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "harness/base/bytes.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 
 enum {
     ABORT_BYTE = 0x80,

@@ -8,8 +8,9 @@
 
 #include <stdbool.h>
 
-#include "harness/can/address.h"
 #include "harness/can/record.h"
+#include "harness/canopen/address.h"
+#include "harness/result/check.h"
 
 /* The frames around a breach that are shown as its evidence. */
 enum {
@@ -85,5 +86,9 @@ void cv_rules_take(cv_rules *rules, const cv_record *record);
 
 /* A node under test keeps its score under its first node-ID, whatever LSS makes of that. */
 const cv_rule_score *cv_rules_score(const cv_rules *rules, cv_rule rule, uint8_t node_id);
+
+/* The rule that a passive check stands for; CV_RULE_COUNT for any other check. */
+cv_rule cv_rule_of(const cv_check *check);
+bool cv_check_is_passive(const cv_check *check);
 
 #endif

@@ -1,5 +1,5 @@
 /* 6126h: which bits of a TPDO's data count as an event. */
-#include "suites/shared/bk51xx.h"
+#include "suites/bk51xx/support/bk51xx.h"
 
 static void need_masks(cv_test *t)
 {
@@ -35,7 +35,7 @@ static uint64_t bit_of(const cv_pdo *tpdo, cv_address input)
 
 static void start_tpdo(cv_test *t, cv_pdo *tpdo, cv_address input)
 {
-    cv_drive(t, input, 0);
+    cv_apply_input(t, input, 0);
     cv_make_plain(t, input);
     cv_set_if_present(t, CV_ANALOG_EVENTS, 1);
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});
@@ -52,7 +52,7 @@ static void see_plain_events(cv_test *t, void *context)
     const watched *it = context;
     set_mask(t, it->tpdo, UINT64_MAX);
     cv_make_plain(t, it->input);
-    cv_drive(t, it->input, 0);
+    cv_apply_input(t, it->input, 0);
     cv_settle(t);
     cv_expect_event(t, it->tpdo, it->input, 1, "without a mask, a change");
     cv_expect_event(t, it->tpdo, it->input, 0, "without a mask, a change");
@@ -62,7 +62,7 @@ static void see_plain_events(cv_test *t, void *context)
 static void mask_input(cv_test *t, const cv_pdo *tpdo, cv_address input)
 {
     cv_step(t, "%s, %s", tpdo->name, cv_name_of(t, input));
-    cv_presume(t, see_plain_events, &(watched){tpdo, input});
+    cv_precondition(t, see_plain_events, &(watched){tpdo, input});
     set_mask(t, tpdo, bit_of(tpdo, input));
     cv_expect_event(t, tpdo, input, 1, "a change of the only bit in the mask");
     set_mask(t, tpdo, ~bit_of(tpdo, input));
@@ -111,7 +111,7 @@ static void with_delta(cv_test *t, cv_address input)
 
 typedef struct {
     uint16_t index;
-    cv_channel_piece *piece;
+    cv_channel_action *action;
 } exception;
 
 static void try_exception(cv_test *t, void *context)
@@ -120,7 +120,7 @@ static void try_exception(cv_test *t, void *context)
     if (cv_described_channels(t, it->index) == 0) {
         cv_skip(t, "the station has no channel in %04Xh", it->index);
     }
-    it->piece(t, CV_AT(it->index, 1));
+    it->action(t, CV_AT(it->index, 1));
 }
 
 static void mask_has_exceptions(cv_test *t)

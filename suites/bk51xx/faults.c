@@ -1,7 +1,7 @@
 /* How the coupler reports the communication faults that a master can cause. */
-#include "suites/shared/bk51xx.h"
-#include "suites/shared/lost_master.h"
-#include "suites/shared/sync_watchdog.h"
+#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/lost_master.h"
+#include "suites/support/sync_watchdog.h"
 
 /* The bytes of an EMCY after its code. */
 enum {
@@ -96,11 +96,11 @@ static void provoke(cv_test *t, void *context)
     cv_step(t, "%s", it->fault->name);
     cv_seen cause = cv_feed(t, &it->watchdog, 2);
     if (it->fault->is_length) {
-        cv_frame frame = it->watchdog.food;
+        cv_frame frame = it->watchdog.trigger_frame;
         frame.length--;
         cause = cv_send(t, frame);
     }
-    it->alarm = cv_next_alarm(t, cause, LONGEST_GAP * it->watchdog.period_ns + cv_patience_ns(t));
+    it->alarm = cv_next_emcy(t, cause, LONGEST_GAP * it->watchdog.period_ns + cv_patience_ns(t));
     it->judge(t, it);
 }
 
@@ -155,7 +155,7 @@ static void judge_alarm(cv_test *t, const incident *it)
     }
     cv_expect_hex(t, "trigger", emcy->data[TRIGGER], it->fault->trigger);
     if (it->fault->is_length && !brief) {
-        expect_lengths(t, emcy, it->watchdog.food.length);
+        expect_lengths(t, emcy, it->watchdog.trigger_frame.length);
     }
     expect_history(t, it);
 }
@@ -176,9 +176,9 @@ static void judge_all_clear(cv_test *t, const incident *it)
 {
     need_alarm(t, it->alarm);
     cv_feed(t, &it->watchdog, 2);
-    cv_produce(t, it->watchdog.food, it->watchdog.period_ns);
+    cv_produce(t, it->watchdog.trigger_frame, it->watchdog.period_ns);
     const cv_seen all_clear =
-        cv_next_all_clear(t, it->alarm, cv_between(it->alarm, cv_now(t)).ns + cv_patience_ns(t));
+        cv_next_error_reset(t, it->alarm, cv_between(it->alarm, cv_now(t)).ns + cv_patience_ns(t));
     if (!all_clear.found) {
         cv_mismatch(t, "the end of the fault is not reported",
                     "EMCY 0000h after a start and proper frames", "none", NULL);
@@ -201,7 +201,7 @@ static void judge_state(cv_test *t, const incident *it)
 {
     need_alarm(t, it->alarm);
     cv_settle(t);
-    const bool guarded = (it->watchdog.food.flags & CV_FRAME_REMOTE) != 0;
+    const bool guarded = (it->watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = guarded ? cv_expect_guard_reply(t).state : cv_state(t);
     if (state != CV_PRE_OPERATIONAL) {
         cv_mismatch(t, "wrong state after the fault", "Pre-operational", cv_state_name(state),
@@ -219,11 +219,11 @@ static void emcy_shows_all_faults(cv_test *t)
     begin_without_errors(t);
     const cv_watchdog sync = arm_sync(t);
     const cv_watchdog master = cv_watch_master_by_heartbeat(t);
-    cv_produce(t, master.food, master.period_ns);
-    const cv_seen first = cv_next_alarm(t, cv_feed(t, &sync, 2), LONGEST_GAP * sync.period_ns);
+    cv_produce(t, master.trigger_frame, master.period_ns);
+    const cv_seen first = cv_next_emcy(t, cv_feed(t, &sync, 2), LONGEST_GAP * sync.period_ns);
     need_alarm(t, first);
-    cv_stop_producing(t, master.food.id);
-    const cv_seen second = cv_next_alarm(t, first, LONGEST_GAP * master.period_ns);
+    cv_stop_producing(t, master.trigger_frame.id);
+    const cv_seen second = cv_next_emcy(t, first, LONGEST_GAP * master.period_ns);
     if (!second.found) {
         cv_skip(t, "the coupler does not report a missing heartbeat on top of a missing SYNC");
     }
@@ -236,7 +236,7 @@ static void sync_watchdog_factor(cv_test *t)
     cv_need_coupler(t);
     const cv_watchdog watchdog = arm_sync(t);
     const uint64_t nominal_ns = watchdog.period_ns * 3 / 2;
-    if (!cv_starve(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns).tripped) {
+    if (!cv_withhold(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns).tripped) {
         cv_mismatch(t, "a missing SYNC is not noticed",
                     cv_say(t, "an error after %.0f ms", cv_to_ms(nominal_ns)),
                     cv_say(t, "none in %d periods", CV_LONGEST_SYNC_GAP), NULL);

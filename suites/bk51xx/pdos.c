@@ -1,5 +1,5 @@
 /* The PDOs that the coupler makes by itself, and their activation through 5500h. */
-#include "suites/shared/bk51xx_mapping.h"
+#include "suites/bk51xx/support/bk51xx_mapping.h"
 
 enum {
     FIRST_EXTRA = 5,

@@ -1,5 +1,5 @@
 /* Register communication with the coupler (4500h) and with its terminals (4501h). */
-#include "suites/shared/bk51xx_mapping.h"
+#include "suites/bk51xx/support/bk51xx_mapping.h"
 
 enum {
     ABORT_NO_REGISTER = 0x06020010,

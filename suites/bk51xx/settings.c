@@ -1,5 +1,5 @@
 /* What the process image settings (table 0, register 3) bring about after a restart. */
-#include "suites/shared/bk51xx_mapping.h"
+#include "suites/bk51xx/support/bk51xx_mapping.h"
 
 enum {
     THREE_BYTE_INPUTS = 0x2600,
@@ -18,7 +18,7 @@ static void write_settings(cv_test *t, void *context)
 static void restart_with(cv_test *t, uint16_t old, uint16_t field, uint16_t value)
 {
     uint16_t settings = (old & (uint16_t)~field) | value;
-    cv_presume(t, write_settings, &settings);
+    cv_precondition(t, write_settings, &settings);
     cv_restart_coupler(t);
     cv_expect_hex(t, "value of table 0, register 3 after a restart",
                   cv_register_get(t, CV_IMAGE_SETTINGS), settings);
@@ -69,7 +69,7 @@ static void byte_order(cv_test *t)
     if (cv_described_channels(t, CV_ANALOG_INPUTS) == 0) {
         cv_skip(t, "the station has no analog input");
     }
-    cv_drive(t, input, 0);
+    cv_apply_input(t, input, 0);
     const uint16_t old = cv_register_remember(t, CV_IMAGE_SETTINGS);
     restart_with(t, old, CV_IMAGE_MOTOROLA, CV_IMAGE_MOTOROLA);
     const cv_pdo tpdo = cv_event_tpdo_for(t, input);

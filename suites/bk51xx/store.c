@@ -1,5 +1,5 @@
 /* What is special about the coupler's 1010h. */
-#include "suites/shared/bk51xx_mapping.h"
+#include "suites/bk51xx/support/bk51xx_mapping.h"
 
 static bool is_set(cv_test *t, cv_address address)
 {

@@ -1,5 +1,5 @@
 /* Which changes of an analog input send its TPDO. */
-#include "suites/shared/bk51xx.h"
+#include "suites/bk51xx/support/bk51xx.h"
 
 enum {
     LOW = 0x1000,

@@ -1,7 +1,7 @@
 /* What the outputs do when the node is stopped or loses its master. */
-#include "suites/shared/bk51xx.h"
-#include "suites/shared/lost_master.h"
-#include "suites/shared/signals.h"
+#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/lost_master.h"
+#include "suites/support/signals.h"
 
 enum {
     ANALOG_TAKES_ERROR_VALUE = 1
@@ -64,7 +64,7 @@ static scene set_scene(cv_test *t)
     it.probed = cv_get_output(t, it.outputs.items[0].address, &value);
     if (it.probed) {
         cv_enter(t, CV_OPERATIONAL);
-        cv_presume(t, see_outputs_work, &it.outputs);
+        cv_precondition(t, see_outputs_work, &it.outputs);
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
     return it;
@@ -148,10 +148,10 @@ static void lose_master(cv_test *t, void *context)
     cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
     const expectation *expected = switch_on(t, it->scene, CV_ALL_ON);
     const cv_watchdog watchdog = it->watch(t);
-    cv_send(t, watchdog.food);
+    cv_send(t, watchdog.trigger_frame);
     cv_wait(t, watchdog.period_ns);
-    const cv_seen last = cv_send(t, watchdog.food);
-    if (!cv_next_complaint(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
+    const cv_seen last = cv_send(t, watchdog.trigger_frame);
+    if (!cv_next_provoked_emcy(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
         cv_has_emcy(t)) {
         cv_blocked(t, "the node sends no EMCY when %s stops", it->name);
     }

@@ -1,11 +1,11 @@
 /* From the physical inputs to the dictionary, and from digital inputs to their TPDOs. */
-#include "suites/shared/bk51xx.h"
-#include "suites/shared/signals.h"
+#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/signals.h"
 
 static void drive_all(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
 {
     for (size_t i = 0; i < inputs->count; i++) {
-        cv_drive(t, inputs->items[i].address, cv_pattern_value(&inputs->items[i], pattern));
+        cv_apply_input(t, inputs->items[i].address, cv_pattern_value(&inputs->items[i], pattern));
     }
     cv_settle(t);
 }
@@ -14,7 +14,7 @@ static void inputs_reach_dictionary(cv_test *t)
 {
     cv_need_cia401(t);
     cv_signals inputs = cv_plain_signals(t, CV_DIGITAL_INPUTS, CV_ANALOG_INPUTS);
-    cv_drive(t, inputs.items[0].address, 0);
+    cv_apply_input(t, inputs.items[0].address, 0);
     if (cv_coupler_is_set_otherwise(t, CV_IMAGE_MOTOROLA, 0)) {
         cv_skip(t, "the coupler is set to Motorola byte order");
     }
@@ -33,7 +33,7 @@ static void change_each_byte(cv_test *t, cv_pdo *tpdo)
         }
         cv_make_plain(t, input);
         if (!started) {
-            cv_drive(t, input, 0);
+            cv_apply_input(t, input, 0);
             cv_set_if_present(t, CV_DIGITAL_EVENTS, 1);
             cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});
             cv_start_calm(t, tpdo, input, 0);

@@ -1,6 +1,6 @@
 /* From the dictionary and the RPDOs to the physical outputs. */
-#include "suites/shared/bk51xx.h"
-#include "suites/shared/signals.h"
+#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/signals.h"
 
 static bool carries(const cv_pdo *rpdo, const cv_signal *output)
 {
@@ -65,7 +65,7 @@ static bool carries_any(const cv_pdo *rpdo, const cv_signals *outputs)
 static void rpdo_sets_outputs(cv_test *t)
 {
     cv_signals outputs = start_outputs(t);
-    cv_presume(t, presume_dictionary_path, &outputs);
+    cv_precondition(t, presume_dictionary_path, &outputs);
     const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
     unsigned tried = 0;
     for (cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {

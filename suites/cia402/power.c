@@ -1,5 +1,5 @@
 /* The power state machine, as far as commands alone can take it. */
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 
 #define NO_POWER ". The checks that need the power stage cannot run"
 

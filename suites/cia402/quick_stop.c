@@ -1,5 +1,5 @@
 /* Quick stop in Operation enabled, with the axis at rest. */
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 
 #define SOURCE "CiA 402, quick stop option code (605Ah)"
 

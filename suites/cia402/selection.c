@@ -1,5 +1,5 @@
 /* Modes of operation and their display. */
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 
 #define SOURCE "CiA 402, modes of operation (6060h, 6061h, 6502h)"
 

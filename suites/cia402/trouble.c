@@ -1,6 +1,6 @@
 /* The loss of the master, which is also the one fault that the bus can cause in any drive. */
-#include "suites/shared/drive_modes.h"
-#include "suites/shared/lost_master.h"
+#include "suites/cia402/support/drive_modes.h"
+#include "suites/support/lost_master.h"
 
 enum {
     ABORT_OPTION = 0x600700,
@@ -25,14 +25,14 @@ static void arm(cv_test *t, void *context)
     }
     it->watchdog =
         it->by_heartbeat ? cv_watch_master_by_heartbeat(t) : cv_watch_master_by_guarding(t);
-    cv_produce(t, it->watchdog.food, it->watchdog.period_ns);
+    cv_produce(t, it->watchdog.trigger_frame, it->watchdog.period_ns);
 }
 
 static void disarm(cv_test *t, const master *it)
 {
     cv_drive_put(t, it->by_heartbeat ? CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1) : CV_LIFE_TIME_FACTOR,
                  0);
-    cv_stop_producing(t, it->watchdog.food.id);
+    cv_stop_producing(t, it->watchdog.trigger_frame.id);
 }
 
 /* Enables the drive, gives it the control word, falls silent for a while, and comes back. */
@@ -46,9 +46,9 @@ static void vanish(cv_test *t, const master *it, uint16_t word)
         cv_skip(t, "under control word %04Xh the drive goes to %s while its master is there", word,
                 cv_drive_text(drive));
     }
-    cv_stop_producing(t, it->watchdog.food.id);
+    cv_stop_producing(t, it->watchdog.trigger_frame.id);
     cv_wait(t, GAP_PERIODS * it->watchdog.period_ns);
-    cv_produce(t, it->watchdog.food, it->watchdog.period_ns);
+    cv_produce(t, it->watchdog.trigger_frame, it->watchdog.period_ns);
     cv_wait(t, 2 * it->watchdog.period_ns);
     cv_enter(t, CV_OPERATIONAL);
 }

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "suites/shared/drive_moves.h"
+#include "suites/cia402/support/drive_moves.h"
 
 enum {
     QUICK_STOP_BIT = 0x04

@@ -1,5 +1,5 @@
 /* The control word in an RPDO, and the status word in a TPDO. */
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 
 enum {
     CYCLE_MS = 20

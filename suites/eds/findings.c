@@ -1,16 +1,17 @@
 /* The flaws that were found in the description itself. */
 #include "harness/device/lint/lint.h"
-#include "suites/shared/offenders.h"
+#include "suites/support/fault_list.h"
 
-static cv_offenders findings(cv_test *t, bool errors)
+static cv_fault_list findings(cv_test *t, bool errors)
 {
     cv_need_description(t);
     cv_findings all = cv_lint(cv_dictionary_of(t));
-    cv_offenders found = {0};
+    cv_fault_list found = {0};
     for (size_t i = 0; i < all.count; i++) {
         const cv_finding *it = &all.items[i];
         if (it->is_error == errors) {
-            cv_offend(t, &found, cv_say(t, "line %u: %s [%s]", it->line, it->message, it->rule));
+            cv_list_fault(t, &found,
+                          cv_say(t, "line %u: %s [%s]", it->line, it->message, it->rule));
         }
     }
     cv_findings_free(&all);
@@ -19,13 +20,13 @@ static cv_offenders findings(cv_test *t, bool errors)
 
 static void no_errors(cv_test *t)
 {
-    const cv_offenders errors = findings(t, true);
+    const cv_fault_list errors = findings(t, true);
     cv_fail_on(t, &errors, "the description has errors, which are no fault of the node");
 }
 
 static void no_warnings(cv_test *t)
 {
-    const cv_offenders warnings = findings(t, false);
+    const cv_fault_list warnings = findings(t, false);
     cv_warn_on(t, &warnings, "the description has flaws to which other tools may object");
 }
 

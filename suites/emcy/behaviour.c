@@ -1,5 +1,5 @@
 /* 1029h: the state that the node takes when it loses its master. */
-#include "suites/shared/lost_master.h"
+#include "suites/support/lost_master.h"
 
 typedef struct {
     cv_watchdog (*watch)(cv_test *t);
@@ -19,7 +19,7 @@ static void lose_master(cv_test *t, void *context)
     const cv_seen last = cv_feed(t, &watchdog, 1);
     cv_enter(t, it->from);
     cv_wait_after(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns);
-    const bool is_guarded = (watchdog.food.flags & CV_FRAME_REMOTE) != 0;
+    const bool is_guarded = (watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
     cv_reset_communication(t); /* an error that stands would spoil the next trial */
     if (state != it->to) {

@@ -1,5 +1,5 @@
 /* The emergency message: its form, what it says of the error register, and when it comes. */
-#include "suites/shared/provoke.h"
+#include "suites/emcy/support/provoke.h"
 
 enum {
     EMCY_BYTES = 8,
@@ -110,7 +110,7 @@ static void error_reset(cv_test *t)
                 (unsigned)before);
     }
     const cv_seen cause = cv_provoke_again(t, &error);
-    if (!cv_next_complaint(t, cause, error.within_ns + cv_patience_ns(t)).found) {
+    if (!cv_next_provoked_emcy(t, cause, error.within_ns + cv_patience_ns(t)).found) {
         cv_mismatch(t, "the error is not reported when it comes a second time",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&error.alarm.frame)), "none", NULL);
     }
@@ -122,7 +122,7 @@ static void silent_when_stopped(cv_test *t)
     cv_provoked error = cv_provoke_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
     cv_need_relief(t, &error);
     cv_enter(t, CV_STOPPED);
-    cv_stop_producing(t, error.watchdog.food.id);
+    cv_stop_producing(t, error.watchdog.trigger_frame.id);
     cv_expect_silence(t, cv_now(t), cv_emcy_id(t), error.within_ns,
                       cv_say(t, "EMCY for %s in Stopped", error.name));
 }
@@ -140,7 +140,7 @@ static void foreign_ignored(cv_test *t)
     const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
     const cv_seen cause =
         cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES, .data = {0x30, 0x81, 0x11}});
-    const cv_seen alarm = cv_next_complaint(t, cause, cv_reporting_ns(t));
+    const cv_seen alarm = cv_next_provoked_emcy(t, cause, cv_reporting_ns(t));
     const uint64_t after = cv_get(t, CV_ERROR_REGISTER);
     cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES});
     if (alarm.found) {

@@ -1,5 +1,5 @@
 /* What the node reports when an RPDO does not have the length of its mapping. */
-#include "suites/shared/provoke.h"
+#include "suites/emcy/support/provoke.h"
 
 enum {
     LONGEST_PDO = 8,
@@ -23,7 +23,7 @@ static cv_frame begin(cv_test *t, cv_pdo *rpdo)
     cv_pdo_set_up(t, rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     const cv_frame whole = cv_rpdo_frame(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);
-    const cv_seen alarm = cv_next_complaint(t, cv_send(t, whole), cv_settle_ns(t));
+    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, whole), cv_settle_ns(t));
     const uint16_t code = cv_emcy_code(&alarm.frame);
     if (alarm.found && (code == CV_EMCY_PDO_TOO_SHORT || code == CV_EMCY_PDO_TOO_LONG)) {
         cv_mismatch(t, "an RPDO of the mapped length is reported as a length error", "no EMCY",
@@ -37,7 +37,7 @@ static bool expect_too_short(cv_test *t, cv_frame whole, uint8_t length)
 {
     cv_frame cut = whole;
     cut.length = length;
-    const cv_seen alarm = cv_next_complaint(t, cv_send(t, cut), cv_patience_ns(t));
+    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, cut), cv_patience_ns(t));
     if (!alarm.found) {
         cv_warn(t, "a length of %u in place of %u gives no EMCY; other tools expect 8210h", length,
                 whole.length);
@@ -46,7 +46,7 @@ static bool expect_too_short(cv_test *t, cv_frame whole, uint8_t length)
     grade(t, alarm, CV_EMCY_PDO_TOO_SHORT);
     cv_enter(t, CV_OPERATIONAL);
     cv_send(t, whole);
-    return cv_next_all_clear(t, alarm, cv_between(alarm, cv_now(t)).ns + cv_patience_ns(t)).found;
+    return cv_next_error_reset(t, alarm, cv_between(alarm, cv_now(t)).ns + cv_patience_ns(t)).found;
 }
 
 static void shorten(cv_test *t, cv_pdo *rpdo)
@@ -74,7 +74,7 @@ static void lengthen(cv_test *t, cv_pdo *rpdo)
         cv_skip(t, "%s fills its frame", rpdo->name);
     }
     frame.length++;
-    const cv_seen alarm = cv_next_complaint(t, cv_send(t, frame), cv_reporting_ns(t));
+    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, frame), cv_reporting_ns(t));
     if (!alarm.found) {
         cv_note(t, "the node takes the surplus byte without an EMCY, as it may");
     } else {

@@ -3,7 +3,7 @@
  * node, so that they mean something alone. It judges nothing, and goes on where a part fails.
  */
 #include "harness/engine/test.h"
-#include "suites/shared/sdo.h"
+#include "suites/support/sdo.h"
 
 static void read_and_write(cv_test *t, void *context)
 {
@@ -26,7 +26,7 @@ static void raise_emcy(cv_test *t, void *context)
     cv_frame cut = whole;
     cut.length = whole.length / 2;
     cv_enter(t, CV_OPERATIONAL);
-    cv_next_alarm(t, cv_send(t, cut), 4 * cv_settle_ns(t));
+    cv_next_emcy(t, cv_send(t, cut), 4 * cv_settle_ns(t));
     cv_send(t, whole);
     cv_settle(t);
     cv_enter(t, CV_PRE_OPERATIONAL);
@@ -64,8 +64,8 @@ static void linger_in_states(cv_test *t, void *context)
 
 static void kept(cv_test *t)
 {
-    static cv_piece *const tour[] = {read_and_write, raise_emcy, reset, drive_tpdo,
-                                     linger_in_states};
+    static cv_action *const tour[] = {read_and_write, raise_emcy, reset, drive_tpdo,
+                                      linger_in_states};
     for (size_t i = 0; i < CV_COUNT(tour); i++) {
         cv_once_per_run(t, tour[i]);
     }

@@ -1,5 +1,5 @@
 /* The node guards the master: what happens when the requests stay away. */
-#include "suites/shared/lost_master.h"
+#include "suites/support/lost_master.h"
 
 typedef struct {
     cv_watchdog watchdog;
@@ -43,9 +43,9 @@ static uint64_t error_behaviour(cv_test *t)
     return cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
 }
 
-static cv_reaction need_event(cv_test *t, guarded node)
+static cv_expiry need_event(cv_test *t, guarded node)
 {
-    const cv_reaction reaction = cv_starve(t, &node.watchdog, 2 * node.life_time_ns);
+    const cv_expiry reaction = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
     if (!reaction.tripped) {
         cv_blocked(t, "the node shows no life guarding event; see guarding.life-time");
     }
@@ -56,8 +56,8 @@ static cv_reaction need_event(cv_test *t, guarded node)
 static void bracket_life_time(cv_test *t, guarded node)
 {
     const uint64_t margin_ns = cv_tolerance_ns(t, node.life_time_ns);
-    const bool early = cv_starve(t, &node.watchdog, node.life_time_ns - margin_ns).tripped;
-    if (early || !cv_starve(t, &node.watchdog, node.life_time_ns + margin_ns).tripped) {
+    const bool early = cv_withhold(t, &node.watchdog, node.life_time_ns - margin_ns).tripped;
+    if (early || !cv_withhold(t, &node.watchdog, node.life_time_ns + margin_ns).tripped) {
         cv_mismatch(
             t, cv_say(t, "the life time is too %s", early ? "short" : "long"),
             cv_say(t, "%.3f ms", cv_to_ms(node.life_time_ns)),
@@ -71,7 +71,7 @@ static void bracket_life_time(cv_test *t, guarded node)
 static void measure_life_time(cv_test *t, guarded node, const char *group, unsigned trial)
 {
     const bool keeps_state = error_behaviour(t) == CV_BEHAVIOUR_NO_CHANGE;
-    const cv_reaction reaction = cv_starve(t, &node.watchdog, 2 * node.life_time_ns);
+    const cv_expiry reaction = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
     if (!reaction.tripped && keeps_state && !cv_has_emcy(t)) {
         cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
     }
@@ -90,7 +90,7 @@ static void measure_life_time(cv_test *t, guarded node, const char *group, unsig
         bracket_life_time(t, node);
         return;
     }
-    const cv_span span = cv_between(reaction.last_food, reaction.alarm);
+    const cv_span span = cv_between(reaction.last_trigger, reaction.alarm);
     cv_plot_add(t, group, trial, cv_to_ms(span.ns));
     cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
     cv_expect_time(t, "life time", span, node.life_time_ns);
@@ -133,7 +133,7 @@ static void event_code(cv_test *t)
 {
     cv_need_guarding(t);
     cv_need_emcy(t);
-    const cv_reaction reaction = need_event(t, set_usual_life_time(t));
+    const cv_expiry reaction = need_event(t, set_usual_life_time(t));
     if (!reaction.alarm.found) {
         cv_warn(t, "the node has EMCY, but sends none for the life guarding event");
     } else if (cv_emcy_code(&reaction.alarm.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
@@ -149,7 +149,7 @@ static void event_leaves_operational(cv_test *t)
         cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
     }
     need_event(t, node);
-    const uint8_t state = cv_starve(t, &node.watchdog, 2 * node.life_time_ns).state;
+    const uint8_t state = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns).state;
     cv_settle(t);
     if (state == CV_PRE_OPERATIONAL || cv_expect_guard_reply(t).state == CV_PRE_OPERATIONAL) {
         return;
@@ -209,15 +209,15 @@ static void heartbeat_takes_precedence(cv_test *t)
     const cv_seen start = cv_now(t);
     const cv_seen beat = cv_expect_next(t, start, id, 2 * CV_MS * heartbeat_ms, "heartbeat");
     for (unsigned request = 0; request < 4; request++) {
-        cv_send(t, node.watchdog.food);
+        cv_send(t, node.watchdog.trigger_frame);
         cv_settle(t);
     }
     if (cv_count(t, beat, id) > 1) {
         cv_warn(t, "guarding requests are answered while the heartbeat runs; only one of the two "
                    "protocols may be in use");
     }
-    const cv_seen alarm =
-        cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
+    const cv_seen alarm = cv_next_provoked_emcy(
+        t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
     if (alarm.found) {
         cv_mismatch(t, "life guarding stays active although 1017h is set", "no EMCY",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);

@@ -1,5 +1,5 @@
 /* The entries of 1016h, and when a consumer must keep quiet. */
-#include "suites/shared/consumers.h"
+#include "suites/support/consumers.h"
 
 enum {
     TIME_MS = 100,
@@ -55,7 +55,7 @@ static void set_up(cv_test *t, group *it)
     }
 }
 
-static void for_each_group(cv_test *t, cv_piece *piece)
+static void for_each_group(cv_test *t, cv_action *action)
 {
     const unsigned slots = cv_need_consumers(t);
     group *groups = cv_temporary(t, slots, sizeof *groups);
@@ -67,7 +67,7 @@ static void for_each_group(cv_test *t, cv_piece *piece)
                 (group){.first_slot = done + 1, .count = (unsigned)cv_min(left, SIDE_BY_SIDE)};
         }
     }
-    cv_for_each(t, piece, groups, count, sizeof *groups, "");
+    cv_for_each(t, action, groups, count, sizeof *groups, "");
 }
 
 /* Switched off while they are still fed, so that no error is left for the next group. */
@@ -87,7 +87,7 @@ static void feed_in_time(cv_test *t, void *context)
     for (unsigned i = 0; i < it->count; i++) {
         cv_watchdog *watchdog = &it->consumers[i].watchdog;
         watchdog->period_ns = it->consumers[i].time_ns * 7 / 10;
-        cv_produce(t, watchdog->food, watchdog->period_ns);
+        cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
     }
     cv_enter(t, CV_OPERATIONAL);
     /* A node that is not watched comes and goes meanwhile. */
@@ -125,7 +125,7 @@ static void off_at_zero(cv_test *t)
     const uint8_t producer = cv_absent_node(t, 0);
     const cv_consumer consumer = cv_consume(t, 1, producer, cv_scaled_ms(t, TIME_MS));
     const cv_seen start = cv_now(t);
-    cv_produce(t, consumer.watchdog.food, consumer.watchdog.period_ns);
+    cv_produce(t, consumer.watchdog.trigger_frame, consumer.watchdog.period_ns);
     cv_settle(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(producer, 0));
     cv_wait_after(t, cv_feed(t, &consumer.watchdog, 1), cv_overdue_ns(t, &consumer));

@@ -1,5 +1,5 @@
 /* What a heartbeat consumer does when its producer falls silent. */
-#include "suites/shared/consumers.h"
+#include "suites/support/consumers.h"
 
 #define TICK_NS (10 * CV_MS)
 
@@ -24,9 +24,9 @@ static cv_consumer watch_as_usual(cv_test *t)
     return watch(t, 1, cv_scaled_ms(t, TIME_MS));
 }
 
-static cv_reaction need_event(cv_test *t, const cv_consumer *consumer)
+static cv_expiry need_event(cv_test *t, const cv_consumer *consumer)
 {
-    const cv_reaction reaction = cv_starve(t, &consumer->watchdog, 2 * consumer->time_ns);
+    const cv_expiry reaction = cv_withhold(t, &consumer->watchdog, 2 * consumer->time_ns);
     if (!reaction.tripped) {
         cv_blocked(t, "the node shows no heartbeat event; see heartbeat.consumer-time");
     }
@@ -36,7 +36,7 @@ static cv_reaction need_event(cv_test *t, const cv_consumer *consumer)
 /* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
 static void expect_gap(cv_test *t, const cv_consumer *consumer, uint64_t gap_ns)
 {
-    const bool tripped = cv_starve(t, &consumer->watchdog, gap_ns).tripped;
+    const bool tripped = cv_withhold(t, &consumer->watchdog, gap_ns).tripped;
     if (tripped != (gap_ns > consumer->time_ns)) {
         cv_mismatch(
             t, cv_say(t, "the consumer's time is too %s", tripped ? "short" : "long"),
@@ -47,12 +47,12 @@ static void expect_gap(cv_test *t, const cv_consumer *consumer, uint64_t gap_ns)
 }
 
 /* The moment of an EMCY is left for expect_on_time() to judge. */
-static cv_reaction measure(cv_test *t, const cv_consumer *consumer)
+static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
 {
     const uint64_t time_ns = consumer->time_ns;
-    const cv_reaction reaction = cv_starve(t, &consumer->watchdog, 2 * time_ns);
+    const cv_expiry reaction = cv_withhold(t, &consumer->watchdog, 2 * time_ns);
     if (reaction.alarm.found) {
-        const cv_span span = cv_between(reaction.last_food, reaction.alarm);
+        const cv_span span = cv_between(reaction.last_trigger, reaction.alarm);
         cv_figure_add(t, "consumer_time", cv_to_ms(span.ns), "ms");
     } else if (reaction.tripped) {
         const uint64_t margin_ns = cv_tolerance_ns(t, time_ns) + TICK_NS;
@@ -68,11 +68,11 @@ static cv_reaction measure(cv_test *t, const cv_consumer *consumer)
     return reaction;
 }
 
-static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_reaction reaction)
+static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_expiry reaction)
 {
     if (reaction.alarm.found) {
         cv_expect_time(t, "time from the last heartbeat to the EMCY",
-                       cv_between(reaction.last_food, reaction.alarm), consumer->time_ns);
+                       cv_between(reaction.last_trigger, reaction.alarm), consumer->time_ns);
     }
 }
 
@@ -81,16 +81,16 @@ static void time_slot(cv_test *t, unsigned slot)
 {
     cv_step(t, "%s", cv_name_of(t, cv_consumer_at(slot)));
     const cv_consumer consumer = watch(t, slot, cv_scaled_ms(t, TIME_MS));
-    const cv_reaction reaction = measure(t, &consumer);
+    const cv_expiry reaction = measure(t, &consumer);
     const cv_seen alarm = reaction.alarm;
     if (alarm.found) {
-        cv_plot_add(t, "time-out", slot, cv_to_ms(cv_between(reaction.last_food, alarm).ns));
+        cv_plot_add(t, "time-out", slot, cv_to_ms(cv_between(reaction.last_trigger, alarm).ns));
     }
     expect_on_time(t, &consumer, reaction);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, cv_consumer_at(slot), 0);
-    cv_stop_producing(t, consumer.watchdog.food.id);
-    if (alarm.found && !cv_next_all_clear(t, alarm, cv_between(alarm, cv_now(t)).ns).found) {
+    cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
+    if (alarm.found && !cv_next_error_reset(t, alarm, cv_between(alarm, cv_now(t)).ns).found) {
         cv_reset_node(t); /* the error may be latched */
         cv_need_consumers(t);
     }
@@ -121,7 +121,7 @@ static void event(cv_test *t)
     cv_need_consumers(t);
     cv_reset_node(t);
     const cv_consumer consumer = watch_as_usual(t);
-    const cv_reaction reaction = need_event(t, &consumer);
+    const cv_expiry reaction = need_event(t, &consumer);
     if (!reaction.alarm.found && cv_has_emcy(t)) {
         cv_warn(t, "the node has EMCY, but sends none for the heartbeat event");
     }
@@ -158,16 +158,16 @@ static void surround(cv_test *t, uint8_t producer, uint64_t period_ns)
 static void fed_only_by_producer(cv_test *t)
 {
     const cv_consumer consumer = watch_as_usual(t);
-    const cv_reaction alone = need_event(t, &consumer);
+    const cv_expiry alone = need_event(t, &consumer);
     cv_reset_communication(t);
-    cv_stop_producing(t, consumer.watchdog.food.id);
+    cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
     if (cv_need_consumers(t) > 1) {
         const cv_consumer second = cv_consume(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
-        cv_produce(t, second.watchdog.food, second.watchdog.period_ns);
+        cv_produce(t, second.watchdog.trigger_frame, second.watchdog.period_ns);
     }
     watch(t, 1, cv_scaled_ms(t, TIME_MS));
     surround(t, cv_absent_node(t, 0), consumer.watchdog.period_ns);
-    if (cv_starve(t, &consumer.watchdog, 3 * consumer.time_ns).tripped) {
+    if (cv_withhold(t, &consumer.watchdog, 3 * consumer.time_ns).tripped) {
         return;
     }
     cv_mismatch(

@@ -1,5 +1,5 @@
 /* Setting the node-ID and the bit timing by LSS. No other bit rate than the bus's is ever set. */
-#include "suites/shared/lss.h"
+#include "suites/support/lss.h"
 
 static void expect_taken(cv_test *t, cv_lss *lss, uint8_t node_id)
 {
@@ -31,7 +31,7 @@ static void expect_boot_up_as(cv_test *t, cv_seen after, uint8_t node_id, const 
                     cv_say(t, "%03X#00", id),
                     boot_up.found ? cv_frame_text(t, &boot_up.frame) : "none", NULL);
     }
-    cv_wait(t, cv_traits_of(t)->unrest_ns + cv_settle_ns(t));
+    cv_wait(t, cv_traits_of(t)->startup_ns + cv_settle_ns(t));
 }
 
 static void expect_sdo_server_as(cv_test *t, uint8_t node_id)

@@ -1,5 +1,5 @@
 /* The boot-up frame, and the state that follows it. */
-#include "suites/shared/states.h"
+#include "suites/support/states.h"
 
 /* Bits of 1F80h, from CiA 302. */
 enum {
@@ -31,16 +31,16 @@ static void reset_node_in(cv_test *t, cv_nmt_state state)
     expect_one_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE));
 }
 
-static void in_each_state(cv_test *t, void *piece)
+static void in_each_state(cv_test *t, void *action)
 {
-    cv_in_each_state(t, *(cv_state_piece **)piece);
+    cv_in_each_state(t, *(cv_state_action **)action);
 }
 
-static void in_each_visible_state(cv_test *t, cv_state_piece *piece)
+static void in_each_visible_state(cv_test *t, cv_state_action *action)
 {
-    if (cv_try_or_skip(t, in_each_state, &piece) != NULL) {
+    if (cv_try_or_skip(t, in_each_state, &action) != NULL) {
         cv_enter(t, CV_PRE_OPERATIONAL);
-        piece(t, CV_PRE_OPERATIONAL);
+        action(t, CV_PRE_OPERATIONAL);
     }
 }
 
@@ -120,7 +120,7 @@ static void pre_operational_after_boot(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_begin_in(t, CV_OPERATIONAL);
         cv_expect_boot_up(t, cv_nmt(t, resets[i]));
-        cv_wait(t, cv_traits_of(t)->unrest_ns + cv_patience_ns(t));
+        cv_wait(t, cv_traits_of(t)->startup_ns + cv_patience_ns(t));
         cv_watch_state(t);
         if (cv_state(t) == CV_OPERATIONAL) {
             judge_self_start(t);

@@ -1,5 +1,5 @@
 /* Frames on the NMT identifier that are not commands for this node. */
-#include "suites/shared/states.h"
+#include "suites/support/states.h"
 
 static const uint8_t commands[] = {CV_NMT_START, CV_NMT_STOP, CV_NMT_ENTER_PRE_OPERATIONAL,
                                    CV_NMT_RESET_COMMUNICATION, CV_NMT_RESET_NODE};

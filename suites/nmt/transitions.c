@@ -1,5 +1,5 @@
 /* The commands that move a node between Pre-operational, Operational and Stopped. */
-#include "suites/shared/states.h"
+#include "suites/support/states.h"
 
 static void expect_transition(cv_test *t, cv_nmt_state from, cv_nmt_state to, uint8_t addressee)
 {

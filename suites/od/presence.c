@@ -1,6 +1,6 @@
 /* Which entries the node has, against which the description lists. */
-#include "suites/shared/io.h"
-#include "suites/shared/od.h"
+#include "suites/od/support/od.h"
+#include "suites/support/io.h"
 
 typedef struct {
     uint16_t first;
@@ -26,10 +26,10 @@ static bool lacks_such_channels(cv_test *t, uint16_t index)
 }
 
 typedef struct {
-    cv_offenders wrong;
-    cv_offenders unplugged;
-    cv_offenders doubtful;
-    cv_offenders withheld;
+    cv_fault_list wrong;
+    cv_fault_list unplugged;
+    cv_fault_list doubtful;
+    cv_fault_list withheld;
     uint16_t ended; /* the object whose remaining entries are accounted for */
 } reading;
 
@@ -49,18 +49,18 @@ static void judge_absence(cv_test *t, reading *r, cv_reply reply)
     const bool varies = cv_od_follows_station(t, index);
     if (sub == 0) {
         const bool excused = varies || lacks_such_channels(t, index);
-        cv_offend(t, excused ? &r->unplugged : &r->wrong, cv_say(t, "%04Xh is absent", index));
+        cv_list_fault(t, excused ? &r->unplugged : &r->wrong, cv_say(t, "%04Xh is absent", index));
         r->ended = index;
     } else if (varies && sub > cv_od_highest_sub(t, index)) {
-        cv_offend(t, &r->unplugged, cv_say(t, "%04Xh ends before sub-index %02Xh", index, sub));
+        cv_list_fault(t, &r->unplugged, cv_say(t, "%04Xh ends before sub-index %02Xh", index, sub));
         r->ended = index;
     } else {
-        cv_offend_at(t, &r->wrong, reply.address, "is absent");
+        cv_list_fault_at(t, &r->wrong, reply.address, "is absent");
     }
 }
 
 /* Where a refusal belongs that does not say that the entry is absent. */
-static cv_offenders *list_for(reading *r, const cv_entry *entry, cv_reply reply)
+static cv_fault_list *list_for(reading *r, const cv_entry *entry, cv_reply reply)
 {
     if (cv_says_locked(reply) || reply.abort_code == CV_ABORT_NO_DATA ||
         reply.abort_code == CV_ABORT_NO_RESOURCE || entry->type == CV_DOMAIN) {
@@ -83,11 +83,11 @@ static void read_entry(cv_test *t, reading *r, const cv_entry *entry)
     }
     const char *outcome = cv_say(t, "gives %s", cv_reply_text(t, reply));
     if (cv_od_is_legacy(address)) {
-        cv_offend_at(t, &r->withheld, address, outcome);
+        cv_list_fault_at(t, &r->withheld, address, outcome);
     } else if (cv_says_absent(reply)) {
         judge_absence(t, r, reply);
     } else if (cv_entry_readable(entry)) {
-        cv_offend_at(t, list_for(r, entry, reply), address, outcome);
+        cv_list_fault_at(t, list_for(r, entry, reply), address, outcome);
     }
 }
 
@@ -134,16 +134,16 @@ static bool is_sampled(const cv_test *t, unsigned index)
     return is_described(t, index - 1) || is_described(t, index + 1);
 }
 
-static void look_for(cv_test *t, cv_offenders *found, cv_address address)
+static void look_for(cv_test *t, cv_fault_list *found, cv_address address)
 {
     if (!cv_has(t, address) && !cv_od_is_legacy(address) && cv_od_may_touch(address) &&
         cv_od_node_has(t, address)) {
-        cv_offend(t, found, cv_name_of(t, address));
+        cv_list_fault(t, found, cv_name_of(t, address));
     }
 }
 
 /* A mapping's sub-index 0 does not tell its room, so the search goes one past the description. */
-static void look_within(cv_test *t, cv_offenders *found, uint16_t index)
+static void look_within(cv_test *t, cv_fault_list *found, uint16_t index)
 {
     const int highest = cv_od_highest_sub(t, index);
     for (int sub = 1; highest >= 0 && sub < CV_SUB_STRUCTURE; sub++) {
@@ -156,13 +156,13 @@ static void look_within(cv_test *t, cv_offenders *found, uint16_t index)
 static void no_undescribed_entries(cv_test *t)
 {
     cv_need_description(t);
-    cv_offenders objects = {0};
+    cv_fault_list objects = {0};
     for (unsigned index = CV_INDEX_COMMUNICATION; index <= UINT16_MAX; index++) {
         if ((cv_is_exhaustive(t) || is_sampled(t, index)) && !is_described(t, index)) {
             look_for(t, &objects, CV_AT(index, 0));
         }
     }
-    cv_offenders subs = {0};
+    cv_fault_list subs = {0};
     const cv_entries structures = cv_od_structures(t);
     for (size_t i = 0; i < structures.count; i++) {
         const uint16_t index = cv_index_of(structures.items[i]->address);
@@ -186,16 +186,17 @@ static void mandatory_objects(cv_test *t)
 {
     static const cv_address mandatory[] = {CV_DEVICE_TYPE, CV_ERROR_REGISTER,
                                            CV_AT(CV_INDEX_IDENTITY, 0), CV_VENDOR_ID};
-    cv_offenders missing = {0};
+    cv_fault_list missing = {0};
     for (size_t i = 0; i < CV_COUNT(mandatory); i++) {
         const cv_reply reply = cv_od_read(t, mandatory[i]);
         if (reply.status != CV_SDO_DONE) {
-            cv_offend_at(t, &missing, mandatory[i], cv_say(t, "gives %s", cv_reply_text(t, reply)));
+            cv_list_fault_at(t, &missing, mandatory[i],
+                             cv_say(t, "gives %s", cv_reply_text(t, reply)));
         }
     }
     if (!gives(t, CV_HEARTBEAT_TIME) &&
         !(gives(t, CV_GUARD_TIME) && gives(t, CV_LIFE_TIME_FACTOR))) {
-        cv_offend(t, &missing, "1017h for the heartbeat, or else 100Ch and 100Dh for guarding");
+        cv_list_fault(t, &missing, "1017h for the heartbeat, or else 100Ch and 100Dh for guarding");
     }
     cv_fail_on(t, &missing, "the node lacks what every node must have");
 }

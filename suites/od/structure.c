@@ -1,5 +1,5 @@
 /* The shape of objects: the length of each entry, sub-index 0 and sub-index FFh. */
-#include "suites/shared/od.h"
+#include "suites/od/support/od.h"
 
 static bool has_fixed_size(const cv_test *t, const cv_entry *entry)
 {
@@ -10,8 +10,8 @@ static void length_matches_type(cv_test *t)
 {
     cv_need_description(t);
     const cv_entries entries = cv_select(t, has_fixed_size, 0);
-    cv_offenders wrong = {0};
-    cv_offenders legacy = {0};
+    cv_fault_list wrong = {0};
+    cv_fault_list legacy = {0};
     size_t compared = 0;
     for (size_t i = 0; i < entries.count; i++) {
         const cv_address address = entries.items[i]->address;
@@ -22,9 +22,9 @@ static void length_matches_type(cv_test *t)
         }
         compared++;
         if (reply.size != type->size) {
-            cv_offend_at(t, cv_od_is_legacy(address) ? &legacy : &wrong, address,
-                         cv_say(t, "has a length of %zu, and %s has %u", reply.size, type->name,
-                                type->size));
+            cv_list_fault_at(t, cv_od_is_legacy(address) ? &legacy : &wrong, address,
+                             cv_say(t, "has a length of %zu, and %s has %u", reply.size, type->name,
+                                    type->size));
         }
     }
     if (compared == 0) {
@@ -58,8 +58,8 @@ static bool lacks_sub(cv_test *t, cv_address address)
 static void sub_index_0_is_highest(cv_test *t)
 {
     const cv_entries structures = cv_od_structures(t);
-    cv_offenders wrong = {0};
-    cv_offenders spare = {0};
+    cv_fault_list wrong = {0};
+    cv_fault_list spare = {0};
     size_t compared = 0;
     for (size_t i = 0; i < structures.count; i++) {
         const uint16_t index = cv_index_of(structures.items[i]->address);
@@ -69,16 +69,17 @@ static void sub_index_0_is_highest(cv_test *t)
         }
         compared++;
         if (highest > 0 && lacks_sub(t, CV_AT(index, highest))) {
-            cv_offend_at(t, &wrong, CV_AT(index, 0),
-                         cv_say(t, "is %02Xh, and that sub-index is absent", (unsigned)highest));
+            cv_list_fault_at(
+                t, &wrong, CV_AT(index, 0),
+                cv_say(t, "is %02Xh, and that sub-index is absent", (unsigned)highest));
         }
         const bool counts_use = index == CV_INDEX_ERROR_HISTORY || cv_is_mapping_index(index) ||
                                 cv_entry_writable(structures.items[i]);
         const int beyond = counts_use ? 0 : sub_beyond(t, index, highest);
         if (beyond > 0) {
-            cv_offend_at(t, cv_od_follows_station(t, index) ? &spare : &wrong, CV_AT(index, 0),
-                         cv_say(t, "is %02Xh, and sub-index %02Xh exists", (unsigned)highest,
-                                (unsigned)beyond));
+            cv_list_fault_at(t, cv_od_follows_station(t, index) ? &spare : &wrong, CV_AT(index, 0),
+                             cv_say(t, "is %02Xh, and sub-index %02Xh exists", (unsigned)highest,
+                                    (unsigned)beyond));
         }
     }
     if (compared == 0) {
@@ -89,7 +90,7 @@ static void sub_index_0_is_highest(cv_test *t)
 }
 
 /* The object code is in bits 0 to 7, and the data type in bits 8 to 23. */
-static void compare_structure(cv_test *t, cv_offenders *wrong, cv_reply reply)
+static void compare_structure(cv_test *t, cv_fault_list *wrong, cv_reply reply)
 {
     const uint16_t index = cv_index_of(reply.address);
     const unsigned code = (uint8_t)reply.value;
@@ -97,14 +98,16 @@ static void compare_structure(cv_test *t, cv_offenders *wrong, cv_reply reply)
     const unsigned described = cv_dictionary_object(cv_dictionary_of(t), index)->kind;
     const cv_entry *element = cv_entry_at(t, CV_AT(index, 1));
     if (reply.size != 4) {
-        cv_offend_at(t, wrong, reply.address, cv_say(t, "has a length of %zu, not 4", reply.size));
+        cv_list_fault_at(t, wrong, reply.address,
+                         cv_say(t, "has a length of %zu, not 4", reply.size));
     } else if (code != described) {
-        cv_offend_at(t, wrong, reply.address,
-                     cv_say(t, "gives the object code %u, described as %u", code, described));
+        cv_list_fault_at(t, wrong, reply.address,
+                         cv_say(t, "gives the object code %u, described as %u", code, described));
     } else if (code == CV_OBJECT_ARRAY && element != NULL && cv_od_may_read(t, element) &&
                type != element->type) {
-        cv_offend_at(t, wrong, reply.address,
-                     cv_say(t, "gives the type %04Xh, described as %04Xh", type, element->type));
+        cv_list_fault_at(
+            t, wrong, reply.address,
+            cv_say(t, "gives the type %04Xh, described as %04Xh", type, element->type));
     }
 }
 
@@ -112,7 +115,7 @@ static void sub_index_ff_matches(cv_test *t)
 {
     cv_need_description(t);
     const cv_entries structures = cv_od_structures(t);
-    cv_offenders wrong = {0};
+    cv_fault_list wrong = {0};
     size_t compared = 0;
     for (size_t i = 0; i < structures.count; i++) {
         const uint16_t index = cv_index_of(structures.items[i]->address);

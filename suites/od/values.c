@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "suites/shared/od.h"
+#include "suites/od/support/od.h"
 
 enum {
     HARDWARE_VERSION = 0x100900,
@@ -107,15 +107,15 @@ static bool follows_modules(const cv_entry *entry, uint64_t difference)
 typedef struct {
     bool stores;
     bool is_another_station;
-    cv_offenders wrong;
-    cv_offenders stored;
-    cv_offenders versions;
-    cv_offenders modular;
-    cv_offenders unconfigured;
+    cv_fault_list wrong;
+    cv_fault_list stored;
+    cv_fault_list versions;
+    cv_fault_list modular;
+    cv_fault_list unconfigured;
 } comparison;
 
 /* An application may keep its parameters by itself, without 1010h. */
-static cv_offenders *list_for(comparison *c, const cv_entry *entry, uint64_t difference)
+static cv_fault_list *list_for(comparison *c, const cv_entry *entry, uint64_t difference)
 {
     const cv_address address = entry->address;
     if (c->is_another_station && follows_modules(entry, difference)) {
@@ -143,12 +143,12 @@ static bool compare(cv_test *t, comparison *c, const cv_entry *entry)
         const bool awaits_master =
             entry->value.present && cv_entry_writable(entry) &&
             (!entry->default_value.present || holds(entry, reply, &entry->default_value));
-        cv_offend_at(t,
-                     awaits_master ? &c->unconfigured
-                                   : list_for(c, entry, reply.value ^ expected->number),
-                     entry->address,
-                     cv_say(t, "is %s, described as %s", shown(t, entry, &observed),
-                            shown(t, entry, expected)));
+        cv_list_fault_at(t,
+                         awaits_master ? &c->unconfigured
+                                       : list_for(c, entry, reply.value ^ expected->number),
+                         entry->address,
+                         cv_say(t, "is %s, described as %s", shown(t, entry, &observed),
+                                shown(t, entry, expected)));
     }
     return true;
 }
@@ -190,8 +190,8 @@ static void identity_matches(cv_test *t)
     } parts[] = {{CV_VENDOR_ID, "VendorNumber", &info->vendor_number},
                  {CV_PRODUCT_CODE, "ProductNumber", &info->product_number},
                  {CV_REVISION, "RevisionNumber", &info->revision_number}};
-    cv_offenders wrong = {0};
-    cv_offenders doubtful = {0};
+    cv_fault_list wrong = {0};
+    cv_fault_list doubtful = {0};
     size_t compared = 0;
     for (size_t i = 0; i < CV_COUNT(parts); i++) {
         const cv_reply reply = cv_od_read(t, parts[i].address);
@@ -204,9 +204,9 @@ static void identity_matches(cv_test *t)
         const bool is_right_file = parts[i].address == CV_REVISION || parts[i].value->number == 0 ||
                                    (entry != NULL && holds(entry, reply, &entry->default_value));
         if (reply.value != parts[i].value->number) {
-            cv_offend_at(t, is_right_file ? &doubtful : &wrong, parts[i].address,
-                         cv_say(t, "is %08" PRIX64 "h, and %s is %08" PRIX64 "h", reply.value,
-                                parts[i].key, parts[i].value->number));
+            cv_list_fault_at(t, is_right_file ? &doubtful : &wrong, parts[i].address,
+                             cv_say(t, "is %08" PRIX64 "h, and %s is %08" PRIX64 "h", reply.value,
+                                    parts[i].key, parts[i].value->number));
         }
     }
     if (compared == 0) {

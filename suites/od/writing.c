@@ -1,10 +1,10 @@
 /* Writes of the value that an entry already holds, which show its access and change nothing. */
-#include "suites/shared/od.h"
+#include "suites/od/support/od.h"
 
 typedef struct {
-    cv_offenders wrong;
-    cv_offenders doubtful;
-    cv_offenders locked;
+    cv_fault_list wrong;
+    cv_fault_list doubtful;
+    cv_fault_list locked;
     size_t tried;
 } writing;
 
@@ -33,11 +33,12 @@ static cv_reply write_again(cv_test *t, writing *w, cv_reply present)
     return reply;
 }
 
-static void add_outcome(cv_test *t, cv_offenders *list, cv_reply reply)
+static void add_outcome(cv_test *t, cv_fault_list *list, cv_reply reply)
 {
-    cv_offend_at(t, list, reply.address,
-                 cv_say(t, "(%s) gives %s", cv_access_name(cv_entry_at(t, reply.address)->access),
-                        cv_reply_text(t, reply)));
+    cv_list_fault_at(t, list, reply.address,
+                     cv_say(t, "(%s) gives %s",
+                            cv_access_name(cv_entry_at(t, reply.address)->access),
+                            cv_reply_text(t, reply)));
 }
 
 static bool is_read_only(const cv_test *t, const cv_entry *entry)

@@ -1,6 +1,6 @@
 /* Which entries go into a PDO, against what the description says of them. */
-#include "suites/shared/offenders.h"
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/pdo_group.h"
+#include "suites/support/fault_list.h"
 
 #define DISAGREE "the node and its description disagree, and either may be what is wrong: "
 
@@ -105,9 +105,9 @@ static bool is_excused(cv_test *t, const cv_entry *entry, cv_reply reply, other_
                                              other->reply.status == CV_SDO_DONE);
 }
 
-static void note_refusal(cv_test *t, cv_offenders *refused, cv_address address, cv_reply reply)
+static void note_refusal(cv_test *t, cv_fault_list *refused, cv_address address, cv_reply reply)
 {
-    cv_offend_at(t, refused, address, cv_say(t, "gives %s", cv_reply_text(t, reply)));
+    cv_list_fault_at(t, refused, address, cv_say(t, "gives %s", cv_reply_text(t, reply)));
 }
 
 static void take_fitting(cv_test *t, cv_direction direction)
@@ -115,7 +115,7 @@ static void take_fitting(cv_test *t, cv_direction direction)
     const cv_pdos pdos = need_empty_pdos(t, direction);
     const cv_entries entries = cv_select(t, is_mappable, 0);
     other_way other = {.direction = direction == CV_TPDO ? CV_RPDO : CV_TPDO};
-    cv_offenders refused = {0};
+    cv_fault_list refused = {0};
     size_t taken = 0;
     for (size_t i = 0; i < entries.count; i++) {
         const cv_entry *entry = entries.items[i];
@@ -190,10 +190,10 @@ static void refuse_unmappable(cv_test *t, void *context)
     }
 }
 
-static void both_ways(cv_test *t, cv_piece *piece)
+static void both_ways(cv_test *t, cv_action *action)
 {
     cv_direction directions[] = {CV_RPDO, CV_TPDO};
-    cv_for_each(t, piece, directions, CV_COUNT(directions), sizeof *directions,
+    cv_for_each(t, action, directions, CV_COUNT(directions), sizeof *directions,
                 "the node has no PDO");
 }
 
@@ -214,7 +214,7 @@ static void dummies_taken(cv_test *t)
         cv_skip(t, "the description allows no dummy in [DummyUsage]");
     }
     const cv_pdos pdos = need_empty_pdos(t, CV_RPDO);
-    cv_offenders refused = {0};
+    cv_fault_list refused = {0};
     size_t offered = 0;
     for (unsigned type = CV_BOOLEAN; type <= CV_UNSIGNED32; type++) {
         const uint32_t mapping = CV_AT(type, 0) << 8 | cv_type_of((uint16_t)type)->bits;

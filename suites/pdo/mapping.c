@@ -1,5 +1,5 @@
 /* The default mapping, and the rules for changing a mapping. */
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/pdo_group.h"
 
 enum {
     MOST_TRIALS = 4

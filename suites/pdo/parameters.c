@@ -1,5 +1,5 @@
 /* What the communication parameters of a PDO hold, take and refuse. */
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/pdo_group.h"
 
 static const cv_refusal bad_value = {
     .specific = {CV_ABORT_VALUE},

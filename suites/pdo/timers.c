@@ -1,8 +1,8 @@
 /* The event timer: a TPDO's period, and an RPDO's deadline. */
 #include <string.h>
 
-#include "suites/shared/default_timers.h"
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/default_timers.h"
+#include "suites/pdo/support/pdo_group.h"
 
 static const cv_pdo_setup event_driven = {.type = CV_ANY_TIMED_TYPE};
 

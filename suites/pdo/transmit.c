@@ -1,5 +1,5 @@
 /* What a TPDO carries, where it goes, and the states in which it is sent. */
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/pdo_group.h"
 
 enum {
     ATTEMPTS = 4,

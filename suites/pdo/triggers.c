@@ -1,7 +1,7 @@
 /* TPDOs that are sent on request, or at a SYNC. */
 #include <string.h>
 
-#include "suites/shared/pdo_group.h"
+#include "suites/pdo/support/pdo_group.h"
 
 enum {
     ROUNDS = 3

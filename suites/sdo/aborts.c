@@ -1,5 +1,5 @@
 /* Requests for what the dictionary does not allow, and the abort code that each must get. */
-#include "suites/shared/sdo.h"
+#include "suites/support/sdo.h"
 
 enum {
     RESERVED_INDEX = 0x1030

@@ -1,8 +1,8 @@
 /* Further SDO servers (1201h to 127Fh), and the parameters of SDO clients (1280h to 12FFh). */
 #include <inttypes.h>
 
-#include "suites/shared/sdo.h"
-#include "suites/shared/store.h"
+#include "suites/support/sdo.h"
+#include "suites/support/store.h"
 
 enum {
     REQUEST_SUB = 1,
@@ -30,9 +30,9 @@ static bool heads_client(const cv_test *t, const cv_entry *entry)
            cv_sub_of(entry->address) == REQUEST_SUB && cv_has(t, CV_AT(index, ANSWER_SUB));
 }
 
-static void for_each_server(cv_test *t, cv_entry_piece *piece)
+static void for_each_server(cv_test *t, cv_entry_action *action)
 {
-    cv_for_each_entry(t, cv_select(t, heads_server, 0), piece,
+    cv_for_each_entry(t, cv_select(t, heads_server, 0), action,
                       "the node has one SDO server: its description lacks 1201h to 127Fh");
 }
 

@@ -1,5 +1,5 @@
 /* Plain reads and writes, and when the server must and must not answer. */
-#include "suites/shared/sdo.h"
+#include "suites/support/sdo.h"
 
 static void upload_device_type(cv_test *t)
 {

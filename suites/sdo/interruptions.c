@@ -1,5 +1,5 @@
 /* Segmented transfers that go wrong or are left unfinished. */
-#include "suites/shared/sdo.h"
+#include "suites/support/sdo.h"
 
 /* CiA 301 gives no figure. Servers that have a time-out take about a second. */
 #define LONGEST_SERVER_TIMEOUT_NS (3 * CV_SECOND)

@@ -1,6 +1,6 @@
 /* Segmented transfers that go well. */
-#include "suites/shared/containers.h"
-#include "suites/shared/sdo.h"
+#include "suites/support/containers.h"
+#include "suites/support/sdo.h"
 
 static bool is_long(const cv_test *t, const cv_entry *entry)
 {

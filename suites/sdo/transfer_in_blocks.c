@@ -1,6 +1,6 @@
 /* Block transfer, where the node offers it. */
-#include "suites/shared/containers.h"
-#include "suites/shared/sdo.h"
+#include "suites/support/containers.h"
+#include "suites/support/sdo.h"
 
 static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, false};
 
@@ -21,9 +21,9 @@ static void try_device_type(cv_test *t, void *context)
     need_block_upload(t, CV_DEVICE_TYPE, (cv_block_way){0});
 }
 
-static void presume_block_upload(cv_test *t)
+static void need_sound_block_upload(cv_test *t)
 {
-    cv_presume(t, try_device_type, NULL);
+    cv_precondition(t, try_device_type, NULL);
 }
 
 static void upload_or_refusal(cv_test *t)
@@ -46,7 +46,7 @@ static void upload_or_refusal(cv_test *t)
 
 static void upload_long(cv_test *t, bool crc)
 {
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 2);
     const cv_block_reply outcome =
         cv_try_block_upload(t, plain.address, (cv_block_way){.crc = crc, .block_size = 20});
@@ -69,7 +69,7 @@ static void upload_crc(cv_test *t)
 static void upload_block_sizes(cv_test *t)
 {
     static const uint8_t block_sizes[] = {1, 2, 3, 7, 36, 37, 64, 126, 127};
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_container box = cv_need_container(t);
     const uint8_t *bytes = cv_filling(t, &box, box.capacity);
     cv_expect_done(t, cv_try_download(t, box.address, bytes, box.capacity, 0));
@@ -82,7 +82,7 @@ static void upload_block_sizes(cv_test *t)
 
 static void upload_repeats_lost_segment(cv_test *t)
 {
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 2);
     for (size_t lost = 1; lost <= 2; lost++) {
         cv_step(t, "segment %zu lost", lost);
@@ -95,7 +95,7 @@ static void upload_repeats_lost_segment(cv_test *t)
 /* Up to the threshold the server may change the protocol; above it, it must not. */
 static void protocol_switch(cv_test *t)
 {
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 1);
     const uint8_t size = (uint8_t)cv_min(plain.size, UINT8_MAX);
     const cv_block_reply above =
@@ -121,7 +121,7 @@ static void start_block_of_one(cv_test *t, cv_address address)
 static void abort_block_size(cv_test *t)
 {
     static const uint8_t impossible[] = {0, 128};
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_address address = cv_need_segmented_upload(t, 2).address;
     for (size_t i = 0; i < CV_COUNT(impossible); i++) {
         cv_expect_abort_frame(t, cv_say(t, "an upload with block size %u", impossible[i]),
@@ -137,7 +137,7 @@ static void abort_block_size(cv_test *t)
 static void abort_sequence_number(cv_test *t)
 {
     static const uint8_t unsent[] = {2, 128};
-    presume_block_upload(t);
+    need_sound_block_upload(t);
     const cv_address address = cv_need_segmented_upload(t, 2).address;
     for (size_t i = 0; i < CV_COUNT(unsent); i++) {
         start_block_of_one(t, address);
@@ -188,7 +188,7 @@ static void download_short(cv_test *t)
 
 static void download_wrong_crc(cv_test *t)
 {
-    cv_presume(t, try_short_download, NULL);
+    cv_precondition(t, try_short_download, NULL);
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
     const cv_block_reply outcome = download_value(t, entry, cv_other_value(t, entry, before),
@@ -210,7 +210,7 @@ static void download_and_read(cv_test *t, const cv_container *box, size_t size, 
 
 static void download_resumes(cv_test *t)
 {
-    cv_presume(t, try_short_download, NULL);
+    cv_precondition(t, try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const size_t size = cv_min(box.capacity, 40);
     /* Up to the last but one, after which the server sees the end of the data out of sequence. */
@@ -223,8 +223,8 @@ static void download_resumes(cv_test *t)
 
 static void block_sizes_of_data(cv_test *t)
 {
-    presume_block_upload(t);
-    cv_presume(t, try_short_download, NULL);
+    need_sound_block_upload(t);
+    cv_precondition(t, try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const cv_block_way way = {.crc = true};
     for (const size_t *size = cv_telling_sizes(); *size != 0; size++) {

@@ -1,5 +1,5 @@
 /* The commands of 1010h and 1011h, seen on parameters that do no harm. */
-#include "suites/shared/store.h"
+#include "suites/support/store.h"
 
 /* A parameter with a value that is neither its default nor the one that was found. */
 typedef struct {

@@ -2,7 +2,7 @@
  * Stored PDOs must also work: a node sets its services up by other code at a boot than at a
  * write. Each is seen to work before the store, so that only the store is on trial.
  */
-#include "suites/shared/store.h"
+#include "suites/support/store.h"
 
 typedef struct {
     cv_pdo found;
@@ -119,7 +119,7 @@ static void pdos_come_back(cv_test *t)
     if (all.count == 0) {
         cv_skip(t, "the node has no PDO whose identifier can be changed");
     }
-    cv_presume(t, expect_pdos_work, &all);
+    cv_precondition(t, expect_pdos_work, &all);
     cv_store_and_reset(t, store);
     bool kept = true;
     for (size_t i = 0; i < all.count; i++) {

@@ -2,7 +2,7 @@
  * Stored timers must also run: a node sets its services up by other code at a boot than at a
  * write. Each is seen to work before the store, so that only the store is on trial.
  */
-#include "suites/shared/store.h"
+#include "suites/support/store.h"
 
 typedef struct {
     cv_pdo tpdo;
@@ -53,7 +53,7 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
     uint16_t period_ms = cv_scaled_ms(t, 80);
     cv_set(t, CV_HEARTBEAT_TIME, period_ms);
     cv_settle(t);
-    cv_presume(t, expect_heartbeat, &period_ms);
+    cv_precondition(t, expect_heartbeat, &period_ms);
     cv_store_and_reset(t, store);
     if (!holds(t, CV_HEARTBEAT_TIME, period_ms)) {
         cv_warn(t, "1017h does not come back as it was stored");
@@ -67,7 +67,7 @@ static void timer_runs(cv_test *t, const timer *it)
     timed_tpdo timed = {cv_need_pdo(t, CV_TPDO, it->setup), it->setup};
     const cv_pdo *tpdo = &timed.tpdo;
     cv_step(t, "stored %s of %s", it->name, tpdo->name);
-    cv_presume(t, expect_tpdo_timing, &timed);
+    cv_precondition(t, expect_tpdo_timing, &timed);
     cv_store_and_reset(t, it->store);
     if (!holds(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), tpdo->cob_id) ||
         cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
@@ -121,7 +121,7 @@ static void expect_syncs(cv_test *t, void *context)
     for (unsigned cycle = 0; cycle < 4; cycle++) {
         const cv_seen sync =
             cv_expect_next(t, last, it->id,
-                           it->period_ns + cv_traits_of(t)->unrest_ns + cv_patience_ns(t), "SYNC");
+                           it->period_ns + cv_traits_of(t)->startup_ns + cv_patience_ns(t), "SYNC");
         cv_expect_equal(t, "length of the SYNC", sync.frame.length, it->overflow != 0);
         const uint8_t counter = sync.frame.data[0];
         if (it->overflow != 0 && cycle > 0) {
@@ -153,7 +153,7 @@ static void sync_producer_comes_back(cv_test *t)
     cv_set(t, CV_SYNC_COB_ID, it.id | CV_COB_ID_PRODUCER);
     it.start = cv_now(t);
     cv_set(t, CV_CYCLE_PERIOD, it.period_ns / CV_US);
-    cv_presume(t, expect_syncs, &it);
+    cv_precondition(t, expect_syncs, &it);
 
     it.start = cv_store_and_reset(t, store);
     cv_step(t, "after a store and reset node");

@@ -136,7 +136,7 @@ static void counter_accepted(cv_test *t)
         cv_expect_equal(t, "number of TPDOs after a SYNC with a counter",
                         answers_to(t, with_counter(sync, counter), &tpdo), 1);
     }
-    const cv_seen alarm = cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns);
+    const cv_seen alarm = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
     if (alarm.found) {
         cv_mismatch(t, "a SYNC with the configured counter is reported as an error", "no EMCY",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);

@@ -1,12 +1,12 @@
 /* What a SYNC consumer does when the SYNC stays away for longer than 1006h. */
-#include "suites/shared/sync_watchdog.h"
+#include "suites/support/sync_watchdog.h"
 
 static void watchdog_holds(cv_test *t)
 {
     const cv_watchdog watchdog = cv_arm_sync_watchdog(t);
     const cv_seen started = cv_feed(t, &watchdog, 1);
     cv_wait_after(t, started, watchdog.period_ns);
-    cv_produce(t, watchdog.food, watchdog.period_ns);
+    cv_produce(t, watchdog.trigger_frame, watchdog.period_ns);
     cv_wait(t, 10 * watchdog.period_ns - watchdog.period_ns / 2);
     cv_expect_calm(t, &watchdog, started, "although every SYNC is on time");
 }
@@ -21,7 +21,7 @@ static void watchdog_trips(cv_test *t)
 static void watchdog_follows_period(cv_test *t)
 {
     cv_watchdog watchdog = cv_arm_sync_watchdog(t);
-    const cv_reaction usual = cv_starve(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
+    const cv_expiry usual = cv_withhold(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
     if (!usual.tripped) {
         cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
                 CV_LONGEST_SYNC_GAP);

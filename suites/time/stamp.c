@@ -1,5 +1,5 @@
 /* The TIME object. How often it is produced, and what a consumer does with it, is the vendor's. */
-#include "suites/shared/states.h"
+#include "suites/support/states.h"
 
 #define CONSUMES UINT32_C(0x80000000)
 #define DAY_MS UINT64_C(86400000)
@@ -48,7 +48,7 @@ static void consumer(cv_test *t)
                           "TIME from a node that only consumes it");
     }
     cv_expect_unmoved(t, start, CV_OPERATIONAL, "after a TIME");
-    const cv_seen alarm = cv_next_complaint(t, start, cv_between(start, cv_now(t)).ns);
+    const cv_seen alarm = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
     if (alarm.found) {
         cv_mismatch(t, "the node reports an error after a valid TIME", "no EMCY",
                     cv_frame_text(t, &alarm.frame), NULL);

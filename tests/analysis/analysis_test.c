@@ -31,16 +31,16 @@ static void take(uint64_t at_us, const char *frame)
 
 static void conclude(void)
 {
-    const cv_plan plan = cv_all_checks();
+    const cv_selection plan = cv_all_checks();
     cv_analysis_conclude(analysis, NULL, &plan, &run);
     free(plan.checks);
 }
 
 static const cv_measurement *measured(const char *name)
 {
-    for (size_t i = 0; i < run.exhibits.measurement_count; i++) {
-        if (strcmp(run.exhibits.measurements[i].name, name) == 0) {
-            return &run.exhibits.measurements[i];
+    for (size_t i = 0; i < run.attachments.measurement_count; i++) {
+        if (strcmp(run.attachments.measurements[i].name, name) == 0) {
+            return &run.attachments.measurements[i];
         }
     }
     return NULL;
@@ -101,7 +101,7 @@ Test(analysis, measures_known_periods_and_delays)
     expect_us("sdo.node-5", 700, 700, 700);
     expect_us("guard.node-6", 250, 250, 250);
     cr_expect_eq(measured("guard.node-6")->lost, 1);
-    cr_expect_eq(run.exhibits.measurement_count, 6, "285h and node 6 have no period");
+    cr_expect_eq(run.attachments.measurement_count, 6, "285h and node 6 have no period");
 }
 
 Test(analysis, a_pause_that_was_commanded_is_no_jitter)
@@ -184,7 +184,7 @@ Test(analysis, finds_nothing_in_random_traffic)
     }
     conclude();
     cr_expect_eq(cv_run_count(&run, CV_SKIP), 13);
-    cr_expect_eq(run.exhibits.measurement_count, 0);
+    cr_expect_eq(run.attachments.measurement_count, 0);
 }
 
 Test(histogram, stays_close_over_more_values_than_it_has_bins)

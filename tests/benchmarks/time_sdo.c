@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "harness/engine/runner.h"
 #include "harness/engine/test.h"
 #include "suites/suites.h"
 #include "tests/benchmarks/cpu_time.h"
@@ -25,7 +26,7 @@ static double uploads_a_second(const cv_target *target)
 {
     static const cv_check check = {"benchmark.uploads", read_device_type, "1000h stays the same",
                                    "CiA 301", NULL};
-    const cv_plan plan = {(const cv_check *[]){&check}, 1};
+    const cv_selection plan = {(const cv_check *[]){&check}, 1};
     const cv_settings settings = {.watchers = cv_all_checks()};
     cv_run run = {0};
     const double start_s = cpu_time_s();

@@ -1,7 +1,7 @@
 /* Drives that are odd in legal ways. None of them may fail a check. */
 #include <criterion/criterion.h>
 
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 #include "tests/engine/trial.h"
 
 static cv_run run_on_drive(const cv_defect *quirk)
@@ -427,7 +427,7 @@ static bool consume_heartbeat(cv_faulty *node, cv_frame *frame)
         cv_is_on(node, frame, CV_ID_SDO_REQUEST) ? cv_sdo_frame_address(frame) : 0;
     if (writes(node, frame, CONSUMER)) {
         node->memory[0] = cv_sdo_frame_value(frame);
-        cv_faulty_alarm(node, CV_NEVER);
+        cv_faulty_start_timer(node, CV_NEVER);
         return answer(node, CV_SDO_DOWNLOAD_ANSWER, 0);
     }
     if (cv_index_of(address) == CV_INDEX_HEARTBEAT_CONSUMER) {
@@ -436,7 +436,7 @@ static bool consume_heartbeat(cv_faulty *node, cv_frame *frame)
     }
     if (node->memory[0] != 0 && frame->id == CV_ID_ERROR_CONTROL + (node->memory[0] >> 16)) {
         node->memory[1] = 0;
-        cv_faulty_alarm(node, (node->memory[0] & 0xFFFF) * CV_MS);
+        cv_faulty_start_timer(node, (node->memory[0] & 0xFFFF) * CV_MS);
     }
     if (address == CV_GUARD_TIME || address == CV_LIFE_TIME_FACTOR) {
         return answer(node, CV_SDO_ABORT, 0x06020000);
@@ -462,13 +462,13 @@ static void lose_heartbeat(cv_faulty *node)
         const cv_frame request = {.id = 0x701, .flags = CV_FRAME_REMOTE, .length = 1};
         cv_faulty_inject(node, &request, 5 * CV_MS);
     }
-    cv_faulty_alarm(node, step + 1 < CV_COUNT(steps) ? 20 * CV_MS : CV_NEVER);
+    cv_faulty_start_timer(node, step + 1 < CV_COUNT(steps) ? 20 * CV_MS : CV_NEVER);
 }
 
 Test(odd_drive, one_that_watches_its_master_by_heartbeat_only)
 {
     cv_run run = run_on_drive(&(cv_defect){
-        .inbound = consume_heartbeat, .alarm = lose_heartbeat, .describes = describe_consumer});
+        .inbound = consume_heartbeat, .timer = lose_heartbeat, .describes = describe_consumer});
     cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count, "%s", ids_with(&run, CV_SKIP));
     cr_expect_not_null(
         strstr(result_of(&run, "cia402.lost-master-reaction")->message, "one means only"));
@@ -492,7 +492,7 @@ static void do_nothing(cv_faulty *node)
 Test(odd_drive, but_one_that_ignores_the_lost_heartbeat_fails)
 {
     expect_failure(&(cv_defect){.inbound = consume_heartbeat,
-                                .alarm = do_nothing,
+                                .timer = do_nothing,
                                 .describes = describe_consumer},
                    "cia402.lost-master-reaction", "heartbeat, 6007h = 1");
 }

@@ -1,7 +1,7 @@
 /* When a drive is enabled and how it is left, judged from the frames alone. */
 #include <criterion/criterion.h>
 
-#include "suites/shared/drive_moves.h"
+#include "suites/cia402/support/drive_moves.h"
 #include "suites/suites.h"
 #include "tests/engine/trial.h"
 
@@ -231,7 +231,7 @@ Test(motion, each_check_leaves_the_drive_as_it_found_it)
 {
     cv_check checks[100] = {{.id = "test.note", .run = note_parameters}};
     size_t count = 1;
-    const cv_plan all = cv_all_checks();
+    const cv_selection all = cv_all_checks();
     for (size_t i = 0; i < all.count; i++) {
         if (strncmp(all.checks[i]->id, "cia402.", 7) == 0) {
             checks[count++] = *all.checks[i];

@@ -1,7 +1,7 @@
 /* What a drive shows between a command and its outcome. */
 #include <criterion/criterion.h>
 
-#include "suites/shared/drive_modes.h"
+#include "suites/cia402/support/drive_modes.h"
 #include "tests/engine/trial.h"
 
 enum {

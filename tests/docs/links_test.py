@@ -5,7 +5,7 @@ import unittest
 
 from pages import ROOT, Page, all_pages
 
-SOURCES = "coupler defects docs examples harness include measurements reports suites tests tools"
+SOURCES = "coupler docs examples harness include reports suites tests tools"
 
 
 class Links(unittest.TestCase):

@@ -6,7 +6,7 @@
 #include "coupler/coupler.h"
 #include "harness/base/units.h"
 #include "harness/bus/mount.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "tests/support/frames.h"
 
 typedef struct {

@@ -82,20 +82,20 @@ static void send_again(cv_faulty *node)
     if (node->state == CV_OPERATIONAL && node->kept[0].id != 0) {
         cv_faulty_emit(node, &node->kept[0], 0);
     }
-    cv_faulty_alarm(node, 30 * CV_MS);
+    cv_faulty_start_timer(node, 30 * CV_MS);
 }
 
 static bool repeat_data(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_on(node, frame, CV_ID_TPDO1)) {
         node->kept[0] = *frame;
-        cv_faulty_alarm(node, 30 * CV_MS);
+        cv_faulty_start_timer(node, 30 * CV_MS);
     }
     return keep_time(node, frame);
 }
 
 Test(default_timer, an_application_that_sends_the_same_data_more_often_is_no_fault)
 {
-    static const cv_defect quirk = {.outbound = repeat_data, .alarm = send_again};
+    static const cv_defect quirk = {.outbound = repeat_data, .timer = send_again};
     expect_verdict((trial){.quirk = &quirk}, CV_PASS, "also comes unasked");
 }

@@ -42,7 +42,7 @@ Test(dropped_writes, all_of_them_fail_one_check)
 
 Test(dropped_writes, a_run_without_that_check_gets_it_and_so_fails)
 {
-    const cv_plan all = cv_all_checks();
+    const cv_selection all = cv_all_checks();
     cv_run run =
         run_trial((trial){.quirk = &defect, .only = "heartbeat.period", .settings.watchers = all});
     free(all.checks);

@@ -31,7 +31,7 @@ static void expect_none(trial what, cv_verdict verdict)
     cv_run_free(&run);
 }
 
-static bool is_all_clear(const cv_faulty *node, const cv_frame *frame)
+static bool is_error_reset(const cv_faulty *node, const cv_frame *frame)
 {
     return cv_is_on(node, frame, CV_ID_EMCY) && frame->data[1] == 0;
 }
@@ -42,7 +42,7 @@ static bool show_heat(cv_faulty *node, cv_frame *frame)
     if (cv_is_boot_up(node, frame)) {
         node->memory[OWN_BITS] = 0;
         node->memory[IS_HOT] = 0;
-        cv_faulty_alarm(node, 30 * CV_MS);
+        cv_faulty_start_timer(node, 30 * CV_MS);
     } else if (cv_is_on(node, frame, CV_ID_EMCY)) {
         node->memory[OWN_BITS] = frame->data[REGISTER_BYTE];
         node->memory[LAST_ALARM] = cv_get_le(frame->data, 2);
@@ -66,12 +66,12 @@ static void waver(cv_faulty *node)
         node->memory[LAST_ALARM] = is_hot ? HEAT : node->memory[LAST_ALARM];
         cv_faulty_emit(node, &emcy, 0);
     }
-    cv_faulty_alarm(node, (7 + ++node->memory[TURNS] * 5 % 13) * CV_MS);
+    cv_faulty_start_timer(node, (7 + ++node->memory[TURNS] * 5 % 13) * CV_MS);
 }
 
 Test(odd_emcy, heat_that_comes_and_goes)
 {
-    static const cv_defect quirk = {.outbound = show_heat, .alarm = waver};
+    static const cv_defect quirk = {.outbound = show_heat, .timer = waver};
     for (uint64_t seed = 0; seed < 4; seed++) {
         expect_none((trial){.quirk = &quirk, .only = "emcy,heartbeat,time", .seed = seed}, CV_FAIL);
     }
@@ -85,14 +85,14 @@ static bool keep_one_entry(cv_faulty *node, cv_frame *frame)
         cv_put_le(&frame->data[4], 2, node->memory[LAST_ALARM]);
     } else if (cv_is_on(node, frame, CV_ID_EMCY)) {
         node->memory[IS_HOT] = 0;
-        cv_faulty_alarm(node, CV_MS);
+        cv_faulty_start_timer(node, CV_MS);
     }
     return show_heat(node, frame);
 }
 
 Test(odd_emcy, a_history_of_one_entry_that_another_error_takes)
 {
-    static const cv_defect quirk = {.outbound = keep_one_entry, .alarm = waver};
+    static const cv_defect quirk = {.outbound = keep_one_entry, .timer = waver};
     expect_none((trial){.quirk = &quirk, .only = "emcy.history-records"}, CV_FAIL);
 }
 
@@ -110,7 +110,7 @@ static bool latch(cv_faulty *node, cv_frame *frame)
 
 Test(odd_emcy, the_end_of_heat_is_not_the_end_of_a_latched_error)
 {
-    static const cv_defect quirk = {.outbound = latch, .alarm = waver};
+    static const cv_defect quirk = {.outbound = latch, .timer = waver};
     expect_none((trial){.quirk = &quirk, .only = "emcy,heartbeat"}, CV_FAIL);
 }
 
@@ -130,7 +130,7 @@ Test(odd_emcy, a_vendors_error_at_the_start)
 
 static bool drop_all_clear(cv_faulty *node, cv_frame *frame)
 {
-    return !is_all_clear(node, frame);
+    return !is_error_reset(node, frame);
 }
 
 #define AFTER_RELIEF "emcy.off-when-invalid,emcy.follows-identifier,emcy.silent-when-stopped"

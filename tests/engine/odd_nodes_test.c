@@ -293,7 +293,7 @@ Test(odd, no_emcy)
 static bool begin_flicker(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_boot_up(node, frame)) {
-        cv_faulty_alarm(node, CV_MS);
+        cv_faulty_start_timer(node, CV_MS);
     }
     return true;
 }
@@ -302,12 +302,12 @@ static void flicker(cv_faulty *node)
 {
     cv_faulty_drive(node, CV_AT(0x6000, 2), ++node->memory[0] & 0xFFU);
     cv_faulty_drive(node, CV_AT(0x6401, 2), node->memory[0] * 37 & 0x7FFFU);
-    cv_faulty_alarm(node, 13 * CV_MS);
+    cv_faulty_start_timer(node, 13 * CV_MS);
 }
 
 Test(odd, inputs_that_change_by_themselves)
 {
-    static const cv_defect quirk = {.outbound = begin_flicker, .alarm = flicker};
+    static const cv_defect quirk = {.outbound = begin_flicker, .timer = flicker};
     expect_no_failure((trial){.quirk = &quirk});
 }
 
@@ -326,7 +326,7 @@ Test(odd, a_clock_that_is_two_percent_off)
 static bool start_late(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_boot_up(node, frame)) {
-        cv_faulty_alarm(node, 100 * CV_MS);
+        cv_faulty_start_timer(node, 100 * CV_MS);
     }
     return true;
 }
@@ -338,7 +338,7 @@ static void start(cv_faulty *node)
 
 Test(odd, a_late_self_start)
 {
-    static const cv_defect quirk = {.outbound = start_late, .alarm = start};
+    static const cv_defect quirk = {.outbound = start_late, .timer = start};
     expect_no_failure_on((trial){.quirk = &quirk}, "bk5120");
 }
 
@@ -357,7 +357,7 @@ Test(odd, a_task_that_runs_every_8_ms)
 static bool overheat(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_boot_up(node, frame)) {
-        cv_faulty_alarm(node, 250 * CV_MS);
+        cv_faulty_start_timer(node, 250 * CV_MS);
     }
     return true;
 }
@@ -371,7 +371,7 @@ static void report_heat(cv_faulty *node)
 
 Test(odd, an_emcy_that_has_nothing_to_do_with_the_bus)
 {
-    static const cv_defect quirk = {.outbound = overheat, .alarm = report_heat};
+    static const cv_defect quirk = {.outbound = overheat, .timer = report_heat};
     expect_no_failure((trial){.quirk = &quirk, .only = "nmt,sdo,guarding,sync,busload"});
 }
 

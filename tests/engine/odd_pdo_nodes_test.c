@@ -156,14 +156,14 @@ static void run_timer_on(cv_faulty *node)
     if (timer_ms != 0 && node->state == CV_STOPPED) {
         const uint32_t id = CV_ID_TPDO1 + CV_ID_PDO_STEP + (uint32_t)node->node_id;
         cv_faulty_emit(node, &(cv_frame){.id = id, .length = 8}, 0);
-        cv_faulty_alarm(node, timer_ms * CV_MS);
+        cv_faulty_start_timer(node, timer_ms * CV_MS);
     }
 }
 
 static bool miss_stop(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_command(node, frame, CV_NMT_STOP)) {
-        cv_faulty_alarm(node, cv_faulty_written(node, SECOND_TIMER, 0) * CV_MS);
+        cv_faulty_start_timer(node, cv_faulty_written(node, SECOND_TIMER, 0) * CV_MS);
     }
     return true;
 }
@@ -176,7 +176,7 @@ static void fix_first_timer(cv_dictionary *dictionary)
 
 Test(odd_pdo, a_timer_that_runs_in_stopped_fails_although_tpdo_1_has_none)
 {
-    static const cv_defect quirk = {.inbound = miss_stop, .alarm = run_timer_on};
+    static const cv_defect quirk = {.inbound = miss_stop, .timer = run_timer_on};
     expect_all((trial){.quirk = &quirk,
                        .redescribe = fix_first_timer,
                        .only = "pdo.tpdo-only-in-operational"},

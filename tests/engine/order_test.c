@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "harness/engine/selection.h"
+#include "harness/trace/rules.h"
 #include "suites/suites.h"
 #include "tests/engine/trial.h"
 
@@ -43,7 +44,7 @@ Test(order, each_check_alone_has_its_verdict)
 
 Test(order, shards_share_out_every_check_once)
 {
-    cv_plan all = cv_all_checks();
+    cv_selection all = cv_all_checks();
     size_t active = 0;
     for (size_t i = 0; i < all.count; i++) {
         active += !cv_check_is_passive(all.checks[i]);
@@ -51,8 +52,8 @@ Test(order, shards_share_out_every_check_once)
     size_t shared_out = 0;
     for (size_t shard = 1; shard <= 7; shard++) {
         cv_error error;
-        cv_plan plan = cv_all_checks();
-        cr_assert(cv_plan_shard(&plan, shard, 7, &error));
+        cv_selection plan = cv_all_checks();
+        cr_assert(cv_selection_shard(&plan, shard, 7, &error));
         cr_assert_eq(plan.checks[0], all.checks[shard - 1]);
         shared_out += plan.count - (all.count - active);
         free(plan.checks);

@@ -1,5 +1,6 @@
 #include <criterion/criterion.h>
 
+#include "harness/trace/rules.h"
 #include "suites/suites.h"
 #include "tests/engine/trial.h"
 
@@ -41,7 +42,7 @@ Test(passive, an_added_result_can_be_waived)
     static const cv_waiver waiver = {"frames.emcy-*", "old firmware"};
     cv_run run = run_watched((trial){.spec = {.model = "cia401", .defect = "emcy-trimmed"},
                                      .only = "inhibit.spaces-emcy",
-                                     .settings = {.waivers = &waiver, .waiver_count = 1}});
+                                     .settings = {.waivers = {&waiver, 1}}});
     cr_expect_str_eq(ids_with(&run, CV_WAIVED), "frames.emcy-length");
     cv_run_free(&run);
 }

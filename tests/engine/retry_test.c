@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 
 #include "harness/base/text.h"
-#include "harness/engine/retry.h"
+#include "harness/engine/judge/retry.h"
 
 /*
  * A letter an attempt: p passes, f fails alike each time, t fails with a time that differs, d fails

@@ -53,7 +53,7 @@ static void expect_left_as_found(const char *model, const char *defect)
 {
     cv_check checks[64] = {{"test.before", configure, "", "", NULL}};
     size_t count = 1;
-    cv_plan all = cv_all_checks();
+    cv_selection all = cv_all_checks();
     for (size_t i = 0; i < all.count && count + 1 < CV_COUNT(checks); i++) {
         if (is_of_suites(all.checks[i])) {
             checks[count++] = *all.checks[i];

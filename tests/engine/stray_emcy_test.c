@@ -63,7 +63,7 @@ static bool show_weather(cv_faulty *node, cv_frame *frame)
     if (cv_is_boot_up(node, frame)) {
         weather.other_bits = 0;
         weather.recorded = 0;
-        cv_faulty_alarm(node, weather.next_ns - cv_min(node->now_ns, weather.next_ns));
+        cv_faulty_start_timer(node, weather.next_ns - cv_min(node->now_ns, weather.next_ns));
     } else if (cv_is_on(node, frame, CV_ID_EMCY)) {
         weather.other_bits = frame->data[REGISTER_BYTE];
         frame->data[REGISTER_BYTE] |= bits;
@@ -84,7 +84,7 @@ static void change_weather(cv_faulty *node)
 {
     const uint32_t id = cv_faulty_written(node, CV_EMCY_COB_ID, CV_ID_EMCY + node->node_id);
     if (node->state == CV_STOPPED || node->state == CV_BOOT_UP || (id & CV_COB_ID_INVALID) != 0) {
-        cv_faulty_alarm(node, 5 * CV_MS);
+        cv_faulty_start_timer(node, 5 * CV_MS);
         return;
     }
     weather.stands = !weather.stands;
@@ -98,10 +98,10 @@ static void change_weather(cv_faulty *node)
     const uint64_t pause_ns =
         weather.stands ? weather.lasts_ns : weather.period_ns - weather.lasts_ns;
     weather.next_ns = node->now_ns + pause_ns;
-    cv_faulty_alarm(node, pause_ns);
+    cv_faulty_start_timer(node, pause_ns);
 }
 
-static const cv_defect quirk = {.outbound = show_weather, .alarm = change_weather};
+static const cv_defect quirk = {.outbound = show_weather, .timer = change_weather};
 
 /* The error returns every few seconds, so that each run tries many moments. */
 static void choose_weather(unsigned turn, unsigned turns)
@@ -159,8 +159,8 @@ static bool give_vendors_code(cv_faulty *node, cv_frame *frame)
 Test(stray_emcy, but_a_wrong_answer_is_found_with_or_without_them)
 {
     static const cv_defect defects[] = {
-        {.inbound = complain_of_others, .outbound = show_weather, .alarm = change_weather},
-        {.outbound = give_vendors_code, .alarm = change_weather}};
+        {.inbound = complain_of_others, .outbound = show_weather, .timer = change_weather},
+        {.outbound = give_vendors_code, .timer = change_weather}};
     static const char *const ids[] = {"emcy.foreign-ignored", "guarding.event-code"};
     static const cv_verdict verdicts[] = {CV_FAIL, CV_WARN};
     for (unsigned turn = 0; turn < 80; turn++) {

@@ -34,7 +34,7 @@ Test(suites, each_of_the_six_fails_a_node_with_its_defect)
 
 Test(suites, ids_are_unique_and_well_formed)
 {
-    cv_plan plan = cv_all_checks();
+    cv_selection plan = cv_all_checks();
     for (size_t i = 0; i < plan.count; i++) {
         const cv_check *check = plan.checks[i];
         const char *dot = strchr(check->id, '.');

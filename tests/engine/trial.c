@@ -11,30 +11,31 @@
 #include "tests/support/frames.h"
 #include "tools/target/built_in.h"
 
-static cv_plan plan_of(const trial *what)
+static cv_selection plan_of(const trial *what)
 {
     if (what->checks != NULL) {
-        const cv_plan plan = {cv_alloc(what->check_count, sizeof(cv_check *)), what->check_count};
+        const cv_selection plan = {cv_alloc(what->check_count, sizeof(cv_check *)),
+                                   what->check_count};
         for (size_t i = 0; i < plan.count; i++) {
             plan.checks[i] = &what->checks[i];
         }
         return plan;
     }
-    cv_plan plan = cv_all_checks();
+    cv_selection plan = cv_all_checks();
     cv_words only = {0};
     cv_error error;
     cv_words_split(&only, what->only != NULL ? what->only : "");
-    cr_assert(cv_plan_filter(&plan, &only, &(cv_words){0}, &error), "%s", error.text);
+    cr_assert(cv_selection_filter(&plan, &only, &(cv_words){0}, &error), "%s", error.text);
     cv_words_free(&only);
     cv_words suites = {0};
     cv_words_split(&suites, what->skip != NULL ? what->skip : "");
     for (size_t i = 0; i < suites.count; i++) {
         const cv_words one = {&suites.items[i], 1, 1};
-        cv_plan_filter(&plan, &(cv_words){0}, &one, &error);
+        cv_selection_filter(&plan, &(cv_words){0}, &one, &error);
     }
     cv_words_free(&suites);
     if (what->seed != 0) {
-        cv_plan_shuffle(&plan, what->seed);
+        cv_selection_shuffle(&plan, what->seed);
     }
     return plan;
 }
@@ -71,7 +72,7 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
         .power_cycle = what->like_hardware ? NULL : power_cycle,
         .set_input = what->like_hardware ? NULL : set_input,
     };
-    cv_plan plan = plan_of(what);
+    cv_selection plan = plan_of(what);
     cv_run run = {0};
     cv_run_checks(&target, &plan, &what->settings, &(cv_progress){0}, &run);
     free(plan.checks);

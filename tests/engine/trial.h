@@ -2,8 +2,8 @@
 #ifndef TESTS_ENGINE_TRIAL_H
 #define TESTS_ENGINE_TRIAL_H
 
-#include "defects/faulty.h"
 #include "harness/engine/runner.h"
+#include "suites/defects/faulty.h"
 #include "tools/target/spec.h"
 
 typedef struct trial {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "harness/device/description.h"
-#include "reports/dictionary.h"
+#include "reports/formats/dictionary.h"
 #include "tests/support/expect.h"
 
 #define ENTRY(index, type, rest) "[" index "]\nAccessType=rw\nDataType=" type "\n" rest "\n"

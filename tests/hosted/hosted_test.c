@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/wait.h>
 
-#include "harness/bus/hosted/link.h"
+#include "harness/bus/hosted/shared.h"
 #include "tests/hosted/rig.h"
 #include "tests/support/files.h"
 

@@ -26,14 +26,14 @@ Test(shares, go_by_service_and_by_node)
     add(&run, 30 * CV_MS, "605#00", CV_FROM_MASTER);
     add(&run, 500 * CV_MS, "186#01", CV_FROM_LOAD);
     add(&run, 900 * CV_MS, "00000185#01", CV_FROM_NODE);
-    cv_exhibit_bus_load(&run);
-    cr_assert_eq(run.exhibits.table_count, 3);
-    cr_expect_str_eq(run.exhibits.tables[0].cells.items[1], "0.50");
-    cr_expect_str_eq(run.exhibits.tables[0].cells.items[4], "3.00");
-    cr_expect_str_eq(cells_of(&run.exhibits.tables[1]),
+    cv_attach_bus_load(&run);
+    cr_assert_eq(run.attachments.table_count, 3);
+    cr_expect_str_eq(run.attachments.tables[0].cells.items[1], "0.50");
+    cr_expect_str_eq(run.attachments.tables[0].cells.items[4], "3.00");
+    cr_expect_str_eq(cells_of(&run.attachments.tables[1]),
                      "SYNC and TIME|1|100|20.0|0.10|PDO|1|100|20.0|0.10|SDO|1|100|20.0|0.10|"
                      "other|1|100|20.0|0.10|generated load|1|100|20.0|0.10|");
-    cr_expect_str_eq(cells_of(&run.exhibits.tables[2]), "5|2|200|40.0|0.20|");
+    cr_expect_str_eq(cells_of(&run.attachments.tables[2]), "5|2|200|40.0|0.20|");
     cv_run_free(&run);
 }
 
@@ -43,8 +43,8 @@ Test(shares, a_steady_load_is_level_to_the_end_of_a_long_chart)
     for (uint64_t at_ns = 5 * CV_MS; at_ns < run.bus_time_ns; at_ns += 10 * CV_MS) {
         add(&run, at_ns, "181#00", CV_FROM_NODE);
     }
-    cv_exhibit_bus_load(&run);
-    const cv_plot *plot = &run.exhibits.charts[0].plot;
+    cv_attach_bus_load(&run);
+    const cv_plot *plot = &run.attachments.charts[0].plot;
     cr_assert_eq(plot->point_count, 250);
     for (size_t i = 0; i < plot->point_count; i++) {
         cr_expect_float_eq(plot->points[i].y, 10.0, 1e-9, "step %zu", i);

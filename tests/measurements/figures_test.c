@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "harness/can/wire.h"
-#include "measurements/budgets.h"
-#include "measurements/presentation.h"
+#include "suites/measurements/budgets.h"
+#include "suites/measurements/presentation.h"
 #include "tests/engine/trial.h"
 
 #define BIT_US 2.0
@@ -21,7 +21,7 @@ static outcome measure(const char *name, cv_method method, trial what)
     what.checks = &it.subject->check;
     what.check_count = 1;
     it.run = run_trial(what);
-    cv_exhibit_figures(it.study, &it.run);
+    cv_attach_figures(it.study, &it.run);
     return it;
 }
 
@@ -46,8 +46,8 @@ static cv_verdict judge(outcome *it, const char *text)
 
 static const char *cell(const outcome *it, const char *key, size_t row, size_t column)
 {
-    for (size_t i = 0; i < it->run.exhibits.table_count; i++) {
-        const cv_table *table = &it->run.exhibits.tables[i];
+    for (size_t i = 0; i < it->run.attachments.table_count; i++) {
+        const cv_table *table = &it->run.attachments.tables[i];
         if (strcmp(table->key, key) == 0) {
             return table->cells.items[row * cv_table_width(table) + column];
         }
@@ -71,7 +71,7 @@ static const cv_defect slow = {.inbound = answer_slowly};
 Test(latency, a_known_delay_and_jitter_are_measured_to_the_bit)
 {
     outcome it = measure("guard", idle(100), (trial){.quirk = &slow});
-    const cv_measurement *figures = &it.run.exhibits.measurements[0];
+    const cv_measurement *figures = &it.run.attachments.measurements[0];
     cr_assert_eq(figures->samples, 100);
     cr_assert_float_eq(figures->min_us, 700, BIT_US);
     cr_assert_float_eq(figures->p50_us, 1190, BIT_US);
@@ -137,14 +137,14 @@ Test(losses, are_counted_and_fail_any_budget)
     static const cv_defect forgetful = {.outbound = drop_every_tenth};
     outcome it = measure("guard", idle(50), (trial){.quirk = &forgetful});
     cr_assert_eq(it.run.results[0].verdict, CV_WARN);
-    cr_assert_eq(it.run.exhibits.measurements[0].lost, 5);
-    cr_assert_eq(it.run.exhibits.measurements[0].samples, 45);
+    cr_assert_eq(it.run.attachments.measurements[0].lost, 5);
+    cr_assert_eq(it.run.attachments.measurements[0].samples, 45);
     cr_assert_eq(judge(&it, "guard.max=10s"), CV_FAIL);
     forget(&it);
 
     it = measure("heartbeat", idle(45), (trial){.quirk = &forgetful});
-    cr_assert_eq(it.run.exhibits.measurements[0].lost, 5);
-    cr_assert_float_eq(it.run.exhibits.measurements[0].max_us, 50000, BIT_US);
+    cr_assert_eq(it.run.attachments.measurements[0].lost, 5);
+    cr_assert_float_eq(it.run.attachments.measurements[0].max_us, 50000, BIT_US);
     forget(&it);
 }
 
@@ -169,7 +169,7 @@ Test(load, is_within_a_point_of_what_was_asked)
 {
     static const char *const names[] = {"sdo", "sync", "heartbeat", "boot", "guard"};
     for (size_t i = 0; i < 2 * CV_COUNT(names); i++) {
-        const cv_method method = {{{0, 30, 60, 90}, 4}, .meek = i % 2 == 1, .samples = 10};
+        const cv_method method = {{{0, 30, 60, 90}, 4}, .low_priority = i % 2 == 1, .samples = 10};
         outcome it = measure(names[i / 2], method, (trial){.spec.bitrate = 125000});
         for (size_t level = 0; level < 4; level++) {
             const double reached = cv_series_load_percent(&it.subject->series[level]);
@@ -184,7 +184,7 @@ Test(load, is_not_made_among_other_nodes_on_hardware)
 {
     outcome it = measure("sdo", (cv_method){{{0, 30}, 2}, .samples = 5},
                          (trial){.guarded = true, .with_neighbour = true});
-    cr_assert_eq(it.run.exhibits.measurement_count, 1);
+    cr_assert_eq(it.run.attachments.measurement_count, 1);
     cr_assert_eq(judge(&it, "sdo.max@0=1s"), CV_PASS);
     cr_assert_eq(judge(&it, "sdo.max=1s"), CV_FAIL);
     forget(&it);
@@ -200,7 +200,7 @@ Test(turnaround, switches_no_output_of_hardware_unless_allowed)
     forget(&it);
     what.settings.allowed = CV_ALLOW_OUTPUTS;
     it = measure("turnaround", idle(5), what);
-    cr_assert_eq(it.run.exhibits.measurements[0].samples, 5);
+    cr_assert_eq(it.run.attachments.measurements[0].samples, 5);
     forget(&it);
 }
 

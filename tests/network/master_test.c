@@ -121,7 +121,7 @@ Test(master, a_master_that_was_late_gives_the_node_its_time)
 static cv_verdict verdict_of(rig *it, const char *words)
 {
     cv_run run = {0};
-    cv_master_conclude(it->master, &(cv_words){0}, &(cv_settings){0}, &run);
+    cv_master_conclude(it->master, &(cv_words){0}, (cv_waivers){0}, &run);
     cr_assert_not_null(strstr(run.results[1].message, words), "%s", run.results[1].message);
     const cv_verdict verdict = run.results[1].verdict;
     cv_run_free(&run);

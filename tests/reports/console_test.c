@@ -1,8 +1,8 @@
 #include <fcntl.h>
 #include <stdlib.h>
 
-#include "reports/console.h"
-#include "reports/printable.h"
+#include "reports/formats/console.h"
+#include "reports/formats/printable.h"
 #include "tests/reports/sample.h"
 #include "tests/support/files.h"
 

@@ -102,7 +102,7 @@ Test(pages, the_summary_stays_short)
         add_tables(&run, name);
     }
     for (unsigned i = 0; i < 200; i++) {
-        cv_words_add(&run.exhibits.tables[0].cells, name);
+        cv_words_add(&run.attachments.tables[0].cells, name);
     }
     free(name);
     const char *summary = written("out/summary.md", false);

@@ -112,16 +112,16 @@ void make_odd(cv_run *run)
 
 void add_tables(cv_run *run, const char *name)
 {
-    cv_table *nodes = cv_exhibit_table(
-        &run->exhibits,
+    cv_table *nodes = cv_attach_table(
+        &run->attachments,
         &(cv_table){"Nodes", "nodes", {{"name", "name", false}, {"frames", "frames", true}}, {0}});
     const char *cells[] = {name, "1200", "b", "", "c", "1,2"};
     for (size_t i = 0; i < CV_COUNT(cells); i++) {
         cv_words_add(&nodes->cells, cells[i]);
     }
     cv_table *aside =
-        cv_exhibit_table(&run->exhibits, &(cv_table){"Aside", NULL, {{"x", NULL, true}}, {0}});
+        cv_attach_table(&run->attachments, &(cv_table){"Aside", NULL, {{"x", NULL, true}}, {0}});
     cv_words_add(&aside->cells, "7");
-    cv_exhibit_measurement(&run->exhibits,
-                           &(cv_measurement){cv_copy_string(name), 30, 9, 1, 1.5, 2, 3, 4});
+    cv_attach_measurement(&run->attachments,
+                          &(cv_measurement){cv_copy_string(name), 30, 9, 1, 1.5, 2, 3, 4});
 }

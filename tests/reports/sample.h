@@ -5,7 +5,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 
 /* Text that means something in XML, JSON, gnuplot or a terminal, and bytes that are no text. */
 #define ODD_TEXT \

@@ -4,7 +4,7 @@
 #include <libxml/parser.h>
 #include <libxml/xpath.h>
 
-#include "reports/claim.h"
+#include "reports/directory.h"
 #include "reports/reports.h"
 #include "tests/support/files.h"
 
@@ -25,10 +25,10 @@ bool write_reports(const char *directory, bool plots)
 {
     const cv_report_options options = {.no_plots = !plots};
     const test_path path = scratch_path(directory);
-    cv_claim claim = {.directory = path.text, .listens = run.recording != NULL};
+    cv_directory claim = {.directory = path.text, .listens = run.recording != NULL};
     const bool written =
-        cv_claim_take(&claim, &error) && cv_reports_write(&run, path.text, &options, &error);
-    cv_claim_release(&claim);
+        cv_directory_take(&claim, &error) && cv_reports_write(&run, path.text, &options, &error);
+    cv_directory_release(&claim);
     return written;
 }
 

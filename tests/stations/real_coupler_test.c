@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "harness/engine/runner.h"
-#include "suites/shared/bk51xx.h"
+#include "suites/bk51xx/support/bk51xx.h"
 #include "tests/stations/run.h"
 #include "tests/support/files.h"
 
@@ -66,7 +66,7 @@ static cv_run lasting_settings(const cv_target *target)
     static const cv_check check = {"test.settings", note_lasting_settings, "", "", NULL};
     const cv_check *checks[] = {&check};
     cv_run run = {0};
-    cv_run_checks(target, &(cv_plan){checks, 1}, &(cv_settings){0}, &(cv_progress){0}, &run);
+    cv_run_checks(target, &(cv_selection){checks, 1}, &(cv_settings){0}, &(cv_progress){0}, &run);
     cr_assert_eq(run.results[0].verdict, CV_PASS, "%s", run.results[0].message);
     return run;
 }

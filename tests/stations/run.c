@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/engine/runner.h"
 #include "suites/suites.h"
 
 bool begins_with(const char *text, const char *prefix)
@@ -19,7 +20,7 @@ void open_node(const cv_target_spec *spec, cv_open_target *opened)
 
 cv_run run_on(const cv_target *target, const char *prefix)
 {
-    cv_plan plan = cv_all_checks();
+    cv_selection plan = cv_all_checks();
     size_t kept = 0;
     for (size_t i = 0; i < plan.count; i++) {
         if (begins_with(plan.checks[i]->id, prefix)) {

@@ -2,7 +2,7 @@
 #ifndef TESTS_STATIONS_RUN_H
 #define TESTS_STATIONS_RUN_H
 
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 #include "tools/target/target.h"
 
 /* Close it with cv_target_close(). */

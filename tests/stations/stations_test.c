@@ -7,7 +7,7 @@
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "tests/stations/run.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "harness/base/units.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "tests/support/frames.h"
 
 /* Frames 1 ms apart, with spaces between them. ">" marks the master's, and "~" is a second. */

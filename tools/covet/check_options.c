@@ -112,8 +112,7 @@ static bool read_care(const cv_call *call, const choices *chosen, cv_agenda *age
                       cv_error *error)
 {
     agenda->settings = chosen->settings;
-    agenda->settings.waivers = call->config.waivers;
-    agenda->settings.waiver_count = call->config.waiver_count;
+    agenda->settings.waivers = (cv_waivers){call->config.waivers, call->config.waiver_count};
     agenda->settings.wires = call->config.wires;
     agenda->settings.wire_count = call->config.wire_count;
     return read_unwritable(&chosen->unwritable, agenda, error);
@@ -134,12 +133,12 @@ bool cv_agenda_of(const cv_call *call, cv_agenda *agenda, cv_error *error)
     settings->watchers = cv_all_checks();
     agenda->plan = cv_all_checks();
     const bool read =
-        cv_plan_filter(&agenda->plan, &chosen->only, &chosen->skip, error) &&
-        cv_plan_filter(&settings->watchers, &(cv_words){0}, &chosen->skip, error) &&
+        cv_selection_filter(&agenda->plan, &chosen->only, &chosen->skip, error) &&
+        cv_selection_filter(&settings->watchers, &(cv_words){0}, &chosen->skip, error) &&
         (chosen->shard.count == 0 ||
-         cv_plan_shard(&agenda->plan, chosen->shard.number, chosen->shard.count, error));
+         cv_selection_shard(&agenda->plan, chosen->shard.number, chosen->shard.count, error));
     if (read && chosen->shuffle.given) {
-        cv_plan_shuffle(&agenda->plan, chosen->shuffle.seed);
+        cv_selection_shuffle(&agenda->plan, chosen->shuffle.seed);
     }
     return read;
 }

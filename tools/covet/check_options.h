@@ -12,7 +12,7 @@ extern const cv_option_group cv_care_options;
 
 /* Valid as long as the call is. Start from {0}. */
 typedef struct cv_agenda {
-    cv_plan plan;
+    cv_selection plan;
     cv_settings settings;
     cv_address_range *unwritable;
 } cv_agenda;

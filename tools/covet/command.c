@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "reports/printable.h"
+#include "reports/formats/printable.h"
 
 #define ITEM(name) extern const cv_command cv_command_##name;
 #include "commands.inc"

@@ -2,7 +2,7 @@
 #ifndef TOOLS_COVET_CONCLUSION_H
 #define TOOLS_COVET_CONCLUSION_H
 
-#include "reports/console.h"
+#include "reports/formats/console.h"
 #include "reports/reports.h"
 
 /* For a run whose results all come at its end. */

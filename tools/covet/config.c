@@ -151,10 +151,10 @@ static bool set_option(cv_call *call, const cv_command *owner, const cv_ini_key 
 static bool add_waiver(cv_config *config, const cv_ini_key *key, cv_error *error)
 {
     const char *pattern = cv_config_name(config, key->name);
-    cv_plan all = cv_all_checks();
+    cv_selection all = cv_all_checks();
     const cv_words patterns = {(char **)&pattern, 1, 1};
-    const bool known =
-        cv_names_network_case(pattern) || cv_plan_filter(&all, &patterns, &(cv_words){0}, error);
+    const bool known = cv_names_network_case(pattern) ||
+                       cv_selection_filter(&all, &patterns, &(cv_words){0}, error);
     free(all.checks);
     config->waivers[config->waiver_count++] = (cv_waiver){pattern, key->value};
     return known && (key->value[0] != '\0' ||

@@ -38,20 +38,20 @@ static void name_run(cv_run *run, const cv_call *call, const cv_open_target *ope
     run->rerun_after = cv_program_text(call);
 }
 
-static void exhibit_traffic(cv_job *it)
+static void attach_traffic(cv_job *it)
 {
-    cv_exhibits *exhibits = &it->run.exhibits;
-    const size_t first = exhibits->table_count;
-    cv_exhibit_bus_load(&it->run);
-    for (size_t i = first; i < exhibits->table_count; i++) {
-        exhibits->tables[i].is_detail = it->brief || !it->run.identity.known;
+    cv_attachments *attachments = &it->run.attachments;
+    const size_t first = attachments->table_count;
+    cv_attach_bus_load(&it->run);
+    for (size_t i = first; i < attachments->table_count; i++) {
+        attachments->tables[i].is_detail = it->brief || !it->run.identity.known;
     }
 }
 
 static int report(cv_job *it, const cv_output_choice *output, const cv_dictionary *dictionary)
 {
     const cv_report_options how = cv_report_options_of(output, dictionary);
-    exhibit_traffic(it);
+    attach_traffic(it);
     return cv_conclude(&it->console, &it->run, output->directory, &how);
 }
 
@@ -94,10 +94,10 @@ int cv_job_do(const cv_call *call, cv_job *job)
     const cv_target_spec spec = cv_target_of(call);
     cv_error error;
     cv_interrupt_hold();
-    cv_claim claim = {.baseline = job->baseline};
+    cv_directory claim = {.baseline = job->baseline};
     const bool ready = cv_target_check(&spec, &error) && cv_output_claim(&output, &claim, &error);
     const int status = ready ? test_target(call, job, &output) : cv_unable(&error);
-    cv_claim_release(&claim);
+    cv_directory_release(&claim);
     return status;
 }
 

@@ -2,13 +2,13 @@
 #ifndef TOOLS_COVET_JOB_H
 #define TOOLS_COVET_JOB_H
 
-#include "reports/console.h"
+#include "reports/formats/console.h"
 #include "tools/covet/check_options.h"
 
 typedef struct cv_job {
     cv_agenda agenda;
     bool brief;           /* the traffic is only that of the checks: unless verbose, leave it out */
-    const char *baseline; /* as in cv_claim */
+    const char *baseline; /* as in cv_directory */
 
     /* Comes between the last check and the reports, even if no check ran. May be NULL. */
     bool (*conclude)(struct cv_job *job, const char *directory, cv_error *error);

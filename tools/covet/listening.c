@@ -20,7 +20,7 @@ cv_dictionary *cv_load_node_description(const char *path, uint8_t node_id, cv_er
 int cv_report_analysis(cv_analysis *analysis, const cv_trace_summary *summary, cv_run *run,
                        const cv_output_choice *output, const cv_report_options *how)
 {
-    const cv_plan plan = cv_all_checks();
+    const cv_selection plan = cv_all_checks();
     cv_analysis_conclude(analysis, summary, &plan, run);
     free(plan.checks);
 

@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "harness/base/number.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 
 bool cv_read_flag(void *member, const char *text, cv_error *error)
 {

@@ -32,10 +32,10 @@ void cv_output_withdraw(const cv_call *call)
     }
 }
 
-bool cv_output_claim(cv_output_choice *choice, cv_claim *claim, cv_error *error)
+bool cv_output_claim(cv_output_choice *choice, cv_directory *claim, cv_error *error)
 {
     claim->directory = choice->directory;
-    if (!cv_claim_take(claim, error)) {
+    if (!cv_directory_take(claim, error)) {
         return false;
     }
     if (claim->aside != NULL) {

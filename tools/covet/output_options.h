@@ -2,7 +2,7 @@
 #ifndef TOOLS_COVET_OUTPUT_OPTIONS_H
 #define TOOLS_COVET_OUTPUT_OPTIONS_H
 
-#include "reports/claim.h"
+#include "reports/directory.h"
 #include "reports/reports.h"
 #include "tools/covet/command.h"
 #include "tools/target/spec.h"
@@ -20,7 +20,7 @@ extern const cv_option_group cv_output_options;
 cv_output_choice cv_output_of(const cv_call *call);
 
 /* Takes the claim for the chosen directory, and changes the choice if another run holds that. */
-bool cv_output_claim(cv_output_choice *choice, cv_claim *claim, cv_error *error);
+bool cv_output_claim(cv_output_choice *choice, cv_directory *claim, cv_error *error);
 
 /* For a call of any command, before it runs: see cv_withdraw_verdicts(). */
 void cv_output_withdraw(const cv_call *call);

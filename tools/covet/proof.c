@@ -2,13 +2,14 @@
 
 #include <stdlib.h>
 
-#include "defects/defect.h"
 #include "harness/base/memory.h"
 #include "harness/engine/selection.h"
+#include "suites/defects/defect.h"
 #include "suites/suites.h"
 #include "tools/target/target.h"
 
-static bool run_on(const cv_target_spec *spec, const cv_plan *plan, cv_run *run, cv_error *error)
+static bool run_on(const cv_target_spec *spec, const cv_selection *plan, cv_run *run,
+                   cv_error *error)
 {
     cv_open_target opened;
     const bool is_open = cv_target_open(spec, &opened, error);
@@ -30,13 +31,13 @@ static cv_result *result_for(const cv_run *proof, const cv_check *check)
 }
 
 /* The checks that the defect names and that are to be proven. */
-static bool named_checks(const cv_defect *defect, const cv_run *proof, cv_plan *plan,
+static bool named_checks(const cv_defect *defect, const cv_run *proof, cv_selection *plan,
                          cv_error *error)
 {
     cv_words names = {0};
     cv_words_split(&names, defect->shown_by);
     *plan = cv_all_checks();
-    const bool known = cv_plan_filter(plan, &names, &(cv_words){0}, error) ||
+    const bool known = cv_selection_filter(plan, &names, &(cv_words){0}, error) ||
                        cv_error_set(error, "the defect %s: %s", defect->name, error->text);
     cv_words_free(&names);
     size_t kept = 0;
@@ -88,7 +89,7 @@ static void compare(const cv_defect *defect, const cv_run *sound, const cv_run *
 
 static bool try_defect(const cv_defect *defect, cv_run *proof, cv_error *error)
 {
-    cv_plan plan;
+    cv_selection plan;
     cv_run sound = {0};
     cv_run faulty = {0};
     bool done = named_checks(defect, proof, &plan, error);
@@ -106,7 +107,7 @@ static bool try_defect(const cv_defect *defect, cv_run *proof, cv_error *error)
     return done;
 }
 
-bool cv_prove_checks(const cv_plan *plan, cv_run *proof, cv_error *error)
+bool cv_prove_checks(const cv_selection *plan, cv_run *proof, cv_error *error)
 {
     proof->target = cv_copy_string("built-in nodes with defects");
     proof->description = cv_copy_string("each node's own EDS");

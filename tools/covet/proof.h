@@ -9,6 +9,6 @@
  * it passes on the sound node and fails or warns on the faulty one. False if a node cannot be built
  * or a defect names a check that does not exist.
  */
-bool cv_prove_checks(const cv_plan *plan, cv_run *proof, cv_error *error);
+bool cv_prove_checks(const cv_selection *plan, cv_run *proof, cv_error *error);
 
 #endif

@@ -9,11 +9,11 @@
 
 #include "harness/base/bytes.h"
 #include "harness/base/encoding.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/lint/lint.h"
 #include "harness/device/value.h"
-#include "reports/dictionary.h"
-#include "reports/printable.h"
+#include "reports/formats/dictionary.h"
+#include "reports/formats/printable.h"
 
 enum {
     LAST_TYPE = 0x1F

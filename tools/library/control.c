@@ -1,5 +1,5 @@
 /* The library's verbs for the node's state and for its surroundings: time, power and terminals. */
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 #include "tools/library/handle.h"
 
 typedef struct {
@@ -32,7 +32,7 @@ static void catch_up(cv_test *t)
 static void await_restart(cv_test *t, covet_node *node, cv_seen cause)
 {
     cv_count_from(node, cv_expect_boot_up(t, cause));
-    cv_wait(t, t->traits.unrest_ns + cv_settle_ns(t));
+    cv_wait(t, t->traits.startup_ns + cv_settle_ns(t));
 }
 
 static void command_state(cv_test *t, void *context)

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "harness/base/memory.h"
-#include "reports/printable.h"
+#include "reports/formats/printable.h"
 #include "tools/library/session.h"
 
 typedef struct {
@@ -111,12 +111,12 @@ covet_node *covet_at(covet_node *node, const char *file, int line)
     return node;
 }
 
-void cv_perform(covet_node *node, cv_piece *piece, void *context)
+void cv_perform(covet_node *node, cv_action *action, void *context)
 {
     if (node->session == NULL) {
         end_test(node, COVET_FAILED, "the node is closed");
     }
-    const cv_verdict verdict = cv_try(node->session->t, piece, context);
+    const cv_verdict verdict = cv_try(node->session->t, action, context);
     if (verdict != CV_PASS) {
         conclude(node, verdict);
     }

@@ -7,7 +7,7 @@
 #include "harness/engine/test.h"
 
 /* Runs the piece. Unless that passes, closes the node and ends the user's test. */
-void cv_perform(covet_node *node, cv_piece *piece, void *context);
+void cv_perform(covet_node *node, cv_action *action, void *context);
 
 /* The rest is for such pieces. */
 

@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #include "harness/base/memory.h"
-#include "harness/engine/contact.h"
+#include "harness/engine/contact/contact.h"
 #include "harness/engine/stages.h"
-#include "reports/finding.h"
-#include "reports/printable.h"
+#include "reports/formats/finding.h"
+#include "reports/formats/printable.h"
 #include "tools/covet/target_options.h"
 #include "tools/library/bus_lock.h"
 
@@ -53,9 +53,9 @@ static bool make_contact(cv_session *it, cv_error *error)
 {
     static const cv_check check = {.id = "covet"};
     cv_settings settings = it->agenda.settings;
-    settings.watchers = (cv_plan){0};
-    it->t = cv_bench_create(&it->opened.target, &settings, &it->run);
-    cv_bench_survey(it->t, &settings.watchers);
+    settings.watchers = (cv_selection){0};
+    it->t = cv_test_create(&it->opened.target, &settings, &it->run);
+    cv_test_survey(it->t, &settings.watchers);
     if (it->run.problem != NULL) {
         return cv_error_set(error, "%s", it->run.problem);
     }
@@ -67,7 +67,7 @@ static bool make_contact(cv_session *it, cv_error *error)
 static void destroy(cv_session *it)
 {
     if (it->t != NULL) {
-        cv_bench_destroy(it->t);
+        cv_test_destroy(it->t);
     }
     cv_result_free(&it->result);
     cv_run_free(&it->run);
@@ -125,7 +125,7 @@ cv_farewell cv_session_close(cv_session *session, cv_verdict verdict)
 {
     cv_result *result = &session->result;
     const bool restored = cv_case_conclude(session->t, verdict);
-    char *complaint = cv_complain_of_master(session->t, result->first_record);
+    char *complaint = cv_other_master_problem(session->t, result->first_record);
     if (complaint != NULL) {
         cv_result_reword(result, CV_ERROR, "%s", complaint);
     } else if (!restored && result->verdict != CV_FAIL && result->verdict != CV_ERROR) {

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "defects/defect.h"
-#include "measurements/study.h"
+#include "suites/defects/defect.h"
+#include "suites/measurements/study.h"
 #include "suites/suites.h"
 #include "tools/covet/help.h"
 #include "tools/packaging/pages.h"
@@ -25,7 +25,7 @@ static void print_defects(FILE *stream)
 /* Each suite stands before its first check. */
 static void print_checks(FILE *stream)
 {
-    const cv_plan plan = cv_all_checks();
+    const cv_selection plan = cv_all_checks();
     for (size_t i = 0; i < plan.count; i++) {
         const char *id = plan.checks[i]->id;
         const size_t length = strcspn(id, ".");

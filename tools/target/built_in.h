@@ -3,8 +3,8 @@
 #define TOOLS_TARGET_BUILT_IN_H
 
 #include "coupler/coupler.h"
-#include "defects/faulty.h"
 #include "harness/base/error.h"
+#include "suites/defects/faulty.h"
 #include "tools/target/spec.h"
 
 typedef struct cv_built_in {

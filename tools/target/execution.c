@@ -7,8 +7,8 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/bus/hosted.h"
-#include "harness/bus/hosted/link.h"
-#include "reports/formats.h"
+#include "harness/bus/hosted/shared.h"
+#include "reports/formats/formats.h"
 #include "tools/target/notice.h"
 #include "tools/target/simulated.h"
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "reports/printable.h"
+#include "reports/formats/printable.h"
 
 void cv_notice(const char *format, ...)
 {

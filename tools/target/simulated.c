@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/description.h"
 
 static bool power_cycle(void *context, cv_error *error)

@@ -33,7 +33,7 @@ bool cv_target_check(const cv_target_spec *spec, cv_error *error)
     return true;
 }
 
-static bool explain_census(const cv_census *census, const cv_target *target, cv_error *error)
+static bool explain_census(const cv_scan_result *census, const cv_target *target, cv_error *error)
 {
     if (census->count == 0) {
         cv_error_set(error, "no node answers on the bus");
@@ -55,7 +55,7 @@ static bool find_node(const cv_target_spec *spec, cv_open_target *opened, cv_err
     cv_target *target = &opened->target;
     cv_trace trace = {0};
     cv_link link = {.bus = target->bus, .trace = &trace};
-    const cv_census census = cv_scan(
+    const cv_scan_result census = cv_scan(
         &link, spec->search_timeout_ns != 0 ? spec->search_timeout_ns : CV_DEFAULT_BOOT_TIMEOUT_NS);
     cv_trace_free(&trace);
     if (link.lost) {

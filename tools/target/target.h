@@ -3,8 +3,8 @@
 #define TOOLS_TARGET_TARGET_H
 
 #include "harness/bus/mount.h"
-#include "harness/engine/result.h"
 #include "harness/engine/target.h"
+#include "harness/result/result.h"
 #include "tools/target/spec.h"
 
 typedef struct cv_open_target {

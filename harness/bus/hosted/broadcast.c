@@ -4,7 +4,7 @@
 
 #include "harness/bus/hosted/jobs.h"
 
-static bool tell(cv_sockets *sockets, const cv_link_job *job, uint32_t opcode)
+static bool tell(cv_sockets *sockets, const cv_shared_job *job, uint32_t opcode)
 {
     const struct bcm_msg_head head = {
         .opcode = opcode,
@@ -13,7 +13,8 @@ static bool tell(cv_sockets *sockets, const cv_link_job *job, uint32_t opcode)
         .ival1 = job->first_interval,
         .ival2 = job->interval,
         .can_id = job->id,
-        .nframes = opcode == TX_STATUS ? (uint32_t)cv_min(job->frame_count, CV_LINK_JOB_FRAMES) : 0,
+        .nframes =
+            opcode == TX_STATUS ? (uint32_t)cv_min(job->frame_count, CV_SHARED_JOB_FRAMES) : 0,
     };
     char message[sizeof head + sizeof job->frames];
     memcpy(message, &head, sizeof head);
@@ -21,7 +22,7 @@ static bool tell(cv_sockets *sockets, const cv_link_job *job, uint32_t opcode)
     return cv_sockets_tell(sockets, job->socket, message, sizeof head + head.nframes * CAN_MTU);
 }
 
-static bool fire(cv_sockets *sockets, cv_link_job *job)
+static bool fire(cv_sockets *sockets, cv_shared_job *job)
 {
     const bool expired = cv_job_counts(job) && --job->count == 0;
     cv_job_send(sockets->link, job, job->due_ns);
@@ -31,16 +32,16 @@ static bool fire(cv_sockets *sockets, cv_link_job *job)
 
 static bool serve_jobs(cv_sockets *sockets, uint64_t time_ns)
 {
-    cv_link *link = sockets->link;
+    cv_shared *link = sockets->link;
     bool told = false;
-    for (uint32_t i = 0; i < cv_link_job_count(link); i++) {
-        cv_link_job *job = &link->jobs[i];
+    for (uint32_t i = 0; i < cv_shared_job_count(link); i++) {
+        cv_shared_job *job = &link->jobs[i];
         if (job->used && job->asked) {
             told |= tell(sockets, job, TX_STATUS);
         }
         job->asked = false;
     }
-    for (cv_link_job *job; (job = cv_next_job(link)) != NULL && job->due_ns <= time_ns;) {
+    for (cv_shared_job *job; (job = cv_next_job(link)) != NULL && job->due_ns <= time_ns;) {
         told |= fire(sockets, job);
     }
     return told;
@@ -48,7 +49,7 @@ static bool serve_jobs(cv_sockets *sockets, uint64_t time_ns)
 
 bool cv_broadcast_run(cv_sockets *sockets, uint64_t time_ns)
 {
-    cv_link *link = sockets->link;
+    cv_shared *link = sockets->link;
     if (link->job_due_ns > time_ns && !link->job_asked) {
         return false;
     }

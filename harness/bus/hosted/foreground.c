@@ -4,13 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
-void cv_foreground_prepare(cv_link *link)
+void cv_foreground_prepare(cv_shared *link)
 {
     link->foreground = true;
     (void)fstat(STDIN_FILENO, &link->input);
 }
 
-void cv_foreground_relay_signals(const cv_link *link)
+void cv_foreground_relay_signals(const cv_shared *link)
 {
     sigset_t held;
     sigemptyset(&held);
@@ -26,7 +26,7 @@ void cv_foreground_relay_signals(const cv_link *link)
     }
 }
 
-static bool reads_input(const cv_link *link, pid_t pid)
+static bool reads_input(const cv_shared *link, pid_t pid)
 {
     char path[64];
     char call[32] = "";
@@ -44,7 +44,7 @@ static bool reads_input(const cv_link *link, pid_t pid)
            stat(path, &input) == 0 && cv_same_file(&input, &link->input);
 }
 
-void cv_foreground_explain_stall(const cv_link *link, pid_t pid)
+void cv_foreground_explain_stall(const cv_shared *link, pid_t pid)
 {
     if (!reads_input(link, pid)) {
         (void)fprintf(stderr,
@@ -54,9 +54,9 @@ void cv_foreground_explain_stall(const cv_link *link, pid_t pid)
     }
 }
 
-bool cv_foreground_awaits_input(const cv_link *link)
+bool cv_foreground_awaits_input(const cv_shared *link)
 {
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
         if (link->guests[i].pid != 0 && link->guests[i].awaits_input) {
             return true;
         }

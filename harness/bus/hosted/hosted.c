@@ -41,16 +41,16 @@ static void share_one_cpu(cv_hosted *hosted)
 
 static bool renew_link(cv_hosted *hosted)
 {
-    cv_link *link = hosted->link;
+    cv_shared *link = hosted->link;
     hosted->opened_can = cv_hosted_opened_can(hosted);
     cv_sockets_close(&hosted->sockets);
-    memset(link, 0, offsetof(cv_link, unserved));
-    for (size_t i = 0; i < CV_LINK_SOCKETS; i++) {
+    memset(link, 0, offsetof(cv_shared, unserved));
+    for (size_t i = 0; i < CV_SHARED_SOCKETS; i++) {
         link->sockets[i].used = false;
         link->sockets[i].bound = false;
     }
     link->job_due_ns = CV_NEVER;
-    link->version = CV_LINK_VERSION;
+    link->version = CV_SHARED_VERSION;
     link->bitrate = cv_hosted_bus(hosted).bitrate;
     link->real_clock = hosted->options.real_clock;
     link->logged = hosted->log_fd >= 0;
@@ -104,8 +104,9 @@ static bool open_files(cv_hosted *hosted, cv_error *error)
     }
     hosted->link_fd = memfd_create("covet-link", MFD_CLOEXEC);
     void *link = MAP_FAILED;
-    if (hosted->link_fd >= 0 && ftruncate(hosted->link_fd, sizeof(cv_link)) == 0) {
-        link = mmap(NULL, sizeof(cv_link), PROT_READ | PROT_WRITE, MAP_SHARED, hosted->link_fd, 0);
+    if (hosted->link_fd >= 0 && ftruncate(hosted->link_fd, sizeof(cv_shared)) == 0) {
+        link =
+            mmap(NULL, sizeof(cv_shared), PROT_READ | PROT_WRITE, MAP_SHARED, hosted->link_fd, 0);
     }
     if (link == MAP_FAILED) {
         cv_error_set(error, "cannot share memory for hosting: %s", strerror(errno));
@@ -144,7 +145,7 @@ cv_bus cv_hosted_bus(const cv_hosted *hosted)
 
 uint64_t cv_hosted_attend(cv_hosted *hosted, bool bus_idle)
 {
-    cv_link *link = hosted->link;
+    cv_shared *link = hosted->link;
     const uint64_t now_ns = cv_sim_now_ns(hosted->sim);
     const bool in_turns = !hosted->options.real_clock && hosted->outcome == CV_TURNS_WAITING;
     const uint64_t due_ns = in_turns ? cv_turns_deadline_ns(link) : now_ns;
@@ -159,7 +160,7 @@ uint64_t cv_hosted_attend(cv_hosted *hosted, bool bus_idle)
     if (hosted->outcome == CV_TURNS_WAITING && wall_ns - hosted->attended_wall_ns >= ATTEND_NS) {
         hosted->attended_wall_ns = wall_ns;
         cv_foreground_relay_signals(link);
-        cv_link_stir(link);
+        cv_shared_wake_all(link);
         cv_port_wake_at(hosted->port, now_ns);
         return paced ? hosted->paced_until_ns : now_ns + ATTEND_NS;
     }
@@ -203,13 +204,13 @@ bool cv_hosted_opened_can(const cv_hosted *hosted)
 
 char *cv_hosted_unserved(const cv_hosted *hosted)
 {
-    const cv_link_unserved *unserved = &hosted->link->unserved;
+    const cv_shared_unserved *unserved = &hosted->link->unserved;
     cv_text list = {0};
-    for (uint32_t i = 0; i < cv_min(unserved->count, CV_LINK_UNSERVED); i++) {
-        cv_text_printf(&list, "%s%.*s", i > 0 ? "; " : "", CV_LINK_UNSERVED_SIZE,
+    for (uint32_t i = 0; i < cv_min(unserved->count, CV_SHARED_UNSERVED); i++) {
+        cv_text_printf(&list, "%s%.*s", i > 0 ? "; " : "", CV_SHARED_UNSERVED_SIZE,
                        unserved->texts[i]);
     }
-    if (unserved->count > CV_LINK_UNSERVED) {
+    if (unserved->count > CV_SHARED_UNSERVED) {
         cv_text_printf(&list, "; and more");
     }
     return list.data;

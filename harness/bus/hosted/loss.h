@@ -7,7 +7,7 @@
 
 typedef struct cv_loss {
     const char *program;
-    const cv_link *link;
+    const cv_shared *link;
     cv_turns_outcome outcome;
     int wait_status;
     uint32_t hang_ms;

@@ -67,7 +67,7 @@ static _Noreturn void become_program(const cv_launch *launch, const sigset_t *ma
     prepend_variable("LD_PRELOAD", loadable_path(launch->preload_path));
     /* AddressSanitizer otherwise insists on being the first library. */
     prepend_variable("ASAN_OPTIONS", "verify_asan_link_order=0");
-    setenv(CV_LINK_VARIABLE, launch->link_path, 1);
+    setenv(CV_SHARED_VARIABLE, launch->link_path, 1);
     sigprocmask(SIG_SETMASK, mask, NULL);
     cv_interrupt_release();
     execvp(launch->argv[0], launch->argv);

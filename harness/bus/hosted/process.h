@@ -6,7 +6,7 @@
 #define HARNESS_BUS_HOSTED_PROCESS_H
 
 #include "harness/base/error.h"
-#include "harness/bus/hosted/link.h"
+#include "harness/bus/hosted/shared.h"
 
 typedef struct cv_launch {
     char *const *argv;

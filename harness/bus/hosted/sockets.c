@@ -4,9 +4,9 @@
 #include <poll.h>
 #include <string.h>
 
-_Static_assert((int)CV_LINK_OUTBOX <= (int)CV_PORT_QUEUE_LENGTH, "the port takes a full outbox");
+_Static_assert((int)CV_SHARED_OUTBOX <= (int)CV_PORT_QUEUE_LENGTH, "the port takes a full outbox");
 
-bool cv_sockets_open(cv_sockets *sockets, cv_link *link)
+bool cv_sockets_open(cv_sockets *sockets, cv_shared *link)
 {
     *sockets = (cv_sockets){
         .link = link,
@@ -18,7 +18,7 @@ bool cv_sockets_open(cv_sockets *sockets, cv_link *link)
     struct sockaddr *address = (struct sockaddr *)&link->address;
     return bind(sockets->listener, address, sizeof(sa_family_t)) == 0 &&
            getsockname(sockets->listener, address, &link->address_length) == 0 &&
-           listen(sockets->listener, CV_LINK_SOCKETS) == 0;
+           listen(sockets->listener, CV_SHARED_SOCKETS) == 0;
 }
 
 void cv_sockets_close(cv_sockets *sockets)
@@ -33,9 +33,9 @@ void cv_sockets_close(cv_sockets *sockets)
     *sockets = (cv_sockets){0};
 }
 
-static void release(cv_link *link, uint32_t index)
+static void release(cv_shared *link, uint32_t index)
 {
-    for (uint32_t i = 0; i < cv_link_job_count(link); i++) {
+    for (uint32_t i = 0; i < cv_shared_job_count(link); i++) {
         if (link->jobs[i].socket == index) {
             link->jobs[i].used = false;
         }
@@ -72,7 +72,7 @@ static void take_up(cv_sockets *sockets, int fd)
 {
     cv_socket_end end = {.fd = fd};
     if (is_ours(fd) && recv(fd, &end.index, sizeof end.index, 0) == sizeof end.index &&
-        end.index < CV_LINK_SOCKETS && sockets->count < CV_LINK_SOCKETS) {
+        end.index < CV_SHARED_SOCKETS && sockets->count < CV_SHARED_SOCKETS) {
         sockets->ends[sockets->count++] = end;
     } else {
         close(fd);
@@ -111,9 +111,9 @@ static bool matches(const struct can_filter *filter, canid_t id)
     return equal != ((filter->can_id & CAN_INV_FILTER) != 0);
 }
 
-static bool passes_filters(const cv_link_socket *settings, canid_t id)
+static bool passes_filters(const cv_shared_socket *settings, canid_t id)
 {
-    const uint64_t count = cv_min(settings->filter_count, CV_LINK_FILTERS);
+    const uint64_t count = cv_min(settings->filter_count, CV_SHARED_FILTERS);
     uint64_t matched = 0;
     for (uint64_t i = 0; i < count; i++) {
         matched += matches(&settings->filters[i], id);
@@ -130,7 +130,7 @@ static struct can_frame kernel_form(const cv_frame *frame)
     return form;
 }
 
-static bool offer(cv_socket_end *end, cv_link_received message)
+static bool offer(cv_socket_end *end, cv_shared_received message)
 {
     message.drops = end->drops;
     if (send(end->fd, &message, sizeof message, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0) {
@@ -142,18 +142,18 @@ static bool offer(cv_socket_end *end, cv_link_received message)
 
 bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, uint64_t stamp_ns)
 {
-    cv_link *link = sockets->link;
-    cv_link_sent sent = {.socket = CV_LINK_SOCKETS, .loopback = true};
+    cv_shared *link = sockets->link;
+    cv_shared_sent sent = {.socket = CV_SHARED_SOCKETS, .loopback = true};
     if (own) {
-        sent = link->outbox[link->done % CV_LINK_OUTBOX];
+        sent = link->outbox[link->done % CV_SHARED_OUTBOX];
         link->done++;
     }
     cv_sockets_update(sockets);
-    cv_link_received message = {.frame = kernel_form(frame), .stamp_ns = stamp_ns};
+    cv_shared_received message = {.frame = kernel_form(frame), .stamp_ns = stamp_ns};
     bool taken = false;
     for (size_t i = 0; sent.loopback && i < sockets->count; i++) {
         cv_socket_end *end = &sockets->ends[i];
-        const cv_link_socket *settings = &link->sockets[end->index];
+        const cv_shared_socket *settings = &link->sockets[end->index];
         const bool sender = end->index == sent.socket;
         if (settings->bound && (!sender || settings->own_messages != 0) &&
             passes_filters(settings, message.frame.can_id)) {
@@ -166,8 +166,8 @@ bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, ui
 
 void cv_sockets_forward(cv_sockets *sockets, cv_port *port)
 {
-    cv_link *link = sockets->link;
-    const struct can_frame *form = &link->outbox[link->taken % CV_LINK_OUTBOX].frame;
+    cv_shared *link = sockets->link;
+    const struct can_frame *form = &link->outbox[link->taken % CV_SHARED_OUTBOX].frame;
     cv_frame frame = {.id = form->can_id & CAN_EFF_MASK, .length = form->can_dlc};
     frame.flags = (uint8_t)(((form->can_id & CAN_EFF_FLAG) != 0 ? CV_FRAME_EXTENDED : 0) |
                             ((form->can_id & CAN_RTR_FLAG) != 0 ? CV_FRAME_REMOTE : 0));

@@ -2,7 +2,7 @@
 #ifndef HARNESS_BUS_HOSTED_SOCKETS_H
 #define HARNESS_BUS_HOSTED_SOCKETS_H
 
-#include "harness/bus/hosted/link.h"
+#include "harness/bus/hosted/shared.h"
 #include "harness/bus/sim.h"
 
 typedef struct cv_socket_end {
@@ -12,15 +12,15 @@ typedef struct cv_socket_end {
 } cv_socket_end;
 
 typedef struct cv_sockets {
-    cv_link *link; /* NULL while closed */
+    cv_shared *link; /* NULL while closed */
     int listener;
     uint32_t accepted;
     size_t count;
-    cv_socket_end ends[CV_LINK_SOCKETS];
+    cv_socket_end ends[CV_SHARED_SOCKETS];
 } cv_sockets;
 
 /* Listens, and puts the address into the link. False with errno set. */
-bool cv_sockets_open(cv_sockets *sockets, cv_link *link);
+bool cv_sockets_open(cv_sockets *sockets, cv_shared *link);
 void cv_sockets_close(cv_sockets *sockets);
 
 /* Takes up the sockets that the program has opened, and lets go of those that it has closed. */

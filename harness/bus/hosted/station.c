@@ -39,7 +39,7 @@ void cv_hosted_deliver(void *context, const cv_record *record, bool own)
     }
     follow_resets(hosted, record, own);
     const uint64_t stamp_ns = hosted->options.real_clock ? cv_wall_ns(CLOCK_REALTIME)
-                                                         : CV_LINK_REALTIME_NS + record->end_ns;
+                                                         : CV_SHARED_REALTIME_NS + record->end_ns;
     const bool taken = cv_sockets_deliver(&hosted->sockets, &record->frame, own, stamp_ns);
     if (taken) {
         cv_turns_notify(hosted->link, NULL);
@@ -51,14 +51,14 @@ void cv_hosted_deliver(void *context, const cv_record *record, bool own)
 
 static void run_virtual(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
 {
-    cv_link *link = hosted->link;
+    cv_shared *link = hosted->link;
     link->now_ns = *now_ns;
     if (cv_broadcast_run(&hosted->sockets, *now_ns)) {
         cv_turns_notify(link, NULL);
     }
     hosted->outcome = cv_turns_run(link, horizon_ns, hosted->options.hang_ms);
     *now_ns = cv_max(*now_ns, cv_min(link->now_ns, horizon_ns));
-    for (unsigned i = 0; i < CV_LINK_OUTBOX && link->taken != link->queued; i++) {
+    for (unsigned i = 0; i < CV_SHARED_OUTBOX && link->taken != link->queued; i++) {
         cv_sockets_forward(&hosted->sockets, hosted->port);
     }
     cv_port_wake_at(hosted->port, cv_turns_deadline_ns(link));
@@ -67,7 +67,7 @@ static void run_virtual(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns
 /* Holds the bus back to the wall clock. A frame joins the bus at the time at which it was sent. */
 static void run_real(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
 {
-    cv_link *link = hosted->link;
+    cv_shared *link = hosted->link;
     const bool ended = cv_process_ended(&hosted->process);
     const uint64_t wall_ns = cv_wall_ns(CLOCK_MONOTONIC) - hosted->wall_offset_ns;
     const uint64_t until_ns = cv_min(horizon_ns, link->job_due_ns - hosted->wall_offset_ns);
@@ -79,7 +79,7 @@ static void run_real(cv_hosted *hosted, uint64_t *now_ns, uint64_t horizon_ns)
         cv_broadcast_run(&hosted->sockets, cv_min(event_ns, horizon_ns) + hosted->wall_offset_ns);
     }
     if (link->taken != link->queued) {
-        event_ns = link->outbox[link->taken % CV_LINK_OUTBOX].wall_ns - hosted->wall_offset_ns;
+        event_ns = link->outbox[link->taken % CV_SHARED_OUTBOX].wall_ns - hosted->wall_offset_ns;
         if (event_ns <= horizon_ns) {
             cv_sockets_forward(&hosted->sockets, hosted->port);
         }

@@ -18,7 +18,7 @@ struct cv_hosted {
     char *preload_path;
     int log_fd;
     int link_fd;
-    cv_link *link;
+    cv_shared *link;
     cv_sim *sim;
     cv_port *port;
     cv_process process;

@@ -23,7 +23,7 @@ static bool ends_within(pid_t pid, int timeout_ms)
     return ended;
 }
 
-static cv_turns_outcome judge_stall(const cv_link *link, const cv_link_guest *guest,
+static cv_turns_outcome judge_stall(const cv_shared *link, const cv_shared_guest *guest,
                                     uint32_t stalled_ms, uint32_t hang_ms)
 {
     if (link->foreground) {
@@ -43,7 +43,8 @@ static cv_turns_outcome judge_stall(const cv_link *link, const cv_link_guest *gu
 }
 
 /* Counts looks, not wall time, so that being suspended with Ctrl-Z does not make a hang. */
-static cv_turns_outcome await_return(const cv_link *link, cv_link_guest *guest, uint32_t hang_ms)
+static cv_turns_outcome await_return(const cv_shared *link, cv_shared_guest *guest,
+                                     uint32_t hang_ms)
 {
     uint64_t seen_ns = link->now_ns;
     uint32_t stalled_ms = 0;
@@ -66,7 +67,7 @@ static cv_turns_outcome await_return(const cv_link *link, cv_link_guest *guest, 
     return CV_TURNS_WAITING;
 }
 
-static uint64_t due_ns(const cv_link *link, const cv_link_guest *guest)
+static uint64_t due_ns(const cv_shared *link, const cv_shared_guest *guest)
 {
     if (guest->pid == 0) {
         return CV_NEVER;
@@ -75,10 +76,10 @@ static uint64_t due_ns(const cv_link *link, const cv_link_guest *guest)
 }
 
 /* Whatever a guest does may wake another that watches files, so those two keep in step. */
-static uint64_t horizon_of(const cv_link *link, const cv_link_guest *guest, uint64_t horizon_ns)
+static uint64_t horizon_of(const cv_shared *link, const cv_shared_guest *guest, uint64_t horizon_ns)
 {
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
-        const cv_link_guest *other = &link->guests[i];
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
+        const cv_shared_guest *other = &link->guests[i];
         if (other != guest && other->pid != 0) {
             horizon_ns =
                 cv_min(horizon_ns, other->watches_files ? link->now_ns : due_ns(link, other));
@@ -87,9 +88,9 @@ static uint64_t horizon_of(const cv_link *link, const cv_link_guest *guest, uint
     return cv_min(horizon_ns, link->job_due_ns);
 }
 
-static cv_link_guest *next_due(cv_link *link)
+static cv_shared_guest *next_due(cv_shared *link)
 {
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
         if (due_ns(link, &link->guests[i]) <= link->now_ns) {
             return &link->guests[i];
         }
@@ -97,9 +98,9 @@ static cv_link_guest *next_due(cv_link *link)
     return NULL;
 }
 
-static bool can_wake(const cv_link *link)
+static bool can_wake(const cv_shared *link)
 {
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
         if (link->guests[i].pid != 0 && link->guests[i].watches_files) {
             return true;
         }
@@ -107,9 +108,9 @@ static bool can_wake(const cv_link *link)
     return cv_turns_deadline_ns(link) != CV_NEVER;
 }
 
-static void give_turn(cv_link_guest *guest)
+static void give_turn(cv_shared_guest *guest)
 {
-    const uint32_t door = guest->door % CV_LINK_DOORS;
+    const uint32_t door = guest->door % CV_SHARED_DOORS;
     if (door == 0) {
         cv_futex_set(&guest->turn, CV_TURN_GUEST);
     } else {
@@ -118,9 +119,9 @@ static void give_turn(cv_link_guest *guest)
     }
 }
 
-cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_ms)
+cv_turns_outcome cv_turns_run(cv_shared *link, uint64_t horizon_ns, uint32_t hang_ms)
 {
-    for (cv_link_guest *guest; (guest = next_due(link)) != NULL;) {
+    for (cv_shared_guest *guest; (guest = next_due(link)) != NULL;) {
         link->horizon_ns = horizon_of(link, guest, horizon_ns);
         guest->stale = false;
         guest->ran = false;
@@ -131,7 +132,7 @@ cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_
         }
         if (outcome == CV_TURNS_ENDED && guest != &link->guests[0]) {
             guest->pid = 0;
-            cv_link_stir(link);
+            cv_shared_wake_all(link);
         } else if (outcome != CV_TURNS_WAITING) {
             return outcome;
         } else if (guest->ran) {
@@ -141,19 +142,19 @@ cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_
     return link->foreground || can_wake(link) ? CV_TURNS_WAITING : CV_TURNS_DEADLOCKED;
 }
 
-uint64_t cv_turns_deadline_ns(const cv_link *link)
+uint64_t cv_turns_deadline_ns(const cv_shared *link)
 {
     uint64_t deadline_ns = link->job_due_ns;
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
         deadline_ns = cv_min(deadline_ns, due_ns(link, &link->guests[i]));
     }
     return deadline_ns;
 }
 
-void cv_turns_notify(cv_link *link, const cv_link_guest *cause)
+void cv_turns_notify(cv_shared *link, const cv_shared_guest *cause)
 {
-    for (uint32_t i = 0; i < cv_link_guest_count(link); i++) {
-        cv_link_guest *guest = &link->guests[i];
+    for (uint32_t i = 0; i < cv_shared_guest_count(link); i++) {
+        cv_shared_guest *guest = &link->guests[i];
         if (guest != cause && guest->watches_files) {
             guest->stale = true;
         }

@@ -2,7 +2,7 @@
 #ifndef HARNESS_BUS_HOSTED_TURNS_H
 #define HARNESS_BUS_HOSTED_TURNS_H
 
-#include "harness/bus/hosted/link.h"
+#include "harness/bus/hosted/shared.h"
 
 typedef enum cv_turns_outcome {
     CV_TURNS_WAITING,    /* every process waits for something that can come */
@@ -15,11 +15,11 @@ typedef enum cv_turns_outcome {
 } cv_turns_outcome;
 
 /* Runs whoever is due. The link's time moves up to the horizon, or until a frame is queued. */
-cv_turns_outcome cv_turns_run(cv_link *link, uint64_t horizon_ns, uint32_t hang_ms);
+cv_turns_outcome cv_turns_run(cv_shared *link, uint64_t horizon_ns, uint32_t hang_ms);
 
-uint64_t cv_turns_deadline_ns(const cv_link *link);
+uint64_t cv_turns_deadline_ns(const cv_shared *link);
 
 /* A descriptor may have become ready for any process but `cause`, which may be NULL. */
-void cv_turns_notify(cv_link *link, const cv_link_guest *cause);
+void cv_turns_notify(cv_shared *link, const cv_shared_guest *cause);
 
 #endif

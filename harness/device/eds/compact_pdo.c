@@ -1,8 +1,8 @@
 /* With CompactPDO, a file counts its PDOs in [DeviceInfo] and need not describe their objects. */
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
-#include "harness/can/canopen.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/canopen.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/eds/keys.h"
 

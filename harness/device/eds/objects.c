@@ -3,7 +3,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/eds/keys.h"
 #include "harness/device/eds/sections.h"

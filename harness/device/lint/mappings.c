@@ -1,5 +1,5 @@
 /* The default mappings, and what may be mapped. */
-#include "harness/can/profiles.h"
+#include "harness/canopen/profiles.h"
 #include "harness/device/lint/rules.h"
 
 enum {

@@ -2,8 +2,8 @@
 #ifndef HARNESS_DEVICE_LINT_RULES_H
 #define HARNESS_DEVICE_LINT_RULES_H
 
-#include "harness/can/canopen.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/canopen.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/builder.h"
 
 /* The line of a finding about something that the file lacks. */

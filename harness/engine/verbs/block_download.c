@@ -1,5 +1,5 @@
-#include "harness/engine/bench.h"
-#include "harness/engine/safety.h"
+#include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 /* A server that takes nothing of this many blocks in a row will never finish. */
 enum {

@@ -1,5 +1,5 @@
 
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 typedef struct {
     cv_address address;

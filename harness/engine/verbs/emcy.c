@@ -1,5 +1,5 @@
-#include "harness/engine/bench.h"
-#include "harness/engine/strays.h"
+#include "harness/engine/judge/strays.h"
+#include "harness/engine/state.h"
 
 bool cv_has_emcy(const cv_test *t)
 {
@@ -42,12 +42,12 @@ static bool is_emcy(const cv_record *record, const cv_test *t)
     return record->origin == CV_FROM_NODE && record->frame.id == cv_emcy_id(t);
 }
 
-static bool is_alarm(const cv_record *record, const void *context)
+static bool is_error(const cv_record *record, const void *context)
 {
     return is_emcy(record, context) && cv_emcy_code(&record->frame) >> 8 != 0;
 }
 
-static bool is_all_clear(const cv_record *record, const void *context)
+static bool is_error_reset(const cv_record *record, const void *context)
 {
     return is_emcy(record, context) && cv_emcy_code(&record->frame) >> 8 == 0;
 }
@@ -59,23 +59,23 @@ static cv_seen take_next(cv_test *t, cv_seen after, cv_matcher *matches, uint64_
     return emcy;
 }
 
-cv_seen cv_next_alarm(cv_test *t, cv_seen after, uint64_t timeout_ns)
+cv_seen cv_next_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns)
 {
-    return take_next(t, after, is_alarm, timeout_ns);
+    return take_next(t, after, is_error, timeout_ns);
 }
 
-cv_seen cv_next_all_clear(cv_test *t, cv_seen after, uint64_t timeout_ns)
+cv_seen cv_next_error_reset(cv_test *t, cv_seen after, uint64_t timeout_ns)
 {
-    return take_next(t, after, is_all_clear, timeout_ns);
+    return take_next(t, after, is_error_reset, timeout_ns);
 }
 
-static bool is_complaint(const cv_record *record, const void *context)
+static bool may_be_provoked(const cv_record *record, const void *context)
 {
     const uint16_t code = cv_emcy_code(&record->frame);
-    return is_alarm(record, context) && (code < 0x2000 || code > 0x5FFF);
+    return is_error(record, context) && (code < 0x2000 || code > 0x5FFF);
 }
 
-cv_seen cv_next_complaint(cv_test *t, cv_seen after, uint64_t timeout_ns)
+cv_seen cv_next_provoked_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns)
 {
-    return take_next(t, after, is_complaint, timeout_ns);
+    return take_next(t, after, may_be_provoked, timeout_ns);
 }

@@ -20,10 +20,10 @@ void cv_suppose_emcy(cv_test *t);
 uint16_t cv_emcy_code(const cv_frame *frame);
 
 /* The next EMCY that reports an error, and the next that reports the end of one (code 00xxh). */
-cv_seen cv_next_alarm(cv_test *t, cv_seen after, uint64_t timeout_ns);
-cv_seen cv_next_all_clear(cv_test *t, cv_seen after, uint64_t timeout_ns);
+cv_seen cv_next_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns);
+cv_seen cv_next_error_reset(cv_test *t, cv_seen after, uint64_t timeout_ns);
 
 /* An alarm that covet's frames may have caused: not one of current, voltage, heat or hardware. */
-cv_seen cv_next_complaint(cv_test *t, cv_seen after, uint64_t timeout_ns);
+cv_seen cv_next_provoked_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns);
 
 #endif

@@ -1,6 +1,6 @@
 #include <inttypes.h>
 
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 size_t cv_size_of(const cv_test *t, cv_address address)
 {

@@ -1,5 +1,5 @@
-#include "harness/engine/bench.h"
-#include "harness/engine/restore.h"
+#include "harness/engine/restore/restore.h"
+#include "harness/engine/state.h"
 
 /* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
 enum {

@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 void cv_figure_add(cv_test *t, const char *name, double value, const char *unit)
 {

@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "harness/engine/bench.h"
-#include "harness/engine/safety.h"
+#include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 /* The predefined connection set leaves these to the user. */
 enum {

@@ -3,8 +3,8 @@
 #define HARNESS_ENGINE_VERBS_NODE_H
 
 #include "harness/device/dictionary.h"
-#include "harness/engine/result.h"
 #include "harness/engine/settings.h"
+#include "harness/result/result.h"
 
 typedef enum cv_state_source {
     CV_STATE_HIDDEN,
@@ -18,8 +18,8 @@ typedef struct cv_traits {
     uint64_t nmt_latency_ns;
     uint64_t host_lateness_ns; /* covet's own at the first contact; 0 in virtual time */
     cv_state_source state_source;
-    uint16_t watch_ms;  /* the heartbeat period that shows it */
-    uint64_t unrest_ns; /* for this long after a boot-up it may be deaf, or start by itself */
+    uint16_t watch_ms;   /* the heartbeat period that shows it */
+    uint64_t startup_ns; /* for this long after a boot-up it may be deaf, or start by itself */
     uint32_t emcy_cob_id;
     uint8_t timed_type;     /* 254 or 255, if the event timer was seen to work only with that */
     uint8_t error_register; /* of the node at rest */

@@ -1,9 +1,9 @@
 /* Finding PDOs, walking over them, and reading their frames. */
 #include <stdio.h>
 
-#include "harness/engine/bench.h"
-#include "harness/engine/restore.h"
-#include "harness/engine/safety.h"
+#include "harness/engine/restore/restore.h"
+#include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 cv_address cv_pdo_at(const cv_pdo *pdo, cv_pdo_parameter parameter)
 {
@@ -60,7 +60,7 @@ void cv_pdo_load(cv_test *t, cv_pdo *pdo)
 
 typedef struct {
     cv_pdo *pdo;
-    cv_pdo_piece *piece;
+    cv_pdo_action *action;
     cv_pdo_setup setup; /* where there is no piece */
 } visit;
 
@@ -68,9 +68,9 @@ static void visit_pdo(cv_test *t, void *context)
 {
     const visit *it = context;
     cv_pdo_load(t, it->pdo);
-    if (it->piece != NULL) {
+    if (it->action != NULL) {
         cv_step(t, "%s", it->pdo->name);
-        it->piece(t, it->pdo);
+        it->action(t, it->pdo);
     } else {
         cv_pdo_set_up(t, it->pdo, it->setup);
     }
@@ -82,12 +82,12 @@ static const char *none_described(cv_test *t, cv_direction direction)
                   (unsigned)direction);
 }
 
-void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece)
+void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_action *action)
 {
     const cv_pdos pdos = cv_pdos_of(t, direction);
     visit *visits = cv_temporary(t, pdos.count + 1, sizeof *visits);
     for (size_t i = 0; i < pdos.count; i++) {
-        visits[i] = (visit){.pdo = &pdos.items[i], .piece = piece};
+        visits[i] = (visit){.pdo = &pdos.items[i], .action = action};
     }
     cv_for_each(t, visit_pdo, visits, pdos.count, sizeof *visits, none_described(t, direction));
 }
@@ -109,9 +109,9 @@ static cv_pdo visit_first(cv_test *t, cv_direction direction, visit it)
     cv_skip(t, "%s", reason);
 }
 
-void cv_for_one_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece)
+void cv_for_one_pdo(cv_test *t, cv_direction direction, cv_pdo_action *action)
 {
-    visit_first(t, direction, (visit){.piece = piece});
+    visit_first(t, direction, (visit){.action = action});
 }
 
 cv_pdo cv_need_pdo(cv_test *t, cv_direction direction, cv_pdo_setup setup)

@@ -2,7 +2,7 @@
 #ifndef HARNESS_ENGINE_VERBS_PDO_H
 #define HARNESS_ENGINE_VERBS_PDO_H
 
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/engine/verbs/scratch.h"
 #include "harness/engine/verbs/traffic.h"
 
@@ -42,17 +42,17 @@ typedef struct cv_pdo_setup {
     uint8_t sync_start;
 } cv_pdo_setup;
 
-typedef void cv_pdo_piece(cv_test *t, cv_pdo *pdo);
+typedef void cv_pdo_action(cv_test *t, cv_pdo *pdo);
 
 /* The described PDOs of one direction, not yet loaded. Valid until the check ends. */
 cv_pdos cv_pdos_of(cv_test *t, cv_direction direction);
 
 /* cv_for_each() over all PDOs of one direction, each loaded, and with its name as the step. */
-void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece);
+void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_action *action);
 
 /* The same, but it stops after the first PDO that does not skip: for what is slow or not per PDO.
  */
-void cv_for_one_pdo(cv_test *t, cv_direction direction, cv_pdo_piece *piece);
+void cv_for_one_pdo(cv_test *t, cv_direction direction, cv_pdo_action *action);
 
 /* The first PDO that takes the setup, loaded and set up. */
 cv_pdo cv_need_pdo(cv_test *t, cv_direction direction, cv_pdo_setup setup);

@@ -1,7 +1,7 @@
 /* Changing a PDO's parameters and mapping, in the order that CiA 301 lays down. */
 #include <string.h>
 
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 bool cv_pdo_is_remappable(const cv_test *t, const cv_pdo *pdo)
 {

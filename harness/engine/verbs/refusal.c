@@ -1,5 +1,5 @@
 /* How the outcome of a transfer is judged and put into words. */
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 const char *cv_abort_text(cv_test *t, uint32_t code)
 {

@@ -1,4 +1,4 @@
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 enum {
     ANALOG_INTERRUPT_ENABLE = 0x642300,
@@ -26,7 +26,7 @@ cv_entries cv_select(cv_test *t, cv_entry_filter *accepts, size_t per_object)
 
 typedef struct {
     const cv_entry *entry;
-    cv_entry_piece *piece;
+    cv_entry_action *action;
 } visit;
 
 static void visit_entry(cv_test *t, void *context)
@@ -38,14 +38,14 @@ static void visit_entry(cv_test *t, void *context)
         cv_skip(t, "the node lacks %s", cv_name_of(t, address));
     }
     cv_step(t, CV_ADDRESS_FORMAT, CV_ADDRESS_PARTS(address));
-    it->piece(t, it->entry);
+    it->action(t, it->entry);
 }
 
-void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_piece *piece, const char *none)
+void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_action *action, const char *none)
 {
     visit *visits = cv_temporary(t, entries.count + 1, sizeof *visits);
     for (size_t i = 0; i < entries.count; i++) {
-        visits[i] = (visit){entries.items[i], piece};
+        visits[i] = (visit){entries.items[i], action};
     }
     cv_for_each(t, visit_entry, visits, entries.count, sizeof *visits, none);
 }

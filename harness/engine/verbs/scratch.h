@@ -3,7 +3,7 @@
 #define HARNESS_ENGINE_VERBS_SCRATCH_H
 
 #include "harness/device/dictionary.h"
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 
 /* Valid until the check ends. */
 typedef struct cv_entries {
@@ -12,13 +12,13 @@ typedef struct cv_entries {
 } cv_entries;
 
 typedef bool cv_entry_filter(const cv_test *t, const cv_entry *entry);
-typedef void cv_entry_piece(cv_test *t, const cv_entry *entry);
+typedef void cv_entry_action(cv_test *t, const cv_entry *entry);
 
 /* The entries that the filter accepts, at most `per_object` of each object; 0 is no limit. */
 cv_entries cv_select(cv_test *t, cv_entry_filter *accepts, size_t per_object);
 
 /* cv_for_each() over entries, with the entry as the step. An entry that the node lacks skips. */
-void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_piece *piece, const char *none);
+void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_action *action, const char *none);
 
 /* Integers and booleans. */
 bool cv_is_number(const cv_entry *entry);

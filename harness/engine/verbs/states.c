@@ -1,9 +1,9 @@
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 /* A node that still answers this long after a reset, without a boot-up, will not send one. */
 #define RESET_REACTION_NS (2 * CV_SECOND)
 #define QUIET_BOOT_NS (200 * CV_MS)
-#define STIR_PERIOD_NS (20 * CV_MS)
+#define AUTO_BAUD_PERIOD_NS (20 * CV_MS)
 
 uint32_t cv_error_control_id(const cv_test *t)
 {
@@ -80,12 +80,12 @@ cv_seen cv_boot_up_since(cv_test *t, cv_seen after)
 }
 
 /* A node that finds its bit rate by listening needs frames. An abort asks nothing of any node. */
-static cv_seen stir_until_boot_up(cv_test *t, cv_seen after)
+static cv_seen send_until_boot_up(cv_test *t, cv_seen after)
 {
     const cv_frame abort = cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, 0, CV_ABORT_GENERAL);
     cv_seen boot_up = cv_next_match(t, after, is_boot_up, t, QUIET_BOOT_NS);
     while (!boot_up.found && cv_between(after, cv_now(t)).ns < RESET_REACTION_NS) {
-        cv_wait_after(t, cv_send(t, abort), STIR_PERIOD_NS);
+        cv_wait_after(t, cv_send(t, abort), AUTO_BAUD_PERIOD_NS);
         boot_up = cv_boot_up_since(t, after);
     }
     return boot_up;
@@ -93,7 +93,7 @@ static cv_seen stir_until_boot_up(cv_test *t, cv_seen after)
 
 cv_seen cv_await_boot_up(cv_test *t, cv_seen after)
 {
-    cv_seen boot_up = stir_until_boot_up(t, after);
+    cv_seen boot_up = send_until_boot_up(t, after);
     bool answers = false;
     while (!boot_up.found && !answers &&
            cv_between(after, cv_now(t)).ns < t->settings.boot_timeout_ns) {
@@ -116,7 +116,7 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after)
 
 void cv_come_to_rest(cv_test *t)
 {
-    cv_wait(t, t->traits.unrest_ns + cv_settle_ns(t));
+    cv_wait(t, t->traits.startup_ns + cv_settle_ns(t));
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 

@@ -2,7 +2,7 @@
 #ifndef HARNESS_ENGINE_VERBS_STATES_H
 #define HARNESS_ENGINE_VERBS_STATES_H
 
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "harness/engine/verbs/traffic.h"
 
 typedef struct cv_guard_reply {

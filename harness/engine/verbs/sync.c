@@ -1,4 +1,4 @@
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 cv_frame cv_prepare_sync(cv_test *t)
 {

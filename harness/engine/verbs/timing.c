@@ -2,7 +2,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/can/wire.h"
-#include "harness/engine/bench.h"
+#include "harness/engine/state.h"
 
 #define BASE_TOLERANCE_NS (2 * CV_MS)
 #define SHORTEST_SETTLE_NS (20 * CV_MS)

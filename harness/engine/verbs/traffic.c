@@ -1,6 +1,6 @@
 #include "harness/can/wire.h"
-#include "harness/engine/bench.h"
-#include "harness/engine/safety.h"
+#include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 /* Looking further back than this for the start of a busy period would excuse any delay. */
 enum {
@@ -53,7 +53,7 @@ cv_seen cv_now(const cv_test *t)
 
 static void admit(cv_test *t, const cv_frame *frame)
 {
-    cv_guard_frame(t, frame);
+    cv_need_safe_frame(t, frame);
     const uint8_t command = frame->data[0] & CV_SDO_SPECIFIER;
     const bool reads = frame->id == cv_sdo_request_id(t) && frame->length == 8 &&
                        (command == CV_SDO_UPLOAD || command == CV_SDO_UPLOAD_SEGMENT);
@@ -223,7 +223,7 @@ void cv_load_bus(cv_test *t, unsigned percent)
     load_with(t, percent, CV_ID_TPDO1 + (uint32_t)cv_absent_node(t, 0));
 }
 
-void cv_load_bus_meekly(cv_test *t, unsigned percent)
+void cv_load_bus_low_priority(cv_test *t, unsigned percent)
 {
     load_with(t, percent, CV_ID_MASK - 1); /* reserved, so that no node listens there */
 }

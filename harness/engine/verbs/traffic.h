@@ -3,7 +3,7 @@
 #define HARNESS_ENGINE_VERBS_TRAFFIC_H
 
 #include "harness/can/record.h"
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 
 /* A frame on the bus, or a mere point in time. Waits start from one of these, so none misses. */
 typedef struct cv_seen {
@@ -64,7 +64,7 @@ void cv_stop_producing(cv_test *t, uint32_t id);
 void cv_load_bus(cv_test *t, unsigned percent);
 
 /* The same with frames that lose the arbitration against all of the node's. */
-void cv_load_bus_meekly(cv_test *t, unsigned percent);
+void cv_load_bus_low_priority(cv_test *t, unsigned percent);
 
 /* "181#0102", valid until the check ends. */
 const char *cv_frame_text(cv_test *t, const cv_frame *frame);

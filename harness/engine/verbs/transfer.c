@@ -1,5 +1,5 @@
-#include "harness/engine/bench.h"
-#include "harness/engine/safety.h"
+#include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 uint32_t cv_sdo_request_id(const cv_test *t)
 {

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/engine/bench.h"
-#include "harness/engine/restore.h"
+#include "harness/engine/restore/restore.h"
+#include "harness/engine/state.h"
 
 enum {
     WARNINGS_SHOWN = 8
@@ -26,7 +26,7 @@ _Noreturn void cv_escape(cv_test *t)
     longjmp(*t->escape, 1);
 }
 
-cv_verdict cv_try(cv_test *t, cv_piece *piece, void *context)
+cv_verdict cv_try(cv_test *t, cv_action *action, void *context)
 {
     jmp_buf here;
     jmp_buf *const outer = t->escape;
@@ -35,16 +35,16 @@ cv_verdict cv_try(cv_test *t, cv_piece *piece, void *context)
         t->escape = outer;
         return t->current.ending.verdict;
     }
-    piece(t, context);
+    action(t, context);
     t->escape = outer;
     return CV_PASS;
 }
 
-bool cv_attempt(cv_test *t, cv_piece *piece, void *context)
+bool cv_attempt(cv_test *t, cv_action *action, void *context)
 {
     const cv_ending before = t->current.ending;
     t->current.ending = (cv_ending){0};
-    const bool finished = cv_try(t, piece, context) == CV_PASS;
+    const bool finished = cv_try(t, action, context) == CV_PASS;
     cv_ending_clear(&t->current.ending);
     t->current.ending = before;
     return finished;
@@ -190,9 +190,9 @@ const char *cv_say(cv_test *t, const char *format, ...)
     return text;
 }
 
-const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context)
+const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context)
 {
-    const cv_verdict verdict = cv_try(t, piece, context);
+    const cv_verdict verdict = cv_try(t, action, context);
     if (verdict == CV_PASS) {
         return NULL;
     }
@@ -204,9 +204,9 @@ const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context)
     return reason;
 }
 
-void cv_presume(cv_test *t, cv_piece *piece, void *context)
+void cv_precondition(cv_test *t, cv_action *action, void *context)
 {
-    const cv_verdict verdict = cv_try(t, piece, context);
+    const cv_verdict verdict = cv_try(t, action, context);
     if (verdict == CV_FAIL) {
         cv_blocked(t, "%s", t->current.ending.message);
     }
@@ -215,14 +215,14 @@ void cv_presume(cv_test *t, cv_piece *piece, void *context)
     }
 }
 
-void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t size,
+void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
                  const char *none)
 {
     const char *first_reason = none;
     size_t skipped = 0;
     for (size_t i = 0; i < count; i++) {
         const size_t mark = t->current.journal.count;
-        const char *reason = cv_try_or_skip(t, piece, (char *)items + i * size);
+        const char *reason = cv_try_or_skip(t, action, (char *)items + i * size);
         if (reason != NULL && skipped++ == 0) {
             first_reason = reason;
         }
@@ -239,15 +239,15 @@ void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t 
     }
 }
 
-void cv_defer(cv_test *t, cv_piece *piece, void *context)
+void cv_defer(cv_test *t, cv_action *action, void *context)
 {
     assert(t->current.deferred_count < CV_COUNT(t->current.deferred));
-    t->current.deferred[t->current.deferred_count++] = (cv_deferred){piece, context, false};
+    t->current.deferred[t->current.deferred_count++] = (cv_deferred){action, context, false};
 }
 
-void cv_defer_early(cv_test *t, cv_piece *piece, void *context)
+void cv_defer_early(cv_test *t, cv_action *action, void *context)
 {
-    cv_defer(t, piece, context);
+    cv_defer(t, action, context);
     t->current.deferred[t->current.deferred_count - 1].early = true;
 }
 

@@ -3,7 +3,7 @@
 #define HARNESS_ENGINE_VERBS_VERDICT_H
 
 #include "harness/base/units.h"
-#include "harness/engine/result.h"
+#include "harness/result/result.h"
 
 /* The node breaks a rule of the specification, or contradicts its description. */
 _Noreturn void cv_fail(cv_test *t, const char *format, ...) CV_PRINTF(2);
@@ -43,29 +43,29 @@ void *cv_temporary(cv_test *t, size_t count, size_t size) __attribute__((returns
 const char *cv_say(cv_test *t, const char *format, ...) CV_PRINTF(2);
 void *cv_keep(cv_test *t, void *block);
 
-typedef void cv_piece(cv_test *t, void *context);
+typedef void cv_action(cv_test *t, void *context);
 
 /* Runs a piece of a check, and returns CV_PASS or the verdict with which it ended. */
-cv_verdict cv_try(cv_test *t, cv_piece *piece, void *context);
+cv_verdict cv_try(cv_test *t, cv_action *action, void *context);
 
 /* Runs a piece that may skip, and returns its reason, or NULL. Any other verdict ends the check. */
-const char *cv_try_or_skip(cv_test *t, cv_piece *piece, void *context);
+const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context);
 
 /* Runs a piece whose failure is another check's to report, and is blocked by it. */
-void cv_presume(cv_test *t, cv_piece *piece, void *context);
+void cv_precondition(cv_test *t, cv_action *action, void *context);
 
 /*
  * Runs the piece on each of `count` items of `size` bytes, and after each puts back what it
  * changed. An item may skip; the check skips if all do, or with `none` if there is no item.
  */
-void cv_for_each(cv_test *t, cv_piece *piece, void *items, size_t count, size_t size,
+void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
                  const char *none);
 
 /* Has the piece run after the check, however that ends, and before the engine's own clean-up. */
-void cv_defer(cv_test *t, cv_piece *piece, void *context);
+void cv_defer(cv_test *t, cv_action *action, void *context);
 
 /* The same before the node has to prove that it is alive: for what brings it back within reach. */
-void cv_defer_early(cv_test *t, cv_piece *piece, void *context);
+void cv_defer_early(cv_test *t, cv_action *action, void *context);
 
 /* A note on the whole run, for a deferred piece that could not put something back. */
 void cv_report_leftover(cv_test *t, const char *what);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "harness/base/bytes.h"
-#include "harness/can/objects.h"
-#include "harness/can/profiles.h"
+#include "harness/canopen/objects.h"
+#include "harness/canopen/profiles.h"
 #include "harness/master/network/member.h"
 
 enum {

@@ -4,9 +4,8 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
-#include "harness/engine/selection.h"
-#include "harness/engine/waivers.h"
 #include "harness/master/network/member.h"
+#include "harness/result/waivers.h"
 
 #define NODE_CASE "network.node-%u"
 
@@ -216,7 +215,7 @@ static cv_result result_of(cv_member *member, bool has_run, cv_trace *trace)
 }
 
 /* A waiver for a planned fault must not hide that the node has stayed away. */
-static void add_recovery(const cv_master *master, const cv_settings *settings, cv_run *run)
+static void add_recovery(const cv_master *master, cv_waivers waivers, cv_run *run)
 {
     const cv_result *of_members = &run->results[1];
     bool is_needed = false;
@@ -235,7 +234,7 @@ static void add_recovery(const cv_master *master, const cv_settings *settings, c
         *result =
             (cv_result){.check = &recovery_check, .verdict = text.length > 0 ? CV_FAIL : CV_PASS};
         result->message = cv_text_take(&text);
-        cv_apply_waivers(settings, result);
+        cv_apply_waivers(waivers, result);
     }
 }
 
@@ -248,7 +247,7 @@ static void demand_a_verdict(const cv_master *master, cv_run *run)
     }
 }
 
-void cv_master_conclude(cv_master *master, const cv_words *collisions, const cv_settings *settings,
+void cv_master_conclude(cv_master *master, const cv_words *collisions, cv_waivers waivers,
                         cv_run *run)
 {
     run->results = cv_alloc(master->member_count + 2, sizeof(cv_result));
@@ -258,12 +257,12 @@ void cv_master_conclude(cv_master *master, const cv_words *collisions, const cv_
             result_of(&master->members[i], collisions->count == 0, &run->trace);
     }
     for (size_t i = 0; i < run->result_count; i++) {
-        cv_apply_waivers(settings, &run->results[i]);
+        cv_apply_waivers(waivers, &run->results[i]);
     }
-    add_recovery(master, settings, run);
-    cv_note_stale_waivers(settings, run);
+    add_recovery(master, waivers, run);
+    cv_note_stale_waivers(waivers, run);
     demand_a_verdict(master, run);
     if (collisions->count == 0) {
-        cv_exhibit_members(master, run);
+        cv_attach_members(master, run);
     }
 }

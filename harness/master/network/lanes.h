@@ -7,7 +7,7 @@
 
 #include <covet/frame.h>
 
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 
 typedef enum cv_lane {
     CV_LANE_SYNC,

@@ -144,7 +144,7 @@ static void produce(cv_master *master)
 
 static uint64_t jam_ns(const cv_master *master)
 {
-    return master->in_flight > 0 && !master->jammed ? master->moved_ns + CV_STARVED_NS : CV_NEVER;
+    return master->in_flight > 0 && !master->jammed ? master->moved_ns + CV_WITHHELD_NS : CV_NEVER;
 }
 
 void cv_master_advance(cv_master *master, uint64_t now_ns)

@@ -5,9 +5,9 @@
 #ifndef HARNESS_MASTER_NETWORK_MASTER_H
 #define HARNESS_MASTER_NETWORK_MASTER_H
 
-#include "harness/engine/result.h"
-#include "harness/engine/settings.h"
 #include "harness/master/network/plan.h"
+#include "harness/result/result.h"
+#include "harness/result/waivers.h"
 
 /* The NodeState of the CXxxxx-M510 manual, section 6.3. */
 typedef enum cv_node_state {
@@ -87,7 +87,7 @@ bool cv_master_is_quiet(const cv_master *master);
  * tables to the run, which then refers to the master. With collisions, the master is not to have
  * run. Of the settings, it takes the waivers.
  */
-void cv_master_conclude(cv_master *master, const cv_words *collisions, const cv_settings *settings,
+void cv_master_conclude(cv_master *master, const cv_words *collisions, cv_waivers waivers,
                         cv_run *run);
 
 /* Whether a waiver's pattern names a result that some network may have. */

@@ -56,10 +56,10 @@ cv_expectation cv_member_expect(const cv_member *member, uint64_t usual_ns, uint
 void cv_member_excuse(cv_member *member, uint64_t since_ns)
 {
     const uint64_t now_ns = member->master->now_ns;
-    if (now_ns - since_ns >= CV_STARVED_NS) {
+    if (now_ns - since_ns >= CV_WITHHELD_NS) {
         cv_member_fail(member, CV_NODE_BUS_FAULT,
                        "the bus has been full for %g s, and the node's frames do not get through",
-                       cv_to_seconds(CV_STARVED_NS));
+                       cv_to_seconds(CV_WITHHELD_NS));
     } else if (member->warning == NULL) {
         member->warning = cv_format("at %.3f s a frame of the node was overdue, but the bus had no "
                                     "room for it. Lower the load.",

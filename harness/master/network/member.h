@@ -14,7 +14,7 @@
 #include "harness/master/sdo.h"
 
 /* A bus that leaves no room for this long is no longer just busy. */
-#define CV_STARVED_NS (2 * CV_SECOND)
+#define CV_WITHHELD_NS (2 * CV_SECOND)
 #define CV_START_GRACE_NS CV_SECOND /* for a node to obey the start command */
 
 enum {
@@ -202,7 +202,7 @@ static inline size_t cv_kept_changes(const cv_member *member)
 }
 
 /* tables.c */
-void cv_exhibit_members(const cv_master *master, cv_run *run);
+void cv_attach_members(const cv_master *master, cv_run *run);
 
 /* startup.c */
 void cv_startup_advance(cv_member *member);

@@ -1,8 +1,8 @@
 /* Foresees a node's PDOs and identifiers from its description and its start-up steps. */
 #include "harness/base/bytes.h"
 #include "harness/base/memory.h"
-#include "harness/can/objects.h"
-#include "harness/can/profiles.h"
+#include "harness/canopen/objects.h"
+#include "harness/canopen/profiles.h"
 #include "harness/master/network/plan.h"
 
 enum {

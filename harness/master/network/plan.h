@@ -8,7 +8,7 @@
 #include <covet/frame.h>
 
 #include "harness/base/words.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "harness/device/dictionary.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* The process data of a running node: the TPDOs that it owes, and the outputs that it gets. */
 #include "harness/base/bytes.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/network/member.h"
 
 #define AWAITED_PERIOD_NS CV_SECOND /* a slower TPDO does not keep its node from state 0 */

@@ -4,7 +4,7 @@
 
 #include "harness/base/bytes.h"
 #include "harness/base/memory.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/network/plan.h"
 
 static cv_boot_step *add_step(cv_node_plan *node, cv_step_kind kind, cv_address address,

@@ -11,7 +11,7 @@ static const char *monitoring_of(const cv_member *member)
     return member->is_guarded ? "guarding" : "heartbeat";
 }
 
-static void exhibit_nodes(const cv_master *master, cv_exhibits *exhibits)
+static void attach_nodes(const cv_master *master, cv_attachments *attachments)
 {
     cv_table table = {
         .title = "Nodes",
@@ -37,10 +37,10 @@ static void exhibit_nodes(const cv_master *master, cv_exhibits *exhibits)
             cv_table_add_cell(&table, "%" PRIu64, counts[i]);
         }
     }
-    cv_exhibit_table(exhibits, &table);
+    cv_attach_table(attachments, &table);
 }
 
-static void exhibit_history(const cv_master *master, cv_run *run)
+static void attach_history(const cv_master *master, cv_run *run)
 {
     cv_table table = {
         .title = "Changes of NodeState",
@@ -62,7 +62,7 @@ static void exhibit_history(const cv_master *master, cv_run *run)
         }
         is_cut |= it->change_count > CV_HISTORY_LENGTH;
     }
-    cv_exhibit_table(&run->exhibits, &table);
+    cv_attach_table(&run->attachments, &table);
     if (is_cut) {
         cv_run_add_note(run,
                         cv_format("Of a node's changes of state, the reports have the first %d "
@@ -71,8 +71,8 @@ static void exhibit_history(const cv_master *master, cv_run *run)
     }
 }
 
-void cv_exhibit_members(const cv_master *master, cv_run *run)
+void cv_attach_members(const cv_master *master, cv_run *run)
 {
-    exhibit_nodes(master, &run->exhibits);
-    exhibit_history(master, run);
+    attach_nodes(master, &run->attachments);
+    attach_history(master, run);
 }

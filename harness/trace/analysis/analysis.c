@@ -5,7 +5,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/can/wire.h"
-#include "harness/trace/analysis/referee.h"
+#include "harness/trace/analysis/breaches.h"
 #include "harness/trace/analysis/timing.h"
 
 #define LATEST_NS (UINT64_MAX / 4) /* leaves room for sums */
@@ -17,7 +17,7 @@
 typedef struct {
     uint64_t last_ns;
     uint64_t backlog_ns; /* the most by which the frames' lengths ran ahead of their timestamps */
-    cv_referee *referee;
+    cv_breaches *referee;
     cv_load load;
     cv_shares shares;
     cv_nodes nodes;
@@ -48,7 +48,7 @@ void cv_analysis_destroy(cv_analysis *analysis)
     for (size_t i = 0; i < CV_TRACE_MAX_INTERFACES; i++) {
         channel *bus = analysis->channels[i];
         if (bus != NULL) {
-            cv_referee_destroy(bus->referee);
+            cv_breaches_destroy(bus->referee);
             cv_load_free(&bus->load);
             cv_timing_free(&bus->timing);
             free(bus);
@@ -66,7 +66,7 @@ static channel *channel_at(cv_analysis *analysis, size_t interface)
 {
     if (analysis->channels[interface] == NULL) {
         channel *bus = cv_alloc(1, sizeof *bus);
-        bus->referee = cv_referee_create(analysis->setup.dictionary);
+        bus->referee = cv_breaches_create(analysis->setup.dictionary);
         cv_load_begin(&bus->load, metered_bitrate(analysis), 0);
         cv_shares_begin(&bus->shares);
         analysis->channels[interface] = bus;
@@ -106,7 +106,7 @@ void cv_analysis_take(cv_analysis *analysis, const cv_traced *traced)
     if (record.end_ns < bus->last_ns) {
         record.end_ns = bus->last_ns;
         analysis->steps_back++;
-        cv_referee_gap(bus->referee);
+        cv_breaches_gap(bus->referee);
     }
     bus->last_ns = record.end_ns;
 
@@ -125,14 +125,14 @@ void cv_analysis_take(cv_analysis *analysis, const cv_traced *traced)
     if (!analysis->setup.untimed) {
         cv_timing_take(&bus->timing, &record, service);
     }
-    cv_referee_take(bus->referee, &record);
+    cv_breaches_take(bus->referee, &record);
 }
 
 void cv_analysis_gap(cv_analysis *analysis)
 {
     for (size_t i = 0; i < CV_TRACE_MAX_INTERFACES; i++) {
         if (analysis->channels[i] != NULL) {
-            cv_referee_gap(analysis->channels[i]->referee);
+            cv_breaches_gap(analysis->channels[i]->referee);
         }
     }
 }
@@ -142,8 +142,8 @@ void cv_analysis_extend(cv_analysis *analysis, uint64_t end_ns)
     analysis->now_ns = cv_max(analysis->now_ns, end_ns);
 }
 
-static void exhibit_interfaces(const cv_analysis *analysis, const cv_trace_summary *summary,
-                               cv_run *run)
+static void attach_interfaces(const cv_analysis *analysis, const cv_trace_summary *summary,
+                              cv_run *run)
 {
     const char *percent = metered_bitrate(analysis) != 0 ? "%.2f" : "";
     cv_table table = {
@@ -165,7 +165,7 @@ static void exhibit_interfaces(const cv_analysis *analysis, const cv_trace_summa
             cv_table_add_cell(&table, percent, cv_load_peak_percent(load));
         }
     }
-    cv_exhibit_table(&run->exhibits, &table);
+    cv_attach_table(&run->attachments, &table);
 }
 
 static void add_caveats(const cv_analysis *analysis, uint64_t backlog_ns, cv_run *run)
@@ -203,7 +203,7 @@ static size_t busiest_of(const cv_analysis *analysis)
 }
 
 void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary,
-                          const cv_plan *plan, cv_run *run)
+                          const cv_selection *plan, cv_run *run)
 {
     const size_t busiest = busiest_of(analysis);
     channel *shown = channel_at(analysis, busiest);
@@ -227,15 +227,15 @@ void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary
         }
     }
     if (count > 1 && summary != NULL) {
-        exhibit_interfaces(analysis, summary, run);
+        attach_interfaces(analysis, summary, run);
         cv_run_add_note(run, cv_format("The verdicts and the total of frames cover all %zu "
                                        "interfaces. Load, nodes and timing are those of the "
                                        "busiest, %s; choose another with --interface.",
                                        count, summary->interfaces[busiest]));
     }
-    cv_referees_conclude(buses, count, plan, run);
-    cv_nodes_exhibit(&shown->nodes, analysis->setup.dictionary, !run->untimed, run);
-    cv_timing_exhibit(&shown->timing, &shown->nodes, &run->exhibits);
-    cv_exhibit_shares(&run->exhibits, &shown->shares, &shown->load);
+    cv_breaches_conclude(buses, count, plan, run);
+    cv_attach_nodes(&shown->nodes, analysis->setup.dictionary, !run->untimed, run);
+    cv_attach_timing(&shown->timing, &shown->nodes, &run->attachments);
+    cv_attach_shares(&run->attachments, &shown->shares, &shown->load);
     add_caveats(analysis, shown->backlog_ns, run);
 }

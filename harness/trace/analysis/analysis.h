@@ -3,8 +3,7 @@
 #ifndef HARNESS_TRACE_ANALYSIS_ANALYSIS_H
 #define HARNESS_TRACE_ANALYSIS_ANALYSIS_H
 
-#include "harness/engine/result.h"
-#include "harness/engine/settings.h"
+#include "harness/result/result.h"
 #include "harness/trace/reader.h"
 
 typedef struct cv_analysis_setup {
@@ -32,6 +31,6 @@ void cv_analysis_extend(cv_analysis *analysis, uint64_t end_ns);
  * results. `summary` names the interfaces, and may be NULL if there is only one.
  */
 void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary,
-                          const cv_plan *plan, cv_run *run);
+                          const cv_selection *plan, cv_run *run);
 
 #endif

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/sdo.h"
 #include "harness/trace/decode.h"
 
@@ -160,8 +160,8 @@ static cv_table incident_table(const char *title, const char *key)
     };
 }
 
-void cv_nodes_exhibit(const cv_nodes *nodes, const cv_dictionary *dictionary, bool timed,
-                      cv_run *run)
+void cv_attach_nodes(const cv_nodes *nodes, const cv_dictionary *dictionary, bool timed,
+                     cv_run *run)
 {
     cv_table tables[] = {
         {.title = "Nodes",
@@ -193,7 +193,7 @@ void cv_nodes_exhibit(const cv_nodes *nodes, const cv_dictionary *dictionary, bo
     }
     for (size_t i = 0; i < CV_COUNT(tables); i++) {
         if (tables[i].cells.count > 0) {
-            cv_exhibit_table(&run->exhibits, &tables[i]);
+            cv_attach_table(&run->attachments, &tables[i]);
         }
     }
 }

@@ -50,7 +50,7 @@ bool cv_nodes_know(const cv_nodes *nodes, unsigned node_id);
 bool cv_nodes_know_any(const cv_nodes *nodes);
 
 /* `dictionary` names the entries of its node, and may be NULL. */
-void cv_nodes_exhibit(const cv_nodes *nodes, const cv_dictionary *dictionary, bool timed,
-                      cv_run *run);
+void cv_attach_nodes(const cv_nodes *nodes, const cv_dictionary *dictionary, bool timed,
+                     cv_run *run);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/sdo_block.h"
 
 /* Any later report is a heartbeat. */
@@ -21,15 +21,15 @@ static cv_extremes joined(cv_extremes a, cv_extremes b)
     return (cv_extremes){cv_min(a.min_ns, b.min_ns), cv_max(a.max_ns, b.max_ns)};
 }
 
-static void add_span(cv_series **place, uint64_t from_ns, uint64_t to_ns)
+static void add_span(cv_span_history **place, uint64_t from_ns, uint64_t to_ns)
 {
     if (*place == NULL) {
         *place = cv_alloc(1, sizeof **place);
     }
-    cv_series *series = *place;
-    for (; to_ns >> series->step_shift >= CV_SERIES_STEPS; series->step_shift++) {
-        for (size_t i = 0; i < CV_SERIES_STEPS; i++) {
-            series->steps[i] = 2 * i < CV_SERIES_STEPS
+    cv_span_history *series = *place;
+    for (; to_ns >> series->step_shift >= CV_HISTORY_STEPS; series->step_shift++) {
+        for (size_t i = 0; i < CV_HISTORY_STEPS; i++) {
+            series->steps[i] = 2 * i < CV_HISTORY_STEPS
                                    ? joined(series->steps[2 * i], series->steps[2 * i + 1])
                                    : (cv_extremes){0};
         }

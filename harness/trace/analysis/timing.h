@@ -6,7 +6,7 @@
 #include "harness/trace/analysis/nodes.h"
 
 enum {
-    CV_SERIES_STEPS = 64
+    CV_HISTORY_STEPS = 64
 };
 
 typedef enum cv_span_kind {
@@ -25,12 +25,12 @@ typedef struct cv_extremes {
     uint64_t max_ns;
 } cv_extremes;
 
-typedef struct cv_series {
+typedef struct cv_span_history {
     uint64_t lost;
     unsigned step_shift; /* a step lasts 2 to the power of this, in nanoseconds */
     cv_histogram histogram;
-    cv_extremes steps[CV_SERIES_STEPS];
-} cv_series;
+    cv_extremes steps[CV_HISTORY_STEPS];
+} cv_span_history;
 
 /* What is followed for the identifier of the frames that end a span. */
 typedef struct cv_track {
@@ -40,11 +40,11 @@ typedef struct cv_track {
     bool asked;     /* the request at `asked_ns` awaits its answer */
     bool in_blocks; /* the client sends segments, most of which get no answer */
     uint8_t state;
-    uint64_t last_sync;   /* the count of SYNCs at the last TPDO */
-    uint64_t syncs_apart; /* between the last two */
-    uint64_t steady;      /* how often that stayed the same */
-    cv_series *period;    /* each NULL until it has a sample */
-    cv_series *response;
+    uint64_t last_sync;      /* the count of SYNCs at the last TPDO */
+    uint64_t syncs_apart;    /* between the last two */
+    uint64_t steady;         /* how often that stayed the same */
+    cv_span_history *period; /* each NULL until it has a sample */
+    cv_span_history *response;
 } cv_track;
 
 /* Start from {0}. */
@@ -57,6 +57,6 @@ void cv_timing_take(cv_timing *timing, const cv_record *record, cv_service servi
 void cv_timing_free(cv_timing *timing);
 
 /* Adds measurements, their tables and charts. The timing takes nothing afterwards. */
-void cv_timing_exhibit(cv_timing *timing, const cv_nodes *nodes, cv_exhibits *exhibits);
+void cv_attach_timing(cv_timing *timing, const cv_nodes *nodes, cv_attachments *attachments);
 
 #endif

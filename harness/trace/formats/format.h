@@ -2,7 +2,7 @@
 #ifndef HARNESS_TRACE_FORMATS_FORMAT_H
 #define HARNESS_TRACE_FORMATS_FORMAT_H
 
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "harness/trace/formats/fields.h"
 #include "harness/trace/formats/input.h"
 #include "harness/trace/reader.h"

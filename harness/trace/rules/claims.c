@@ -1,5 +1,5 @@
 /* Follows the nodes' COB-IDs through descriptions, SDO transfers, stores and resets. */
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/trace/rules/watch.h"
 
 enum {

@@ -1,5 +1,6 @@
 /* Finds each frame's sender and service, and keeps the scores. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "harness/base/memory.h"
 #include "harness/trace/rules/watch.h"
@@ -230,4 +231,18 @@ void cv_rules_take(cv_rules *rules, const cv_record *record)
     }
     rules->record = NULL;
     rules->position++;
+}
+
+cv_rule cv_rule_of(const cv_check *check)
+{
+    cv_rule rule = 0;
+    while (rule < CV_RULE_COUNT && strcmp(cv_rule_info_of(rule)->id, check->id) != 0) {
+        rule++;
+    }
+    return rule;
+}
+
+bool cv_check_is_passive(const cv_check *check)
+{
+    return cv_rule_of(check) != CV_RULE_COUNT;
 }

@@ -1,6 +1,6 @@
 /* The rules for SDO answers. Within a block transfer only lengths and abort codes are judged. */
 #include "harness/base/bytes.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/master/sdo_block.h"
 #include "harness/trace/rules/watch.h"
 

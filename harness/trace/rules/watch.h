@@ -3,7 +3,7 @@
 #define HARNESS_TRACE_RULES_WATCH_H
 
 #include "harness/base/units.h"
-#include "harness/can/canopen.h"
+#include "harness/canopen/canopen.h"
 #include "harness/trace/rules.h"
 
 enum {

@@ -168,7 +168,7 @@ static int run(const cv_call *call)
     }
     const cv_report_options how = cv_report_options_of(&output, dictionary);
     const char *input = call->operands.items[0];
-    cv_claim claim = {.input = input, .listens = true};
+    cv_directory claim = {.input = input, .listens = true};
     cv_reader *reader =
         cv_output_claim(&output, &claim, &error) ? cv_reader_open(input, &error) : NULL;
     cv_interrupt_hold();
@@ -177,7 +177,7 @@ static int run(const cv_call *call)
     if (reader != NULL) {
         cv_reader_close(reader);
     }
-    cv_claim_release(&claim);
+    cv_directory_release(&claim);
     cv_dictionary_free(dictionary);
     return status;
 }

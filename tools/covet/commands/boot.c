@@ -80,11 +80,11 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         const uint64_t default_ns = bus->real_clock ? CV_NEVER : DEFAULT_DURATION_NS;
         cv_operate(&it, chosen->duration_ns != 0 ? chosen->duration_ns : default_ns);
     }
-    cv_master_conclude(it.master, &collisions, settings, &run);
+    cv_master_conclude(it.master, &collisions, settings->waivers, &run);
     cv_assembly_stop(assembly);
     if (it.load.frames > 0) {
         it.shares.heard[assembly->plan.master_id] = false; /* its heartbeat makes it no node */
-        cv_exhibit_shares(&run.exhibits, &it.shares, &it.load);
+        cv_attach_shares(&run.attachments, &it.shares, &it.load);
     }
     cv_error error;
     const bool traced = cv_trace_files_commit(&it.traces, &error);
@@ -119,9 +119,9 @@ static int run(const cv_call *call)
     const char *path = call->operands.items[0];
     const choice *chosen = cv_values_of(call, &group);
     cv_output_choice output = cv_output_of(call);
-    cv_claim claim = {.input = path};
+    cv_directory claim = {.input = path};
     if (!cv_output_claim(&output, &claim, &error)) {
-        cv_claim_release(&claim);
+        cv_directory_release(&claim);
         return cv_unable(&error);
     }
     cv_interrupt_hold();
@@ -136,7 +136,7 @@ static int run(const cv_call *call)
     const int status = ready ? boot(assembly, path, chosen, &agenda.settings, &output)
                              : report_problem(path, &output, &error);
     cv_assembly_free(assembly);
-    cv_claim_release(&claim);
+    cv_directory_release(&claim);
     free(assembly);
     cv_network_file_free(&file);
     cv_agenda_free(&agenda);

@@ -28,7 +28,7 @@ static json_object *ctt_cases(const cv_check *check)
     return cases;
 }
 
-static void print_json(const cv_plan *plan)
+static void print_json(const cv_selection *plan)
 {
     json_object *list = json_object_new_array();
     for (size_t i = 0; i < plan->count; i++) {
@@ -54,7 +54,7 @@ static void explain(const cv_check *check)
     printf("  Run it alone: covet run --only %s\n", check->id);
 }
 
-static void list(const cv_plan *plan)
+static void list(const cv_selection *plan)
 {
     size_t width = 0;
     for (size_t i = 0; i < plan->count; i++) {
@@ -68,10 +68,10 @@ static void list(const cv_plan *plan)
 static int run(const cv_call *call)
 {
     const choices *chosen = cv_values_of(call, &checks_options);
-    cv_plan plan = cv_all_checks();
+    cv_selection plan = cv_all_checks();
     cv_error error;
     int status = CV_EXIT_OK;
-    if (!cv_plan_filter(&plan, &call->operands, &(cv_words){0}, &error)) {
+    if (!cv_selection_filter(&plan, &call->operands, &(cv_words){0}, &error)) {
         status = cv_unable(&error);
     } else if (chosen->json) {
         print_json(&plan);

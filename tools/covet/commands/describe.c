@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "harness/device/description.h"
-#include "reports/dictionary.h"
+#include "reports/formats/dictionary.h"
 #include "tools/covet/printing.h"
 #include "tools/covet/target_options.h"
 #include "tools/target/notice.h"

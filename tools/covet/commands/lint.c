@@ -7,9 +7,9 @@
 
 #include "harness/base/memory.h"
 #include "harness/device/description.h"
-#include "reports/formats.h"
+#include "reports/formats/formats.h"
+#include "reports/formats/printable.h"
 #include "reports/marks.h"
-#include "reports/printable.h"
 #include "tools/covet/command.h"
 
 #define OTHER_FILE "give --junit another file"

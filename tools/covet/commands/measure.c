@@ -6,10 +6,10 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/engine/selection.h"
-#include "measurements/baseline.h"
-#include "measurements/budgets.h"
-#include "measurements/presentation.h"
-#include "suites/shared/io.h"
+#include "suites/measurements/baseline.h"
+#include "suites/measurements/budgets.h"
+#include "suites/measurements/presentation.h"
+#include "suites/support/io.h"
 #include "tools/covet/job.h"
 #include "tools/covet/output_options.h"
 #include "tools/covet/target_options.h"
@@ -61,9 +61,9 @@ static bool read_loads(void *member, const char *text, cv_error *error)
 
 static bool read_priority(void *member, const char *text, cv_error *error)
 {
-    bool *meek = member;
-    *meek = strcasecmp(text, "low") == 0;
-    return *meek || strcasecmp(text, "high") == 0 ||
+    bool *low_priority = member;
+    *low_priority = strcasecmp(text, "low") == 0;
+    return *low_priority || strcasecmp(text, "high") == 0 ||
            cv_error_set(error, "\"%s\" is neither high nor low", text);
 }
 
@@ -78,7 +78,7 @@ static const cv_option options[] = {
     {"only", "GLOBS", cv_read_list, AT(only), "Measure only these, such as sdo,sync,block-*"},
     {"load", "PERCENTS", read_loads, AT(method.loads),
      "Bus loads for covet to add; 0,30,60,90 by default"},
-    {"load-priority", "high|low", read_priority, AT(method.meek),
+    {"load-priority", "high|low", read_priority, AT(method.low_priority),
      "Whether the load wins the arbitration; high by default"},
     {"samples", "N", read_samples, AT(method.samples), "Samples at each load; 100 by default"},
     {"budget", "LIMITS", cv_read_list, AT(budgets),
@@ -129,7 +129,7 @@ static bool selects(const errand *it, const char *pattern, const cv_subject *sub
     return fnmatch(pattern, subject->name, 0) == 0 || cv_check_matches(&subject->check, pattern);
 }
 
-static bool choose(const errand *it, const cv_words *only, cv_plan *plan, cv_error *error)
+static bool choose(const errand *it, const cv_words *only, cv_selection *plan, cv_error *error)
 {
     bool wanted[CV_SUBJECT_COUNT] = {0};
     for (size_t i = 0; i < only->count; i++) {
@@ -185,10 +185,10 @@ static bool conclude(cv_job *job, const char *directory, cv_error *error)
     for (size_t i = 0; i < it->budget_count; i++) {
         cv_console_result(&job->console, &job->run, cv_budget_judge(&it->budgets[i], &job->run));
     }
-    cv_exhibit_figures(it->study, &job->run);
-    cv_exhibit_charts(it->study, &job->run.exhibits);
+    cv_attach_figures(it->study, &job->run);
+    cv_attach_charts(it->study, &job->run.attachments);
     if (it->baseline.figures.measurement_count > 0 && job->run.identity.known) {
-        cv_exhibit_changes(&it->baseline, &job->run);
+        cv_attach_changes(&it->baseline, &job->run);
     }
     return cv_write_samples(it->study, directory, error);
 }

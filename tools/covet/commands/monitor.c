@@ -6,8 +6,8 @@
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
 #include "harness/trace/decode.h"
+#include "reports/formats/printable.h"
 #include "reports/logs.h"
-#include "reports/printable.h"
 #include "tools/covet/listening.h"
 #include "tools/covet/target_options.h"
 #include "tools/target/target.h"
@@ -156,7 +156,7 @@ static bool settle_node_id(cv_target_spec *spec, cv_error *error)
 static int run(const cv_call *call)
 {
     cv_output_choice output = cv_output_of(call);
-    cv_claim claim = {.listens = true};
+    cv_directory claim = {.listens = true};
     char *log_path = NULL;
     cv_target_spec spec = cv_target_of(call);
     cv_open_target opened = {0};
@@ -168,7 +168,7 @@ static int run(const cv_call *call)
                        cv_target_open(&spec, &opened, &error);
     const int status = ready ? monitor(&opened, call, &output) : cv_unable(&error);
     cv_target_close(&opened);
-    cv_claim_release(&claim);
+    cv_directory_release(&claim);
     free(log_path);
     return status;
 }

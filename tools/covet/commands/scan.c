@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "harness/base/interrupt.h"
-#include "harness/master/roll.h"
-#include "reports/printable.h"
-#include "reports/table.h"
+#include "harness/master/identify.h"
+#include "reports/formats/printable.h"
+#include "reports/formats/table.h"
 #include "tools/covet/printing.h"
 #include "tools/covet/target_options.h"
 #include "tools/target/target.h"
@@ -39,7 +39,7 @@ static const char *remark_on(const cv_respondent *member)
     return member->answers ? "" : "heard, but answers no SDO";
 }
 
-static char *as_table(const cv_roll *roll)
+static char *as_table(const cv_identities *roll)
 {
     cv_table table = {.columns = {{"Node", NULL, true}, {"State", NULL, false}}};
     size_t width = cv_table_width(&table);
@@ -85,7 +85,7 @@ static json_object *member_of(const cv_respondent *it)
     return object;
 }
 
-static char *as_json(const cv_roll *roll)
+static char *as_json(const cv_identities *roll)
 {
     json_object *list = json_object_new_array();
     for (size_t i = 0; i < roll->count; i++) {
@@ -97,7 +97,7 @@ static char *as_json(const cv_roll *roll)
     return text;
 }
 
-static int show(const cv_roll *roll, bool json)
+static int show(const cv_identities *roll, bool json)
 {
     cv_error error;
     char *text = json ? as_json(roll) : as_table(roll);
@@ -120,10 +120,10 @@ static int scan(const cv_target *target, const choice *chosen)
     const uint64_t usual_ns = target->is_hardware ? CV_SECOND : CV_DEFAULT_BOOT_TIMEOUT_NS;
     cv_trace trace = {0};
     cv_link link = {.bus = target->bus, .trace = &trace, .interruptible = true};
-    const cv_census census =
+    const cv_scan_result census =
         cv_scan(&link, chosen->timeout_ns != 0 ? chosen->timeout_ns : usual_ns);
-    cv_roll roll;
-    cv_roll_call(&link, &census, &roll);
+    cv_identities roll;
+    cv_identify_nodes(&link, &census, &roll);
     cv_trace_free(&trace);
     if (!link.lost && roll.count == 0) {
         cv_error_set(&link.error, "no node answers on the bus");
@@ -131,7 +131,7 @@ static int scan(const cv_target *target, const choice *chosen)
     }
     const int status =
         link.lost || roll.count == 0 ? cv_unable(&link.error) : show(&roll, chosen->json);
-    cv_roll_free(&roll);
+    cv_identities_free(&roll);
     return status;
 }
 

@@ -4,9 +4,9 @@
 
 #include "harness/base/file.h"
 #include "harness/base/interrupt.h"
-#include "harness/can/canopen.h"
-#include "harness/can/objects.h"
-#include "harness/engine/safety.h"
+#include "harness/canopen/canopen.h"
+#include "harness/canopen/objects.h"
+#include "harness/engine/safety/safety.h"
 #include "harness/master/exchange.h"
 #include "tools/covet/check_options.h"
 #include "tools/covet/printing.h"
@@ -153,10 +153,10 @@ static uint64_t timeout_for(const access *it, cv_address address)
 static bool may_write(const access *it, const cv_target *target, cv_link *link, cv_error *error)
 {
     const cv_address address = it->entry.address;
-    cv_guard guard = {.settings = it->care,
-                      .is_hardware = target->is_hardware,
-                      .dictionary = target->dictionary,
-                      .is_unknown = true};
+    cv_safety guard = {.settings = it->care,
+                       .is_hardware = target->is_hardware,
+                       .dictionary = target->dictionary,
+                       .is_unknown = true};
     if (cv_ban_on_write(&guard, address) != NULL && cv_index_of(address) >= CV_INDEX_VENDOR) {
         cv_sdo type = cv_sdo_upload(CV_ID_SDO_REQUEST + (uint32_t)target->node_id, CV_DEVICE_TYPE);
         cv_carry_out(link, &type, 1, timeout_for(it, CV_DEVICE_TYPE));

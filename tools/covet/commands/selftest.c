@@ -50,15 +50,15 @@ static int run(const cv_call *call)
 {
     const choices *chosen = cv_values_of(call, &selftest_options);
     cv_output_choice output = cv_output_of(call);
-    cv_plan plan = cv_all_checks();
-    cv_claim claim = {0};
+    cv_selection plan = cv_all_checks();
+    cv_directory claim = {0};
     cv_run proof = {0};
     cv_error error;
-    const bool done = cv_plan_filter(&plan, &chosen->only, &(cv_words){0}, &error) &&
+    const bool done = cv_selection_filter(&plan, &chosen->only, &(cv_words){0}, &error) &&
                       cv_output_claim(&output, &claim, &error) &&
                       cv_prove_checks(&plan, &proof, &error);
     const int status = done ? report(&proof, &output) : cv_unable(&error);
-    cv_claim_release(&claim);
+    cv_directory_release(&claim);
     cv_run_free(&proof);
     free(plan.checks);
     return status;

@@ -9,7 +9,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
-#include "harness/can/objects.h"
+#include "harness/canopen/objects.h"
 #include "harness/engine/target.h"
 #include "tools/covet/network/values.h"
 

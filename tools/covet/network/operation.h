@@ -4,7 +4,7 @@
 
 #include "harness/master/network/master.h"
 #include "harness/measure/shares.h"
-#include "reports/traces.h"
+#include "reports/formats/traces.h"
 #include "tools/covet/network/assembly.h"
 
 typedef struct cv_operation {

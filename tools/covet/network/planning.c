@@ -7,9 +7,9 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
-#include "harness/can/objects.h"
-#include "harness/can/profiles.h"
-#include "harness/engine/safety.h"
+#include "harness/canopen/objects.h"
+#include "harness/canopen/profiles.h"
+#include "harness/engine/safety/safety.h"
 #include "tools/covet/network/values.h"
 #include "tools/covet/typed_value.h"
 
@@ -102,7 +102,7 @@ static bool add_output(cv_network_file *file, const cv_ini_key *key, cv_node_pla
     return true;
 }
 
-static bool is_permitted(const cv_node_plan *node, const cv_guard *guard, cv_error *error)
+static bool is_permitted(const cv_node_plan *node, const cv_safety *guard, cv_error *error)
 {
     for (const cv_boot_step *step = node->steps; step < node->steps + node->step_count; step++) {
         const bool writes = step->kind != CV_STEP_PROBE && step->kind != CV_STEP_COMPARE;
@@ -121,10 +121,10 @@ static bool is_permitted(const cv_node_plan *node, const cv_guard *guard, cv_err
 static bool seek_permission(cv_node_plan *node, const cv_dictionary *dictionary,
                             const cv_settings *care, cv_error *error)
 {
-    cv_guard guard = {.settings = care,
-                      .is_hardware = true,
-                      .dictionary = dictionary,
-                      .device_type = CV_PROFILE_DRIVE};
+    cv_safety guard = {.settings = care,
+                       .is_hardware = true,
+                       .dictionary = dictionary,
+                       .device_type = CV_PROFILE_DRIVE};
     node->bars_drive = !is_permitted(node, &guard, error);
     guard.device_type = node->device_type;
     guard.is_unknown = node->device_type == 0;

@@ -1,0 +1,25 @@
+/* Puts the node back as a check found it, by the gentlest means that works. */
+#ifndef HARNESS_ENGINE_RESTORE_RESTORE_H
+#define HARNESS_ENGINE_RESTORE_RESTORE_H
+
+#include "harness/result/check.h"
+
+#include <stdbool.h>
+
+/* Within a check: ends covet's cyclic frames, and undoes the changes from journal position `mark`.
+ */
+void cv_roll_back(cv_test *t, size_t mark);
+
+/* The same for all changes, and whatever goes wrong on the way is no verdict. */
+void cv_undo_all(cv_test *t);
+
+/* Runs what the check has deferred, the last first and each once. */
+void cv_run_deferred(cv_test *t, bool only_early);
+
+/* After a check, before anything is reset: whether the node still answers. */
+bool cv_prove_alive(cv_test *t);
+
+/* After a check. `suspect` if the node misbehaved. False if the node cannot be brought back. */
+bool cv_restore(cv_test *t, bool suspect);
+
+#endif

@@ -1,0 +1,98 @@
+#include "harness/result/result.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/base/memory.h"
+
+const char *cv_verdict_name(cv_verdict verdict)
+{
+    static const char *const names[CV_VERDICT_COUNT] = {
+        [CV_PASS] = "pass",
+        [CV_FAIL] = "fail",
+        [CV_WARN] = "warn",
+        [CV_SKIP] = "skip",
+        [CV_INCONCLUSIVE] = "inconclusive",
+        [CV_WAIVED] = "waived",
+        [CV_ERROR] = "error",
+    };
+    return names[verdict];
+}
+
+size_t cv_run_count(const cv_run *run, cv_verdict verdict)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < run->result_count; i++) {
+        count += run->results[i].verdict == verdict;
+    }
+    return count;
+}
+
+void cv_run_add_note(cv_run *run, char *note)
+{
+    size_t capacity = run->note_count;
+    run->notes = cv_grow(run->notes, &capacity, run->note_count + 1, sizeof *run->notes);
+    run->notes[run->note_count++] = note;
+}
+
+bool cv_result_is_blocked(const cv_result *result)
+{
+    return result->verdict == CV_SKIP &&
+           strncmp(result->message, CV_BLOCKED, strlen(CV_BLOCKED)) == 0;
+}
+
+bool cv_result_is_finding(const cv_result *result)
+{
+    return result->verdict == CV_FAIL || result->verdict == CV_WARN || cv_result_is_blocked(result);
+}
+
+void cv_result_reword(cv_result *result, cv_verdict verdict, const char *format, ...)
+{
+    cv_text message = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    cv_text_vprintf(&message, format, arguments);
+    va_end(arguments);
+    free(result->message);
+    result->message = cv_text_take(&message);
+    result->verdict = verdict;
+}
+
+void cv_result_free(cv_result *result)
+{
+    free(result->message);
+    free(result->expected);
+    free(result->observed);
+    free(result->tolerance);
+    free(result->figures);
+    free(result->plot.points);
+    free(result->timeline.what);
+    *result = (cv_result){0};
+}
+
+void cv_run_free(cv_run *run)
+{
+    for (size_t i = 0; i < run->result_count; i++) {
+        cv_result_free(&run->results[i]);
+    }
+    for (size_t i = 0; i < run->note_count; i++) {
+        free(run->notes[i]);
+    }
+    for (size_t i = 0; i < run->catch_count; i++) {
+        free(run->catches[i].checks);
+    }
+    free(run->catches);
+    free(run->results);
+    free(run->notes);
+    cv_attachments_free(&run->attachments);
+    cv_dictionary_free(run->discovered);
+    free(run->target);
+    free(run->description);
+    free(run->identity.name);
+    free(run->rerun_before);
+    free(run->rerun_after);
+    free(run->problem);
+    free(run->load);
+    cv_trace_free(&run->trace);
+    *run = (cv_run){0};
+}

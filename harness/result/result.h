@@ -1,0 +1,140 @@
+/* What a run found: everything that the reports show. Its strings may hold any bytes. */
+#ifndef HARNESS_RESULT_RESULT_H
+#define HARNESS_RESULT_RESULT_H
+
+#include <stdbool.h>
+
+#include "harness/can/record.h"
+#include "harness/device/dictionary.h"
+#include "harness/result/attachments.h"
+#include "harness/result/check.h"
+
+typedef enum cv_verdict {
+    CV_PASS,
+    CV_FAIL,
+    CV_WARN,
+    CV_SKIP,
+    CV_INCONCLUSIVE,
+    CV_WAIVED,
+    CV_ERROR,
+    CV_VERDICT_COUNT
+} cv_verdict;
+
+/* The span that a timing check failed on, or else the last that it judged. Times are the bus's. */
+typedef struct cv_timeline {
+    char *what; /* "gap between two TPDOs"; NULL if the check judged no time */
+    uint64_t from_ns;
+    uint64_t to_ns;
+    uint64_t earliest_ns; /* the window that was allowed for its end: 0 and UINT64_MAX if open */
+    uint64_t latest_ns;
+} cv_timeline;
+
+/* Something that a check measured, such as {"life_time", 300.2, "ms"}. */
+typedef struct cv_figure {
+    const char *name;
+    double value;
+    const char *unit;
+} cv_figure;
+
+typedef struct cv_result {
+    const cv_check *check;
+    cv_verdict verdict;
+    char *message; /* never NULL; with a pass, it is a note or empty; it may have several lines */
+
+    /* Each NULL where it does not apply. */
+    char *expected;
+    char *observed;
+    char *tolerance;
+
+    /* The records [first_record, end_record) of the trace, up to the verdict, are the evidence. */
+    size_t first_record;
+    size_t end_record;
+
+    uint64_t bus_time_ns;
+    cv_figure *figures;
+    size_t figure_count;
+    cv_plot plot;
+    cv_timeline timeline;
+} cv_result;
+
+/* What the node said of itself at the first contact. */
+typedef struct cv_identity {
+    char *name; /* 1008h, or NULL */
+    uint32_t device_type;
+    uint32_t vendor_id;
+    uint32_t product_code;
+    uint32_t revision;
+    uint32_t serial_number;
+    bool known; /* false if the node never answered */
+} cv_identity;
+
+/* A defect of the self-test, and the checks that caught it. */
+typedef struct cv_catch {
+    const char *defect;
+    const char *misbehaviour;
+    const cv_check **checks;
+    size_t check_count;
+} cv_catch;
+
+typedef struct cv_run {
+    char *target;      /* in words: "built-in bk5120", "program ./demo" */
+    char *description; /* where the dictionary came from */
+    uint8_t node_id;
+    uint32_t bitrate;
+    bool real_clock;
+    uint64_t uncertainty_ns; /* of the bus's timestamps */
+    uint64_t lateness_ns;    /* the most by which covet was late in an attempt that counted */
+    cv_identity identity;
+    cv_dictionary *discovered; /* what stood in for a description, or NULL */
+
+    /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
+    char *rerun_before;
+    char *rerun_after;
+
+    char *problem; /* why covet could not do or finish the job, in one or more lines; or NULL */
+    char **notes;  /* what a reader should know about the whole run */
+    size_t note_count;
+
+    cv_result *results;
+    size_t result_count;
+    cv_catch *catches;
+    size_t catch_count;
+    cv_attachments attachments;
+    cv_trace trace;
+    uint64_t bus_time_ns;
+
+    /* A recording is too long to keep: `trace` is then only the evidence, and this has the totals.
+     */
+    const struct cv_load *recording;
+
+    /* Likewise for a live run that has written its trace as it went. */
+    const struct cv_load *streamed;
+
+    struct cv_load *load; /* of the finished `trace`, once it has been worked out; or NULL */
+    bool untimed;         /* it has no timestamps; with a `bitrate` of 0, too, there is no load */
+} cv_run;
+
+/* "pass", as in report.json. */
+const char *cv_verdict_name(cv_verdict verdict);
+size_t cv_run_count(const cv_run *run, cv_verdict verdict);
+
+/* Takes over `note`. */
+void cv_run_add_note(cv_run *run, char *note);
+
+/* The start of the message of each check that a run ended before. */
+#define CV_NOT_RUN "not run: "
+
+/* The start of a skip's reason where a fault kept the check from its subject. Checks pass it on. */
+#define CV_BLOCKED "blocked: "
+bool cv_result_is_blocked(const cv_result *result);
+
+/* A failure, a warning, or a blocked skip, which hides its subject and may have the same causes. */
+bool cv_result_is_finding(const cv_result *result);
+
+/* The arguments may include the old message. */
+void cv_result_reword(cv_result *result, cv_verdict verdict, const char *format, ...) CV_PRINTF(3);
+
+void cv_result_free(cv_result *result);
+void cv_run_free(cv_run *run);
+
+#endif

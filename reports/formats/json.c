@@ -1,0 +1,245 @@
+/* report.json. Scripts depend on every field, so none may change or go. */
+#include <errno.h>
+#include <json.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "reports/formats/formats.h"
+#include "reports/formats/printable.h"
+#include "reports/formats/tally.h"
+
+/* To json-c, NULL is the value null. */
+static json_object *string(const char *bytes)
+{
+    if (bytes == NULL) {
+        return NULL;
+    }
+    char *text = cv_printable(bytes, "\n");
+    json_object *value = json_object_new_string(text);
+    free(text);
+    return value;
+}
+
+static json_object *real(double number)
+{
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.12g", number);
+    return isfinite(number) ? json_object_new_double_s(number, digits) : NULL;
+}
+
+static json_object *whole(uint64_t number)
+{
+    return json_object_new_int64((int64_t)number);
+}
+
+static json_object *real_if(bool known, double number)
+{
+    return known ? real(number) : NULL;
+}
+
+static json_object *summary_of(const cv_run *run)
+{
+    json_object *summary = json_object_new_object();
+    for (cv_verdict verdict = CV_PASS; verdict < CV_VERDICT_COUNT; verdict++) {
+        json_object_object_add(summary, cv_verdict_name(verdict),
+                               whole(cv_run_count(run, verdict)));
+    }
+    return summary;
+}
+
+static json_object *target_of(const cv_run *run)
+{
+    const bool has_node = run->recording == NULL && run->streamed == NULL;
+    json_object *target = json_object_new_object();
+    json_object_object_add(target, "name", string(run->target));
+    json_object_object_add(target, "description", string(run->description));
+    json_object_object_add(target, "node_id", real_if(has_node || run->node_id != 0, run->node_id));
+    json_object_object_add(target, "bitrate", real_if(run->bitrate != 0, run->bitrate));
+    return target;
+}
+
+static json_object *identity_of(const cv_identity *node)
+{
+    if (!node->known) {
+        return NULL;
+    }
+    json_object *identity = json_object_new_object();
+    json_object_object_add(identity, "name", string(node->name));
+    json_object_object_add(identity, "device_type", whole(node->device_type));
+    json_object_object_add(identity, "vendor_id", whole(node->vendor_id));
+    json_object_object_add(identity, "product_code", whole(node->product_code));
+    json_object_object_add(identity, "revision", whole(node->revision));
+    json_object_object_add(identity, "serial_number", whole(node->serial_number));
+    return identity;
+}
+
+static json_object *notes_of(const cv_run *run)
+{
+    json_object *notes = json_object_new_array();
+    for (size_t i = 0; i < run->note_count; i++) {
+        json_object_array_add(notes, string(run->notes[i]));
+    }
+    return notes;
+}
+
+static json_object *bus_of(const cv_load *load, bool has_load)
+{
+    json_object *bus = json_object_new_object();
+    json_object_object_add(bus, "frames", whole(load->frames));
+    json_object_object_add(bus, "bits", whole(load->bits));
+    json_object_object_add(bus, "load_mean_percent", real_if(has_load, cv_load_mean_percent(load)));
+    json_object_object_add(bus, "load_peak_percent", real_if(has_load, cv_load_peak_percent(load)));
+    return bus;
+}
+
+static json_object *figures_of(const cv_result *result)
+{
+    json_object *figures = json_object_new_array();
+    for (size_t i = 0; i < result->figure_count; i++) {
+        json_object *figure = json_object_new_object();
+        json_object_object_add(figure, "name", string(result->figures[i].name));
+        json_object_object_add(figure, "value", real(result->figures[i].value));
+        json_object_object_add(figure, "unit", string(result->figures[i].unit));
+        json_object_array_add(figures, figure);
+    }
+    return figures;
+}
+
+static json_object *checks_of(const cv_run *run)
+{
+    json_object *checks = json_object_new_array();
+    for (size_t i = 0; i < run->result_count; i++) {
+        const cv_result *result = &run->results[i];
+        json_object *check = json_object_new_object();
+        json_object_object_add(check, "id", string(result->check->id));
+        json_object_object_add(check, "verdict", string(cv_verdict_name(result->verdict)));
+        json_object_object_add(check, "message", string(result->message));
+        json_object_object_add(check, "title", string(result->check->title));
+        json_object_object_add(check, "source", string(result->check->source));
+        json_object_object_add(check, "expected", string(result->expected));
+        json_object_object_add(check, "observed", string(result->observed));
+        json_object_object_add(check, "tolerance", string(result->tolerance));
+        json_object_object_add(check, "figures", figures_of(result));
+        json_object_array_add(checks, check);
+    }
+    return checks;
+}
+
+static json_object *defects_of(const cv_run *run)
+{
+    json_object *defects = json_object_new_array();
+    for (const cv_catch *it = run->catches; it < run->catches + run->catch_count; it++) {
+        json_object *caught_by = json_object_new_array();
+        for (size_t i = 0; i < it->check_count; i++) {
+            json_object_array_add(caught_by, string(it->checks[i]->id));
+        }
+        json_object *defect = json_object_new_object();
+        json_object_object_add(defect, "name", string(it->defect));
+        json_object_object_add(defect, "misbehaviour", string(it->misbehaviour));
+        json_object_object_add(defect, "caught_by", caught_by);
+        json_object_array_add(defects, defect);
+    }
+    return defects;
+}
+
+static json_object *measurement_of(const cv_measurement *it)
+{
+    json_object *object = json_object_new_object();
+    json_object_object_add(object, "name", string(it->name));
+    json_object_object_add(object, "load_percent", whole(it->load_percent));
+    json_object_object_add(object, "samples", whole(it->samples));
+    json_object_object_add(object, "lost", whole(it->lost));
+    json_object_object_add(object, "min_us", real_if(it->samples > 0, it->min_us));
+    json_object_object_add(object, "p50_us", real_if(it->samples > 0, it->p50_us));
+    json_object_object_add(object, "p99_us", real_if(it->samples > 0, it->p99_us));
+    json_object_object_add(object, "max_us", real_if(it->samples > 0, it->max_us));
+    return object;
+}
+
+/* Read and printed anew, so that no cell can make the file invalid. */
+static json_object *number_in(const char *cell)
+{
+    char *end = NULL;
+    const double number = strtod(cell, &end);
+    return real_if(end != cell && *end == '\0', number);
+}
+
+static void add_rows(json_object *rows, const cv_table *table)
+{
+    const size_t width = cv_table_width(table);
+    for (size_t first = 0; width > 0 && first + width <= table->cells.count; first += width) {
+        json_object *row = json_object_new_object();
+        for (size_t i = 0; i < width; i++) {
+            const cv_column *column = &table->columns[i];
+            const char *cell = table->cells.items[first + i];
+            if (column->key != NULL) {
+                json_object_object_add(row, column->key,
+                                       column->is_number ? number_in(cell) : string(cell));
+            }
+        }
+        json_object_array_add(rows, row);
+    }
+}
+
+/* Tables that share a key share their array. */
+static json_object *array_at(json_object *root, const char *key)
+{
+    json_object *array = json_object_object_get(root, key);
+    if (!json_object_is_type(array, json_type_array)) {
+        array = json_object_new_array();
+        json_object_object_add(root, key, array);
+    }
+    return array;
+}
+
+static void add_attachments(json_object *root, const cv_attachments *attachments)
+{
+    for (size_t i = 0; i < attachments->measurement_count; i++) {
+        json_object_array_add(array_at(root, "measurements"),
+                              measurement_of(&attachments->measurements[i]));
+    }
+    for (size_t i = 0; i < attachments->table_count; i++) {
+        if (attachments->tables[i].key != NULL) {
+            add_rows(array_at(root, attachments->tables[i].key), &attachments->tables[i]);
+        }
+    }
+}
+
+void cv_write_json(const cv_report *report, cv_output *output)
+{
+    const cv_run *run = report->run;
+    const bool live = run->recording == NULL;
+    json_object *root = json_object_new_object();
+    json_object_object_add(root, "format", whole(1));
+    json_object_object_add(root, "target", target_of(run));
+    json_object_object_add(root, "identity", identity_of(&run->identity));
+    json_object_object_add(root, "clock",
+                           live ? string(run->real_clock ? "real" : "virtual") : NULL);
+    json_object_object_add(root, "clock_uncertainty_us",
+                           real_if(live, (double)run->uncertainty_ns / (double)CV_US));
+    json_object_object_add(root, "host_lateness_us",
+                           real_if(live, (double)run->lateness_ns / (double)CV_US));
+    json_object_object_add(root, "bus_time_s",
+                           real_if(!run->untimed, cv_to_seconds(run->bus_time_ns)));
+    json_object_object_add(root, "problem", string(run->problem));
+    json_object_object_add(root, "notes", notes_of(run));
+    json_object_object_add(root, "summary", summary_of(run));
+    json_object_object_add(root, "bus", bus_of(report->load, cv_has_load(run)));
+    json_object_object_add(root, "checks", checks_of(run));
+    if (run->catch_count > 0) {
+        json_object_object_add(root, "defects", defects_of(run));
+    }
+    add_attachments(root, &run->attachments);
+
+    const char *text = json_object_to_json_string_ext(
+        root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE);
+    if (text != NULL) {
+        cv_output_write(output, text, strlen(text));
+        cv_output_write(output, "\n", 1);
+    } else {
+        output->error_number = ENOMEM;
+    }
+    json_object_put(root);
+}

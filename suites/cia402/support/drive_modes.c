@@ -1,0 +1,172 @@
+#include "suites/cia402/support/drive_modes.h"
+
+enum {
+    TARGET_TORQUE = 0x607100,
+    VELOCITY_OFFSET = 0x60B100,
+    TORQUE_OFFSET = 0x60B200,
+    INTERPOLATION_DATA = 0x60C101
+};
+
+static const struct {
+    const char *name;
+    cv_address sign; /* an entry that gives the mode away, or 0 */
+} modes[] = {
+    [CV_PROFILE_POSITION] = {"profile position mode", CV_TARGET_POSITION},
+    [CV_VELOCITY] = {"velocity mode", CV_VL_TARGET},
+    [CV_PROFILE_VELOCITY] = {"profile velocity mode", CV_TARGET_VELOCITY},
+    [CV_PROFILE_TORQUE] = {"profile torque mode", TARGET_TORQUE},
+    [CV_RESERVED_MODE] = {"reserved mode", 0},
+    [CV_HOMING] = {"homing mode", CV_HOMING_METHOD},
+    [CV_INTERPOLATED_POSITION] = {"interpolated position mode", INTERPOLATION_DATA},
+    [CV_CYCLIC_POSITION] = {"cyclic synchronous position mode", 0},
+    [CV_CYCLIC_VELOCITY] = {"cyclic synchronous velocity mode", 0},
+    [CV_CYCLIC_TORQUE] = {"cyclic synchronous torque mode", 0},
+};
+
+int64_t cv_drive_get(cv_test *t, cv_address address, int64_t absent)
+{
+    const uint64_t value = cv_get_or(t, address, UINT64_MAX);
+    const size_t size = cv_size_of(t, address);
+    if (value == UINT64_MAX || size == 0 || size > 4) {
+        return absent;
+    }
+    const bool is_signed = cv_type_of(cv_entry_at(t, address)->type)->kind == CV_KIND_SIGNED;
+    const int64_t sign = is_signed ? INT64_C(1) << (8 * size - 1) : 0;
+    return ((int64_t)(value & cv_mask(8U * (unsigned)size)) ^ sign) - sign;
+}
+
+bool cv_drive_put(cv_test *t, cv_address address, int64_t value)
+{
+    if (!cv_can_write(t, address)) {
+        return cv_drive_get(t, address, value + 1) == value;
+    }
+    const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, address));
+    return cv_within_limits(cv_entry_at(t, address), bits) &&
+           cv_try_write(t, address, bits).status == CV_SDO_DONE;
+}
+
+const char *cv_mode_name(cv_mode mode)
+{
+    return modes[mode].name;
+}
+
+uint32_t cv_drive_listed_modes(cv_test *t)
+{
+    return (uint32_t)cv_get_or(t, CV_SUPPORTED_MODES, 0);
+}
+
+bool cv_drive_has_mode(cv_test *t, cv_mode mode)
+{
+    const uint32_t listed = cv_drive_listed_modes(t);
+    if (listed != 0) {
+        return mode != CV_RESERVED_MODE && (listed >> (mode - 1) & 1U) != 0;
+    }
+    return modes[mode].sign != 0 && cv_has(t, modes[mode].sign);
+}
+
+static int8_t shown_mode(cv_test *t)
+{
+    return (int8_t)cv_drive_get(t, CV_MODE_DISPLAY, 0);
+}
+
+bool cv_drive_ask_for_mode(cv_drive *drive, int mode)
+{
+    if (!drive->mode_written) {
+        drive->first_mode = shown_mode(drive->t);
+        drive->mode_written = true;
+    }
+    return cv_can_write(drive->t, CV_MODE) &&
+           cv_try_write(drive->t, CV_MODE, (uint8_t)mode).status == CV_SDO_DONE;
+}
+
+/* The engine puts back only what it can read, and older drives have 6060h write-only. */
+void cv_drive_restore_mode(cv_drive *drive)
+{
+    if (drive->mode_written && cv_can_write(drive->t, CV_MODE) &&
+        !cv_entry_readable(cv_entry_at(drive->t, CV_MODE))) {
+        cv_try_write(drive->t, CV_MODE, (uint8_t)drive->first_mode);
+    }
+}
+
+bool cv_drive_shows_mode(cv_drive *drive, int mode, uint64_t limit_ns)
+{
+    const cv_seen start = cv_now(drive->t);
+    while (shown_mode(drive->t) != mode) {
+        if (!cv_drive_pause(drive->t, start, limit_ns)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void cv_drive_need_mode(cv_drive *drive, cv_mode mode)
+{
+    cv_test *t = drive->t;
+    if (!cv_drive_has_mode(t, mode)) {
+        cv_skip(t, "the drive has no %s, by 6502h or its description", cv_mode_name(mode));
+    }
+    cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
+    if (cv_has(t, CV_MODE) && !cv_drive_ask_for_mode(drive, (int)mode) &&
+        shown_mode(t) != (int)mode) {
+        cv_skip(t, "covet cannot select the %s in 6060h; see cia402.mode-display",
+                cv_mode_name(mode));
+    }
+}
+
+void cv_drive_enable_in(cv_drive *drive, cv_mode mode)
+{
+    cv_drive_need_mode(drive, mode);
+    cv_drive_reach(drive, CV_ENABLED);
+    if (cv_has(drive->t, CV_MODE_DISPLAY) &&
+        !cv_drive_shows_mode(drive, (int)mode, CV_DRIVE_PATIENCE_NS)) {
+        cv_blocked(drive->t, "6061h does not show the %s; see cia402.mode-display",
+                   cv_mode_name(mode));
+    }
+}
+
+static void clear_targets(cv_test *t)
+{
+    static const cv_address targets[] = {CV_VL_TARGET, CV_TARGET_VELOCITY, TARGET_TORQUE,
+                                         VELOCITY_OFFSET, TORQUE_OFFSET};
+    for (size_t i = 0; i < CV_COUNT(targets); i++) {
+        const bool write_only =
+            cv_has(t, targets[i]) && !cv_entry_readable(cv_entry_at(t, targets[i]));
+        if (write_only || cv_drive_get(t, targets[i], 0) != 0) {
+            cv_set(t, targets[i], 0);
+        }
+    }
+}
+
+/* The first two wait for a start bit, and the others follow a target of 0. */
+static bool choose_still_mode(cv_drive *drive)
+{
+    static const cv_mode still[] = {CV_PROFILE_POSITION, CV_HOMING, CV_PROFILE_VELOCITY,
+                                    CV_VELOCITY};
+    for (size_t i = 0; i < CV_COUNT(still); i++) {
+        if (cv_drive_has_mode(drive->t, still[i]) && cv_drive_ask_for_mode(drive, (int)still[i])) {
+            cv_drive_shows_mode(drive, (int)still[i], CV_SECOND);
+            return true;
+        }
+    }
+    return false;
+}
+
+void cv_drive_make_still(cv_drive *drive)
+{
+    cv_test *t = drive->t;
+    clear_targets(t);
+    const bool holds_position =
+        cv_has(t, CV_POSITION) &&
+        cv_drive_put(t, CV_TARGET_POSITION, cv_drive_get(t, CV_POSITION, 0));
+    const bool chosen = choose_still_mode(drive);
+    const int8_t mode = shown_mode(t);
+    if (mode < 0 || (mode == CV_CYCLIC_POSITION && !holds_position)) {
+        if (chosen) {
+            cv_warn(t,
+                    "6060h takes a mode of the profile, but 6061h stays at %d, so covet does not "
+                    "enable the drive",
+                    mode);
+        }
+        cv_skip(t, "the drive stays in mode %d, in which enabling it might move it", mode);
+    }
+}

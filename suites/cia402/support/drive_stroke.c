@@ -1,0 +1,242 @@
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "suites/cia402/support/drive_moves.h"
+
+#define WATCHABLE_HALF_MS 150
+#define LONGEST_MOVE_NS (60 * CV_SECOND)
+
+enum {
+    RANGE_LIMITS = 0x607B,
+    SOFTWARE_LIMITS = 0x607D,
+    SHORTEST_STROKE = 32,
+    WINDOWS_IN_A_STROKE = 8,
+    GROWTH = 4,
+    MOST_TRIALS = 12
+};
+
+static bool is_within_limits(cv_test *t, int64_t position)
+{
+    static const uint16_t limits[] = {RANGE_LIMITS, SOFTWARE_LIMITS};
+    for (size_t i = 0; i < CV_COUNT(limits); i++) {
+        const int64_t low = cv_drive_get(t, CV_AT(limits[i], 1), 0);
+        const int64_t high = cv_drive_get(t, CV_AT(limits[i], 2), 0);
+        if (low < high && (position <= low || position >= high)) {
+            return false;
+        }
+    }
+    return position > INT32_MIN && position < INT32_MAX;
+}
+
+static bool set_length(cv_stroke *stroke, int64_t length)
+{
+    for (int64_t sign = 1; sign >= -1; sign -= 2) {
+        if (is_within_limits(stroke->drive->t, stroke->home + sign * length)) {
+            stroke->far = stroke->home + sign * length;
+            return true;
+        }
+    }
+    return false;
+}
+
+int64_t cv_stroke_tolerance(const cv_stroke *stroke)
+{
+    return stroke->window + llabs(stroke->far - stroke->home) / 8;
+}
+
+static void home(cv_test *t, void *context)
+{
+    cv_homing homing;
+    if (!cv_drive_home(context, false, &homing)) {
+        cv_skip(t, "homing fails");
+    }
+}
+
+/* Some drives take no position before they are homed. A move of no length finds that out. */
+static bool takes_set_points(cv_drive *drive)
+{
+    cv_drive_put(drive->t, CV_TARGET_POSITION, cv_drive_position(drive->t));
+    cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START);
+    const cv_seen start = cv_now(drive->t);
+    while (cv_drive_look(drive) == CV_ENABLED && (drive->status & CV_ACKNOWLEDGED) == 0 &&
+           cv_drive_pause(drive->t, start, CV_SECOND + cv_drive_reaction_ns(drive))) {
+    }
+    const bool taken = drive->state == CV_ENABLED && (drive->status & CV_ACKNOWLEDGED) != 0;
+    cv_drive_command(drive, CV_ENABLE_OPERATION);
+    return taken;
+}
+
+/* How far the position wanders while the drive holds it. */
+static int64_t dither(cv_test *t)
+{
+    const int64_t first = cv_drive_position(t);
+    uint64_t most = 0;
+    for (unsigned sample = 0; sample < 16; sample++) {
+        cv_wait(t, 7 * CV_MS);
+        most = cv_max(most, (uint64_t)llabs(cv_drive_position(t) - first));
+    }
+    return (int64_t)most;
+}
+
+cv_stroke cv_stroke_begin(cv_drive *drive)
+{
+    cv_test *t = drive->t;
+    cv_drive_need_mode(drive, CV_PROFILE_POSITION);
+    cv_need(t, CV_POSITION, "actual position");
+    cv_need_writable(t, CV_TARGET_POSITION, "target position");
+    if (!cv_drive_put(t, CV_TRAVEL_VELOCITY, cv_drive_slow_speed(t))) {
+        cv_skip(t, "the drive does not take a slow profile velocity in 6081h");
+    }
+    cv_stroke stroke = {.drive = drive, .window = cv_drive_position_window(t)};
+    cv_drive_enable_in(drive, CV_PROFILE_POSITION);
+    if (!cv_drive_put(t, CV_TARGET_POSITION, cv_drive_position(t))) {
+        cv_skip(t, "the drive does not take its present position as a target");
+    }
+    if (!takes_set_points(drive) && cv_drive_has_mode(t, CV_HOMING)) {
+        stroke.doubt = cv_try_or_skip(t, home, drive);
+        cv_drive_enable_in(drive, CV_PROFILE_POSITION);
+    }
+    stroke.window += 2 * dither(t);
+    stroke.home = cv_drive_position(t);
+    if (!set_length(&stroke, SHORTEST_STROKE + WINDOWS_IN_A_STROKE * stroke.window)) {
+        cv_skip(t, "the position limits (607Bh, 607Dh) leave no room for a move");
+    }
+    return stroke;
+}
+
+void cv_stroke_aim(cv_stroke *stroke, int64_t to, uint16_t flags)
+{
+    cv_test *t = stroke->drive->t;
+    const int64_t target = flags == CV_RELATIVE ? to - stroke->to : to;
+    stroke->from = cv_drive_position(t);
+    stroke->to = to;
+    cv_write(t, CV_TARGET_POSITION, (uint32_t)target);
+}
+
+void cv_stroke_offer(cv_stroke *stroke, uint16_t flags)
+{
+    cv_drive *drive = stroke->drive;
+    if (!cv_drive_await_bits(drive, CV_ACKNOWLEDGED, 0, CV_DRIVE_PATIENCE_NS)) {
+        cv_mismatch(drive->t, "the set-point acknowledge stays set while bit 4 is clear",
+                    "bit 12 clear", cv_drive_text(drive), NULL);
+    }
+    cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START | flags);
+    if (cv_drive_await_bits(drive, CV_ACKNOWLEDGED, CV_ACKNOWLEDGED, CV_DRIVE_PATIENCE_NS)) {
+        return;
+    }
+    if (stroke->doubt != NULL) {
+        cv_warn(drive->t, "the drive takes no set-point; it may need homing, but %s",
+                stroke->doubt);
+        cv_blocked(drive->t, "the drive takes no set-point");
+    }
+    cv_mismatch(drive->t, "the new set-point is not acknowledged", "bit 12 set",
+                cv_drive_text(drive), NULL);
+}
+
+static _Noreturn void fail_to_arrive(cv_stroke *stroke, const char *message)
+{
+    cv_test *t = stroke->drive->t;
+    if ((stroke->drive->status & (CV_LIMIT_ACTIVE | CV_MODE_ERROR)) != 0) {
+        cv_warn(t, "%s, and the drive reports a limit or a following error (status word %04Xh)",
+                message, stroke->drive->status);
+        cv_blocked(t, "the axis is not free to move");
+    }
+    cv_mismatch(t, message, cv_say(t, "from %" PRId64 " to %" PRId64, stroke->from, stroke->to),
+                cv_say(t, "at %" PRId64, stroke->position),
+                cv_say(t, "%" PRId64, cv_stroke_tolerance(stroke)));
+}
+
+void cv_stroke_follow(cv_stroke *stroke)
+{
+    cv_test *t = stroke->drive->t;
+    const int64_t length = llabs(stroke->to - stroke->from);
+    const int64_t tolerance = cv_stroke_tolerance(stroke);
+    const cv_seen start = cv_now(t);
+    cv_seen progress = start;
+    int64_t nearest = length;
+    stroke->half_way_ns = 0;
+    stroke->reached_early = false;
+    while (nearest > tolerance) {
+        /* The status is older than this position, and newer than the one that set `nearest`. */
+        const bool reached = (cv_drive_status_in_operation(stroke->drive) & CV_TARGET_REACHED) != 0;
+        stroke->position = cv_drive_position(t);
+        const int64_t left = llabs(stroke->to - stroke->position);
+        stroke->reached_early |= reached && nearest < length - tolerance && left > length / 2;
+        if (left > length / 2) {
+            stroke->half_way_ns = cv_between(start, cv_now(t)).ns;
+        }
+        if (left > 2 * length + tolerance) {
+            fail_to_arrive(stroke, "the axis moves away from its target");
+        }
+        if (left < nearest) {
+            nearest = left;
+            progress = cv_now(t);
+        }
+        if (!cv_drive_pause(t, progress, CV_DRIVE_PATIENCE_NS)) {
+            fail_to_arrive(stroke, "the axis does not arrive at its target");
+        }
+        if (cv_between(start, cv_now(t)).ns > LONGEST_MOVE_NS) {
+            cv_skip(t, "the axis is too slow for a short move; raise 6081h or 6083h");
+        }
+    }
+}
+
+typedef struct {
+    cv_stroke *stroke;
+    uint16_t flags;
+} set_point;
+
+static void shake_hands(cv_test *t, void *context)
+{
+    (void)t;
+    const set_point *it = context;
+    cv_stroke_offer(it->stroke, it->flags);
+    cv_drive_command(it->stroke->drive, CV_ENABLE_OPERATION | it->flags);
+}
+
+void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags)
+{
+    cv_stroke_aim(stroke, to, flags);
+    cv_precondition(stroke->drive->t, shake_hands, &(set_point){stroke, flags});
+}
+
+void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags)
+{
+    cv_test *t = stroke->drive->t;
+    cv_stroke_start(stroke, to, flags);
+    cv_stroke_follow(stroke);
+    const bool reached = cv_drive_await_bits(stroke->drive, CV_TARGET_REACHED, CV_TARGET_REACHED,
+                                             CV_DRIVE_PATIENCE_NS + 2 * stroke->half_way_ns);
+    stroke->position = cv_drive_position(t);
+    if (llabs(stroke->to - stroke->position) > cv_stroke_tolerance(stroke)) {
+        fail_to_arrive(stroke, "the axis does not stop at its target");
+    }
+    if (!reached) {
+        cv_mismatch(t, "the axis is at its target, but does not say so", "bit 10 set",
+                    cv_drive_text(stroke->drive), NULL);
+    }
+}
+
+/* Beyond one turn the move gets slower instead of longer. */
+void cv_stroke_lengthen(cv_stroke *stroke)
+{
+    cv_test *t = stroke->drive->t;
+    const int64_t turn = cv_drive_units_per_turn(t);
+    for (unsigned trial = 0; trial < MOST_TRIALS; trial++) {
+        cv_stroke_move(stroke, stroke->far, 0);
+        cv_stroke_move(stroke, stroke->home, 0);
+        if (stroke->half_way_ns >= cv_scaled_ms(t, WATCHABLE_HALF_MS) * CV_MS) {
+            return;
+        }
+        const int64_t longer = GROWTH * llabs(stroke->far - stroke->home);
+        if ((turn == 0 || longer <= turn) && set_length(stroke, longer)) {
+            continue;
+        }
+        const int64_t slower = cv_drive_get(t, CV_TRAVEL_VELOCITY, 0) / GROWTH;
+        if (slower == 0 || !cv_drive_put(t, CV_TRAVEL_VELOCITY, slower)) {
+            break;
+        }
+    }
+    cv_note(t, "a short move of this drive is too quick to be watched");
+    stroke->half_way_ns = 0;
+}

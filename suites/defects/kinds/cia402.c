@@ -1,0 +1,272 @@
+/* Misbehaviour of a CiA 402 drive. */
+#include "suites/defects/faulty.h"
+
+#define DRIVE "bmaxx4400"
+
+enum {
+    ABORT_OPTION = 0x600700,
+    CONTROL = 0x604000,
+    STATUS = 0x604100,
+    VL_TARGET = 0x604200,
+    QUICK_STOP_OPTION = 0x605A00,
+    MODE = 0x606000,
+    MODE_DISPLAY = 0x606100,
+    POSITION = 0x606400,
+    HOME_OFFSET = 0x607C00,
+    TARGET_VELOCITY = 0x60FF00
+};
+
+enum {
+    PROFILE_POSITION = 1,
+    PROFILE_VELOCITY = 3,
+    HOMING = 6
+};
+
+enum {
+    DISABLE_VOLTAGE = 0x00,
+    SHUTDOWN = 0x06,
+    SWITCH_ON = 0x07,
+    ENABLE = 0x0F,
+    START = 0x10,
+    RELATIVE = 0x40,
+    FAULT_RESET = 0x80,
+    HALT = 0x100
+};
+
+static uint32_t last_word(const cv_faulty *node)
+{
+    return cv_faulty_written(node, CONTROL, DISABLE_VOLTAGE);
+}
+
+static bool in_mode(const cv_faulty *node, uint32_t mode)
+{
+    return (cv_faulty_written(node, MODE, 0) & 0xFFU) == mode;
+}
+
+static bool writes(const cv_faulty *node, const cv_frame *frame, cv_address address)
+{
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && cv_sdo_frame_address(frame) == address;
+}
+
+/* Defines a `distort` hook under which the drive works with `used` in place of `value`. */
+#define TAKING(name, entry, used)                                             \
+    static uint32_t name(cv_faulty *node, cv_address address, uint32_t value) \
+    {                                                                         \
+        (void)node;                                                           \
+        return address == (entry) ? (used) : value;                           \
+    }
+
+TAKING(never_enable, CONTROL, value == ENABLE ? SWITCH_ON : value)
+TAKING(enable_at_switch_on, CONTROL, value == SWITCH_ON ? ENABLE : value)
+TAKING(miss_disable_operation, CONTROL,
+       value == SWITCH_ON && last_word(node) == ENABLE ? ENABLE : value)
+TAKING(decode_whole_nibble, CONTROL, value == 0x0D ? last_word(node) : value)
+TAKING(miss_quick_stop, CONTROL, (value & 0x0FU) == 0x0B ? value | ENABLE : value)
+TAKING(reset_at_disable, CONTROL,
+       value == DISABLE_VOLTAGE && last_word(node) == ENABLE ? FAULT_RESET : value)
+TAKING(never_reset, CONTROL, value & ~(uint32_t)FAULT_RESET)
+TAKING(reset_on_falling_edge, CONTROL,
+       (value & ~(uint32_t)FAULT_RESET) | (last_word(node) & ~value & FAULT_RESET))
+TAKING(invert_quick_stop, CONTROL, value ^ 0x04U)
+TAKING(miss_relative, CONTROL,
+       in_mode(node, PROFILE_POSITION) ? value & ~(uint32_t)RELATIVE : value)
+TAKING(miss_halt, CONTROL, value & ~(uint32_t)HALT)
+TAKING(miss_homing_start, CONTROL, in_mode(node, HOMING) ? value & ~(uint32_t)START : value)
+TAKING(always_hold, QUICK_STOP_OPTION, 6)
+TAKING(never_hold, QUICK_STOP_OPTION, 2)
+TAKING(never_react, ABORT_OPTION, 0)
+TAKING(miss_velocity_mode, MODE, (value & 0xFFU) == PROFILE_VELOCITY ? PROFILE_POSITION : value)
+TAKING(halve_velocity, TARGET_VELOCITY, (uint32_t)((int32_t)value / 2))
+TAKING(drop_vl_sign, VL_TARGET, (value & 0x8000U) != 0 ? 0x10000 - value : value)
+TAKING(triple_offset, HOME_OFFSET, 3 * value)
+
+/* Defines an `outbound` hook under which a read of the status word gives `shown`. */
+#define SHOWING(name, shown)                                   \
+    static bool name(cv_faulty *node, cv_frame *frame)         \
+    {                                                          \
+        if (cv_is_value_of(node, frame, STATUS)) {             \
+            const uint32_t status = cv_sdo_frame_value(frame); \
+            cv_put_le(&frame->data[4], 2, shown);              \
+        }                                                      \
+        return true;                                           \
+    }
+
+SHOWING(clear_quick_stop_bit, (status & 0x6FU) == 0x23 ? status & ~0x20U : status)
+SHOWING(hide_acknowledge, in_mode(node, PROFILE_POSITION) ? status & ~0x1000U : status)
+SHOWING(claim_target, status | 0x400U)
+SHOWING(hide_target, in_mode(node, PROFILE_POSITION) ? status & ~0x400U : status)
+SHOWING(claim_homed, in_mode(node, HOMING) ? status | 0x1000U : status)
+
+/* For a second after the start of homing, which memory[0] is, it shows the position in memory[1].
+ */
+static bool set_home_late(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, CONTROL) &&
+        in_mode(node, HOMING) && (node->request.data[4] & START) != 0) {
+        node->memory[0] = node->now_ns;
+    } else if (cv_is_value_of(node, frame, POSITION)) {
+        if (node->memory[0] == 0 || node->now_ns > node->memory[0] + CV_SECOND) {
+            node->memory[1] = cv_sdo_frame_value(frame);
+        }
+        cv_put_le(&frame->data[4], 4, node->memory[1]);
+    }
+    return true;
+}
+
+/* It waits for the first look at its status after a boot-up, which memory[0] stands for. */
+static bool enable_unasked(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[0] |= cv_is_command(node, frame, CV_NMT_RESET_NODE);
+    if (node->memory[0] != 0 && cv_is_request(node, frame, CV_SDO_UPLOAD) &&
+        cv_sdo_frame_address(frame) == STATUS) {
+        node->memory[0] = 0;
+        node->memory[1] = SHUTDOWN;
+        cv_faulty_start_timer(node, 20 * CV_MS);
+    }
+    return true;
+}
+
+static void step_up(cv_faulty *node)
+{
+    cv_faulty_poke(node, CONTROL, (uint32_t)node->memory[1], 2);
+    if (node->memory[1] == SHUTDOWN) {
+        node->memory[1] = ENABLE;
+        cv_faulty_start_timer(node, 20 * CV_MS);
+    }
+}
+
+static bool skip_shutdown(cv_faulty *node, cv_frame *frame)
+{
+    if (writes(node, frame, CONTROL) && frame->data[4] == ENABLE &&
+        last_word(node) == DISABLE_VOLTAGE) {
+        node->memory[1] = SHUTDOWN;
+        cv_faulty_start_timer(node, 20 * CV_MS);
+    }
+    return true;
+}
+
+/* The sound drive is given the edge that the master left out. memory[1] is the word to end with. */
+static void make_edge(cv_faulty *node, const cv_frame *frame, uint32_t bit)
+{
+    const uint32_t word = cv_sdo_frame_value(frame);
+    if (writes(node, frame, CONTROL) && (word & last_word(node) & bit) != 0) {
+        node->memory[1] = word;
+        node->memory[2] = bit;
+        cv_faulty_start_timer(node, 20 * CV_MS);
+    }
+}
+
+static void toggle_bit(cv_faulty *node)
+{
+    cv_faulty_poke(node, CONTROL, (uint32_t)(node->memory[1] & ~node->memory[2]), 2);
+    if (node->memory[2] != 0) {
+        node->memory[2] = 0;
+        cv_faulty_start_timer(node, 20 * CV_MS);
+    }
+}
+
+static bool reset_on_level(cv_faulty *node, cv_frame *frame)
+{
+    make_edge(node, frame, FAULT_RESET);
+    return true;
+}
+
+static bool start_on_level(cv_faulty *node, cv_frame *frame)
+{
+    make_edge(node, frame, START);
+    return true;
+}
+
+/* memory[0] is the mode that was last written, plus one. */
+static bool mirror_mode(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, MODE)) {
+        node->memory[0] = node->request.data[4] + 1U;
+        cv_feign_success(node, frame);
+    } else if (cv_is_value_of(node, frame, MODE_DISPLAY) && node->memory[0] != 0) {
+        frame->data[4] = (uint8_t)(node->memory[0] - 1);
+    }
+    return true;
+}
+
+static bool miss_first_rpdo(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_on(node, frame, CV_ID_RPDO1);
+}
+
+static bool freeze_status_in_tpdo(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_TPDO1)) {
+        frame->data[0] = 0x40;
+    }
+    return true;
+}
+
+static const cv_defect defects[] = {
+    {"drive-starts-enabled", "After a reset the drive enables itself", "cia402.starts-disabled",
+     DRIVE, .inbound = enable_unasked, .timer = step_up},
+    {"drive-never-enabled", "Enable operation leaves the drive in Switched on",
+     "cia402.enable-sequence", DRIVE, .distort = never_enable},
+    {"drive-switch-on-enables", "Switch on leads straight to Operation enabled",
+     "cia402.enable-sequence", DRIVE, .distort = enable_at_switch_on},
+    {"drive-disable-operation-ignored", "Disable operation leaves the drive enabled",
+     "cia402.disabling-transitions", DRIVE, .distort = miss_disable_operation},
+    {"drive-disable-voltage-needs-zero", "Disable voltage acts only if the other bits are 0 too",
+     "cia402.disabling-transitions", DRIVE, .distort = decode_whole_nibble},
+    {"drive-enables-without-shutdown", "Enable operation acts in Switch on disabled",
+     "cia402.refused-transitions", DRIVE, .inbound = skip_shutdown, .timer = step_up},
+    {"drive-status-bit-5-clear", "The quick stop bit of the status word is clear in Switched on",
+     "cia402.status-word-patterns", DRIVE, .outbound = clear_quick_stop_bit},
+    {"drive-quick-stop-always-holds", "The drive stays in Quick stop active whatever 605Ah says",
+     "cia402.quick-stop-disables", DRIVE, .distort = always_hold},
+    {"drive-quick-stop-never-holds", "The drive leaves Quick stop active whatever 605Ah says",
+     "cia402.quick-stop-holds", DRIVE, .distort = never_hold},
+    {"drive-quick-stop-overridden", "A quick stop has no effect while bits 0 and 3 are set",
+     "cia402.quick-stop-stops-axis", DRIVE, .distort = miss_quick_stop},
+    {"drive-runs-on-without-master", "The drive stays enabled without a master whatever 6007h says",
+     "cia402.lost-master-reaction", DRIVE, .distort = never_react},
+    {"drive-disable-voltage-resets-fault", "Disable voltage ends a fault",
+     "cia402.fault-needs-reset", DRIVE, .distort = reset_at_disable},
+    {"drive-fault-reset-on-level", "Every control word with bit 7 resets a fault",
+     "cia402.fault-reset-on-edge", DRIVE, .inbound = reset_on_level, .timer = toggle_bit},
+    {"drive-fault-reset-ignored", "Bit 7 does not reset a fault", "cia402.fault-needs-reset", DRIVE,
+     .distort = never_reset},
+    {"drive-fault-reset-on-falling-edge", "A fault is reset when bit 7 is cleared",
+     "cia402.fault-needs-reset", DRIVE, .distort = reset_on_falling_edge},
+    {"drive-quick-stop-bit-inverted", "Bit 2 of the control word commands a quick stop when set",
+     "cia402.enable-sequence", DRIVE, .distort = invert_quick_stop},
+    {"drive-homing-attained-early", "Homing is reported a second before the position is set",
+     "cia402.homing", DRIVE, .outbound = set_home_late},
+    {"drive-homing-always-attained", "In homing mode, bit 12 of the status word is always set",
+     "cia402.homing", DRIVE, .outbound = claim_homed},
+    {"drive-mode-not-entered", "The drive takes mode 3, and works in mode 1", "cia402.mode-display",
+     DRIVE, .distort = miss_velocity_mode},
+    {"drive-shows-any-mode", "6061h repeats whatever is written to 6060h",
+     "cia402.unsupported-mode-refused", DRIVE, .outbound = mirror_mode},
+    {"drive-set-point-unacknowledged", "The drive never acknowledges a set-point",
+     "cia402.set-point-handshake", DRIVE, .outbound = hide_acknowledge},
+    {"drive-set-point-on-level", "Every control word with bit 4 starts a move",
+     "cia402.set-point-handshake", DRIVE, .inbound = start_on_level, .timer = toggle_bit},
+    {"drive-target-always-reached", "Target reached stays set during a move",
+     "cia402.target-reached", DRIVE, .outbound = claim_target},
+    {"drive-target-never-reached", "Target reached stays clear after a move",
+     "cia402.target-reached", DRIVE, .outbound = hide_target},
+    {"drive-relative-bit-ignored", "A relative target is taken as absolute", "cia402.relative-move",
+     DRIVE, .distort = miss_relative},
+    {"drive-halt-ignored", "The halt bit has no effect",
+     "cia402.halt-interrupts-move,cia402.halt-stops-axis", DRIVE, .distort = miss_halt},
+    {"drive-homing-never-starts", "Bit 4 does not start homing", "cia402.homing", DRIVE,
+     .distort = miss_homing_start},
+    {"drive-home-offset-scaled", "The home offset counts three times", "cia402.homing", DRIVE,
+     .distort = triple_offset},
+    {"drive-half-speed", "The axis turns at half of 60FFh", "cia402.profile-velocity", DRIVE,
+     .distort = halve_velocity},
+    {"drive-turns-one-way", "The sign of 6042h is lost", "cia402.velocity-mode", DRIVE,
+     .distort = drop_vl_sign},
+    {"drive-control-word-by-sdo-only", "The control word in RPDO 1 has no effect",
+     "cia402.control-by-pdo", DRIVE, .inbound = miss_first_rpdo},
+    {"drive-status-frozen-in-tpdo", "TPDO 1 always shows Switch on disabled",
+     "cia402.control-by-pdo", DRIVE, .outbound = freeze_status_in_tpdo},
+};
+
+CV_DEFECTS(cia402, defects);

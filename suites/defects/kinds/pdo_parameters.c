@@ -1,0 +1,141 @@
+/* Faults in what the parameters and the mapping of a PDO take and refuse. */
+#include "suites/defects/faulty.h"
+
+enum {
+    FIRST_TPDO_ENTRY = 0x1A0001
+};
+
+/* The sub-index, if the address is a communication parameter of any PDO; else -1. */
+static int parameter_of(cv_address address)
+{
+    const int sub = cv_tpdo_parameter(address);
+    return sub >= 0 ? sub : cv_rpdo_parameter(address);
+}
+
+static int asked_parameter(const cv_faulty *node)
+{
+    return parameter_of(cv_sdo_frame_address(&node->request));
+}
+
+static int asked_mapping(const cv_faulty *node)
+{
+    return parameter_of(cv_sdo_frame_address(&node->request) - CV_AT(CV_PDO_LIMIT, 0));
+}
+
+static bool confirm_if(const cv_faulty *node, cv_frame *frame, uint32_t code, bool condition)
+{
+    if (condition && cv_is_abort_with(node, frame, code)) {
+        cv_feign_success(node, frame);
+    }
+    return true;
+}
+
+static bool share_identifier(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_value_of(node, frame, CV_AT(CV_INDEX_TPDO + 1, CV_PDO_COB_ID))) {
+        cv_put_le(&frame->data[4], 2, CV_ID_TPDO1 + (uint32_t)node->node_id);
+    }
+    return true;
+}
+
+static bool fold_types(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) && asked_parameter(node) == CV_PDO_TYPE &&
+        frame->data[4] == CV_TYPE_LAST_CYCLIC) {
+        frame->data[4] = CV_TYPE_EVERY_SYNC;
+    }
+    return true;
+}
+
+static bool take_any_type(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_if(node, frame, CV_ABORT_VALUE, asked_parameter(node) == CV_PDO_TYPE);
+}
+
+static bool take_any_identifier(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_if(node, frame, CV_ABORT_VALUE, asked_parameter(node) == CV_PDO_COB_ID);
+}
+
+static bool map_missing_entry(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_value_of(node, frame, FIRST_TPDO_ENTRY)) {
+        frame->data[5] = 0xF0;
+    }
+    return true;
+}
+
+static bool never_lock_mapping(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_if(node, frame, CV_ABORT_UNSUPPORTED_ACCESS, asked_mapping(node) >= 0);
+}
+
+static bool use_range_codes(cv_faulty *node, cv_frame *frame)
+{
+    return asked_mapping(node) < 0 ||
+           (cv_swap_abort(node, frame, CV_ABORT_UNSUPPORTED_ACCESS, CV_ABORT_VALUE) &&
+            cv_swap_abort(node, frame, CV_ABORT_PDO_LENGTH, CV_ABORT_TOO_HIGH));
+}
+
+static bool take_any_count(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_if(node, frame, CV_ABORT_PDO_LENGTH, true);
+}
+
+static bool take_any_entry(cv_faulty *node, cv_frame *frame)
+{
+    /* The count that would put the entry in force is confirmed as well. */
+    return confirm_if(node, frame, CV_ABORT_NOT_MAPPABLE, true) &&
+           confirm_if(node, frame, CV_ABORT_NO_OBJECT, asked_mapping(node) == 0);
+}
+
+static bool refuse_entry_if(cv_faulty *node, cv_frame *frame, bool condition)
+{
+    if (!condition || !cv_is_request(node, frame, CV_SDO_DOWNLOAD) || asked_mapping(node) <= 0) {
+        return true;
+    }
+    const cv_frame abort = cv_sdo_frame(CV_ID_SDO_ANSWER + (uint32_t)node->node_id, CV_SDO_ABORT,
+                                        cv_sdo_frame_address(frame), CV_ABORT_NOT_MAPPABLE);
+    cv_faulty_emit(node, &abort, 100 * CV_US);
+    return false;
+}
+
+static bool map_first_element_only(cv_faulty *node, cv_frame *frame)
+{
+    return refuse_entry_if(node, frame, cv_sub_of(cv_sdo_frame_value(frame) >> 8) > 1);
+}
+
+static bool refuse_dummies(cv_faulty *node, cv_frame *frame)
+{
+    const uint16_t index = cv_index_of(cv_sdo_frame_value(frame) >> 8);
+    return refuse_entry_if(node, frame, index > 0 && index < CV_INDEX_COMMUNICATION);
+}
+
+static const cv_defect defects[] = {
+    {"pdo-identifier-shared", "TPDO 2 reads the identifier of TPDO 1", "pdo.default-identifiers",
+     .outbound = share_identifier},
+    {"pdo-type-240-becomes-1", "A write of the type 240 is confirmed, and 1 is kept",
+     "pdo.types-kept", .inbound = fold_types},
+    {"pdo-reserved-types-taken", "Reserved transmission types are confirmed",
+     "pdo.reserved-types-refused", .outbound = take_any_type},
+    {"pdo-identifier-never-locked", "A new identifier for a valid PDO is confirmed",
+     "pdo.identifier-locked-while-valid", .outbound = take_any_identifier},
+    {"pdo-maps-missing-entry", "The mapping of TPDO 1 names a sub-index that does not exist",
+     "pdo.default-mapping", .outbound = map_missing_entry},
+    {"pdo-mapping-never-locked", "A write to a mapping that is in force is confirmed",
+     "pdo.mapping-locked-by-count,pdo.mapping-locked-while-valid", .outbound = never_lock_mapping},
+    {"pdo-mapping-range-codes", "Refused mappings get the abort codes of a value out of range",
+     "pdo.mapping-locked-by-count,pdo.mapping-locked-while-valid,pdo.too-many-entries-refused",
+     .outbound = use_range_codes},
+    {"pdo-any-count-taken", "A mapping that is too long is confirmed",
+     "pdo.too-many-entries-refused,pdo.too-many-bits-refused", .outbound = take_any_count},
+    {"pdo-any-entry-taken", "Entries are confirmed in a mapping whether they fit or not",
+     "pdo.wrong-direction-refused,pdo.unmappable-refused", "cia401", .outbound = take_any_entry},
+    {"pdo-first-element-only", "Only the first element of an array can be mapped",
+     "pdo.remapping,pdo.rpdo-takes-outputs,pdo.tpdo-takes-inputs", NULL,
+     .inbound = map_first_element_only},
+    {"pdo-dummies-refused", "The dummies of the description cannot be mapped", "pdo.dummies-taken",
+     "cia401", .inbound = refuse_dummies},
+};
+
+CV_DEFECTS(pdo_parameters, defects);

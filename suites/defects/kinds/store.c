@@ -1,0 +1,168 @@
+/* Faults of storing and restoring parameters, and of setting services up from stored ones. */
+#include "suites/defects/faulty.h"
+
+static bool writes_to(const cv_faulty *node, const cv_frame *frame, uint16_t index)
+{
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
+           cv_index_of(cv_sdo_frame_address(frame)) == index;
+}
+
+static bool lose_everything(cv_faulty *node)
+{
+    (void)node;
+    return false;
+}
+
+static bool lose_restores(cv_faulty *node)
+{
+    return !writes_to(node, &node->request, CV_INDEX_RESTORE);
+}
+
+static bool take_any_signature(cv_faulty *node, cv_frame *frame)
+{
+    if (writes_to(node, frame, CV_INDEX_STORE)) {
+        cv_put_le(&frame->data[4], 4, CV_SIGNATURE_SAVE);
+    }
+    return true;
+}
+
+static bool ignore_case_of_load(cv_faulty *node, cv_frame *frame)
+{
+    if (writes_to(node, frame, CV_INDEX_RESTORE)) {
+        frame->data[7] |= 0x20;
+    }
+    return true;
+}
+
+static bool refuse_afterwards(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_DOWNLOAD_ANSWER) &&
+        writes_to(node, &node->request, CV_INDEX_STORE) &&
+        cv_sdo_frame_value(&node->request) != CV_SIGNATURE_SAVE) {
+        *frame =
+            cv_sdo_frame(frame->id, CV_SDO_ABORT, cv_sdo_frame_address(frame), CV_ABORT_NOT_STORED);
+    }
+    return true;
+}
+
+static bool restore_at_once(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_DOWNLOAD_ANSWER) &&
+        writes_to(node, &node->request, CV_INDEX_RESTORE)) {
+        cv_faulty_poke(node, CV_HEARTBEAT_TIME, 0, 2);
+    }
+    return true;
+}
+
+static uint32_t drop_date(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return cv_index_of(address) == CV_INDEX_VERIFY_CONFIGURATION ? 0 : value;
+}
+
+/* The hooks below spoil what the master has not written since the boot-up. */
+static bool is_from_memory(const cv_faulty *node, cv_address address)
+{
+    return cv_faulty_written(node, address, UINT32_MAX) == UINT32_MAX;
+}
+
+static bool keep_default_tpdo_id(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_tpdo(node, frame) && frame->id > CV_ID_SDO_REQUEST &&
+        is_from_memory(node, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID))) {
+        frame->id = CV_ID_TPDO1 + (uint32_t)node->node_id;
+    }
+    return true;
+}
+
+static bool keep_default_rpdo_id(cv_faulty *node, cv_frame *frame)
+{
+    return frame->id <= CV_ID_SDO_REQUEST + CV_HIGHEST_NODE_ID ||
+           frame->id >= CV_ID_ERROR_CONTROL ||
+           !is_from_memory(node, CV_AT(CV_INDEX_RPDO, CV_PDO_COB_ID));
+}
+
+/* memory[0] is the time that was last written to a timer of TPDO 1, which a store would keep. */
+static bool wrap_at_start(cv_faulty *node, const cv_frame *frame, cv_pdo_parameter parameter,
+                          uint32_t unit_us)
+{
+    const cv_address address = CV_AT(CV_INDEX_TPDO, parameter);
+    const cv_address cob_id = CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID);
+    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
+        cv_index_of(cv_sdo_frame_address(frame)) == CV_INDEX_STORE) {
+        node->memory[0] = cv_faulty_written(node, address, 0) * (uint64_t)unit_us;
+    }
+    if (cv_is_command(node, frame, CV_NMT_START) && node->memory[0] > UINT16_MAX &&
+        is_from_memory(node, address)) {
+        const uint32_t id = CV_ID_TPDO1 + (uint32_t)node->node_id;
+        cv_faulty_poke(node, cob_id, id | CV_COB_ID_INVALID, 4);
+        cv_faulty_poke(node, address, (uint16_t)node->memory[0] / unit_us, 2);
+        cv_faulty_poke(node, cob_id, id, 4);
+        node->memory[0] = 0;
+    }
+    return true;
+}
+
+static bool wrap_event_timer(cv_faulty *node, cv_frame *frame)
+{
+    return wrap_at_start(node, frame, CV_PDO_EVENT_TIMER, 1000);
+}
+
+static bool wrap_inhibit_time(cv_faulty *node, cv_frame *frame)
+{
+    return wrap_at_start(node, frame, CV_PDO_INHIBIT_TIME, 100);
+}
+
+static bool wait_for_heartbeat_write(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_state_report(node, frame) || !is_from_memory(node, CV_HEARTBEAT_TIME);
+}
+
+static bool wait_for_sync_write(cv_faulty *node, cv_frame *frame)
+{
+    return frame->id != CV_ID_SYNC || !is_from_memory(node, CV_SYNC_COB_ID);
+}
+
+static bool count_from_zero(cv_faulty *node, cv_frame *frame)
+{
+    if (frame->id == CV_ID_SYNC && is_from_memory(node, CV_SYNC_OVERFLOW)) {
+        frame->data[0]--;
+    }
+    return true;
+}
+
+#define RESTORES "store.restore-all,store.restore-communication"
+
+static const cv_defect defects[] = {
+    {"store-lost", "The node confirms a store and keeps nothing",
+     "store.all-keeps-values,store.communication-keeps-values", "cia401",
+     .stores = lose_everything},
+    {"store-any-signature", "Any value in 1010h stores", "store.wrong-signature-refused",
+     .inbound = take_any_signature},
+    {"store-despite-refusal", "A wrong signature is refused after the store has been made",
+     "store.wrong-signature-refused", .inbound = take_any_signature, .outbound = refuse_afterwards},
+    {"restore-sloppy-signature", "1011h also takes \"loaD\"", "store.wrong-signature-refused",
+     .inbound = ignore_case_of_load},
+    {"restore-ignored", "The node confirms a restore and keeps what it has stored", RESTORES,
+     "cia401", .stores = lose_restores},
+    {"restore-at-once", "A restore ends the heartbeat without waiting for the reset", RESTORES,
+     "cia401", .outbound = restore_at_once},
+    {"store-drops-date", "1020h is not stored", "store.configuration-date", "cia401",
+     .distort = drop_date},
+    {"stored-tpdo-id-unused", "A stored TPDO identifier reads back, but the default is used",
+     "store.pdos-come-back", .outbound = keep_default_tpdo_id},
+    {"stored-rpdo-id-unused", "A stored RPDO identifier reads back, but is not listened to",
+     "store.pdos-come-back", .inbound = keep_default_rpdo_id},
+    {"stored-event-timer-wraps", "A stored event timer is loaded into 16 bits of microseconds",
+     "store.timers-come-back", .inbound = wrap_event_timer},
+    {"stored-inhibit-wraps", "A stored inhibit time is loaded into 16 bits of microseconds",
+     "store.timers-come-back", .inbound = wrap_inhibit_time},
+    {"stored-heartbeat-idle", "Only a write to 1017h starts the heartbeat",
+     "store.timers-come-back", "cia401", .outbound = wait_for_heartbeat_write},
+    {"stored-sync-idle", "Only a write to 1005h starts the SYNC producer",
+     "store.sync-producer-comes-back", "cia401", .outbound = wait_for_sync_write},
+    {"stored-sync-counts-from-zero", "After a boot the SYNC counter begins at 0",
+     "store.sync-producer-comes-back", "cia401", .outbound = count_from_zero},
+};
+
+CV_DEFECTS(store, defects);

@@ -1,0 +1,54 @@
+/* Making any node report an error, by whichever means it offers. */
+#ifndef SUITES_EMCY_SUPPORT_PROVOKE_H
+#define SUITES_EMCY_SUPPORT_PROVOKE_H
+
+#include "suites/support/watchdog.h"
+
+enum {
+    CV_COMMUNICATION_ERROR = 0x10 /* in the error register */
+};
+
+/* In the order in which they are tried. */
+typedef enum cv_means {
+    CV_BY_SHORT_RPDO,
+    CV_BY_LOST_HEARTBEAT,
+    CV_BY_LOST_GUARDING,
+    CV_BY_LOST_SYNC,
+    CV_MEANS_COUNT
+} cv_means;
+
+typedef struct cv_provoked {
+    cv_means means;
+    const char *name;     /* "a short RPDO" */
+    cv_watchdog watchdog; /* for an RPDO only its food counts: the whole frame */
+    uint64_t within_ns;   /* from the cause to the EMCY, at most */
+    cv_seen alarm;
+} cv_provoked;
+
+/* The first EMCY of any kind from `after` until now. */
+cv_seen cv_emcy_since(cv_test *t, cv_seen after);
+
+/* Skips without EMCY, and switches off its inhibit time. */
+void cv_need_prompt_emcy(cv_test *t);
+
+/* How long to listen for an EMCY that need not come. Some nodes send it from a loop of 100 ms. */
+uint64_t cv_reporting_ns(const cv_test *t);
+
+/*
+ * Each returns with the error reported, its cause standing and the node taking SDOs, or skips. The
+ * second takes the first means from `first` to `last` that works, and the third tries them all.
+ */
+cv_provoked cv_provoke_by(cv_test *t, cv_means means);
+cv_provoked cv_provoke_among(cv_test *t, cv_means first, cv_means last);
+cv_provoked cv_provoke(cv_test *t);
+
+/* Removes the cause and starts the node. Returns the error reset, if one comes. */
+cv_seen cv_relieve(cv_test *t, const cv_provoked *error);
+
+/* The same, and resets a node that does not report the end, so that it will report the next. */
+void cv_need_relief(cv_test *t, cv_provoked *error);
+
+/* Brings the cause back. The EMCY is due within `within_ns` of the moment returned. */
+cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error);
+
+#endif

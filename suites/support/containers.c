@@ -1,0 +1,81 @@
+#include "suites/support/containers.h"
+
+#include <string.h>
+
+enum {
+    MOST_CANDIDATES = 8,
+    AMPLE = 900
+};
+
+const size_t *cv_telling_sizes(void)
+{
+    /* Not in order: a short transfer after a long one shows what the server has kept. */
+    static const size_t sizes[] = {5, 4, 7, 8, 1, 14, 6, 15, 256, 13, 255, 257, 889, 890, 888, 0};
+    return sizes;
+}
+
+/* Counting bytes suit the domains that check their content. Text has no zero and no blank. */
+const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size)
+{
+    uint8_t *bytes = cv_temporary(t, size + 1, 1);
+    for (size_t i = 0; i < size; i++) {
+        bytes[i] = (uint8_t)(container->is_text ? 'A' + (i + size) % 26 : i);
+    }
+    return bytes;
+}
+
+static bool may_contain(const cv_test *t, const cv_entry *entry)
+{
+    return cv_index_of(entry->address) >= CV_INDEX_VENDOR && entry->flags == 0 &&
+           cv_entry_readable(entry) && cv_can_write(t, entry->address) &&
+           (entry->type == CV_DOMAIN || entry->type == CV_VISIBLE_STRING ||
+            entry->type == CV_OCTET_STRING);
+}
+
+static bool returns(cv_test *t, const cv_container *container, size_t size)
+{
+    const uint8_t *bytes = cv_filling(t, container, size);
+    if (cv_try_download(t, container->address, bytes, size, 0).status != CV_SDO_DONE) {
+        return false;
+    }
+    const cv_reply reply = cv_try_read(t, container->address);
+    return reply.status == CV_SDO_DONE && reply.size == size &&
+           memcmp(reply.bytes, bytes, size) == 0;
+}
+
+/* An entry of fixed length, or one that pads, fails at one of the first two sizes. */
+static size_t capacity_of(cv_test *t, const cv_container *container)
+{
+    static const size_t sizes[] = {16, 9, 260, AMPLE};
+    size_t capacity = 0;
+    for (size_t i = 0; i < CV_COUNT(sizes) && returns(t, container, sizes[i]); i++) {
+        capacity = i == 0 ? 0 : cv_max(sizes[0], sizes[i]);
+    }
+    return capacity;
+}
+
+cv_container cv_need_container(cv_test *t)
+{
+    const cv_entries entries = cv_select(t, may_contain, 0);
+    cv_container best = {0};
+    for (size_t i = 0; i < cv_min(entries.count, MOST_CANDIDATES) && best.capacity < AMPLE; i++) {
+        cv_container next = {entries.items[i]->address, entries.items[i]->type != CV_DOMAIN, 0};
+        next.capacity = capacity_of(t, &next);
+        best = next.capacity > best.capacity ? next : best;
+    }
+    if (best.capacity == 0) {
+        cv_skip(t, "the node has no string or domain that covet may fill and that reads back");
+    }
+    return best;
+}
+
+void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t size)
+{
+    cv_expect_done(t, reply);
+    cv_expect_equal(t, "number of bytes", reply.size, size);
+    for (size_t i = 0; i < size; i++) {
+        if (reply.bytes[i] != bytes[i]) {
+            cv_expect_hex(t, cv_say(t, "data at byte %zu", i), reply.bytes[i], bytes[i]);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+#include "suites/support/lost_master.h"
+
+#include "suites/support/consumers.h"
+
+enum {
+    PERIOD_MS = 50
+};
+
+cv_guard_reply cv_need_guard_reply(cv_test *t)
+{
+    const cv_guard_reply reply = cv_try_guard(t);
+    if (!reply.answer.found) {
+        cv_blocked(t, "the node does not answer guarding; see guarding.request-answered");
+    }
+    return reply;
+}
+
+cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns)
+{
+    const cv_frame request = {.id = cv_error_control_id(t), .flags = CV_FRAME_REMOTE, .length = 1};
+    return (cv_watchdog){.trigger_frame = request, .period_ns = period_ns, .sees_state = true};
+}
+
+cv_watchdog cv_watch_master_by_guarding(cv_test *t)
+{
+    const uint16_t period_ms = cv_scaled_ms(t, PERIOD_MS);
+    cv_need_guarding(t);
+    cv_need_guard_reply(t);
+    cv_set(t, CV_GUARD_TIME, period_ms);
+    cv_set(t, CV_LIFE_TIME_FACTOR, CV_MASTER_LOST_AFTER);
+    return cv_guarding_watchdog(t, period_ms * CV_MS);
+}
+
+cv_watchdog cv_watch_master_by_heartbeat(cv_test *t)
+{
+    cv_need_writable(t, cv_consumer_at(1), "heartbeat consumer");
+    const uint16_t time_ms = cv_scaled_ms(t, CV_MASTER_LOST_AFTER * PERIOD_MS);
+    const uint8_t master = cv_absent_node(t, 0);
+    cv_watch_state(t);
+    cv_set(t, cv_consumer_at(1), cv_consumer_entry(master, time_ms));
+    return (cv_watchdog){.trigger_frame = cv_heartbeat_of(master),
+                         .period_ns = time_ms * CV_MS / CV_MASTER_LOST_AFTER,
+                         .sees_state = true};
+}

@@ -1,0 +1,66 @@
+/* Verbs of an LSS master, for a bus without other nodes. */
+#ifndef SUITES_SUPPORT_LSS_H
+#define SUITES_SUPPORT_LSS_H
+
+#include "harness/engine/test.h"
+#include "harness/master/lss.h"
+
+#define CV_LSS_SOURCE "CiA 305, "
+
+/* What has to be undone after the check. */
+typedef struct cv_lss {
+    bool renumbered;
+    bool stored;
+} cv_lss;
+
+/*
+ * Puts the node into the configuration state, or skips. After the check, however that ends, the
+ * node is in the waiting state and has its node-ID again.
+ */
+cv_lss *cv_need_lss(cv_test *t);
+
+/* The same, but it fails a node that does not answer although its description promises LSS. */
+cv_lss *cv_expect_lss(cv_test *t);
+
+/* Sends a request that has no answer, and gives the node time to take it. */
+cv_seen cv_lss_tell(cv_test *t, cv_frame request);
+cv_seen cv_lss_switch(cv_test *t, cv_lss_state state);
+
+/* The answer, or one that is not `found`. */
+cv_seen cv_lss_ask(cv_test *t, cv_frame request);
+
+/* The same with less patience, for a service that the node need not have. */
+cv_seen cv_lss_probe(cv_test *t, cv_frame request);
+
+/* `what` is the request: "the inquiry of the node-ID". The first two return the parameter. */
+uint32_t cv_lss_judge(cv_test *t, cv_seen answer, uint8_t command, const char *what);
+uint32_t cv_lss_expect(cv_test *t, cv_frame request, uint8_t command, const char *what);
+void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what);
+
+/* How long to listen for an answer that must not come. */
+uint64_t cv_lss_silence_ns(const cv_test *t);
+
+/* Fails unless the node is in that state. `when` is "after the switch". */
+void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when);
+
+uint8_t cv_lss_active_node_id(cv_test *t);
+
+/* Both return the error code. */
+uint8_t cv_lss_configure_node_id(cv_test *t, cv_lss *lss, uint8_t node_id);
+uint8_t cv_lss_store(cv_test *t, cv_lss *lss);
+
+/* The four parts of 1018h, by SDO. Valid until the check ends. */
+const uint32_t *cv_lss_address(cv_test *t);
+const char *cv_lss_part_name(unsigned part);
+
+/* The next boot-up under any node-ID, and one from `after` until now. */
+cv_seen cv_await_any_boot_up(cv_test *t, cv_seen after);
+cv_seen cv_any_boot_up_since(cv_test *t, cv_seen after);
+
+/* Takes the node-ID away. It begins in the configuration state and ends in the waiting state. */
+void cv_lss_unconfigure(cv_test *t, cv_lss *lss);
+
+/* Gives the node the node-ID that covet knows, whichever it has now. False if that fails. */
+bool cv_lss_bring_back(cv_test *t, bool store);
+
+#endif

@@ -1,0 +1,52 @@
+#include "suites/support/states.h"
+
+typedef struct {
+    cv_nmt_state state;
+    cv_state_action *action;
+} visit;
+
+void cv_begin_in(cv_test *t, cv_nmt_state state)
+{
+    cv_watch_state(t);
+    if (state != CV_PRE_OPERATIONAL) {
+        cv_enter(t, state);
+    }
+    const uint8_t reported = cv_state(t);
+    if (reported != state) {
+        cv_blocked(t, "the node reports %s where it should be %s", cv_state_name(reported),
+                   cv_state_name((uint8_t)state));
+    }
+}
+
+static void visit_state(cv_test *t, void *context)
+{
+    const visit *it = context;
+    cv_begin_in(t, it->state);
+    cv_step(t, "in %s", cv_state_name((uint8_t)it->state));
+    it->action(t, it->state);
+}
+
+void cv_in_each_state(cv_test *t, cv_state_action *action)
+{
+    visit visits[] = {{CV_PRE_OPERATIONAL, action}, {CV_OPERATIONAL, action}, {CV_STOPPED, action}};
+    cv_for_each(t, visit_state, visits, CV_COUNT(visits), sizeof visits[0], "");
+}
+
+static void expect_no_reset(cv_test *t, cv_seen after, const char *when)
+{
+    if (cv_boot_up_since(t, after).found) {
+        cv_mismatch(t, cv_say(t, "the node resets %s", when), "no boot-up", "a boot-up", NULL);
+    }
+}
+
+void cv_expect_unmoved(cv_test *t, cv_seen after, cv_nmt_state state, const char *when)
+{
+    cv_settle(t);
+    expect_no_reset(t, after, when);
+    const uint8_t reported = cv_state(t);
+    expect_no_reset(t, after, when);
+    if (reported != state) {
+        cv_mismatch(t, cv_say(t, "the state changes %s", when), cv_state_name((uint8_t)state),
+                    cv_state_name(reported), NULL);
+    }
+}

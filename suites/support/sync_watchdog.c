@@ -1,0 +1,53 @@
+#include "suites/support/sync_watchdog.h"
+
+static void set_up_synchronous_tpdo(cv_test *t, void *context)
+{
+    (void)context;
+    cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+}
+
+static void watch_state(cv_test *t, void *context)
+{
+    (void)context;
+    cv_watch_state(t);
+}
+
+cv_watchdog cv_arm_sync_watchdog(cv_test *t)
+{
+    cv_need_writable(t, CV_CYCLE_PERIOD, "SYNC watchdog");
+    cv_watchdog watchdog = {.trigger_frame = cv_prepare_sync(t),
+                            .period_ns = cv_scaled_ms(t, 100) * CV_MS};
+    /* Some nodes watch the SYNC only while a PDO depends on it. */
+    cv_try_or_skip(t, set_up_synchronous_tpdo, NULL);
+    watchdog.sees_state = cv_try_or_skip(t, watch_state, NULL) == NULL;
+    if (!watchdog.sees_state) {
+        cv_need_emcy(t);
+    }
+    cv_set(t, CV_CYCLE_PERIOD, watchdog.period_ns / CV_US);
+    return watchdog;
+}
+
+uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
+{
+    const uint64_t longest_ns = CV_LONGEST_SYNC_GAP * watchdog->period_ns;
+    /* Fed at twice the rate, even a watchdog that is too eager holds until the gap. */
+    cv_watchdog eager = *watchdog;
+    eager.period_ns /= 2;
+    const cv_expiry reaction = cv_withhold(t, &eager, longest_ns);
+    if (!reaction.tripped) {
+        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
+                CV_LONGEST_SYNC_GAP);
+    }
+    cv_plot_begin(t, "SYNC watchdog", "Trial", "Gap between two SYNCs (ms)");
+    cv_plot_limit_add(t, "cycle period (1006h)", cv_to_ms(watchdog->period_ns));
+    /* The EMCY comes no sooner than the time-out, so it narrows the search. */
+    const uint64_t alarm_ns = cv_between(reaction.last_trigger, reaction.alarm).ns;
+    const uint64_t trips_ns =
+        reaction.alarm.found ? alarm_ns + cv_tolerance_ns(t, alarm_ns) : longest_ns;
+    const uint64_t timeout_ns =
+        cv_bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
+    cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));
+    cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns,
+                  "x 1006h");
+    return timeout_ns;
+}

@@ -1,0 +1,18 @@
+/* The SYNC watchdog, which CiA 301 leaves to the vendor and which vendor suites hold to a figure.
+ */
+#ifndef SUITES_SUPPORT_SYNC_WATCHDOG_H
+#define SUITES_SUPPORT_SYNC_WATCHDOG_H
+
+#include "suites/support/watchdog.h"
+
+enum {
+    CV_LONGEST_SYNC_GAP = 10 /* in periods: a node that holds this long has no watchdog */
+};
+
+/* Sets 1006h to the watchdog's period, with a synchronous TPDO where the node has one. */
+cv_watchdog cv_arm_sync_watchdog(cv_test *t);
+
+/* The gap between two SYNCs at which it trips, with a plot. Skips if the node has no watchdog. */
+uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog);
+
+#endif

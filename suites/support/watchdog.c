@@ -1,0 +1,142 @@
+#include "suites/support/watchdog.h"
+
+enum {
+    COMMUNICATION_ERROR = 0x10 /* in 1001h */
+};
+
+/* Cyclic, so that the food keeps coming however long the node takes to start. */
+cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
+{
+    cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_seen trigger_frame = cv_now(t);
+    for (unsigned cycle = 0; cycle < cycles; cycle++) {
+        trigger_frame = cv_next_own(t, trigger_frame, watchdog->trigger_frame.id,
+                                    watchdog->period_ns + cv_patience_ns(t));
+    }
+    cv_stop_producing(t, watchdog->trigger_frame.id);
+    cv_wait_after(t, trigger_frame, watchdog->period_ns / 4); /* a node may object to two at once */
+    return trigger_frame;
+}
+
+/* Keeps feeding meanwhile, so that looking at the node is not a gap itself. */
+static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
+{
+    if ((watchdog->trigger_frame.flags & CV_FRAME_REMOTE) != 0) {
+        const uint8_t state = cv_expect_guard_reply(t).state;
+        cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
+        cv_settle(t);
+        return state;
+    }
+    cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
+    cv_settle(t);
+    return watchdog->sees_state ? cv_state(t) : CV_OPERATIONAL;
+}
+
+/* By the node's last report. One that an old error keeps from starting would seem to trip at once.
+ */
+static void need_operational(cv_test *t, cv_seen last_trigger)
+{
+    size_t count = 0;
+    const cv_record *end = cv_records_since(t, last_trigger, &count) + count;
+    for (const cv_record *it = end - 1; it >= end - count; it--) {
+        if (it->origin == CV_FROM_NODE && it->frame.id == cv_error_control_id(t)) {
+            if ((it->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
+                cv_blocked(t, "the node does not stay Operational, although no frame is missing");
+            }
+            return;
+        }
+    }
+}
+
+/* A node that restarts forgets the watchdog, and may be silent for long. */
+static void need_no_restart(cv_test *t, const cv_watchdog *watchdog, cv_seen last_trigger)
+{
+    const cv_traits *traits = cv_traits_of(t);
+    const bool beats = watchdog->sees_state &&
+                       (watchdog->trigger_frame.flags & CV_FRAME_REMOTE) == 0 &&
+                       traits->state_source == CV_STATE_BY_HEARTBEAT;
+    const uint64_t due =
+        beats ? cv_between(last_trigger, cv_now(t)).ns / (traits->watch_ms * CV_MS) : 0;
+    const bool fell_silent = cv_count(t, last_trigger, cv_error_control_id(t)) + 1 < due / 2;
+    if ((fell_silent ? cv_await_boot_up(t, last_trigger) : cv_boot_up_since(t, last_trigger))
+            .found) {
+        cv_come_to_rest(t);
+        cv_blocked(t, "the node restarts when the frames stay away; see frames.boot-up-has-cause");
+    }
+}
+
+cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    cv_expiry reaction = {.last_trigger = cv_feed(t, watchdog, 2)};
+    need_operational(t, reaction.last_trigger);
+    cv_next_provoked_emcy(t, reaction.last_trigger, gap_ns);
+    need_no_restart(t, watchdog, reaction.last_trigger);
+    reaction.state = state_while_fed(t, watchdog);
+    reaction.alarm = cv_next_provoked_emcy(t, reaction.last_trigger,
+                                           cv_between(reaction.last_trigger, cv_now(t)).ns);
+    reaction.tripped = reaction.alarm.found || reaction.state != CV_OPERATIONAL;
+    return reaction;
+}
+
+void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
+{
+    const uint8_t state = state_while_fed(t, watchdog);
+    const cv_seen alarm = cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns);
+    if (alarm.found) {
+        cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+    }
+    if (state != CV_OPERATIONAL) {
+        cv_mismatch(t, cv_say(t, "the node leaves Operational %s", when), "Operational",
+                    cv_state_name(state), NULL);
+    }
+}
+
+uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns)
+{
+    for (unsigned trial = 1; trips_ns - holds_ns > trips_ns / 100; trial++) {
+        const uint64_t gap_ns = (holds_ns + trips_ns) / 2;
+        const bool tripped = cv_withhold(t, watchdog, gap_ns).tripped;
+        cv_plot_add(t, tripped ? "tripped" : "held", trial, cv_to_ms(gap_ns));
+        *(tripped ? &trips_ns : &holds_ns) = gap_ns;
+    }
+    return (holds_ns + trips_ns) / 2;
+}
+
+void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    const cv_expiry first = cv_withhold(t, watchdog, gap_ns);
+    if (!first.tripped) {
+        cv_skip(t, "the node shows no reaction within %.0f ms", cv_to_ms(gap_ns));
+    }
+    /* Some nodes end the error with the first frame, others when they are started again. */
+    const cv_seen resumed = cv_now(t);
+    cv_feed(t, watchdog, 3);
+    const uint8_t state = state_while_fed(t, watchdog);
+    const uint64_t timeout_ns = cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t);
+    const bool unreported = first.alarm.found && first.state != CV_STOPPED &&
+                            !cv_next_error_reset(t, first.alarm, timeout_ns).found;
+    /* An EMCY 0000h may be the end of another error, so the communication bit counts in any case.
+     */
+    const uint64_t errors = cv_get_or(t, CV_ERROR_REGISTER, 0);
+    if ((errors & (unreported || state != CV_OPERATIONAL ? UINT8_MAX : COMMUNICATION_ERROR)) != 0) {
+        /* A drive keeps it until a fault reset, which its own suite sends. */
+        if (cv_profile(t) == CV_PROFILE_DRIVE) {
+            cv_skip(t, "a drive keeps the error until a fault reset");
+        }
+        cv_warn(t,
+                "the error stays although the frames have resumed and the node has been started");
+        return;
+    }
+    cv_expect_calm(t, watchdog, resumed, "although the frames have resumed");
+    if (unreported) {
+        cv_warn(t, "the error has ended, but no EMCY 0000h says so");
+    }
+    const cv_expiry second = cv_withhold(t, watchdog, gap_ns);
+    if (!second.tripped || (first.alarm.found && !second.alarm.found)) {
+        cv_mismatch(t, "a second gap is not reported as the first was",
+                    first.alarm.found ? "an EMCY" : "a change of state", "none", NULL);
+    }
+}

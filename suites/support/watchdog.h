@@ -1,0 +1,43 @@
+/*
+ * A timer in the node that one kind of frame keeps from running out: life guarding, the SYNC
+ * watchdog, a heartbeat consumer. The node shows that it ran out by an EMCY or by leaving
+ * Operational.
+ */
+#ifndef SUITES_SUPPORT_WATCHDOG_H
+#define SUITES_SUPPORT_WATCHDOG_H
+
+#include "harness/engine/test.h"
+
+typedef struct cv_watchdog {
+    cv_frame trigger_frame;
+    uint64_t period_ns; /* a gap that the node must tolerate */
+    bool sees_state;    /* cv_watch_state() is in force, or the food is a guarding request */
+} cv_watchdog;
+
+typedef struct cv_expiry {
+    cv_seen last_trigger; /* before the gap */
+    cv_seen alarm;        /* the EMCY, if one came */
+    uint8_t state;        /* after the gap; Operational where the state cannot be seen */
+    bool tripped;
+} cv_expiry;
+
+/* Enters Operational and sends the food `cycles` times at its period. Returns the last. */
+cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles);
+
+/* Feeds, then stays silent until an EMCY or for `gap_ns`, feeds once more, and looks at the node.
+ */
+cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
+
+/* Fails if there has been an EMCY since `after`, or the node has left Operational. */
+void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
+
+/*
+ * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known
+ * to tolerate and one that it does not. Each trial goes into the check's plot.
+ */
+uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns);
+
+/* Sees the watchdog trip, recover and trip again, given a gap that trips it. */
+void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
+
+#endif
