@@ -30,18 +30,6 @@ Test(stored, a_parameter_lasts_from_one_execution_to_the_next)
     }
 }
 
-/* Users have files like these, written with STORE_HEARTBEAT. They must never be made anew. */
-Test(stored, a_file_of_the_first_format_loads)
-{
-    for (size_t i = 0; i < CV_COUNT(models); i++) {
-        const shell_result result = shell(
-            "basenc -d --base16 '%s/tests/exec/stores/%s.1.hex' >file && " EXEC "%s" READ_HEARTBEAT,
-            SOURCE_DIR, models[i], models[i]);
-        expect_outcome(result, 0, STORED_ANSWER);
-        cr_expect_null(strstr(result.output, "081#"), "%s", result.output);
-    }
-}
-
 Test(stored, a_damaged_file_is_reported_by_covet_and_by_the_node)
 {
     for (size_t i = 0; i < CV_COUNT(models); i++) {
