@@ -16,3 +16,6 @@ if(unlisted)
   message(FATAL_ERROR "These would never run, because COVET_SUITES lacks their suite: ${unlisted}")
 endif()
 covet_list_files(covet_suites check_lists ${files})
+
+file(GLOB hooks RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */support/deviations.c)
+covet_list_files(covet_suites deviation_hooks ${hooks})

@@ -1,5 +1,6 @@
 /* Which changes of an analog input send its TPDO. */
-#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/deviations.h"
+#include "suites/support/io.h"
 
 enum {
     LOW = 0x1000,
@@ -87,10 +88,11 @@ static const condition delta = {CV_DELTA,
                                  {0x4900, SILENT, "a fall by less than the delta"},
                                  {0x4000, SENDS, "a second fall, with which the sum exceeds it,"}}};
 
-/* Without 6421h, only a coupler's manual says that a lower limit of 0 is no limit. */
+/* Without 6421h, only a vendor's manual says that a lower limit of 0 is no limit. */
 static bool may_go_negative(cv_test *t, cv_address input)
 {
-    return (cv_has(t, cv_beside(input, CV_ANALOG_TRIGGERS)) || cv_coupler_of(t) != NULL) &&
+    return (cv_has(t, cv_beside(input, CV_ANALOG_TRIGGERS)) ||
+            cv_deviation_of(t, CV_NO_LIMIT_AT_ZERO) != NULL) &&
            cv_input_takes(t, input, NEGATIVE);
 }
 

@@ -1,5 +1,5 @@
 /* What the outputs do when the node is stopped or loses its master. */
-#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/deviations.h"
 #include "suites/support/lost_master.h"
 #include "suites/support/signals.h"
 
@@ -57,9 +57,7 @@ static scene set_scene(cv_test *t)
 {
     cv_need_cia401(t);
     scene it = {.outputs = cv_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS)};
-    if (cv_coupler_is_set_otherwise(t, CV_IMAGE_REACTION, CV_REACTION_CLEAR)) {
-        cv_skip(t, "the coupler is set to another reaction; see bk51xx.error-reaction");
-    }
+    cv_need_no_deviation(t, CV_OTHER_ERROR_STATE);
     uint64_t value = 0;
     it.probed = cv_get_output(t, it.outputs.items[0].address, &value);
     if (it.probed) {

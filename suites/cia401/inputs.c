@@ -1,5 +1,5 @@
 /* From the physical inputs to the dictionary, and from digital inputs to their TPDOs. */
-#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/deviations.h"
 #include "suites/support/signals.h"
 
 static void drive_all(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
@@ -15,9 +15,7 @@ static void inputs_reach_dictionary(cv_test *t)
     cv_need_cia401(t);
     cv_signals inputs = cv_plain_signals(t, CV_DIGITAL_INPUTS, CV_ANALOG_INPUTS);
     cv_apply_input(t, inputs.items[0].address, 0);
-    if (cv_coupler_is_set_otherwise(t, CV_IMAGE_MOTOROLA, 0)) {
-        cv_skip(t, "the coupler is set to Motorola byte order");
-    }
+    cv_need_no_deviation(t, CV_OTHER_BYTE_ORDER);
     cv_enter(t, CV_OPERATIONAL);
     cv_find_wired_bits(t, &inputs, drive_all, cv_read);
     cv_expect_patterns(t, &inputs, drive_all, cv_read, "entry");

@@ -1,5 +1,5 @@
 /* From the dictionary and the RPDOs to the physical outputs. */
-#include "suites/bk51xx/support/bk51xx.h"
+#include "suites/support/deviations.h"
 #include "suites/support/signals.h"
 
 static bool carries(const cv_pdo *rpdo, const cv_signal *output)
@@ -15,9 +15,7 @@ static cv_signals start_outputs(cv_test *t)
     cv_need_cia401(t);
     cv_signals outputs = cv_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS);
     cv_probe(t, outputs.items[0].address);
-    if (cv_coupler_is_set_otherwise(t, CV_IMAGE_MOTOROLA, 0)) {
-        cv_skip(t, "the coupler is set to Motorola byte order");
-    }
+    cv_need_no_deviation(t, CV_OTHER_BYTE_ORDER);
     cv_enter(t, CV_OPERATIONAL);
     cv_find_wired_bits(t, &outputs, cv_set_outputs, cv_probe);
     return outputs;

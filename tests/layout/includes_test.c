@@ -36,6 +36,7 @@ static const struct {
       "reports/formats/formats.h"}},
     {"suites/defects/kinds/*", {PROTOCOLS, "suites/defects/defect.h", "suites/defects/faulty.h"}},
     {"suites/defects/*", {PROTOCOLS, "*.inc"}},
+    {"suites/support/*", {VERBS, "*.inc"}},
     {"suites/*", {VERBS}},
     {"tools/library/*",
      {"covet/*", "coupler/*", "harness/*", "suites/*", "reports/*", "tools/library/*",

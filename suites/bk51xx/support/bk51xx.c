@@ -161,11 +161,3 @@ uint16_t cv_register_remember(cv_test *t, cv_register where)
     cv_defer(t, put_back, old);
     return old->value;
 }
-
-bool cv_coupler_is_set_otherwise(cv_test *t, uint16_t bits, uint16_t usual)
-{
-    if (cv_coupler_of(t) == NULL || !cv_can_write(t, CV_COUPLER_REGISTERS)) {
-        return false;
-    }
-    return (cv_register_get(t, CV_IMAGE_SETTINGS) & bits) != usual;
-}

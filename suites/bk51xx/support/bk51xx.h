@@ -68,7 +68,4 @@ bool cv_restart_coupler(cv_test *t);
 /* Returns a coupler register's value, which is put back, with a restart, after the check. */
 uint16_t cv_register_remember(cv_test *t, cv_register where);
 
-/* Whether the node is such a coupler, and these bits of CV_IMAGE_SETTINGS differ from `usual`. */
-bool cv_coupler_is_set_otherwise(cv_test *t, uint16_t bits, uint16_t usual);
-
 #endif
