@@ -25,27 +25,27 @@ static const char *const verdicts[] = {CV_JUNIT_NAME, CV_MARKDOWN_NAME, CV_HTML_
 static const char *const traces[] = {CV_CANDUMP_NAME, CV_PCAP_NAME};
 
 /* False only if another run has the lock: a file system without locks is no reason to give up. */
-static bool lock(cv_directory *claim, unsigned attempts)
+static bool lock(cv_directory *hold, unsigned attempts)
 {
-    claim->descriptor = open(claim->directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    while (flock(claim->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    hold->descriptor = open(hold->directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    while (flock(hold->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         if (--attempts == 0) {
-            close(claim->descriptor);
+            close(hold->descriptor);
             return false;
         }
         nanosleep(&(struct timespec){.tv_nsec = LOCK_PAUSE_NS}, NULL);
     }
-    claim->is_held = true;
+    hold->is_held = true;
     return true;
 }
 
-static void unlock(cv_directory *claim)
+static void unlock(cv_directory *hold)
 {
-    if (claim->descriptor >= 0) {
-        flock(claim->descriptor, LOCK_UN);
-        close(claim->descriptor);
+    if (hold->descriptor >= 0) {
+        flock(hold->descriptor, LOCK_UN);
+        close(hold->descriptor);
     }
-    claim->is_held = false;
+    hold->is_held = false;
 }
 
 static bool is_at(const char *path, const char *directory, const char *name)
@@ -61,15 +61,15 @@ static bool is_at(const char *path, const char *directory, const char *name)
 }
 
 /* What comes through a pipe may come from them. */
-static bool reads_traces(const cv_directory *claim)
+static bool reads_traces(const cv_directory *hold)
 {
     struct stat status;
-    if (!claim->listens || claim->input == NULL) {
+    if (!hold->listens || hold->input == NULL) {
         return false;
     }
-    return strcmp(claim->input, "-") == 0 || stat(claim->input, &status) != 0 ||
-           !S_ISREG(status.st_mode) || is_at(claim->input, claim->directory, CV_CANDUMP_NAME) ||
-           is_at(claim->input, claim->directory, CV_PCAP_NAME);
+    return strcmp(hold->input, "-") == 0 || stat(hold->input, &status) != 0 ||
+           !S_ISREG(status.st_mode) || is_at(hold->input, hold->directory, CV_CANDUMP_NAME) ||
+           is_at(hold->input, hold->directory, CV_PCAP_NAME);
 }
 
 static void remove_verdicts(const char *directory)
@@ -79,16 +79,16 @@ static void remove_verdicts(const char *directory)
     }
 }
 
-static void remove_earlier(const cv_directory *claim)
+static void remove_earlier(const cv_directory *hold)
 {
-    const char *directory = claim->directory;
+    const char *directory = hold->directory;
     remove_verdicts(directory);
     cv_remove_logs(directory);
-    if (!is_at(claim->baseline, directory, CV_JSON_NAME)) {
+    if (!is_at(hold->baseline, directory, CV_JSON_NAME)) {
         cv_remove_report(directory, CV_JSON_NAME);
     }
     cv_remove_report(directory, CV_SAMPLES_NAME);
-    if (!reads_traces(claim)) {
+    if (!reads_traces(hold)) {
         cv_remove_traces(directory);
     }
     cv_remove_plots(directory);
@@ -101,12 +101,12 @@ static char *beside(const char *directory, unsigned number)
 }
 
 /* The directories stay, since another run may be about to lock one. */
-static void remove_earlier_beside(const cv_directory *claim)
+static void remove_earlier_beside(const cv_directory *hold)
 {
     bool exists = true;
     for (unsigned number = 1; exists; number++) {
-        char *directory = beside(claim->directory, number);
-        cv_directory other = *claim;
+        char *directory = beside(hold->directory, number);
+        cv_directory other = *hold;
         other.directory = directory;
         exists = access(directory, F_OK) == 0;
         if (exists && lock(&other, 1)) {
@@ -117,16 +117,16 @@ static void remove_earlier_beside(const cv_directory *claim)
     }
 }
 
-static bool move_aside(cv_directory *claim, cv_error *error)
+static bool move_aside(cv_directory *hold, cv_error *error)
 {
-    const char *wanted = claim->directory;
+    const char *wanted = hold->directory;
     for (unsigned number = 1; number <= MOST_BESIDE; number++) {
-        free(claim->aside);
-        claim->directory = claim->aside = beside(wanted, number);
-        if (!cv_make_directory(claim->directory, CV_OTHER_OUT, error)) {
+        free(hold->aside);
+        hold->directory = hold->aside = beside(wanted, number);
+        if (!cv_make_directory(hold->directory, CV_OTHER_OUT, error)) {
             return false;
         }
-        if (lock(claim, 1)) {
+        if (lock(hold, 1)) {
             return true;
         }
     }
@@ -134,16 +134,16 @@ static bool move_aside(cv_directory *claim, cv_error *error)
                         CV_OTHER_OUT);
 }
 
-static bool are_free(const cv_directory *claim, const char *const *names, size_t count,
+static bool are_free(const cv_directory *hold, const char *const *names, size_t count,
                      cv_error *error)
 {
     for (size_t i = 0; i < count; i++) {
-        if (is_at(claim->input, claim->directory, names[i])) {
+        if (is_at(hold->input, hold->directory, names[i])) {
             return cv_error_set(error, "a report could replace the input, %s/%s. Rename it, or %s.",
-                                claim->directory, names[i], CV_OTHER_OUT);
+                                hold->directory, names[i], CV_OTHER_OUT);
         }
-        if (!cv_is_report(claim->directory, names[i]) &&
-            !cv_name_is_free(claim->directory, names[i], CV_OTHER_OUT, error)) {
+        if (!cv_is_report(hold->directory, names[i]) &&
+            !cv_name_is_free(hold->directory, names[i], CV_OTHER_OUT, error)) {
             return false;
         }
     }
@@ -160,22 +160,22 @@ static bool takes_a_file(const char *directory, cv_error *error)
                          directory, CV_OTHER_OUT));
 }
 
-bool cv_directory_take(cv_directory *claim, cv_error *error)
+bool cv_directory_take(cv_directory *hold, cv_error *error)
 {
     static const char *const json[] = {CV_JSON_NAME};
-    if (!cv_make_directory(claim->directory, CV_OTHER_OUT, error)) {
+    if (!cv_make_directory(hold->directory, CV_OTHER_OUT, error)) {
         return false;
     }
-    if (lock(claim, LOCK_ATTEMPTS)) {
-        remove_earlier_beside(claim);
-    } else if (!move_aside(claim, error)) {
+    if (lock(hold, LOCK_ATTEMPTS)) {
+        remove_earlier_beside(hold);
+    } else if (!move_aside(hold, error)) {
         return false;
     }
-    const char *directory = claim->directory;
-    remove_earlier(claim);
-    const bool ready = are_free(claim, verdicts, CV_COUNT(verdicts), error) &&
-                       are_free(claim, json, CV_COUNT(json), error) &&
-                       (claim->listens || are_free(claim, traces, CV_COUNT(traces), error)) &&
+    const char *directory = hold->directory;
+    remove_earlier(hold);
+    const bool ready = are_free(hold, verdicts, CV_COUNT(verdicts), error) &&
+                       are_free(hold, json, CV_COUNT(json), error) &&
+                       (hold->listens || are_free(hold, traces, CV_COUNT(traces), error)) &&
                        takes_a_file(directory, error);
     if (!ready) {
         cv_revoke_junit(directory, CV_JUNIT_NAME, error);
@@ -183,21 +183,21 @@ bool cv_directory_take(cv_directory *claim, cv_error *error)
     return ready;
 }
 
-void cv_directory_release(cv_directory *claim)
+void cv_directory_release(cv_directory *hold)
 {
-    if (claim->is_held) {
-        cv_seal_logs(claim->directory);
-        unlock(claim);
+    if (hold->is_held) {
+        cv_seal_logs(hold->directory);
+        unlock(hold);
     }
-    free(claim->aside);
-    claim->aside = NULL;
+    free(hold->aside);
+    hold->aside = NULL;
 }
 
 void cv_withdraw_verdicts(const char *directory)
 {
-    cv_directory claim = {.directory = directory};
-    if (lock(&claim, 1)) {
+    cv_directory hold = {.directory = directory};
+    if (lock(&hold, 1)) {
         remove_verdicts(directory);
-        unlock(&claim);
+        unlock(&hold);
     }
 }

@@ -22,16 +22,16 @@ typedef struct cv_directory {
 /*
  * Creates the directory with its parents, removes what earlier runs left there, and proves that it
  * takes a file. If another run holds it, a directory within it is taken instead. Fails if a file
- * that covet did not write has the name of a report. Release the claim also if this fails.
+ * that covet did not write has the name of a report. Release the hold also if this fails.
  */
-bool cv_directory_take(cv_directory *claim, cv_error *error);
+bool cv_directory_take(cv_directory *hold, cv_error *error);
 
 /* Comes after the nodes have stopped writing their logs. */
-void cv_directory_release(cv_directory *claim);
+void cv_directory_release(cv_directory *hold);
 
 /*
  * Removes the earlier junit.xml, summary.md and index.html, unless a run holds the directory: for
- * a command that may give up before it takes its claim. Creates nothing.
+ * a command that may give up before it takes its hold. Creates nothing.
  */
 void cv_withdraw_verdicts(const char *directory);
 

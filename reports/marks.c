@@ -32,24 +32,24 @@ static const struct {
 
 static head head_of(const char *directory, const char *name)
 {
-    head it = {0};
+    head start = {0};
     char *path = cv_format("%s/%s", directory, name);
     struct stat status;
     const bool is_regular = lstat(path, &status) == 0 && S_ISREG(status.st_mode);
     const int descriptor = is_regular ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (descriptor >= 0) {
-        const ssize_t length = read(descriptor, it.bytes, sizeof it.bytes);
-        it.length = length > 0 ? (size_t)length : 0;
+        const ssize_t length = read(descriptor, start.bytes, sizeof start.bytes);
+        start.length = length > 0 ? (size_t)length : 0;
         close(descriptor);
     }
     free(path);
-    return it;
+    return start;
 }
 
 bool cv_is_marked(const char *directory, const char *name, const char *mark)
 {
-    const head it = head_of(directory, name);
-    return memmem(it.bytes, it.length, mark, strlen(mark)) != NULL;
+    const head start = head_of(directory, name);
+    return memmem(start.bytes, start.length, mark, strlen(mark)) != NULL;
 }
 
 bool cv_remove_if_marked(const char *directory, const char *name, const char *mark)
@@ -66,8 +66,8 @@ bool cv_is_report(const char *directory, const char *name)
         if (reports[i].mark != NULL) {
             return cv_is_marked(directory, name, reports[i].mark);
         }
-        const head it = head_of(directory, name);
-        return reports[i].is_start(it.bytes, it.length);
+        const head start = head_of(directory, name);
+        return reports[i].is_start(start.bytes, start.length);
     }
     return false;
 }

@@ -9,7 +9,7 @@
 static const struct {
     const char *name;
     void (*write)(const cv_report *report, cv_output *output);
-    bool is_trace; /* a run of a recording has none */
+    bool is_trace; /* only a run on one node keeps its frames */
 } files[] = {
     {CV_JUNIT_NAME, cv_write_junit, false},       {CV_JSON_NAME, cv_write_json, false},
     {CV_MARKDOWN_NAME, cv_write_markdown, false}, {CV_HTML_NAME, cv_write_html, false},
@@ -32,7 +32,7 @@ bool cv_reports_write(cv_run *run, const char *directory, const cv_report_option
 
     const cv_report report = {run, &load, options->dictionary, &gallery};
     for (size_t i = 0; i < CV_COUNT(files); i++) {
-        if (files[i].is_trace && (run->recording != NULL || run->streamed != NULL)) {
+        if (files[i].is_trace && run->kind != CV_RUN_NODE) {
             continue;
         }
         cv_error later;

@@ -13,7 +13,7 @@ typedef struct cv_report_options {
 } cv_report_options;
 
 /*
- * Writes every report that can be written into a claimed directory (claim.h), each whole or not at
+ * Writes every report that can be written into a held directory (directory.h), each whole or not at
  * all; `error` names the first that could not. Trouble with gnuplot is no error: it adds a note to
  * the run, so call this before cv_console_summary().
  */

@@ -175,6 +175,13 @@ void cv_attach_shares(cv_attachments *attachments, const cv_shares *shares, cons
     attach_tables(attachments, shares, load);
 }
 
+void cv_attach_totals(cv_run *run, const cv_load *load)
+{
+    free(run->load);
+    run->load = memcpy(cv_alloc(1, sizeof *load), load, sizeof *load);
+    run->load->recent = NULL;
+}
+
 void cv_attach_bus_load(cv_run *run)
 {
     if (run->trace.count == 0) {
@@ -188,9 +195,9 @@ void cv_attach_bus_load(cv_run *run)
                       record->origin == CV_FROM_LOAD ? CV_SERVICE_FILLER
                                                      : cv_service_of(&record->frame));
     }
-    free(run->load);
-    run->load = cv_alloc(1, sizeof *run->load);
-    cv_load_of_trace(run->load, &run->trace, run->bitrate, run->bus_time_ns);
-    cv_load_free(run->load); /* the totals stay */
+    cv_load load;
+    cv_load_of_trace(&load, &run->trace, run->bitrate, run->bus_time_ns);
+    cv_attach_totals(run, &load);
+    cv_load_free(&load);
     cv_attach_shares(&run->attachments, &shares, run->load);
 }

@@ -47,6 +47,9 @@ void cv_shares_add(cv_shares *shares, const cv_record *record, cv_service servic
  */
 void cv_attach_shares(cv_attachments *attachments, const cv_shares *shares, const cv_load *load);
 
+/* Gives the run a copy of what the meter has counted, as `run->load`. */
+void cv_attach_totals(cv_run *run, const cv_load *load);
+
 /* All that for `run->trace`, over `run->bus_time_ns`, and `run->load`. Nothing without frames. */
 void cv_attach_bus_load(cv_run *run);
 

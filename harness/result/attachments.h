@@ -60,11 +60,12 @@ typedef struct cv_column {
 } cv_column;
 
 typedef struct cv_table {
-    const char *title;
-    const char *key; /* of its array in report.json, or NULL to leave it out there */
+    const char *title; /* NULL for a table that only report.json has */
+    const char *key;   /* of its array in report.json, or NULL to leave it out there */
     cv_column columns[CV_TABLE_COLUMNS];
-    cv_words cells; /* row by row; they may hold any bytes */
-    bool is_detail; /* the console shows it only if it is verbose */
+    cv_words cells;    /* row by row; they may hold any bytes */
+    bool ends_in_list; /* in report.json, a row's last cell is an array of its words */
+    bool is_detail;    /* the console shows it only if it is verbose */
 } cv_table;
 
 typedef struct cv_measurement {

@@ -78,10 +78,6 @@ void cv_run_free(cv_run *run)
     for (size_t i = 0; i < run->note_count; i++) {
         free(run->notes[i]);
     }
-    for (size_t i = 0; i < run->catch_count; i++) {
-        free(run->catches[i].checks);
-    }
-    free(run->catches);
     free(run->results);
     free(run->notes);
     cv_attachments_free(&run->attachments);

@@ -68,20 +68,25 @@ typedef struct cv_identity {
     bool known; /* false if the node never answered */
 } cv_identity;
 
-/* A defect of the self-test, and the checks that caught it. */
-typedef struct cv_catch {
-    const char *defect;
-    const char *misbehaviour;
-    const cv_check **checks;
-    size_t check_count;
-} cv_catch;
+/* What a run looked at. That decides what the reports can say, and who writes the trace files. */
+typedef enum cv_run_kind {
+    CV_RUN_NODE,     /* one node; `trace` has all frames */
+    CV_RUN_NETWORK,  /* a live network; the frames went to their files as they came */
+    CV_RUN_RECORDING /* frames that covet did not cause; `trace` has only the evidence */
+} cv_run_kind;
 
+/*
+ * What every command's run has. What only one command finds, it adds to `attachments`. Start from
+ * {0}; the run owns all that it points to, except the checks.
+ */
 typedef struct cv_run {
+    cv_run_kind kind;
     char *target;      /* in words: "built-in bk5120", "program ./demo" */
     char *description; /* where the dictionary came from */
     uint8_t node_id;
     uint32_t bitrate;
     bool real_clock;
+    bool untimed;            /* the frames have no timestamps, so there is no load */
     uint64_t uncertainty_ns; /* of the bus's timestamps */
     uint64_t lateness_ns;    /* the most by which covet was late in an attempt that counted */
     cv_identity identity;
@@ -97,21 +102,10 @@ typedef struct cv_run {
 
     cv_result *results;
     size_t result_count;
-    cv_catch *catches;
-    size_t catch_count;
     cv_attachments attachments;
     cv_trace trace;
     uint64_t bus_time_ns;
-
-    /* A recording is too long to keep: `trace` is then only the evidence, and this has the totals.
-     */
-    const struct cv_load *recording;
-
-    /* Likewise for a live run that has written its trace as it went. */
-    const struct cv_load *streamed;
-
-    struct cv_load *load; /* of the finished `trace`, once it has been worked out; or NULL */
-    bool untimed;         /* it has no timestamps; with a `bitrate` of 0, too, there is no load */
+    struct cv_load *load; /* the totals of all frames; NULL if `trace` is yet to be counted */
 } cv_run;
 
 /* "pass", as in report.json. */

@@ -81,9 +81,9 @@ void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count
     console->done_count = 0;
     say(console, BOLD, "covet: %zu check%s on ", check_count, check_count == 1 ? "" : "s");
     say_rest(console, run->target != NULL ? run->target : "the node");
-    if (run->recording == NULL) {
+    if (run->kind != CV_RUN_RECORDING) {
         say(console, NULL, "  ");
-        if (run->streamed == NULL) {
+        if (run->kind == CV_RUN_NODE) {
             say(console, NULL, "node %u ", run->node_id);
         }
         say(console, NULL, "at %g kbit/s, %s clock\n", run->bitrate / 1000.0,
@@ -292,7 +292,8 @@ static void say_outcome(cv_console *console, const cv_run *run)
         say_suites(console, run);
         say_failed(console, run);
     }
-    if (run->result_count > 0 || run->recording != NULL || run->attachments.table_count > 0) {
+    if (run->result_count > 0 || run->kind == CV_RUN_RECORDING ||
+        run->attachments.table_count > 0) {
         say_bus(console, run);
     }
 }

@@ -46,7 +46,7 @@ static void add_frame(cv_text *text, const cv_run *run, const cv_record *record,
         cv_text_printf(text, "%4" PRIu64 ".%06" PRIu64 " ", record->end_ns / CV_SECOND,
                        record->end_ns % CV_SECOND / CV_US);
     }
-    if (run->recording == NULL) {
+    if (run->kind != CV_RUN_RECORDING) {
         cv_text_printf(text, "%-5s ", record->origin == CV_FROM_NODE ? "node" : "covet");
     }
     cv_text_printf(text, "%0*" PRIX32 " %-24s  ", (frame->flags & CV_FRAME_EXTENDED) != 0 ? 8 : 3,
@@ -59,7 +59,7 @@ static void add_frame(cv_text *text, const cv_run *run, const cv_record *record,
 static void add_frames_heading(cv_text *text, const cv_run *run, size_t count, size_t filler)
 {
     cv_text_printf(text, "    frames     %s%sidentifier, data", run->untimed ? "" : "time in s, ",
-                   run->recording != NULL ? "" : "sender, ");
+                   run->kind == CV_RUN_RECORDING ? "" : "sender, ");
     if (count > FRAMES_SHOWN) {
         cv_text_printf(text, "; %zu earlier left out", count - FRAMES_SHOWN);
     }

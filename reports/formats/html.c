@@ -244,8 +244,8 @@ static void put_sections(cv_text *page, const cv_report *report)
     cv_text_printf(page, "%s%s</nav>\n", plotted ? "<a href=\"#plots\">Plots</a>" : "",
                    run->result_count > 0 ? "<a href=\"#all\">All checks</a>" : "");
     raw(page, findings[0] != NULL ? "<h2 id=\"findings\">Findings</h2>\n" : "");
-    for (const cv_result **it = findings; *it != NULL; it++) {
-        put_finding(page, report, *it);
+    for (const cv_result **finding = findings; *finding != NULL; finding++) {
+        put_finding(page, report, *finding);
     }
     free(findings);
     for (size_t i = 0; i < run->attachments.table_count; i++) {

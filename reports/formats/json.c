@@ -51,7 +51,7 @@ static json_object *summary_of(const cv_run *run)
 
 static json_object *target_of(const cv_run *run)
 {
-    const bool has_node = run->recording == NULL && run->streamed == NULL;
+    const bool has_node = run->kind == CV_RUN_NODE;
     json_object *target = json_object_new_object();
     json_object_object_add(target, "name", string(run->target));
     json_object_object_add(target, "description", string(run->description));
@@ -75,13 +75,13 @@ static json_object *identity_of(const cv_identity *node)
     return identity;
 }
 
-static json_object *notes_of(const cv_run *run)
+static json_object *strings(char *const *items, size_t count)
 {
-    json_object *notes = json_object_new_array();
-    for (size_t i = 0; i < run->note_count; i++) {
-        json_object_array_add(notes, string(run->notes[i]));
+    json_object *array = json_object_new_array();
+    for (size_t i = 0; i < count; i++) {
+        json_object_array_add(array, string(items[i]));
     }
-    return notes;
+    return array;
 }
 
 static json_object *bus_of(const cv_load *load, bool has_load)
@@ -127,34 +127,17 @@ static json_object *checks_of(const cv_run *run)
     return checks;
 }
 
-static json_object *defects_of(const cv_run *run)
-{
-    json_object *defects = json_object_new_array();
-    for (const cv_catch *it = run->catches; it < run->catches + run->catch_count; it++) {
-        json_object *caught_by = json_object_new_array();
-        for (size_t i = 0; i < it->check_count; i++) {
-            json_object_array_add(caught_by, string(it->checks[i]->id));
-        }
-        json_object *defect = json_object_new_object();
-        json_object_object_add(defect, "name", string(it->defect));
-        json_object_object_add(defect, "misbehaviour", string(it->misbehaviour));
-        json_object_object_add(defect, "caught_by", caught_by);
-        json_object_array_add(defects, defect);
-    }
-    return defects;
-}
-
-static json_object *measurement_of(const cv_measurement *it)
+static json_object *measurement_of(const cv_measurement *measured)
 {
     json_object *object = json_object_new_object();
-    json_object_object_add(object, "name", string(it->name));
-    json_object_object_add(object, "load_percent", whole(it->load_percent));
-    json_object_object_add(object, "samples", whole(it->samples));
-    json_object_object_add(object, "lost", whole(it->lost));
-    json_object_object_add(object, "min_us", real_if(it->samples > 0, it->min_us));
-    json_object_object_add(object, "p50_us", real_if(it->samples > 0, it->p50_us));
-    json_object_object_add(object, "p99_us", real_if(it->samples > 0, it->p99_us));
-    json_object_object_add(object, "max_us", real_if(it->samples > 0, it->max_us));
+    json_object_object_add(object, "name", string(measured->name));
+    json_object_object_add(object, "load_percent", whole(measured->load_percent));
+    json_object_object_add(object, "samples", whole(measured->samples));
+    json_object_object_add(object, "lost", whole(measured->lost));
+    json_object_object_add(object, "min_us", real_if(measured->samples > 0, measured->min_us));
+    json_object_object_add(object, "p50_us", real_if(measured->samples > 0, measured->p50_us));
+    json_object_object_add(object, "p99_us", real_if(measured->samples > 0, measured->p99_us));
+    json_object_object_add(object, "max_us", real_if(measured->samples > 0, measured->max_us));
     return object;
 }
 
@@ -166,6 +149,18 @@ static json_object *number_in(const char *cell)
     return real_if(end != cell && *end == '\0', number);
 }
 
+static json_object *value_in(const char *cell, const cv_column *column, bool is_list)
+{
+    if (!is_list) {
+        return column->is_number ? number_in(cell) : string(cell);
+    }
+    cv_words words = {0};
+    cv_words_split(&words, cell);
+    json_object *list = strings(words.items, words.count);
+    cv_words_free(&words);
+    return list;
+}
+
 static void add_rows(json_object *rows, const cv_table *table)
 {
     const size_t width = cv_table_width(table);
@@ -175,8 +170,9 @@ static void add_rows(json_object *rows, const cv_table *table)
             const cv_column *column = &table->columns[i];
             const char *cell = table->cells.items[first + i];
             if (column->key != NULL) {
-                json_object_object_add(row, column->key,
-                                       column->is_number ? number_in(cell) : string(cell));
+                json_object_object_add(
+                    row, column->key,
+                    value_in(cell, column, table->ends_in_list && i + 1 == width));
             }
         }
         json_object_array_add(rows, row);
@@ -210,7 +206,7 @@ static void add_attachments(json_object *root, const cv_attachments *attachments
 void cv_write_json(const cv_report *report, cv_output *output)
 {
     const cv_run *run = report->run;
-    const bool live = run->recording == NULL;
+    const bool live = run->kind != CV_RUN_RECORDING;
     json_object *root = json_object_new_object();
     json_object_object_add(root, "format", whole(1));
     json_object_object_add(root, "target", target_of(run));
@@ -224,13 +220,10 @@ void cv_write_json(const cv_report *report, cv_output *output)
     json_object_object_add(root, "bus_time_s",
                            real_if(!run->untimed, cv_to_seconds(run->bus_time_ns)));
     json_object_object_add(root, "problem", string(run->problem));
-    json_object_object_add(root, "notes", notes_of(run));
+    json_object_object_add(root, "notes", strings(run->notes, run->note_count));
     json_object_object_add(root, "summary", summary_of(run));
     json_object_object_add(root, "bus", bus_of(report->load, cv_has_load(run)));
     json_object_object_add(root, "checks", checks_of(run));
-    if (run->catch_count > 0) {
-        json_object_object_add(root, "defects", defects_of(run));
-    }
     add_attachments(root, &run->attachments);
 
     const char *text = json_object_to_json_string_ext(

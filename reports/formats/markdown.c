@@ -64,9 +64,9 @@ static void put_findings(cv_text *page, const cv_run *run)
                                   {.heading = "Expected"},
                                   {.heading = "Observed"}}};
     const cv_result **findings = cv_findings_of(run);
-    for (const cv_result **it = findings; *it != NULL; it++) {
-        const char *cells[] = {cv_verdict_name((*it)->verdict), (*it)->check->id, (*it)->message,
-                               (*it)->expected, (*it)->observed};
+    for (const cv_result **finding = findings; *finding != NULL; finding++) {
+        const char *cells[] = {cv_verdict_name((*finding)->verdict), (*finding)->check->id,
+                               (*finding)->message, (*finding)->expected, (*finding)->observed};
         for (size_t i = 0; i < CV_COUNT(cells); i++) {
             cv_words_add(&table.cells, cells[i] != NULL ? cells[i] : "");
         }

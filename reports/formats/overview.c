@@ -76,7 +76,7 @@ cv_overview cv_overview_of(const cv_run *run, const cv_load *load)
     if (run->identity.known) {
         add_identity(facts, &run->identity);
     }
-    add_text(facts, run->recording != NULL ? "Recording" : "Target", run->target);
+    add_text(facts, run->kind == CV_RUN_RECORDING ? "Recording" : "Target", run->target);
     add_text(facts, "Description", run->description);
     if (run->node_id != 0) {
         add(facts, "Node-ID", cv_format("%u", run->node_id));
@@ -87,7 +87,7 @@ cv_overview cv_overview_of(const cv_run *run, const cv_load *load)
     if (load->frames > 0) {
         add(facts, "Traffic", cv_bus_in_words(run, load));
     }
-    if (load->frames > 0 && run->recording == NULL) {
+    if (load->frames > 0 && run->kind != CV_RUN_RECORDING) {
         add(facts, "Clock", clock_in_words(run));
     }
     return overview;

@@ -7,7 +7,7 @@
 size_t cv_table_rows(const cv_table *table)
 {
     const size_t width = cv_table_width(table);
-    return width > 0 ? table->cells.count / width : 0;
+    return width > 0 && table->title != NULL ? table->cells.count / width : 0;
 }
 
 const char *cv_table_text(const cv_table *table, size_t row, size_t column)

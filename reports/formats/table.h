@@ -4,7 +4,7 @@
 
 #include "harness/result/attachments.h"
 
-/* The whole rows, without the headings. */
+/* The whole rows to show, without the headings. A table without a title shows none. */
 size_t cv_table_rows(const cv_table *table);
 
 /* Row 0 holds the headings. */

@@ -54,10 +54,7 @@ cv_tally cv_tally_run(const cv_run *run)
 
 void cv_tally_bus(cv_load *load, const cv_run *run)
 {
-    if (run->recording != NULL || run->streamed != NULL) {
-        *load = run->recording != NULL ? *run->recording : *run->streamed;
-        load->recent = NULL;
-    } else if (run->load != NULL) {
+    if (run->load != NULL) {
         *load = *run->load;
     } else {
         cv_load_of_trace(load, &run->trace, run->bitrate, run->bus_time_ns);

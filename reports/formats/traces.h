@@ -1,4 +1,4 @@
-/* trace.log and trace.pcap of a run that is too long to keep: see `streamed` in cv_run. */
+/* trace.log and trace.pcap of a run that is too long to keep: see CV_RUN_NETWORK. */
 #ifndef REPORTS_FORMATS_TRACES_H
 #define REPORTS_FORMATS_TRACES_H
 

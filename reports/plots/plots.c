@@ -26,9 +26,9 @@ void cv_remove_plots(const char *directory)
     char *plots = cv_format(PLOTS_FORMAT, directory);
     DIR *listing = opendir(plots);
     bool removed = false;
-    for (const struct dirent *it = NULL; listing != NULL && (it = readdir(listing)) != NULL;) {
-        char *mark = mark_of(it->d_name);
-        removed = cv_remove_if_marked(plots, it->d_name, mark) || removed;
+    for (const struct dirent *file = NULL; listing != NULL && (file = readdir(listing)) != NULL;) {
+        char *mark = mark_of(file->d_name);
+        removed = cv_remove_if_marked(plots, file->d_name, mark) || removed;
         free(mark);
     }
     if (listing != NULL) {
@@ -66,14 +66,14 @@ static void add_result(cv_gallery *gallery, const cv_run *run, const cv_result *
 {
     const char *id = result->check->id;
     if (cv_can_draw(&result->plot)) {
-        cv_picture *it =
+        cv_picture *picture =
             add(gallery, cv_copy_string(id), title_of(result->plot.title, result), result);
-        it->script = cv_script_plot(&result->plot, it->title);
+        picture->script = cv_script_plot(&result->plot, picture->title);
     }
     if (result->timeline.what != NULL) {
-        cv_picture *it = add(gallery, cv_format("%s.timeline", id),
-                             title_of(result->timeline.what, result), result);
-        it->script = cv_script_timeline(&result->timeline, &run->trace, it->title);
+        cv_picture *picture = add(gallery, cv_format("%s.timeline", id),
+                                  title_of(result->timeline.what, result), result);
+        picture->script = cv_script_timeline(&result->timeline, &run->trace, picture->title);
     }
 }
 
@@ -83,8 +83,8 @@ static void add_chart(cv_gallery *gallery, const cv_chart *chart)
         char *title = chart->subject != NULL
                           ? cv_format("%s: %s", chart->subject, chart->plot.title)
                           : cv_copy_string(chart->plot.title);
-        cv_picture *it = add(gallery, cv_copy_string(chart->name), title, NULL);
-        it->script = cv_script_plot(&chart->plot, it->title);
+        cv_picture *picture = add(gallery, cv_copy_string(chart->name), title, NULL);
+        picture->script = cv_script_plot(&chart->plot, picture->title);
     }
 }
 
@@ -98,8 +98,8 @@ cv_gallery cv_gallery_of(const cv_run *run, const cv_load *load)
         char *title = cv_format("Bus load at %g kbit/s: %.1f %% on average, %.1f %% at its peak",
                                 load->bitrate / 1000.0, cv_load_mean_percent(load),
                                 cv_load_peak_percent(load));
-        cv_picture *it = add(&gallery, cv_copy_string("bus-load"), title, NULL);
-        it->script = cv_script_load(load, it->title);
+        cv_picture *picture = add(&gallery, cv_copy_string("bus-load"), title, NULL);
+        picture->script = cv_script_load(load, picture->title);
     }
     for (size_t i = 0; i < run->result_count; i++) {
         add_result(&gallery, run, &run->results[i]);

@@ -145,7 +145,7 @@ Test(analysis, keeps_the_frames_of_an_early_breach)
     cr_assert_eq(run.trace.count, 12);
     cr_expect_str_eq(text_of(&run.trace.records[emcy->first_record + 8].frame).text, "085#0010");
     cr_expect_eq(result("frames.sdo-length")->verdict, CV_PASS);
-    cr_expect_eq(run.recording->frames, 40001);
+    cr_expect_eq(run.load->frames, 40001);
 }
 
 Test(analysis, a_gap_casts_doubt_only_on_what_rests_on_earlier_frames)

@@ -2,6 +2,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/measure/load.h"
+#include "harness/measure/shares.h"
 #include "reports/directory.h"
 #include "reports/plots/curves.h"
 #include "reports/reports.h"
@@ -135,7 +136,8 @@ Test(attachments, a_recording_claims_only_what_it_knows_and_spares_its_input)
 {
     static const cv_load totals = {.frames = 5000, .bits = 600000};
     cv_run_free(&run);
-    run = (cv_run){.recording = &totals, .untimed = true, .bitrate = 500000};
+    run = (cv_run){.kind = CV_RUN_RECORDING, .untimed = true, .bitrate = 500000};
+    cv_attach_totals(&run, &totals);
     shell("mkdir out && echo mine > out/trace.log");
     cr_assert(write_reports("out", true));
     expect_listing("out", "index.html junit.xml report.json summary.md trace.log ");
@@ -148,9 +150,9 @@ Test(attachments, a_recording_claims_only_what_it_knows_and_spares_its_input)
     shell("echo mine too > out/report.json");
     char *input = cv_copy_string(scratch_path("out/../out/report.json").text);
     const test_path directory = scratch_path("out");
-    cv_directory claim = {.directory = directory.text, .input = input, .listens = true};
-    cr_expect_not(cv_directory_take(&claim, &error));
-    cv_directory_release(&claim);
+    cv_directory hold = {.directory = directory.text, .input = input, .listens = true};
+    cr_expect_not(cv_directory_take(&hold, &error));
+    cv_directory_release(&hold);
     free(input);
     expect_within(error.text, "could replace the input");
     cr_expect_str_eq(shell("cat out/trace.log out/report.json").output, "mine\nmine too\n");

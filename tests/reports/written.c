@@ -25,10 +25,10 @@ bool write_reports(const char *directory, bool plots)
 {
     const cv_report_options options = {.no_plots = !plots};
     const test_path path = scratch_path(directory);
-    cv_directory claim = {.directory = path.text, .listens = run.recording != NULL};
+    cv_directory hold = {.directory = path.text, .listens = run.kind == CV_RUN_RECORDING};
     const bool written =
-        cv_directory_take(&claim, &error) && cv_reports_write(&run, path.text, &options, &error);
-    cv_directory_release(&claim);
+        cv_directory_take(&hold, &error) && cv_reports_write(&run, path.text, &options, &error);
+    cv_directory_release(&hold);
     return written;
 }
 

@@ -65,15 +65,20 @@ static void conclude(cv_result *result, cv_verdict verdict, char *message)
 static void compare(const cv_defect *defect, const cv_run *sound, const cv_run *faulty,
                     cv_run *proof)
 {
-    cv_catch caught = {defect->name, defect->misbehaviour,
-                       cv_alloc(faulty->result_count, sizeof(const cv_check *)), 0};
+    static const cv_table empty = {
+        .key = "defects",
+        .columns = {[CV_DEFECT_NAME] = {"Defect", "name", false},
+                    [CV_DEFECT_MISBEHAVIOUR] = {"Misbehaviour", "misbehaviour", false},
+                    [CV_DEFECT_CAUGHT_BY] = {"Caught by", "caught_by", false}},
+        .ends_in_list = true};
+    cv_text caught_by = {0};
     for (size_t i = 0; i < faulty->result_count; i++) {
         const cv_result *without = &sound->results[i];
         const cv_result *with = &faulty->results[i];
         const bool notices = with->verdict == CV_FAIL || with->verdict == CV_WARN;
         cv_result *result = result_for(proof, with->check);
         if (without->verdict == CV_PASS && notices) {
-            caught.checks[caught.check_count++] = with->check;
+            cv_text_printf(&caught_by, " %s", with->check->id);
             conclude(result, CV_PASS, cv_format("catches %s", defect->name));
         } else {
             const cv_result *odd = without->verdict != CV_PASS ? without : with;
@@ -82,9 +87,13 @@ static void compare(const cv_defect *defect, const cv_run *sound, const cv_run *
                                defect->name, cv_verdict_name(odd->verdict), odd->message));
         }
     }
-    size_t capacity = proof->catch_count;
-    proof->catches = cv_grow(proof->catches, &capacity, proof->catch_count + 1, sizeof caught);
-    proof->catches[proof->catch_count++] = caught;
+    cv_attachments *attached = &proof->attachments;
+    cv_table *defects =
+        attached->table_count > 0 ? attached->tables : cv_attach_table(attached, &empty);
+    cv_table_add_cell(defects, "%s", defect->name);
+    cv_table_add_cell(defects, "%s", defect->misbehaviour);
+    cv_table_add_cell(defects, "%s", cv_text_string(&caught_by));
+    cv_text_free(&caught_by);
 }
 
 static bool try_defect(const cv_defect *defect, cv_run *proof, cv_error *error)

@@ -31,7 +31,6 @@ struct cv_analysis {
     uint64_t now_ns;   /* ...this time since the start */
     uint64_t steps_back;
     uint64_t fd_frames;
-    cv_load total;
     channel *channels[CV_TRACE_MAX_INTERFACES];
 };
 
@@ -211,17 +210,17 @@ void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary
     run->bitrate = analysis->setup.bitrate;
     run->untimed = analysis->setup.untimed;
     run->bus_time_ns = analysis->now_ns;
-    run->recording = &analysis->total;
+    run->kind = CV_RUN_RECORDING;
 
     cv_judged_bus buses[CV_TRACE_MAX_INTERFACES];
     size_t count = 0;
-    analysis->total = shown->load;
+    cv_attach_totals(run, &shown->load);
     for (size_t i = 0; i < CV_TRACE_MAX_INTERFACES; i++) {
         channel *bus = analysis->channels[i];
         if (bus != NULL) {
             cv_load_extend(&bus->load, analysis->now_ns);
-            analysis->total.frames += bus != shown ? bus->load.frames : 0;
-            analysis->total.bits += bus != shown ? bus->load.bits : 0;
+            run->load->frames += bus != shown ? bus->load.frames : 0;
+            run->load->bits += bus != shown ? bus->load.bits : 0;
             buses[count++] =
                 (cv_judged_bus){bus->referee, summary != NULL ? summary->interfaces[i] : NULL};
         }

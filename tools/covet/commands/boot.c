@@ -60,6 +60,7 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         .changed = bus->real_clock || output->verbose ? tell_change : NULL,
     };
     cv_run run = {
+        .kind = CV_RUN_NETWORK,
         .target = cv_format("the network %s, %s", path, assembly->master.name),
         .description = cv_copy_string(path),
         .bitrate = bus->bitrate,
@@ -72,7 +73,6 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
                        .traces = cv_trace_files_open(output->directory)};
     cv_load_begin(&it.load, bus->bitrate, 0);
     cv_shares_begin(&it.shares);
-    run.streamed = &it.load;
 
     cv_words collisions = {0};
     cv_plan_collisions(&assembly->plan, &collisions);
@@ -80,6 +80,7 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         const uint64_t default_ns = bus->real_clock ? CV_NEVER : DEFAULT_DURATION_NS;
         cv_operate(&it, chosen->duration_ns != 0 ? chosen->duration_ns : default_ns);
     }
+    cv_attach_totals(&run, &it.load);
     cv_master_conclude(it.master, &collisions, settings->waivers, &run);
     cv_assembly_stop(assembly);
     if (it.load.frames > 0) {

@@ -17,20 +17,24 @@ static const cv_option options[] = {
 
 static const cv_option_group selftest_options = CV_OPTION_GROUP("Checks", options, choices);
 
-static void print_defects(const cv_run *run)
+static void print_defect(char *const *row)
 {
-    for (size_t i = 0; i < run->catch_count; i++) {
-        const cv_catch *caught = &run->catches[i];
-        printf("%s: %s.\n", caught->defect, caught->misbehaviour);
-        for (size_t j = 0; j < caught->check_count; j++) {
-            printf("    caught by %s\n", caught->checks[j]->id);
-        }
+    printf("%s: %s.\n", row[CV_DEFECT_NAME], row[CV_DEFECT_MISBEHAVIOUR]);
+    cv_words ids = {0};
+    cv_words_split(&ids, row[CV_DEFECT_CAUGHT_BY]);
+    for (size_t i = 0; i < ids.count; i++) {
+        printf("    caught by %s\n", ids.items[i]);
     }
+    cv_words_free(&ids);
 }
 
 static int report(cv_run *run, const cv_output_choice *output)
 {
-    print_defects(run);
+    const cv_words cells =
+        run->attachments.table_count > 0 ? run->attachments.tables->cells : (cv_words){0};
+    for (size_t i = 0; i < cells.count; i += CV_DEFECT_COLUMNS) {
+        print_defect(&cells.items[i]);
+    }
     for (size_t i = 0; i < run->result_count; i++) {
         if (run->results[i].verdict != CV_PASS) {
             printf("NOT PROVEN %s: %s\n", run->results[i].check->id, run->results[i].message);
@@ -38,7 +42,7 @@ static int report(cv_run *run, const cv_output_choice *output)
     }
     const size_t proven = cv_run_count(run, CV_PASS);
     printf("\n%zu of %zu checks catch a defect and pass without it; %zu defects.\n", proven,
-           run->result_count, run->catch_count);
+           run->result_count, cells.count / CV_DEFECT_COLUMNS);
     cv_error error;
     if (!cv_reports_write(run, output->directory, &(cv_report_options){.no_plots = true}, &error)) {
         return cv_unable(&error);
