@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 #include "harness/canopen/address.h"
-#include "harness/device/types.h"
+#include "harness/canopen/types.h"
 
 typedef enum cv_access {
     CV_ACCESS_UNKNOWN,

@@ -10,16 +10,6 @@
 #include "harness/base/memory.h"
 #include "reports/formats/dictionary.h"
 
-static double real_of(uint64_t pattern, const cv_type *type)
-{
-    const uint32_t narrow_pattern = (uint32_t)pattern;
-    float narrow = 0;
-    double wide = 0;
-    memcpy(&narrow, &narrow_pattern, sizeof narrow);
-    memcpy(&wide, &pattern, sizeof wide);
-    return type->bits == 32 ? narrow : wide;
-}
-
 static char *real_text(double real, const cv_type *type)
 {
     char digits[32] = "nan";
@@ -56,7 +46,7 @@ char *cv_value_text(const cv_value *value, uint16_t type)
 {
     const cv_type *form = cv_type_of(type);
     if (form->kind == CV_KIND_REAL) {
-        return real_text(real_of(value->number, form), form);
+        return real_text(cv_real_of(form, value->number), form);
     }
     if (form->kind == CV_KIND_TEXT) {
         return type == CV_UNICODE_STRING
@@ -75,7 +65,7 @@ char *cv_value_text(const cv_value *value, uint16_t type)
 bool cv_value_is_number(const cv_value *value, uint16_t type)
 {
     const cv_type *form = cv_type_of(type);
-    return form->kind == CV_KIND_REAL ? isfinite(real_of(value->number, form)) : form->size > 0;
+    return form->kind == CV_KIND_REAL ? isfinite(cv_real_of(form, value->number)) : form->size > 0;
 }
 
 char *cv_value_eds_text(const cv_value *value, uint16_t type, uint8_t node_id)

@@ -28,9 +28,8 @@ static void set_mask(cv_test *t, const cv_pdo *tpdo, uint64_t mask)
 /* The lowest bit of the input, in the TPDO's data. */
 static uint64_t bit_of(const cv_pdo *tpdo, cv_address input)
 {
-    unsigned offset = 0;
-    unsigned bits = 0;
-    return cv_pdo_find(tpdo, input, &offset, &bits) ? UINT64_C(1) << offset : 0;
+    const cv_pdo_field field = cv_pdo_find(tpdo, input);
+    return field.bits > 0 ? UINT64_C(1) << field.offset : 0;
 }
 
 static void start_tpdo(cv_test *t, cv_pdo *tpdo, cv_address input)
@@ -75,10 +74,10 @@ static void mask_outer_inputs(cv_test *t, cv_pdo *tpdo)
     if (tpdo->mapped == 0) {
         cv_skip(t, "%s carries nothing", tpdo->name);
     }
-    start_tpdo(t, tpdo, tpdo->mapping[0] >> 8);
-    mask_input(t, tpdo, tpdo->mapping[0] >> 8);
+    start_tpdo(t, tpdo, cv_mapped_address(tpdo->mapping[0]));
+    mask_input(t, tpdo, cv_mapped_address(tpdo->mapping[0]));
     if (tpdo->mapped > 1) {
-        mask_input(t, tpdo, tpdo->mapping[tpdo->mapped - 1] >> 8);
+        mask_input(t, tpdo, cv_mapped_address(tpdo->mapping[tpdo->mapped - 1]));
     }
 }
 

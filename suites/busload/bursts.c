@@ -64,8 +64,9 @@ static void remote_burst(cv_test *t)
 static void flood_rpdo(cv_test *t, cv_pdo *rpdo)
 {
     cv_pdo_set_up(t, rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
-    const cv_entry *entry = cv_entry_at(t, rpdo->mapping[0] >> 8);
-    if (entry == NULL || !cv_is_scratch_application(t, entry) || (rpdo->mapping[0] & 0xFFU) < 8) {
+    const cv_entry *entry = cv_entry_at(t, cv_mapped_address(rpdo->mapping[0]));
+    if (entry == NULL || !cv_is_scratch_application(t, entry) ||
+        cv_mapped_bits(rpdo->mapping[0]) < 8) {
         cv_skip(t, "%s carries no entry that is safe to change and can be read back", rpdo->name);
     }
     cv_frame frame = cv_rpdo_frame(t, rpdo);

@@ -25,7 +25,7 @@ static void change_each_byte(cv_test *t, cv_pdo *tpdo)
 {
     bool started = false;
     for (size_t i = 0; i < tpdo->mapped; i++) {
-        const cv_address input = tpdo->mapping[i] >> 8;
+        const cv_address input = cv_mapped_address(tpdo->mapping[i]);
         if (cv_index_of(input) != CV_DIGITAL_INPUTS) {
             continue;
         }

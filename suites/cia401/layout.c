@@ -87,7 +87,7 @@ static const char *deviation(cv_test *t, const cv_pdo *pdo, uint16_t index, unsi
 {
     const uint32_t bits = pdo->number == 1 ? 8 : 16;
     for (unsigned i = 0; i < count && i < pdo->mapped; i++) {
-        const uint32_t expected = CV_AT(index, first + i) << 8 | bits;
+        const uint32_t expected = cv_mapping_entry(CV_AT(index, first + i), bits);
         if (pdo->mapping[i] != expected) {
             return cv_say(t, "entry %u is %08Xh, where the profile has %08Xh", i + 1,
                           pdo->mapping[i], expected);

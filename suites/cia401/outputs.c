@@ -4,9 +4,7 @@
 
 static bool carries(const cv_pdo *rpdo, const cv_signal *output)
 {
-    unsigned offset = 0;
-    unsigned bits = 0;
-    return cv_pdo_find(rpdo, output->address, &offset, &bits);
+    return cv_pdo_find(rpdo, output->address).bits > 0;
 }
 
 /* Leaves the node Operational. */

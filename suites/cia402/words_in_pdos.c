@@ -20,18 +20,16 @@ static void set_up(cv_test *t, void *context)
 static cv_pdo carrier_of(cv_test *t, cv_direction direction, cv_address word)
 {
     const cv_pdos pdos = cv_pdos_of(t, direction);
-    unsigned offset = 0;
-    unsigned bits = 0;
     for (size_t i = 0; i < pdos.count; i++) {
         cv_pdo_load(t, &pdos.items[i]);
-        if (cv_pdo_find(&pdos.items[i], word, &offset, &bits)) {
+        if (cv_pdo_find(&pdos.items[i], word).bits > 0) {
             return pdos.items[i];
         }
     }
     if (pdos.count == 0) {
         cv_skip(t, "the drive has no PDO for %s", cv_name_of(t, word));
     }
-    cv_pdo_map(t, &pdos.items[0], &(uint32_t){word << 8 | 16U}, 1);
+    cv_pdo_map(t, &pdos.items[0], &(uint32_t){cv_mapping_entry(word, 16U)}, 1);
     return pdos.items[0];
 }
 

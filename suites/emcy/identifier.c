@@ -11,7 +11,7 @@ static void default_identifier(cv_test *t)
     if ((cob_id & RESERVED_BIT) != 0) {
         cv_warn(t, "1014h is %08Xh, with the reserved bit 30 set", cob_id);
     }
-    if ((cob_id & CV_COB_ID_INVALID) != 0) {
+    if (!cv_cob_id_is_valid(cob_id)) {
         cv_note(t, "the EMCY is switched off");
     } else if ((cob_id & ~RESERVED_BIT) != predefined) {
         cv_warn(t, "1014h is %08Xh; unless it was stored so, masters expect the EMCY on %03Xh",

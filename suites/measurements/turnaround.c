@@ -28,10 +28,8 @@ static cv_pdo carrier_of(cv_test *t, cv_direction direction, cv_address address)
     const cv_entry *entry = cv_need(t, address, "such wire");
     const cv_pdos pdos = cv_pdos_of(t, direction);
     for (size_t i = 0; i < pdos.count; i++) {
-        unsigned offset = 0;
-        unsigned bits = 0;
         if (cv_try_or_skip(t, load_pdo, &pdos.items[i]) == NULL &&
-            cv_pdo_find(&pdos.items[i], address, &offset, &bits)) {
+            cv_pdo_find(&pdos.items[i], address).bits > 0) {
             return pdos.items[i];
         }
     }

@@ -165,7 +165,7 @@ static void write_back_pdo(cv_test *t, writing *w, const cv_pdo *pdo)
     const bool switchable = read_if_safe(t, address, &cob_id);
     const bool invalid =
         switchable &&
-        ((cob_id.value & CV_COB_ID_INVALID) != 0 ||
+        (!cv_cob_id_is_valid(cob_id.value) ||
          cv_try_write(t, address, cob_id.value | CV_COB_ID_INVALID).status == CV_SDO_DONE);
     write_back_subs(t, w, cv_index_of(address), CV_PDO_TYPE, CV_PDO_SYNC_START, invalid);
     write_back_mapping(t, w, cv_index_of(cv_mapping_at(pdo, 0)), invalid);

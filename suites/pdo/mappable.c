@@ -40,7 +40,7 @@ static cv_reply put(cv_test *t, cv_address address, uint32_t value, size_t size)
 static cv_reply offer(cv_test *t, cv_pdos pdos, size_t turn, uint32_t mapping)
 {
     const cv_pdo *pdo = &pdos.items[turn % pdos.count];
-    cv_step(t, "%s with %s", pdo->name, cv_name_of(t, mapping >> 8));
+    cv_step(t, "%s with %s", pdo->name, cv_name_of(t, cv_mapped_address(mapping)));
     cv_reply reply = put(t, cv_mapping_at(pdo, 1), mapping, 4);
     if (reply.status == CV_SDO_DONE) {
         reply = put(t, cv_mapping_at(pdo, 0), 1, 1);
@@ -217,7 +217,7 @@ static void dummies_taken(cv_test *t)
     cv_fault_list refused = {0};
     size_t offered = 0;
     for (unsigned type = CV_BOOLEAN; type <= CV_UNSIGNED32; type++) {
-        const uint32_t mapping = CV_AT(type, 0) << 8 | cv_type_of((uint16_t)type)->bits;
+        const uint32_t mapping = cv_mapping_entry(CV_AT(type, 0), cv_type_of((uint16_t)type)->bits);
         if ((dummies >> type & 1U) == 0 || !suits_granularity(t, (uint16_t)type)) {
             continue;
         }

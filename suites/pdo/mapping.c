@@ -19,7 +19,7 @@ static const cv_refusal overfull = {
 
 static void judge_mapped(cv_test *t, const cv_pdo *pdo, uint32_t mapping)
 {
-    const cv_address address = mapping >> 8;
+    const cv_address address = cv_mapped_address(mapping);
     const cv_entry *entry = cv_entry_at(t, address);
     const char *name = cv_name_of(t, address);
     if (cv_says_absent(cv_try_read(t, address))) {
@@ -33,9 +33,9 @@ static void judge_mapped(cv_test *t, const cv_pdo *pdo, uint32_t mapping)
     if (entry->implied || entry->access == CV_ACCESS_UNKNOWN || bits == 0) {
         return;
     }
-    if ((mapping & 0xFFU) > 8 * cv_size_of(t, address)) {
-        cv_fail(t, "it maps %u bits of %s, which is described with %u", mapping & 0xFFU, name,
-                bits);
+    if (cv_mapped_bits(mapping) > 8 * cv_size_of(t, address)) {
+        cv_fail(t, "it maps %u bits of %s, which is described with %u", cv_mapped_bits(mapping),
+                name, bits);
     }
     if (!cv_fits(entry, pdo->direction)) {
         cv_warn(t, "it maps %s, which the description (%s, PDOMapping=%d) keeps from such a PDO",
@@ -45,13 +45,12 @@ static void judge_mapped(cv_test *t, const cv_pdo *pdo, uint32_t mapping)
 
 static void read_mapping(cv_test *t, cv_pdo *pdo)
 {
-    unsigned bits = 0;
+    const unsigned bits = cv_mapping_bits(pdo->mapping, pdo->mapped);
     if (pdo->mapped == 0) {
         cv_skip(t, "%s carries nothing", pdo->name);
     }
     for (size_t i = 0; i < pdo->mapped; i++) {
-        const uint16_t index = cv_index_of(pdo->mapping[i] >> 8);
-        bits += pdo->mapping[i] & 0xFFU;
+        const uint16_t index = cv_index_of(cv_mapped_address(pdo->mapping[i]));
         if (index == 0) {
             cv_warn(t, "the count of its mapping includes the empty entry %zu", i + 1);
         } else if (index >= CV_INDEX_COMMUNICATION) {
@@ -119,14 +118,14 @@ static uint32_t other_first_entry(cv_test *t, cv_pdo *pdo)
 {
     const cv_dictionary *dictionary = cv_dictionary_of(t);
     const cv_address first = cv_mapping_at(pdo, 1);
-    const unsigned most_bits = pdo->mapped == 1 ? CV_PDO_BITS : pdo->mapping[0] & 0xFFU;
+    const unsigned most_bits = pdo->mapped == 1 ? CV_PDO_BITS : cv_mapped_bits(pdo->mapping[0]);
     uint32_t found = 0;
     unsigned trials = 0;
     cv_set(t, cv_mapping_at(pdo, 0), 0);
     for (size_t i = 0; i < dictionary->entry_count && found == 0 && trials < MOST_TRIALS; i++) {
         const cv_entry *entry = &dictionary->entries[i];
         if (cv_fits(entry, pdo->direction) && cv_index_of(entry->address) >= CV_INDEX_VENDOR &&
-            cv_is_number(entry) && entry->address != pdo->mapping[0] >> 8 &&
+            cv_is_number(entry) && entry->address != cv_mapped_address(pdo->mapping[0]) &&
             cv_type_of(entry->type)->bits <= most_bits) {
             trials++;
             const uint32_t mapping = cv_mapping_of(entry);
@@ -201,7 +200,7 @@ static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, co
     cv_pdo_map(t, pdo, &mapping, 0);
     for (size_t sub = 1; sub <= cv_min(count, count_slots(t, pdo)); sub++) {
         const cv_reply reply = cv_try_write(t, cv_mapping_at(pdo, sub), mapping);
-        if (reply.status == CV_SDO_ABORTED && sub * (mapping & 0xFFU) <= CV_PDO_BITS) {
+        if (reply.status == CV_SDO_ABORTED && sub * cv_mapped_bits(mapping) <= CV_PDO_BITS) {
             cv_skip(t, "the node does not take %08Xh in %s: %s", mapping,
                     cv_name_of(t, reply.address), cv_reply_text(t, reply));
         }
@@ -236,8 +235,8 @@ static void map_too_long(cv_test *t, cv_pdo *pdo)
     const size_t slots = count_slots(t, pdo);
     uint32_t mapping = pdo->mapping[0];
     const cv_dictionary *dictionary = cv_dictionary_of(t);
-    for (size_t i = 0; i < dictionary->entry_count && slots * (mapping & 0xFFU) <= CV_PDO_BITS;
-         i++) {
+    for (size_t i = 0;
+         i < dictionary->entry_count && slots * cv_mapped_bits(mapping) <= CV_PDO_BITS; i++) {
         const cv_entry *entry = &dictionary->entries[i];
         if (cv_fits(entry, pdo->direction) && cv_index_of(entry->address) >= CV_INDEX_VENDOR &&
             slots * cv_type_of(entry->type)->bits > CV_PDO_BITS &&
@@ -245,7 +244,7 @@ static void map_too_long(cv_test *t, cv_pdo *pdo)
             mapping = cv_mapping_of(entry);
         }
     }
-    const size_t bits = mapping & 0xFFU;
+    const size_t bits = cv_mapped_bits(mapping);
     if (bits == 0 || slots * bits <= CV_PDO_BITS) {
         cv_skip(t, "no entry is long enough to overfill %s", pdo->name);
     }

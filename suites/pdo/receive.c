@@ -109,7 +109,7 @@ static void expect_none(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, u
                         const char *what)
 {
     if (taken != 0) {
-        const char *name = cv_name_of(t, rpdo->mapping[__builtin_ctzll(taken)] >> 8);
+        const char *name = cv_name_of(t, cv_mapped_address(rpdo->mapping[__builtin_ctzll(taken)]));
         cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
                     cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
     }
@@ -309,8 +309,8 @@ static void skip_dummies(cv_test *t, cv_pdo *rpdo)
         const uint16_t type = (uint16_t)(CV_INTEGER8 + (rpdo->number - 1 + i) % kinds);
         const unsigned bits = cv_type_of(type)->bits;
         if ((cv_dictionary_of(t)->info.dummy_types >> type & 1U) != 0 &&
-            bits + (mapping[1] & 0xFFU) <= 64) {
-            mapping[0] = CV_AT(type, 0) << 8 | bits;
+            bits + cv_mapped_bits(mapping[1]) <= 64) {
+            mapping[0] = cv_mapping_entry(CV_AT(type, 0), bits);
         }
     }
     if (mapping[0] == 0) {

@@ -28,7 +28,7 @@ static void move_pdo(cv_test *t, void *context)
     cv_pdo_set_up(t, pdo, (cv_pdo_setup){.type = sends ? CV_TYPE_EVERY_SYNC : CV_ANY_EVENT_TYPE});
     const uint32_t last = pdo->mapping[pdo->mapped - 1];
     if (pdo->mapped > 1 && cv_pdo_is_remappable(t, pdo) &&
-        cv_fits(cv_entry_at(t, last >> 8), pdo->direction)) {
+        cv_fits(cv_entry_at(t, cv_mapped_address(last)), pdo->direction)) {
         cv_pdo_map(t, pdo, &last, 1);
     }
     cv_pdo_disable(t, pdo);
@@ -63,7 +63,7 @@ static void expect_tpdo_works(cv_test *t, const move *it, cv_frame sync)
 
 static void expect_rpdo_works(cv_test *t, const cv_pdo *rpdo)
 {
-    const cv_address address = rpdo->mapping[0] >> 8;
+    const cv_address address = cv_mapped_address(rpdo->mapping[0]);
     const cv_entry *entry = cv_entry_at(t, address);
     if (entry == NULL || !cv_is_scratch_application(t, entry) ||
         cv_mapping_of(entry) != rpdo->mapping[0]) {

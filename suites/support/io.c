@@ -115,10 +115,8 @@ static cv_pdo tpdo_with(cv_test *t, cv_address input)
 {
     const cv_pdos tpdos = cv_pdos_of(t, CV_TPDO);
     for (size_t i = 0; i < tpdos.count; i++) {
-        unsigned offset = 0;
-        unsigned bits = 0;
         cv_pdo_load(t, &tpdos.items[i]);
-        if (cv_pdo_find(&tpdos.items[i], input, &offset, &bits)) {
+        if (cv_pdo_find(&tpdos.items[i], input).bits > 0) {
             return tpdos.items[i];
         }
     }

@@ -1,4 +1,5 @@
 /* The default identifiers of SYNC, TIME, EMCY and the PDOs. */
+#include "harness/canopen/pdo.h"
 #include "harness/device/lint/rules.h"
 
 enum {
@@ -8,9 +9,7 @@ enum {
 /* The CAN-ID, with CV_COB_ID_EXTENDED if it has 29 bits. */
 static uint32_t id_on(const cv_linter *linter, const cv_entry *entry, unsigned node_id)
 {
-    const uint32_t cob_id = (uint32_t)cv_lint_number_on(linter, &entry->default_value, node_id);
-    return cob_id &
-           ((cob_id & CV_COB_ID_EXTENDED) != 0 ? CV_COB_ID_EXTENDED | CV_ID_MASK_29 : CV_ID_MASK);
+    return cv_cob_id_key((uint32_t)cv_lint_number_on(linter, &entry->default_value, node_id));
 }
 
 static bool is_in_use(const cv_entry *entry)
@@ -20,7 +19,7 @@ static bool is_in_use(const cv_entry *entry)
     if (entry->address == CV_TIME_COB_ID) {
         return (cob_id & (CV_COB_ID_INVALID | CV_COB_ID_PRODUCER)) != 0;
     }
-    return entry->address == CV_SYNC_COB_ID || (cob_id & CV_COB_ID_INVALID) == 0;
+    return entry->address == CV_SYNC_COB_ID || cv_cob_id_is_valid(cob_id);
 }
 
 static bool is_sent(const cv_entry *entry)

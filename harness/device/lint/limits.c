@@ -1,31 +1,14 @@
 /* Defaults against limits, and limits against each other. */
-#include <string.h>
-
+#include "harness/base/bytes.h"
 #include "harness/device/lint/rules.h"
-
-static double real_of(const cv_type *type, uint64_t bits)
-{
-    if (type->size == sizeof(float)) {
-        const uint32_t narrow = (uint32_t)bits;
-        float single;
-        memcpy(&single, &narrow, sizeof single);
-        return (double)single;
-    }
-    double wide;
-    memcpy(&wide, &bits, sizeof wide);
-    return wide;
-}
 
 static bool is_above(const cv_type *type, uint64_t left, uint64_t right)
 {
     if (type->kind == CV_KIND_REAL) {
-        return real_of(type, left) > real_of(type, right);
+        return cv_real_of(type, left) > cv_real_of(type, right);
     }
-    /* With the sign bit flipped, two's complement sorts like an unsigned number. */
-    const uint64_t sign = UINT64_C(1) << (type->bits - 1);
-    const uint64_t mask = sign | (sign - 1);
-    const uint64_t flip = type->kind == CV_KIND_SIGNED ? sign : 0;
-    return ((left & mask) ^ flip) > ((right & mask) ^ flip);
+    const uint64_t mask = cv_mask(type->bits);
+    return cv_rank_of(type, left & mask) > cv_rank_of(type, right & mask);
 }
 
 static cv_affected where_above(const cv_linter *linter, const cv_type *type, const cv_value *left,

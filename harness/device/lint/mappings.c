@@ -1,4 +1,5 @@
 /* The default mappings, and what may be mapped. */
+#include "harness/canopen/pdo.h"
 #include "harness/canopen/profiles.h"
 #include "harness/device/lint/rules.h"
 
@@ -88,7 +89,8 @@ static void judge_mapping(const cv_linter *linter, uint16_t index)
         const cv_entry *entry = cv_lint_given(linter, CV_AT(index, sub));
         if (entry != NULL) {
             const uint32_t value = (uint32_t)entry->default_value.number;
-            const slot it = {entry, value >> 8, value & 0xFF, index < CV_INDEX_TPDO};
+            const slot it = {entry, cv_mapped_address(value), cv_mapped_bits(value),
+                             index < CV_INDEX_TPDO};
             judge_slot(linter, &it);
             bits += it.bits;
         }

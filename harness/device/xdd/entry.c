@@ -161,17 +161,6 @@ static cv_value read_value(cv_xdd *xdd, const cv_xml *element, const cv_xml *par
                : cv_xdd_value(xdd->builder, cv_xml_child(parameter, name), "value", type);
 }
 
-/* A number that sorts as the value does. */
-static uint64_t rank(cv_value value, const cv_type *type)
-{
-    const uint64_t sign = UINT64_C(1) << (type->bits - 1);
-    if (type->kind == CV_KIND_REAL && (value.number & sign) != 0) {
-        return ~value.number & (sign - 1);
-    }
-    const bool has_sign = type->kind == CV_KIND_SIGNED || type->kind == CV_KIND_REAL;
-    return has_sign ? value.number ^ sign : value.number;
-}
-
 /* The limits enclose all ranges and single values. One open end leaves that limit open. */
 static cv_value read_limit(cv_xdd *xdd, const cv_xml *allowed, uint16_t code, bool upper)
 {
@@ -187,7 +176,8 @@ static cv_value read_limit(cv_xdd *xdd, const cv_xml *allowed, uint16_t code, bo
         if (!value.present) {
             return value;
         }
-        if (!limit.present || (rank(value, type) > rank(limit, type)) == upper) {
+        if (!limit.present ||
+            (cv_rank_of(type, value.number) > cv_rank_of(type, limit.number)) == upper) {
             limit = value;
         }
     }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
+#include "harness/canopen/pdo.h"
 #include "harness/device/builder.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
@@ -247,7 +248,7 @@ static bool add_drive_entry(cv_test *t, search *it, cv_address address, uint8_t 
                       .access = writable ? CV_ACCESS_RW : CV_ACCESS_RO,
                       .implied = true};
     for (size_t i = 0; i < it->mapped_count; i++) {
-        if (it->mapped[i] >> 8 == address) {
+        if (cv_mapped_address(it->mapped[i]) == address) {
             entry.mappable = true;
             entry.access = (it->mapped[i] & OF_RPDO) != 0 ? CV_ACCESS_RWW : entry.access;
         }
@@ -279,8 +280,8 @@ static void add_drive_objects(cv_test *t, search *it)
 static void add_process_data(cv_test *t, search *it)
 {
     for (size_t i = 0; i < it->mapped_count; i++) {
-        const cv_address address = it->mapped[i] >> 8;
-        const uint32_t bits = it->mapped[i] & ~(uint32_t)OF_RPDO & 0xFFU;
+        const cv_address address = cv_mapped_address(it->mapped[i]);
+        const uint32_t bits = cv_mapped_bits(it->mapped[i] & ~(uint32_t)OF_RPDO);
         if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_with(it, i, 8) ||
             is_drive_object(t, cv_index_of(address))) {
             continue;

@@ -1,5 +1,6 @@
 #include "harness/engine/safety/safety.h"
 
+#include "harness/canopen/pdo.h"
 #include "harness/engine/state.h"
 
 enum {
@@ -128,8 +129,7 @@ void cv_safety_note_rpdo(cv_test *t, uint32_t cob_id)
     note_rpdo(t, cob_id);
     /* Older nodes may have been set up with identifiers that are restricted today. */
     const uint32_t id = cob_id & CV_ID_MASK;
-    if ((cob_id & CV_COB_ID_INVALID) == 0 && id != CV_ID_NMT && id != CV_ID_SYNC &&
-        id <= CV_ID_TPDO1) {
+    if (cv_cob_id_is_valid(cob_id) && id != CV_ID_NMT && id != CV_ID_SYNC && id <= CV_ID_TPDO1) {
         t->may_be_rpdo[id] = true;
     }
 }

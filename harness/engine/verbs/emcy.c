@@ -1,9 +1,10 @@
+#include "harness/canopen/pdo.h"
 #include "harness/engine/judge/strays.h"
 #include "harness/engine/state.h"
 
 bool cv_has_emcy(const cv_test *t)
 {
-    return (t->traits.emcy_cob_id & CV_COB_ID_INVALID) == 0;
+    return cv_cob_id_is_valid(t->traits.emcy_cob_id);
 }
 
 uint32_t cv_emcy_id(const cv_test *t)

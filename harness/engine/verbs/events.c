@@ -1,3 +1,4 @@
+#include "harness/canopen/pdo.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 
@@ -32,10 +33,8 @@ cv_seen cv_raise_event(cv_test *t, cv_source *source)
 
 static void attach(cv_test *t, cv_pdo *tpdo, cv_source *source)
 {
-    unsigned offset = 0;
-    unsigned bits = 0;
     source->value = cv_get(t, source->entry->address);
-    if (!cv_pdo_find(tpdo, source->entry->address, &offset, &bits)) {
+    if (cv_pdo_find(tpdo, source->entry->address).bits == 0) {
         const uint32_t mapping = cv_mapping_of(source->entry);
         cv_pdo_map(t, tpdo, &mapping, 1);
     }
@@ -106,7 +105,7 @@ static cv_source search(cv_test *t, const cv_pdo *tpdo)
     cv_source found = {0};
     uint16_t tried = 0;
     for (size_t i = 0; i < tpdo->mapped; i++) {
-        const cv_entry *entry = cv_entry_at(t, tpdo->mapping[i] >> 8);
+        const cv_entry *entry = cv_entry_at(t, cv_mapped_address(tpdo->mapping[i]));
         if (entry != NULL && cv_index_of(entry->address) != tried && can_be_source(t, entry)) {
             tried = cv_index_of(entry->address);
             if (works(t, tpdo, entry, &found)) {

@@ -121,55 +121,34 @@ cv_pdo cv_need_pdo(cv_test *t, cv_direction direction, cv_pdo_setup setup)
 
 bool cv_pdo_is_valid(const cv_pdo *pdo)
 {
-    return (pdo->cob_id & CV_COB_ID_INVALID) == 0;
+    return cv_cob_id_is_valid(pdo->cob_id);
 }
 
 uint8_t cv_pdo_length(const cv_pdo *pdo)
 {
-    unsigned bits = 0;
-    for (size_t i = 0; i < pdo->mapped; i++) {
-        bits += pdo->mapping[i] & 0xFFU;
-    }
-    return (uint8_t)cv_min((bits + 7) / 8, 8);
+    return (uint8_t)cv_min((cv_mapping_bits(pdo->mapping, pdo->mapped) + 7) / 8, 8);
 }
 
-bool cv_pdo_find(const cv_pdo *pdo, cv_address address, unsigned *offset, unsigned *bits)
+cv_pdo_field cv_pdo_find(const cv_pdo *pdo, cv_address address)
 {
-    *offset = 0;
-    for (size_t i = 0; i < pdo->mapped; i++) {
-        *bits = pdo->mapping[i] & 0xFFU;
-        if (pdo->mapping[i] >> 8 == address) {
-            return *bits > 0 && *offset + *bits <= 64;
-        }
-        *offset += *bits;
-    }
-    return false;
+    return cv_mapping_find(pdo->mapping, pdo->mapped, address, CV_PDO_BITS / 8);
 }
 
 uint64_t cv_pdo_value(const cv_pdo *pdo, const cv_frame *frame, cv_address address)
 {
-    unsigned offset = 0;
-    unsigned bits = 0;
-    return cv_pdo_find(pdo, address, &offset, &bits)
-               ? cv_get_le(frame->data, frame->length) >> offset & cv_mask(bits)
-               : 0;
+    return cv_field_get(cv_pdo_find(pdo, address), frame->data, frame->length);
 }
 
 void cv_pdo_put(const cv_pdo *pdo, cv_frame *frame, cv_address address, uint64_t value)
 {
-    unsigned offset = 0;
-    unsigned bits = 0;
-    if (cv_pdo_find(pdo, address, &offset, &bits)) {
-        const uint64_t others = cv_get_le(frame->data, 8) & ~(cv_mask(bits) << offset);
-        cv_put_le(frame->data, 8, others | (value & cv_mask(bits)) << offset);
-    }
+    cv_field_put(cv_pdo_find(pdo, address), frame->data, sizeof frame->data, value);
 }
 
 cv_frame cv_rpdo_frame(cv_test *t, const cv_pdo *pdo)
 {
     cv_frame frame = {.id = pdo->id, .length = cv_pdo_length(pdo)};
     for (size_t i = 0; i < pdo->mapped; i++) {
-        const cv_address address = pdo->mapping[i] >> 8;
+        const cv_address address = cv_mapped_address(pdo->mapping[i]);
         if (cv_index_of(address) >= CV_INDEX_COMMUNICATION) {
             cv_need_permission(t, address);
             cv_remember(t, address);

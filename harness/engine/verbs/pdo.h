@@ -3,6 +3,7 @@
 #define HARNESS_ENGINE_VERBS_PDO_H
 
 #include "harness/canopen/objects.h"
+#include "harness/canopen/pdo.h"
 #include "harness/engine/verbs/scratch.h"
 #include "harness/engine/verbs/traffic.h"
 
@@ -83,8 +84,8 @@ void cv_pdo_map(cv_test *t, cv_pdo *pdo, const uint32_t *mapping, size_t count);
 /* Sets the parameters and enables the PDO. One that carries nothing is given an entry to carry. */
 void cv_pdo_set_up(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup);
 
-/* False if the entry is not mapped. The offset is in bits. */
-bool cv_pdo_find(const cv_pdo *pdo, cv_address address, unsigned *offset, unsigned *bits);
+/* A field without bits if the frame does not carry the entry. */
+cv_pdo_field cv_pdo_find(const cv_pdo *pdo, cv_address address);
 
 /* A mapped entry's bits in a frame of the PDO. */
 uint64_t cv_pdo_value(const cv_pdo *pdo, const cv_frame *frame, cv_address address);

@@ -21,7 +21,7 @@ bool cv_fits(const cv_entry *entry, cv_direction direction)
 
 uint32_t cv_mapping_of(const cv_entry *entry)
 {
-    return entry->address << 8 | cv_type_of(entry->type)->bits;
+    return cv_mapping_entry(entry->address, cv_type_of(entry->type)->bits);
 }
 
 static void set_cob_id(cv_test *t, cv_pdo *pdo, uint32_t cob_id)
@@ -83,7 +83,7 @@ static uint32_t something_to_carry(cv_test *t, const cv_pdo *pdo)
     for (size_t i = 0; i < pdos.count; i++) {
         if (cv_get_or(t, cv_mapping_at(&pdos.items[i], 0), 0) > 0) {
             const uint32_t mapping = (uint32_t)cv_get(t, cv_mapping_at(&pdos.items[i], 1));
-            if (cv_fits(cv_entry_at(t, mapping >> 8), pdo->direction)) {
+            if (cv_fits(cv_entry_at(t, cv_mapped_address(mapping)), pdo->direction)) {
                 return mapping;
             }
         }

@@ -92,22 +92,15 @@ bool cv_is_scratch_application(const cv_test *t, const cv_entry *entry)
            (cv_profile(t) == CV_PROFILE_IO && address == ANALOG_INTERRUPT_ENABLE);
 }
 
-/* Maps a value to a number that sorts as the entry's type does. */
-static uint64_t rank(const cv_entry *entry, uint64_t value)
-{
-    const cv_type *type = cv_type_of(entry->type);
-    const uint64_t sign = type->size > 0 ? UINT64_C(1) << (8U * type->size - 1) : 0;
-    if (type->kind == CV_KIND_REAL && (value & sign) != 0) {
-        return ~value & cv_mask(8U * type->size);
-    }
-    return type->kind == CV_KIND_SIGNED || type->kind == CV_KIND_REAL ? value ^ sign : value;
-}
-
 bool cv_within_limits(const cv_entry *entry, uint64_t value)
 {
-    return entry == NULL ||
-           ((!entry->low.present || rank(entry, value) >= rank(entry, entry->low.number)) &&
-            (!entry->high.present || rank(entry, value) <= rank(entry, entry->high.number)));
+    if (entry == NULL) {
+        return true;
+    }
+    const cv_type *type = cv_type_of(entry->type);
+    const uint64_t rank = cv_rank_of(type, value);
+    return (!entry->low.present || rank >= cv_rank_of(type, entry->low.number)) &&
+           (!entry->high.present || rank <= cv_rank_of(type, entry->high.number));
 }
 
 uint64_t cv_other_value(cv_test *t, const cv_entry *entry, uint64_t value)

@@ -5,6 +5,7 @@
 
 #include "harness/base/bytes.h"
 #include "harness/canopen/objects.h"
+#include "harness/canopen/pdo.h"
 #include "harness/canopen/profiles.h"
 #include "harness/master/network/member.h"
 
@@ -52,7 +53,7 @@ static void write_cob_id(cv_member *member, uint32_t cob_id)
 static bool applies(const cv_member *member, const cv_boot_step *step)
 {
     if (step->kind == CV_STEP_REVALIDATE) {
-        return (member->cob_id & CV_COB_ID_INVALID) == 0;
+        return cv_cob_id_is_valid(member->cob_id);
     }
     return step->condition == CV_ALWAYS ||
            (step->condition == CV_IF_GUARDING) == member->is_guarded;
@@ -181,7 +182,7 @@ static bool conclude_transfer(cv_member *member)
     if (kind == CV_STEP_INVALIDATE && is_first) {
         member->cob_id =
             sdo->status == CV_SDO_DONE ? (uint32_t)cv_sdo_number(sdo) : CV_COB_ID_INVALID;
-        if ((member->cob_id & CV_COB_ID_INVALID) != 0) {
+        if (!cv_cob_id_is_valid(member->cob_id)) {
             return true;
         }
         write_cob_id(member, member->cob_id | CV_COB_ID_INVALID);

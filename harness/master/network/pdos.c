@@ -2,6 +2,7 @@
 #include "harness/base/bytes.h"
 #include "harness/base/memory.h"
 #include "harness/canopen/objects.h"
+#include "harness/canopen/pdo.h"
 #include "harness/canopen/profiles.h"
 #include "harness/master/network/plan.h"
 
@@ -67,7 +68,7 @@ typedef struct {
 static void activate(parameters *it, const cv_planned_pdo *pdo, uint8_t node_id, uint32_t value)
 {
     const bool is_extra = pdo->number > CV_PREDEFINED_PDOS;
-    if (is_extra || (it->values[CV_PDO_COB_ID] & CV_COB_ID_INVALID) != 0) {
+    if (is_extra || !cv_cob_id_is_valid(it->values[CV_PDO_COB_ID])) {
         it->values[CV_PDO_COB_ID] =
             (uint32_t)activated_bases[pdo->transmits][pdo->number - 1] + node_id;
         it->by_5500 = is_extra;

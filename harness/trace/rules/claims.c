@@ -1,5 +1,6 @@
 /* Follows the nodes' COB-IDs through descriptions, SDO transfers, stores and resets. */
 #include "harness/canopen/objects.h"
+#include "harness/canopen/pdo.h"
 #include "harness/trace/rules/watch.h"
 
 enum {
@@ -43,11 +44,6 @@ bool cv_rules_follow(cv_address address)
     return entry_at(address) != NULL;
 }
 
-static uint32_t key_of(uint32_t id, bool extended)
-{
-    return extended ? (id & CV_ID_MASK_29) | CV_COB_ID_EXTENDED : id & CV_ID_MASK;
-}
-
 /* Makes the claim at least possible. NULL if there is no room for it. */
 static cv_claim *claim_key(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t key)
 {
@@ -84,10 +80,10 @@ static cv_claim *claim_cob_id(cv_rules *rules, cv_node_watch *node, cv_address a
 {
     const cob_id_entry *entry = entry_at(address);
     if (entry == NULL || (entry->needs_producer_bit ? (cob_id & CV_COB_ID_PRODUCER) == 0
-                                                    : (cob_id & CV_COB_ID_INVALID) != 0)) {
+                                                    : !cv_cob_id_is_valid(cob_id))) {
         return NULL;
     }
-    return claim_key(rules, node, address, key_of(cob_id, (cob_id & CV_COB_ID_EXTENDED) != 0));
+    return claim_key(rules, node, address, cv_cob_id_key(cob_id));
 }
 
 void cv_rules_describe(cv_rules *rules, uint8_t node_id, cv_address address, uint32_t value)
@@ -174,7 +170,8 @@ void cv_claims_renumber(cv_rules *rules, cv_node_watch *node, uint8_t from, uint
 cv_id_use cv_claims_look_up(const cv_rules *rules, uint8_t *owner)
 {
     const cv_record *record = rules->record;
-    const uint32_t key = key_of(record->frame.id, (record->frame.flags & CV_FRAME_EXTENDED) != 0);
+    const bool extended = (record->frame.flags & CV_FRAME_EXTENDED) != 0;
+    const uint32_t key = cv_cob_id_key(record->frame.id | (extended ? CV_COB_ID_EXTENDED : 0));
     cv_id_use use = CV_USE_NONE;
     cv_tenure best = CV_RELEASED;
     *owner = 0;

@@ -85,9 +85,10 @@ static const char *pdo_differs(cv_test *t, const cv_pdo *pdo, stretch content)
 {
     const char *text = entry_differs(t, cv_mapping_at(pdo, 0), content.count, UINT64_MAX);
     for (unsigned i = 0; i < content.count && text == NULL; i++) {
-        text = entry_differs(t, cv_mapping_at(pdo, i + 1),
-                             CV_AT(content.index, content.first + i) << 8 | 8U * content.bytes,
-                             UINT64_MAX);
+        text = entry_differs(
+            t, cv_mapping_at(pdo, i + 1),
+            cv_mapping_entry(CV_AT(content.index, content.first + i), 8U * content.bytes),
+            UINT64_MAX);
     }
     if (text == NULL) {
         text = entry_differs(t, cv_pdo_at(pdo, CV_PDO_TYPE), CV_TYPE_PROFILE_EVENT, UINT64_MAX);

@@ -30,9 +30,7 @@ int64_t cv_drive_get(cv_test *t, cv_address address, int64_t absent)
     if (value == UINT64_MAX || size == 0 || size > 4) {
         return absent;
     }
-    const bool is_signed = cv_type_of(cv_entry_at(t, address)->type)->kind == CV_KIND_SIGNED;
-    const int64_t sign = is_signed ? INT64_C(1) << (8 * size - 1) : 0;
-    return ((int64_t)(value & cv_mask(8U * (unsigned)size)) ^ sign) - sign;
+    return cv_integer_of(cv_type_of(cv_entry_at(t, address)->type), value);
 }
 
 bool cv_drive_put(cv_test *t, cv_address address, int64_t value)

@@ -102,7 +102,7 @@ uint64_t cv_next_pattern(cv_test *t, const cv_entry *entry, uint64_t value, size
 
 const cv_entry *cv_mapped_entry(const cv_test *t, const cv_pdo *pdo, size_t position)
 {
-    const cv_entry *entry = cv_entry_at(t, pdo->mapping[position] >> 8);
+    const cv_entry *entry = cv_entry_at(t, cv_mapped_address(pdo->mapping[position]));
     const bool whole = entry != NULL && cv_index_of(entry->address) >= CV_INDEX_COMMUNICATION &&
                        cv_mapping_of(entry) == pdo->mapping[position];
     return whole ? entry : NULL;

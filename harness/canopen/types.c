@@ -1,7 +1,9 @@
-#include "harness/device/types.h"
+#include "harness/canopen/types.h"
 
-#include <stddef.h>
+#include <stdbool.h>
+#include <string.h>
 
+#include "harness/base/bytes.h"
 #include "harness/base/units.h"
 
 static const cv_type types[] = {
@@ -36,4 +38,31 @@ static const cv_type types[] = {
 const cv_type *cv_type_of(uint16_t code)
 {
     return code < CV_COUNT(types) && types[code].name != NULL ? &types[code] : &types[0];
+}
+
+static uint64_t sign_bit(const cv_type *type)
+{
+    const bool has_sign = type->kind == CV_KIND_SIGNED || type->kind == CV_KIND_REAL;
+    return has_sign ? UINT64_C(1) << (type->bits - 1) : 0;
+}
+
+int64_t cv_integer_of(const cv_type *type, uint64_t pattern)
+{
+    return (int64_t)(((pattern & cv_mask(8U * type->size)) ^ sign_bit(type)) - sign_bit(type));
+}
+
+double cv_real_of(const cv_type *type, uint64_t pattern)
+{
+    float narrow = 0;
+    double wide = 0;
+    memcpy(&narrow, &(uint32_t){(uint32_t)pattern}, sizeof narrow);
+    memcpy(&wide, &pattern, sizeof wide);
+    return type->bits == 32 ? narrow : wide;
+}
+
+/* With the sign bit flipped, two's complement sorts as unsigned. Negative reals sort backwards. */
+uint64_t cv_rank_of(const cv_type *type, uint64_t pattern)
+{
+    const bool backwards = type->kind == CV_KIND_REAL && (pattern & sign_bit(type)) != 0;
+    return backwards ? ~pattern & cv_mask(type->bits) : pattern ^ sign_bit(type);
 }

@@ -1,6 +1,6 @@
-/* The data types of CiA 301, by their index in the dictionary. */
-#ifndef HARNESS_DEVICE_TYPES_H
-#define HARNESS_DEVICE_TYPES_H
+/* The data types of CiA 301, by their index in the dictionary, and what their bits stand for. */
+#ifndef HARNESS_CANOPEN_TYPES_H
+#define HARNESS_CANOPEN_TYPES_H
 
 #include <stdint.h>
 
@@ -39,5 +39,12 @@ typedef struct cv_type {
 
 /* Never NULL: a code that CiA 301 does not define gives CV_KIND_UNKNOWN. */
 const cv_type *cv_type_of(uint16_t code);
+
+/* A value of an integer or a real type, from its bits as a PDO or an SDO carries them. */
+int64_t cv_integer_of(const cv_type *type, uint64_t pattern);
+double cv_real_of(const cv_type *type, uint64_t pattern);
+
+/* A number that sorts as the value does, whatever the type. */
+uint64_t cv_rank_of(const cv_type *type, uint64_t pattern);
 
 #endif

@@ -1,0 +1,1 @@
+covet_test(canopen)
