@@ -38,7 +38,7 @@ static void start_tpdo(cv_test *t, cv_pdo *tpdo, cv_address input)
     cv_make_plain(t, input);
     cv_set_if_present(t, CV_ANALOG_EVENTS, 1);
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});
-    cv_start_calm(t, tpdo, input, 0);
+    cv_enter_calm(t, tpdo, input, 0);
 }
 
 typedef struct {
@@ -48,13 +48,13 @@ typedef struct {
 
 static void see_plain_events(cv_test *t, void *context)
 {
-    const watched *it = context;
-    set_mask(t, it->tpdo, UINT64_MAX);
-    cv_make_plain(t, it->input);
-    cv_apply_input(t, it->input, 0);
+    const watched *watch = context;
+    set_mask(t, watch->tpdo, UINT64_MAX);
+    cv_make_plain(t, watch->input);
+    cv_apply_input(t, watch->input, 0);
     cv_settle(t);
-    cv_expect_event(t, it->tpdo, it->input, 1, "without a mask, a change");
-    cv_expect_event(t, it->tpdo, it->input, 0, "without a mask, a change");
+    cv_expect_event(t, watch->tpdo, watch->input, 1, "without a mask, a change");
+    cv_expect_event(t, watch->tpdo, watch->input, 0, "without a mask, a change");
 }
 
 /* The masks change in Operational, which the manual allows. */
@@ -90,21 +90,21 @@ static void mask_selects_events(cv_test *t)
 static void with_acyclic_type(cv_test *t, cv_address input)
 {
     const cv_frame sync = cv_prepare_sync(t);
-    cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_pdo_set_up(t, &tpdo, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
     set_mask(t, &tpdo, 0);
     cv_produce(t, sync, cv_scaled_ms(t, 30) * CV_MS);
-    cv_start_calm(t, &tpdo, input, 0);
+    cv_enter_calm(t, &tpdo, input, 0);
     cv_expect_event(t, &tpdo, input, 1, "with type 0 and an empty mask, a change");
 }
 
 static void with_delta(cv_test *t, cv_address input)
 {
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_set(t, cv_beside(input, CV_DELTA), 0x0100);
     cv_set(t, CV_ANALOG_EVENTS, 1);
     set_mask(t, &tpdo, 0);
-    cv_start_calm(t, &tpdo, input, 0);
+    cv_enter_calm(t, &tpdo, input, 0);
     cv_expect_event(t, &tpdo, input, 0x4000, "with a delta and an empty mask, a large change");
 }
 
@@ -115,11 +115,11 @@ typedef struct {
 
 static void try_exception(cv_test *t, void *context)
 {
-    const exception *it = context;
-    if (cv_described_channels(t, it->index) == 0) {
-        cv_skip(t, "the station has no channel in %04Xh", it->index);
+    const exception *exempt = context;
+    if (cv_described_channels(t, exempt->index) == 0) {
+        cv_skip(t, "the station has no channel in %04Xh", exempt->index);
     }
-    it->action(t, CV_AT(it->index, 1));
+    exempt->action(t, CV_AT(exempt->index, 1));
 }
 
 static void mask_has_exceptions(cv_test *t)

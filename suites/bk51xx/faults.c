@@ -41,7 +41,7 @@ static cv_watchdog arm_sync(cv_test *t)
     if (cv_try_or_skip(t, use_synchronous_tpdo, NULL) != NULL) {
         cv_need_pdo(t, CV_RPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     }
-    return cv_arm_sync_watchdog(t);
+    return cv_need_sync_watchdog(t);
 }
 
 static cv_watchdog arm_rpdo(cv_test *t, uint16_t timer_ms)
@@ -63,8 +63,8 @@ static cv_watchdog arm_rpdo_length(cv_test *t)
 }
 
 static const fault faults[] = {
-    {"missing guarding", GUARDING_BIT, 0x08, cv_watch_master_by_guarding, false},
-    {"missing heartbeat", GUARDING_BIT, 0x08, cv_watch_master_by_heartbeat, false},
+    {"missing guarding", GUARDING_BIT, 0x08, cv_need_guarding_watchdog, false},
+    {"missing heartbeat", GUARDING_BIT, 0x08, cv_need_heartbeat_watchdog, false},
     {"missing SYNC", SYNC_BIT, 0x07, arm_sync, false},
     {"missing RPDO", 0x08, 0x0A, arm_rpdo_timer, false},
     {"short RPDO", 0x04, 0x06, arm_rpdo_length, true},
@@ -72,9 +72,9 @@ static const fault faults[] = {
 
 typedef struct incident {
     const fault *fault;
-    void (*judge)(cv_test *t, const struct incident *it);
+    void (*judge)(cv_test *t, const struct incident *observed);
     cv_watchdog watchdog;
-    cv_seen alarm;
+    cv_seen emcy;
 } incident;
 
 static void begin_without_errors(cv_test *t)
@@ -90,21 +90,23 @@ static void begin_without_errors(cv_test *t)
 
 static void provoke(cv_test *t, void *context)
 {
-    incident *it = context;
+    incident *observed = context;
     begin_without_errors(t);
-    it->watchdog = it->fault->arm(t);
-    cv_step(t, "%s", it->fault->name);
-    cv_seen cause = cv_feed(t, &it->watchdog, 2);
-    if (it->fault->is_length) {
-        cv_frame frame = it->watchdog.trigger_frame;
+    observed->watchdog = observed->fault->arm(t);
+    cv_step(t, "%s", observed->fault->name);
+    cv_seen cause = cv_trigger_watchdog(t, &observed->watchdog, 2);
+    if (observed->fault->is_length) {
+        cv_frame frame = observed->watchdog.trigger_frame;
         frame.length--;
         cause = cv_send(t, frame);
     }
-    it->alarm = cv_next_emcy(t, cause, LONGEST_GAP * it->watchdog.period_ns + cv_patience_ns(t));
-    it->judge(t, it);
+    observed->emcy =
+        cv_next_emcy(t, cause, LONGEST_GAP * observed->watchdog.period_ns + cv_patience_ns(t));
+    observed->judge(t, observed);
 }
 
-static void for_each_fault(cv_test *t, size_t count, void (*judge)(cv_test *t, const incident *it))
+static void for_each_fault(cv_test *t, size_t count,
+                           void (*judge)(cv_test *t, const incident *observed))
 {
     incident incidents[CV_COUNT(faults)];
     for (size_t i = 0; i < CV_COUNT(faults); i++) {
@@ -124,22 +126,22 @@ static void expect_lengths(cv_test *t, const cv_frame *emcy, uint8_t mapped)
     }
 }
 
-static void expect_history(cv_test *t, const incident *it)
+static void expect_history(cv_test *t, const incident *observed)
 {
     const uint64_t newest = cv_read(t, CV_AT(CV_INDEX_ERROR_HISTORY, 1));
-    cv_expect_hex(t, "code in 1003h:01", newest & 0xFFFF, cv_emcy_code(&it->alarm.frame));
+    cv_expect_hex(t, "code in 1003h:01", newest & 0xFFFF, cv_emcy_code(&observed->emcy.frame));
     /* The manual does not say which of the two upper bytes holds it. */
-    if (newest >> 24 != it->fault->trigger) {
-        cv_expect_hex(t, "trigger in 1003h:01", newest >> 16 & 0xFF, it->fault->trigger);
+    if (newest >> 24 != observed->fault->trigger) {
+        cv_expect_hex(t, "trigger in 1003h:01", newest >> 16 & 0xFF, observed->fault->trigger);
     }
 }
 
-static void judge_alarm(cv_test *t, const incident *it)
+static void judge_emcy(cv_test *t, const incident *observed)
 {
-    if (!it->alarm.found) {
+    if (!observed->emcy.found) {
         cv_mismatch(t, "the fault is not reported", "an EMCY", "none", NULL);
     }
-    const cv_frame *emcy = &it->alarm.frame;
+    const cv_frame *emcy = &observed->emcy.frame;
     const bool brief = cv_emcy_code(emcy) == CV_EMCY_GUARD_OR_HEARTBEAT; /* four bytes count */
     cv_expect_equal(t, "length of the EMCY", emcy->length, 8);
     if (!brief) {
@@ -148,60 +150,61 @@ static void judge_alarm(cv_test *t, const incident *it)
     }
     cv_expect_hex(t, "error register in the EMCY", emcy->data[REGISTER], COMMUNICATION_REGISTER);
     cv_expect_hex(t, "field of communication errors", emcy->data[COMMUNICATION_BITS],
-                  it->fault->bit);
-    if (brief && emcy->data[TRIGGER] != it->fault->trigger) {
-        cv_warn(t, "the trigger is %02Xh, not %02Xh", emcy->data[TRIGGER], it->fault->trigger);
+                  observed->fault->bit);
+    if (brief && emcy->data[TRIGGER] != observed->fault->trigger) {
+        cv_warn(t, "the trigger is %02Xh, not %02Xh", emcy->data[TRIGGER],
+                observed->fault->trigger);
         return;
     }
-    cv_expect_hex(t, "trigger", emcy->data[TRIGGER], it->fault->trigger);
-    if (it->fault->is_length && !brief) {
-        expect_lengths(t, emcy, it->watchdog.trigger_frame.length);
+    cv_expect_hex(t, "trigger", emcy->data[TRIGGER], observed->fault->trigger);
+    if (observed->fault->is_length && !brief) {
+        expect_lengths(t, emcy, observed->watchdog.trigger_frame.length);
     }
-    expect_history(t, it);
+    expect_history(t, observed);
 }
 
 static void emcy_layout(cv_test *t)
 {
-    for_each_fault(t, CV_COUNT(faults), judge_alarm);
+    for_each_fault(t, CV_COUNT(faults), judge_emcy);
 }
 
-static void need_alarm(cv_test *t, cv_seen alarm)
+static void need_reported(cv_test *t, cv_seen emcy)
 {
-    if (!alarm.found) {
+    if (!emcy.found) {
         cv_blocked(t, "a fault is not reported; see bk51xx.emcy-layout");
     }
 }
 
-static void judge_all_clear(cv_test *t, const incident *it)
+static void judge_error_reset(cv_test *t, const incident *observed)
 {
-    need_alarm(t, it->alarm);
-    cv_feed(t, &it->watchdog, 2);
-    cv_produce(t, it->watchdog.trigger_frame, it->watchdog.period_ns);
-    const cv_seen all_clear =
-        cv_next_error_reset(t, it->alarm, cv_between(it->alarm, cv_now(t)).ns + cv_patience_ns(t));
-    if (!all_clear.found) {
+    need_reported(t, observed->emcy);
+    cv_trigger_watchdog(t, &observed->watchdog, 2);
+    cv_produce(t, observed->watchdog.trigger_frame, observed->watchdog.period_ns);
+    const cv_seen reset = cv_next_error_reset(
+        t, observed->emcy, cv_between(observed->emcy, cv_now(t)).ns + cv_patience_ns(t));
+    if (!reset.found) {
         cv_mismatch(t, "the end of the fault is not reported",
                     "EMCY 0000h after a start and proper frames", "none", NULL);
     }
     /* The manual's text keeps the trigger, and its example does not. */
-    const uint64_t data = cv_get_le(all_clear.frame.data, all_clear.frame.length);
-    if (data != 0 && data != (uint64_t)it->fault->trigger << 8 * TRIGGER) {
+    const uint64_t data = cv_get_le(reset.frame.data, reset.frame.length);
+    if (data != 0 && data != (uint64_t)observed->fault->trigger << 8 * TRIGGER) {
         cv_mismatch(t, "wrong EMCY at the end of the last fault",
-                    cv_say(t, "zeros, or the trigger %02Xh alone", it->fault->trigger),
-                    cv_frame_text(t, &all_clear.frame), NULL);
+                    cv_say(t, "zeros, or the trigger %02Xh alone", observed->fault->trigger),
+                    cv_frame_text(t, &reset.frame), NULL);
     }
 }
 
 static void emcy_reset_layout(cv_test *t)
 {
-    for_each_fault(t, CV_COUNT(faults), judge_all_clear);
+    for_each_fault(t, CV_COUNT(faults), judge_error_reset);
 }
 
-static void judge_state(cv_test *t, const incident *it)
+static void judge_state(cv_test *t, const incident *observed)
 {
-    need_alarm(t, it->alarm);
+    need_reported(t, observed->emcy);
     cv_settle(t);
-    const bool guarded = (it->watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
+    const bool guarded = (observed->watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = guarded ? cv_expect_guard_reply(t).state : cv_state(t);
     if (state != CV_PRE_OPERATIONAL) {
         cv_mismatch(t, "wrong state after the fault", "Pre-operational", cv_state_name(state),
@@ -218,10 +221,11 @@ static void emcy_shows_all_faults(cv_test *t)
 {
     begin_without_errors(t);
     const cv_watchdog sync = arm_sync(t);
-    const cv_watchdog master = cv_watch_master_by_heartbeat(t);
+    const cv_watchdog master = cv_need_heartbeat_watchdog(t);
     cv_produce(t, master.trigger_frame, master.period_ns);
-    const cv_seen first = cv_next_emcy(t, cv_feed(t, &sync, 2), LONGEST_GAP * sync.period_ns);
-    need_alarm(t, first);
+    const cv_seen first =
+        cv_next_emcy(t, cv_trigger_watchdog(t, &sync, 2), LONGEST_GAP * sync.period_ns);
+    need_reported(t, first);
     cv_stop_producing(t, master.trigger_frame.id);
     const cv_seen second = cv_next_emcy(t, first, LONGEST_GAP * master.period_ns);
     if (!second.found) {
@@ -241,7 +245,7 @@ static void sync_watchdog_factor(cv_test *t)
                     cv_say(t, "an error after %.0f ms", cv_to_ms(nominal_ns)),
                     cv_say(t, "none in %d periods", CV_LONGEST_SYNC_GAP), NULL);
     }
-    const uint64_t timeout_ns = cv_find_sync_timeout(t, &watchdog);
+    const uint64_t timeout_ns = cv_need_sync_timeout(t, &watchdog);
     cv_plot_limit_add(t, "1.5 x 1006h", cv_to_ms(nominal_ns));
     cv_expect_time(t, "SYNC time-out", (cv_span){.ns = timeout_ns}, nominal_ns);
 }

@@ -88,9 +88,9 @@ typedef struct {
     unsigned input_bits;
     unsigned output_bits;
     unsigned complex_terminals;
-} census;
+} terminal_totals;
 
-static void count_in(census *station, uint16_t identifier)
+static void count_in(terminal_totals *station, uint16_t identifier)
 {
     const unsigned bits = (identifier & DIGITAL_TERMINAL) != 0 ? identifier >> 8 & 0x7FU : 0;
     station->input_bits += (identifier & HAS_INPUTS) != 0 ? bits : 0;
@@ -98,10 +98,10 @@ static void count_in(census *station, uint16_t identifier)
     station->complex_terminals += identifier != 0 && (identifier & DIGITAL_TERMINAL) == 0;
 }
 
-static census take_census(cv_test *t)
+static terminal_totals add_up_terminals(cv_test *t)
 {
     const unsigned count = terminal_count(t);
-    census station = {0};
+    terminal_totals station = {0};
     for (unsigned slot = 1; slot <= count; slot++) {
         const uint16_t identifier = terminal_at(t, slot);
         if (identifier == 0) {
@@ -118,7 +118,7 @@ static census take_census(cv_test *t)
 
 static void terminal_list(cv_test *t)
 {
-    const census station = take_census(t);
+    const terminal_totals station = add_up_terminals(t);
     cv_expect_equal(t, "number of bytes in 6200h for the output terminals of table 9",
                     cv_channel_count(t, CV_DIGITAL_OUTPUTS), (station.output_bits + 7) / 8);
     /* Diagnostic inputs that are switched off are missing from the process image. */
@@ -188,33 +188,35 @@ typedef struct {
     uint16_t feature;
 } saved_channel;
 
-static void write_terminal(cv_test *t, const saved_channel *it, uint8_t number, uint16_t value)
+static void write_terminal(cv_test *t, const saved_channel *saved, uint8_t number, uint16_t value)
 {
-    const cv_register where = in_terminal(it->slot, it->channel, number);
+    const cv_register where = in_terminal(saved->slot, saved->channel, number);
     cv_expect_done(t, cv_try_register_write(t, where, value));
     cv_try_register_read(t, where); /* waits until the write is through */
 }
 
-static uint16_t feature_of(cv_test *t, const saved_channel *it)
+static uint16_t feature_of(cv_test *t, const saved_channel *saved)
 {
-    return cv_register_read(t, in_terminal(it->slot, it->channel, FEATURE_REGISTER));
+    return cv_register_read(t, in_terminal(saved->slot, saved->channel, FEATURE_REGISTER));
 }
 
 static void put_feature_back(cv_test *t, void *context)
 {
-    const saved_channel *it = context;
-    if (feature_of(t, it) != it->feature) {
-        write_terminal(t, it, CODE_WORD_REGISTER, CODE_WORD);
-        write_terminal(t, it, FEATURE_REGISTER, it->feature);
+    const saved_channel *saved = context;
+    if (feature_of(t, saved) != saved->feature) {
+        write_terminal(t, saved, CODE_WORD_REGISTER, CODE_WORD);
+        write_terminal(t, saved, FEATURE_REGISTER, saved->feature);
     }
-    write_terminal(t, it, CODE_WORD_REGISTER, 0);
+    write_terminal(t, saved, CODE_WORD_REGISTER, 0);
 }
 
-static void expect_feature_write(cv_test *t, const saved_channel *it, bool takes, const char *when)
+static void expect_feature_write(cv_test *t, const saved_channel *saved, bool takes,
+                                 const char *when)
 {
-    write_terminal(t, it, FEATURE_REGISTER, it->feature ^ 1);
-    cv_expect_hex(t, cv_say(t, "register 32 of channel %u after a write %s", it->channel + 1, when),
-                  feature_of(t, it), it->feature ^ takes);
+    write_terminal(t, saved, FEATURE_REGISTER, saved->feature ^ 1);
+    cv_expect_hex(t,
+                  cv_say(t, "register 32 of channel %u after a write %s", saved->channel + 1, when),
+                  feature_of(t, saved), saved->feature ^ takes);
 }
 
 /* In an input terminal, where a changed feature register moves nothing. */

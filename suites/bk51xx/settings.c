@@ -72,8 +72,8 @@ static void byte_order(cv_test *t)
     cv_apply_input(t, input, 0);
     const uint16_t old = cv_register_remember(t, CV_IMAGE_SETTINGS);
     restart_with(t, old, CV_IMAGE_MOTOROLA, CV_IMAGE_MOTOROLA);
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
-    cv_start_calm(t, &tpdo, input, 0x1200);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
+    cv_enter_calm(t, &tpdo, input, 0x1200);
     const cv_seen request = cv_send_remote(t, tpdo.id, cv_pdo_length(&tpdo));
     const cv_seen answer = cv_next(t, request, tpdo.id, cv_patience_ns(t));
     if (!answer.found) {

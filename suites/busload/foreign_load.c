@@ -15,8 +15,8 @@ typedef struct {
 
 static void try_idle(cv_test *t, void *context)
 {
-    const trial *it = context;
-    it->round(t, it->context);
+    const trial *traffic = context;
+    traffic->round(t, traffic->context);
 }
 
 /* A serial adapter or a slow host may not fill the bus, and a pass must not claim that it did. */
@@ -35,10 +35,10 @@ static void note_shortfall(cv_test *t, cv_seen start, unsigned percent)
     }
 }
 
-static void under_load(cv_test *t, const char *title, const char *y_label, trial it)
+static void under_load(cv_test *t, const char *title, const char *y_label, trial traffic)
 {
     static const unsigned loads[] = {30, 60, 90};
-    cv_precondition(t, try_idle, &it);
+    cv_precondition(t, try_idle, &traffic);
     cv_plot_begin(t, title, "Foreign load (%)", y_label);
     for (size_t i = 0; i < CV_COUNT(loads); i++) {
         cv_step(t, "at %u %% load", loads[i]);
@@ -46,7 +46,7 @@ static void under_load(cv_test *t, const char *title, const char *y_label, trial
         const cv_seen start = cv_now(t);
         cv_settle(t);
         for (unsigned round = 0; round < ROUNDS; round++) {
-            cv_plot_add(t, "sample", loads[i], cv_to_ms(it.round(t, it.context)));
+            cv_plot_add(t, "sample", loads[i], cv_to_ms(traffic.round(t, traffic.context)));
         }
         note_shortfall(t, start, loads[i]);
     }
@@ -92,16 +92,16 @@ typedef struct {
 
 static uint64_t follow_pulse(cv_test *t, void *context)
 {
-    pulse *it = context;
-    const uint64_t timeout_ns = 2 * it->period_ns + cv_patience_ns(t);
-    if (!it->last.found) {
-        const cv_seen first = cv_expect_next(t, cv_now(t), it->id, timeout_ns, it->what);
-        it->last = cv_expect_next(t, first, it->id, timeout_ns, it->what);
+    pulse *cyclic = context;
+    const uint64_t timeout_ns = 2 * cyclic->period_ns + cv_patience_ns(t);
+    if (!cyclic->last.found) {
+        const cv_seen first = cv_expect_next(t, cv_now(t), cyclic->id, timeout_ns, cyclic->what);
+        cyclic->last = cv_expect_next(t, first, cyclic->id, timeout_ns, cyclic->what);
     }
-    const cv_seen next = cv_expect_next(t, it->last, it->id, timeout_ns, it->what);
-    const cv_span span = cv_between(it->last, next);
-    cv_expect_cycle(t, it->what, span, it->period_ns);
-    it->last = next;
+    const cv_seen next = cv_expect_next(t, cyclic->last, cyclic->id, timeout_ns, cyclic->what);
+    const cv_span span = cv_between(cyclic->last, next);
+    cv_expect_cycle(t, cyclic->what, span, cyclic->period_ns);
+    cyclic->last = next;
     return span.ns;
 }
 
@@ -133,22 +133,23 @@ typedef struct {
 
 static uint64_t synchronise(cv_test *t, void *context)
 {
-    const cycle *it = context;
-    const cv_seen sync = cv_send(t, it->sync);
+    const cycle *synchronous = context;
+    const cv_seen sync = cv_send(t, synchronous->sync);
     const cv_seen answer =
-        cv_expect_next(t, sync, it->tpdo.id, cv_patience_ns(t), "TPDO after the SYNC");
+        cv_expect_next(t, sync, synchronous->tpdo.id, cv_patience_ns(t), "TPDO after the SYNC");
     cv_wait_after(t, sync, cv_settle_ns(t) / 2);
     return cv_between(sync, answer).ns;
 }
 
 static void no_sync_lost(cv_test *t)
 {
-    cycle it = {.sync = cv_prepare_sync(t)};
-    it.tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cycle synchronous = {.sync = cv_prepare_sync(t)};
+    synchronous.tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
-    cv_send(t, it.sync);
+    cv_send(t, synchronous.sync);
     cv_settle(t);
-    under_load(t, "Synchronous TPDO under load", "SYNC to TPDO (ms)", (trial){synchronise, &it});
+    under_load(t, "Synchronous TPDO under load", "SYNC to TPDO (ms)",
+               (trial){synchronise, &synchronous});
 }
 
 #define UNDER_LOAD "CiA 301: no service depends on how busy the bus is"

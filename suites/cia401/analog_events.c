@@ -10,13 +10,13 @@ enum {
 
 static void switch_events(cv_test *t, cv_address input)
 {
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_set(t, CV_ANALOG_EVENTS, 0);
-    cv_start_calm(t, &tpdo, input, LOW);
+    cv_enter_calm(t, &tpdo, input, LOW);
     cv_expect_no_event(t, &tpdo, input, HIGH, "with 6423h at 0, a change");
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_ANALOG_EVENTS, 1);
-    cv_start_calm(t, &tpdo, input, LOW);
+    cv_enter_calm(t, &tpdo, input, LOW);
     cv_expect_event(t, &tpdo, input, HIGH, "with 6423h at 1, a rise");
     cv_expect_event(t, &tpdo, input, LOW, "with 6423h at 1, a fall");
 }
@@ -103,14 +103,15 @@ static const move *play(cv_test *t, const cv_pdo *tpdo, cv_address input, const 
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, cv_beside(input, rule->index), (uint64_t)rule->setting << shift);
     const bool bipolar = may_go_negative(t, input);
-    cv_start_calm(t, tpdo, input, rule->start);
-    for (const move *it = rule->moves; it->change != NULL; it++) {
-        if (it->value == NEGATIVE && !bipolar) {
+    cv_enter_calm(t, tpdo, input, rule->start);
+    for (const move *change = rule->moves; change->change != NULL; change++) {
+        if (change->value == NEGATIVE && !bipolar) {
             continue;
         }
-        const bool sent = cv_change_input(t, tpdo, input, it->value, it->expected == SENDS).found;
-        if (it->expected != EITHER && sent != (it->expected == SENDS)) {
-            return it;
+        const bool sent =
+            cv_change_input(t, tpdo, input, change->value, change->expected == SENDS).found;
+        if (change->expected != EITHER && sent != (change->expected == SENDS)) {
+            return change;
         }
     }
     return NULL;
@@ -121,7 +122,7 @@ static void judge(cv_test *t, cv_address input, const condition *rule)
 {
     const cv_address parameter = cv_beside(input, rule->index);
     cv_need_writable(t, parameter, "such condition for analog events");
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_set_if_present(t, cv_beside(input, CV_ANALOG_TRIGGERS), rule->trigger);
     cv_set(t, CV_ANALOG_EVENTS, 1);
     const unsigned shift = cv_size_of(t, parameter) == 4 ? 16 : 0;

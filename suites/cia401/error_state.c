@@ -56,36 +56,36 @@ static void see_outputs_work(cv_test *t, void *context)
 static scene set_scene(cv_test *t)
 {
     cv_need_cia401(t);
-    scene it = {.outputs = cv_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS)};
+    scene station = {.outputs = cv_need_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS)};
     cv_need_no_deviation(t, CV_OTHER_ERROR_STATE);
     uint64_t value = 0;
-    it.probed = cv_get_output(t, it.outputs.items[0].address, &value);
-    if (it.probed) {
+    station.probed = cv_get_output(t, station.outputs.items[0].address, &value);
+    if (station.probed) {
         cv_enter(t, CV_OPERATIONAL);
-        cv_precondition(t, see_outputs_work, &it.outputs);
+        cv_precondition(t, see_outputs_work, &station.outputs);
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
-    return it;
+    return station;
 }
 
 /* Enters Operational with the pattern on the outputs, and returns what an error makes of each. */
-static const expectation *switch_on(cv_test *t, const scene *it, cv_pattern pattern)
+static const expectation *switch_on(cv_test *t, const scene *station, cv_pattern pattern)
 {
-    expectation *expected = cv_temporary(t, it->outputs.count, sizeof *expected);
-    for (size_t i = 0; i < it->outputs.count; i++) {
-        expected[i] = error_state_of(t, &it->outputs.items[i], pattern);
+    expectation *expected = cv_temporary(t, station->outputs.count, sizeof *expected);
+    for (size_t i = 0; i < station->outputs.count; i++) {
+        expected[i] = error_state_of(t, &station->outputs.items[i], pattern);
     }
     cv_enter(t, CV_OPERATIONAL);
-    cv_set_outputs(t, &it->outputs, pattern);
+    cv_set_outputs(t, &station->outputs, pattern);
     return expected;
 }
 
 /* An entry may keep its value while its output is safe, so the entries can never show a fault. */
-static void look_at_entries(cv_test *t, const scene *it, const expectation *expected)
+static void look_at_entries(cv_test *t, const scene *station, const expectation *expected)
 {
     cv_enter(t, CV_PRE_OPERATIONAL);
-    for (size_t i = 0; i < it->outputs.count; i++) {
-        const cv_address address = it->outputs.items[i].address;
+    for (size_t i = 0; i < station->outputs.count; i++) {
+        const cv_address address = station->outputs.items[i].address;
         if (cv_get(t, address) != expected[i].value) {
             cv_skip(t,
                     "covet cannot probe the outputs on this target, and %s does not show the "
@@ -96,16 +96,16 @@ static void look_at_entries(cv_test *t, const scene *it, const expectation *expe
     cv_note(t, "seen in the entries only: covet cannot probe the outputs on this target");
 }
 
-static void expect_error_state(cv_test *t, const scene *it, const expectation *expected,
+static void expect_error_state(cv_test *t, const scene *station, const expectation *expected,
                                const char *when)
 {
     cv_wait(t, cv_scaled_ms(t, 100) * CV_MS);
-    if (!it->probed) {
-        look_at_entries(t, it, expected);
+    if (!station->probed) {
+        look_at_entries(t, station, expected);
         return;
     }
-    for (size_t i = 0; i < it->outputs.count; i++) {
-        const cv_signal *output = &it->outputs.items[i];
+    for (size_t i = 0; i < station->outputs.count; i++) {
+        const cv_signal *output = &station->outputs.items[i];
         const uint64_t observed = cv_probe(t, output->address) & output->wired;
         if (observed != expected[i].value && observed == expected[i].misaligned && observed != 0) {
             cv_warn(t, "the node takes the low half of 6444h, not the high one");
@@ -117,19 +117,19 @@ static void expect_error_state(cv_test *t, const scene *it, const expectation *e
     }
 }
 
-static void stop_with(cv_test *t, const scene *it, cv_pattern pattern)
+static void stop_with(cv_test *t, const scene *station, cv_pattern pattern)
 {
-    const expectation *expected = switch_on(t, it, pattern);
+    const expectation *expected = switch_on(t, station, pattern);
     cv_enter(t, CV_STOPPED);
-    expect_error_state(t, it, expected, "after NMT stop");
+    expect_error_state(t, station, expected, "after NMT stop");
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
 static void error_state_after_stop(cv_test *t)
 {
-    const scene it = set_scene(t);
-    stop_with(t, &it, CV_ALL_ON);
-    stop_with(t, &it, CV_DISTINCT);
+    const scene station = set_scene(t);
+    stop_with(t, &station, CV_ALL_ON);
+    stop_with(t, &station, CV_DISTINCT);
 }
 
 typedef struct {
@@ -140,27 +140,27 @@ typedef struct {
 
 static void lose_master(cv_test *t, void *context)
 {
-    const loss *it = context;
-    cv_step(t, "%s", it->name);
+    const loss *lost = context;
+    cv_step(t, "%s", lost->name);
     cv_reset_communication(t); /* ends the error of the loss before */
     cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
-    const expectation *expected = switch_on(t, it->scene, CV_ALL_ON);
-    const cv_watchdog watchdog = it->watch(t);
+    const expectation *expected = switch_on(t, lost->scene, CV_ALL_ON);
+    const cv_watchdog watchdog = lost->watch(t);
     cv_send(t, watchdog.trigger_frame);
     cv_wait(t, watchdog.period_ns);
     const cv_seen last = cv_send(t, watchdog.trigger_frame);
     if (!cv_next_provoked_emcy(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
         cv_has_emcy(t)) {
-        cv_blocked(t, "the node sends no EMCY when %s stops", it->name);
+        cv_blocked(t, "the node sends no EMCY when %s stops", lost->name);
     }
-    expect_error_state(t, it->scene, expected, "once the master is lost");
+    expect_error_state(t, lost->scene, expected, "once the master is lost");
 }
 
 static void error_state_after_lost_master(cv_test *t)
 {
-    const scene it = set_scene(t);
-    loss losses[] = {{&it, "the heartbeat", cv_watch_master_by_heartbeat},
-                     {&it, "guarding", cv_watch_master_by_guarding}};
+    const scene station = set_scene(t);
+    loss losses[] = {{&station, "the heartbeat", cv_need_heartbeat_watchdog},
+                     {&station, "guarding", cv_need_guarding_watchdog}};
     const size_t first = cv_has(t, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1)) ? 0 : 1;
     const size_t end = first == 1 || cv_has(t, CV_GUARD_TIME) ? 2 : 1;
     cv_for_each(t, lose_master, &losses[first], end - first, sizeof losses[0], "");
@@ -194,12 +194,12 @@ static void error_modes_and_values(cv_test *t)
         !cv_can_write(t, CV_AT(CV_ANALOG_ERROR_MODE, 1))) {
         cv_skip(t, "the node has no error modes: its description lacks a writable 6206h or 6443h");
     }
-    const scene it = set_scene(t);
+    const scene station = set_scene(t);
     for (unsigned round = 0; round < 2; round++) {
-        for (size_t i = 0; i < it.outputs.count; i++) {
-            configure(t, &it.outputs.items[i], round);
+        for (size_t i = 0; i < station.outputs.count; i++) {
+            configure(t, &station.outputs.items[i], round);
         }
-        stop_with(t, &it, CV_DISTINCT);
+        stop_with(t, &station, CV_DISTINCT);
     }
 }
 

@@ -2,7 +2,7 @@
 #include "suites/support/deviations.h"
 #include "suites/support/signals.h"
 
-static void drive_all(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
+static void apply_pattern(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
 {
     for (size_t i = 0; i < inputs->count; i++) {
         cv_apply_input(t, inputs->items[i].address, cv_pattern_value(&inputs->items[i], pattern));
@@ -13,12 +13,12 @@ static void drive_all(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
 static void inputs_reach_dictionary(cv_test *t)
 {
     cv_need_cia401(t);
-    cv_signals inputs = cv_plain_signals(t, CV_DIGITAL_INPUTS, CV_ANALOG_INPUTS);
+    cv_signals inputs = cv_need_plain_signals(t, CV_DIGITAL_INPUTS, CV_ANALOG_INPUTS);
     cv_apply_input(t, inputs.items[0].address, 0);
     cv_need_no_deviation(t, CV_OTHER_BYTE_ORDER);
     cv_enter(t, CV_OPERATIONAL);
-    cv_find_wired_bits(t, &inputs, drive_all, cv_read);
-    cv_expect_patterns(t, &inputs, drive_all, cv_read, "entry");
+    cv_find_wired_bits(t, &inputs, apply_pattern, cv_read);
+    cv_expect_patterns(t, &inputs, apply_pattern, cv_read, "entry");
 }
 
 static void change_each_byte(cv_test *t, cv_pdo *tpdo)
@@ -34,7 +34,7 @@ static void change_each_byte(cv_test *t, cv_pdo *tpdo)
             cv_apply_input(t, input, 0);
             cv_set_if_present(t, CV_DIGITAL_EVENTS, 1);
             cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});
-            cv_start_calm(t, tpdo, input, 0);
+            cv_enter_calm(t, tpdo, input, 0);
             started = true;
         }
         const uint64_t old = cv_get(t, input);
@@ -54,14 +54,14 @@ static void digital_change_sends_tpdo(cv_test *t)
 
 static void switch_events(cv_test *t, cv_address input)
 {
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_set(t, CV_DIGITAL_EVENTS, 0);
-    cv_start_calm(t, &tpdo, input, 0);
+    cv_enter_calm(t, &tpdo, input, 0);
     cv_expect_no_event(t, &tpdo, input, 1, "with 6005h at 0, a rising edge");
     cv_expect_no_event(t, &tpdo, input, 0, "with 6005h at 0, a falling edge");
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_DIGITAL_EVENTS, 1);
-    cv_start_calm(t, &tpdo, input, 0);
+    cv_enter_calm(t, &tpdo, input, 0);
     cv_expect_event(t, &tpdo, input, 1, "with 6005h at 1 again, a change");
 }
 
@@ -91,7 +91,7 @@ static void try_mask(cv_test *t, const cv_pdo *tpdo, cv_address input, const str
     }
     cv_step(t, "%s at 01h", cv_name_of(t, cv_beside(input, mask->index)));
     const bool has_second = cv_input_takes(t, input, 2);
-    cv_start_calm(t, tpdo, input, 0);
+    cv_enter_calm(t, tpdo, input, 0);
     for (unsigned round = 0; round < 2; round++) {
         (mask->rising ? cv_expect_event : cv_expect_no_event)(t, tpdo, input, 1, "a rising edge");
         (mask->falling ? cv_expect_event : cv_expect_no_event)(t, tpdo, input, 0, "a falling edge");
@@ -105,7 +105,7 @@ static void try_mask(cv_test *t, const cv_pdo *tpdo, cv_address input, const str
 static void try_masks(cv_test *t, cv_address input)
 {
     cv_need_writable(t, cv_beside(input, CV_MASK_ANY_CHANGE), "interrupt masks");
-    const cv_pdo tpdo = cv_event_tpdo_for(t, input);
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
     cv_set_if_present(t, CV_DIGITAL_EVENTS, 1);
     for (size_t i = 0; i < CV_COUNT(edge_masks); i++) {
         if (cv_can_write(t, cv_beside(input, edge_masks[i].index))) {

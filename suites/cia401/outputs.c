@@ -11,7 +11,7 @@ static bool carries(const cv_pdo *rpdo, const cv_signal *output)
 static cv_signals start_outputs(cv_test *t)
 {
     cv_need_cia401(t);
-    cv_signals outputs = cv_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS);
+    cv_signals outputs = cv_need_plain_signals(t, CV_DIGITAL_OUTPUTS, CV_ANALOG_OUTPUTS);
     cv_probe(t, outputs.items[0].address);
     cv_need_no_deviation(t, CV_OTHER_BYTE_ORDER);
     cv_enter(t, CV_OPERATIONAL);
@@ -30,21 +30,21 @@ static void send_pattern(cv_test *t, const cv_pdo *rpdo, const cv_signals *outpu
 {
     const cv_signal *end = outputs->items + outputs->count;
     cv_frame frame = cv_rpdo_frame(t, rpdo);
-    for (const cv_signal *it = outputs->items; it < end; it++) {
-        cv_pdo_put(rpdo, &frame, it->address, cv_pattern_value(it, pattern));
+    for (const cv_signal *output = outputs->items; output < end; output++) {
+        cv_pdo_put(rpdo, &frame, output->address, cv_pattern_value(output, pattern));
     }
     cv_send(t, frame);
     cv_settle(t);
-    for (const cv_signal *it = outputs->items; it < end; it++) {
-        if (carries(rpdo, it)) {
-            cv_expect_hex(t, cv_say(t, "value of the output %s", cv_name_of(t, it->address)),
-                          cv_probe(t, it->address) & it->wired,
-                          cv_pattern_value(it, pattern) & it->wired);
+    for (const cv_signal *output = outputs->items; output < end; output++) {
+        if (carries(rpdo, output)) {
+            cv_expect_hex(t, cv_say(t, "value of the output %s", cv_name_of(t, output->address)),
+                          cv_probe(t, output->address) & output->wired,
+                          cv_pattern_value(output, pattern) & output->wired);
         }
     }
 }
 
-static void presume_dictionary_path(cv_test *t, void *context)
+static void expect_dictionary_path(cv_test *t, void *context)
 {
     cv_expect_patterns(t, context, cv_set_outputs, cv_probe, "output");
 }
@@ -61,7 +61,7 @@ static bool carries_any(const cv_pdo *rpdo, const cv_signals *outputs)
 static void rpdo_sets_outputs(cv_test *t)
 {
     cv_signals outputs = start_outputs(t);
-    cv_precondition(t, presume_dictionary_path, &outputs);
+    cv_precondition(t, expect_dictionary_path, &outputs);
     const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
     unsigned tried = 0;
     for (cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {

@@ -73,7 +73,7 @@ static void enable_sequence(cv_test *t)
         {"transition 3", CV_READY, CV_SWITCH_ON, CV_SWITCHED_ON},
         {"transition 4", CV_SWITCHED_ON, CV_ENABLE_OPERATION, CV_ENABLED},
     };
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     const char *obstacle = cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED);
     if (obstacle != NULL) {
         cv_warn(t, "%s" NO_POWER, obstacle);
@@ -83,23 +83,23 @@ static void enable_sequence(cv_test *t)
         cv_warn(t, "the drive makes transition 2 by itself, so a master that waits for Switch on "
                    "disabled may wait in vain");
     }
-    for (const transition *it = steps; it < steps + CV_COUNT(steps); it++) {
-        obstacle = cv_drive_try_reach(drive, it->from);
+    for (const transition *step = steps; step < steps + CV_COUNT(steps); step++) {
+        obstacle = cv_drive_try_reach(drive, step->from);
         drive->detour = NULL; /* the way down is another check's subject */
-        if (obstacle == NULL && !cv_drive_obeys(drive, it->word, it->to)) {
-            obstacle = cv_drive_obstacle(drive, it->to);
+        if (obstacle == NULL && !cv_drive_obeys(drive, step->word, step->to)) {
+            obstacle = cv_drive_obstacle(drive, step->to);
         }
-        if (obstacle == NULL && cv_drive_stays(drive, it->to)) {
-            cv_drive_expect_no_detour(drive, it->name);
+        if (obstacle == NULL && cv_drive_stays(drive, step->to)) {
+            cv_drive_expect_no_detour(drive, step->name);
             continue;
         }
-        if ((drive->state & (CV_FAULT | CV_FAULT_REACTION)) == 0 && drive->state > it->to) {
-            cv_drive_expect(drive, it->to, it->name);
+        if ((drive->state & (CV_FAULT | CV_FAULT_REACTION)) == 0 && drive->state > step->to) {
+            cv_drive_expect(drive, step->to, step->name);
         }
-        if (obstacle != NULL && it == steps && drive->state == CV_SWITCH_ON_DISABLED) {
+        if (obstacle != NULL && step == steps && drive->state == CV_SWITCH_ON_DISABLED) {
             rule_out_inverted_quick_stop(drive);
         }
-        cv_warn(t, "%s: %s" NO_POWER, it->name,
+        cv_warn(t, "%s: %s" NO_POWER, step->name,
                 obstacle != NULL ? obstacle
                                  : cv_say(t, "the drive falls back to %s", cv_drive_text(drive)));
         return;
@@ -123,19 +123,19 @@ static void disabling_transitions(cv_test *t)
         {"9 (disable voltage)", CV_ENABLED, CV_DISABLE_VOLTAGE | 0x0D, CV_SWITCH_ON_DISABLED},
         {"10 (quick stop)", CV_SWITCHED_ON, CV_QUICK_STOP | 0x09, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_take(t);
-    for (const transition *it = steps; it < steps + CV_COUNT(steps); it++) {
+    cv_drive *drive = cv_drive_need_control(t);
+    for (const transition *step = steps; step < steps + CV_COUNT(steps); step++) {
         /* The way there leads through Switch on disabled, which is this check's subject too. */
-        if (it != steps && drive->state != CV_SWITCH_ON_DISABLED) {
+        if (step != steps && drive->state != CV_SWITCH_ON_DISABLED) {
             cv_drive_obeys(drive, CV_DISABLE_VOLTAGE, CV_SWITCH_ON_DISABLED);
             cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "disable voltage");
         }
-        cv_drive_reach(drive, it->from);
+        cv_drive_reach(drive, step->from);
         drive->detour = NULL;
-        cv_drive_obeys(drive, it->word, it->to);
-        cv_drive_expect(drive, it->to,
-                        cv_say(t, "transition %s by control word %04Xh", it->name, it->word));
-        cv_drive_expect_no_detour(drive, cv_say(t, "transition %s", it->name));
+        cv_drive_obeys(drive, step->word, step->to);
+        cv_drive_expect(drive, step->to,
+                        cv_say(t, "transition %s by control word %04Xh", step->name, step->word));
+        cv_drive_expect_no_detour(drive, cv_say(t, "transition %s", step->name));
     }
 }
 
@@ -147,16 +147,16 @@ static void refused_transitions(cv_test *t)
         {"quick stop", CV_SWITCH_ON_DISABLED, CV_QUICK_STOP, CV_SWITCH_ON_DISABLED},
         {"fault reset", CV_SWITCH_ON_DISABLED, CV_FAULT_RESET, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     if (drive->readies_itself) {
         cv_skip(t, "the drive does not rest in Switch on disabled; see cia402.enable-sequence");
     }
     cv_drive_reach(drive, CV_ENABLED); /* so that a refusal means something */
-    for (const transition *it = steps; it < steps + CV_COUNT(steps); it++) {
-        cv_drive_reach(drive, it->from);
-        cv_drive_command(drive, it->word);
-        cv_drive_stays(drive, it->to);
-        cv_drive_expect(drive, it->to, cv_say(t, "\"%s\" in Switch on disabled", it->name));
+    for (const transition *step = steps; step < steps + CV_COUNT(steps); step++) {
+        cv_drive_reach(drive, step->from);
+        cv_drive_command(drive, step->word);
+        cv_drive_stays(drive, step->to);
+        cv_drive_expect(drive, step->to, cv_say(t, "\"%s\" in Switch on disabled", step->name));
     }
 }
 
@@ -191,8 +191,8 @@ static void status_word_patterns(cv_test *t)
         {CV_QUICK_STOP, CV_QUICK_STOP_ACTIVE | CV_SWITCH_ON_DISABLED},
         {CV_DISABLE_VOLTAGE, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_take(t);
-    cv_drive_put(t, CV_QUICK_STOP_OPTION, 6); /* where it can, the drive then lingers there */
+    cv_drive *drive = cv_drive_need_control(t);
+    cv_drive_try_set(t, CV_QUICK_STOP_OPTION, 6); /* where it can, the drive then lingers there */
     for (size_t i = 0; i < CV_COUNT(round); i++) {
         const bool obeyed = cv_drive_obeys(drive, round[i].word, round[i].states);
         cv_drive_stays(drive, round[i].states);

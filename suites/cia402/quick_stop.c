@@ -10,8 +10,8 @@ enum {
 
 static bool sets_code(cv_test *t, int64_t code)
 {
-    return cv_drive_put(t, CV_QUICK_STOP_OPTION, code) &&
-           cv_drive_get(t, CV_QUICK_STOP_OPTION, code) == code;
+    return cv_drive_try_set(t, CV_QUICK_STOP_OPTION, code) &&
+           cv_drive_get_or(t, CV_QUICK_STOP_OPTION, code) == code;
 }
 
 static void quick_stop(cv_drive *drive)
@@ -29,7 +29,7 @@ static void disable_voltage(cv_drive *drive)
 
 static void quick_stop_disables(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     unsigned tried = 0;
     for (int code = 0; code < FIRST_HOLDING_CODE; code++) {
         if (sets_code(t, code)) {
@@ -65,7 +65,7 @@ static void try_ways_out(cv_drive *drive)
 
 static void quick_stop_holds(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     cv_need(t, CV_QUICK_STOP_OPTION, "quick stop option code");
     unsigned tried = 0;
     for (int code = FIRST_HOLDING_CODE; code <= LAST_HOLDING_CODE; code++) {

@@ -12,7 +12,7 @@ static cv_drive *take_with_modes(cv_test *t)
     cv_need_drive(t);
     cv_need(t, CV_MODE_DISPLAY, "mode display");
     cv_need_writable(t, CV_MODE, "mode of operation");
-    return cv_drive_take(t);
+    return cv_drive_need_control(t);
 }
 
 /* Some drives take up a mode only when they are enabled. */
@@ -21,7 +21,7 @@ static bool comes_to_show(cv_drive *drive, cv_mode mode)
     if (cv_drive_shows_mode(drive, (int)mode, CV_SECOND)) {
         return true;
     }
-    if (cv_drive_get(drive->t, CV_MODE_DISPLAY, 0) < 0) {
+    if (cv_drive_get_or(drive->t, CV_MODE_DISPLAY, 0) < 0) {
         return false;
     }
     cv_drive_reach(drive, CV_ENABLED);
@@ -52,7 +52,7 @@ static void mode_display(cv_test *t)
         if (comes_to_show(drive, mode)) {
             continue;
         }
-        const int shown = (int)cv_drive_get(t, CV_MODE_DISPLAY, 0);
+        const int shown = (int)cv_drive_get_or(t, CV_MODE_DISPLAY, 0);
         if (has_list && mode < CV_INTERPOLATED_POSITION) {
             cv_mismatch(t, "6061h does not show a mode that 6502h lists", cv_say(t, "%d", mode),
                         cv_say(t, "%d", shown), NULL);

@@ -19,12 +19,12 @@ static void expect_rest(cv_stroke *stroke, int64_t position, const char *message
 
 static void set_point_handshake(cv_test *t)
 {
-    cv_stroke stroke = cv_stroke_begin(cv_drive_take(t));
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
     cv_drive *drive = stroke.drive;
     cv_stroke_aim(&stroke, stroke.far, 0);
     expect_rest(&stroke, stroke.home, "the axis moves without the new set-point bit");
-    cv_stroke_offer(&stroke, 0);
-    cv_stroke_follow(&stroke);
+    cv_stroke_expect_acknowledge(&stroke, 0);
+    cv_stroke_expect_arrival(&stroke);
     if (cv_drive_await_bits(drive, CV_ACKNOWLEDGED, 0, cv_drive_reaction_ns(drive))) {
         cv_warn(t, "the acknowledgement ends while bit 4 is still set, so a master may miss it");
     }
@@ -33,15 +33,15 @@ static void set_point_handshake(cv_test *t)
     expect_rest(&stroke, stroke.far, "the axis takes a set-point without an edge of bit 4");
     cv_drive_command(drive, CV_ENABLE_OPERATION);
     cv_wait(t, cv_drive_reaction_ns(drive));
-    cv_stroke_offer(&stroke, 0);
+    cv_stroke_expect_acknowledge(&stroke, 0);
     cv_drive_command(drive, CV_ENABLE_OPERATION);
-    cv_stroke_follow(&stroke);
+    cv_stroke_expect_arrival(&stroke);
     cv_drive_await_bits(drive, CV_TARGET_REACHED, CV_TARGET_REACHED, CV_DRIVE_PATIENCE_NS);
 }
 
 static void target_reached(cv_test *t)
 {
-    cv_stroke stroke = cv_stroke_begin(cv_drive_take(t));
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
     cv_stroke_lengthen(&stroke);
     /* In a quick move, the status word may simply be older than the position. */
     if (stroke.reached_early && stroke.half_way_ns > 0) {
@@ -60,7 +60,7 @@ static void go_far(cv_test *t, void *context)
 /* It starts where the last target and the position agree, so that 60F2h does not matter. */
 static void relative_move(cv_test *t)
 {
-    cv_stroke stroke = cv_stroke_begin(cv_drive_take(t));
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
     cv_precondition(t, go_far, &stroke);
     cv_stroke_move(&stroke, stroke.home, CV_RELATIVE);
 }
@@ -73,7 +73,7 @@ static void lengthen(cv_test *t, void *context)
 
 static void halt_interrupts_move(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     cv_drive_need_ramp(t, CV_HALT_OPTION);
     cv_stroke stroke = cv_stroke_begin(drive);
     cv_precondition(t, lengthen, &stroke);
@@ -113,7 +113,7 @@ static void doubt_attained(cv_drive *drive)
     cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
     const int64_t before = (int32_t)cv_get_or(t, CV_POSITION, 0);
     cv_reset_node(t);
-    drive = cv_drive_take(t);
+    drive = cv_drive_need_control(t);
     if (llabs((int32_t)cv_get_or(t, CV_POSITION, 0) - before) > cv_drive_position_window(t)) {
         cv_defer(t, report_lost_zero, NULL);
     }
@@ -127,37 +127,37 @@ static void doubt_attained(cv_drive *drive)
 
 static void homing(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
-    cv_homing it;
-    const bool homed = cv_drive_home(drive, true, &it);
-    if (!homed && it.vouched && it.method >= CV_FIRST_STILL_METHOD) {
-        cv_mismatch(t, cv_say(t, "homing method %d is not completed", it.method),
-                    "bits 10 and 12 set, bit 13 clear", cv_say(t, "status word %04Xh", it.status),
-                    NULL);
+    cv_drive *drive = cv_drive_need_control(t);
+    cv_homing result;
+    const bool homed = cv_drive_try_home(drive, true, &result);
+    if (!homed && result.vouched && result.method >= CV_FIRST_STILL_METHOD) {
+        cv_mismatch(t, cv_say(t, "homing method %d is not completed", result.method),
+                    "bits 10 and 12 set, bit 13 clear",
+                    cv_say(t, "status word %04Xh", result.status), NULL);
     }
-    if (it.claimed_early) {
+    if (result.claimed_early) {
         cv_fail(t, "homing attained (bit 12) is set long before the position is");
     }
-    if (homed && it.misstep != NULL) {
+    if (homed && result.misstep != NULL) {
         cv_mismatch(t, "the status word shows an outcome of the homing, and takes it back",
-                    "homing in progress until it is attained", it.misstep, NULL);
+                    "homing in progress until it is attained", result.misstep, NULL);
     }
-    if (homed && it.paused) {
+    if (homed && result.paused) {
         cv_warn(t, "on its way the homing shows as interrupted (bit 10 without bit 12), at which "
                    "a master may give it up");
     }
     if (!homed) {
-        cv_warn(t, "homing method %d is taken but not completed (status word %04Xh); %s", it.method,
-                it.status,
-                it.vouched ? "the encoder may have no index pulse" : "the drive may lack it");
-    } else if (it.ignores_offset) {
-        cv_warn(t, "after homing with an offset of %" PRId64 " the position is %" PRId64, it.offset,
-                it.position);
+        cv_warn(t, "homing method %d is taken but not completed (status word %04Xh); %s",
+                result.method, result.status,
+                result.vouched ? "the encoder may have no index pulse" : "the drive may lack it");
+    } else if (result.ignores_offset) {
+        cv_warn(t, "after homing with an offset of %" PRId64 " the position is %" PRId64,
+                result.offset, result.position);
     }
-    if (homed && !it.was_unattained) {
+    if (homed && !result.was_unattained) {
         doubt_attained(drive);
     }
-    cv_note(t, "method %d", it.method);
+    cv_note(t, "method %d", result.method);
 }
 
 static const cv_check checks[] = {

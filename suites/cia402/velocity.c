@@ -18,7 +18,7 @@ static _Noreturn void fail_at_velocity(const cv_spin *spin, const char *message,
 static void expect_velocity(cv_spin *spin, int64_t velocity)
 {
     cv_test *t = spin->drive->t;
-    if (cv_spin_run(spin, velocity)) {
+    if (cv_spin_try_run(spin, velocity)) {
         return;
     }
     /* An inverter may be set up to turn one way only. */
@@ -32,7 +32,7 @@ static void expect_velocity(cv_spin *spin, int64_t velocity)
 
 static void follows_in(cv_test *t, cv_mode mode)
 {
-    cv_spin spin = cv_spin_begin(cv_drive_take(t), mode);
+    cv_spin spin = cv_spin_begin(cv_drive_need_control(t), mode);
     for (int64_t sign = 1; sign >= -1; sign -= 2) {
         expect_velocity(&spin, sign * spin.direction * spin.speed);
         if (mode == CV_PROFILE_VELOCITY && !cv_spin_reports_target(&spin)) {
@@ -60,7 +60,7 @@ static cv_spin turn(cv_drive *drive)
     cv_test *t = drive->t;
     cv_spin spin = cv_spin_begin(
         drive, cv_drive_has_mode(t, CV_PROFILE_VELOCITY) ? CV_PROFILE_VELOCITY : CV_VELOCITY);
-    if (!cv_spin_run(&spin, spin.direction * spin.speed)) {
+    if (!cv_spin_try_run(&spin, spin.direction * spin.speed)) {
         cv_blocked(t, "the axis does not follow its target velocity; see cia402.profile-velocity "
                       "and cia402.velocity-mode");
     }
@@ -69,7 +69,7 @@ static cv_spin turn(cv_drive *drive)
 
 static void halt_stops_axis(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     cv_drive_need_ramp(t, CV_HALT_OPTION);
     cv_spin spin = turn(drive);
     cv_drive_command(drive, spin.word | CV_HALT);
@@ -86,7 +86,7 @@ static void halt_stops_axis(cv_test *t)
 
 static void quick_stop_stops_axis(cv_test *t)
 {
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     cv_drive_need_ramp(t, CV_QUICK_STOP_OPTION);
     cv_spin spin = turn(drive);
     cv_drive_command(drive, spin.word & (uint16_t)~QUICK_STOP_BIT);

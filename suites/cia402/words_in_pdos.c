@@ -12,8 +12,8 @@ typedef struct {
 
 static void set_up(cv_test *t, void *context)
 {
-    carrier *it = context;
-    cv_pdo_set_up(t, &it->pdo, it->setup);
+    carrier *chosen = context;
+    cv_pdo_set_up(t, &chosen->pdo, chosen->setup);
 }
 
 /* The first PDO that carries the word, or else the first of all, mapped to carry it. */
@@ -35,12 +35,12 @@ static cv_pdo carrier_of(cv_test *t, cv_direction direction, cv_address word)
 
 static cv_pdo prepare(cv_test *t, cv_direction direction, cv_address word)
 {
-    carrier it = {carrier_of(t, direction, word), {.type = CV_TYPE_EVERY_SYNC}};
-    if (cv_try_or_skip(t, set_up, &it) != NULL) {
-        it.setup.type = CV_ANY_EVENT_TYPE;
-        set_up(t, &it);
+    carrier chosen = {carrier_of(t, direction, word), {.type = CV_TYPE_EVERY_SYNC}};
+    if (cv_try_or_skip(t, set_up, &chosen) != NULL) {
+        chosen.setup.type = CV_ANY_EVENT_TYPE;
+        set_up(t, &chosen);
     }
-    return it.pdo;
+    return chosen.pdo;
 }
 
 static void expect_in_tpdo(cv_drive *drive, const cv_pdo *tpdo, cv_seen since)
@@ -77,7 +77,7 @@ static void control_by_pdo(cv_test *t)
     } steps[] = {{CV_SHUTDOWN, CV_READY},           {CV_SWITCH_ON, CV_SWITCHED_ON},
                  {CV_ENABLE_OPERATION, CV_ENABLED}, {CV_SWITCH_ON, CV_SWITCHED_ON},
                  {CV_SHUTDOWN, CV_READY},           {CV_DISABLE_VOLTAGE, CV_SWITCH_ON_DISABLED}};
-    cv_drive *drive = cv_drive_take(t);
+    cv_drive *drive = cv_drive_need_control(t);
     cv_drive_reach(drive, CV_ENABLED);
     cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
     cv_enter(t, CV_PRE_OPERATIONAL);

@@ -38,9 +38,9 @@ void cv_faulty_command(cv_faulty *node, uint8_t command, uint64_t delay_ns);
 void cv_faulty_poke(cv_faulty *node, cv_address address, uint32_t value, size_t size);
 
 /* Changes a physical input of the sound node. */
-void cv_faulty_drive(cv_faulty *node, cv_address address, uint64_t value);
+void cv_faulty_set_input(cv_faulty *node, cv_address address, uint64_t value);
 
-/* Replaces the time of the defect's `alarm` hook. CV_NEVER as the delay cancels it. */
+/* Replaces the time of the defect's `timer` hook. CV_NEVER as the delay cancels it. */
 void cv_faulty_start_timer(cv_faulty *node, uint64_t delay_ns);
 
 /* What the master last wrote there, expedited and with success, since the node's last boot-up. */
@@ -72,7 +72,7 @@ bool cv_swap_abort(const cv_faulty *node, cv_frame *frame, uint32_t from, uint32
 /* Makes the frame the answer that the last request would get if all were well. Data reads as 0. */
 void cv_feign_success(const cv_faulty *node, cv_frame *frame);
 
-/* An `alarm` hook that sends kept[0]. */
+/* A `timer` hook that sends kept[0]. */
 void cv_emit_kept(cv_faulty *node);
 
 /* The sub-index, if the address is a communication parameter of a TPDO or an RPDO; else -1. */

@@ -43,7 +43,7 @@ static bool send(void *context, const cv_frame *original)
     if (passes) {
         return launch(w, &frame, (cv_in_flight){true, *original});
     }
-    cv_add_errand(node, CV_ERRAND_ACKNOWLEDGE, original, 0);
+    cv_schedule(node, CV_PENDING_ACKNOWLEDGE, original, 0);
     return true;
 }
 
@@ -69,18 +69,18 @@ static void acknowledge(cv_faulty *node, const cv_frame *frame)
     }
 }
 
-static void run_first_errand(cv_faulty *node)
+static void run_first_pending(cv_faulty *node)
 {
     struct cv_wrapping *w = node->wrapping;
-    const cv_errand first = w->errands[0];
-    memmove(w->errands, w->errands + 1, --w->errand_count * sizeof first);
-    if (first.kind == CV_ERRAND_TO_BUS) {
+    const cv_pending first = w->pending[0];
+    memmove(w->pending, w->pending + 1, --w->pending_count * sizeof first);
+    if (first.kind == CV_PENDING_TO_BUS) {
         launch(w, &first.frame, (cv_in_flight){0});
-    } else if (first.kind == CV_ERRAND_ACKNOWLEDGE) {
+    } else if (first.kind == CV_PENDING_ACKNOWLEDGE) {
         acknowledge(node, &first.frame);
-    } else if (first.kind == CV_ERRAND_TO_NODE ||
+    } else if (first.kind == CV_PENDING_TO_NODE ||
                (node->state != CV_STOPPED && node->state != CV_BOOT_UP)) {
-        w->answers_to_swallow += first.kind == CV_ERRAND_POKE;
+        w->answers_to_swallow += first.kind == CV_PENDING_POKE;
         give(node, &first.frame);
     }
 }
@@ -90,20 +90,20 @@ static uint64_t advance(void *context, uint64_t now_ns)
     cv_faulty *node = context;
     struct cv_wrapping *w = node->wrapping;
     node->now_ns = now_ns;
-    if (w->alarm_ns <= now_ns) {
-        w->alarm_ns = CV_NEVER;
+    if (w->timer_ns <= now_ns) {
+        w->timer_ns = CV_NEVER;
         w->defect->timer(node);
     }
     uint64_t next_ns = w->sound.advance(w->sound.context, inner_now_ns(node));
-    while (w->errand_count > 0 && w->errands[0].due_ns <= now_ns) {
-        run_first_errand(node);
+    while (w->pending_count > 0 && w->pending[0].due_ns <= now_ns) {
+        run_first_pending(node);
         next_ns = w->sound.advance(w->sound.context, inner_now_ns(node));
     }
     if (next_ns != CV_NEVER) {
         next_ns = (next_ns * 100 + clock_percent(node) - 1) / clock_percent(node);
     }
-    return cv_min(cv_min(next_ns, w->alarm_ns),
-                  w->errand_count > 0 ? w->errands[0].due_ns : CV_NEVER);
+    return cv_min(cv_min(next_ns, w->timer_ns),
+                  w->pending_count > 0 ? w->pending[0].due_ns : CV_NEVER);
 }
 
 static void receive(void *context, const cv_frame *original, uint64_t now_ns)
@@ -173,9 +173,9 @@ static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
                                    .store = store,
                                    .set_bitrate = set_bitrate};
     w->shadow.count = 0;
-    w->alarm_ns = CV_NEVER;
+    w->timer_ns = CV_NEVER;
     w->answers_to_swallow = 0;
-    w->errand_count = 0;
+    w->pending_count = 0;
     w->flight_count = 0;
     w->sound.power_on(w->sound.context, &w->inner_host, inner_now_ns(node));
 }
@@ -196,7 +196,7 @@ static size_t describe(void *context, char *text, size_t capacity)
     return (size_t)length;
 }
 
-void cv_faulty_drive(cv_faulty *node, cv_address address, uint64_t value)
+void cv_faulty_set_input(cv_faulty *node, cv_address address, uint64_t value)
 {
     const cv_node *sound = &node->wrapping->sound;
     if (sound->set_input != NULL) {
@@ -248,7 +248,7 @@ void cv_faulty_destroy(cv_faulty *node)
 {
     if (node != NULL) {
         free(node->wrapping->shadow.entries);
-        free(node->wrapping->errands);
+        free(node->wrapping->pending);
         free(node->wrapping);
     }
     free(node);

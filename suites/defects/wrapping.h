@@ -6,17 +6,17 @@
 #include "suites/defects/shadow.h"
 
 typedef enum {
-    CV_ERRAND_TO_BUS,     /* a frame of the defect's */
-    CV_ERRAND_TO_NODE,    /* likewise */
-    CV_ERRAND_POKE,       /* to the node, and its answer is swallowed */
-    CV_ERRAND_ACKNOWLEDGE /* tells the node that a frame which the defect dropped has been sent */
-} cv_errand_kind;
+    CV_PENDING_TO_BUS,     /* a frame of the defect's */
+    CV_PENDING_TO_NODE,    /* likewise */
+    CV_PENDING_POKE,       /* to the node, and its answer is swallowed */
+    CV_PENDING_ACKNOWLEDGE /* tells the node that a frame which the defect dropped has been sent */
+} cv_pending_kind;
 
 typedef struct {
-    cv_errand_kind kind;
+    cv_pending_kind kind;
     uint64_t due_ns;
     cv_frame frame;
-} cv_errand;
+} cv_pending;
 
 /* A frame in the controller. The node must hear of its own frames as it wrote them. */
 typedef struct {
@@ -34,17 +34,17 @@ struct cv_wrapping {
     cv_node_host inner_host;
     const cv_node_host *host;
     cv_shadow shadow;
-    uint64_t alarm_ns;
+    uint64_t timer_ns;
     unsigned answers_to_swallow;
 
-    cv_errand *errands; /* by time, and in the order of their making */
-    size_t errand_count;
-    size_t errand_capacity;
+    cv_pending *pending; /* by time, and in the order of their making */
+    size_t pending_count;
+    size_t pending_capacity;
     cv_in_flight flights[CV_MOST_IN_FLIGHT];
     size_t first_flight;
     size_t flight_count;
 };
 
-void cv_add_errand(cv_faulty *node, cv_errand_kind kind, const cv_frame *frame, uint64_t delay_ns);
+void cv_schedule(cv_faulty *node, cv_pending_kind kind, const cv_frame *frame, uint64_t delay_ns);
 
 #endif

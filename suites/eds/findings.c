@@ -8,10 +8,11 @@ static cv_fault_list findings(cv_test *t, bool errors)
     cv_findings all = cv_lint(cv_dictionary_of(t));
     cv_fault_list found = {0};
     for (size_t i = 0; i < all.count; i++) {
-        const cv_finding *it = &all.items[i];
-        if (it->is_error == errors) {
-            cv_list_fault(t, &found,
-                          cv_say(t, "line %u: %s [%s]", it->line, it->message, it->rule));
+        const cv_finding *finding = &all.items[i];
+        if (finding->is_error == errors) {
+            cv_list_fault(
+                t, &found,
+                cv_say(t, "line %u: %s [%s]", finding->line, finding->message, finding->rule));
         }
     }
     cv_findings_free(&all);

@@ -11,34 +11,34 @@ typedef struct {
 
 static void lose_master(cv_test *t, void *context)
 {
-    const trial *it = context;
-    cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, it->behaviour);
-    const cv_watchdog watchdog = it->watch(t);
-    cv_step(t, "with 1029h:01 = %u, after %s in %s", it->behaviour, it->loss,
-            cv_state_name((uint8_t)it->from));
-    const cv_seen last = cv_feed(t, &watchdog, 1);
-    cv_enter(t, it->from);
+    const trial *row = context;
+    cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, row->behaviour);
+    const cv_watchdog watchdog = row->watch(t);
+    cv_step(t, "with 1029h:01 = %u, after %s in %s", row->behaviour, row->loss,
+            cv_state_name((uint8_t)row->from));
+    const cv_seen last = cv_trigger_watchdog(t, &watchdog, 1);
+    cv_enter(t, row->from);
     cv_wait_after(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns);
     const bool is_guarded = (watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
     cv_reset_communication(t); /* an error that stands would spoil the next trial */
-    if (state != it->to) {
+    if (state != row->to) {
         cv_mismatch(t, "the node is not in the state that its error behaviour names",
-                    cv_state_name((uint8_t)it->to), cv_state_name(state), NULL);
+                    cv_state_name((uint8_t)row->to), cv_state_name(state), NULL);
     }
 }
 
 static void error_behaviour(cv_test *t)
 {
     trial trials[] = {
-        {cv_watch_master_by_heartbeat, "a lost heartbeat", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
-        {cv_watch_master_by_heartbeat, "a lost heartbeat", 1, CV_OPERATIONAL, CV_OPERATIONAL},
-        {cv_watch_master_by_heartbeat, "a lost heartbeat", 2, CV_OPERATIONAL, CV_STOPPED},
-        {cv_watch_master_by_heartbeat, "a lost heartbeat", 0, CV_STOPPED, CV_STOPPED},
-        {cv_watch_master_by_guarding, "lost guarding", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
-        {cv_watch_master_by_guarding, "lost guarding", 1, CV_OPERATIONAL, CV_OPERATIONAL},
-        {cv_watch_master_by_guarding, "lost guarding", 2, CV_OPERATIONAL, CV_STOPPED},
-        {cv_watch_master_by_guarding, "lost guarding", 0, CV_STOPPED, CV_STOPPED},
+        {cv_need_heartbeat_watchdog, "a lost heartbeat", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
+        {cv_need_heartbeat_watchdog, "a lost heartbeat", 1, CV_OPERATIONAL, CV_OPERATIONAL},
+        {cv_need_heartbeat_watchdog, "a lost heartbeat", 2, CV_OPERATIONAL, CV_STOPPED},
+        {cv_need_heartbeat_watchdog, "a lost heartbeat", 0, CV_STOPPED, CV_STOPPED},
+        {cv_need_guarding_watchdog, "lost guarding", 0, CV_OPERATIONAL, CV_PRE_OPERATIONAL},
+        {cv_need_guarding_watchdog, "lost guarding", 1, CV_OPERATIONAL, CV_OPERATIONAL},
+        {cv_need_guarding_watchdog, "lost guarding", 2, CV_OPERATIONAL, CV_STOPPED},
+        {cv_need_guarding_watchdog, "lost guarding", 0, CV_STOPPED, CV_STOPPED},
     };
     cv_need(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, "error behaviour");
     cv_for_each(t, lose_master, trials, CV_COUNT(trials), sizeof trials[0], "");

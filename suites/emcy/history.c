@@ -17,10 +17,10 @@ static uint64_t position_of(cv_test *t, uint16_t code, uint64_t first, uint64_t 
     return 0;
 }
 
-/* Each EMCY since the alarm, an error reset too, may have pushed its entry down by one. */
+/* Each EMCY since the error's own, an error reset too, may have pushed its entry down by one. */
 static uint64_t lowest_position(const cv_test *t, const cv_provoked *error)
 {
-    return 1 + cv_count(t, error->alarm, cv_emcy_id(t));
+    return 1 + cv_count(t, error->emcy, cv_emcy_id(t));
 }
 
 static bool is_reported_since(cv_test *t, cv_seen after, uint16_t code)
@@ -33,7 +33,7 @@ static bool is_reported_since(cv_test *t, cv_seen after, uint16_t code)
 
 static void expect_on_top(cv_test *t, const cv_provoked *error)
 {
-    const uint16_t code = cv_emcy_code(&error->alarm.frame);
+    const uint16_t code = cv_emcy_code(&error->emcy.frame);
     uint64_t position = 1;
     for (; position <= cv_min(cv_read(t, CV_ERROR_COUNT), lowest_position(t, error)); position++) {
         if (position_of(t, code, position, position) != 0) {
@@ -43,7 +43,7 @@ static void expect_on_top(cv_test *t, const cv_provoked *error)
     const bool is_empty = position == 1;
     const uint16_t top = is_empty ? 0 : (uint16_t)cv_read(t, entry_at(1));
     if (!is_empty && position <= lowest_position(t, error) &&
-        is_reported_since(t, error->alarm, top)) {
+        is_reported_since(t, error->emcy, top)) {
         cv_skip(t, "later EMCYs have filled the history before covet could read it");
     }
     cv_mismatch(t, cv_say(t, "1003h:01 does not hold the error after %s", error->name),
@@ -63,7 +63,7 @@ static void try_to_clear(cv_test *t)
 static void records(cv_test *t)
 {
     try_to_clear(t);
-    const cv_provoked error = cv_provoke(t);
+    const cv_provoked error = cv_need_error(t);
     expect_on_top(t, &error);
 }
 
@@ -71,9 +71,9 @@ static void newest_first(cv_test *t)
 {
     cv_need(t, entry_at(2), "history of several errors");
     try_to_clear(t);
-    const cv_provoked older = cv_provoke_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
-    const uint16_t code = cv_emcy_code(&older.alarm.frame);
-    cv_relieve(t, &older);
+    const cv_provoked older = cv_need_error_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
+    const uint16_t code = cv_emcy_code(&older.emcy.frame);
+    cv_try_end_error(t, &older);
     cv_enter(t, CV_PRE_OPERATIONAL);
     const uint64_t before = cv_get(t, CV_ERROR_COUNT);
     if (position_of(t, code, 1, before) == 0) {
@@ -81,7 +81,7 @@ static void newest_first(cv_test *t)
     }
     /* Lost guarding would have the code of a lost heartbeat. */
     const cv_means next = older.means == CV_BY_SHORT_RPDO ? CV_BY_LOST_HEARTBEAT : CV_BY_LOST_SYNC;
-    const cv_provoked newer = cv_provoke_among(t, next, CV_BY_LOST_SYNC);
+    const cv_provoked newer = cv_need_error_among(t, next, CV_BY_LOST_SYNC);
     expect_on_top(t, &newer);
     const uint64_t count = cv_read(t, CV_ERROR_COUNT);
     if (position_of(t, code, 2, count) != 0) {
@@ -101,8 +101,8 @@ static void newest_first(cv_test *t)
 
 static void fill(cv_test *t)
 {
-    const cv_provoked error = cv_provoke(t);
-    cv_relieve(t, &error); /* a node may enter an error that lasts anew */
+    const cv_provoked error = cv_need_error(t);
+    cv_try_end_error(t, &error); /* a node may enter an error that lasts anew */
     cv_enter(t, CV_PRE_OPERATIONAL);
     if (cv_get(t, CV_ERROR_COUNT) == 0) {
         cv_blocked(t, "the history stays empty; see emcy.history-records");

@@ -29,7 +29,7 @@ static void identifier_present(cv_test *t)
         cv_blocked(t, "1014h can be neither read nor ruled out");
     }
     cv_suppose_emcy(t);
-    const cv_provoked error = cv_provoke(t);
+    const cv_provoked error = cv_need_error(t);
     cv_fail(t, "%s gives an EMCY, but the node has no 1014h, which every sender of EMCYs must have",
             error.name);
 }
@@ -38,8 +38,8 @@ static void identifier_present(cv_test *t)
 static cv_provoked switch_off(cv_test *t)
 {
     cv_need_writable(t, CV_EMCY_COB_ID, "EMCY identifier");
-    cv_provoked error = cv_provoke(t);
-    cv_need_relief(t, &error);
+    cv_provoked error = cv_need_error(t);
+    cv_need_error_ended(t, &error);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_EMCY_COB_ID, CV_COB_ID_INVALID | cv_emcy_id(t));
     return error;
@@ -48,7 +48,7 @@ static cv_provoked switch_off(cv_test *t)
 static void off_when_invalid(cv_test *t)
 {
     const cv_provoked error = switch_off(t);
-    cv_expect_silence(t, cv_provoke_again(t, &error), cv_emcy_id(t), error.within_ns,
+    cv_expect_silence(t, cv_repeat_cause(t, &error), cv_emcy_id(t), error.within_ns,
                       "EMCY although 1014h is invalid");
 }
 
@@ -57,10 +57,10 @@ static void follows_identifier(cv_test *t)
     const cv_provoked error = switch_off(t);
     const uint32_t id = cv_free_id(t);
     cv_set(t, CV_EMCY_COB_ID, id);
-    const cv_seen cause = cv_provoke_again(t, &error);
-    const cv_seen alarm = cv_expect_next(t, cause, id, error.within_ns + cv_patience_ns(t),
-                                         "EMCY on the identifier written to 1014h");
-    cv_expect_silence(t, cause, cv_emcy_id(t), cv_between(cause, alarm).ns + cv_settle_ns(t),
+    const cv_seen cause = cv_repeat_cause(t, &error);
+    const cv_seen emcy = cv_expect_next(t, cause, id, error.within_ns + cv_patience_ns(t),
+                                        "EMCY on the identifier written to 1014h");
+    cv_expect_silence(t, cause, cv_emcy_id(t), cv_between(cause, emcy).ns + cv_settle_ns(t),
                       "EMCY on the former identifier");
 }
 

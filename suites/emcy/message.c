@@ -8,29 +8,29 @@ enum {
 
 static void form(cv_test *t)
 {
-    const cv_provoked error = cv_provoke(t);
+    const cv_provoked error = cv_need_error(t);
     cv_step(t, "after %s", error.name);
-    if ((error.alarm.frame.flags & CV_FRAME_REMOTE) != 0) {
+    if ((error.emcy.frame.flags & CV_FRAME_REMOTE) != 0) {
         cv_mismatch(t, "the EMCY is no data frame", "a data frame", "a remote frame", NULL);
     }
-    cv_expect_equal(t, "length of the EMCY", error.alarm.frame.length, EMCY_BYTES);
+    cv_expect_equal(t, "length of the EMCY", error.emcy.frame.length, EMCY_BYTES);
 }
 
 /* The vendor's bytes may tell two errors of one code apart, or merely count the repetitions. */
 static void sent_once(cv_test *t)
 {
-    const cv_provoked error = cv_provoke(t);
-    const cv_frame *first = &error.alarm.frame;
-    cv_wait_after(t, error.alarm, cv_max(cv_scaled_ms(t, 300), 1100) * CV_MS);
+    const cv_provoked error = cv_need_error(t);
+    const cv_frame *first = &error.emcy.frame;
+    cv_wait_after(t, error.emcy, cv_max(cv_scaled_ms(t, 300), 1100) * CV_MS);
     unsigned alike = 0;
-    for (cv_seen again = cv_emcy_since(t, error.alarm); again.found;
+    for (cv_seen again = cv_emcy_since(t, error.emcy); again.found;
          again = cv_emcy_since(t, again)) {
         alike += cv_emcy_code(&again.frame) == cv_emcy_code(first);
         if (cv_get_le(again.frame.data, EMCY_BYTES) == cv_get_le(first->data, EMCY_BYTES)) {
             cv_mismatch(t, cv_say(t, "the EMCY for %s is repeated without a new cause", error.name),
                         "one EMCY",
                         cv_say(t, "the same again after %.1f ms",
-                               cv_to_ms(cv_between(error.alarm, again).ns)),
+                               cv_to_ms(cv_between(error.emcy, again).ns)),
                         NULL);
         }
     }
@@ -65,9 +65,9 @@ static registers compare_registers(cv_test *t, cv_seen emcy)
 static void expect_register_after(cv_test *t, void *context)
 {
     const uint64_t before = cv_read(t, CV_ERROR_REGISTER);
-    const cv_provoked error = cv_provoke_by(t, *(const cv_means *)context);
+    const cv_provoked error = cv_need_error_by(t, *(const cv_means *)context);
     cv_step(t, "after %s", error.name);
-    const registers is = compare_registers(t, error.alarm);
+    const registers is = compare_registers(t, error.emcy);
     if (is.read != is.sent && is.read == before) {
         cv_warn(t,
                 "the EMCY gives the error register as %02Xh, but 1001h is still %02Xh; only an "
@@ -95,9 +95,9 @@ static void error_reset(cv_test *t)
 {
     cv_need_emcy(t);
     const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
-    const cv_provoked error = cv_provoke(t);
+    const cv_provoked error = cv_need_error(t);
     cv_step(t, "after %s", error.name);
-    const cv_seen reset = cv_relieve(t, &error);
+    const cv_seen reset = cv_try_end_error(t, &error);
     if (!reset.found) {
         cv_warn(t, "no EMCY 0000h follows when the cause has gone and the node has been started");
         return;
@@ -109,18 +109,18 @@ static void error_reset(cv_test *t)
         cv_warn(t, "1001h is %02Xh after the error reset, and was %02Xh before the error", is.read,
                 (unsigned)before);
     }
-    const cv_seen cause = cv_provoke_again(t, &error);
+    const cv_seen cause = cv_repeat_cause(t, &error);
     if (!cv_next_provoked_emcy(t, cause, error.within_ns + cv_patience_ns(t)).found) {
         cv_mismatch(t, "the error is not reported when it comes a second time",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&error.alarm.frame)), "none", NULL);
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&error.emcy.frame)), "none", NULL);
     }
 }
 
 /* Only these two errors can arise in Stopped. */
 static void silent_when_stopped(cv_test *t)
 {
-    cv_provoked error = cv_provoke_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
-    cv_need_relief(t, &error);
+    cv_provoked error = cv_need_error_among(t, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING);
+    cv_need_error_ended(t, &error);
     cv_enter(t, CV_STOPPED);
     cv_stop_producing(t, error.watchdog.trigger_frame.id);
     cv_expect_silence(t, cv_now(t), cv_emcy_id(t), error.within_ns,
@@ -140,12 +140,12 @@ static void foreign_ignored(cv_test *t)
     const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
     const cv_seen cause =
         cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES, .data = {0x30, 0x81, 0x11}});
-    const cv_seen alarm = cv_next_provoked_emcy(t, cause, cv_reporting_ns(t));
+    const cv_seen emcy = cv_next_provoked_emcy(t, cause, cv_reporting_ns(t));
     const uint64_t after = cv_get(t, CV_ERROR_REGISTER);
     cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES});
-    if (alarm.found) {
+    if (emcy.found) {
         cv_mismatch(t, "the node reports an error after another node's EMCY", "no EMCY",
-                    cv_frame_text(t, &alarm.frame), NULL);
+                    cv_frame_text(t, &emcy.frame), NULL);
     }
     /* An error of its own, such as heat, may have come or gone meanwhile. */
     cv_settle(t);

@@ -7,9 +7,9 @@ enum {
 };
 
 /* The specific codes are optional, so that the code of their class is vaguer but not wrong. */
-static void grade(cv_test *t, cv_seen alarm, uint16_t specific)
+static void grade(cv_test *t, cv_seen emcy, uint16_t specific)
 {
-    const uint16_t code = cv_emcy_code(&alarm.frame);
+    const uint16_t code = cv_emcy_code(&emcy.frame);
     if (code == CV_EMCY_COMMUNICATION || code == GENERIC_PROTOCOL) {
         cv_note(t, "the node reports %04Xh, where %04Xh would say more", code, specific);
     } else if (code != specific) {
@@ -23,9 +23,9 @@ static cv_frame begin(cv_test *t, cv_pdo *rpdo)
     cv_pdo_set_up(t, rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     const cv_frame whole = cv_rpdo_frame(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);
-    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, whole), cv_settle_ns(t));
-    const uint16_t code = cv_emcy_code(&alarm.frame);
-    if (alarm.found && (code == CV_EMCY_PDO_TOO_SHORT || code == CV_EMCY_PDO_TOO_LONG)) {
+    const cv_seen emcy = cv_next_provoked_emcy(t, cv_send(t, whole), cv_settle_ns(t));
+    const uint16_t code = cv_emcy_code(&emcy.frame);
+    if (emcy.found && (code == CV_EMCY_PDO_TOO_SHORT || code == CV_EMCY_PDO_TOO_LONG)) {
         cv_mismatch(t, "an RPDO of the mapped length is reported as a length error", "no EMCY",
                     cv_say(t, "EMCY %04Xh", code), NULL);
     }
@@ -37,16 +37,16 @@ static bool expect_too_short(cv_test *t, cv_frame whole, uint8_t length)
 {
     cv_frame cut = whole;
     cut.length = length;
-    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, cut), cv_patience_ns(t));
-    if (!alarm.found) {
+    const cv_seen emcy = cv_next_provoked_emcy(t, cv_send(t, cut), cv_patience_ns(t));
+    if (!emcy.found) {
         cv_warn(t, "a length of %u in place of %u gives no EMCY; other tools expect 8210h", length,
                 whole.length);
         return false;
     }
-    grade(t, alarm, CV_EMCY_PDO_TOO_SHORT);
+    grade(t, emcy, CV_EMCY_PDO_TOO_SHORT);
     cv_enter(t, CV_OPERATIONAL);
     cv_send(t, whole);
-    return cv_next_error_reset(t, alarm, cv_between(alarm, cv_now(t)).ns + cv_patience_ns(t)).found;
+    return cv_next_error_reset(t, emcy, cv_between(emcy, cv_now(t)).ns + cv_patience_ns(t)).found;
 }
 
 static void shorten(cv_test *t, cv_pdo *rpdo)
@@ -74,11 +74,11 @@ static void lengthen(cv_test *t, cv_pdo *rpdo)
         cv_skip(t, "%s fills its frame", rpdo->name);
     }
     frame.length++;
-    const cv_seen alarm = cv_next_provoked_emcy(t, cv_send(t, frame), cv_reporting_ns(t));
-    if (!alarm.found) {
+    const cv_seen emcy = cv_next_provoked_emcy(t, cv_send(t, frame), cv_reporting_ns(t));
+    if (!emcy.found) {
         cv_note(t, "the node takes the surplus byte without an EMCY, as it may");
     } else {
-        grade(t, alarm, CV_EMCY_PDO_TOO_LONG);
+        grade(t, emcy, CV_EMCY_PDO_TOO_LONG);
     }
 }
 

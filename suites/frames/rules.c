@@ -38,7 +38,7 @@ static void reset(cv_test *t, void *context)
     cv_reset_communication(t);
 }
 
-static void drive_tpdo(cv_test *t, void *context)
+static void send_syncs(cv_test *t, void *context)
 {
     (void)context;
     const cv_frame sync = cv_prepare_sync(t);
@@ -64,7 +64,7 @@ static void linger_in_states(cv_test *t, void *context)
 
 static void kept(cv_test *t)
 {
-    static cv_action *const tour[] = {read_and_write, raise_emcy, reset, drive_tpdo,
+    static cv_action *const tour[] = {read_and_write, raise_emcy, reset, send_syncs,
                                       linger_in_states};
     for (size_t i = 0; i < CV_COUNT(tour); i++) {
         cv_once_per_run(t, tour[i]);

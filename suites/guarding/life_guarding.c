@@ -45,11 +45,11 @@ static uint64_t error_behaviour(cv_test *t)
 
 static cv_expiry need_event(cv_test *t, guarded node)
 {
-    const cv_expiry reaction = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
-    if (!reaction.tripped) {
+    const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
+    if (!expiry.tripped) {
         cv_blocked(t, "the node shows no life guarding event; see guarding.life-time");
     }
-    return reaction;
+    return expiry;
 }
 
 /* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
@@ -71,26 +71,26 @@ static void bracket_life_time(cv_test *t, guarded node)
 static void measure_life_time(cv_test *t, guarded node, const char *group, unsigned trial)
 {
     const bool keeps_state = error_behaviour(t) == CV_BEHAVIOUR_NO_CHANGE;
-    const cv_expiry reaction = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
-    if (!reaction.tripped && keeps_state && !cv_has_emcy(t)) {
+    const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
+    if (!expiry.tripped && keeps_state && !cv_has_emcy(t)) {
         cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
     }
-    if (!reaction.tripped && group[0] == '\0') {
+    if (!expiry.tripped && group[0] == '\0') {
         cv_stop_producing(t, cv_error_control_id(t));
         cv_enter(t, CV_PRE_OPERATIONAL);
         need_event(t, set_usual_life_time(t));
     }
-    if (!reaction.tripped) {
+    if (!expiry.tripped) {
         cv_mismatch(
             t, "the node does not react when the guarding requests stop",
             cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(node.life_time_ns)),
             cv_say(t, "neither in %.0f ms", cv_to_ms(2 * node.life_time_ns)), NULL);
     }
-    if (!reaction.alarm.found) {
+    if (!expiry.emcy.found) {
         bracket_life_time(t, node);
         return;
     }
-    const cv_span span = cv_between(reaction.last_trigger, reaction.alarm);
+    const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
     cv_plot_add(t, group, trial, cv_to_ms(span.ns));
     cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
     cv_expect_time(t, "life time", span, node.life_time_ns);
@@ -124,21 +124,21 @@ static void timely_requests_hold(cv_test *t)
 {
     const guarded node = set_usual_life_time(t);
     const cv_seen start = cv_now(t);
-    const cv_seen last = cv_feed(t, &node.watchdog, 8);
+    const cv_seen last = cv_trigger_watchdog(t, &node.watchdog, 8);
     cv_wait_after(t, last, 2 * node.watchdog.period_ns);
-    cv_expect_calm(t, &node.watchdog, start, "although it is guarded within its life time");
+    cv_expect_no_expiry(t, &node.watchdog, start, "although it is guarded within its life time");
 }
 
 static void event_code(cv_test *t)
 {
     cv_need_guarding(t);
     cv_need_emcy(t);
-    const cv_expiry reaction = need_event(t, set_usual_life_time(t));
-    if (!reaction.alarm.found) {
+    const cv_expiry expiry = need_event(t, set_usual_life_time(t));
+    if (!expiry.emcy.found) {
         cv_warn(t, "the node has EMCY, but sends none for the life guarding event");
-    } else if (cv_emcy_code(&reaction.alarm.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
+    } else if (cv_emcy_code(&expiry.emcy.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
         cv_warn(t, "the life guarding event is reported as %04Xh; masters look for 8130h",
-                cv_emcy_code(&reaction.alarm.frame));
+                cv_emcy_code(&expiry.emcy.frame));
     }
 }
 
@@ -169,7 +169,7 @@ static void armed_by_first_request(cv_test *t)
     const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 3);
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, 2 * node.life_time_ns);
-    cv_expect_calm(t, &node.watchdog, start, "before it has ever been guarded");
+    cv_expect_no_expiry(t, &node.watchdog, start, "before it has ever been guarded");
 }
 
 static void off_at_zero(cv_test *t)
@@ -178,11 +178,11 @@ static void off_at_zero(cv_test *t)
     for (unsigned zeroed = 0; zeroed < 2; zeroed++) {
         cv_step(t, "with %s at 0", zeroed == 0 ? "the guard time" : "the life time factor");
         set_life_time(t, cv_scaled_ms(t, 100), 3);
-        const cv_seen last = cv_feed(t, &usual.watchdog, 1);
+        const cv_seen last = cv_trigger_watchdog(t, &usual.watchdog, 1);
         cv_set(t, zeroed == 0 ? CV_GUARD_TIME : CV_LIFE_TIME_FACTOR, 0);
-        cv_feed(t, &usual.watchdog, 1);
+        cv_trigger_watchdog(t, &usual.watchdog, 1);
         cv_wait(t, surely_expired_ns(t, usual));
-        cv_expect_calm(t, &usual.watchdog, last, "although life guarding is off");
+        cv_expect_no_expiry(t, &usual.watchdog, last, "although life guarding is off");
     }
 }
 
@@ -199,7 +199,7 @@ static void heartbeat_takes_precedence(cv_test *t)
     const uint32_t id = cv_error_control_id(t);
     const uint16_t heartbeat_ms = cv_scaled_ms(t, 400);
     cv_need_writable(t, CV_HEARTBEAT_TIME, "heartbeat");
-    cv_feed(t, &node.watchdog, 1);
+    cv_trigger_watchdog(t, &node.watchdog, 1);
     if (cv_try_write(t, CV_HEARTBEAT_TIME, heartbeat_ms).status == CV_SDO_ABORTED) {
         cv_skip(t, "the node refuses a heartbeat while guarding is configured");
     }
@@ -216,11 +216,11 @@ static void heartbeat_takes_precedence(cv_test *t)
         cv_warn(t, "guarding requests are answered while the heartbeat runs; only one of the two "
                    "protocols may be in use");
     }
-    const cv_seen alarm = cv_next_provoked_emcy(
+    const cv_seen emcy = cv_next_provoked_emcy(
         t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
-    if (alarm.found) {
+    if (emcy.found) {
         cv_mismatch(t, "life guarding stays active although 1017h is set", "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
     }
     const cv_seen later = cv_expect_next(t, cv_now(t), id, 2 * CV_MS * heartbeat_ms, "heartbeat");
     cv_expect_hex(t, "heartbeat once the life time has passed", later.frame.data[0],

@@ -45,13 +45,13 @@ typedef struct {
     cv_consumer consumers[SIDE_BY_SIDE];
 } group;
 
-static void set_up(cv_test *t, group *it)
+static void set_up(cv_test *t, group *slots)
 {
     cv_watch_state(t);
-    cv_step(t, "1016h:%02X to %02X", it->first_slot, it->first_slot + it->count - 1);
-    for (unsigned i = 0; i < it->count; i++) {
-        it->consumers[i] =
-            cv_consume(t, it->first_slot + i, cv_absent_node(t, i), cv_scaled_ms(t, TIME_MS));
+    cv_step(t, "1016h:%02X to %02X", slots->first_slot, slots->first_slot + slots->count - 1);
+    for (unsigned i = 0; i < slots->count; i++) {
+        slots->consumers[i] = cv_set_consumer(t, slots->first_slot + i, cv_absent_node(t, i),
+                                              cv_scaled_ms(t, TIME_MS));
     }
 }
 
@@ -70,52 +70,54 @@ static void for_each_group(cv_test *t, cv_action *action)
     cv_for_each(t, action, groups, count, sizeof *groups, "");
 }
 
-/* Switched off while they are still fed, so that no error is left for the next group. */
-static void switch_off(cv_test *t, const group *it)
+/* Switched off while the heartbeats still come, so that no error is left for the next group. */
+static void switch_off(cv_test *t, const group *slots)
 {
     cv_enter(t, CV_PRE_OPERATIONAL);
-    for (unsigned i = 0; i < it->count; i++) {
-        cv_set(t, cv_consumer_at(it->first_slot + i), 0);
+    for (unsigned i = 0; i < slots->count; i++) {
+        cv_set(t, cv_consumer_at(slots->first_slot + i), 0);
     }
 }
 
-static void feed_in_time(cv_test *t, void *context)
+static void beat_in_time(cv_test *t, void *context)
 {
-    group *it = context;
-    set_up(t, it);
+    group *slots = context;
+    set_up(t, slots);
     const cv_seen start = cv_now(t);
-    for (unsigned i = 0; i < it->count; i++) {
-        cv_watchdog *watchdog = &it->consumers[i].watchdog;
-        watchdog->period_ns = it->consumers[i].time_ns * 7 / 10;
+    for (unsigned i = 0; i < slots->count; i++) {
+        cv_watchdog *watchdog = &slots->consumers[i].watchdog;
+        watchdog->period_ns = slots->consumers[i].time_ns * 7 / 10;
         cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
     }
     cv_enter(t, CV_OPERATIONAL);
     /* A node that is not watched comes and goes meanwhile. */
-    cv_send(t, cv_heartbeat_of(cv_absent_node(t, it->count)));
-    cv_wait(t, 4 * it->consumers[0].time_ns);
-    cv_expect_calm(t, &it->consumers[0].watchdog, start, "although every heartbeat is in time");
-    switch_off(t, it);
+    cv_send(t, cv_heartbeat_of(cv_absent_node(t, slots->count)));
+    cv_wait(t, 4 * slots->consumers[0].time_ns);
+    cv_expect_no_expiry(t, &slots->consumers[0].watchdog, start,
+                        "although every heartbeat is in time");
+    switch_off(t, slots);
 }
 
 static void holds(cv_test *t)
 {
-    for_each_group(t, feed_in_time);
+    for_each_group(t, beat_in_time);
 }
 
-static void never_feed(cv_test *t, void *context)
+static void never_beat(cv_test *t, void *context)
 {
-    group *it = context;
+    group *slots = context;
     const cv_seen start = cv_now(t);
-    set_up(t, it);
+    set_up(t, slots);
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait(t, cv_overdue_ns(t, &it->consumers[0]));
-    cv_expect_calm(t, &it->consumers[0].watchdog, start, "before the first heartbeat has come");
-    switch_off(t, it);
+    cv_wait(t, cv_overdue_ns(t, &slots->consumers[0]));
+    cv_expect_no_expiry(t, &slots->consumers[0].watchdog, start,
+                        "before the first heartbeat has come");
+    switch_off(t, slots);
 }
 
 static void armed_by_first(cv_test *t)
 {
-    for_each_group(t, never_feed);
+    for_each_group(t, never_beat);
 }
 
 static void off_at_zero(cv_test *t)
@@ -123,13 +125,13 @@ static void off_at_zero(cv_test *t)
     cv_need_consumers(t);
     cv_watch_state(t);
     const uint8_t producer = cv_absent_node(t, 0);
-    const cv_consumer consumer = cv_consume(t, 1, producer, cv_scaled_ms(t, TIME_MS));
+    const cv_consumer consumer = cv_set_consumer(t, 1, producer, cv_scaled_ms(t, TIME_MS));
     const cv_seen start = cv_now(t);
     cv_produce(t, consumer.watchdog.trigger_frame, consumer.watchdog.period_ns);
     cv_settle(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(producer, 0));
-    cv_wait_after(t, cv_feed(t, &consumer.watchdog, 1), cv_overdue_ns(t, &consumer));
-    cv_expect_calm(t, &consumer.watchdog, start, "although the consumer's time is 0");
+    cv_wait_after(t, cv_trigger_watchdog(t, &consumer.watchdog, 1), cv_overdue_ns(t, &consumer));
+    cv_expect_no_expiry(t, &consumer.watchdog, start, "although the consumer's time is 0");
 }
 
 #define CONSUMER "CiA 301, object 1016h"

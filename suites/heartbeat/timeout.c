@@ -15,7 +15,7 @@ static cv_consumer watch(cv_test *t, unsigned slot, uint16_t time_ms)
         cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
     }
     cv_watch_state(t);
-    return cv_consume(t, slot, cv_absent_node(t, 0), time_ms);
+    return cv_set_consumer(t, slot, cv_absent_node(t, 0), time_ms);
 }
 
 static cv_consumer watch_as_usual(cv_test *t)
@@ -26,11 +26,11 @@ static cv_consumer watch_as_usual(cv_test *t)
 
 static cv_expiry need_event(cv_test *t, const cv_consumer *consumer)
 {
-    const cv_expiry reaction = cv_withhold(t, &consumer->watchdog, 2 * consumer->time_ns);
-    if (!reaction.tripped) {
+    const cv_expiry expiry = cv_withhold(t, &consumer->watchdog, 2 * consumer->time_ns);
+    if (!expiry.tripped) {
         cv_blocked(t, "the node shows no heartbeat event; see heartbeat.consumer-time");
     }
-    return reaction;
+    return expiry;
 }
 
 /* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
@@ -50,11 +50,11 @@ static void expect_gap(cv_test *t, const cv_consumer *consumer, uint64_t gap_ns)
 static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
 {
     const uint64_t time_ns = consumer->time_ns;
-    const cv_expiry reaction = cv_withhold(t, &consumer->watchdog, 2 * time_ns);
-    if (reaction.alarm.found) {
-        const cv_span span = cv_between(reaction.last_trigger, reaction.alarm);
+    const cv_expiry expiry = cv_withhold(t, &consumer->watchdog, 2 * time_ns);
+    if (expiry.emcy.found) {
+        const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
         cv_figure_add(t, "consumer_time", cv_to_ms(span.ns), "ms");
-    } else if (reaction.tripped) {
+    } else if (expiry.tripped) {
         const uint64_t margin_ns = cv_tolerance_ns(t, time_ns) + TICK_NS;
         expect_gap(t, consumer, time_ns - cv_min(margin_ns, time_ns));
         expect_gap(t, consumer, time_ns + margin_ns);
@@ -65,14 +65,14 @@ static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
     } else {
         cv_skip(t, "the event cannot be seen: the node has no EMCY, and keeps its state");
     }
-    return reaction;
+    return expiry;
 }
 
-static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_expiry reaction)
+static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_expiry expiry)
 {
-    if (reaction.alarm.found) {
+    if (expiry.emcy.found) {
         cv_expect_time(t, "time from the last heartbeat to the EMCY",
-                       cv_between(reaction.last_trigger, reaction.alarm), consumer->time_ns);
+                       cv_between(expiry.last_trigger, expiry.emcy), consumer->time_ns);
     }
 }
 
@@ -81,16 +81,16 @@ static void time_slot(cv_test *t, unsigned slot)
 {
     cv_step(t, "%s", cv_name_of(t, cv_consumer_at(slot)));
     const cv_consumer consumer = watch(t, slot, cv_scaled_ms(t, TIME_MS));
-    const cv_expiry reaction = measure(t, &consumer);
-    const cv_seen alarm = reaction.alarm;
-    if (alarm.found) {
-        cv_plot_add(t, "time-out", slot, cv_to_ms(cv_between(reaction.last_trigger, alarm).ns));
+    const cv_expiry expiry = measure(t, &consumer);
+    const cv_seen emcy = expiry.emcy;
+    if (emcy.found) {
+        cv_plot_add(t, "time-out", slot, cv_to_ms(cv_between(expiry.last_trigger, emcy).ns));
     }
-    expect_on_time(t, &consumer, reaction);
+    expect_on_time(t, &consumer, expiry);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, cv_consumer_at(slot), 0);
     cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
-    if (alarm.found && !cv_next_error_reset(t, alarm, cv_between(alarm, cv_now(t)).ns).found) {
+    if (emcy.found && !cv_next_error_reset(t, emcy, cv_between(emcy, cv_now(t)).ns).found) {
         cv_reset_node(t); /* the error may be latched */
         cv_need_consumers(t);
     }
@@ -121,18 +121,18 @@ static void event(cv_test *t)
     cv_need_consumers(t);
     cv_reset_node(t);
     const cv_consumer consumer = watch_as_usual(t);
-    const cv_expiry reaction = need_event(t, &consumer);
-    if (!reaction.alarm.found && cv_has_emcy(t)) {
+    const cv_expiry expiry = need_event(t, &consumer);
+    if (!expiry.emcy.found && cv_has_emcy(t)) {
         cv_warn(t, "the node has EMCY, but sends none for the heartbeat event");
     }
-    if (reaction.alarm.found && cv_emcy_code(&reaction.alarm.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
+    if (expiry.emcy.found && cv_emcy_code(&expiry.emcy.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
         cv_warn(t, "the heartbeat event is reported as %04Xh; masters look for 8130h",
-                cv_emcy_code(&reaction.alarm.frame));
+                cv_emcy_code(&expiry.emcy.frame));
     }
     /* With 1029h the state is a promise, which emcy.error-behaviour holds the node to. */
-    if (reaction.state != CV_PRE_OPERATIONAL && !cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+    if (expiry.state != CV_PRE_OPERATIONAL && !cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
         cv_warn(t, "the node is %s after the heartbeat event; without 1029h, other tools expect %s",
-                cv_state_name(reaction.state), "Pre-operational");
+                cv_state_name(expiry.state), "Pre-operational");
     }
 }
 
@@ -155,14 +155,15 @@ static void surround(cv_test *t, uint8_t producer, uint64_t period_ns)
     cv_produce(t, (cv_frame){.id = CV_ID_EMCY + (uint32_t)producer, .length = 8}, period_ns);
 }
 
-static void fed_only_by_producer(cv_test *t)
+static void triggered_only_by_producer(cv_test *t)
 {
     const cv_consumer consumer = watch_as_usual(t);
     const cv_expiry alone = need_event(t, &consumer);
     cv_reset_communication(t);
     cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
     if (cv_need_consumers(t) > 1) {
-        const cv_consumer second = cv_consume(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
+        const cv_consumer second =
+            cv_set_consumer(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
         cv_produce(t, second.watchdog.trigger_frame, second.watchdog.period_ns);
     }
     watch(t, 1, cv_scaled_ms(t, TIME_MS));
@@ -172,7 +173,7 @@ static void fed_only_by_producer(cv_test *t)
     }
     cv_mismatch(
         t, "other nodes' heartbeats, or the producer's EMCY, hide that its heartbeat is lost",
-        alone.alarm.found ? "an EMCY, as on a quiet bus" : "a change of state", "none", NULL);
+        alone.emcy.found ? "an EMCY, as on a quiet bus" : "a change of state", "none", NULL);
 }
 
 #define CONSUMER "CiA 301, heartbeat protocol and object 1016h"
@@ -187,7 +188,7 @@ static const cv_check checks[] = {
      "CiA 301, emergency error codes and object 1029h", "Heartbeat 07"},
     {"heartbeat.consumer-recovers", recovers,
      "New heartbeats end the error, and the next gap is reported again", CONSUMER, NULL},
-    {"heartbeat.fed-only-by-producer", fed_only_by_producer,
+    {"heartbeat.fed-only-by-producer", triggered_only_by_producer,
      "Neither another node's heartbeat nor an EMCY feeds a consumer", CONSUMER, NULL},
 };
 

@@ -41,9 +41,9 @@ static void silent_while_waiting(cv_test *t)
 
 static void inquire(cv_test *t)
 {
-    const uint32_t *address = cv_lss_address(t);
+    const uint32_t *address = cv_lss_need_address(t);
     cv_need_lss(t);
-    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_active_node_id(t),
+    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_read_node_id(t),
                     cv_node_id(t));
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
         const uint8_t command = (uint8_t)(CV_LSS_INQUIRE_VENDOR + part);
@@ -76,7 +76,7 @@ static cv_frame lead_up_to_selection(cv_test *t, const uint32_t *address, unsign
 
 static void switch_selective(cv_test *t)
 {
-    const uint32_t *address = cv_lss_address(t);
+    const uint32_t *address = cv_lss_need_address(t);
     cv_need_lss(t);
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
         const uint32_t other = address[part] ^ (part % 2 == 0 ? 1U : 1U << 31);
@@ -98,18 +98,18 @@ static cv_frame lead_up_to_identify(cv_test *t, const uint32_t *bounds, unsigned
 
 static void identify(cv_test *t)
 {
-    const uint32_t *own = cv_lss_address(t);
+    const uint32_t *own = cv_lss_need_address(t);
     const uint32_t wide[] = {own[0], own[1], 0, UINT32_MAX, 0, UINT32_MAX};
     const uint32_t exact[] = {own[0], own[1], own[2], own[2], own[3], own[3]};
     cv_need_lss(t);
     cv_lss_switch(t, CV_LSS_WAITING);
-    const cv_seen to_wide = cv_lss_probe(t, lead_up_to_identify(t, wide, 0, own[0]));
-    const cv_seen to_exact = cv_lss_probe(t, lead_up_to_identify(t, exact, 0, own[0]));
+    const cv_seen to_wide = cv_lss_try_briefly(t, lead_up_to_identify(t, wide, 0, own[0]));
+    const cv_seen to_exact = cv_lss_try_briefly(t, lead_up_to_identify(t, exact, 0, own[0]));
     if (!to_wide.found && !to_exact.found) {
         cv_skip(t, "the node does not answer the identify service");
     }
-    cv_lss_judge(t, to_wide, CV_LSS_IDENTIFIED, "identify with the widest ranges");
-    cv_lss_judge(t, to_exact, CV_LSS_IDENTIFIED, "identify with just the node's address");
+    cv_lss_expect_answer(t, to_wide, CV_LSS_IDENTIFIED, "identify with the widest ranges");
+    cv_lss_expect_answer(t, to_exact, CV_LSS_IDENTIFIED, "identify with just the node's address");
     for (unsigned step = 0; step < CV_LSS_IDENTIFY_STEPS; step++) {
         const bool is_lowest = step % 2 == 0;
         const bool is_range = step >= 2;
@@ -137,7 +137,7 @@ static cv_seen ask_without_node_id(cv_test *t, cv_frame request, const char *ser
     cv_lss_expect_none(t, request, cv_say(t, "%s while the node has a node-ID", service));
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
     cv_precondition(t, unconfigure, lss);
-    const cv_seen answer = cv_lss_probe(t, request);
+    const cv_seen answer = cv_lss_try_briefly(t, request);
     if (!answer.found) {
         cv_skip(t, "the node does not answer %s", service);
     }
@@ -148,7 +148,7 @@ static void identify_unconfigured(cv_test *t)
 {
     const char *service = "the search for unconfigured nodes";
     const cv_frame request = cv_lss_request(CV_LSS_IDENTIFY_UNCONFIGURED, 0);
-    cv_lss_judge(t, ask_without_node_id(t, request, service), CV_LSS_UNCONFIGURED, service);
+    cv_lss_expect_answer(t, ask_without_node_id(t, request, service), CV_LSS_UNCONFIGURED, service);
 }
 
 /* Each wrong guess costs a time-out, so that only a few are made. */
@@ -171,10 +171,10 @@ static void scan_part(cv_test *t, uint8_t part, uint32_t own)
 
 static void fastscan(cv_test *t)
 {
-    const uint32_t *address = cv_lss_address(t);
+    const uint32_t *address = cv_lss_need_address(t);
     const cv_frame reset = cv_lss_fastscan(0, CV_LSS_FASTSCAN_RESET, 0, 0);
-    cv_lss_judge(t, ask_without_node_id(t, reset, "fastscan"), CV_LSS_IDENTIFIED,
-                 "the start of a fastscan");
+    cv_lss_expect_answer(t, ask_without_node_id(t, reset, "fastscan"), CV_LSS_IDENTIFIED,
+                         "the start of a fastscan");
     cv_lss_expect_none(t, cv_lss_fastscan(address[1], 0, 1, 1),
                        "a guess at the product code before the vendor-ID is found");
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {

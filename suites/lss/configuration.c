@@ -50,7 +50,7 @@ static void configure_node_id(cv_test *t)
     expect_taken(t, lss, CV_HIGHEST_NODE_ID);
     expect_taken(t, lss, 1);
     expect_taken(t, lss, other);
-    if (cv_lss_active_node_id(t) == other) {
+    if (cv_lss_read_node_id(t) == other) {
         cv_warn(t, "the inquiry gives the new node-ID before the reset that activates it");
     }
     const cv_seen switched = cv_lss_switch(t, CV_LSS_WAITING);
@@ -65,7 +65,7 @@ static void configure_node_id(cv_test *t)
         cv_fail(t, "the node still answers SDO requests under its old node-ID");
     }
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
-    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_active_node_id(t), other);
+    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_read_node_id(t), other);
 }
 
 static void invalid_node_id_refused(cv_test *t)
@@ -126,7 +126,7 @@ static void unconfigured_node(cv_test *t)
 static void drop_pending_bit_timing(cv_test *t, void *context)
 {
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
-    cv_lss_ask(t, *(const cv_frame *)context);
+    cv_lss_try(t, *(const cv_frame *)context);
     cv_lss_switch(t, CV_LSS_WAITING);
     cv_reset_node(t);
 }
@@ -141,15 +141,15 @@ static void configure_bit_timing(cv_test *t)
     }
     cv_frame *present = cv_temporary(t, 1, sizeof *present);
     *present = cv_lss_bit_timing(0, position);
-    const cv_seen answer = cv_lss_ask(t, *present);
+    const cv_seen answer = cv_lss_try(t, *present);
     if (!answer.found) {
         cv_warn(t, "the configuration of the bit timing gets no answer, so that a master waits in "
                    "vain; error code 1 would say that the node does not support it");
         return;
     }
     cv_defer_early(t, drop_pending_bit_timing, present);
-    const uint8_t error = (uint8_t)cv_lss_judge(t, answer, CV_LSS_CONFIGURE_BIT_TIMING,
-                                                "the configuration of the present bit timing");
+    const uint8_t error = (uint8_t)cv_lss_expect_answer(
+        t, answer, CV_LSS_CONFIGURE_BIT_TIMING, "the configuration of the present bit timing");
     if (error != CV_LSS_DONE) {
         expect_error(t, error, "the present bit timing");
         cv_note(t, "the node refuses even the bit rate that it runs at");

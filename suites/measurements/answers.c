@@ -26,9 +26,9 @@ typedef struct {
 
 static void ask(cv_test *t, cv_sampler *sampler, void *context)
 {
-    const question *it = context;
-    const cv_seen request = cv_send(t, it->request);
-    cv_sample_answer(t, sampler, request, cv_next(t, request, it->answer_id, cv_patience_ns(t)));
+    const question *asked = context;
+    const cv_seen request = cv_send(t, asked->request);
+    cv_sample_answer(t, sampler, request, cv_next(t, request, asked->answer_id, cv_patience_ns(t)));
 }
 
 static question remote_frame(uint32_t id, uint8_t length)
@@ -38,10 +38,10 @@ static question remote_frame(uint32_t id, uint8_t length)
 
 void cv_measure_sync(cv_test *t)
 {
-    question it = {.request = cv_prepare_sync(t)};
-    it.answer_id = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC}).id;
+    question asked = {.request = cv_prepare_sync(t)};
+    asked.answer_id = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC}).id;
     cv_enter(t, CV_OPERATIONAL);
-    cv_take_samples(t, ask, &it, 0, "no TPDO follows the SYNC; see sync.every-cycle");
+    cv_take_samples(t, ask, &asked, 0, "no TPDO follows the SYNC; see sync.every-cycle");
 }
 
 static void send_on_request_only(cv_test *t, void *tpdo)
@@ -61,8 +61,8 @@ static void request_tpdo(cv_test *t, cv_pdo *tpdo)
     if (cv_next(t, cv_now(t), tpdo->id, cv_scaled_ms(t, 100) * CV_MS).found) {
         cv_skip(t, "it also comes unasked, so that no answer can be told from an event");
     }
-    question it = remote_frame(tpdo->id, cv_pdo_length(tpdo));
-    cv_take_samples(t, ask, &it, 0, "the node does not answer a remote frame");
+    question asked = remote_frame(tpdo->id, cv_pdo_length(tpdo));
+    cv_take_samples(t, ask, &asked, 0, "the node does not answer a remote frame");
 }
 
 void cv_measure_rtr(cv_test *t)
@@ -70,12 +70,12 @@ void cv_measure_rtr(cv_test *t)
     cv_for_one_pdo(t, CV_TPDO, request_tpdo);
 }
 
-void cv_measure_guard(cv_test *t)
+void cv_measure_guarding(cv_test *t)
 {
     cv_need_guarding(t);
     cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0); /* or asking would arm life guarding */
-    question it = remote_frame(cv_error_control_id(t), 1);
-    cv_take_samples(t, ask, &it, 0, "the node does not answer a guarding request");
+    question asked = remote_frame(cv_error_control_id(t), 1);
+    cv_take_samples(t, ask, &asked, 0, "the node does not answer a guarding request");
 }
 
 static void reset(cv_test *t, cv_sampler *sampler, void *context)

@@ -15,52 +15,52 @@ typedef struct {
     cv_seen last;
 } pulse;
 
-static cv_seen next_beat(cv_test *t, const pulse *it, cv_seen after)
+static cv_seen next_beat(cv_test *t, const pulse *cyclic, cv_seen after)
 {
-    return cv_next(t, after, it->id, 2 * it->period_ns + cv_patience_ns(t));
+    return cv_next(t, after, cyclic->id, 2 * cyclic->period_ns + cv_patience_ns(t));
 }
 
 /* A gap of several whole periods has lost frames in it. Any other gap is a sample, however odd. */
-static unsigned missing_in(const pulse *it, cv_seen next)
+static unsigned missing_in(const pulse *cyclic, cv_seen next)
 {
-    const double periods = (double)cv_between(it->last, next).ns / (double)it->period_ns;
+    const double periods = (double)cv_between(cyclic->last, next).ns / (double)cyclic->period_ns;
     return periods > 1.5 && fabs(periods - round(periods)) < 0.25 ? (unsigned)round(periods) - 1
                                                                   : 0;
 }
 
 /* An input that changes sends the TPDO before its timer does. */
-static bool is_event(const pulse *it, cv_seen next)
+static bool is_event(const pulse *cyclic, cv_seen next)
 {
-    return memcmp(it->last.frame.data, next.frame.data, next.frame.length) != 0 &&
-           cv_between(it->last, next).ns < it->period_ns * 9 / 10;
+    return memcmp(cyclic->last.frame.data, next.frame.data, next.frame.length) != 0 &&
+           cv_between(cyclic->last, next).ns < cyclic->period_ns * 9 / 10;
 }
 
 static void follow(cv_test *t, cv_sampler *sampler, void *context)
 {
-    pulse *it = context;
-    if (cv_is_first_round(sampler) || !it->last.found) {
-        it->last = next_beat(t, it, cv_now(t));
+    pulse *cyclic = context;
+    if (cv_is_first_round(sampler) || !cyclic->last.found) {
+        cyclic->last = next_beat(t, cyclic, cv_now(t));
     }
-    const cv_seen next = it->last.found ? next_beat(t, it, it->last) : it->last;
-    const unsigned missing = next.found ? missing_in(it, next) : 1;
+    const cv_seen next = cyclic->last.found ? next_beat(t, cyclic, cyclic->last) : cyclic->last;
+    const unsigned missing = next.found ? missing_in(cyclic, next) : 1;
     for (unsigned i = 1; i <= missing; i++) {
-        cv_sample_lost(sampler, it->last.at_ns + i * it->period_ns);
+        cv_sample_lost(sampler, cyclic->last.at_ns + i * cyclic->period_ns);
     }
-    if (missing == 0 && !is_event(it, next)) {
-        cv_sample_gap(t, sampler, it->last, next);
+    if (missing == 0 && !is_event(cyclic, next)) {
+        cv_sample_gap(t, sampler, cyclic->last, next);
     }
-    it->last = next;
+    cyclic->last = next;
 }
 
 /* A node may round the time that it is given, so the nominal period is the one that it shows. */
 static void measure_pulse(cv_test *t, uint32_t id, cv_address timer, const char *silence)
 {
-    pulse it = {.id = id, .period_ns = cv_get(t, timer) * CV_MS};
-    if (it.period_ns == 0) {
+    pulse cyclic = {.id = id, .period_ns = cv_get(t, timer) * CV_MS};
+    if (cyclic.period_ns == 0) {
         cv_skip(t, "%s reads 0 after covet has set it", cv_name_of(t, timer));
     }
-    cv_subject_of(t)->nominal_ns = it.period_ns;
-    cv_take_samples(t, follow, &it, 0, silence);
+    cv_subject_of(t)->nominal_ns = cyclic.period_ns;
+    cv_take_samples(t, follow, &cyclic, 0, silence);
 }
 
 void cv_measure_heartbeat(cv_test *t)

@@ -16,7 +16,7 @@ static const cv_subject subjects[CV_SUBJECT_COUNT] = {
     SUBJECT("sdo", CV_LATENCY, cv_measure_sdo, "The time from an SDO request to its answer"),
     SUBJECT("sync", CV_LATENCY, cv_measure_sync, "The time from a SYNC to a TPDO"),
     SUBJECT("rtr", CV_LATENCY, cv_measure_rtr, "The time from a remote frame to a TPDO"),
-    SUBJECT("guard", CV_LATENCY, cv_measure_guard,
+    SUBJECT("guard", CV_LATENCY, cv_measure_guarding,
             "The time from a guarding request to its answer"),
     SUBJECT("turnaround", CV_LATENCY, cv_measure_turnaround,
             "The time from an RPDO through an output and an input to a TPDO"),

@@ -7,7 +7,7 @@
 void cv_measure_sdo(cv_test *t);
 void cv_measure_sync(cv_test *t);
 void cv_measure_rtr(cv_test *t);
-void cv_measure_guard(cv_test *t);
+void cv_measure_guarding(cv_test *t);
 void cv_measure_boot(cv_test *t);
 void cv_measure_turnaround(cv_test *t);
 void cv_measure_heartbeat(cv_test *t);

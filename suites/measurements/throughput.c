@@ -14,28 +14,30 @@ typedef struct {
     cv_address address;
     const uint8_t *bytes;
     size_t size;
-} cargo;
+} transfer_data;
 
 static void fill_container(cv_test *t, void *context)
 {
-    cargo *it = context;
+    transfer_data *payload = context;
     const cv_container box = cv_need_container(t);
-    it->address = box.address;
-    it->size = box.capacity;
-    it->bytes = cv_filling(t, &box, box.capacity);
-    cv_expect_done(t, cv_try_download(t, it->address, it->bytes, it->size, 0));
+    payload->address = box.address;
+    payload->size = box.capacity;
+    payload->bytes = cv_filling(t, &box, box.capacity);
+    cv_expect_done(t, cv_try_download(t, payload->address, payload->bytes, payload->size, 0));
 }
 
-static cv_reply carry(cv_test *t, const cargo *it)
+static cv_reply carry(cv_test *t, const transfer_data *payload)
 {
-    if (!it->in_blocks) {
-        return it->writes ? cv_bare_download(t, it->address, it->bytes, it->size, 0)
-                          : cv_try_read(t, it->address);
+    if (!payload->in_blocks) {
+        return payload->writes
+                   ? cv_bare_download(t, payload->address, payload->bytes, payload->size, 0)
+                   : cv_try_read(t, payload->address);
     }
     const cv_block_way way = {.crc = true};
     const cv_block_reply outcome =
-        it->writes ? cv_try_block_download(t, it->address, it->bytes, it->size, way)
-                   : cv_try_block_upload(t, it->address, way);
+        payload->writes
+            ? cv_try_block_download(t, payload->address, payload->bytes, payload->size, way)
+            : cv_try_block_upload(t, payload->address, way);
     if (outcome.switched) {
         cv_skip(t, "the node has no block upload: it answers with an ordinary one");
     }
@@ -44,46 +46,47 @@ static cv_reply carry(cv_test *t, const cargo *it)
 
 static void transfer(cv_test *t, cv_sampler *sampler, void *context)
 {
-    const cargo *it = context;
+    const transfer_data *payload = context;
     const cv_seen start = cv_now(t);
-    const cv_reply reply = carry(t, it);
-    if (reply.status == CV_SDO_DONE && (it->writes || reply.size == it->size)) {
+    const cv_reply reply = carry(t, payload);
+    if (reply.status == CV_SDO_DONE && (payload->writes || reply.size == payload->size)) {
         cv_sample_transfer(t, sampler, start);
     } else {
         cv_sample_lost(sampler, start.at_ns);
     }
 }
 
-static void measure_transfers(cv_test *t, cargo it)
+static void measure_transfers(cv_test *t, transfer_data payload)
 {
-    if (it.writes) {
-        fill_container(t, &it);
-    } else if (cv_try_or_skip(t, fill_container, &it) != NULL) {
+    if (payload.writes) {
+        fill_container(t, &payload);
+    } else if (cv_try_or_skip(t, fill_container, &payload) != NULL) {
         const cv_reply reply = cv_need_segmented_upload(t, 1);
-        it.address = reply.address;
-        it.size = reply.size;
+        payload.address = reply.address;
+        payload.size = reply.size;
     }
-    cv_subject_of(t)->bytes = it.size;
-    cv_take_samples(t, transfer, &it, MOST_TRANSFERS,
-                    cv_say(t, "the node makes no such transfer of %s", cv_name_of(t, it.address)));
+    cv_subject_of(t)->bytes = payload.size;
+    cv_take_samples(
+        t, transfer, &payload, MOST_TRANSFERS,
+        cv_say(t, "the node makes no such transfer of %s", cv_name_of(t, payload.address)));
 }
 
 void cv_measure_segmented_upload(cv_test *t)
 {
-    measure_transfers(t, (cargo){0});
+    measure_transfers(t, (transfer_data){0});
 }
 
 void cv_measure_segmented_download(cv_test *t)
 {
-    measure_transfers(t, (cargo){.writes = true});
+    measure_transfers(t, (transfer_data){.writes = true});
 }
 
 void cv_measure_block_upload(cv_test *t)
 {
-    measure_transfers(t, (cargo){.in_blocks = true});
+    measure_transfers(t, (transfer_data){.in_blocks = true});
 }
 
 void cv_measure_block_download(cv_test *t)
 {
-    measure_transfers(t, (cargo){.writes = true, .in_blocks = true});
+    measure_transfers(t, (transfer_data){.writes = true, .in_blocks = true});
 }

@@ -43,49 +43,51 @@ static cv_pdo carrier_of(cv_test *t, cv_direction direction, cv_address address)
 
 static bool shows_output(const cv_record *record, const void *context)
 {
-    const loop *it = context;
-    const uint64_t value = cv_pdo_value(&it->tpdo, &record->frame, it->wire.input);
-    const bool on = it->analog ? (int16_t)value > ANALOG_STEP / 2 : (value & 1) != 0;
-    return record->origin == CV_FROM_NODE && record->frame.id == it->tpdo.id && on == it->on;
+    const loop *loopback = context;
+    const uint64_t value = cv_pdo_value(&loopback->tpdo, &record->frame, loopback->wire.input);
+    const bool on = loopback->analog ? (int16_t)value > ANALOG_STEP / 2 : (value & 1) != 0;
+    return record->origin == CV_FROM_NODE && record->frame.id == loopback->tpdo.id &&
+           on == loopback->on;
 }
 
-static cv_seen send_output(cv_test *t, loop *it)
+static cv_seen send_output(cv_test *t, loop *loopback)
 {
-    const uint64_t step = it->analog ? ANALOG_STEP : 1;
-    const uint64_t held = cv_pdo_value(&it->rpdo, &it->frame, it->wire.output);
-    const uint64_t off = it->analog ? 0 : held & ~step;
-    cv_pdo_put(&it->rpdo, &it->frame, it->wire.output, it->on ? off | step : off);
-    return cv_send(t, it->frame);
+    const uint64_t step = loopback->analog ? ANALOG_STEP : 1;
+    const uint64_t held = cv_pdo_value(&loopback->rpdo, &loopback->frame, loopback->wire.output);
+    const uint64_t off = loopback->analog ? 0 : held & ~step;
+    cv_pdo_put(&loopback->rpdo, &loopback->frame, loopback->wire.output,
+               loopback->on ? off | step : off);
+    return cv_send(t, loopback->frame);
 }
 
 static void toggle(cv_test *t, cv_sampler *sampler, void *context)
 {
-    loop *it = context;
-    it->on = !it->on;
-    const cv_seen request = send_output(t, it);
+    loop *loopback = context;
+    loopback->on = !loopback->on;
+    const cv_seen request = send_output(t, loopback);
     cv_sample_answer(t, sampler, request,
-                     cv_next_match(t, request, shows_output, it, cv_patience_ns(t)));
+                     cv_next_match(t, request, shows_output, loopback, cv_patience_ns(t)));
 }
 
 static void go_round(cv_test *t, void *context)
 {
-    loop *it = context;
-    const cv_wire wire = it->wire;
+    loop *loopback = context;
+    const cv_wire wire = loopback->wire;
     cv_need_writable(t, wire.output, "wired output");
-    it->analog = cv_index_of(wire.input) == CV_ANALOG_INPUTS;
+    loopback->analog = cv_index_of(wire.input) == CV_ANALOG_INPUTS;
     if (cv_profile(t) == CV_PROFILE_IO) {
         cv_make_plain(t, wire.output);
         cv_make_plain(t, wire.input);
-        cv_set_if_present(t, it->analog ? CV_ANALOG_EVENTS : CV_DIGITAL_EVENTS, 1);
+        cv_set_if_present(t, loopback->analog ? CV_ANALOG_EVENTS : CV_DIGITAL_EVENTS, 1);
     }
-    it->rpdo = carrier_of(t, CV_RPDO, wire.output);
-    it->tpdo = carrier_of(t, CV_TPDO, wire.input);
-    cv_pdo_set_up(t, &it->rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
-    cv_pdo_set_up(t, &it->tpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
-    it->frame = cv_rpdo_frame(t, &it->rpdo);
+    loopback->rpdo = carrier_of(t, CV_RPDO, wire.output);
+    loopback->tpdo = carrier_of(t, CV_TPDO, wire.input);
+    cv_pdo_set_up(t, &loopback->rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_pdo_set_up(t, &loopback->tpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    loopback->frame = cv_rpdo_frame(t, &loopback->rpdo);
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait_after(t, send_output(t, it), cv_patience_ns(t));
-    cv_take_samples(t, toggle, it, 0,
+    cv_wait_after(t, send_output(t, loopback), cv_patience_ns(t));
+    cv_take_samples(t, toggle, loopback, 0,
                     cv_say(t, "no TPDO shows a change of %s in %s; check the wire",
                            cv_name_of(t, wire.output), cv_name_of(t, wire.input)));
 }
@@ -97,8 +99,8 @@ void cv_measure_turnaround(cv_test *t)
     const char *reason = "no output is wired to an input; name a cable under [wiring] in the "
                          "configuration file, or give a built-in node --loopback";
     for (size_t i = 0; i < count; i++) {
-        loop it = {.wire = wires[i]};
-        const char *skipped = cv_try_or_skip(t, go_round, &it);
+        loop loopback = {.wire = wires[i]};
+        const char *skipped = cv_try_or_skip(t, go_round, &loopback);
         if (skipped == NULL) {
             return;
         }

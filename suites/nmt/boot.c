@@ -118,7 +118,7 @@ static void pre_operational_after_boot(cv_test *t)
     static const cv_nmt_command resets[] = {CV_NMT_RESET_NODE, CV_NMT_RESET_COMMUNICATION};
     cv_reset_node(t);
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
-        cv_begin_in(t, CV_OPERATIONAL);
+        cv_enter_confirmed(t, CV_OPERATIONAL);
         cv_expect_boot_up(t, cv_nmt(t, resets[i]));
         cv_wait(t, cv_traits_of(t)->startup_ns + cv_patience_ns(t));
         cv_watch_state(t);

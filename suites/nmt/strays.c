@@ -46,7 +46,7 @@ static void wrong_length_ignored(cv_test *t)
 {
     static const uint8_t lengths[] = {0, 1, 3, 8};
     cv_need_empty_bus(t);
-    cv_begin_in(t, CV_PRE_OPERATIONAL);
+    cv_enter_confirmed(t, CV_PRE_OPERATIONAL);
     for (size_t i = 0; i < CV_COUNT(lengths); i++) {
         const cv_frame stop = {
             .id = CV_ID_NMT, .length = lengths[i], .data = {CV_NMT_STOP, cv_node_id(t)}};

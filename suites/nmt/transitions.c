@@ -4,7 +4,7 @@
 static void expect_transition(cv_test *t, cv_nmt_state from, cv_nmt_state to, uint8_t addressee)
 {
     const cv_nmt_command command = cv_nmt_for(to);
-    cv_begin_in(t, from);
+    cv_enter_confirmed(t, from);
     const cv_seen sent = cv_nmt_to(t, (uint8_t)command, addressee);
     cv_expect_state(t, to, cv_say(t, "after NMT %s", cv_nmt_command_name((uint8_t)command)));
     cv_expect_unmoved(t, sent, to, "after the transition");
@@ -100,7 +100,7 @@ static void repeated_start_keeps_pdos(cv_test *t)
 
 static void back_to_back_commands(cv_test *t)
 {
-    cv_begin_in(t, CV_OPERATIONAL);
+    cv_enter_confirmed(t, CV_OPERATIONAL);
     cv_enter(t, CV_STOPPED);
     cv_nmt(t, CV_NMT_ENTER_PRE_OPERATIONAL);
     cv_nmt(t, CV_NMT_START);

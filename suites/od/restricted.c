@@ -19,33 +19,33 @@ static bool is_free_in_4_0(uint32_t id)
     return (id > 0x001 && id <= 0x07F) || (id > 0x6E0 && id <= 0x6FF);
 }
 
-static cv_reply write_cob_id(cv_test *t, const object *it, uint32_t cob_id)
+static cv_reply write_cob_id(cv_test *t, const object *cob, uint32_t cob_id)
 {
     uint8_t bytes[4];
     cv_put_le(bytes, sizeof bytes, cob_id);
-    return cv_bare_download(t, it->address, bytes, sizeof bytes, 0);
+    return cv_bare_download(t, cob->address, bytes, sizeof bytes, 0);
 }
 
-static void expect_refused(cv_test *t, const object *it, uint32_t id, uint32_t resting)
+static void expect_refused(cv_test *t, const object *cob, uint32_t id, uint32_t resting)
 {
     static const cv_refusal refusal = {
         .specific = {CV_ABORT_VALUE},
         .vaguer = {CV_ABORT_TOO_HIGH, CV_ABORT_TOO_LOW, CV_ABORT_INCOMPATIBLE},
         .disputed = true};
-    const cv_reply reply = write_cob_id(t, it, it->on | id);
+    const cv_reply reply = write_cob_id(t, cob, cob->on | id);
     if (reply.status == CV_SDO_DONE) {
-        write_cob_id(t, it, it->off | id);
-        write_cob_id(t, it, resting);
+        write_cob_id(t, cob, cob->off | id);
+        write_cob_id(t, cob, resting);
         if (is_free_in_4_0(id)) {
             cv_warn(t,
                     "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
                     "002h to 07Fh or 6E1h to 6FFh",
-                    cv_name_of(t, it->address));
+                    cv_name_of(t, cob->address));
             return;
         }
     }
     cv_expect_refusal(
-        t, cv_say(t, "the restricted identifier %03Xh in %s", id, cv_name_of(t, it->address)),
+        t, cv_say(t, "the restricted identifier %03Xh in %s", id, cv_name_of(t, cob->address)),
         reply, refusal);
 }
 
@@ -56,33 +56,33 @@ static bool cuts_off(const cv_test *t, uint32_t id)
 }
 
 /* `sample` is the one identifier to try, or 0 for the edges of all ranges. */
-static void sweep(cv_test *t, const object *it, uint32_t sample)
+static void sweep(cv_test *t, const object *cob, uint32_t sample)
 {
     /* A refusal says something only where a free identifier is taken in the same way. */
     const uint32_t free_id = cv_free_id(t);
-    const uint32_t resting = it->off | free_id;
-    cv_set(t, it->address, it->on | free_id);
-    cv_set(t, it->address, resting);
+    const uint32_t resting = cob->off | free_id;
+    cv_set(t, cob->address, cob->on | free_id);
+    cv_set(t, cob->address, resting);
 
     /* A node that checks nothing fails before it meets an identifier that would cut it off. */
     for (unsigned risky = 0; risky < 2; risky++) {
         for (uint32_t id = 0; id <= CV_ID_MASK; id++) {
             const bool wanted = cv_is_exhaustive(t) || (sample != 0 ? id == sample : is_edge(id));
             if (wanted && cv_id_is_restricted(id) && cuts_off(t, id) == (risky != 0)) {
-                expect_refused(t, it, id, resting);
+                expect_refused(t, cob, id, resting);
             }
         }
     }
-    cv_expect_value(t, it->address, resting, "after the refusals");
+    cv_expect_value(t, cob->address, resting, "after the refusals");
 }
 
 static void sweep_service(cv_test *t, void *context)
 {
-    const object *it = context;
-    cv_need_writable(t, it->address, "identifier of that service");
-    const uint64_t cob_id = cv_get(t, it->address);
-    cv_set(t, it->address, it->off | (cob_id & (CV_COB_ID_PRODUCER - 1)));
-    sweep(t, it, 0);
+    const object *cob = context;
+    cv_need_writable(t, cob->address, "identifier of that service");
+    const uint64_t cob_id = cv_get(t, cob->address);
+    cv_set(t, cob->address, cob->off | (cob_id & (CV_COB_ID_PRODUCER - 1)));
+    sweep(t, cob, 0);
 }
 
 static void services_refuse(cv_test *t)

@@ -26,7 +26,7 @@ static void empty(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup)
 static cv_pdos need_empty_pdos(cv_test *t, cv_direction direction)
 {
     cv_need_description(t);
-    return cv_gather_pdos(t, direction, empty, (cv_pdo_setup){0});
+    return cv_need_pdos(t, direction, empty, (cv_pdo_setup){0});
 }
 
 static cv_reply put(cv_test *t, cv_address address, uint32_t value, size_t size)
@@ -84,11 +84,11 @@ typedef struct {
 
 static void offer_other_way(cv_test *t, void *context)
 {
-    other_way *it = context;
-    if (it->pdos.count == 0) {
-        it->pdos = need_empty_pdos(t, it->direction);
+    other_way *reverse = context;
+    if (reverse->pdos.count == 0) {
+        reverse->pdos = need_empty_pdos(t, reverse->direction);
     }
-    it->reply = offer(t, it->pdos, 0, it->mapping);
+    reverse->reply = offer(t, reverse->pdos, 0, reverse->mapping);
 }
 
 /* "rw" does not say which way an entry goes, so one way is enough. */

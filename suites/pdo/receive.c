@@ -22,7 +22,7 @@ static void set_up_visible(cv_test *t, cv_pdo *rpdo, cv_pdo_setup setup)
     for (size_t i = 0; i < rpdo->mapped; i++) {
         visible = visible || output_at(t, rpdo, i) != NULL;
     }
-    if (!visible && !cv_map_scratch(t, rpdo)) {
+    if (!visible && !cv_try_map_scratch(t, rpdo)) {
         cv_skip(t, "%s can carry no entry that covet may change and read back", rpdo->name);
     }
     cv_pdo_set_up(t, rpdo, setup);
@@ -149,7 +149,7 @@ static void deliver_one(cv_test *t, void *context)
 
 static void reaches_dictionary(cv_test *t)
 {
-    const cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
+    const cv_pdos rpdos = cv_need_pdos(t, CV_RPDO, set_up_visible, at_once);
     cv_enter(t, CV_OPERATIONAL);
     bool seen = false;
     for (size_t i = 0; i < 2 * rpdos.count; i++) {
@@ -161,7 +161,7 @@ static void reaches_dictionary(cv_test *t)
 /* Leaves the node in Operational, with one of them seen to work. */
 static cv_pdos need_working_rpdos(cv_test *t)
 {
-    cv_pdos rpdos = cv_gather_pdos(t, CV_RPDO, set_up_visible, at_once);
+    cv_pdos rpdos = cv_need_pdos(t, CV_RPDO, set_up_visible, at_once);
     cv_enter(t, CV_OPERATIONAL);
     cv_precondition(t, deliver_one, &rpdos);
     return rpdos;
@@ -171,7 +171,7 @@ static void waits_for_sync(cv_test *t)
 {
     const cv_frame sync = cv_prepare_sync(t);
     const cv_pdos rpdos =
-        cv_gather_pdos(t, CV_RPDO, set_up_visible, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+        cv_need_pdos(t, CV_RPDO, set_up_visible, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
     send_and_settle(t, sync);
     bool seen = false;

@@ -15,9 +15,9 @@ static void set_up_timed(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup)
 /* Leaves the node in Operational, and the timers off. */
 static cv_pdos need_calm_tpdos(cv_test *t, cv_pdo_setup setup)
 {
-    cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_timed, setup);
+    cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_timed, setup);
     cv_enter(t, CV_OPERATIONAL);
-    cv_keep_calm_tpdos(t, &tpdos);
+    cv_need_calm_tpdos(t, &tpdos);
     return tpdos;
 }
 
@@ -194,12 +194,12 @@ static bool is_communication_error(const cv_record *record, const void *t)
            (group == 0x81 || group == 0x82);
 }
 
-static void expect_no_alarm(cv_test *t, cv_seen after, uint64_t duration_ns, const char *when)
+static void expect_no_error(cv_test *t, cv_seen after, uint64_t duration_ns, const char *when)
 {
-    const cv_seen alarm = cv_next_match(t, after, is_communication_error, t, duration_ns);
-    if (alarm.found) {
+    const cv_seen emcy = cv_next_match(t, after, is_communication_error, t, duration_ns);
+    if (emcy.found) {
         cv_mismatch(t, cv_say(t, "an error is reported %s", when), "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
     }
 }
 
@@ -212,17 +212,17 @@ static void miss_deadline(cv_test *t, cv_pdo *rpdo)
     cv_pdo_set_up(t, rpdo, event_driven);
     const uint64_t deadline_ns = set_timer(t, rpdo, cv_scaled_ms(t, 60));
     const cv_frame frame = cv_rpdo_frame(t, rpdo);
-    expect_no_alarm(t, cv_enter(t, CV_OPERATIONAL), deadline_ns * 3 / 2, "before the first RPDO");
+    expect_no_error(t, cv_enter(t, CV_OPERATIONAL), deadline_ns * 3 / 2, "before the first RPDO");
     for (unsigned round = 0; round < 3; round++) {
-        expect_no_alarm(t, cv_send(t, frame), deadline_ns / 2, "while the RPDO comes in time");
+        expect_no_error(t, cv_send(t, frame), deadline_ns / 2, "while the RPDO comes in time");
     }
     const cv_seen last = cv_send(t, frame);
-    const cv_seen alarm = cv_next_match(t, last, is_communication_error, t, 3 * deadline_ns);
-    if (!alarm.found) {
+    const cv_seen emcy = cv_next_match(t, last, is_communication_error, t, 3 * deadline_ns);
+    if (!emcy.found) {
         cv_warn(t, "no EMCY reports the missed deadline; the node may only tell its application");
         return;
     }
-    cv_expect_time(t, "time from the last RPDO to the EMCY", cv_between(last, alarm), deadline_ns);
+    cv_expect_time(t, "time from the last RPDO to the EMCY", cv_between(last, emcy), deadline_ns);
     cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t)); /* ends the error */
 }
 

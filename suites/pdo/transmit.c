@@ -12,7 +12,7 @@ static void set_up_regular(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
     const cv_address type = cv_pdo_at(tpdo, CV_PDO_TYPE);
     cv_pdo_unlock(t, tpdo);
     if (tpdo->mapped == 0) {
-        cv_map_scratch(t, tpdo);
+        cv_try_map_scratch(t, tpdo);
     }
     if (cv_get(t, type) == CV_TYPE_EVERY_SYNC ||
         (cv_can_write(t, type) &&
@@ -80,7 +80,7 @@ static void expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_add
 static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
 {
     const cv_frame sync = cv_prepare_sync(t);
-    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, prepare, (cv_pdo_setup){0});
+    const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, prepare, (cv_pdo_setup){0});
     cv_enter(t, CV_OPERATIONAL);
     for (unsigned round = 0; round < 2; round++) {
         for (size_t i = 0; i < tpdos.count; i++) {
@@ -149,7 +149,7 @@ static cv_seen start_and_provoke(cv_test *t, cv_frame sync)
 static void follows_cob_id(cv_test *t)
 {
     const cv_frame sync = cv_prepare_sync(t);
-    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_movable, (cv_pdo_setup){0});
+    const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_movable, (cv_pdo_setup){0});
     cv_seen start = start_and_provoke(t, sync);
     for (size_t i = 0; i < tpdos.count; i++) {
         need_tpdo(t, start, &tpdos.items[i]);
@@ -207,20 +207,20 @@ static void set_up_tempted(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
 static void tempt_in_each_state(cv_test *t, void *context)
 {
     static const cv_nmt_state states[] = {CV_STOPPED, CV_PRE_OPERATIONAL};
-    const trigger *it = context;
+    const trigger *cause = context;
     cv_frame sync = cv_prepare_sync(t);
-    if (it->setup.sync_start != 0) {
+    if (cause->setup.sync_start != 0) {
         cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
         sync.length = 1;
     }
-    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_tempted, it->setup);
+    const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_tempted, cause->setup);
     tempt(t, tpdos, sync, 0); /* the engine reads an input when it is first driven, by SDO */
     for (size_t s = 0; s < CV_COUNT(states); s++) {
         cv_enter(t, CV_OPERATIONAL);
         cv_enter(t, states[s]);
         cv_settle(t); /* frames that were already waiting for the bus do not count */
         expect_all_silent(t, tempt(t, tpdos, sync, (s + 1) % 2), tpdos,
-                          cv_say(t, "%s in %s", it->kind, cv_state_name((uint8_t)states[s])));
+                          cv_say(t, "%s in %s", cause->kind, cv_state_name((uint8_t)states[s])));
     }
 }
 

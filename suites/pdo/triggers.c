@@ -36,9 +36,9 @@ static cv_seen expect_answer(cv_test *t, const cv_pdo *tpdo)
 static void remote_answered(cv_test *t)
 {
     cv_pdos tpdos =
-        cv_gather_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+        cv_need_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     cv_enter(t, CV_OPERATIONAL);
-    cv_keep_calm_tpdos(t, &tpdos);
+    cv_need_calm_tpdos(t, &tpdos);
     for (size_t i = 0; i < 2 * tpdos.count; i++) {
         cv_step(t, "%s", tpdos.items[i % tpdos.count].name);
         expect_answer(t, &tpdos.items[i % tpdos.count]);
@@ -55,9 +55,9 @@ static void set_up_forbidden(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
 static void remote_forbidden(cv_test *t)
 {
     cv_pdos tpdos =
-        cv_gather_pdos(t, CV_TPDO, set_up_forbidden, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+        cv_need_pdos(t, CV_TPDO, set_up_forbidden, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     cv_enter(t, CV_OPERATIONAL);
-    cv_keep_calm_tpdos(t, &tpdos);
+    cv_need_calm_tpdos(t, &tpdos);
     for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
         unsigned answers = 0;
         while (answers < ROUNDS && cv_next(t, request(t, tpdo), tpdo->id, cv_settle_ns(t)).found) {
@@ -76,7 +76,7 @@ static void send_on_request_only(cv_test *t, void *context)
     const uint8_t type = *(const uint8_t *)context;
     const cv_frame sync = cv_prepare_sync(t);
     const cv_pdos tpdos =
-        cv_gather_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = type});
+        cv_need_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = type});
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cycle(t, sync);
     cycle(t, sync);
@@ -155,7 +155,7 @@ static void acyclic_rests(cv_test *t)
 {
     const cv_frame sync = cv_prepare_sync(t);
     const cv_pdos tpdos =
-        cv_gather_pdos(t, CV_TPDO, cv_pdo_set_up, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
+        cv_need_pdos(t, CV_TPDO, cv_pdo_set_up, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_settle(t);
     const uint64_t watched_ns = cv_between(start, cv_now(t)).ns;
@@ -212,7 +212,7 @@ static void set_up_cyclic(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
 static void cyclic_side_by_side(cv_test *t)
 {
     const cv_frame sync = cv_prepare_sync(t);
-    const cv_pdos tpdos = cv_gather_pdos(t, CV_TPDO, set_up_cyclic, (cv_pdo_setup){0});
+    const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_cyclic, (cv_pdo_setup){0});
     cv_enter(t, CV_OPERATIONAL);
     cycle(t, sync); /* the first SYNC may only begin the count */
     const cv_seen start = cv_now(t);

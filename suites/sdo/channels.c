@@ -53,15 +53,15 @@ static channel channel_at(cv_test *t, const cv_entry *head)
     return found;
 }
 
-static bool is_open(channel it)
+static bool is_open(channel server)
 {
-    return ((it.request | it.answer) & CV_COB_ID_INVALID) == 0;
+    return ((server.request | server.answer) & CV_COB_ID_INVALID) == 0;
 }
 
-static void close_channel(cv_test *t, channel it)
+static void close_channel(cv_test *t, channel server)
 {
-    cv_set(t, CV_AT(it.index, REQUEST_SUB), it.request | CV_COB_ID_INVALID);
-    cv_set(t, CV_AT(it.index, ANSWER_SUB), it.answer | CV_COB_ID_INVALID);
+    cv_set(t, CV_AT(server.index, REQUEST_SUB), server.request | CV_COB_ID_INVALID);
+    cv_set(t, CV_AT(server.index, ANSWER_SUB), server.answer | CV_COB_ID_INVALID);
 }
 
 /* An identifier may change only while it is not valid. */
@@ -78,14 +78,14 @@ static channel move_channel(cv_test *t, channel old)
 
 static void judge_parameters(cv_test *t, const cv_entry *head)
 {
-    const channel it = channel_at(t, head);
-    const uint32_t request = it.request & CV_ID_MASK;
-    const uint32_t answer = it.answer & CV_ID_MASK;
-    const uint64_t client = cv_get_or(t, CV_AT(it.index, PEER_SUB), 0);
+    const channel server = channel_at(t, head);
+    const uint32_t request = server.request & CV_ID_MASK;
+    const uint32_t answer = server.answer & CV_ID_MASK;
+    const uint64_t client = cv_get_or(t, CV_AT(server.index, PEER_SUB), 0);
     if (client > CV_HIGHEST_NODE_ID) {
         cv_warn(t, "the client's node-ID is %" PRIu64 ", which no node can have", client);
     }
-    if (!is_open(it) || ((it.request | it.answer) & CV_COB_ID_EXTENDED) != 0) {
+    if (!is_open(server) || ((server.request | server.answer) & CV_COB_ID_EXTENDED) != 0) {
         return;
     }
     if (request == answer || request == cv_sdo_request_id(t) || answer == cv_sdo_answer_id(t)) {
@@ -105,20 +105,20 @@ static void further_server_parameters(cv_test *t)
     for_each_server(t, judge_parameters);
 }
 
-static cv_frame device_type_request(channel it)
+static cv_frame device_type_request(channel server)
 {
-    return cv_sdo_frame(it.request & CV_ID_MASK, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0);
+    return cv_sdo_frame(server.request & CV_ID_MASK, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0);
 }
 
 /* The default channel must stay silent meanwhile. */
-static void expect_serves(cv_test *t, channel it)
+static void expect_serves(cv_test *t, channel server)
 {
     const cv_seen start = cv_now(t);
     cv_sdo *sdo = cv_temporary(t, 1, sizeof *sdo);
-    *sdo = cv_sdo_upload(it.request & CV_ID_MASK, CV_DEVICE_TYPE);
+    *sdo = cv_sdo_upload(server.request & CV_ID_MASK, CV_DEVICE_TYPE);
     cv_seen answer = {.found = true};
     while (sdo->status == CV_SDO_BUSY && answer.found) {
-        answer = cv_next(t, cv_send(t, sdo->request), it.answer & CV_ID_MASK,
+        answer = cv_next(t, cv_send(t, sdo->request), server.answer & CV_ID_MASK,
                          cv_sdo_timeout_ns(t, CV_DEVICE_TYPE));
         if (answer.found) {
             cv_sdo_take_answer(sdo, &answer.frame);
@@ -128,7 +128,7 @@ static void expect_serves(cv_test *t, channel it)
     const uint64_t value = cv_get_le(cv_keep(t, cv_text_take(&sdo->data)), size);
     if (sdo->status != CV_SDO_DONE) {
         cv_mismatch(t, "a read of 1000h over the further channel fails",
-                    cv_say(t, "data on %03Xh", it.answer & CV_ID_MASK),
+                    cv_say(t, "data on %03Xh", server.answer & CV_ID_MASK),
                     answer.found ? cv_frame_text(t, &answer.frame) : "no answer", NULL);
     }
     cv_expect_hex(t, "value of 1000h:00 on the further channel", value,
@@ -137,16 +137,16 @@ static void expect_serves(cv_test *t, channel it)
                     cv_count(t, start, cv_sdo_answer_id(t)), 0);
 }
 
-static void expect_deaf(cv_test *t, channel it, const char *what)
+static void expect_deaf(cv_test *t, channel server, const char *what)
 {
-    cv_expect_silence(t, cv_send(t, device_type_request(it)), it.answer & CV_ID_MASK,
+    cv_expect_silence(t, cv_send(t, device_type_request(server)), server.answer & CV_ID_MASK,
                       5 * cv_settle_ns(t), what);
 }
 
 static void serve_beside_upload(cv_test *t, void *context)
 {
     const cv_reply alone = cv_need_segmented_upload(t, 1);
-    const cv_seen opened = cv_open_upload(t, alone.address);
+    const cv_seen opened = cv_need_open_upload(t, alone.address);
     expect_serves(t, *(const channel *)context);
     const cv_reply beside = cv_continue_upload(t, alone.address, opened);
     if (beside.status != CV_SDO_DONE || beside.size != alone.size) {
@@ -160,21 +160,21 @@ static void serve_beside_upload(cv_test *t, void *context)
 
 static void serve(cv_test *t, const cv_entry *head)
 {
-    channel it = channel_at(t, head);
+    channel server = channel_at(t, head);
     const bool configurable = cv_can_write(t, head->address);
     if (configurable) {
-        it = move_channel(t, it);
-    } else if (!is_open(it) || ((it.request | it.answer) & CV_COB_ID_EXTENDED) != 0) {
-        cv_skip(t, "%04Xh is read-only, and not valid on 11-bit identifiers", it.index);
+        server = move_channel(t, server);
+    } else if (!is_open(server) || ((server.request | server.answer) & CV_COB_ID_EXTENDED) != 0) {
+        cv_skip(t, "%04Xh is read-only, and not valid on 11-bit identifiers", server.index);
     }
-    expect_serves(t, it);
-    const char *obstacle = cv_try_or_skip(t, serve_beside_upload, &it);
+    expect_serves(t, server);
+    const char *obstacle = cv_try_or_skip(t, serve_beside_upload, &server);
     if (obstacle != NULL) {
         cv_note(t, "two transfers at once are not tried: %s", obstacle);
     }
     if (configurable) {
-        close_channel(t, it);
-        expect_deaf(t, it, "answer on a channel that is not valid");
+        close_channel(t, server);
+        expect_deaf(t, server, "answer on a channel that is not valid");
     }
 }
 
@@ -248,8 +248,8 @@ static void client_parameters_stored(cv_test *t)
     const channel moved = move_channel(t, before);
     cv_store_and_reset(t, store);
     cv_reset_communication(t);
-    cv_came_back(t, CV_AT(moved.index, REQUEST_SUB), moved.request, before.request);
-    cv_came_back(t, CV_AT(moved.index, ANSWER_SUB), moved.answer, before.answer);
+    cv_expect_came_back(t, CV_AT(moved.index, REQUEST_SUB), moved.request, before.request);
+    cv_expect_came_back(t, CV_AT(moved.index, ANSWER_SUB), moved.answer, before.answer);
 }
 
 #define SERVERS "CiA 301, objects 1200h to 127Fh"

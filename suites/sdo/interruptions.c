@@ -13,7 +13,7 @@ static cv_seen ask_for_segment(cv_test *t, uint8_t toggle)
 
 static void abort_upload_toggle(cv_test *t)
 {
-    cv_open_upload(t, cv_need_segmented_upload(t, 1).address);
+    cv_need_open_upload(t, cv_need_segmented_upload(t, 1).address);
     cv_expect_abort_frame(t, "a first segment request with toggle 1",
                           ask_for_segment(t, CV_SDO_TOGGLE), toggle_error);
     cv_expect_server_works(t, "after the abort");
@@ -21,7 +21,7 @@ static void abort_upload_toggle(cv_test *t)
 
 static void abort_repeated_toggle(cv_test *t)
 {
-    cv_open_upload(t, cv_need_segmented_upload(t, 2).address);
+    cv_need_open_upload(t, cv_need_segmented_upload(t, 2).address);
     ask_for_segment(t, 0);
     cv_expect_abort_frame(t, "a second segment request with the same toggle", ask_for_segment(t, 0),
                           toggle_error);
@@ -33,7 +33,7 @@ static void abort_download_toggle(cv_test *t)
     const size_t size = cv_size_of(t, entry->address);
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
-    cv_open_download(t, entry->address, size);
+    cv_need_open_download(t, entry->address, size);
     cv_expect_abort_frame(t, "a first segment with toggle 1",
                           cv_exchange_segment(t, CV_SDO_TOGGLE | CV_SDO_LAST, other, size),
                           toggle_error);
@@ -43,7 +43,7 @@ static void abort_download_toggle(cv_test *t)
 static void abort_names_transfer(cv_test *t)
 {
     const cv_address address = cv_need_segmented_upload(t, 1).address;
-    cv_open_upload(t, address);
+    cv_need_open_upload(t, address);
     const cv_seen answer = ask_for_segment(t, CV_SDO_TOGGLE);
     if (!cv_is_abort(&answer.frame)) {
         cv_blocked(t, "the node takes a wrong toggle bit; see sdo.abort-upload-toggle");
@@ -85,7 +85,7 @@ static void expect_length_refused(cv_test *t, const char *what, uint32_t code)
     const size_t size = cv_size_of(t, entry->address);
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
-    cv_open_download(t, entry->address, size);
+    cv_need_open_download(t, entry->address, size);
     cv_expect_abort_frame(
         t, what,
         cv_exchange_segment(t, CV_SDO_LAST, other, code == CV_ABORT_TOO_LONG ? size + 1 : size - 1),
@@ -107,7 +107,7 @@ static void client_abort_ends_transfer(cv_test *t)
 {
     const uint32_t id = cv_sdo_request_id(t);
     const cv_address address = cv_need_segmented_upload(t, 1).address;
-    cv_open_upload(t, address);
+    cv_need_open_upload(t, address);
     const cv_seen abort = cv_send(t, cv_sdo_frame(id, CV_SDO_ABORT, address, CV_ABORT_GENERAL));
     cv_expect_silence(t, abort, cv_sdo_answer_id(t), 3 * cv_settle_ns(t), "answer to an abort");
     const cv_seen request = cv_send(t, cv_sdo_frame(id, CV_SDO_UPLOAD_SEGMENT, 0, 0));
@@ -134,7 +134,7 @@ static void interrupt_with_read(cv_test *t)
 
 static void new_request_in_upload(cv_test *t)
 {
-    cv_open_upload(t, cv_need_segmented_upload(t, 1).address);
+    cv_need_open_upload(t, cv_need_segmented_upload(t, 1).address);
     interrupt_with_read(t);
 }
 
@@ -142,7 +142,7 @@ static void new_request_in_download(cv_test *t)
 {
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
-    cv_open_download(t, entry->address, cv_size_of(t, entry->address));
+    cv_need_open_download(t, entry->address, cv_size_of(t, entry->address));
     cv_exchange_segment(t, 0, cv_other_value(t, entry, before), 1);
     interrupt_with_read(t);
     if (cv_read(t, entry->address) != before) {
@@ -152,7 +152,7 @@ static void new_request_in_download(cv_test *t)
 
 static cv_span await_timeout(cv_test *t, cv_address address)
 {
-    const cv_seen opened = cv_open_upload(t, address);
+    const cv_seen opened = cv_need_open_upload(t, address);
     const cv_seen answer = cv_next(t, opened, cv_sdo_answer_id(t), LONGEST_SERVER_TIMEOUT_NS);
     if (!answer.found) {
         cv_skip(t, "the server has no time-out of up to %.0f s, which CiA 301 leaves to the vendor",
@@ -174,7 +174,7 @@ static void timeout_restarts_with_segment(cv_test *t)
 {
     const cv_address address = cv_need_segmented_upload(t, 2).address;
     const uint64_t pause_ns = await_timeout(t, address).ns * 2 / 3;
-    cv_seen last = cv_open_upload(t, address);
+    cv_seen last = cv_need_open_upload(t, address);
     for (unsigned segment = 0; segment < 2; segment++) {
         const bool gave_up = cv_next(t, last, cv_sdo_answer_id(t), pause_ns).found;
         last = gave_up ? last : ask_for_segment(t, segment == 0 ? 0 : CV_SDO_TOGGLE);

@@ -68,7 +68,7 @@ static void segmented_download(cv_test *t)
 static void segmented_sizes(cv_test *t)
 {
     const cv_container box = cv_need_container(t);
-    for (const size_t *size = cv_telling_sizes(); *size != 0; size++) {
+    for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {
         if (*size <= box.capacity) {
             const uint8_t *bytes = cv_filling(t, &box, *size);
             cv_step(t, "%zu bytes in %s", *size, cv_name_of(t, box.address));

@@ -227,7 +227,7 @@ static void block_sizes_of_data(cv_test *t)
     cv_precondition(t, try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const cv_block_way way = {.crc = true};
-    for (const size_t *size = cv_telling_sizes(); *size != 0; size++) {
+    for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {
         if (*size <= box.capacity) {
             const uint8_t *bytes = cv_filling(t, &box, *size);
             cv_step(t, "%zu bytes in %s", *size, cv_name_of(t, box.address));

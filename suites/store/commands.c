@@ -21,14 +21,15 @@ typedef struct {
 
 static void set_mark(cv_test *t, void *context)
 {
-    mark *it = context;
-    const cv_entry *entry = cv_need_writable(t, it->address, "such parameter");
-    it->before = cv_get(t, it->address);
-    const uint64_t step = it->value;
-    while (it->value == 0 || it->value == it->before || it->value == entry->default_value.number) {
-        it->value = step != 0 ? it->value + step : cv_free_id(t);
+    mark *marked = context;
+    const cv_entry *entry = cv_need_writable(t, marked->address, "such parameter");
+    marked->before = cv_get(t, marked->address);
+    const uint64_t step = marked->value;
+    while (marked->value == 0 || marked->value == marked->before ||
+           marked->value == entry->default_value.number) {
+        marked->value = step != 0 ? marked->value + step : cv_free_id(t);
     }
-    cv_set(t, it->address, it->value);
+    cv_set(t, marked->address, marked->value);
 }
 
 static marks set_marks(cv_test *t)
@@ -94,7 +95,7 @@ static void try_wrong_signatures(cv_test *t, uint16_t index, const cv_store *sto
 {
     const unsigned last = store->group == CV_GROUP_ALL ? CV_GROUP_APPLICATION : store->group;
     for (unsigned group = store->group; group <= last; group++) {
-        if (cv_obeys(t, CV_AT(index, group))) {
+        if (cv_acts_on_command(t, CV_AT(index, group))) {
             expect_wrong_signatures_refused(t, CV_AT(index, group));
         }
     }
@@ -102,8 +103,8 @@ static void try_wrong_signatures(cv_test *t, uint16_t index, const cv_store *sto
 
 static void wrong_signature_refused(cv_test *t)
 {
-    const cv_store *store =
-        cv_obeys(t, CV_STORE_ALL) ? cv_need_store(t, CV_GROUP_ALL) : cv_need_communication_store(t);
+    const cv_store *store = cv_acts_on_command(t, CV_STORE_ALL) ? cv_need_store(t, CV_GROUP_ALL)
+                                                                : cv_need_communication_store(t);
     try_wrong_signatures(t, CV_INDEX_RESTORE, store);
     const marks set = set_marks(t);
     try_wrong_signatures(t, CV_INDEX_STORE, store);
@@ -119,7 +120,7 @@ static void wrong_signature_refused(cv_test *t)
 /* CiA 301 lets a device refuse for its present state, as a drive does while it is powered. */
 static cv_reply expect_obeyed(cv_test *t, cv_address command)
 {
-    const cv_reply reply = cv_try_command(t, command);
+    const cv_reply reply = cv_try_signature(t, command);
     if (cv_says_locked(reply)) {
         cv_warn(t, "the node locks %s in Pre-operational, where masters use it: %s",
                 cv_name_of(t, command), cv_reply_text(t, reply));
@@ -148,9 +149,9 @@ static void keeps_values(cv_test *t, cv_group group)
         expect_marks(t, &set, "after a confirmed store and reset node");
     }
     for (size_t i = 0; i < set.count; i++) {
-        cv_came_back(t, set.items[i].address, set.items[i].value, set.items[i].before);
+        cv_expect_came_back(t, set.items[i].address, set.items[i].value, set.items[i].before);
     }
-    if (cv_restart_by_power(t)) {
+    if (cv_try_power_cycle(t)) {
         expect_marks(t, &kept, "after a store and a power cycle");
     }
 }
@@ -165,15 +166,15 @@ static void communication_keeps_values(cv_test *t)
     keeps_values(t, CV_GROUP_COMMUNICATION);
 }
 
-static void expect_default(cv_test *t, const mark *it)
+static void expect_default(cv_test *t, const mark *marked)
 {
-    const char *name = cv_name_of(t, it->address);
-    const cv_value *described = &cv_entry_at(t, it->address)->default_value;
-    const uint64_t value = cv_read(t, it->address);
-    if (value == it->value) {
+    const char *name = cv_name_of(t, marked->address);
+    const cv_value *described = &cv_entry_at(t, marked->address)->default_value;
+    const uint64_t value = cv_read(t, marked->address);
+    if (value == marked->value) {
         cv_fail(t, "%s still has its stored value after a restore and reset node", name);
     }
-    if (described->present && value != described->number && value != it->before) {
+    if (described->present && value != described->number && value != marked->before) {
         cv_warn(t, "%s is %llXh after a restore; the description gives %llXh as its default", name,
                 (unsigned long long)value, (unsigned long long)described->number);
     }
@@ -183,7 +184,7 @@ static void brings_defaults(cv_test *t, cv_group group)
 {
     const cv_address command = CV_AT(CV_INDEX_RESTORE, group);
     cv_need_writable(t, command, "such restore");
-    if (!cv_obeys(t, command)) {
+    if (!cv_acts_on_command(t, command)) {
         cv_skip(t, "the node does not restore: bit 0 of %s is not set", cv_name_of(t, command));
     }
     const cv_store *store = cv_need_store(t, group);
@@ -201,7 +202,7 @@ static void brings_defaults(cv_test *t, cv_group group)
     for (size_t i = 0; i < kept.count; i++) {
         expect_default(t, &kept.items[i]);
     }
-    if (cv_restart_by_power(t) && surviving(t, &kept).count > 0) {
+    if (cv_try_power_cycle(t) && surviving(t, &kept).count > 0) {
         cv_fail(t, "stored values are back after a restore and a power cycle");
     }
 }

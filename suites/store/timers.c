@@ -12,15 +12,15 @@ typedef struct {
 /* A change of the data may send the TPDO before its event timer does. */
 static void expect_tpdo_timing(cv_test *t, void *context)
 {
-    const timed_tpdo *it = context;
-    const uint64_t inhibit_ns = it->setup.inhibit_time_100us * (100 * CV_US);
-    const uint64_t timer_ns = it->setup.event_timer_ms * CV_MS;
+    const timed_tpdo *timed = context;
+    const uint64_t inhibit_ns = timed->setup.inhibit_time_100us * (100 * CV_US);
+    const uint64_t timer_ns = timed->setup.event_timer_ms * CV_MS;
     const uint64_t timeout_ns = inhibit_ns + timer_ns + cv_patience_ns(t);
     const char *what = "TPDO by its event timer";
-    cv_seen last = cv_expect_next(t, cv_enter(t, CV_OPERATIONAL), it->tpdo.id, timeout_ns, what);
-    last = cv_expect_next(t, last, it->tpdo.id, timeout_ns, what);
+    cv_seen last = cv_expect_next(t, cv_enter(t, CV_OPERATIONAL), timed->tpdo.id, timeout_ns, what);
+    last = cv_expect_next(t, last, timed->tpdo.id, timeout_ns, what);
     for (unsigned gap = 0; gap < 2; gap++) {
-        const cv_seen next = cv_expect_next(t, last, it->tpdo.id, timeout_ns, what);
+        const cv_seen next = cv_expect_next(t, last, timed->tpdo.id, timeout_ns, what);
         if (inhibit_ns != 0) {
             cv_expect_at_least(t, "gap under the inhibit time", cv_between(last, next), inhibit_ns);
         } else if (cv_get_le(last.frame.data, 8) == cv_get_le(next.frame.data, 8)) {
@@ -62,17 +62,17 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
     expect_heartbeat(t, &period_ms);
 }
 
-static void timer_runs(cv_test *t, const timer *it)
+static void timer_runs(cv_test *t, const timer *tested)
 {
-    timed_tpdo timed = {cv_need_pdo(t, CV_TPDO, it->setup), it->setup};
+    timed_tpdo timed = {cv_need_pdo(t, CV_TPDO, tested->setup), tested->setup};
     const cv_pdo *tpdo = &timed.tpdo;
-    cv_step(t, "stored %s of %s", it->name, tpdo->name);
+    cv_step(t, "stored %s of %s", tested->name, tpdo->name);
     cv_precondition(t, expect_tpdo_timing, &timed);
-    cv_store_and_reset(t, it->store);
+    cv_store_and_reset(t, tested->store);
     if (!holds(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), tpdo->cob_id) ||
         cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
-        !holds(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), it->setup.event_timer_ms) ||
-        !holds(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), it->setup.inhibit_time_100us)) {
+        !holds(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), tested->setup.event_timer_ms) ||
+        !holds(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), tested->setup.inhibit_time_100us)) {
         cv_warn(t, "the parameters of the TPDO do not come back as they were stored");
         return;
     }
@@ -81,12 +81,12 @@ static void timer_runs(cv_test *t, const timer *it)
 
 static void try_timer(cv_test *t, void *context)
 {
-    const timer *it = context;
-    if (it->setup.type == 0) {
-        cv_step(t, "stored %s", it->name);
-        heartbeat_runs(t, it->store);
+    const timer *tested = context;
+    if (tested->setup.type == 0) {
+        cv_step(t, "stored %s", tested->name);
+        heartbeat_runs(t, tested->store);
     } else {
-        timer_runs(t, it);
+        timer_runs(t, tested);
     }
 }
 
@@ -116,22 +116,23 @@ typedef struct {
 
 static void expect_syncs(cv_test *t, void *context)
 {
-    const production *it = context;
-    cv_seen last = it->start;
+    const production *producer = context;
+    cv_seen last = producer->start;
     for (unsigned cycle = 0; cycle < 4; cycle++) {
-        const cv_seen sync =
-            cv_expect_next(t, last, it->id,
-                           it->period_ns + cv_traits_of(t)->startup_ns + cv_patience_ns(t), "SYNC");
-        cv_expect_equal(t, "length of the SYNC", sync.frame.length, it->overflow != 0);
+        const cv_seen sync = cv_expect_next(
+            t, last, producer->id,
+            producer->period_ns + cv_traits_of(t)->startup_ns + cv_patience_ns(t), "SYNC");
+        cv_expect_equal(t, "length of the SYNC", sync.frame.length, producer->overflow != 0);
         const uint8_t counter = sync.frame.data[0];
-        if (it->overflow != 0 && cycle > 0) {
-            cv_expect_equal(t, "SYNC counter", counter, last.frame.data[0] % it->overflow + 1U);
-        } else if (it->overflow != 0 && counter != 1) {
+        if (producer->overflow != 0 && cycle > 0) {
+            cv_expect_equal(t, "SYNC counter", counter,
+                            last.frame.data[0] % producer->overflow + 1U);
+        } else if (producer->overflow != 0 && counter != 1) {
             /* A SYNC that is queued with the boot-up overtakes it, so this proves no fault. */
             cv_warn(t, "the first SYNC carries the counter %u, not 1", counter);
         }
         if (cycle > 1) {
-            cv_expect_cycle(t, "SYNC", cv_between(last, sync), it->period_ns);
+            cv_expect_cycle(t, "SYNC", cv_between(last, sync), producer->period_ns);
         }
         last = sync;
     }
@@ -146,21 +147,22 @@ static void sync_producer_comes_back(cv_test *t)
     const uint64_t old_cob_id = cv_get(t, CV_SYNC_COB_ID);
     const uint64_t old_period_us = cv_get(t, CV_CYCLE_PERIOD);
     const uint64_t old_overflow = cv_get_or(t, CV_SYNC_OVERFLOW, 0);
-    production it = {.id = cv_prepare_sync(t).id,
-                     .period_ns = cv_scaled_ms(t, 80) * CV_MS,
-                     .overflow = cv_can_write(t, CV_SYNC_OVERFLOW) ? 3 : 0};
-    cv_set_if_present(t, CV_SYNC_OVERFLOW, it.overflow);
-    cv_set(t, CV_SYNC_COB_ID, it.id | CV_COB_ID_PRODUCER);
-    it.start = cv_now(t);
-    cv_set(t, CV_CYCLE_PERIOD, it.period_ns / CV_US);
-    cv_precondition(t, expect_syncs, &it);
+    production producer = {.id = cv_prepare_sync(t).id,
+                           .period_ns = cv_scaled_ms(t, 80) * CV_MS,
+                           .overflow = cv_can_write(t, CV_SYNC_OVERFLOW) ? 3 : 0};
+    cv_set_if_present(t, CV_SYNC_OVERFLOW, producer.overflow);
+    cv_set(t, CV_SYNC_COB_ID, producer.id | CV_COB_ID_PRODUCER);
+    producer.start = cv_now(t);
+    cv_set(t, CV_CYCLE_PERIOD, producer.period_ns / CV_US);
+    cv_precondition(t, expect_syncs, &producer);
 
-    it.start = cv_store_and_reset(t, store);
+    producer.start = cv_store_and_reset(t, store);
     cv_step(t, "after a store and reset node");
-    if (cv_came_back(t, CV_SYNC_COB_ID, it.id | CV_COB_ID_PRODUCER, old_cob_id) &&
-        cv_came_back(t, CV_CYCLE_PERIOD, it.period_ns / CV_US, old_period_us) &&
-        (it.overflow == 0 || cv_came_back(t, CV_SYNC_OVERFLOW, it.overflow, old_overflow))) {
-        expect_syncs(t, &it);
+    if (cv_expect_came_back(t, CV_SYNC_COB_ID, producer.id | CV_COB_ID_PRODUCER, old_cob_id) &&
+        cv_expect_came_back(t, CV_CYCLE_PERIOD, producer.period_ns / CV_US, old_period_us) &&
+        (producer.overflow == 0 ||
+         cv_expect_came_back(t, CV_SYNC_OVERFLOW, producer.overflow, old_overflow))) {
+        expect_syncs(t, &producer);
     }
 }
 

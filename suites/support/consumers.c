@@ -31,7 +31,7 @@ unsigned cv_need_consumers(cv_test *t)
     return count;
 }
 
-cv_consumer cv_consume(cv_test *t, unsigned slot, uint8_t producer, uint16_t time_ms)
+cv_consumer cv_set_consumer(cv_test *t, unsigned slot, uint8_t producer, uint16_t time_ms)
 {
     const cv_address address = cv_consumer_at(slot);
     const cv_reply reply = cv_try_write(t, address, cv_consumer_entry(producer, time_ms));

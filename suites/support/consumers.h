@@ -17,8 +17,8 @@ cv_address cv_consumer_at(unsigned slot);
 uint32_t cv_consumer_entry(uint8_t producer, uint16_t time_ms);
 cv_frame cv_heartbeat_of(uint8_t producer);
 
-/* Needs cv_watch_state(). The food's period is a third of the time. */
-cv_consumer cv_consume(cv_test *t, unsigned slot, uint8_t producer, uint16_t time_ms);
+/* Needs cv_watch_state(). The heartbeat's period is a third of the time. */
+cv_consumer cv_set_consumer(cv_test *t, unsigned slot, uint8_t producer, uint16_t time_ms);
 
 /* A gap after which the consumer has surely timed out. */
 uint64_t cv_overdue_ns(const cv_test *t, const cv_consumer *consumer);

@@ -7,7 +7,7 @@ enum {
     AMPLE = 900
 };
 
-const size_t *cv_telling_sizes(void)
+const size_t *cv_boundary_sizes(void)
 {
     /* Not in order: a short transfer after a long one shows what the server has kept. */
     static const size_t sizes[] = {5, 4, 7, 8, 1, 14, 6, 15, 256, 13, 255, 257, 889, 890, 888, 0};

@@ -17,7 +17,7 @@ cv_container cv_need_container(cv_test *t);
 const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size);
 
 /* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
-const size_t *cv_telling_sizes(void);
+const size_t *cv_boundary_sizes(void);
 
 void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t size);
 

@@ -40,9 +40,9 @@ typedef struct {
 
 static void visit_channel(cv_test *t, void *context)
 {
-    const visit *it = context;
-    cv_step(t, "%s", cv_name_of(t, it->channel));
-    it->action(t, it->channel);
+    const visit *visited = context;
+    cv_step(t, "%s", cv_name_of(t, visited->channel));
+    visited->action(t, visited->channel);
 }
 
 void cv_for_outer_channels(cv_test *t, uint16_t index, cv_channel_action *action)
@@ -128,7 +128,7 @@ static cv_pdo tpdo_with(cv_test *t, cv_address input)
     return tpdos.items[0];
 }
 
-cv_pdo cv_event_tpdo_for(cv_test *t, cv_address input)
+cv_pdo cv_need_event_tpdo(cv_test *t, cv_address input)
 {
     cv_make_plain(t, input);
     cv_apply_input(t, input, 0);
@@ -142,7 +142,7 @@ static uint64_t quiet_ns(const cv_test *t)
     return cv_scaled_ms(t, QUIET_MS) * CV_MS;
 }
 
-void cv_start_calm(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value)
+void cv_enter_calm(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value)
 {
     cv_enter(t, CV_OPERATIONAL);
     cv_apply_input(t, input, value);

@@ -51,7 +51,7 @@ unsigned cv_described_channels(cv_test *t, uint16_t index);
 
 typedef void cv_channel_action(cv_test *t, cv_address channel);
 
-/* Runs the piece on the first and the last channel of an object, with the channel as the step. */
+/* Runs the action on the first and the last channel of an object, with the channel as the step. */
 void cv_for_outer_channels(cv_test *t, uint16_t index, cv_channel_action *action);
 
 /* The entry of another object that belongs to the same channel. */
@@ -72,10 +72,10 @@ uint64_t cv_probe(cv_test *t, cv_address output);
 bool cv_input_takes(cv_test *t, cv_address input, uint64_t value);
 
 /* Makes the input plain and finds the TPDO that carries it, or maps it, as an event-driven one. */
-cv_pdo cv_event_tpdo_for(cv_test *t, cv_address input);
+cv_pdo cv_need_event_tpdo(cv_test *t, cv_address input);
 
 /* Enters Operational with the input at `value`. Skips unless the TPDO then comes to rest. */
-void cv_start_calm(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value);
+void cv_enter_calm(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value);
 
 /*
  * Drives the input and returns the TPDO that follows, if any. It waits longer for one that is

@@ -21,7 +21,7 @@ cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns)
     return (cv_watchdog){.trigger_frame = request, .period_ns = period_ns, .sees_state = true};
 }
 
-cv_watchdog cv_watch_master_by_guarding(cv_test *t)
+cv_watchdog cv_need_guarding_watchdog(cv_test *t)
 {
     const uint16_t period_ms = cv_scaled_ms(t, PERIOD_MS);
     cv_need_guarding(t);
@@ -31,7 +31,7 @@ cv_watchdog cv_watch_master_by_guarding(cv_test *t)
     return cv_guarding_watchdog(t, period_ms * CV_MS);
 }
 
-cv_watchdog cv_watch_master_by_heartbeat(cv_test *t)
+cv_watchdog cv_need_heartbeat_watchdog(cv_test *t)
 {
     cv_need_writable(t, cv_consumer_at(1), "heartbeat consumer");
     const uint16_t time_ms = cv_scaled_ms(t, CV_MASTER_LOST_AFTER * PERIOD_MS);

@@ -5,16 +5,16 @@
 #include "suites/support/watchdog.h"
 
 enum {
-    CV_MASTER_LOST_AFTER = 3 /* periods without food */
+    CV_MASTER_LOST_AFTER = 3 /* periods without a trigger frame */
 };
 
 /* After cv_need_guarding(), in a check whose subject is not whether there is an answer at all. */
 cv_guard_reply cv_need_guard_reply(cv_test *t);
 
-/* Life guarding, as it is fed by requests at that period. It sets nothing in the node. */
+/* Life guarding, as it is triggered by requests at that period. It sets nothing in the node. */
 cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns);
 
-cv_watchdog cv_watch_master_by_guarding(cv_test *t);
-cv_watchdog cv_watch_master_by_heartbeat(cv_test *t);
+cv_watchdog cv_need_guarding_watchdog(cv_test *t);
+cv_watchdog cv_need_heartbeat_watchdog(cv_test *t);
 
 #endif

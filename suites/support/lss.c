@@ -21,18 +21,18 @@ cv_seen cv_lss_switch(cv_test *t, cv_lss_state state)
     return cv_lss_tell(t, cv_lss_request(CV_LSS_SWITCH_GLOBAL, state));
 }
 
-cv_seen cv_lss_ask(cv_test *t, cv_frame request)
+cv_seen cv_lss_try(cv_test *t, cv_frame request)
 {
     const uint64_t timeout_ns = request.data[0] == CV_LSS_STORE ? SLOW_NS : cv_patience_ns(t);
     return cv_next(t, cv_send(t, request), CV_ID_LSS_ANSWER, timeout_ns);
 }
 
-cv_seen cv_lss_probe(cv_test *t, cv_frame request)
+cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request)
 {
     return cv_next(t, cv_send(t, request), CV_ID_LSS_ANSWER, cv_scaled_ms(t, 100) * CV_MS);
 }
 
-uint32_t cv_lss_judge(cv_test *t, cv_seen answer, uint8_t command, const char *what)
+uint32_t cv_lss_expect_answer(cv_test *t, cv_seen answer, uint8_t command, const char *what)
 {
     const cv_frame *frame = &answer.frame;
     if (!answer.found || frame->flags != 0 || frame->length != 8 || frame->data[0] != command) {
@@ -45,7 +45,7 @@ uint32_t cv_lss_judge(cv_test *t, cv_seen answer, uint8_t command, const char *w
 
 uint32_t cv_lss_expect(cv_test *t, cv_frame request, uint8_t command, const char *what)
 {
-    return cv_lss_judge(t, cv_lss_ask(t, request), command, what);
+    return cv_lss_expect_answer(t, cv_lss_try(t, request), command, what);
 }
 
 void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what)
@@ -69,7 +69,7 @@ void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when)
     }
 }
 
-uint8_t cv_lss_active_node_id(cv_test *t)
+uint8_t cv_lss_read_node_id(cv_test *t)
 {
     return (uint8_t)cv_lss_expect(t, inquiry(), CV_LSS_INQUIRE_NODE_ID,
                                   "the inquiry of the node-ID");
@@ -90,7 +90,7 @@ uint8_t cv_lss_store(cv_test *t, cv_lss *lss)
                                   "the store command");
 }
 
-const uint32_t *cv_lss_address(cv_test *t)
+const uint32_t *cv_lss_need_address(cv_test *t)
 {
     uint32_t *address = cv_temporary(t, CV_LSS_ADDRESS_PARTS, sizeof *address);
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
@@ -132,7 +132,7 @@ static cv_seen reach(cv_test *t)
     cv_seen answer = {0};
     while (!answer.found && cv_between(start, cv_now(t)).ns < SLOW_NS) {
         cv_lss_switch(t, CV_LSS_CONFIGURATION);
-        answer = cv_lss_ask(t, inquiry());
+        answer = cv_lss_try(t, inquiry());
     }
     return answer;
 }
@@ -152,22 +152,22 @@ void cv_lss_unconfigure(cv_test *t, cv_lss *lss)
            cv_between(reset, answer).ns < RESET_REACTION_NS) {
         answer = reach(t);
     }
-    const uint32_t active = cv_lss_judge(t, answer, CV_LSS_INQUIRE_NODE_ID,
-                                         "an inquiry after a reset with node-ID FFh");
+    const uint32_t active = cv_lss_expect_answer(t, answer, CV_LSS_INQUIRE_NODE_ID,
+                                                 "an inquiry after a reset with node-ID FFh");
     cv_expect_hex(t, "node-ID after a reset with node-ID FFh", (uint8_t)active, CV_LSS_NO_NODE_ID);
     cv_lss_switch(t, CV_LSS_WAITING);
 }
 
-bool cv_lss_bring_back(cv_test *t, bool store)
+bool cv_lss_try_bring_back(cv_test *t, bool store)
 {
     const cv_seen active = reach(t);
     if (!active.found) {
         return false;
     }
     const cv_seen start = cv_now(t);
-    cv_lss_ask(t, cv_lss_request(CV_LSS_CONFIGURE_NODE_ID, cv_node_id(t)));
+    cv_lss_try(t, cv_lss_request(CV_LSS_CONFIGURE_NODE_ID, cv_node_id(t)));
     if (store) {
-        cv_lss_ask(t, cv_lss_request(CV_LSS_STORE, 0));
+        cv_lss_try(t, cv_lss_request(CV_LSS_STORE, 0));
     }
     cv_lss_switch(t, CV_LSS_WAITING);
     const uint8_t node_id = active.frame.data[1];
@@ -189,11 +189,11 @@ static void leave(cv_test *t, void *context)
         cv_lss_switch(t, CV_LSS_WAITING);
         return;
     }
-    bool back = cv_lss_bring_back(t, lss->stored);
+    bool back = cv_lss_try_bring_back(t, lss->stored);
     if (!back) {
         if (cv_can_cycle_power(t)) {
             cv_await_any_boot_up(t, cv_cycle_power(t));
-            back = cv_lss_bring_back(t, lss->stored);
+            back = cv_lss_try_bring_back(t, lss->stored);
         }
     }
     if (!back) {
@@ -209,7 +209,7 @@ cv_lss *cv_expect_lss(cv_test *t)
     cv_defer_early(t, leave, lss);
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
     const bool promised = cv_dictionary_of(t)->info.lss_supported;
-    const cv_seen answer = promised ? cv_lss_ask(t, inquiry()) : cv_lss_probe(t, inquiry());
+    const cv_seen answer = promised ? cv_lss_try(t, inquiry()) : cv_lss_try_briefly(t, inquiry());
     if (!answer.found && !promised) {
         cv_skip(t, "the node has no LSS: it does not answer, and its description promises none");
     }

@@ -27,13 +27,13 @@ cv_seen cv_lss_tell(cv_test *t, cv_frame request);
 cv_seen cv_lss_switch(cv_test *t, cv_lss_state state);
 
 /* The answer, or one that is not `found`. */
-cv_seen cv_lss_ask(cv_test *t, cv_frame request);
+cv_seen cv_lss_try(cv_test *t, cv_frame request);
 
 /* The same with less patience, for a service that the node need not have. */
-cv_seen cv_lss_probe(cv_test *t, cv_frame request);
+cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request);
 
 /* `what` is the request: "the inquiry of the node-ID". The first two return the parameter. */
-uint32_t cv_lss_judge(cv_test *t, cv_seen answer, uint8_t command, const char *what);
+uint32_t cv_lss_expect_answer(cv_test *t, cv_seen answer, uint8_t command, const char *what);
 uint32_t cv_lss_expect(cv_test *t, cv_frame request, uint8_t command, const char *what);
 void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what);
 
@@ -43,14 +43,14 @@ uint64_t cv_lss_silence_ns(const cv_test *t);
 /* Fails unless the node is in that state. `when` is "after the switch". */
 void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when);
 
-uint8_t cv_lss_active_node_id(cv_test *t);
+uint8_t cv_lss_read_node_id(cv_test *t);
 
 /* Both return the error code. */
 uint8_t cv_lss_configure_node_id(cv_test *t, cv_lss *lss, uint8_t node_id);
 uint8_t cv_lss_store(cv_test *t, cv_lss *lss);
 
 /* The four parts of 1018h, by SDO. Valid until the check ends. */
-const uint32_t *cv_lss_address(cv_test *t);
+const uint32_t *cv_lss_need_address(cv_test *t);
 const char *cv_lss_part_name(unsigned part);
 
 /* The next boot-up under any node-ID, and one from `after` until now. */
@@ -61,6 +61,6 @@ cv_seen cv_any_boot_up_since(cv_test *t, cv_seen after);
 void cv_lss_unconfigure(cv_test *t, cv_lss *lss);
 
 /* Gives the node the node-ID that covet knows, whichever it has now. False if that fails. */
-bool cv_lss_bring_back(cv_test *t, bool store);
+bool cv_lss_try_bring_back(cv_test *t, bool store);
 
 #endif

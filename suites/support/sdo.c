@@ -56,7 +56,7 @@ cv_reply cv_need_segmented_upload(cv_test *t, size_t segments)
             segments > 1 ? "several segments" : "segments");
 }
 
-cv_seen cv_open_upload(cv_test *t, cv_address address)
+cv_seen cv_need_open_upload(cv_test *t, cv_address address)
 {
     const cv_seen answer = cv_exchange_command(t, CV_SDO_UPLOAD, address, 0);
     if ((answer.frame.data[0] & (CV_SDO_SPECIFIER | CV_SDO_EXPEDITED)) != CV_SDO_UPLOAD_ANSWER) {
@@ -65,7 +65,7 @@ cv_seen cv_open_upload(cv_test *t, cv_address address)
     return answer;
 }
 
-cv_seen cv_open_download(cv_test *t, cv_address address, size_t announced)
+cv_seen cv_need_open_download(cv_test *t, cv_address address, size_t announced)
 {
     cv_remember(t, address);
     const cv_seen answer =

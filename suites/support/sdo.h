@@ -17,8 +17,8 @@ const cv_entry *cv_need_scratch_word(cv_test *t);
 cv_reply cv_need_segmented_upload(cv_test *t, size_t segments);
 
 /* Initiate a segmented transfer, and skip unless the server agrees. Both return its answer. */
-cv_seen cv_open_upload(cv_test *t, cv_address address);
-cv_seen cv_open_download(cv_test *t, cv_address address, size_t announced);
+cv_seen cv_need_open_upload(cv_test *t, cv_address address);
+cv_seen cv_need_open_download(cv_test *t, cv_address address, size_t announced);
 
 /* Sends `size` bytes of `value` as one segment, and returns the answer. */
 cv_seen cv_exchange_segment(cv_test *t, uint8_t flags, uint64_t value, size_t size);

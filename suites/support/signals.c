@@ -13,7 +13,7 @@ uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern)
     return (uint16_t)values[pattern];
 }
 
-cv_signals cv_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index)
+cv_signals cv_need_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index)
 {
     const size_t digital = cv_described_channels(t, digital_index);
     const size_t count = digital + cv_described_channels(t, analog_index);
@@ -54,24 +54,24 @@ static bool is_restless(cv_test *t, cv_address address, cv_observer *observe)
 }
 
 /* False if the signal moves by itself, so that it says nothing. */
-static bool expect_signal(cv_test *t, const cv_signal *it, cv_pattern pattern, cv_observer *observe,
-                          const char *end)
+static bool expect_signal(cv_test *t, const cv_signal *signal, cv_pattern pattern,
+                          cv_observer *observe, const char *end)
 {
-    const char *what = cv_say(t, "%s %s", end, cv_name_of(t, it->address));
-    const uint64_t observed = observe(t, it->address) & it->wired;
-    const uint64_t expected = cv_pattern_value(it, pattern) & it->wired;
-    const bool partial = it->digital && it->wired != 0xFF;
-    if ((observed != expected || partial) && is_restless(t, it->address, observe)) {
+    const char *what = cv_say(t, "%s %s", end, cv_name_of(t, signal->address));
+    const uint64_t observed = observe(t, signal->address) & signal->wired;
+    const uint64_t expected = cv_pattern_value(signal, pattern) & signal->wired;
+    const bool partial = signal->digital && signal->wired != 0xFF;
+    if ((observed != expected || partial) && is_restless(t, signal->address, observe)) {
         cv_note(t, "the %s changes by itself and is left out", what);
         return false;
     }
-    if (it->wired == 0) {
+    if (signal->wired == 0) {
         cv_fail(t, "no bit of the %s ever changes", what);
     }
-    if ((it->wired & (it->wired + 1)) != 0) {
-        cv_warn(t, "only the bits %02Xh of the %s change", it->wired, what);
+    if ((signal->wired & (signal->wired + 1)) != 0) {
+        cv_warn(t, "only the bits %02Xh of the %s change", signal->wired, what);
     } else if (partial) {
-        cv_note(t, "the %s is taken to have only the bits %02Xh", what, it->wired);
+        cv_note(t, "the %s is taken to have only the bits %02Xh", what, signal->wired);
     }
     cv_expect_hex(t, cv_say(t, "value of the %s", what), observed, expected);
     return true;
@@ -94,10 +94,12 @@ void cv_expect_patterns(cv_test *t, const cv_signals *signals, cv_applier *apply
 
 void cv_set_outputs(cv_test *t, const cv_signals *outputs, cv_pattern pattern)
 {
-    for (const cv_signal *it = outputs->items; it < outputs->items + outputs->count; it++) {
-        const cv_reply reply = cv_try_write(t, it->address, cv_pattern_value(it, pattern));
+    for (const cv_signal *signal = outputs->items; signal < outputs->items + outputs->count;
+         signal++) {
+        const cv_reply reply = cv_try_write(t, signal->address, cv_pattern_value(signal, pattern));
         if (reply.status == CV_SDO_ABORTED) {
-            cv_skip(t, "writing %s gives %s", cv_name_of(t, it->address), cv_reply_text(t, reply));
+            cv_skip(t, "writing %s gives %s", cv_name_of(t, signal->address),
+                    cv_reply_text(t, reply));
         }
         cv_expect_done(t, reply);
     }

@@ -26,7 +26,7 @@ typedef enum cv_pattern {
 uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern);
 
 /* The channels of both objects, each made plain. Skips if there is none. */
-cv_signals cv_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index);
+cv_signals cv_need_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index);
 
 /* The two ends of a path. The first returns when the values have had time to arrive. */
 typedef void cv_applier(cv_test *t, const cv_signals *signals, cv_pattern pattern);

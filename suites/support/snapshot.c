@@ -69,11 +69,11 @@ cv_snapshot cv_take_snapshot(cv_test *t, uint16_t last_index)
     return snapshot;
 }
 
-static bool has_changed(cv_test *t, const setting *it)
+static bool has_changed(cv_test *t, const setting *parameter)
 {
-    const cv_reply now = cv_try_read(t, it->address);
-    return now.status != CV_SDO_DONE || now.size != it->size ||
-           memcmp(now.bytes, it->bytes, it->size) != 0;
+    const cv_reply now = cv_try_read(t, parameter->address);
+    return now.status != CV_SDO_DONE || now.size != parameter->size ||
+           memcmp(now.bytes, parameter->bytes, parameter->size) != 0;
 }
 
 cv_address cv_first_change(cv_test *t, const cv_snapshot *snapshot)
@@ -127,16 +127,17 @@ static uint64_t switched_off(cv_test *t, cv_address address)
 static void write_role(cv_test *t, const cv_snapshot *snapshot, role which, bool off)
 {
     for (size_t i = 0; i < snapshot->count; i++) {
-        const setting *it = &snapshot->settings[i];
-        if (role_of(it->address) != which || !(it->due || which == DATE)) {
+        const setting *parameter = &snapshot->settings[i];
+        if (role_of(parameter->address) != which || !(parameter->due || which == DATE)) {
             continue;
         }
         if (off) {
             uint8_t bytes[8];
-            cv_put_le(bytes, sizeof bytes, switched_off(t, it->address));
-            cv_bare_download(t, it->address, bytes, cv_min(it->size, sizeof bytes), 0);
+            cv_put_le(bytes, sizeof bytes, switched_off(t, parameter->address));
+            cv_bare_download(t, parameter->address, bytes, cv_min(parameter->size, sizeof bytes),
+                             0);
         } else {
-            cv_bare_download(t, it->address, it->bytes, it->size, 0);
+            cv_bare_download(t, parameter->address, parameter->bytes, parameter->size, 0);
         }
     }
 }

@@ -5,7 +5,7 @@ typedef struct {
     cv_state_action *action;
 } visit;
 
-void cv_begin_in(cv_test *t, cv_nmt_state state)
+void cv_enter_confirmed(cv_test *t, cv_nmt_state state)
 {
     cv_watch_state(t);
     if (state != CV_PRE_OPERATIONAL) {
@@ -20,10 +20,10 @@ void cv_begin_in(cv_test *t, cv_nmt_state state)
 
 static void visit_state(cv_test *t, void *context)
 {
-    const visit *it = context;
-    cv_begin_in(t, it->state);
-    cv_step(t, "in %s", cv_state_name((uint8_t)it->state));
-    it->action(t, it->state);
+    const visit *visited = context;
+    cv_enter_confirmed(t, visited->state);
+    cv_step(t, "in %s", cv_state_name((uint8_t)visited->state));
+    visited->action(t, visited->state);
 }
 
 void cv_in_each_state(cv_test *t, cv_state_action *action)

@@ -6,11 +6,11 @@
 
 typedef void cv_state_action(cv_test *t, cv_nmt_state state);
 
-/* Runs the piece in each state, with the state watched and confirmed, and its name as the step. */
+/* Runs the action in each state, with the state watched and confirmed, and its name as the step. */
 void cv_in_each_state(cv_test *t, cv_state_action *action);
 
 /* Watches the state and enters this one. Skips unless the node then reports it. */
-void cv_begin_in(cv_test *t, cv_nmt_state state);
+void cv_enter_confirmed(cv_test *t, cv_nmt_state state);
 
 /* Expects no boot-up since `after` and, once the node has had time to react, still this state. */
 void cv_expect_unmoved(cv_test *t, cv_seen after, cv_nmt_state state, const char *when);

@@ -8,7 +8,7 @@ enum {
     AUTONOMOUSLY = 0x02
 };
 
-bool cv_obeys(cv_test *t, cv_address command)
+bool cv_acts_on_command(cv_test *t, cv_address command)
 {
     return cv_can_write(t, command) && (cv_get_or(t, command, 0) & ON_COMMAND) != 0;
 }
@@ -20,7 +20,7 @@ bool cv_stores_autonomously(cv_test *t)
     return ((own != 0 ? own : of_all) & AUTONOMOUSLY) != 0;
 }
 
-cv_reply cv_try_command(cv_test *t, cv_address command)
+cv_reply cv_try_signature(cv_test *t, cv_address command)
 {
     const bool saves = cv_index_of(command) == CV_INDEX_STORE;
     const cv_reply reply = cv_try_write(t, command, saves ? CV_SIGNATURE_SAVE : CV_SIGNATURE_LOAD);
@@ -36,7 +36,7 @@ cv_reply cv_try_command(cv_test *t, cv_address command)
 
 cv_seen cv_store_and_reset(cv_test *t, const cv_store *store)
 {
-    const cv_reply reply = cv_try_command(t, CV_AT(CV_INDEX_STORE, store->group));
+    const cv_reply reply = cv_try_signature(t, CV_AT(CV_INDEX_STORE, store->group));
     if (reply.status != CV_SDO_DONE) {
         cv_blocked(t, "a store gives %s", cv_reply_text(t, reply));
     }
@@ -57,7 +57,7 @@ void cv_reset_after_restore(cv_test *t)
     }
     if (cv_dictionary_of(t)->info.lss_supported) {
         cv_need_empty_bus(t);
-        cv_lss_bring_back(t, true);
+        cv_lss_try_bring_back(t, true);
     }
     if (!cv_answers(t)) {
         cv_lost(t, "the node is gone after a restore and a reset; its defaults may include "
@@ -66,7 +66,7 @@ void cv_reset_after_restore(cv_test *t)
     cv_note(t, "after a restore, the node did not boot under its node-ID by itself");
 }
 
-bool cv_restart_by_power(cv_test *t)
+bool cv_try_power_cycle(cv_test *t)
 {
     if (!cv_can_cycle_power(t)) {
         return false;
@@ -88,13 +88,13 @@ static void store_as_found(cv_test *t, void *context)
         return;
     }
     if (store->restores) {
-        cv_try_command(t, CV_AT(CV_INDEX_RESTORE, store->group));
+        cv_try_signature(t, CV_AT(CV_INDEX_RESTORE, store->group));
         cv_reset_after_restore(t);
     }
     if (!cv_put_back(t, &store->found)) {
         return;
     }
-    cv_try_command(t, CV_AT(CV_INDEX_STORE, store->group));
+    cv_try_signature(t, CV_AT(CV_INDEX_STORE, store->group));
     cv_reset_node(t);
     const cv_address changed = cv_first_change(t, &store->found);
     if (changed != 0) {
@@ -108,13 +108,13 @@ const cv_store *cv_need_store(cv_test *t, cv_group group)
     const cv_address command = CV_AT(CV_INDEX_STORE, group);
     cv_need_writable(t, command,
                      group == CV_GROUP_ALL ? "store" : "store for one group of parameters");
-    if (!cv_obeys(t, command)) {
+    if (!cv_acts_on_command(t, command)) {
         cv_skip(t, "the node does not store on command: bit 0 of %s is not set",
                 cv_name_of(t, command));
     }
     cv_store *store = cv_temporary(t, 1, sizeof *store);
     store->group = group;
-    store->restores = cv_obeys(t, CV_AT(CV_INDEX_RESTORE, group));
+    store->restores = cv_acts_on_command(t, CV_AT(CV_INDEX_RESTORE, group));
     cv_reset_node(t);
     store->found =
         cv_take_snapshot(t, group == CV_GROUP_COMMUNICATION ? CV_INDEX_VENDOR - 1 : UINT16_MAX);
@@ -124,13 +124,13 @@ const cv_store *cv_need_store(cv_test *t, cv_group group)
 
 const cv_store *cv_need_communication_store(cv_test *t)
 {
-    const bool apart = cv_obeys(t, CV_AT(CV_INDEX_STORE, CV_GROUP_COMMUNICATION)) &&
-                       (cv_obeys(t, CV_AT(CV_INDEX_RESTORE, CV_GROUP_COMMUNICATION)) ||
-                        !cv_obeys(t, CV_STORE_ALL));
+    const bool apart = cv_acts_on_command(t, CV_AT(CV_INDEX_STORE, CV_GROUP_COMMUNICATION)) &&
+                       (cv_acts_on_command(t, CV_AT(CV_INDEX_RESTORE, CV_GROUP_COMMUNICATION)) ||
+                        !cv_acts_on_command(t, CV_STORE_ALL));
     return cv_need_store(t, apart ? CV_GROUP_COMMUNICATION : CV_GROUP_ALL);
 }
 
-bool cv_came_back(cv_test *t, cv_address address, uint64_t stored, uint64_t before)
+bool cv_expect_came_back(cv_test *t, cv_address address, uint64_t stored, uint64_t before)
 {
     if (stored != before && cv_read(t, address) == before) {
         cv_warn(t,

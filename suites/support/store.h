@@ -25,7 +25,7 @@ typedef struct cv_store {
 } cv_store;
 
 /* Whether the entry of 1010h or 1011h says that the node acts on command. */
-bool cv_obeys(cv_test *t, cv_address command);
+bool cv_acts_on_command(cv_test *t, cv_address command);
 
 /* Whether the node says that it stores communication parameters by itself. */
 bool cv_stores_autonomously(cv_test *t);
@@ -37,7 +37,7 @@ const cv_store *cv_need_store(cv_test *t, cv_group group);
 const cv_store *cv_need_communication_store(cv_test *t);
 
 /* Writes the signature to an entry of 1010h or 1011h, and waits until the node listens again. */
-cv_reply cv_try_command(cv_test *t, cv_address command);
+cv_reply cv_try_signature(cv_test *t, cv_address command);
 
 /* Prepares a check: stores, and resets the node. Returns the boot-up. */
 cv_seen cv_store_and_reset(cv_test *t, const cv_store *store);
@@ -46,12 +46,12 @@ cv_seen cv_store_and_reset(cv_test *t, const cv_store *store);
 void cv_reset_after_restore(cv_test *t);
 
 /* False where the target cannot. It ends in Pre-operational. */
-bool cv_restart_by_power(cv_test *t);
+bool cv_try_power_cycle(cv_test *t);
 
 /*
  * Whether an entry has the value that was stored. CiA 301 lets the vendor choose what is stored,
  * so the value from before only warns. A third one fails.
  */
-bool cv_came_back(cv_test *t, cv_address address, uint64_t stored, uint64_t before);
+bool cv_expect_came_back(cv_test *t, cv_address address, uint64_t stored, uint64_t before);
 
 #endif

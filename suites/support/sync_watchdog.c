@@ -12,7 +12,7 @@ static void watch_state(cv_test *t, void *context)
     cv_watch_state(t);
 }
 
-cv_watchdog cv_arm_sync_watchdog(cv_test *t)
+cv_watchdog cv_need_sync_watchdog(cv_test *t)
 {
     cv_need_writable(t, CV_CYCLE_PERIOD, "SYNC watchdog");
     cv_watchdog watchdog = {.trigger_frame = cv_prepare_sync(t),
@@ -27,23 +27,23 @@ cv_watchdog cv_arm_sync_watchdog(cv_test *t)
     return watchdog;
 }
 
-uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
+uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
 {
     const uint64_t longest_ns = CV_LONGEST_SYNC_GAP * watchdog->period_ns;
-    /* Fed at twice the rate, even a watchdog that is too eager holds until the gap. */
+    /* Triggered at twice the rate, even a watchdog that is too eager holds until the gap. */
     cv_watchdog eager = *watchdog;
     eager.period_ns /= 2;
-    const cv_expiry reaction = cv_withhold(t, &eager, longest_ns);
-    if (!reaction.tripped) {
+    const cv_expiry expiry = cv_withhold(t, &eager, longest_ns);
+    if (!expiry.tripped) {
         cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
                 CV_LONGEST_SYNC_GAP);
     }
     cv_plot_begin(t, "SYNC watchdog", "Trial", "Gap between two SYNCs (ms)");
     cv_plot_limit_add(t, "cycle period (1006h)", cv_to_ms(watchdog->period_ns));
     /* The EMCY comes no sooner than the time-out, so it narrows the search. */
-    const uint64_t alarm_ns = cv_between(reaction.last_trigger, reaction.alarm).ns;
+    const uint64_t emcy_ns = cv_between(expiry.last_trigger, expiry.emcy).ns;
     const uint64_t trips_ns =
-        reaction.alarm.found ? alarm_ns + cv_tolerance_ns(t, alarm_ns) : longest_ns;
+        expiry.emcy.found ? emcy_ns + cv_tolerance_ns(t, emcy_ns) : longest_ns;
     const uint64_t timeout_ns =
         cv_bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
     cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));

@@ -10,9 +10,9 @@ enum {
 };
 
 /* Sets 1006h to the watchdog's period, with a synchronous TPDO where the node has one. */
-cv_watchdog cv_arm_sync_watchdog(cv_test *t);
+cv_watchdog cv_need_sync_watchdog(cv_test *t);
 
 /* The gap between two SYNCs at which it trips, with a plot. Skips if the node has no watchdog. */
-uint64_t cv_find_sync_timeout(cv_test *t, const cv_watchdog *watchdog);
+uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog);
 
 #endif

@@ -4,8 +4,8 @@ enum {
     COMMUNICATION_ERROR = 0x10 /* in 1001h */
 };
 
-/* Cyclic, so that the food keeps coming however long the node takes to start. */
-cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
+/* Cyclic, so that the frame keeps coming however long the node takes to start. */
+cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
 {
     cv_produce(t, watchdog->trigger_frame, watchdog->period_ns);
     cv_enter(t, CV_PRE_OPERATIONAL);
@@ -20,8 +20,8 @@ cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
     return trigger_frame;
 }
 
-/* Keeps feeding meanwhile, so that looking at the node is not a gap itself. */
-static uint8_t state_while_fed(cv_test *t, const cv_watchdog *watchdog)
+/* Keeps triggering meanwhile, so that looking at the node is not a gap itself. */
+static uint8_t state_while_triggered(cv_test *t, const cv_watchdog *watchdog)
 {
     if ((watchdog->trigger_frame.flags & CV_FRAME_REMOTE) != 0) {
         const uint8_t state = cv_expect_guard_reply(t).state;
@@ -40,9 +40,9 @@ static void need_operational(cv_test *t, cv_seen last_trigger)
 {
     size_t count = 0;
     const cv_record *end = cv_records_since(t, last_trigger, &count) + count;
-    for (const cv_record *it = end - 1; it >= end - count; it--) {
-        if (it->origin == CV_FROM_NODE && it->frame.id == cv_error_control_id(t)) {
-            if ((it->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
+    for (const cv_record *record = end - 1; record >= end - count; record--) {
+        if (record->origin == CV_FROM_NODE && record->frame.id == cv_error_control_id(t)) {
+            if ((record->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
                 cv_blocked(t, "the node does not stay Operational, although no frame is missing");
             }
             return;
@@ -69,24 +69,24 @@ static void need_no_restart(cv_test *t, const cv_watchdog *watchdog, cv_seen las
 
 cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
-    cv_expiry reaction = {.last_trigger = cv_feed(t, watchdog, 2)};
-    need_operational(t, reaction.last_trigger);
-    cv_next_provoked_emcy(t, reaction.last_trigger, gap_ns);
-    need_no_restart(t, watchdog, reaction.last_trigger);
-    reaction.state = state_while_fed(t, watchdog);
-    reaction.alarm = cv_next_provoked_emcy(t, reaction.last_trigger,
-                                           cv_between(reaction.last_trigger, cv_now(t)).ns);
-    reaction.tripped = reaction.alarm.found || reaction.state != CV_OPERATIONAL;
-    return reaction;
+    cv_expiry expiry = {.last_trigger = cv_trigger_watchdog(t, watchdog, 2)};
+    need_operational(t, expiry.last_trigger);
+    cv_next_provoked_emcy(t, expiry.last_trigger, gap_ns);
+    need_no_restart(t, watchdog, expiry.last_trigger);
+    expiry.state = state_while_triggered(t, watchdog);
+    expiry.emcy = cv_next_provoked_emcy(t, expiry.last_trigger,
+                                        cv_between(expiry.last_trigger, cv_now(t)).ns);
+    expiry.tripped = expiry.emcy.found || expiry.state != CV_OPERATIONAL;
+    return expiry;
 }
 
-void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
+void cv_expect_no_expiry(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
 {
-    const uint8_t state = state_while_fed(t, watchdog);
-    const cv_seen alarm = cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns);
-    if (alarm.found) {
+    const uint8_t state = state_while_triggered(t, watchdog);
+    const cv_seen emcy = cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns);
+    if (emcy.found) {
         cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
     }
     if (state != CV_OPERATIONAL) {
         cv_mismatch(t, cv_say(t, "the node leaves Operational %s", when), "Operational",
@@ -113,11 +113,11 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     }
     /* Some nodes end the error with the first frame, others when they are started again. */
     const cv_seen resumed = cv_now(t);
-    cv_feed(t, watchdog, 3);
-    const uint8_t state = state_while_fed(t, watchdog);
-    const uint64_t timeout_ns = cv_between(first.alarm, cv_now(t)).ns + cv_patience_ns(t);
-    const bool unreported = first.alarm.found && first.state != CV_STOPPED &&
-                            !cv_next_error_reset(t, first.alarm, timeout_ns).found;
+    cv_trigger_watchdog(t, watchdog, 3);
+    const uint8_t state = state_while_triggered(t, watchdog);
+    const uint64_t timeout_ns = cv_between(first.emcy, cv_now(t)).ns + cv_patience_ns(t);
+    const bool unreported = first.emcy.found && first.state != CV_STOPPED &&
+                            !cv_next_error_reset(t, first.emcy, timeout_ns).found;
     /* An EMCY 0000h may be the end of another error, so the communication bit counts in any case.
      */
     const uint64_t errors = cv_get_or(t, CV_ERROR_REGISTER, 0);
@@ -130,13 +130,13 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
                 "the error stays although the frames have resumed and the node has been started");
         return;
     }
-    cv_expect_calm(t, watchdog, resumed, "although the frames have resumed");
+    cv_expect_no_expiry(t, watchdog, resumed, "although the frames have resumed");
     if (unreported) {
         cv_warn(t, "the error has ended, but no EMCY 0000h says so");
     }
     const cv_expiry second = cv_withhold(t, watchdog, gap_ns);
-    if (!second.tripped || (first.alarm.found && !second.alarm.found)) {
+    if (!second.tripped || (first.emcy.found && !second.emcy.found)) {
         cv_mismatch(t, "a second gap is not reported as the first was",
-                    first.alarm.found ? "an EMCY" : "a change of state", "none", NULL);
+                    first.emcy.found ? "an EMCY" : "a change of state", "none", NULL);
     }
 }

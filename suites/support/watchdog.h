@@ -11,25 +11,26 @@
 typedef struct cv_watchdog {
     cv_frame trigger_frame;
     uint64_t period_ns; /* a gap that the node must tolerate */
-    bool sees_state;    /* cv_watch_state() is in force, or the food is a guarding request */
+    bool sees_state;    /* cv_watch_state() is in force, or the frame is a guarding request */
 } cv_watchdog;
 
 typedef struct cv_expiry {
     cv_seen last_trigger; /* before the gap */
-    cv_seen alarm;        /* the EMCY, if one came */
+    cv_seen emcy;         /* the EMCY, if one came */
     uint8_t state;        /* after the gap; Operational where the state cannot be seen */
     bool tripped;
 } cv_expiry;
 
-/* Enters Operational and sends the food `cycles` times at its period. Returns the last. */
-cv_seen cv_feed(cv_test *t, const cv_watchdog *watchdog, unsigned cycles);
+/* Enters Operational and sends the trigger frame `cycles` times at its period. Returns the last. */
+cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cycles);
 
-/* Feeds, then stays silent until an EMCY or for `gap_ns`, feeds once more, and looks at the node.
+/* Triggers, then stays silent until an EMCY or for `gap_ns`, triggers once more, and looks at the
+ * node.
  */
 cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
 
 /* Fails if there has been an EMCY since `after`, or the node has left Operational. */
-void cv_expect_calm(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
+void cv_expect_no_expiry(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
 
 /*
  * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known

@@ -136,10 +136,10 @@ static void counter_accepted(cv_test *t)
         cv_expect_equal(t, "number of TPDOs after a SYNC with a counter",
                         answers_to(t, with_counter(sync, counter), &tpdo), 1);
     }
-    const cv_seen alarm = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
-    if (alarm.found) {
+    const cv_seen emcy = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
+    if (emcy.found) {
         cv_mismatch(t, "a SYNC with the configured counter is reported as an error", "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&alarm.frame)), NULL);
+                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
     }
 }
 

@@ -3,24 +3,24 @@
 
 static void watchdog_holds(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_arm_sync_watchdog(t);
-    const cv_seen started = cv_feed(t, &watchdog, 1);
+    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
+    const cv_seen started = cv_trigger_watchdog(t, &watchdog, 1);
     cv_wait_after(t, started, watchdog.period_ns);
     cv_produce(t, watchdog.trigger_frame, watchdog.period_ns);
     cv_wait(t, 10 * watchdog.period_ns - watchdog.period_ns / 2);
-    cv_expect_calm(t, &watchdog, started, "although every SYNC is on time");
+    cv_expect_no_expiry(t, &watchdog, started, "although every SYNC is on time");
 }
 
 static void watchdog_trips(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_arm_sync_watchdog(t);
-    const uint64_t timeout_ns = cv_find_sync_timeout(t, &watchdog);
+    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
+    const uint64_t timeout_ns = cv_need_sync_timeout(t, &watchdog);
     cv_expect_at_least(t, "SYNC time-out", (cv_span){.ns = timeout_ns}, watchdog.period_ns);
 }
 
 static void watchdog_follows_period(cv_test *t)
 {
-    cv_watchdog watchdog = cv_arm_sync_watchdog(t);
+    cv_watchdog watchdog = cv_need_sync_watchdog(t);
     const cv_expiry usual = cv_withhold(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
     if (!usual.tripped) {
         cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
@@ -29,26 +29,26 @@ static void watchdog_follows_period(cv_test *t)
     cv_enter(t, CV_PRE_OPERATIONAL);
     const uint64_t long_period_ns = 12 * watchdog.period_ns;
     cv_set(t, CV_CYCLE_PERIOD, long_period_ns / CV_US);
-    const cv_seen last = cv_feed(t, &watchdog, 2);
+    const cv_seen last = cv_trigger_watchdog(t, &watchdog, 2);
     cv_wait_after(t, last, long_period_ns);
-    cv_expect_calm(t, &watchdog, last,
-                   cv_say(t, "within a cycle period of %.0f ms", cv_to_ms(long_period_ns)));
+    cv_expect_no_expiry(t, &watchdog, last,
+                        cv_say(t, "within a cycle period of %.0f ms", cv_to_ms(long_period_ns)));
 }
 
 static void watchdog_off_at_zero(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_arm_sync_watchdog(t);
-    cv_feed(t, &watchdog, 1);
+    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
+    cv_trigger_watchdog(t, &watchdog, 1);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_CYCLE_PERIOD, 0);
-    const cv_seen last = cv_feed(t, &watchdog, 2);
+    const cv_seen last = cv_trigger_watchdog(t, &watchdog, 2);
     cv_wait(t, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
-    cv_expect_calm(t, &watchdog, last, "without SYNC although 1006h is 0");
+    cv_expect_no_expiry(t, &watchdog, last, "without SYNC although 1006h is 0");
 }
 
 static void watchdog_recovers(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_arm_sync_watchdog(t);
+    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
     cv_expect_recovery(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
 }
 

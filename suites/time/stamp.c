@@ -39,7 +39,7 @@ static void consumer(cv_test *t)
     /* The last millisecond of a day, and the first of the next. */
     static const uint32_t stamps[][2] = {{DAY_MS - 1, 14609}, {0, 14610}};
     cv_frame frame = {.id = take_role(t, CONSUMES), .length = TIME_BYTES};
-    cv_begin_in(t, CV_OPERATIONAL);
+    cv_enter_confirmed(t, CV_OPERATIONAL);
     const cv_seen start = cv_now(t);
     for (size_t i = 0; i < CV_COUNT(stamps); i++) {
         cv_put_le(frame.data, 4, stamps[i][0]);
@@ -48,10 +48,10 @@ static void consumer(cv_test *t)
                           "TIME from a node that only consumes it");
     }
     cv_expect_unmoved(t, start, CV_OPERATIONAL, "after a TIME");
-    const cv_seen alarm = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
-    if (alarm.found) {
+    const cv_seen emcy = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
+    if (emcy.found) {
         cv_mismatch(t, "the node reports an error after a valid TIME", "no EMCY",
-                    cv_frame_text(t, &alarm.frame), NULL);
+                    cv_frame_text(t, &emcy.frame), NULL);
     }
 }
 

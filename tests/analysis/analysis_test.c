@@ -48,10 +48,11 @@ static const cv_measurement *measured(const char *name)
 
 static void expect_us(const char *name, double min_us, double p50_us, double max_us)
 {
-    const cv_measurement *it = measured(name);
-    cr_assert_not_null(it, "%s", name);
-    cr_expect(it->min_us == min_us && it->p50_us == p50_us && it->max_us == max_us, "%s: %g %g %g",
-              name, it->min_us, it->p50_us, it->max_us);
+    const cv_measurement *measurement = measured(name);
+    cr_assert_not_null(measurement, "%s", name);
+    cr_expect(measurement->min_us == min_us && measurement->p50_us == p50_us &&
+                  measurement->max_us == max_us,
+              "%s: %g %g %g", name, measurement->min_us, measurement->p50_us, measurement->max_us);
 }
 
 static const cv_result *result(const char *id)

@@ -175,9 +175,9 @@ Test(odd_drive, one_that_dithers_and_tells_neither_window_nor_turn)
 
 static void make_older(cv_dictionary *dictionary)
 {
-    for (cv_entry *it = dictionary->entries; it < dictionary->entries + dictionary->entry_count;
-         it++) {
-        it->access = it->address == CV_MODE ? CV_ACCESS_WO : it->access;
+    for (cv_entry *entry = dictionary->entries;
+         entry < dictionary->entries + dictionary->entry_count; entry++) {
+        entry->access = entry->address == CV_MODE ? CV_ACCESS_WO : entry->access;
     }
 }
 
@@ -543,9 +543,10 @@ static void expect_within(const cv_defect *quirk, int32_t low, int32_t high, con
                                    .like_hardware = true});
     size_t positions = 0;
     size_t beyond = 0;
-    for (const cv_record *it = run.trace.records; it < run.trace.records + run.trace.count; it++) {
-        if (it->frame.id == 0x581 && cv_sdo_frame_address(&it->frame) == CV_POSITION) {
-            const int32_t position = (int32_t)cv_sdo_frame_value(&it->frame);
+    for (const cv_record *record = run.trace.records; record < run.trace.records + run.trace.count;
+         record++) {
+        if (record->frame.id == 0x581 && cv_sdo_frame_address(&record->frame) == CV_POSITION) {
+            const int32_t position = (int32_t)cv_sdo_frame_value(&record->frame);
             positions++;
             beyond += position <= low || position >= high;
         }

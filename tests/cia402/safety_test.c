@@ -22,14 +22,15 @@ static size_t count_commands(trial what)
     cr_expect_null(run.problem, "%s", run.problem);
     bool is_rpdo[0x800] = {[0x201] = true, [0x301] = true, [0x401] = true, [0x501] = true};
     size_t commands = 0;
-    for (const cv_record *it = run.trace.records; it < run.trace.records + run.trace.count; it++) {
-        const cv_frame *frame = &it->frame;
-        if (it->origin == CV_FROM_NODE || frame->flags != 0) {
+    for (const cv_record *record = run.trace.records; record < run.trace.records + run.trace.count;
+         record++) {
+        const cv_frame *frame = &record->frame;
+        if (record->origin == CV_FROM_NODE || frame->flags != 0) {
             continue;
         }
         const uint64_t index = cv_get_le(&frame->data[1], 2);
         const uint64_t id = cv_get_le(&frame->data[4], 2) & 0x7FF;
-        const bool writes = it->origin == CV_FROM_MASTER && frame->length == 8 &&
+        const bool writes = record->origin == CV_FROM_MASTER && frame->length == 8 &&
                             ((frame->data[0] & 0xE0) == 0x20 || (frame->data[0] & 0xE1) == 0xC0);
         if (writes && index >> 9 == 0x1400 >> 9 && frame->data[3] == 1 &&
             !cv_id_is_restricted((uint32_t)id)) {
@@ -171,8 +172,8 @@ Test(motion, stays_slow_where_the_target_velocity_has_another_unit)
 /* Ctrl-C ends a check in the same way. */
 static void break_off_in_motion(cv_test *t)
 {
-    cv_spin spin = cv_spin_begin(cv_drive_take(t), CV_PROFILE_VELOCITY);
-    cr_assert(cv_spin_run(&spin, spin.speed));
+    cv_spin spin = cv_spin_begin(cv_drive_need_control(t), CV_PROFILE_VELOCITY);
+    cr_assert(cv_spin_try_run(&spin, spin.speed));
     cv_lost(t, "broken off");
 }
 

@@ -23,11 +23,11 @@ static void expect_findings(const char *setting, const char *expected)
     cv_words_split(&spec.settings, setting);
     cv_run run = run_checks(&spec, "");
     cv_text found = {0};
-    for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-        if (it->verdict == CV_SKIP && begins_with(it->message, "blocked")) {
-            cv_text_printf(&found, "blocked %s\n", it->check->id);
-        } else if (it->verdict != CV_PASS && it->verdict != CV_SKIP) {
-            cv_text_printf(&found, "%s %s\n", cv_verdict_name(it->verdict), it->check->id);
+    for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
+        if (result->verdict == CV_SKIP && begins_with(result->message, "blocked")) {
+            cv_text_printf(&found, "blocked %s\n", result->check->id);
+        } else if (result->verdict != CV_PASS && result->verdict != CV_SKIP) {
+            cv_text_printf(&found, "%s %s\n", cv_verdict_name(result->verdict), result->check->id);
         }
     }
     cr_expect_null(run.problem, "%s", run.problem);

@@ -13,7 +13,7 @@ enum {
 enum {
     OWN_BITS,
     IS_HOT,
-    LAST_ALARM,
+    LAST_ERROR,
     TURNS
 };
 
@@ -45,7 +45,7 @@ static bool show_heat(cv_faulty *node, cv_frame *frame)
         cv_faulty_start_timer(node, 30 * CV_MS);
     } else if (cv_is_on(node, frame, CV_ID_EMCY)) {
         node->memory[OWN_BITS] = frame->data[REGISTER_BYTE];
-        node->memory[LAST_ALARM] = cv_get_le(frame->data, 2);
+        node->memory[LAST_ERROR] = cv_get_le(frame->data, 2);
         frame->data[REGISTER_BYTE] |= bits;
     } else if (cv_is_value_of(node, frame, CV_ERROR_REGISTER)) {
         frame->data[4] |= bits;
@@ -63,7 +63,7 @@ static void waver(cv_faulty *node)
         cv_frame emcy = {.id = id, .length = 8};
         cv_put_le(emcy.data, 2, is_hot ? HEAT : 0);
         emcy.data[REGISTER_BYTE] = (uint8_t)(node->memory[OWN_BITS] | (is_hot ? HEAT_BITS : 0));
-        node->memory[LAST_ALARM] = is_hot ? HEAT : node->memory[LAST_ALARM];
+        node->memory[LAST_ERROR] = is_hot ? HEAT : node->memory[LAST_ERROR];
         cv_faulty_emit(node, &emcy, 0);
     }
     cv_faulty_start_timer(node, (7 + ++node->memory[TURNS] * 5 % 13) * CV_MS);
@@ -82,7 +82,7 @@ static bool keep_one_entry(cv_faulty *node, cv_frame *frame)
     if (cv_is_value_of(node, frame, CV_ERROR_COUNT)) {
         frame->data[4] = frame->data[4] != 0;
     } else if (cv_is_value_of(node, frame, CV_ERROR_COUNT + 1)) {
-        cv_put_le(&frame->data[4], 2, node->memory[LAST_ALARM]);
+        cv_put_le(&frame->data[4], 2, node->memory[LAST_ERROR]);
     } else if (cv_is_on(node, frame, CV_ID_EMCY)) {
         node->memory[IS_HOT] = 0;
         cv_faulty_start_timer(node, CV_MS);

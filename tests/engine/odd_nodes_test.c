@@ -300,8 +300,8 @@ static bool begin_flicker(cv_faulty *node, cv_frame *frame)
 
 static void flicker(cv_faulty *node)
 {
-    cv_faulty_drive(node, CV_AT(0x6000, 2), ++node->memory[0] & 0xFFU);
-    cv_faulty_drive(node, CV_AT(0x6401, 2), node->memory[0] * 37 & 0x7FFFU);
+    cv_faulty_set_input(node, CV_AT(0x6000, 2), ++node->memory[0] & 0xFFU);
+    cv_faulty_set_input(node, CV_AT(0x6401, 2), node->memory[0] * 37 & 0x7FFFU);
     cv_faulty_start_timer(node, 13 * CV_MS);
 }
 

@@ -40,12 +40,13 @@ static tally *tally_run(trial what)
     seen->rpdo_id[0x201] = seen->rpdo_id[0x301] = seen->rpdo_id[0x401] = seen->rpdo_id[0x501] =
         true;
     bool in_block = false;
-    for (const cv_record *it = run.trace.records; it < run.trace.records + run.trace.count; it++) {
-        const cv_frame *frame = &it->frame;
+    for (const cv_record *record = run.trace.records; record < run.trace.records + run.trace.count;
+         record++) {
+        const cv_frame *frame = &record->frame;
         const uint8_t first = frame->data[0];
         in_block = frame->id == 0x581 ? first == 0xA0 || first == 0xA4 || first == 0xA2 : in_block;
-        seen->load += it->origin == CV_FROM_LOAD;
-        if (it->origin != CV_FROM_MASTER || frame->flags != 0) {
+        seen->load += record->origin == CV_FROM_LOAD;
+        if (record->origin != CV_FROM_MASTER || frame->flags != 0) {
             continue;
         }
         if (frame->id == 0x601 && !in_block && ((first & 0xE0) == 0x20 || (first & 0xE1) == 0xC0)) {

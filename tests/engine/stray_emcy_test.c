@@ -122,9 +122,11 @@ static void sweep(const char *model, const char *only, unsigned turns)
         cv_run run = run_trial((trial){
             .spec.model = model, .quirk = &quirk, .only = only, .like_hardware = turn % 2 != 0});
         cr_expect_null(run.problem, "%s", run.problem);
-        for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-            cr_expect(it->verdict == CV_PASS || it->verdict == CV_SKIP, "%s, turn %u: %s %s: %s",
-                      model, turn, cv_verdict_name(it->verdict), it->check->id, it->message);
+        for (const cv_result *result = run.results; result < run.results + run.result_count;
+             result++) {
+            cr_expect(result->verdict == CV_PASS || result->verdict == CV_SKIP,
+                      "%s, turn %u: %s %s: %s", model, turn, cv_verdict_name(result->verdict),
+                      result->check->id, result->message);
         }
         cv_run_free(&run);
     }
@@ -196,13 +198,13 @@ Test(stray_emcy, nor_does_one_stand_in_for_an_emcy_that_is_missing)
         {"errors-never-reset", "guarding.recovers"},
         {"consumer-fed-by-anyone", "heartbeat.fed-only-by-producer"}};
     for (unsigned turn = 0; turn < 24 * CV_COUNT(cases); turn++) {
-        const char *const *it = cases[turn / 24];
+        const char *const *pair = cases[turn / 24];
         choose_weather(turn % 24, 24);
         cv_run run =
-            run_trial((trial){.spec = {.model = cv_defect_find(it[0])->model, .defect = it[0]},
+            run_trial((trial){.spec = {.model = cv_defect_find(pair[0])->model, .defect = pair[0]},
                               .quirk = &quirk,
-                              .only = it[1]});
-        cr_expect_neq(result_of(&run, it[1])->verdict, CV_PASS, "%s, turn %u", it[0], turn);
+                              .only = pair[1]});
+        cr_expect_neq(result_of(&run, pair[1])->verdict, CV_PASS, "%s, turn %u", pair[0], turn);
         cv_run_free(&run);
     }
 }

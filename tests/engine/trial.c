@@ -90,12 +90,12 @@ typedef struct {
 /* NOLINTNEXTLINE(readability-non-const-parameter): the signature is cv_station's */
 static bool be_neighbour(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error)
 {
-    const neighbour *it = context;
-    const char *const frames[] = {it->first != NULL ? it->first : "709#05", "189#0102",
+    const neighbour *other = context;
+    const char *const frames[] = {other->first != NULL ? other->first : "709#05", "189#0102",
                                   "089#0010010000000000", "589#4300100091010F00"};
     (void)horizon_ns;
     (void)error;
-    cv_port *port = it->port;
+    cv_port *port = other->port;
     const cv_frame frame = frame_from(frames[*now_ns / (23 * CV_MS) % CV_COUNT(frames)]);
     cv_port_send(port, &frame);
     cv_port_wake_at(port, *now_ns + 23 * CV_MS);

@@ -26,10 +26,12 @@ Test(roll, a_full_bus_at_the_slowest_rate_times_nobody_out)
 
     cr_assert_eq(roll.count, CV_HIGHEST_NODE_ID);
     for (size_t i = 0; i < roll.count; i++) {
-        const cv_respondent *it = &roll.members[i];
-        cr_expect(it->answers && !it->doubled && it->name != NULL, "node %u", it->node_id);
-        cr_expect_eq(
-            it->marks[CV_MARK_SERIAL_NUMBER] - roll.members[0].marks[CV_MARK_SERIAL_NUMBER], i);
+        const cv_respondent *respondent = &roll.members[i];
+        cr_expect(respondent->answers && !respondent->doubled && respondent->name != NULL,
+                  "node %u", respondent->node_id);
+        cr_expect_eq(respondent->marks[CV_MARK_SERIAL_NUMBER] -
+                         roll.members[0].marks[CV_MARK_SERIAL_NUMBER],
+                     i);
         cv_mount_destroy(mounts[i]);
         cv_built_in_free(&nodes[i]);
     }

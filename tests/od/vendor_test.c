@@ -45,9 +45,10 @@ Test(vendor, the_file_of_another_coupler_fails_and_is_suspected)
     cv_run run = run_with("lc5100", "descriptions/beckhoff-bk5120.eds", "KL1408");
     cr_expect_str_eq(ids_with(&run, CV_FAIL),
                      "od.described-entries-readable,od.defaults-match,od.identity-matches");
-    for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-        cr_expect(it->verdict != CV_FAIL || strstr(it->message, "the description may be") != NULL,
-                  "%s", it->message);
+    for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
+        cr_expect(result->verdict != CV_FAIL ||
+                      strstr(result->message, "the description may be") != NULL,
+                  "%s", result->message);
     }
     cv_run_free(&run);
 }

@@ -70,13 +70,13 @@ static void expect_only_the_departure(const char *settings, bool loopback)
     cv_run run = run_checks(&spec, "");
     cr_assert_null(run.problem, "%s", run.problem);
     size_t exercised = 0;
-    for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-        const char *id = it->check->id;
-        const bool passed = it->verdict == CV_PASS;
+    for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
+        const char *id = result->check->id;
+        const bool passed = result->verdict == CV_PASS;
         const bool departs = strcmp(id, "emcy.identifier-present") == 0;
-        cr_expect(departs ? it->verdict == CV_FAIL
-                          : passed || (it->verdict == CV_SKIP && !cv_result_is_blocked(it)),
-                  "%s: %s", id, it->message);
+        cr_expect(departs ? result->verdict == CV_FAIL
+                          : passed || (result->verdict == CV_SKIP && !cv_result_is_blocked(result)),
+                  "%s: %s", id, result->message);
         exercised += passed && (begins_with(id, "pdo.") || begins_with(id, "inhibit.") ||
                                 begins_with(id, "sync."));
     }

@@ -9,9 +9,9 @@
 static void expect_clean(const cv_target *target, const char *suite, size_t fewest_passes)
 {
     cv_run run = run_on(target, suite);
-    for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-        cr_expect(it->verdict == CV_PASS || it->verdict == CV_SKIP, "%s: %s", it->check->id,
-                  it->message);
+    for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
+        cr_expect(result->verdict == CV_PASS || result->verdict == CV_SKIP, "%s: %s",
+                  result->check->id, result->message);
     }
     cr_expect_geq(cv_run_count(&run, CV_PASS), fewest_passes, "%s", suite);
     cv_run_free(&run);

@@ -101,10 +101,10 @@ static void expect_sound(const cv_target_spec *spec)
     cv_run run = run_checks(spec, "");
     cr_expect_null(run.problem, "%s: %s", command, run.problem);
     cr_expect_gt(cv_run_count(&run, CV_PASS), 50, "%s", command);
-    for (const cv_result *it = run.results; it < run.results + run.result_count; it++) {
-        if (!is_sound(it) && !is_departure(spec->model, it)) {
-            cr_expect_fail("%s: %s\n%s --only %s", it->check->id, it->message, command,
-                           it->check->id);
+    for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
+        if (!is_sound(result) && !is_departure(spec->model, result)) {
+            cr_expect_fail("%s: %s\n%s --only %s", result->check->id, result->message, command,
+                           result->check->id);
         }
     }
     cv_run_free(&run);

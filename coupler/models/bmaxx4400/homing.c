@@ -129,40 +129,43 @@ static bool has_passed(const cpl_drive *drive, int64_t place, int heading)
 /* A search that meets a limit switch with the edge behind it turns round. */
 static void search(cpl_drive *drive, cpl_ramp ramp)
 {
-    cpl_homing *it = &drive->homing;
+    cpl_homing *homing = &drive->homing;
     const bool was_ahead =
-        !has_passed(drive, it->edge, it->heading) || drive->axis.position == it->edge;
+        !has_passed(drive, homing->edge, homing->heading) || drive->axis.position == homing->edge;
     const int64_t speed =
         cpl_drive_travel_speed(drive, drive->set.homing_speeds[0], MOST_SEARCH_INCREMENTS_PER_MS);
-    cpl_axis_run(&drive->axis, it->heading * speed, ramp);
-    if (was_ahead && has_passed(drive, it->edge, it->heading)) {
-        it->phase = CPL_HOMING_BACKING;
-    } else if (!was_ahead && has_passed(drive, it->heading * place_of(HIGH_LIMIT), it->heading)) {
-        it->heading = -it->heading;
+    cpl_axis_run(&drive->axis, homing->heading * speed, ramp);
+    if (was_ahead && has_passed(drive, homing->edge, homing->heading)) {
+        homing->phase = CPL_HOMING_BACKING;
+    } else if (!was_ahead &&
+               has_passed(drive, homing->heading * place_of(HIGH_LIMIT), homing->heading)) {
+        homing->heading = -homing->heading;
     }
 }
 
 static void step(cpl_drive *drive)
 {
-    cpl_homing *it = &drive->homing;
+    cpl_homing *homing = &drive->homing;
     const int64_t rate = cpl_drive_rate(drive, drive->set.homing_acceleration);
     const cpl_ramp ramp = {rate, rate};
     const int64_t creep =
         cpl_drive_travel_speed(drive, drive->set.homing_speeds[1], MOST_CREEP_INCREMENTS_PER_MS);
-    if (it->phase == CPL_HOMING_SEARCHING) {
+    if (homing->phase == CPL_HOMING_SEARCHING) {
         search(drive, ramp);
-    } else if (it->phase == CPL_HOMING_BACKING) {
-        cpl_axis_run(&drive->axis, -it->final_heading * creep, ramp);
-        it->phase =
-            has_passed(drive, it->edge, -it->final_heading) ? CPL_HOMING_CREEPING : it->phase;
-    } else if (it->phase == CPL_HOMING_CREEPING) {
-        cpl_axis_run(&drive->axis, it->final_heading * creep, ramp);
-        it->phase =
-            has_passed(drive, it->home, it->final_heading) ? CPL_HOMING_RETURNING : it->phase;
-    } else if (cpl_axis_approach(&drive->axis, it->home, creep, ramp)) {
-        it->phase = CPL_HOMING_ATTAINED;
+    } else if (homing->phase == CPL_HOMING_BACKING) {
+        cpl_axis_run(&drive->axis, -homing->final_heading * creep, ramp);
+        homing->phase = has_passed(drive, homing->edge, -homing->final_heading)
+                            ? CPL_HOMING_CREEPING
+                            : homing->phase;
+    } else if (homing->phase == CPL_HOMING_CREEPING) {
+        cpl_axis_run(&drive->axis, homing->final_heading * creep, ramp);
+        homing->phase = has_passed(drive, homing->home, homing->final_heading)
+                            ? CPL_HOMING_RETURNING
+                            : homing->phase;
+    } else if (cpl_axis_approach(&drive->axis, homing->home, creep, ramp)) {
+        homing->phase = CPL_HOMING_ATTAINED;
         drive->origin =
-            it->home - cpl_drive_length(drive, cpl_drive_offset(drive, drive->set.home_offset));
+            homing->home - cpl_drive_length(drive, cpl_drive_offset(drive, drive->set.home_offset));
     }
 }
 

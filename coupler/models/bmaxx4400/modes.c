@@ -93,14 +93,15 @@ static bool interpolation_is_busy(const cpl_drive *drive)
 /* The last step of a period waits for the next SYNC, and ends the motion if none has come. */
 static void interpolation_step(cpl_drive *drive)
 {
-    cpl_interpolation *it = &drive->interpolation;
+    cpl_interpolation *interpolation = &drive->interpolation;
     const int64_t most = cpl_drive_rpm(drive->set.max_rpm);
-    const int64_t distance = it->target - drive->axis.position;
+    const int64_t distance = interpolation->target - drive->axis.position;
     drive->axis.speed =
-        cpl_clamp(distance / (it->steps_left > 1 ? it->steps_left - 1 : 1), -most, most);
+        cpl_clamp(distance / (interpolation->steps_left > 1 ? interpolation->steps_left - 1 : 1),
+                  -most, most);
     drive->axis.position += drive->axis.speed;
-    if (it->steps_left > 1 || distance == 0) {
-        it->steps_left--;
+    if (interpolation->steps_left > 1 || distance == 0) {
+        interpolation->steps_left--;
     }
 }
 

@@ -19,16 +19,17 @@ static const option known[] = {
     {"vendor-emcy", {"numbered", "plain"}, CPL_DRIVE_PLAIN_ERROR_CODE},
 };
 
-static bool take(const option *it, const cpl_setting *setting, uint16_t *options, cpl_writer *error)
+static bool take(const option *choice, const cpl_setting *setting, uint16_t *options,
+                 cpl_writer *error)
 {
     const size_t length = cpl_text_length(setting->value);
-    if (cpl_is_name(it->values[0], setting->value, length)) {
-        *options &= (uint16_t)~it->bit;
-    } else if (cpl_is_name(it->values[1], setting->value, length)) {
-        *options |= it->bit;
+    if (cpl_is_name(choice->values[0], setting->value, length)) {
+        *options &= (uint16_t)~choice->bit;
+    } else if (cpl_is_name(choice->values[1], setting->value, length)) {
+        *options |= choice->bit;
     } else {
-        cpl_print(error, "the bmaxx4400 takes %s=%s or %s=%s, not ", it->key, it->values[0],
-                  it->key, it->values[1]);
+        cpl_print(error, "the bmaxx4400 takes %s=%s or %s=%s, not ", choice->key, choice->values[0],
+                  choice->key, choice->values[1]);
         cpl_quote(error, cpl_span_of(setting->text));
         return false;
     }

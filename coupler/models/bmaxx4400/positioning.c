@@ -17,45 +17,46 @@ static int64_t place_of(const cpl_drive *drive, int32_t position)
 /* A relative target counts from the one before it. */
 static int64_t target_of(const cpl_drive *drive)
 {
-    const cpl_positioning *it = &drive->positioning;
+    const cpl_positioning *positioning = &drive->positioning;
     const int32_t target = drive->set.target_position;
     if ((drive->set.control & RELATIVE) == 0) {
         return place_of(drive, target);
     }
     return cpl_drive_length(drive, target) +
-           (it->count > 0 ? it->moves[it->count - 1].target : drive->axis.position);
+           (positioning->count > 0 ? positioning->moves[positioning->count - 1].target
+                                   : drive->axis.position);
 }
 
 static void take_set_point(cpl_drive *drive, size_t slot)
 {
     const cpl_drive_parameters *set = &drive->set;
-    cpl_positioning *it = &drive->positioning;
+    cpl_positioning *positioning = &drive->positioning;
     const int64_t target = target_of(drive);
     if (target < place_of(drive, set->limits[0])) {
         cpl_drive_raise(drive, CPL_ERROR_LOW_SOFTWARE_LIMIT, false);
     } else if (target > place_of(drive, set->limits[1])) {
         cpl_drive_raise(drive, CPL_ERROR_HIGH_SOFTWARE_LIMIT, false);
     } else {
-        it->moves[slot] = (cpl_move){
+        positioning->moves[slot] = (cpl_move){
             .target = target,
             .speed = cpl_drive_travel_speed(drive, set->profile_speed, MOST_INCREMENTS_PER_MS),
             .ramp = {cpl_drive_rate(drive, set->acceleration),
                      cpl_drive_rate(drive, set->deceleration)},
         };
-        it->count = slot + 1;
-        it->acknowledges = true;
-        it->unsettled_ms = set->window_ms + 1U;
+        positioning->count = slot + 1;
+        positioning->acknowledges = true;
+        positioning->unsettled_ms = set->window_ms + 1U;
     }
 }
 
 static void command(cpl_drive *drive, unsigned risen)
 {
-    cpl_positioning *it = &drive->positioning;
-    const size_t slot = (drive->set.control & IMMEDIATELY) != 0 ? 0 : it->count;
-    if ((risen & CPL_CONTROL_START) != 0 && slot < CPL_COUNT(it->moves)) {
+    cpl_positioning *positioning = &drive->positioning;
+    const size_t slot = (drive->set.control & IMMEDIATELY) != 0 ? 0 : positioning->count;
+    if ((risen & CPL_CONTROL_START) != 0 && slot < CPL_COUNT(positioning->moves)) {
         take_set_point(drive, slot);
     } else if ((drive->set.control & CPL_CONTROL_START) == 0) {
-        it->acknowledges = false;
+        positioning->acknowledges = false;
     }
 }
 
@@ -66,27 +67,31 @@ static bool is_busy(const cpl_drive *drive)
 
 static void step(cpl_drive *drive)
 {
-    cpl_positioning *it = &drive->positioning;
-    const cpl_move *move = &it->moves[0];
-    if (it->count > 0 && cpl_axis_approach(&drive->axis, move->target, move->speed, move->ramp) &&
-        --it->count > 0) {
-        it->moves[0] = it->moves[1];
+    cpl_positioning *positioning = &drive->positioning;
+    const cpl_move *move = &positioning->moves[0];
+    if (positioning->count > 0 &&
+        cpl_axis_approach(&drive->axis, move->target, move->speed, move->ramp) &&
+        --positioning->count > 0) {
+        positioning->moves[0] = positioning->moves[1];
     }
     const int64_t distance = cpl_magnitude(move->target - drive->axis.position);
-    if (it->count > 1 || distance > cpl_drive_length(drive, drive->set.window)) {
-        it->unsettled_ms = drive->set.window_ms + 1U;
-    } else if (it->unsettled_ms > 0) {
-        it->unsettled_ms--;
+    if (positioning->count > 1 || distance > cpl_drive_length(drive, drive->set.window)) {
+        positioning->unsettled_ms = drive->set.window_ms + 1U;
+    } else if (positioning->unsettled_ms > 0) {
+        positioning->unsettled_ms--;
     }
 }
 
 /* A full buffer keeps the acknowledgement up. */
 static unsigned status(const cpl_drive *drive)
 {
-    const cpl_positioning *it = &drive->positioning;
-    const bool reached = it->unsettled_ms == 0 && (it->count > 0 || drive->axis.speed == 0);
+    const cpl_positioning *positioning = &drive->positioning;
+    const bool reached =
+        positioning->unsettled_ms == 0 && (positioning->count > 0 || drive->axis.speed == 0);
     return (reached ? CPL_STATUS_TARGET_REACHED : 0) |
-           (it->acknowledges || it->count == CPL_COUNT(it->moves) ? ACKNOWLEDGED : 0);
+           (positioning->acknowledges || positioning->count == CPL_COUNT(positioning->moves)
+                ? ACKNOWLEDGED
+                : 0);
 }
 
 const cpl_drive_mode cpl_positioning_mode = {false, command, is_busy, step, status};

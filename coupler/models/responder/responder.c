@@ -45,16 +45,18 @@ static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
     device *whole = context;
     whole->host = host;
     whole->sender = NULL;
-    for (member *it = whole->members; it < whole->members + whole->count; it++) {
-        it->node.power_on(it->node.context, &it->host, now_ns);
+    for (member *participant = whole->members; participant < whole->members + whole->count;
+         participant++) {
+        participant->node.power_on(participant->node.context, &participant->host, now_ns);
     }
 }
 
 static void receive(void *context, const cv_frame *frame, uint64_t now_ns)
 {
     device *whole = context;
-    for (member *it = whole->members; it < whole->members + whole->count; it++) {
-        it->node.receive(it->node.context, frame, now_ns);
+    for (member *participant = whole->members; participant < whole->members + whole->count;
+         participant++) {
+        participant->node.receive(participant->node.context, frame, now_ns);
     }
 }
 
@@ -71,19 +73,20 @@ static void sent(void *context, const cv_frame *frame, uint64_t now_ns)
 static void can_event(void *context, cv_can_event event, uint64_t now_ns)
 {
     device *whole = context;
-    for (member *it = whole->members; it < whole->members + whole->count; it++) {
-        it->node.can_event(it->node.context, event, now_ns);
+    for (member *participant = whole->members; participant < whole->members + whole->count;
+         participant++) {
+        participant->node.can_event(participant->node.context, event, now_ns);
     }
 }
 
 /* Once the controller is free, a node that was refused offers whatever it has by then. */
-static void run(member *it, uint64_t now_ns)
+static void run(member *participant, uint64_t now_ns)
 {
-    if (it->offer != NO_OFFER && it->owner->sender == NULL) {
-        it->offer = NO_OFFER;
-        cpl_wake_at(&it->state.stack, now_ns);
+    if (participant->offer != NO_OFFER && participant->owner->sender == NULL) {
+        participant->offer = NO_OFFER;
+        cpl_wake_at(&participant->state.stack, now_ns);
     }
-    it->node.advance(it->node.context, now_ns);
+    participant->node.advance(participant->node.context, now_ns);
 }
 
 /* The lowest identifier goes first, as it would between separate devices. */
@@ -91,9 +94,10 @@ static uint64_t advance(void *context, uint64_t now_ns)
 {
     device *whole = context;
     member *first = whole->members;
-    for (member *it = whole->members; it < whole->members + whole->count; it++) {
-        run(it, now_ns);
-        first = it->offer < first->offer ? it : first;
+    for (member *participant = whole->members; participant < whole->members + whole->count;
+         participant++) {
+        run(participant, now_ns);
+        first = participant->offer < first->offer ? participant : first;
     }
     if (whole->sender == NULL && first->offer != NO_OFFER) {
         whole->chosen = first;
@@ -101,8 +105,10 @@ static uint64_t advance(void *context, uint64_t now_ns)
         whole->chosen = NULL;
     }
     uint64_t next_ns = CV_NEVER;
-    for (const member *it = whole->members; it < whole->members + whole->count; it++) {
-        next_ns = it->state.stack.wake_ns < next_ns ? it->state.stack.wake_ns : next_ns;
+    for (const member *participant = whole->members; participant < whole->members + whole->count;
+         participant++) {
+        next_ns =
+            participant->state.stack.wake_ns < next_ns ? participant->state.stack.wake_ns : next_ns;
     }
     return next_ns;
 }
@@ -154,8 +160,8 @@ static bool virtual_node(void *memory, size_t position, cpl_virtual_node *found)
     if (position >= whole->count - 1) {
         return false;
     }
-    const member *it = &whole->members[1 + position];
-    *found = (cpl_virtual_node){it->state.declared.node_id, it->node};
+    const member *participant = &whole->members[1 + position];
+    *found = (cpl_virtual_node){participant->state.declared.node_id, participant->node};
     return true;
 }
 
@@ -166,13 +172,14 @@ static cv_node create(const cpl_config *config, void *memory)
     device *whole = memory;
     *whole = (device){.count = declaration.count};
     for (size_t i = 0; i < whole->count; i++) {
-        member *it = &whole->members[i];
-        cpl_responder_node_init(&it->state, &config->model->profile->identity,
+        member *participant = &whole->members[i];
+        cpl_responder_node_init(&participant->state, &config->model->profile->identity,
                                 &declaration.nodes[i], config->loopback);
-        it->node = cpl_responder_node_of(&it->state);
-        it->host = (cv_node_host){.size = sizeof it->host, .context = it, .send = send};
-        it->owner = whole;
-        it->offer = NO_OFFER;
+        participant->node = cpl_responder_node_of(&participant->state);
+        participant->host =
+            (cv_node_host){.size = sizeof participant->host, .context = participant, .send = send};
+        participant->owner = whole;
+        participant->offer = NO_OFFER;
     }
     return (cv_node){
         .size = sizeof(cv_node),

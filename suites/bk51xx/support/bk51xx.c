@@ -104,15 +104,15 @@ typedef struct {
 
 static void read_setting(cv_test *t, void *context)
 {
-    setting *it = context;
-    it->value = cv_register_read(t, it->where);
+    setting *held = context;
+    held->value = cv_register_read(t, held->where);
 }
 
 uint16_t cv_register_get(cv_test *t, cv_register where)
 {
-    setting it = {.where = where};
-    cv_precondition(t, read_setting, &it);
-    return it.value;
+    setting held = {.where = where};
+    cv_precondition(t, read_setting, &held);
+    return held.value;
 }
 
 void cv_unlock_coupler(cv_test *t)
@@ -144,12 +144,12 @@ bool cv_restart_coupler(cv_test *t)
 
 static void put_back(cv_test *t, void *context)
 {
-    const setting *it = context;
+    const setting *held = context;
     cv_enter(t, CV_PRE_OPERATIONAL);
-    if (cv_register_read(t, it->where) != it->value) {
+    if (cv_register_read(t, held->where) != held->value) {
         cv_unlock_coupler(t);
-        cv_try_register_write(t, it->where, it->value);
-        cv_try_register_read(t, it->where); /* waits until the write is through */
+        cv_try_register_write(t, held->where, held->value);
+        cv_try_register_read(t, held->where); /* waits until the write is through */
     }
     cv_restart_coupler(t);
 }

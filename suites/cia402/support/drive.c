@@ -298,7 +298,7 @@ static bool readies_itself(cv_drive *drive)
            cv_drive_obeys(drive, CV_DISABLE_VOLTAGE, CV_READY);
 }
 
-cv_drive *cv_drive_take(cv_test *t)
+cv_drive *cv_drive_need_control(cv_test *t)
 {
     cv_need_drive(t);
     cv_need(t, CV_STATUS_WORD, "status word");

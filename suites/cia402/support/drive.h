@@ -83,7 +83,7 @@ void cv_need_drive(cv_test *t);
  * Needs the permission for motion. Leaves the node Operational without PDOs, with targets and a
  * mode in which enabling moves nothing. However the check ends, the power stage is switched off.
  */
-cv_drive *cv_drive_take(cv_test *t);
+cv_drive *cv_drive_need_control(cv_test *t);
 
 cv_power_state cv_drive_look(cv_drive *drive);
 

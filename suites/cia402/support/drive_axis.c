@@ -37,8 +37,8 @@ int64_t cv_drive_units_per_turn(cv_test *t)
 {
     static const uint16_t ratios[] = {FEED_CONSTANT, ENCODER_RESOLUTION};
     for (size_t i = 0; i < CV_COUNT(ratios); i++) {
-        const int64_t turns = cv_drive_get(t, CV_AT(ratios[i], 2), 1);
-        const int64_t units = turns > 0 ? cv_drive_get(t, CV_AT(ratios[i], 1), 0) / turns : 0;
+        const int64_t turns = cv_drive_get_or(t, CV_AT(ratios[i], 2), 1);
+        const int64_t units = turns > 0 ? cv_drive_get_or(t, CV_AT(ratios[i], 1), 0) / turns : 0;
         if (units >= FEWEST_UNITS_PER_TURN) {
             return units;
         }
@@ -55,7 +55,7 @@ int64_t cv_drive_slow_speed(cv_test *t)
     const int64_t turn = cv_drive_units_per_turn(t);
     int64_t speed = 0;
     for (size_t i = 0; i < CV_COUNT(bounds) && speed == 0; i++) {
-        const int64_t bound = cv_drive_get(t, bounds[i].address, 0);
+        const int64_t bound = cv_drive_get_or(t, bounds[i].address, 0);
         speed = bound > 0 ? (bound + bounds[i].divisor - 1) / bounds[i].divisor : 0;
     }
     if (speed == 0) {
@@ -66,7 +66,7 @@ int64_t cv_drive_slow_speed(cv_test *t)
 
 int64_t cv_drive_position_window(cv_test *t)
 {
-    const int64_t window = cv_drive_get(t, POSITION_WINDOW, 0);
+    const int64_t window = cv_drive_get_or(t, POSITION_WINDOW, 0);
     return window > 0 && window < WIDEST_WINDOW ? window : cv_drive_units_per_turn(t) / 512;
 }
 
@@ -77,8 +77,8 @@ int64_t cv_drive_position(cv_test *t)
 
 void cv_drive_need_ramp(cv_test *t, cv_address option)
 {
-    if (cv_drive_get(t, option, 1) <= 0 && !cv_drive_put(t, option, 1) &&
-        !cv_drive_put(t, option, 2)) {
+    if (cv_drive_get_or(t, option, 1) <= 0 && !cv_drive_try_set(t, option, 1) &&
+        !cv_drive_try_set(t, option, 2)) {
         cv_skip(t, "%s names no ramp to stop on", cv_name_of(t, option));
     }
 }

@@ -23,18 +23,18 @@ typedef struct {
 
 static bool is_offered(cv_test *t, int method, cv_homing *homing)
 {
-    const int64_t count = cv_drive_get(t, CV_AT(SUPPORTED_METHODS, 0), 0);
+    const int64_t count = cv_drive_get_or(t, CV_AT(SUPPORTED_METHODS, 0), 0);
     bool listed = false;
     for (int64_t sub = 1; sub <= count && !listed; sub++) {
-        listed = (int8_t)cv_drive_get(t, CV_AT(SUPPORTED_METHODS, sub), 0) == method;
+        listed = (int8_t)cv_drive_get_or(t, CV_AT(SUPPORTED_METHODS, sub), 0) == method;
     }
     if (count > 0 && !listed) {
         return false;
     }
-    homing->vouched = listed || !cv_drive_put(t, CV_HOMING_METHOD, RESERVED_METHOD);
+    homing->vouched = listed || !cv_drive_try_set(t, CV_HOMING_METHOD, RESERVED_METHOD);
     /* The write must have taken effect: the method before may search a switch. */
-    return cv_drive_put(t, CV_HOMING_METHOD, method) &&
-           cv_drive_get(t, CV_HOMING_METHOD, method) == method;
+    return cv_drive_try_set(t, CV_HOMING_METHOD, method) &&
+           cv_drive_get_or(t, CV_HOMING_METHOD, method) == method;
 }
 
 static bool is_at(cv_test *t, int64_t position, int64_t tolerance)
@@ -55,11 +55,11 @@ typedef struct {
     cv_seen unclaimed;  /* the last moment without bit 12, or with the position changed */
 } course;
 
-static void follow_status(attempt *it, course *seen)
+static void follow_status(attempt *search, course *seen)
 {
-    cv_test *t = it->drive->t;
-    cv_homing *homing = it->homing;
-    const uint16_t status = cv_drive_status_in_operation(it->drive);
+    cv_test *t = search->drive->t;
+    cv_homing *homing = search->homing;
+    const uint16_t status = cv_drive_status_in_operation(search->drive);
     const uint16_t withdrawn = seen->risen & ~status;
     if (homing->misstep == NULL && (withdrawn & (CV_ACKNOWLEDGED | CV_MODE_ERROR)) != 0) {
         homing->misstep = cv_say(t, "%s, and then status word %04Xh",
@@ -77,27 +77,27 @@ static void follow_status(attempt *it, course *seen)
 }
 
 /* Whether the position shows the offset. Until it changes at all, nothing has been attained. */
-static bool follow_position(attempt *it, course *seen)
+static bool follow_position(attempt *search, course *seen)
 {
-    cv_test *t = it->drive->t;
+    cv_test *t = search->drive->t;
     const int64_t position = cv_drive_position(t);
-    if ((it->drive->status & CV_ACKNOWLEDGED) == 0) {
+    if ((search->drive->status & CV_ACKNOWLEDGED) == 0) {
         seen->unclaimed = cv_now(t);
-        it->lag_ns = 0;
-    } else if (llabs(position - it->before) <= it->tolerance) {
-        it->lag_ns = cv_between(seen->unclaimed, cv_now(t)).ns;
+        search->lag_ns = 0;
+    } else if (llabs(position - search->before) <= search->tolerance) {
+        search->lag_ns = cv_between(seen->unclaimed, cv_now(t)).ns;
     }
-    return llabs(llabs(position) - it->homing->offset) <= it->tolerance;
+    return llabs(llabs(position) - search->homing->offset) <= search->tolerance;
 }
 
-static bool run(attempt *it, bool sets_offset)
+static bool run(attempt *search, bool sets_offset)
 {
-    cv_drive *drive = it->drive;
+    cv_drive *drive = search->drive;
     cv_test *t = drive->t;
     cv_drive_enable_in(drive, CV_HOMING);
     course seen = {.was_clear = (uint16_t)~cv_drive_status_in_operation(drive)};
-    it->homing->was_unattained |= (seen.was_clear & CV_ACKNOWLEDGED) != 0;
-    it->shifted = true;
+    search->homing->was_unattained |= (seen.was_clear & CV_ACKNOWLEDGED) != 0;
+    search->shifted = true;
     cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START);
     const cv_seen start = cv_now(t);
     const uint64_t reaction_ns = cv_drive_reaction_ns(drive);
@@ -107,28 +107,28 @@ static bool run(attempt *it, bool sets_offset)
     bool placed = false;
     bool done = false;
     do {
-        follow_status(it, &seen);
-        placed = sets_offset && (placed || follow_position(it, &seen));
+        follow_status(search, &seen);
+        placed = sets_offset && (placed || follow_position(search, &seen));
         homed = (drive->status & (HOMED | CV_MODE_ERROR)) == HOMED;
         /* Until the drive has reacted, the bits of an earlier homing still stand. */
         done = homed && placed == sets_offset && cv_between(start, cv_now(t)).ns >= reaction_ns;
     } while (!done && cv_drive_pause(t, start, reaction_ns + 2 * CV_DRIVE_PATIENCE_NS));
     /* A bit that has been seen to rise is this run's own, and needs no time to react. */
     const uint64_t stale_ns = (seen.risen & CV_ACKNOWLEDGED) != 0 ? 0 : reaction_ns;
-    it->homing->claimed_early |=
-        placed && it->lag_ns > cv_max(stale_ns, longest_lag_ns(t)) + longest_lag_ns(t);
-    it->homing->status = drive->status;
+    search->homing->claimed_early |=
+        placed && search->lag_ns > cv_max(stale_ns, longest_lag_ns(t)) + longest_lag_ns(t);
+    search->homing->status = drive->status;
     cv_drive_command(drive, CV_ENABLE_OPERATION);
     return homed;
 }
 
 /* Drives differ in the sign of the offset. Once that is known, a second run undoes the first. */
-static bool home_and_undo(attempt *it)
+static bool home_and_undo(attempt *search)
 {
-    cv_test *t = it->drive->t;
-    cv_homing *homing = it->homing;
+    cv_test *t = search->drive->t;
+    cv_homing *homing = search->homing;
     if (!cv_has(t, CV_POSITION)) {
-        return run(it, false);
+        return run(search, false);
     }
     const int64_t tolerance = cv_drive_position_window(t) + LEAST_SHIFT / 10;
     const int64_t before = cv_drive_position(t);
@@ -136,21 +136,21 @@ static bool home_and_undo(attempt *it)
     const int64_t offset = llabs(llabs(before) - shift) > 2 * tolerance ? shift : 2 * shift;
     const bool is_still = homing->method >= CV_FIRST_STILL_METHOD;
     /* After a search, some drives travel the offset. */
-    const bool has_offset = is_still && cv_drive_put(t, HOME_OFFSET, offset);
+    const bool has_offset = is_still && cv_drive_try_set(t, HOME_OFFSET, offset);
     homing->offset = offset;
-    it->before = before;
-    it->tolerance = tolerance;
-    const bool homed = run(it, has_offset);
+    search->before = before;
+    search->tolerance = tolerance;
+    const bool homed = run(search, has_offset);
     const int64_t sign = is_at(t, offset, tolerance) ? 1 : -(int)is_at(t, -offset, tolerance);
     homing->ignores_offset = has_offset && sign == 0;
     homing->position = cv_drive_position(t);
     if (has_offset && sign != 0) {
-        cv_drive_reach(it->drive, CV_SWITCH_ON_DISABLED);
-        if (cv_drive_put(t, HOME_OFFSET, sign * before)) {
-            run(it, false);
+        cv_drive_reach(search->drive, CV_SWITCH_ON_DISABLED);
+        if (cv_drive_try_set(t, HOME_OFFSET, sign * before)) {
+            run(search, false);
         }
     }
-    it->shifted = !is_at(t, before, tolerance);
+    search->shifted = !is_at(t, before, tolerance);
     return homed;
 }
 
@@ -161,24 +161,24 @@ static void report_shift(cv_test *t, void *context)
     }
 }
 
-bool cv_drive_home(cv_drive *drive, bool may_move, cv_homing *homing)
+bool cv_drive_try_home(cv_drive *drive, bool may_move, cv_homing *homing)
 {
     static const int methods[] = {35, 37, 34, 33};
     cv_test *t = drive->t;
     cv_drive_need_mode(drive, CV_HOMING);
-    attempt *it = cv_temporary(t, 1, sizeof *it);
-    *it = (attempt){.drive = drive, .homing = homing};
-    cv_defer(t, report_shift, it);
+    attempt *search = cv_temporary(t, 1, sizeof *search);
+    *search = (attempt){.drive = drive, .homing = homing};
+    cv_defer(t, report_shift, search);
     *homing = (cv_homing){0};
     for (size_t i = 0; i < CV_COUNT(methods); i++) {
         if (methods[i] < CV_FIRST_STILL_METHOD &&
-            (!may_move || homing->method != 0 || cv_drive_get(t, ZERO_SEARCH_SPEED, 0) == 0)) {
+            (!may_move || homing->method != 0 || cv_drive_get_or(t, ZERO_SEARCH_SPEED, 0) == 0)) {
             break;
         }
         cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
         if (is_offered(t, methods[i], homing)) {
             *homing = (cv_homing){.method = methods[i], .vouched = homing->vouched};
-            const bool homed = home_and_undo(it);
+            const bool homed = home_and_undo(search);
             if (homed || homing->vouched) {
                 return homed;
             }

@@ -23,7 +23,7 @@ static const struct {
     [CV_CYCLIC_TORQUE] = {"cyclic synchronous torque mode", 0},
 };
 
-int64_t cv_drive_get(cv_test *t, cv_address address, int64_t absent)
+int64_t cv_drive_get_or(cv_test *t, cv_address address, int64_t absent)
 {
     const uint64_t value = cv_get_or(t, address, UINT64_MAX);
     const size_t size = cv_size_of(t, address);
@@ -33,10 +33,10 @@ int64_t cv_drive_get(cv_test *t, cv_address address, int64_t absent)
     return cv_integer_of(cv_type_of(cv_entry_at(t, address)->type), value);
 }
 
-bool cv_drive_put(cv_test *t, cv_address address, int64_t value)
+bool cv_drive_try_set(cv_test *t, cv_address address, int64_t value)
 {
     if (!cv_can_write(t, address)) {
-        return cv_drive_get(t, address, value + 1) == value;
+        return cv_drive_get_or(t, address, value + 1) == value;
     }
     const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, address));
     return cv_within_limits(cv_entry_at(t, address), bits) &&
@@ -64,7 +64,7 @@ bool cv_drive_has_mode(cv_test *t, cv_mode mode)
 
 static int8_t shown_mode(cv_test *t)
 {
-    return (int8_t)cv_drive_get(t, CV_MODE_DISPLAY, 0);
+    return (int8_t)cv_drive_get_or(t, CV_MODE_DISPLAY, 0);
 }
 
 bool cv_drive_ask_for_mode(cv_drive *drive, int mode)
@@ -129,7 +129,7 @@ static void clear_targets(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(targets); i++) {
         const bool write_only =
             cv_has(t, targets[i]) && !cv_entry_readable(cv_entry_at(t, targets[i]));
-        if (write_only || cv_drive_get(t, targets[i], 0) != 0) {
+        if (write_only || cv_drive_get_or(t, targets[i], 0) != 0) {
             cv_set(t, targets[i], 0);
         }
     }
@@ -155,7 +155,7 @@ void cv_drive_make_still(cv_drive *drive)
     clear_targets(t);
     const bool holds_position =
         cv_has(t, CV_POSITION) &&
-        cv_drive_put(t, CV_TARGET_POSITION, cv_drive_get(t, CV_POSITION, 0));
+        cv_drive_try_set(t, CV_TARGET_POSITION, cv_drive_get_or(t, CV_POSITION, 0));
     const bool chosen = choose_still_mode(drive);
     const int8_t mode = shown_mode(t);
     if (mode < 0 || (mode == CV_CYCLIC_POSITION && !holds_position)) {

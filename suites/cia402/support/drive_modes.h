@@ -31,10 +31,10 @@ typedef enum cv_mode {
 } cv_mode;
 
 /* With the sign that the entry's type gives it. */
-int64_t cv_drive_get(cv_test *t, cv_address address, int64_t absent);
+int64_t cv_drive_get_or(cv_test *t, cv_address address, int64_t absent);
 
 /* Whether the drive has the entry and takes the value, or holds it already. */
-bool cv_drive_put(cv_test *t, cv_address address, int64_t value);
+bool cv_drive_try_set(cv_test *t, cv_address address, int64_t value);
 
 const char *cv_mode_name(cv_mode mode);
 
@@ -54,7 +54,7 @@ void cv_drive_need_mode(cv_drive *drive, cv_mode mode);
 /* Goes to Operation enabled in that mode. */
 void cv_drive_enable_in(cv_drive *drive, cv_mode mode);
 
-/* For cv_drive_take(): before the first enabling, and after the last. */
+/* For cv_drive_need_control(): before the first enabling, and after the last. */
 void cv_drive_make_still(cv_drive *drive);
 void cv_drive_restore_mode(cv_drive *drive);
 

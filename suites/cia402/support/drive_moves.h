@@ -45,7 +45,7 @@ typedef struct cv_homing {
  * Homes without motion or, with `may_move` and no such method, on the next index pulse. Skips if
  * the drive has none of these. False if it does not report success.
  */
-bool cv_drive_home(cv_drive *drive, bool may_move, cv_homing *homing);
+bool cv_drive_try_home(cv_drive *drive, bool may_move, cv_homing *homing);
 
 /* Profile position mode: the axis goes to and fro between two positions. */
 typedef struct cv_stroke {
@@ -73,10 +73,10 @@ void cv_stroke_lengthen(cv_stroke *stroke);
 void cv_stroke_aim(cv_stroke *stroke, int64_t to, uint16_t flags);
 
 /* Raises the new set-point bit, and expects the acknowledgement. */
-void cv_stroke_offer(cv_stroke *stroke, uint16_t flags);
+void cv_stroke_expect_acknowledge(cv_stroke *stroke, uint16_t flags);
 
 /* Expects the axis to arrive, and fails at once where it goes astray. */
-void cv_stroke_follow(cv_stroke *stroke);
+void cv_stroke_expect_arrival(cv_stroke *stroke);
 
 /* Aims, and makes the handshake, which is another check's subject. */
 void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags);
@@ -111,7 +111,7 @@ typedef struct cv_spin {
 cv_spin cv_spin_begin(cv_drive *drive, cv_mode mode);
 
 /* Whether the mean velocity comes near this one. The first sets the target, too. */
-bool cv_spin_run(cv_spin *spin, int64_t velocity);
+bool cv_spin_try_run(cv_spin *spin, int64_t velocity);
 bool cv_spin_settles(cv_spin *spin, int64_t velocity);
 
 /* Whether the turning axis shows target reached within a second. */

@@ -22,9 +22,9 @@ enum {
 
 static int64_t slow_vl_speed(cv_test *t)
 {
-    const int64_t tenth = cv_drive_get(t, VL_MOST, 0) / 10;
+    const int64_t tenth = cv_drive_get_or(t, VL_MOST, 0) / 10;
     const int64_t speed = tenth > 0 && tenth < VL_SPEED_CAP ? tenth : VL_SPEED_CAP;
-    const int64_t least = cv_drive_get(t, VL_LEAST, 0);
+    const int64_t least = cv_drive_get_or(t, VL_LEAST, 0);
     return speed > least ? speed : least;
 }
 
@@ -41,8 +41,8 @@ static int64_t room(const cv_spin *spin, int direction)
 static void learn_limits(cv_spin *spin)
 {
     cv_test *t = spin->drive->t;
-    spin->low = cv_drive_get(t, MIN_POSITION_LIMIT, 0);
-    spin->high = cv_drive_get(t, MAX_POSITION_LIMIT, 0);
+    spin->low = cv_drive_get_or(t, MIN_POSITION_LIMIT, 0);
+    spin->high = cv_drive_get_or(t, MAX_POSITION_LIMIT, 0);
     spin->is_limited = spin->low < spin->high && (spin->low > -INT32_MAX || spin->high < INT32_MAX);
     spin->direction = 1;
     if (!spin->is_limited) {
@@ -66,7 +66,7 @@ static void turn_for(const cv_spin *spin, unsigned steps_of_5_ms)
         const int64_t way = spin->is_limited ? cv_drive_position(t) - spin->origin : 0;
         if (way != 0 && 3 * llabs(way) > room(spin, way > 0 ? 1 : -1) &&
             llabs(way) > cv_drive_position_window(t)) {
-            cv_drive_put(t, spin->target, 0);
+            cv_drive_try_set(t, spin->target, 0);
             cv_skip(t, "the software position limits (607Dh) leave too little room for a run; "
                        "widen them");
         }
@@ -90,7 +90,7 @@ static int64_t approach(const cv_spin *spin, int64_t first, int64_t most)
     const int64_t pace = fastest_pace(spin);
     for (int64_t speed = first; pace > 0 && speed < most; speed *= 2) {
         const int64_t from = cv_drive_position(t);
-        cv_drive_put(t, spin->target, spin->direction * speed);
+        cv_drive_try_set(t, spin->target, spin->direction * speed);
         turn_for(spin, EIGHTH_OF_A_SECOND);
         if (llabs((int32_t)(uint32_t)(cv_drive_position(t) - from)) >= pace / 8) {
             return speed;
@@ -102,7 +102,7 @@ static int64_t approach(const cv_spin *spin, int64_t first, int64_t most)
 /* Some drives give 60FFh another unit than 6081h, so the speed is approached from below. */
 static int64_t slow_target_velocity(const cv_spin *spin)
 {
-    const int64_t tenth = cv_drive_get(spin->drive->t, CV_MAX_TRAVEL_VELOCITY, 0) / 10;
+    const int64_t tenth = cv_drive_get_or(spin->drive->t, CV_MAX_TRAVEL_VELOCITY, 0) / 10;
     const int64_t most = tenth >= LEAST_SPEED && tenth < spin->speed ? tenth : spin->speed;
     return approach(spin, spin->is_limited ? LEAST_SPEED : FIRST_TRIAL_SPEED, most);
 }
@@ -129,7 +129,7 @@ cv_spin cv_spin_begin(cv_drive *drive, cv_mode mode)
     if (mode == CV_PROFILE_VELOCITY) {
         spin.speed = slow_target_velocity(&spin);
     } else if (spin.is_limited) {
-        const int64_t least = cv_drive_get(t, VL_LEAST, 0);
+        const int64_t least = cv_drive_get_or(t, VL_LEAST, 0);
         spin.speed = approach(&spin, least > LEAST_SPEED ? least : LEAST_SPEED, spin.speed);
     }
     return spin;
@@ -174,9 +174,9 @@ bool cv_spin_settles(cv_spin *spin, int64_t velocity)
     return true;
 }
 
-bool cv_spin_run(cv_spin *spin, int64_t velocity)
+bool cv_spin_try_run(cv_spin *spin, int64_t velocity)
 {
-    if (!cv_drive_put(spin->drive->t, spin->target, velocity)) {
+    if (!cv_drive_try_set(spin->drive->t, spin->target, velocity)) {
         cv_skip(spin->drive->t, "the drive does not take %lld as its target velocity",
                 (long long)velocity);
     }

@@ -19,8 +19,8 @@ static bool is_within_limits(cv_test *t, int64_t position)
 {
     static const uint16_t limits[] = {RANGE_LIMITS, SOFTWARE_LIMITS};
     for (size_t i = 0; i < CV_COUNT(limits); i++) {
-        const int64_t low = cv_drive_get(t, CV_AT(limits[i], 1), 0);
-        const int64_t high = cv_drive_get(t, CV_AT(limits[i], 2), 0);
+        const int64_t low = cv_drive_get_or(t, CV_AT(limits[i], 1), 0);
+        const int64_t high = cv_drive_get_or(t, CV_AT(limits[i], 2), 0);
         if (low < high && (position <= low || position >= high)) {
             return false;
         }
@@ -47,7 +47,7 @@ int64_t cv_stroke_tolerance(const cv_stroke *stroke)
 static void home(cv_test *t, void *context)
 {
     cv_homing homing;
-    if (!cv_drive_home(context, false, &homing)) {
+    if (!cv_drive_try_home(context, false, &homing)) {
         cv_skip(t, "homing fails");
     }
 }
@@ -55,7 +55,7 @@ static void home(cv_test *t, void *context)
 /* Some drives take no position before they are homed. A move of no length finds that out. */
 static bool takes_set_points(cv_drive *drive)
 {
-    cv_drive_put(drive->t, CV_TARGET_POSITION, cv_drive_position(drive->t));
+    cv_drive_try_set(drive->t, CV_TARGET_POSITION, cv_drive_position(drive->t));
     cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START);
     const cv_seen start = cv_now(drive->t);
     while (cv_drive_look(drive) == CV_ENABLED && (drive->status & CV_ACKNOWLEDGED) == 0 &&
@@ -84,12 +84,12 @@ cv_stroke cv_stroke_begin(cv_drive *drive)
     cv_drive_need_mode(drive, CV_PROFILE_POSITION);
     cv_need(t, CV_POSITION, "actual position");
     cv_need_writable(t, CV_TARGET_POSITION, "target position");
-    if (!cv_drive_put(t, CV_TRAVEL_VELOCITY, cv_drive_slow_speed(t))) {
+    if (!cv_drive_try_set(t, CV_TRAVEL_VELOCITY, cv_drive_slow_speed(t))) {
         cv_skip(t, "the drive does not take a slow profile velocity in 6081h");
     }
     cv_stroke stroke = {.drive = drive, .window = cv_drive_position_window(t)};
     cv_drive_enable_in(drive, CV_PROFILE_POSITION);
-    if (!cv_drive_put(t, CV_TARGET_POSITION, cv_drive_position(t))) {
+    if (!cv_drive_try_set(t, CV_TARGET_POSITION, cv_drive_position(t))) {
         cv_skip(t, "the drive does not take its present position as a target");
     }
     if (!takes_set_points(drive) && cv_drive_has_mode(t, CV_HOMING)) {
@@ -113,7 +113,7 @@ void cv_stroke_aim(cv_stroke *stroke, int64_t to, uint16_t flags)
     cv_write(t, CV_TARGET_POSITION, (uint32_t)target);
 }
 
-void cv_stroke_offer(cv_stroke *stroke, uint16_t flags)
+void cv_stroke_expect_acknowledge(cv_stroke *stroke, uint16_t flags)
 {
     cv_drive *drive = stroke->drive;
     if (!cv_drive_await_bits(drive, CV_ACKNOWLEDGED, 0, CV_DRIVE_PATIENCE_NS)) {
@@ -146,7 +146,7 @@ static _Noreturn void fail_to_arrive(cv_stroke *stroke, const char *message)
                 cv_say(t, "%" PRId64, cv_stroke_tolerance(stroke)));
 }
 
-void cv_stroke_follow(cv_stroke *stroke)
+void cv_stroke_expect_arrival(cv_stroke *stroke)
 {
     cv_test *t = stroke->drive->t;
     const int64_t length = llabs(stroke->to - stroke->from);
@@ -189,9 +189,9 @@ typedef struct {
 static void shake_hands(cv_test *t, void *context)
 {
     (void)t;
-    const set_point *it = context;
-    cv_stroke_offer(it->stroke, it->flags);
-    cv_drive_command(it->stroke->drive, CV_ENABLE_OPERATION | it->flags);
+    const set_point *point = context;
+    cv_stroke_expect_acknowledge(point->stroke, point->flags);
+    cv_drive_command(point->stroke->drive, CV_ENABLE_OPERATION | point->flags);
 }
 
 void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags)
@@ -204,7 +204,7 @@ void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags)
 {
     cv_test *t = stroke->drive->t;
     cv_stroke_start(stroke, to, flags);
-    cv_stroke_follow(stroke);
+    cv_stroke_expect_arrival(stroke);
     const bool reached = cv_drive_await_bits(stroke->drive, CV_TARGET_REACHED, CV_TARGET_REACHED,
                                              CV_DRIVE_PATIENCE_NS + 2 * stroke->half_way_ns);
     stroke->position = cv_drive_position(t);
@@ -232,8 +232,8 @@ void cv_stroke_lengthen(cv_stroke *stroke)
         if ((turn == 0 || longer <= turn) && set_length(stroke, longer)) {
             continue;
         }
-        const int64_t slower = cv_drive_get(t, CV_TRAVEL_VELOCITY, 0) / GROWTH;
-        if (slower == 0 || !cv_drive_put(t, CV_TRAVEL_VELOCITY, slower)) {
+        const int64_t slower = cv_drive_get_or(t, CV_TRAVEL_VELOCITY, 0) / GROWTH;
+        if (slower == 0 || !cv_drive_try_set(t, CV_TRAVEL_VELOCITY, slower)) {
             break;
         }
     }

@@ -14,7 +14,7 @@ static bool swap_bit_fields(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
-/* memory[0] holds the bits of the alarm before. */
+/* memory[0] holds the bits of the EMCY before. */
 static bool show_new_bits_only(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_on(node, frame, CV_ID_EMCY)) {

@@ -78,8 +78,8 @@ static uint64_t hold_when_stopped(cv_faulty *node, cv_address address, uint64_t 
     return node->state == CV_STOPPED ? cv_faulty_written(node, address, (uint32_t)value) : value;
 }
 
-/* memory[0] is set from an alarm until the next NMT command. */
-static bool note_alarm(cv_faulty *node, cv_frame *frame)
+/* memory[0] is set from an EMCY until the next NMT command. */
+static bool note_error(cv_faulty *node, cv_frame *frame)
 {
     node->memory[0] |= cv_is_on(node, frame, CV_ID_EMCY) && frame->data[1] != 0;
     return true;
@@ -91,7 +91,7 @@ static bool note_command(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
-static uint64_t hold_after_alarm(cv_faulty *node, cv_address address, uint64_t value)
+static uint64_t hold_after_error(cv_faulty *node, cv_address address, uint64_t value)
 {
     return node->memory[0] != 0 ? cv_faulty_written(node, address, (uint32_t)value) : value;
 }
@@ -150,8 +150,8 @@ static const cv_defect defects[] = {
     {"io-outputs-stay-on-when-stopped", "NMT stop leaves the outputs as they were",
      "cia401.error-state-after-stop", .outputs = hold_when_stopped},
     {"io-outputs-stay-on-without-master", "A communication fault leaves the outputs as they were",
-     "cia401.error-state-after-lost-master", .inbound = note_command, .outbound = note_alarm,
-     .outputs = hold_after_alarm},
+     "cia401.error-state-after-lost-master", .inbound = note_command, .outbound = note_error,
+     .outputs = hold_after_error},
     {"io-error-mode-ignored", "Every digital output takes its error value, whatever 6206h says",
      "cia401.error-modes-and-values", "cia401", .distort = keep_error_mode},
 };

@@ -70,14 +70,14 @@ static bool publish_early(cv_faulty *node, cv_frame *frame)
                          (cv_frame){.id = CV_ID_TPDO1 + (uint32_t)node->node_id, .length = 1});
 }
 
-static cv_frame all_clear(const cv_faulty *node)
+static cv_frame error_reset(const cv_faulty *node)
 {
     return (cv_frame){.id = CV_ID_EMCY + (uint32_t)node->node_id, .length = 8};
 }
 
 static bool report_while_stopped(cv_faulty *node, cv_frame *frame)
 {
-    return add_to_report(node, frame, CV_STOPPED, all_clear(node));
+    return add_to_report(node, frame, CV_STOPPED, error_reset(node));
 }
 
 static bool send_debug_frame(cv_faulty *node, cv_frame *frame)
@@ -98,7 +98,7 @@ static bool report_before_boot_up(cv_faulty *node, cv_frame *frame)
     if (!cv_is_boot_up(node, frame)) {
         return true;
     }
-    const cv_frame emcy = all_clear(node);
+    const cv_frame emcy = error_reset(node);
     cv_faulty_emit(node, &emcy, 99 * CV_MS);
     cv_faulty_emit(node, frame, 100 * CV_MS);
     return false;

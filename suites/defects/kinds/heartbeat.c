@@ -115,7 +115,7 @@ static uint32_t use_first_only(cv_faulty *node, cv_address address, uint32_t val
     return is_consumer(address) && cv_sub_of(address) > 1 ? 0 : value;
 }
 
-static void feed_first(cv_faulty *node)
+static void trigger_first(cv_faulty *node)
 {
     if (first_entry(node) != 0) {
         const cv_frame heartbeat = heartbeat_for(first_entry(node));
@@ -126,16 +126,16 @@ static void feed_first(cv_faulty *node)
 static bool arm_on_start(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_command(node, frame, CV_NMT_START)) {
-        feed_first(node);
+        trigger_first(node);
     }
     return true;
 }
 
-static bool feed_on_any(cv_faulty *node, cv_frame *frame)
+static bool trigger_on_any(cv_faulty *node, cv_frame *frame)
 {
     if ((frame->id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_ERROR_CONTROL &&
         !cv_is_remote(frame)) {
-        feed_first(node);
+        trigger_first(node);
     }
     return true;
 }
@@ -191,7 +191,7 @@ static const cv_defect defects[] = {
     {"consumer-armed-by-start", "The heartbeat consumer begins with NMT start",
      "heartbeat.consumer-armed-by-first", .inbound = arm_on_start},
     {"consumer-fed-by-anyone", "Any node's heartbeat feeds the consumer",
-     "heartbeat.fed-only-by-producer", .inbound = feed_on_any},
+     "heartbeat.fed-only-by-producer", .inbound = trigger_on_any},
     {"consumer-event-unreported", "A lost heartbeat gives no EMCY", "heartbeat.event",
      .outbound = hide_event},
     {"consumer-event-latched", "A lost heartbeat is reported once, and never reset or repeated",

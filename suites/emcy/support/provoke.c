@@ -15,15 +15,15 @@ static const struct {
     unsigned periods;
 } ways[CV_MEANS_COUNT] = {
     {"a short RPDO", set_up_rpdo, 0},
-    {"a lost heartbeat", cv_watch_master_by_heartbeat, CV_MASTER_LOST_AFTER},
-    {"lost guarding", cv_watch_master_by_guarding, CV_MASTER_LOST_AFTER},
-    {"a lost SYNC", cv_arm_sync_watchdog, CV_LONGEST_SYNC_GAP},
+    {"a lost heartbeat", cv_need_heartbeat_watchdog, CV_MASTER_LOST_AFTER},
+    {"lost guarding", cv_need_guarding_watchdog, CV_MASTER_LOST_AFTER},
+    {"a lost SYNC", cv_need_sync_watchdog, CV_LONGEST_SYNC_GAP},
 };
 
-cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error)
+cv_seen cv_repeat_cause(cv_test *t, const cv_provoked *error)
 {
     if (error->means != CV_BY_SHORT_RPDO) {
-        return cv_feed(t, &error->watchdog, 1);
+        return cv_trigger_watchdog(t, &error->watchdog, 1);
     }
     cv_frame cut = error->watchdog.trigger_frame;
     cut.length--;
@@ -49,15 +49,15 @@ uint64_t cv_reporting_ns(const cv_test *t)
     return cv_scaled_ms(t, 120) * CV_MS;
 }
 
-cv_provoked cv_provoke_by(cv_test *t, cv_means means)
+cv_provoked cv_need_error_by(cv_test *t, cv_means means)
 {
     cv_need_prompt_emcy(t);
     cv_provoked error = {
         .means = means, .name = ways[means].name, .watchdog = ways[means].set_up(t)};
     error.within_ns = ways[means].periods * error.watchdog.period_ns + cv_reporting_ns(t);
-    error.alarm =
-        cv_next_provoked_emcy(t, cv_provoke_again(t, &error), error.within_ns + cv_patience_ns(t));
-    if (!error.alarm.found) {
+    error.emcy =
+        cv_next_provoked_emcy(t, cv_repeat_cause(t, &error), error.within_ns + cv_patience_ns(t));
+    if (!error.emcy.found) {
         cv_reset_communication(t); /* the error may stand unreported, and hinder the next means */
         cv_skip(t, "%s gives no EMCY", error.name);
     }
@@ -71,10 +71,10 @@ cv_provoked cv_provoke_by(cv_test *t, cv_means means)
 static void attempt(cv_test *t, void *context)
 {
     cv_provoked *error = context;
-    *error = cv_provoke_by(t, error->means);
+    *error = cv_need_error_by(t, error->means);
 }
 
-cv_provoked cv_provoke_among(cv_test *t, cv_means first, cv_means last)
+cv_provoked cv_need_error_among(cv_test *t, cv_means first, cv_means last)
 {
     cv_need_emcy(t);
     const char *reasons = "";
@@ -89,9 +89,9 @@ cv_provoked cv_provoke_among(cv_test *t, cv_means first, cv_means last)
     cv_skip(t, "covet finds no way to provoke an error: %s", reasons);
 }
 
-cv_provoked cv_provoke(cv_test *t)
+cv_provoked cv_need_error(cv_test *t)
 {
-    return cv_provoke_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_SYNC);
+    return cv_need_error_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_SYNC);
 }
 
 static void remove_cause(cv_test *t, const cv_provoked *error)
@@ -106,28 +106,28 @@ static void remove_cause(cv_test *t, const cv_provoked *error)
     }
 }
 
-cv_seen cv_relieve(cv_test *t, const cv_provoked *error)
+cv_seen cv_try_end_error(cv_test *t, const cv_provoked *error)
 {
     remove_cause(t, error);
     /* An error reset that still shows the bit which this error has set is another error's. */
-    const unsigned raised = error->alarm.frame.data[CV_EMCY_REGISTER_BYTE] &
-                            CV_COMMUNICATION_ERROR & ~(unsigned)cv_traits_of(t)->error_register;
+    const unsigned raised = error->emcy.frame.data[CV_EMCY_REGISTER_BYTE] & CV_COMMUNICATION_ERROR &
+                            ~(unsigned)cv_traits_of(t)->error_register;
     const uint64_t end_ns = cv_now(t).at_ns + cv_patience_ns(t);
-    cv_seen reset = error->alarm;
+    cv_seen reset = error->emcy;
     do {
         reset = cv_next_error_reset(t, reset, end_ns - cv_min(reset.at_ns, end_ns));
     } while (reset.found && (reset.frame.data[CV_EMCY_REGISTER_BYTE] & raised) != 0);
     return reset;
 }
 
-void cv_need_relief(cv_test *t, cv_provoked *error)
+void cv_need_error_ended(cv_test *t, cv_provoked *error)
 {
-    if (cv_relieve(t, error).found) {
+    if (cv_try_end_error(t, error).found) {
         return;
     }
     cv_stop_producing(t, error->watchdog.trigger_frame.id);
     cv_reset_node(t);
-    *error = cv_provoke_by(t, error->means); /* skips if the error outlasts even that */
+    *error = cv_need_error_by(t, error->means); /* skips if the error outlasts even that */
     cv_reset_node(t);
     cv_need_prompt_emcy(t);
     error->watchdog = ways[error->means].set_up(t);

@@ -20,9 +20,9 @@ typedef enum cv_means {
 typedef struct cv_provoked {
     cv_means means;
     const char *name;     /* "a short RPDO" */
-    cv_watchdog watchdog; /* for an RPDO only its food counts: the whole frame */
+    cv_watchdog watchdog; /* for an RPDO only `trigger_frame` counts: the whole frame */
     uint64_t within_ns;   /* from the cause to the EMCY, at most */
-    cv_seen alarm;
+    cv_seen emcy;
 } cv_provoked;
 
 /* The first EMCY of any kind from `after` until now. */
@@ -38,17 +38,17 @@ uint64_t cv_reporting_ns(const cv_test *t);
  * Each returns with the error reported, its cause standing and the node taking SDOs, or skips. The
  * second takes the first means from `first` to `last` that works, and the third tries them all.
  */
-cv_provoked cv_provoke_by(cv_test *t, cv_means means);
-cv_provoked cv_provoke_among(cv_test *t, cv_means first, cv_means last);
-cv_provoked cv_provoke(cv_test *t);
+cv_provoked cv_need_error_by(cv_test *t, cv_means means);
+cv_provoked cv_need_error_among(cv_test *t, cv_means first, cv_means last);
+cv_provoked cv_need_error(cv_test *t);
 
 /* Removes the cause and starts the node. Returns the error reset, if one comes. */
-cv_seen cv_relieve(cv_test *t, const cv_provoked *error);
+cv_seen cv_try_end_error(cv_test *t, const cv_provoked *error);
 
 /* The same, and resets a node that does not report the end, so that it will report the next. */
-void cv_need_relief(cv_test *t, cv_provoked *error);
+void cv_need_error_ended(cv_test *t, cv_provoked *error);
 
 /* Brings the cause back. The EMCY is due within `within_ns` of the moment returned. */
-cv_seen cv_provoke_again(cv_test *t, const cv_provoked *error);
+cv_seen cv_repeat_cause(cv_test *t, const cv_provoked *error);
 
 #endif

@@ -14,43 +14,44 @@ typedef struct {
 
 static void read_period(cv_test *t, void *context)
 {
-    timed *it = context;
-    const uint64_t timer_ns = cv_get_or(t, cv_pdo_at(it->pdo, CV_PDO_EVENT_TIMER), 0) * CV_MS;
-    if (timer_ns == 0 || cv_get_or(t, cv_pdo_at(it->pdo, CV_PDO_TYPE), 0) < CV_TYPE_VENDOR_EVENT) {
+    timed *watched = context;
+    const uint64_t timer_ns = cv_get_or(t, cv_pdo_at(watched->pdo, CV_PDO_EVENT_TIMER), 0) * CV_MS;
+    if (timer_ns == 0 ||
+        cv_get_or(t, cv_pdo_at(watched->pdo, CV_PDO_TYPE), 0) < CV_TYPE_VENDOR_EVENT) {
         return;
     }
-    cv_pdo_load(t, it->pdo);
-    if (!cv_pdo_is_valid(it->pdo) || it->pdo->mapped == 0) {
+    cv_pdo_load(t, watched->pdo);
+    if (!cv_pdo_is_valid(watched->pdo) || watched->pdo->mapped == 0) {
         return;
     }
-    const uint64_t inhibit_100us = cv_get_or(t, cv_pdo_at(it->pdo, CV_PDO_INHIBIT_TIME), 0);
+    const uint64_t inhibit_100us = cv_get_or(t, cv_pdo_at(watched->pdo, CV_PDO_INHIBIT_TIME), 0);
     const uint64_t period_ns = cv_max(timer_ns, inhibit_100us * 100 * CV_US);
     if (period_ns > LONGEST_SAMPLED_NS && !cv_is_exhaustive(t)) {
         cv_note(t, "%s has an event timer of %.0f s, for which only --exhaustive waits",
-                it->pdo->name, cv_to_seconds(period_ns));
+                watched->pdo->name, cv_to_seconds(period_ns));
         return;
     }
-    it->period_ns = period_ns;
-    it->slack_ns = period_ns > timer_ns ? timer_ns : 0;
+    watched->period_ns = period_ns;
+    watched->slack_ns = period_ns > timer_ns ? timer_ns : 0;
 }
 
-static void name_step(cv_test *t, const timed *it)
+static void name_step(cv_test *t, const timed *watched)
 {
-    cv_step(t, "%s with its power-on values", it->pdo->name);
+    cv_step(t, "%s with its power-on values", watched->pdo->name);
 }
 
-static void watch(cv_test *t, timed *it, cv_seen start)
+static void watch(cv_test *t, timed *watched, cv_seen start)
 {
     static const char what[] = "TPDO from the event timer";
-    const uint64_t timeout_ns = 2 * it->period_ns + cv_patience_ns(t);
-    name_step(t, it);
-    cv_seen last = cv_expect_next(t, start, it->pdo->id, timeout_ns, what);
-    it->same_data = true;
+    const uint64_t timeout_ns = 2 * watched->period_ns + cv_patience_ns(t);
+    name_step(t, watched);
+    cv_seen last = cv_expect_next(t, start, watched->pdo->id, timeout_ns, what);
+    watched->same_data = true;
     for (unsigned gap = 0; gap < 2; gap++) {
-        const cv_seen next = cv_expect_next(t, last, it->pdo->id, timeout_ns, what);
+        const cv_seen next = cv_expect_next(t, last, watched->pdo->id, timeout_ns, what);
         const cv_span span = cv_between(last, next);
-        it->gap = span.ns > it->gap.ns ? span : it->gap;
-        it->same_data &= memcmp(last.frame.data, next.frame.data, next.frame.length) == 0;
+        watched->gap = span.ns > watched->gap.ns ? span : watched->gap;
+        watched->same_data &= memcmp(last.frame.data, next.frame.data, next.frame.length) == 0;
         last = next;
     }
 }
@@ -58,13 +59,13 @@ static void watch(cv_test *t, timed *it, cv_seen start)
 /* The application may send the same data again, so only a TPDO that stops with its timer counts. */
 static void need_timer_as_cause(cv_test *t, void *context)
 {
-    const timed *it = context;
-    const cv_address timer = cv_pdo_at(it->pdo, CV_PDO_EVENT_TIMER);
+    const timed *watched = context;
+    const cv_address timer = cv_pdo_at(watched->pdo, CV_PDO_EVENT_TIMER);
     const uint64_t timer_ms = cv_get(t, timer);
     cv_set(t, timer, 0);
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait(t, it->period_ns); /* the period that has begun may run out */
-    const bool goes_on = cv_next(t, cv_now(t), it->pdo->id, 2 * it->period_ns).found;
+    cv_wait(t, watched->period_ns); /* the period that has begun may run out */
+    const bool goes_on = cv_next(t, cv_now(t), watched->pdo->id, 2 * watched->period_ns).found;
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, timer, timer_ms);
     if (goes_on) {
@@ -72,23 +73,24 @@ static void need_timer_as_cause(cv_test *t, void *context)
     }
 }
 
-static void judge(cv_test *t, timed *it)
+static void judge(cv_test *t, timed *watched)
 {
-    name_step(t, it);
-    if (it->gap.ns + cv_tolerance_ns(t, it->period_ns) < it->period_ns) {
-        const char *doubt =
-            it->same_data ? cv_try_or_skip(t, need_timer_as_cause, it) : "its data change";
+    name_step(t, watched);
+    if (watched->gap.ns + cv_tolerance_ns(t, watched->period_ns) < watched->period_ns) {
+        const char *doubt = watched->same_data ? cv_try_or_skip(t, need_timer_as_cause, watched)
+                                               : "its data change";
         if (doubt != NULL) {
             cv_note(t,
                     "%s comes more often than its power-on event timer, but events may be the "
                     "cause: %s",
-                    it->pdo->name, doubt);
+                    watched->pdo->name, doubt);
             return;
         }
     }
-    const bool is_late = it->gap.ns > it->period_ns;
-    cv_expect_cycle(t, "TPDO", it->gap,
-                    is_late ? cv_min(it->gap.ns, it->period_ns + it->slack_ns) : it->period_ns);
+    const bool is_late = watched->gap.ns > watched->period_ns;
+    cv_expect_cycle(t, "TPDO", watched->gap,
+                    is_late ? cv_min(watched->gap.ns, watched->period_ns + watched->slack_ns)
+                            : watched->period_ns);
 }
 
 bool cv_expect_default_timers(cv_test *t)
@@ -107,12 +109,12 @@ bool cv_expect_default_timers(cv_test *t)
     cv_enter(t, CV_OPERATIONAL);
     cv_settle(t); /* the frame for entering Operational need not start the timer */
     const cv_seen start = cv_now(t);
-    for (timed *it = all; it < end; it++) {
-        watch(t, it, start);
+    for (timed *watched = all; watched < end; watched++) {
+        watch(t, watched, start);
     }
     cv_enter(t, CV_PRE_OPERATIONAL);
-    for (timed *it = all; it < end; it++) {
-        judge(t, it);
+    for (timed *watched = all; watched < end; watched++) {
+        judge(t, watched);
     }
     cv_step(t, "%s", "");
     return true;

@@ -12,13 +12,13 @@ typedef struct {
 
 static void prepare_one(cv_test *t, void *context)
 {
-    const candidate *it = context;
-    cv_pdo_load(t, it->pdo);
-    it->prepare(t, it->pdo, it->setup);
+    const candidate *proposed = context;
+    cv_pdo_load(t, proposed->pdo);
+    proposed->prepare(t, proposed->pdo, proposed->setup);
 }
 
-cv_pdos cv_gather_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
-                       cv_pdo_setup setup)
+cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
+                     cv_pdo_setup setup)
 {
     const cv_pdos all = cv_pdos_of(t, direction);
     cv_pdos ready = {all.items, 0};
@@ -52,8 +52,8 @@ typedef struct {
 
 static void walk_direction(cv_test *t, void *context)
 {
-    const walk *it = context;
-    cv_for_each_pdo(t, it->direction, it->action);
+    const walk *each = context;
+    cv_for_each_pdo(t, each->direction, each->action);
 }
 
 void cv_for_all_pdos(cv_test *t, cv_pdo_action *action)
@@ -62,7 +62,7 @@ void cv_for_all_pdos(cv_test *t, cv_pdo_action *action)
     cv_for_each(t, walk_direction, walks, CV_COUNT(walks), sizeof *walks, "the node has no PDO");
 }
 
-void cv_keep_calm_tpdos(cv_test *t, cv_pdos *tpdos)
+void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos)
 {
     cv_settle(t); /* entering Operational may send them all */
     const cv_seen start = cv_now(t);
@@ -108,7 +108,7 @@ const cv_entry *cv_mapped_entry(const cv_test *t, const cv_pdo *pdo, size_t posi
     return whole ? entry : NULL;
 }
 
-bool cv_map_scratch(cv_test *t, cv_pdo *pdo)
+bool cv_try_map_scratch(cv_test *t, cv_pdo *pdo)
 {
     if (!cv_pdo_is_remappable(t, pdo)) {
         return false;

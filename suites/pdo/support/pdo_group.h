@@ -11,14 +11,14 @@ typedef void cv_pdo_preparation(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup);
  * The PDOs that `prepare`, such as cv_pdo_set_up(), has made ready. Skips if there is none. Unlike
  * cv_for_each_pdo(), it puts nothing back before the check ends.
  */
-cv_pdos cv_gather_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
-                       cv_pdo_setup setup);
+cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
+                     cv_pdo_setup setup);
 
 /* cv_for_each_pdo() over the RPDOs and then the TPDOs. */
 void cv_for_all_pdos(cv_test *t, cv_pdo_action *action);
 
 /* In Operational: leaves out the TPDOs that come unasked, as with noisy inputs. Skips if all do. */
-void cv_keep_calm_tpdos(cv_test *t, cv_pdos *tpdos);
+void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos);
 
 /* Writes the COB-ID by way of an invalid one, as CiA 301 demands. Skips on a refusal. */
 void cv_pdo_move(cv_test *t, cv_pdo *pdo, uint32_t cob_id);
@@ -30,6 +30,6 @@ uint64_t cv_next_pattern(cv_test *t, const cv_entry *entry, uint64_t value, size
 const cv_entry *cv_mapped_entry(const cv_test *t, const cv_pdo *pdo, size_t position);
 
 /* Maps a few entries that covet may change and read back. False if it cannot. */
-bool cv_map_scratch(cv_test *t, cv_pdo *pdo);
+bool cv_try_map_scratch(cv_test *t, cv_pdo *pdo);
 
 #endif
