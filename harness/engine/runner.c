@@ -26,35 +26,35 @@ typedef struct {
 
 static void play(cv_test *t, void *context)
 {
-    const turn *it = context;
-    if (it->pause_ns > 0) {
-        cv_wait(t, it->pause_ns);
+    const turn *next = context;
+    if (next->pause_ns > 0) {
+        cv_wait(t, next->pause_ns);
     }
-    it->check->run(t);
+    next->check->run(t);
 }
 
 /* Ctrl-C ends the check, and then leaves the bus to the clean-up. */
-static cv_verdict play_until_interrupted(cv_test *t, turn it)
+static cv_ending play_until_interrupted(cv_test *t, turn next)
 {
     cv_link_forget_lateness(&t->link);
     t->link.interruptible = true;
-    const cv_verdict verdict = cv_try(t, play, &it);
+    const cv_ending ending = cv_try(t, play, &next);
     t->link.interruptible = false;
     t->link.lost = t->link.lost && !(t->link.bus.real_clock && cv_interrupted());
-    return verdict;
+    return ending;
 }
 
 /* False if the node could not be brought back afterwards. */
-static bool attempt_check(cv_test *t, turn it, cv_result *result, cv_noise *noise)
+static bool attempt_check(cv_test *t, turn next, cv_result *result, cv_noise *noise)
 {
     cv_result_free(result);
-    result->check = it.check;
+    result->check = next.check;
     const uint64_t dropped_before = cv_dropped_frames(t);
     cv_case_open(t, result);
     cv_passive_enter(t, result->check);
-    const cv_verdict verdict = play_until_interrupted(t, it);
+    const cv_ending ending = play_until_interrupted(t, next);
     *noise = (cv_noise){t->link.lateness_ns, cv_dropped_frames(t) - dropped_before};
-    return cv_case_conclude(t, verdict);
+    return cv_case_conclude(t, ending);
 }
 
 /* The same, again for as long as an error of the node's own may be what the check has found. */
@@ -119,7 +119,7 @@ static void leave_out(cv_result *result, const cv_check *check, bool interrupted
 }
 
 /* Returns how many checks have a result. */
-static size_t run_plan(cv_test *t, const cv_selection *selection, const cv_progress *progress)
+static size_t run_selection(cv_test *t, const cv_selection *selection, const cv_progress *progress)
 {
     cv_run *run = t->run;
     size_t losses = 0;
@@ -170,8 +170,7 @@ static cv_result *place_of(const cv_run *run, const cv_check *check)
 static void judge_rule(cv_test *t, cv_result *result)
 {
     cv_case_open(t, result);
-    cv_try(t, judge_only, NULL);
-    cv_case_write_verdict(t, result, t->run->trace.count);
+    cv_case_write_verdict(t, cv_try(t, judge_only, NULL));
     finish_result(t, result);
     cv_case_close(t);
 }
@@ -217,7 +216,7 @@ void cv_run_checks(const cv_target *target, const cv_selection *selection,
     if (progress->contact != NULL) {
         progress->contact(progress->context);
     }
-    const size_t done = run_plan(t, selection, progress);
+    const size_t done = run_selection(t, selection, progress);
     const bool interrupted = cv_interrupted() && (done < selection->count || run->problem != NULL);
     if (interrupted) {
         free(run->problem);

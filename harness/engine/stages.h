@@ -4,9 +4,9 @@
 
 #include "harness/engine/settings.h"
 #include "harness/engine/target.h"
-#include "harness/result/result.h"
+#include "harness/engine/verbs/verdict.h"
 
-/* The target and the run must outlive the bench. */
+/* The target and the run must outlive the result. */
 cv_test *cv_test_create(const cv_target *target, const cv_settings *settings, cv_run *run);
 void cv_test_destroy(cv_test *t);
 
@@ -20,13 +20,13 @@ uint64_t cv_dropped_frames(const cv_test *t);
 void cv_case_open(cv_test *t, cv_result *result);
 void cv_case_close(cv_test *t);
 
-/* Moves the case's ending into the result. The evidence of a pass ends at `end_record`. */
-void cv_case_write_verdict(cv_test *t, cv_result *result, size_t end_record);
+/* Writes the ending, and the case's warnings and notes, into its result. */
+void cv_case_write_verdict(cv_test *t, cv_ending ending);
 
 /*
- * After a check that ended with `verdict`: proves that the node is alive, writes the result, puts
+ * After a check: proves that the node is alive, writes the result, puts
  * the node back and closes the case. False if the node could not be brought back.
  */
-bool cv_case_conclude(cv_test *t, cv_verdict verdict);
+bool cv_case_conclude(cv_test *t, cv_ending ending);
 
 #endif

@@ -66,8 +66,9 @@ static void kept(cv_test *t)
 {
     static cv_action *const tour[] = {read_and_write, raise_emcy, reset, send_syncs,
                                       linger_in_states};
-    for (size_t i = 0; i < CV_COUNT(tour); i++) {
-        cv_once_per_run(t, tour[i]);
+    const bool is_first = cv_is_first_rule(t);
+    for (size_t i = 0; is_first && i < CV_COUNT(tour); i++) {
+        cv_try(t, tour[i], NULL);
     }
     cv_expect_rule_kept(t);
 }

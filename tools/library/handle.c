@@ -45,17 +45,17 @@ static _Noreturn void end_test(const covet_node *node, covet_outcome outcome, co
     abort(); /* going on would let the test pass */
 }
 
-static void shut(covet_node *node, cv_verdict verdict)
+static void shut(covet_node *node, cv_ending ending)
 {
-    node->farewell = cv_session_close(node->session, verdict);
+    node->farewell = cv_session_close(node->session, ending);
     node->session = NULL;
     free(node->starts);
     node->starts = NULL;
 }
 
-static void conclude(covet_node *node, cv_verdict verdict)
+static void conclude(covet_node *node, cv_ending ending)
 {
-    shut(node, verdict);
+    shut(node, ending);
     const cv_farewell *farewell = &node->farewell;
     if (farewell->notes != NULL) {
         tell(node, COVET_NOTED, farewell->notes);
@@ -72,7 +72,7 @@ static void put_back_at_exit(int status, void *context)
     (void)status;
     covet_node *node = context;
     if (node->session != NULL && node->owner == getpid()) {
-        shut(node, CV_PASS);
+        shut(node, (cv_ending){.end_record = cv_now(node->session->t).next_record});
     }
 }
 
@@ -98,7 +98,7 @@ covet_node *(covet_open)(const char *target, covet_handler *handler, void *conte
 void(covet_close)(covet_node *node)
 {
     if (node != NULL && node->session != NULL) {
-        conclude(node, CV_PASS);
+        conclude(node, (cv_ending){.end_record = cv_now(node->session->t).next_record});
     }
 }
 
@@ -116,9 +116,9 @@ void cv_perform(covet_node *node, cv_action *action, void *context)
     if (node->session == NULL) {
         end_test(node, COVET_FAILED, "the node is closed");
     }
-    const cv_verdict verdict = cv_try(node->session->t, action, context);
-    if (verdict != CV_PASS) {
-        conclude(node, verdict);
+    const cv_ending ending = cv_try(node->session->t, action, context);
+    if (ending.verdict != CV_PASS) {
+        conclude(node, ending);
     }
 }
 

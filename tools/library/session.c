@@ -121,10 +121,10 @@ static char *notes_of(cv_session *it)
     return text.data;
 }
 
-cv_farewell cv_session_close(cv_session *session, cv_verdict verdict)
+cv_farewell cv_session_close(cv_session *session, cv_ending ending)
 {
     cv_result *result = &session->result;
-    const bool restored = cv_case_conclude(session->t, verdict);
+    const bool restored = cv_case_conclude(session->t, ending);
     char *complaint = cv_other_master_problem(session->t, result->first_record);
     if (complaint != NULL) {
         cv_result_reword(result, CV_ERROR, "%s", complaint);

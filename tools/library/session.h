@@ -27,7 +27,7 @@ typedef struct cv_farewell {
 /* `target` is that of covet_open(). On failure, `error` is set and nothing is left open. */
 cv_session *cv_session_open(const char *target, cv_error *error);
 
-/* `verdict` is that of the last cv_try(). Puts the node back, and frees the session. */
-cv_farewell cv_session_close(cv_session *session, cv_verdict verdict);
+/* `ending` is that of the last cv_try(). Puts the node back, and frees the session. */
+cv_farewell cv_session_close(cv_session *session, cv_ending ending);
 
 #endif

@@ -1,5 +1,6 @@
 #include "harness/engine/contact/contact.h"
 
+#include "harness/engine/contact/bus_map.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 #include "harness/master/scan.h"
@@ -55,7 +56,7 @@ static void look_around(cv_test *t)
     cv_stop_for_other_master(t);
     const cv_scan_result scan = cv_scan(&t->link, 0);
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
-        t->neighbours[node_id] = scan.present[node_id] && node_id != cv_node_id(t);
+        t->bus_map->neighbours[node_id] = scan.present[node_id] && node_id != cv_node_id(t);
     }
     cv_stop_for_other_master(t);
 }

@@ -115,7 +115,7 @@ static bool takes(cv_test *t, cv_address address, uint64_t value, size_t size)
            (reply.status == CV_SDO_ABORTED && reply.abort_code >> 16 == CV_ABORT_VALUE >> 16);
 }
 
-static void add_entry(search *it, cv_address address, const char *name, uint16_t type,
+static void add_entry(search *found, cv_address address, const char *name, uint16_t type,
                       cv_access access)
 {
     const bool is_data = cv_index_of(address) >= CV_INDEX_VENDOR;
@@ -127,10 +127,10 @@ static void add_entry(search *it, cv_address address, const char *name, uint16_t
         .mappable = is_data,
         .implied = is_data || address == CV_ERROR_REGISTER,
     };
-    cv_builder_add_entry(&it->builder, &entry);
+    cv_builder_add_entry(&found->builder, &entry);
 }
 
-static cv_reply probe(cv_test *t, search *it, const standard_object *object, cv_address address,
+static cv_reply probe(cv_test *t, search *found, const standard_object *object, cv_address address,
                       uint16_t type)
 {
     const cv_reply reply = cv_try_read(t, address);
@@ -138,86 +138,87 @@ static cv_reply probe(cv_test *t, search *it, const standard_object *object, cv_
         const bool writable =
             object->writes == COMMAND || (object->writes == IF_IT_TAKES_ITS_VALUE &&
                                           takes(t, address, reply.value, cv_type_of(type)->size));
-        add_entry(it, address, object->name, type, writable ? CV_ACCESS_RW : CV_ACCESS_RO);
+        add_entry(found, address, object->name, type, writable ? CV_ACCESS_RW : CV_ACCESS_RO);
     }
     return reply;
 }
 
-static void probe_fields(cv_test *t, search *it, const standard_object *object, uint16_t index,
+static void probe_fields(cv_test *t, search *found, const standard_object *object, uint16_t index,
                          uint8_t count)
 {
     const bool is_history = index == CV_INDEX_ERROR_HISTORY;
-    add_entry(it, CV_AT(index, 0), object->name, U8, is_history ? CV_ACCESS_RW : CV_ACCESS_RO);
+    add_entry(found, CV_AT(index, 0), object->name, U8, is_history ? CV_ACCESS_RW : CV_ACCESS_RO);
     for (unsigned sub = 1; is_history && sub <= 2; sub++) {
-        add_entry(it, CV_AT(index, sub), object->name, U32, CV_ACCESS_RO);
+        add_entry(found, CV_AT(index, sub), object->name, U32, CV_ACCESS_RO);
     }
     for (unsigned sub = 1; !is_history && sub <= count; sub++) {
         const size_t field = object->kind == CV_OBJECT_ARRAY ? 0 : sub - 1;
         if (field < RECORD_FIELDS && object->types[field] != 0) {
-            probe(t, it, object, CV_AT(index, sub), object->types[field]);
+            probe(t, found, object, CV_AT(index, sub), object->types[field]);
         }
     }
 }
 
 /* The count tells whether the mapping can change: the entries are locked until it is 0. */
-static void probe_mapping(cv_test *t, search *it, uint16_t index)
+static void probe_mapping(cv_test *t, search *found, uint16_t index)
 {
     const cv_reply count = cv_try_read(t, CV_AT(index, 0));
     if (count.status != CV_SDO_DONE) {
         return;
     }
     const cv_access access = takes(t, count.address, count.value, 1) ? CV_ACCESS_RW : CV_ACCESS_RO;
-    cv_builder_add_object(&it->builder, index, CV_OBJECT_RECORD, "PDO mapping", 0);
-    add_entry(it, count.address, "PDO mapping", U8, access);
+    cv_builder_add_object(&found->builder, index, CV_OBJECT_RECORD, "PDO mapping", 0);
+    add_entry(found, count.address, "PDO mapping", U8, access);
     for (unsigned sub = 1; sub <= CV_MAPPING_LIMIT; sub++) {
         const cv_reply entry = cv_try_read(t, CV_AT(index, sub));
         if (entry.status != CV_SDO_DONE) {
             break;
         }
-        add_entry(it, entry.address, "PDO mapping", U32, access);
+        add_entry(found, entry.address, "PDO mapping", U32, access);
         if (sub <= (uint8_t)count.value) {
-            it->mapped = cv_grow(it->mapped, &it->mapped_capacity, it->mapped_count + 1, 4);
-            it->mapped[it->mapped_count++] =
+            found->mapped =
+                cv_grow(found->mapped, &found->mapped_capacity, found->mapped_count + 1, 4);
+            found->mapped[found->mapped_count++] =
                 (uint32_t)entry.value | (index < CV_INDEX_TPDO ? OF_RPDO : 0);
         }
     }
 }
 
 /* A valid PDO locks its parameters, which would then pass for read-only. */
-static void probe_pdo(cv_test *t, search *it, const standard_object *object, uint16_t index,
+static void probe_pdo(cv_test *t, search *found, const standard_object *object, uint16_t index,
                       uint8_t count)
 {
     const cv_reply cob_id = cv_try_read(t, CV_AT(index, CV_PDO_COB_ID));
     const bool disabled = cob_id.status == CV_SDO_DONE &&
                           takes(t, cob_id.address, cob_id.value | CV_COB_ID_INVALID, 4);
-    probe_fields(t, it, object, index, count);
-    probe_mapping(t, it, (uint16_t)(index + CV_PDO_LIMIT));
+    probe_fields(t, found, object, index, count);
+    probe_mapping(t, found, (uint16_t)(index + CV_PDO_LIMIT));
     if (disabled) {
         takes(t, cob_id.address, cob_id.value, 4);
     }
 }
 
-static bool probe_object(cv_test *t, search *it, const standard_object *object, uint16_t index)
+static bool probe_object(cv_test *t, search *found, const standard_object *object, uint16_t index)
 {
     const cv_reply first = object->kind == CV_OBJECT_VAR
-                               ? probe(t, it, object, CV_AT(index, 0), object->types[0])
+                               ? probe(t, found, object, CV_AT(index, 0), object->types[0])
                                : cv_try_read(t, CV_AT(index, 0));
     if (first.status != CV_SDO_DONE) {
         return false;
     }
-    cv_builder_add_object(&it->builder, index, object->kind, object->name, 0);
+    cv_builder_add_object(&found->builder, index, object->kind, object->name, 0);
     if (object->series == CV_PDO_LIMIT) {
-        probe_pdo(t, it, object, index, (uint8_t)first.value);
+        probe_pdo(t, found, object, index, (uint8_t)first.value);
     } else if (object->kind != CV_OBJECT_VAR) {
-        probe_fields(t, it, object, index, (uint8_t)first.value);
+        probe_fields(t, found, object, index, (uint8_t)first.value);
     }
     return true;
 }
 
-static bool is_first_with(const search *it, size_t at, unsigned shift)
+static bool is_first_with(const search *found, size_t at, unsigned shift)
 {
     for (size_t i = 0; i < at; i++) {
-        if (it->mapped[i] >> shift == it->mapped[at] >> shift) {
+        if (found->mapped[i] >> shift == found->mapped[at] >> shift) {
             return false;
         }
     }
@@ -235,7 +236,8 @@ static bool is_drive_object(const cv_test *t, uint16_t index)
 }
 
 /* A set-point that cannot be read must not pass for absent: it is cleared before enabling. */
-static bool add_drive_entry(cv_test *t, search *it, cv_address address, uint8_t type, bool writable)
+static bool add_drive_entry(cv_test *t, search *found, cv_address address, uint8_t type,
+                            bool writable)
 {
     const cv_reply reply = cv_try_read(t, address);
     const bool readable = reply.status == CV_SDO_DONE;
@@ -247,58 +249,58 @@ static bool add_drive_entry(cv_test *t, search *it, cv_address address, uint8_t 
                       .type = type,
                       .access = writable ? CV_ACCESS_RW : CV_ACCESS_RO,
                       .implied = true};
-    for (size_t i = 0; i < it->mapped_count; i++) {
-        if (cv_mapped_address(it->mapped[i]) == address) {
+    for (size_t i = 0; i < found->mapped_count; i++) {
+        if (cv_mapped_address(found->mapped[i]) == address) {
             entry.mappable = true;
-            entry.access = (it->mapped[i] & OF_RPDO) != 0 ? CV_ACCESS_RWW : entry.access;
+            entry.access = (found->mapped[i] & OF_RPDO) != 0 ? CV_ACCESS_RWW : entry.access;
         }
     }
     entry.access = readable ? entry.access : CV_ACCESS_WO;
-    cv_builder_add_entry(&it->builder, &entry);
+    cv_builder_add_entry(&found->builder, &entry);
     return true;
 }
 
-static void add_drive_objects(cv_test *t, search *it)
+static void add_drive_objects(cv_test *t, search *found)
 {
     for (size_t i = 0; cv_profile(t) == CV_PROFILE_DRIVE && i < CV_COUNT(drive_objects); i++) {
         const uint16_t index = drive_objects[i].index;
         const uint8_t type = drive_objects[i].type;
         const unsigned elements = drive_objects[i].elements;
-        if (!add_drive_entry(t, it, CV_AT(index, 0), elements > 0 ? U8 : type,
+        if (!add_drive_entry(t, found, CV_AT(index, 0), elements > 0 ? U8 : type,
                              drive_objects[i].writable)) {
             continue;
         }
-        cv_builder_add_object(&it->builder, index, elements > 0 ? CV_OBJECT_ARRAY : CV_OBJECT_VAR,
-                              "Drive parameter", 0);
+        cv_builder_add_object(&found->builder, index,
+                              elements > 0 ? CV_OBJECT_ARRAY : CV_OBJECT_VAR, "Drive parameter", 0);
         unsigned sub = 1;
-        while (sub <= elements && add_drive_entry(t, it, CV_AT(index, sub), type, false)) {
+        while (sub <= elements && add_drive_entry(t, found, CV_AT(index, sub), type, false)) {
             sub++;
         }
     }
 }
 
-static void add_process_data(cv_test *t, search *it)
+static void add_process_data(cv_test *t, search *found)
 {
-    for (size_t i = 0; i < it->mapped_count; i++) {
-        const cv_address address = cv_mapped_address(it->mapped[i]);
-        const uint32_t bits = cv_mapped_bits(it->mapped[i] & ~(uint32_t)OF_RPDO);
-        if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_with(it, i, 8) ||
+    for (size_t i = 0; i < found->mapped_count; i++) {
+        const cv_address address = cv_mapped_address(found->mapped[i]);
+        const uint32_t bits = cv_mapped_bits(found->mapped[i] & ~(uint32_t)OF_RPDO);
+        if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_with(found, i, 8) ||
             is_drive_object(t, cv_index_of(address))) {
             continue;
         }
-        if (is_first_with(it, i, 16)) {
-            cv_builder_add_object(&it->builder, cv_index_of(address),
+        if (is_first_with(found, i, 16)) {
+            cv_builder_add_object(&found->builder, cv_index_of(address),
                                   cv_sub_of(address) == 0 ? CV_OBJECT_VAR : CV_OBJECT_RECORD,
                                   "Process data", 0);
         }
         const cv_reply reply = cv_try_read(t, address);
         if (reply.status == CV_SDO_DONE && 8 * reply.size == bits && reply.size != 3 &&
             bits <= 32) {
-            add_entry(it, address, "Process data",
+            add_entry(found, address, "Process data",
                       bits == 8    ? U8
                       : bits == 16 ? U16
                                    : U32,
-                      (it->mapped[i] & OF_RPDO) != 0 ? CV_ACCESS_RWW : CV_ACCESS_RO);
+                      (found->mapped[i] & OF_RPDO) != 0 ? CV_ACCESS_RWW : CV_ACCESS_RO);
         }
     }
 }
@@ -319,8 +321,8 @@ static void probe_all(cv_test *t, void *context)
 
 cv_dictionary *cv_discover(cv_test *t)
 {
-    search it = {.builder = cv_builder_start(cv_node_id(t))};
-    cv_attempt(t, probe_all, &it);
-    free(it.mapped);
-    return cv_builder_finish(&it.builder);
+    search found = {.builder = cv_builder_start(cv_node_id(t))};
+    cv_try(t, probe_all, &found);
+    free(found.mapped);
+    return cv_builder_finish(&found.builder);
 }

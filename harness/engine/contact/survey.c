@@ -1,6 +1,7 @@
 #include "harness/engine/contact/survey.h"
 
 #include "harness/base/memory.h"
+#include "harness/engine/contact/bus_map.h"
 #include "harness/engine/contact/contact.h"
 #include "harness/engine/contact/discovery.h"
 #include "harness/engine/contact/survey_states.h"
@@ -57,8 +58,8 @@ static void see_event_timer(cv_test *t, void *context)
 
 static bool timer_works_with(cv_test *t, uint16_t type)
 {
-    const size_t mark = t->current.journal.count;
-    const bool works = cv_attempt(t, see_event_timer, &type);
+    const size_t mark = cv_journal_mark(t);
+    const bool works = cv_succeeds(t, see_event_timer, &type);
     cv_roll_back(t, mark);
     return works;
 }
@@ -85,17 +86,17 @@ static void note_taken_ids(cv_test *t)
     for (size_t i = 0; i < trace->count; i++) {
         const cv_record *record = &trace->records[i];
         if (record->origin == CV_FROM_NODE && (record->frame.flags & CV_FRAME_EXTENDED) == 0) {
-            t->id_taken[record->frame.id & CV_ID_MASK] = true;
+            t->bus_map->id_taken[record->frame.id & CV_ID_MASK] = true;
             const uint32_t sender = record->frame.id - CV_ID_ERROR_CONTROL;
             if (sender >= 1 && sender <= CV_HIGHEST_NODE_ID && sender != cv_node_id(t)) {
-                t->neighbours[sender] = true;
+                t->bus_map->neighbours[sender] = true;
             }
         }
     }
     for (unsigned index = CV_INDEX_RPDO; index < CV_INDEX_PDO_END; index++) {
         if (!cv_is_mapping_index((uint16_t)index) && cv_has(t, CV_AT(index, CV_PDO_COB_ID))) {
             const uint32_t cob_id = (uint32_t)cv_try_read(t, CV_AT(index, CV_PDO_COB_ID)).value;
-            t->id_taken[cob_id & CV_ID_MASK] = true;
+            t->bus_map->id_taken[cob_id & CV_ID_MASK] = true;
             if (index < CV_INDEX_TPDO) {
                 cv_safety_note_rpdo(t, cob_id);
             }
@@ -118,9 +119,9 @@ void cv_survey(cv_test *t, void *context)
     if (t->target->dictionary == NULL) {
         t->run->discovered = cv_discover(t);
     }
-    cv_attempt(t, cv_learn_error_objects, NULL);
+    cv_try(t, cv_learn_error_objects, NULL);
     cv_learn_states(t);
     note_taken_ids(t);
-    cv_attempt(t, learn_timed_type, NULL);
+    cv_try(t, learn_timed_type, NULL);
     cv_stop_for_other_master(t);
 }

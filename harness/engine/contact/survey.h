@@ -4,7 +4,7 @@
 
 #include "harness/result/check.h"
 
-/* A piece that fills the run's identity and the traits, and is lost if the node never answers. */
+/* An action that fills the run's identity and the traits, and is lost if the node never answers. */
 void cv_survey(cv_test *t, void *context);
 
 #endif

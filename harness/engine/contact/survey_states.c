@@ -12,7 +12,7 @@ void cv_learn_reset(cv_test *t)
     cv_seen boot_up = cv_await_boot_up(t, command);
     if (!boot_up.found &&
         cv_next_match(t, command, cv_is_v3_boot_up, t, cv_between(command, boot_up).ns).found) {
-        /* Once more, since the time since that boot-up would count as time of unrest. */
+        /* Once more, since the time since that boot-up would count as its start-up time. */
         t->traits.boots_as_v3 = true;
         boot_up = cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
     }
@@ -65,10 +65,10 @@ static void look_at_state(cv_test *t, void *context)
 static void learn_state_source(cv_test *t)
 {
     t->traits.state_source = CV_STATE_BY_HEARTBEAT;
-    if (!cv_has(t, CV_HEARTBEAT_TIME) || !cv_attempt(t, choose_heartbeat, NULL) ||
-        !cv_attempt(t, look_at_state, NULL)) {
+    if (!cv_has(t, CV_HEARTBEAT_TIME) || !cv_succeeds(t, choose_heartbeat, NULL) ||
+        !cv_succeeds(t, look_at_state, NULL)) {
         t->traits.state_source = CV_STATE_BY_GUARDING;
-        if (!cv_attempt(t, look_at_state, NULL)) {
+        if (!cv_succeeds(t, look_at_state, NULL)) {
             t->traits.state_source = CV_STATE_HIDDEN;
         }
     }
@@ -95,10 +95,10 @@ static void follow_command(cv_test *t, void *context)
 static bool obeys(cv_test *t, cv_nmt_state state)
 {
     cv_nmt_state back = CV_PRE_OPERATIONAL;
-    const bool obeyed = cv_attempt(t, follow_command, &state);
-    if (!cv_attempt(t, follow_command, &back)) {
+    const bool obeyed = cv_succeeds(t, follow_command, &state);
+    if (!cv_succeeds(t, follow_command, &back)) {
         cv_learn_reset(t);
-        cv_attempt(t, look_at_state, NULL);
+        cv_try(t, look_at_state, NULL);
     }
     return obeyed;
 }
@@ -163,11 +163,11 @@ void cv_learn_states(cv_test *t)
         return;
     }
     if (t->traits.boots) {
-        cv_attempt(t, learn_self_start, NULL);
+        cv_try(t, learn_self_start, NULL);
     }
     t->traits.starts = obeys(t, CV_OPERATIONAL);
     t->traits.stops = obeys(t, CV_STOPPED);
     if (!t->traits.starts) {
-        cv_attempt(t, restore_defaults, NULL);
+        cv_try(t, restore_defaults, NULL);
     }
 }

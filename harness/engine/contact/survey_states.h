@@ -7,7 +7,7 @@
 /* Whether it sends a boot-up, and how long it is deaf afterwards. Needs no dictionary. */
 void cv_learn_reset(cv_test *t);
 
-/* A piece that reads the error register and the EMCY's COB-ID of the node at rest. */
+/* An action that reads the error register and the EMCY's COB-ID of the node at rest. */
 void cv_learn_error_objects(cv_test *t, void *context);
 
 /* It may restore the defaults of a node that refuses to start. */

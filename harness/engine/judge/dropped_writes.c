@@ -47,7 +47,7 @@ static void try_node(cv_test *t, const cv_check *check)
     cv_result scratch = {.check = check};
     t->write_keeping = CV_KEEPS_WRITES;
     cv_case_open(t, &scratch);
-    cv_attempt(t, try_parameters, NULL);
+    cv_try(t, try_parameters, NULL);
     cv_restore(t, false);
     cv_case_close(t);
     cv_result_free(&scratch);

@@ -4,12 +4,6 @@
 
 #include "harness/result/result.h"
 
-typedef enum cv_write_keeping {
-    CV_WRITES_UNTRIED,
-    CV_KEEPS_WRITES,
-    CV_DROPS_WRITES
-} cv_write_keeping;
-
 /*
  * Between two checks: on such a node, makes a finding that follows a confirmed write a blocked
  * skip, and leaves the fault to sdo.write-reads-back. The first such finding has the node tried.

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/engine/case.h"
+#include "harness/engine/contact/bus_map.h"
 #include "harness/engine/state.h"
 #include "harness/trace/rules.h"
 
@@ -16,14 +18,13 @@ typedef struct {
 } milestone;
 
 struct cv_watch {
-
     cv_rules *rules; /* NULL in a run without passive checks */
     size_t records_taken;
     milestone *milestones;
     size_t milestone_count;
     size_t milestone_capacity;
     size_t milestones_taken;
-    cv_action *done[8];
+    size_t rules_begun;
 };
 
 void cv_passive_enter(cv_test *t, const cv_check *check)
@@ -99,24 +100,16 @@ void cv_passive_begin(cv_test *t, const cv_selection *selection)
         .node_id = cv_node_id(t),
         .reaction_ns = cv_settle_ns(t) + (t->link.bus.real_clock ? 100 : 20) * CV_MS,
     });
-    const bool learnt = cv_attempt(t, learn_cob_ids, w->rules);
+    const bool learnt = cv_succeeds(t, learn_cob_ids, w->rules);
     catch_up(t);
-    if (learnt && memchr(t->neighbours, true, sizeof t->neighbours) == NULL) {
+    if (learnt && memchr(t->bus_map->neighbours, true, sizeof t->bus_map->neighbours) == NULL) {
         cv_rules_assume_alone(w->rules);
     }
 }
 
-void cv_once_per_run(cv_test *t, cv_action *action)
+bool cv_is_first_rule(cv_test *t)
 {
-    cv_watch *w = t->watch;
-    size_t at = 0;
-    while (at + 1 < CV_COUNT(w->done) && w->done[at] != NULL && w->done[at] != action) {
-        at++;
-    }
-    if (w->done[at] != action) {
-        w->done[at] = action;
-        cv_attempt(t, action, NULL);
-    }
+    return t->watch->rules_begun++ == 0;
 }
 
 static const cv_rule_score *score_of(cv_test *t, const cv_check *check)
@@ -143,10 +136,10 @@ static const char *occasion_of(const cv_watch *w, uint64_t record)
 
 void cv_expect_rule_kept(cv_test *t)
 {
-    const cv_check *check = t->current.result->check;
+    const cv_check *check = t->current->result->check;
     const cv_rule_info *info = cv_rule_info_of(cv_rule_of(check));
     const cv_rule_score *score = score_of(t, check);
-    t->current.step[0] = '\0';
+    t->current->step[0] = '\0';
     if (score->breaches == 0) {
         if (score->judged == 0) {
             cv_skip(t, "the run showed no %s", info->subject);

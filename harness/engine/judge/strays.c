@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
+#include "harness/engine/case.h"
 #include "harness/engine/state.h"
 #include "harness/trace/rules.h"
 
@@ -115,7 +116,7 @@ static void conclude(cv_strays *strays, cv_result *result)
 bool cv_suspects_stray(const cv_test *t, cv_strays *strays, cv_result *result)
 {
     const bool is_finding = cv_result_is_finding(result);
-    const bool in_doubt = is_finding || (result->verdict == CV_PASS && t->took_stray);
+    const bool in_doubt = is_finding || (result->verdict == CV_PASS && t->current->took_stray);
     const sighting seen = in_doubt && !cv_check_is_passive(result->check)
                               ? look_for_strays(t, result)
                               : (sighting){0};

@@ -1,7 +1,9 @@
 #include "harness/engine/restore/restore.h"
 
+#include <assert.h>
 #include <string.h>
 
+#include "harness/engine/case.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 
@@ -16,7 +18,7 @@ typedef enum {
 static bool may_have_left_pre_operational(const cv_test *t)
 {
     const cv_trace *trace = &t->run->trace;
-    for (size_t i = trace->count; i > t->current.result->first_record; i--) {
+    for (size_t i = trace->count; i > t->current->result->first_record; i--) {
         const cv_frame *frame = &trace->records[i - 1].frame;
         if (frame->id == CV_ID_NMT) {
             return frame->length != 2 || frame->data[0] != CV_NMT_ENTER_PRE_OPERATIONAL ||
@@ -58,10 +60,15 @@ static void undo(cv_test *t, const cv_change *change)
     }
 }
 
+size_t cv_journal_mark(const cv_test *t)
+{
+    return t->clean_up->journal.count;
+}
+
 void cv_roll_back(cv_test *t, size_t mark)
 {
     calm_down(t);
-    cv_journal *journal = &t->current.journal;
+    cv_journal *journal = &t->clean_up->journal;
     for (size_t i = journal->count; i > mark; i--) {
         if (!journal->changes[i - 1].undone) {
             undo(t, &journal->changes[i - 1]);
@@ -94,7 +101,7 @@ static void ask(cv_test *t, void *context)
 
 bool cv_prove_alive(cv_test *t)
 {
-    return cv_attempt(t, ask, NULL);
+    return cv_succeeds(t, ask, NULL);
 }
 
 static void undo_all(cv_test *t, void *context)
@@ -105,7 +112,7 @@ static void undo_all(cv_test *t, void *context)
 
 void cv_undo_all(cv_test *t)
 {
-    cv_attempt(t, undo_all, NULL);
+    cv_try(t, undo_all, NULL);
 }
 
 static void apply(cv_test *t, void *context)
@@ -131,7 +138,7 @@ static void apply(cv_test *t, void *context)
 /* Ends early, with the entry at fault in `context`, if one does not hold its original value. */
 static void verify(cv_test *t, void *context)
 {
-    const cv_journal *journal = &t->current.journal;
+    const cv_journal *journal = &t->clean_up->journal;
     for (size_t i = 0; i < journal->count; i++) {
         const cv_change *change = &journal->changes[i];
         if (change->is_input) {
@@ -169,23 +176,35 @@ static bool is_at_hand(const cv_test *t, remedy means)
            (means != RESTORE_DEFAULTS || t->traits.needed_defaults);
 }
 
+void cv_defer(cv_test *t, cv_action *action, void *context)
+{
+    assert(t->clean_up->deferred_count < CV_COUNT(t->clean_up->deferred));
+    t->clean_up->deferred[t->clean_up->deferred_count++] = (cv_deferred){action, context, false};
+}
+
+void cv_defer_early(cv_test *t, cv_action *action, void *context)
+{
+    cv_defer(t, action, context);
+    t->clean_up->deferred[t->clean_up->deferred_count - 1].early = true;
+}
+
 void cv_run_deferred(cv_test *t, bool only_early)
 {
-    cv_case *current = &t->current;
-    for (size_t i = current->deferred_count; i > 0; i--) {
-        const cv_deferred deferred = current->deferred[i - 1];
+    cv_clean_up *clean_up = t->clean_up;
+    for (size_t i = clean_up->deferred_count; i > 0; i--) {
+        const cv_deferred deferred = clean_up->deferred[i - 1];
         if (deferred.run != NULL && (deferred.early || !only_early)) {
-            current->deferred[i - 1].run = NULL;
-            cv_attempt(t, deferred.run, deferred.context);
+            clean_up->deferred[i - 1].run = NULL;
+            cv_try(t, deferred.run, deferred.context);
         }
     }
 }
 
 bool cv_restore(cv_test *t, bool suspect)
 {
-    cv_case *current = &t->current;
+    cv_clean_up *clean_up = t->clean_up;
     cv_run_deferred(t, false);
-    if (!current->disturbed && !suspect) {
+    if (!clean_up->disturbed && !suspect) {
         return true;
     }
     cv_undo_all(t);
@@ -200,19 +219,19 @@ bool cv_restore(cv_test *t, bool suspect)
         awaits_power_cycle = awaits_power_cycle && means != POWER_CYCLE;
         if (!awaits_power_cycle && is_at_hand(t, means)) {
             changed = 0;
-            alive = cv_attempt(t, apply, &means);
-            if (alive && cv_attempt(t, verify, &changed) &&
-                cv_attempt(t, verify_no_new_error, NULL)) {
+            alive = cv_succeeds(t, apply, &means);
+            if (alive && cv_succeeds(t, verify, &changed) &&
+                cv_succeeds(t, verify_no_new_error, NULL)) {
                 return true;
             }
         }
     }
     /* An error that nothing ends is the node's own, and not worth the ladder after every check. */
-    cv_attempt(t, accept_errors, NULL);
-    if (alive && changed != 0 && current->result->check != NULL) {
+    cv_try(t, accept_errors, NULL);
+    if (alive && changed != 0 && cv_running_check(t) != NULL) {
         cv_run_add_note(t->run,
                         cv_format("%s could not put the old value back into " CV_ADDRESS_FORMAT ".",
-                                  current->result->check->id, CV_ADDRESS_PARTS(changed)));
+                                  cv_running_check(t)->id, CV_ADDRESS_PARTS(changed)));
     }
     return alive;
 }

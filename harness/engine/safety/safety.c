@@ -1,6 +1,8 @@
 #include "harness/engine/safety/safety.h"
 
 #include "harness/canopen/pdo.h"
+#include "harness/engine/case.h"
+#include "harness/engine/contact/bus_map.h"
 #include "harness/engine/state.h"
 
 enum {
@@ -120,7 +122,7 @@ static void note_rpdo(cv_test *t, uint32_t cob_id)
     /* An invalid COB-ID often holds 0 or a leftover, and restricted ones belong to other services.
      */
     if (!cv_id_is_restricted(cob_id & CV_ID_MASK) && (cob_id & CV_ID_MASK) != CV_ID_SYNC) {
-        t->may_be_rpdo[cob_id & CV_ID_MASK] = true;
+        t->bus_map->may_be_rpdo[cob_id & CV_ID_MASK] = true;
     }
 }
 
@@ -130,7 +132,7 @@ void cv_safety_note_rpdo(cv_test *t, uint32_t cob_id)
     /* Older nodes may have been set up with identifiers that are restricted today. */
     const uint32_t id = cob_id & CV_ID_MASK;
     if (cv_cob_id_is_valid(cob_id) && id != CV_ID_NMT && id != CV_ID_SYNC && id <= CV_ID_TPDO1) {
-        t->may_be_rpdo[id] = true;
+        t->bus_map->may_be_rpdo[id] = true;
     }
 }
 
@@ -151,7 +153,7 @@ static bool starts_download(const cv_frame *frame)
 static bool in_block_download(const cv_test *t)
 {
     const cv_trace *trace = &t->run->trace;
-    for (size_t i = trace->count; i > t->current.result->first_record; i--) {
+    for (size_t i = trace->count; i > t->current->result->first_record; i--) {
         const cv_frame *frame = &trace->records[i - 1].frame;
         const uint8_t first = frame->data[0];
         if (frame->id == cv_sdo_answer_id(t)) {
@@ -208,7 +210,7 @@ void cv_need_safe_frame(cv_test *t, const cv_frame *frame)
     if (!has_data || cv_ban_on_outputs(&safety) == NULL) {
         return;
     }
-    if (t->may_be_rpdo[frame->id & CV_ID_MASK] || is_predefined_rpdo(t, frame->id)) {
+    if (t->bus_map->may_be_rpdo[frame->id & CV_ID_MASK] || is_predefined_rpdo(t, frame->id)) {
         cv_skip(t, "covet sends no RPDO: %s", cv_ban_on_outputs(&safety));
     }
     /* A further SDO channel may listen on any identifier. */

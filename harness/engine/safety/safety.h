@@ -1,4 +1,5 @@
-/* The one guard between the checks and the node. docs/targets/hardware.md states its rules. */
+/* What covet may do to a node. Every frame and write passes here; docs/targets/hardware.md has the
+ * rules. */
 #ifndef HARNESS_ENGINE_SAFETY_SAFETY_H
 #define HARNESS_ENGINE_SAFETY_SAFETY_H
 
@@ -9,7 +10,7 @@
 #include "harness/engine/settings.h"
 #include "harness/result/check.h"
 
-/* All that the guard has to know, for a command that runs no checks. */
+/* All that the safety rules have to know, for a command that runs no checks. */
 typedef struct cv_safety {
     const cv_settings *settings;
     bool is_hardware;
@@ -34,7 +35,7 @@ void cv_need_permission(cv_test *t, cv_address address);
 /* Every frame of a check passes here before it goes out. Skips the check if it must not. */
 void cv_need_safe_frame(cv_test *t, const cv_frame *frame);
 
-/* Tells the guard of an identifier on which the node may take process data. */
+/* Tells the safety rules of an identifier on which the node may take process data. */
 void cv_safety_note_rpdo(cv_test *t, uint32_t cob_id);
 
 /* A frame from record `from` on that only another master would send, or NULL. Hardware only. */

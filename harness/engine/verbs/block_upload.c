@@ -1,4 +1,3 @@
-
 #include "harness/engine/state.h"
 
 typedef struct {
@@ -121,11 +120,11 @@ cv_block_reply cv_try_block_upload(cv_test *t, cv_address address, cv_block_way 
 {
     way.block_size = way.block_size != 0 ? way.block_size : CV_LARGEST_BLOCK;
     upload it = {.address = address, .way = way, .outcome.reply.address = address};
-    const cv_verdict verdict = cv_try(t, converse, &it);
+    const cv_ending ending = cv_try(t, converse, &it);
     const size_t size = it.data.length;
     const uint8_t *bytes = cv_keep(t, cv_text_take(&it.data));
-    if (verdict != CV_PASS) {
-        cv_escape(t);
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
     }
     if (!it.outcome.switched) {
         it.outcome.reply.bytes = bytes;

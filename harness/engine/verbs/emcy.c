@@ -1,4 +1,5 @@
 #include "harness/canopen/pdo.h"
+#include "harness/engine/case.h"
 #include "harness/engine/judge/strays.h"
 #include "harness/engine/state.h"
 
@@ -56,7 +57,8 @@ static bool is_error_reset(const cv_record *record, const void *context)
 static cv_seen take_next(cv_test *t, cv_seen after, cv_matcher *matches, uint64_t timeout_ns)
 {
     const cv_seen emcy = cv_next_match(t, after, matches, t, timeout_ns);
-    t->took_stray = t->took_stray || (emcy.found && cv_may_be_stray(t, emcy.next_record - 1));
+    t->current->took_stray =
+        t->current->took_stray || (emcy.found && cv_may_be_stray(t, emcy.next_record - 1));
     return emcy;
 }
 

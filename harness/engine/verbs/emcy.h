@@ -23,7 +23,7 @@ uint16_t cv_emcy_code(const cv_frame *frame);
 cv_seen cv_next_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns);
 cv_seen cv_next_error_reset(cv_test *t, cv_seen after, uint64_t timeout_ns);
 
-/* An alarm that covet's frames may have caused: not one of current, voltage, heat or hardware. */
+/* An EMCY that covet's frames may have caused: not one of current, voltage, heat or hardware. */
 cv_seen cv_next_provoked_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns);
 
 #endif

@@ -1,3 +1,4 @@
+#include "harness/base/memory.h"
 #include "harness/canopen/pdo.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
@@ -5,6 +6,12 @@
 /* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
 enum {
     FURTHER_OBJECTS = 4
+};
+
+/* What probing has shown to raise an event in each TPDO. */
+struct cv_known_sources {
+    bool probed[CV_PDO_LIMIT];
+    cv_source sources[CV_PDO_LIMIT]; /* without an entry where nothing does */
 };
 
 typedef struct {
@@ -46,21 +53,21 @@ static void attach(cv_test *t, cv_pdo *tpdo, cv_source *source)
 
 static void try_source(cv_test *t, void *context)
 {
-    probe *it = context;
+    probe *trial = context;
     const uint64_t within_ns = cv_scaled_ms(t, 100) * CV_MS;
-    attach(t, &it->pdo, &it->source);
-    cv_pdo_set_up(t, &it->pdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    attach(t, &trial->pdo, &trial->source);
+    cv_pdo_set_up(t, &trial->pdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     cv_enter(t, CV_OPERATIONAL);
     cv_settle(t);
-    it->source.restless = cv_next(t, cv_now(t), it->pdo.id, within_ns).found;
+    trial->source.restless = cv_next(t, cv_now(t), trial->pdo.id, within_ns).found;
     for (unsigned round = 0; round < 2; round++) {
-        const cv_seen raised = cv_raise_event(t, &it->source);
+        const cv_seen raised = cv_raise_event(t, &trial->source);
         cv_seen tpdo = raised;
         do {
             const uint64_t spent_ns = cv_min(cv_between(raised, tpdo).ns, within_ns);
-            tpdo = cv_next(t, tpdo, it->pdo.id, within_ns - spent_ns);
-        } while (tpdo.found && cv_pdo_value(&it->pdo, &tpdo.frame, it->source.entry->address) !=
-                                   it->source.value);
+            tpdo = cv_next(t, tpdo, trial->pdo.id, within_ns - spent_ns);
+        } while (tpdo.found && cv_pdo_value(&trial->pdo, &tpdo.frame,
+                                            trial->source.entry->address) != trial->source.value);
         if (!tpdo.found) {
             cv_skip(t, "no event");
         }
@@ -92,11 +99,11 @@ static bool can_be_source(const cv_test *t, const cv_entry *entry)
 
 static bool works(cv_test *t, const cv_pdo *tpdo, const cv_entry *entry, cv_source *found)
 {
-    probe it = {*tpdo, {.entry = entry, .written = way_to_change(t, entry)}};
-    const size_t mark = t->current.journal.count;
-    const bool raised = cv_try_or_skip(t, try_source, &it) == NULL;
+    probe trial = {*tpdo, {.entry = entry, .written = way_to_change(t, entry)}};
+    const size_t mark = cv_journal_mark(t);
+    const bool raised = cv_try_or_skip(t, try_source, &trial) == NULL;
     cv_roll_back(t, mark);
-    *found = raised ? it.source : (cv_source){0};
+    *found = raised ? trial.source : (cv_source){0};
     return raised;
 }
 
@@ -126,15 +133,16 @@ static cv_source search(cv_test *t, const cv_pdo *tpdo)
 
 cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
 {
-    cv_known_source *known = &t->sources[tpdo->number - 1];
     if (!t->traits.starts) {
         cv_enter(t, CV_OPERATIONAL); /* skips, with the true reason */
     }
-    if (!known->probed) {
-        known->source = search(t, tpdo);
-        known->probed = true;
+    t->sources = t->sources != NULL ? t->sources : cv_alloc(1, sizeof *t->sources);
+    const size_t at = tpdo->number - 1;
+    if (!t->sources->probed[at]) {
+        t->sources->sources[at] = search(t, tpdo);
+        t->sources->probed[at] = true;
     }
-    cv_source source = known->source;
+    cv_source source = t->sources->sources[at];
     if (source.entry == NULL) {
         cv_skip(t, "covet found no way to cause a TPDO event: that takes an input that it can "
                    "drive, [wiring] in the configuration file, or a writable, mappable entry "

@@ -1,5 +1,8 @@
 #include <string.h>
 
+#include "harness/engine/case.h"
+#include "harness/engine/contact/bus_map.h"
+#include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 
@@ -107,7 +110,8 @@ const cv_entry *cv_need_writable(cv_test *t, cv_address address, const char *fea
 
 bool cv_node_is_present(const cv_test *t, unsigned node_id)
 {
-    return node_id == cv_node_id(t) || (node_id <= CV_HIGHEST_NODE_ID && t->neighbours[node_id]);
+    return node_id == cv_node_id(t) ||
+           (node_id <= CV_HIGHEST_NODE_ID && t->bus_map->neighbours[node_id]);
 }
 
 bool cv_is_from_node(const cv_test *t, const cv_record *record)
@@ -115,13 +119,14 @@ bool cv_is_from_node(const cv_test *t, const cv_record *record)
     const bool has_node_id = (record->frame.flags & CV_FRAME_EXTENDED) == 0 &&
                              (record->frame.id & CV_HIGHEST_NODE_ID) == cv_node_id(t);
     return record->origin == CV_FROM_NODE &&
-           (has_node_id || memchr(t->neighbours, true, sizeof t->neighbours) == NULL);
+           (has_node_id ||
+            memchr(t->bus_map->neighbours, true, sizeof t->bus_map->neighbours) == NULL);
 }
 
 void cv_need_empty_bus(cv_test *t)
 {
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
-        if (t->neighbours[node_id]) {
+        if (t->bus_map->neighbours[node_id]) {
             cv_skip(t, "node %u is on the bus too, and would be affected; test the node alone",
                     node_id);
         }
@@ -132,7 +137,7 @@ static bool ids_are_free(const cv_test *t, unsigned node_id)
 {
     bool taken = cv_node_is_present(t, node_id);
     for (unsigned base = CV_ID_EMCY; base <= CV_ID_ERROR_CONTROL; base += 0x80) {
-        taken = taken || t->id_taken[base + node_id];
+        taken = taken || t->bus_map->id_taken[base + node_id];
     }
     return !taken;
 }
@@ -149,10 +154,10 @@ uint8_t cv_absent_node(cv_test *t, unsigned nth)
 
 uint32_t cv_free_id(cv_test *t)
 {
-    uint32_t *id = &t->current.last_free_id;
+    uint32_t *id = &t->current->last_free_id;
     for (unsigned tried = FIRST_FREE_ID; tried <= LAST_FREE_ID; tried++) {
         *id = *id >= FIRST_FREE_ID && *id < LAST_FREE_ID ? *id + 1 : FIRST_FREE_ID;
-        if (!t->id_taken[*id]) {
+        if (!t->bus_map->id_taken[*id]) {
             return *id;
         }
     }
@@ -166,7 +171,7 @@ bool cv_set_input(cv_test *t, cv_address address, uint64_t value)
         return false;
     }
     cv_change change = {.address = address, .is_input = true};
-    const bool known = cv_journal_has(&t->current.journal, address);
+    const bool known = cv_journal_has(&t->clean_up->journal, address);
     if (!known) {
         change.before = cv_try_read(t, address).value;
     }
@@ -174,9 +179,9 @@ bool cv_set_input(cv_test *t, cv_address address, uint64_t value)
         return false;
     }
     if (!known) {
-        cv_journal_add(&t->current.journal, &change);
+        cv_journal_add(&t->clean_up->journal, &change);
     }
-    t->current.disturbed = true;
+    t->clean_up->disturbed = true;
     return true;
 }
 

@@ -61,7 +61,7 @@ void cv_pdo_load(cv_test *t, cv_pdo *pdo)
 typedef struct {
     cv_pdo *pdo;
     cv_pdo_action *action;
-    cv_pdo_setup setup; /* where there is no piece */
+    cv_pdo_setup setup; /* where there is no action */
 } visit;
 
 static void visit_pdo(cv_test *t, void *context)
@@ -97,7 +97,7 @@ static cv_pdo visit_first(cv_test *t, cv_direction direction, visit it)
     const cv_pdos pdos = cv_pdos_of(t, direction);
     const char *reason = none_described(t, direction);
     for (size_t i = 0; i < pdos.count; i++) {
-        const size_t mark = t->current.journal.count;
+        const size_t mark = cv_journal_mark(t);
         it.pdo = &pdos.items[i];
         const char *skipped = cv_try_or_skip(t, visit_pdo, &it);
         if (skipped == NULL) {

@@ -4,8 +4,8 @@
 
 #include "harness/engine/verbs/verdict.h"
 
-/* Runs the piece unless a check of this run has already done so, however it ended. */
-void cv_once_per_run(cv_test *t, cv_action *action);
+/* True once in a run: for what draws frames from the node on behalf of all rules. */
+bool cv_is_first_rule(cv_test *t);
 
 /* Ends a passive check with its rule's verdict. It skips if the rule had nothing to judge. */
 void cv_expect_rule_kept(cv_test *t);

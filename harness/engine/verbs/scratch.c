@@ -31,14 +31,14 @@ typedef struct {
 
 static void visit_entry(cv_test *t, void *context)
 {
-    const visit *it = context;
-    const cv_address address = it->entry->address;
-    if (cv_entry_readable(it->entry) && cv_size_of(t, address) > 0 &&
+    const visit *next = context;
+    const cv_address address = next->entry->address;
+    if (cv_entry_readable(next->entry) && cv_size_of(t, address) > 0 &&
         cv_says_absent(cv_try_read(t, address))) {
         cv_skip(t, "the node lacks %s", cv_name_of(t, address));
     }
     cv_step(t, CV_ADDRESS_FORMAT, CV_ADDRESS_PARTS(address));
-    it->action(t, it->entry);
+    next->action(t, next->entry);
 }
 
 void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_action *action, const char *none)

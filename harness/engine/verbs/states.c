@@ -1,3 +1,5 @@
+#include "harness/engine/judge/passive.h"
+#include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 
 /* A node that still answers this long after a reset, without a boot-up, will not send one. */
@@ -154,7 +156,7 @@ cv_seen cv_cycle_power(cv_test *t)
     if (!cv_can_cycle_power(t)) {
         cv_skip(t, "covet cannot cycle this node's power");
     }
-    t->current.disturbed = true;
+    t->clean_up->disturbed = true;
     const cv_seen now = cv_now(t);
     cv_passive_enter(t, NULL);
     t->link.lost = !target->power_cycle(target->context, &t->link.error);

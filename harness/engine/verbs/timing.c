@@ -2,6 +2,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/can/wire.h"
+#include "harness/engine/case.h"
 #include "harness/engine/state.h"
 
 #define BASE_TOLERANCE_NS (2 * CV_MS)
@@ -55,8 +56,8 @@ static uint64_t excess_ns(const cv_test *t, cv_span span, uint64_t nominal_ns, b
 static void keep_timeline(cv_test *t, const char *what, cv_span span, uint64_t nominal_ns,
                           bound sides)
 {
-    cv_timeline *timeline = &t->current.result->timeline;
-    if (span.from_ns == 0 || (t->current.warning_count > 0 && timeline->what != NULL)) {
+    cv_timeline *timeline = &t->current->result->timeline;
+    if (span.from_ns == 0 || (t->current->warning_count > 0 && timeline->what != NULL)) {
         return;
     }
     const uint64_t tolerance_ns = cv_tolerance_ns(t, nominal_ns);
@@ -124,8 +125,8 @@ uint64_t cv_expect_period(cv_test *t, const char *what, cv_seen after, uint32_t 
     for (unsigned gap = 1; gap <= gaps; gap++) {
         const cv_seen next = cv_expect_next(t, last, id, timeout_ns, what);
         const cv_span span = cv_between(last, next);
-        if (t->current.result->plot.title != NULL) {
-            cv_plot_add(t, t->current.step[0] != '\0' ? t->current.step : what, gap,
+        if (t->current->result->plot.title != NULL) {
+            cv_plot_add(t, t->current->step[0] != '\0' ? t->current->step : what, gap,
                         cv_to_ms(span.ns));
         }
         cv_expect_cycle(t, what, span, period_ns);

@@ -1,8 +1,8 @@
 /*
- * Verbs that judge time. One rule gives every tolerance: 2 ms, plus 5 % of the nominal time, plus
- * the time for which the bus was busy before the frames in question, plus, on a real clock, twice
- * the error of the bus's timestamps and of covet's own lateness. A span that misses it by up
- * to 10 ms, as with a coarse timer tick, warns; beyond that it fails.
+ * Verbs that judge time. A span that is compared with a nominal time gets 2 ms, plus 5 % of the
+ * nominal time, plus the time for which the bus was busy before the frames in question, plus, on a
+ * real clock, twice the error of the bus's timestamps and of covet's own lateness. A span that
+ * misses it by up to 10 ms, as with a coarse timer tick, warns; beyond that it fails.
  */
 #ifndef HARNESS_ENGINE_VERBS_TIMING_H
 #define HARNESS_ENGINE_VERBS_TIMING_H

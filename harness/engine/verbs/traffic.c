@@ -1,4 +1,5 @@
 #include "harness/can/wire.h"
+#include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 
@@ -57,7 +58,7 @@ static void admit(cv_test *t, const cv_frame *frame)
     const uint8_t command = frame->data[0] & CV_SDO_SPECIFIER;
     const bool reads = frame->id == cv_sdo_request_id(t) && frame->length == 8 &&
                        (command == CV_SDO_UPLOAD || command == CV_SDO_UPLOAD_SEGMENT);
-    t->current.disturbed = t->current.disturbed || !reads;
+    t->clean_up->disturbed = t->clean_up->disturbed || !reads;
 }
 
 /* An abort and the end of a block upload get no answer, and a server may have but one buffer. */
@@ -214,7 +215,7 @@ static void load_with(cv_test *t, unsigned percent, uint32_t id)
     if (t->target->is_hardware && percent > 0) {
         cv_need_empty_bus(t);
     }
-    t->current.disturbed = true;
+    t->clean_up->disturbed = true;
     cv_link_load(&t->link, percent, id);
 }
 

@@ -1,3 +1,4 @@
+#include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 
@@ -45,12 +46,12 @@ static void converse(cv_test *t, void *context)
 static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
 {
     transfer running = {.sdo = sdo, .reply = {.address = sdo.address, .is_write = is_write}};
-    const cv_verdict verdict = cv_try(t, converse, &running);
+    const cv_ending ending = cv_try(t, converse, &running);
     cv_reply reply = running.reply;
     reply.size = running.sdo.data.length;
     reply.bytes = cv_keep(t, cv_text_take(&running.sdo.data));
-    if (verdict != CV_PASS) {
-        cv_escape(t);
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
     }
     reply.status = running.sdo.status;
     reply.accepted = running.sdo.accepted;
@@ -109,8 +110,8 @@ static bool read_for_journal(cv_test *t, cv_change *change)
 void cv_remember(cv_test *t, cv_address address)
 {
     cv_change change = {.address = address};
-    if (!cv_journal_has(&t->current.journal, address) && read_for_journal(t, &change)) {
-        cv_journal_add(&t->current.journal, &change);
+    if (!cv_journal_has(&t->clean_up->journal, address) && read_for_journal(t, &change)) {
+        cv_journal_add(&t->clean_up->journal, &change);
     }
 }
 
@@ -122,7 +123,7 @@ cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, s
                          unsigned manner)
 {
     cv_need_permission(t, address);
-    cv_journal *journal = &t->current.journal;
+    cv_journal *journal = &t->clean_up->journal;
     cv_change change = {.address = address};
     const bool noted =
         (cv_index_of(address) < CV_INDEX_VENDOR || !cv_journal_has(journal, address)) &&
@@ -139,7 +140,7 @@ cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, s
 
 cv_seen cv_exchange(cv_test *t, cv_frame request)
 {
-    t->current.disturbed = true; /* the transfer may be left open */
+    t->clean_up->disturbed = true; /* the transfer may be left open */
     return cv_expect_next(t, cv_send(t, request), cv_sdo_answer_id(t),
                           cv_sdo_timeout_ns(t, cv_sdo_frame_address(&request)),
                           cv_say(t, "answer to the SDO request %s", cv_frame_text(t, &request)));

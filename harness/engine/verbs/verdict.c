@@ -1,10 +1,10 @@
-#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/engine/case.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 
@@ -12,42 +12,23 @@ enum {
     WARNINGS_SHOWN = 8
 };
 
-void cv_ending_clear(cv_ending *ending)
+_Noreturn void cv_end(cv_test *t, cv_ending ending)
 {
-    free(ending->message);
-    free(ending->expected);
-    free(ending->observed);
-    free(ending->tolerance);
-    *ending = (cv_ending){0};
+    t->current->ending = ending;
+    longjmp(*t->current->escape, 1);
 }
 
-_Noreturn void cv_escape(cv_test *t)
-{
-    longjmp(*t->escape, 1);
-}
-
-cv_verdict cv_try(cv_test *t, cv_action *action, void *context)
+cv_ending cv_try(cv_test *t, cv_action *action, void *context)
 {
     jmp_buf here;
-    jmp_buf *const outer = t->escape;
-    t->escape = &here;
-    if (setjmp(here) != 0) {
-        t->escape = outer;
-        return t->current.ending.verdict;
+    jmp_buf *const outer = t->current->escape;
+    t->current->escape = &here;
+    if (setjmp(here) == 0) {
+        action(t, context);
+        t->current->ending = (cv_ending){.verdict = CV_PASS, .end_record = t->run->trace.count};
     }
-    action(t, context);
-    t->escape = outer;
-    return CV_PASS;
-}
-
-bool cv_attempt(cv_test *t, cv_action *action, void *context)
-{
-    const cv_ending before = t->current.ending;
-    t->current.ending = (cv_ending){0};
-    const bool finished = cv_try(t, action, context) == CV_PASS;
-    cv_ending_clear(&t->current.ending);
-    t->current.ending = before;
-    return finished;
+    t->current->escape = outer;
+    return t->current->ending;
 }
 
 __attribute__((format(printf, 3, 0))) static char *worded(const char *lead, const char *step,
@@ -59,24 +40,16 @@ __attribute__((format(printf, 3, 0))) static char *worded(const char *lead, cons
     return cv_text_take(&text);
 }
 
-static void set_ending(cv_test *t, cv_verdict verdict, char *message)
-{
-    cv_ending_clear(&t->current.ending);
-    t->current.ending.verdict = verdict;
-    t->current.ending.message = message;
-    t->current.ending.end_record = t->run->trace.count;
-}
-
-#define END_WITH(verdict, lead, step)                              \
-    va_list arguments;                                             \
-    va_start(arguments, format);                                   \
-    set_ending(t, verdict, worded(lead, step, format, arguments)); \
-    va_end(arguments);                                             \
-    cv_escape(t)
+#define END_WITH(how, lead, step)                                            \
+    va_list arguments;                                                       \
+    va_start(arguments, format);                                             \
+    const char *message = cv_keep(t, worded(lead, step, format, arguments)); \
+    va_end(arguments);                                                       \
+    cv_end(t, (cv_ending){.verdict = (how), .message = message, .end_record = t->run->trace.count})
 
 _Noreturn void cv_fail(cv_test *t, const char *format, ...)
 {
-    END_WITH(CV_FAIL, "", t->current.step);
+    END_WITH(CV_FAIL, "", t->current->step);
 }
 
 _Noreturn void cv_skip(cv_test *t, const char *format, ...)
@@ -97,12 +70,14 @@ _Noreturn void cv_lost(cv_test *t, const char *format, ...)
 _Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected,
                            const char *observed, const char *tolerance)
 {
-    const char *step = t->current.step;
-    set_ending(t, CV_FAIL, cv_format("%s%s%s", step, step[0] != '\0' ? ": " : "", message));
-    t->current.ending.expected = cv_copy_string(expected);
-    t->current.ending.observed = cv_copy_string(observed);
-    t->current.ending.tolerance = tolerance != NULL ? cv_copy_string(tolerance) : NULL;
-    cv_escape(t);
+    const char *step = t->current->step;
+    cv_end(t,
+           (cv_ending){.verdict = CV_FAIL,
+                       .message = cv_say(t, "%s%s%s", step, step[0] != '\0' ? ": " : "", message),
+                       .expected = cv_say(t, "%s", expected),
+                       .observed = cv_say(t, "%s", observed),
+                       .tolerance = tolerance != NULL ? cv_say(t, "%s", tolerance) : NULL,
+                       .end_record = t->run->trace.count});
 }
 
 static void add_line(cv_text *text, const char *line)
@@ -112,7 +87,7 @@ static void add_line(cv_text *text, const char *line)
 
 void cv_warn(cv_test *t, const char *format, ...)
 {
-    cv_case *current = &t->current;
+    cv_case *current = t->current;
     va_list arguments;
     va_start(arguments, format);
     const char *line = cv_keep(t, worded("", current->step, format, arguments));
@@ -136,8 +111,8 @@ void cv_note(cv_test *t, const char *format, ...)
     va_start(arguments, format);
     const char *line = cv_keep(t, worded("", "", format, arguments));
     va_end(arguments);
-    if (strstr(cv_text_string(&t->current.notes), line) == NULL) {
-        add_line(&t->current.notes, line);
+    if (strstr(cv_text_string(&t->current->notes), line) == NULL) {
+        add_line(&t->current->notes, line);
     }
 }
 
@@ -145,7 +120,7 @@ void cv_step(cv_test *t, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(t->current.step, sizeof t->current.step, format, arguments);
+    vsnprintf(t->current->step, sizeof t->current->step, format, arguments);
     va_end(arguments);
 }
 
@@ -167,7 +142,7 @@ void cv_expect_hex(cv_test *t, const char *what, uint64_t observed, uint64_t exp
 
 void *cv_keep(cv_test *t, void *block)
 {
-    cv_case *current = &t->current;
+    cv_case *current = t->current;
     current->allocations = cv_grow(current->allocations, &current->allocation_capacity,
                                    current->allocation_count + 1, sizeof block);
     current->allocations[current->allocation_count++] = block;
@@ -192,26 +167,21 @@ const char *cv_say(cv_test *t, const char *format, ...)
 
 const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context)
 {
-    const cv_verdict verdict = cv_try(t, action, context);
-    if (verdict == CV_PASS) {
-        return NULL;
+    const cv_ending ending = cv_try(t, action, context);
+    if (ending.verdict != CV_PASS && ending.verdict != CV_SKIP) {
+        cv_end(t, ending);
     }
-    if (verdict != CV_SKIP) {
-        cv_escape(t);
-    }
-    const char *reason = cv_say(t, "%s", t->current.ending.message);
-    cv_ending_clear(&t->current.ending);
-    return reason;
+    return ending.message;
 }
 
 void cv_precondition(cv_test *t, cv_action *action, void *context)
 {
-    const cv_verdict verdict = cv_try(t, action, context);
-    if (verdict == CV_FAIL) {
-        cv_blocked(t, "%s", t->current.ending.message);
+    const cv_ending ending = cv_try(t, action, context);
+    if (ending.verdict == CV_FAIL) {
+        cv_blocked(t, "%s", ending.message);
     }
-    if (verdict != CV_PASS) {
-        cv_escape(t);
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
     }
 }
 
@@ -221,7 +191,7 @@ void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_
     const char *first_reason = none;
     size_t skipped = 0;
     for (size_t i = 0; i < count; i++) {
-        const size_t mark = t->current.journal.count;
+        const size_t mark = cv_journal_mark(t);
         const char *reason = cv_try_or_skip(t, action, (char *)items + i * size);
         if (reason != NULL && skipped++ == 0) {
             first_reason = reason;
@@ -229,7 +199,7 @@ void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_
         if (i + 1 < count) {
             cv_roll_back(t, mark);
         }
-        t->current.step[0] = '\0';
+        t->current->step[0] = '\0';
     }
     if (skipped == count) {
         cv_skip(t, "%s", first_reason);
@@ -239,24 +209,12 @@ void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_
     }
 }
 
-void cv_defer(cv_test *t, cv_action *action, void *context)
-{
-    assert(t->current.deferred_count < CV_COUNT(t->current.deferred));
-    t->current.deferred[t->current.deferred_count++] = (cv_deferred){action, context, false};
-}
-
-void cv_defer_early(cv_test *t, cv_action *action, void *context)
-{
-    cv_defer(t, action, context);
-    t->current.deferred[t->current.deferred_count - 1].early = true;
-}
-
 void cv_report_leftover(cv_test *t, const char *what)
 {
-    cv_run_add_note(t->run, cv_format("%s %s.", t->current.result->check->id, what));
+    cv_run_add_note(t->run, cv_format("%s %s.", t->current->result->check->id, what));
 }
 
 const cv_check *cv_running_check(const cv_test *t)
 {
-    return t->current.result->check;
+    return t->current->result->check;
 }

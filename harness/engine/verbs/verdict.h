@@ -45,32 +45,49 @@ void *cv_keep(cv_test *t, void *block);
 
 typedef void cv_action(cv_test *t, void *context);
 
-/* Runs a piece of a check, and returns CV_PASS or the verdict with which it ended. */
-cv_verdict cv_try(cv_test *t, cv_action *action, void *context);
+/* How an action ended. The strings live until the check ends, and are NULL where they do not apply.
+ */
+typedef struct cv_ending {
+    cv_verdict verdict;
+    const char *message;
+    const char *expected;
+    const char *observed;
+    const char *tolerance;
+    size_t end_record;
+} cv_ending;
 
-/* Runs a piece that may skip, and returns its reason, or NULL. Any other verdict ends the check. */
+/* The one way to run a part of a check and live on. cv_end() passes its ending on. */
+cv_ending cv_try(cv_test *t, cv_action *action, void *context);
+_Noreturn void cv_end(cv_test *t, cv_ending ending);
+
+static inline bool cv_succeeds(cv_test *t, cv_action *action, void *context)
+{
+    return cv_try(t, action, context).verdict == CV_PASS;
+}
+
+/* cv_try() that passes on all but a skip, whose reason it returns; NULL if the action passed. */
 const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context);
 
-/* Runs a piece whose failure is another check's to report, and is blocked by it. */
+/* cv_try() for an action whose failure is another check's to report, and blocks this one. */
 void cv_precondition(cv_test *t, cv_action *action, void *context);
 
 /*
- * Runs the piece on each of `count` items of `size` bytes, and after each puts back what it
+ * Runs the action on each of `count` items of `size` bytes, and after each puts back what it
  * changed. An item may skip; the check skips if all do, or with `none` if there is no item.
  */
 void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
                  const char *none);
 
-/* Has the piece run after the check, however that ends, and before the engine's own clean-up. */
+/* Has the action run after the check, however that ends, and before the engine's own clean-up. */
 void cv_defer(cv_test *t, cv_action *action, void *context);
 
 /* The same before the node has to prove that it is alive: for what brings it back within reach. */
 void cv_defer_early(cv_test *t, cv_action *action, void *context);
 
-/* A note on the whole run, for a deferred piece that could not put something back. */
+/* A note on the whole run, for a deferred action that could not put something back. */
 void cv_report_leftover(cv_test *t, const char *what);
 
-/* The row of the plan that is being run, for a function that serves several. */
+/* The row of the catalogue that is being run, for a function that serves several. */
 const cv_check *cv_running_check(const cv_test *t);
 
 #endif

@@ -263,7 +263,7 @@ static void release(cv_test *t, void *context)
 {
     const cv_drive *drive = context;
     cv_try(t, brake, context);
-    if (cv_try(t, switch_off, context) != CV_PASS) {
+    if (!cv_succeeds(t, switch_off, context)) {
         cv_report_leftover(t, "could not confirm that the power stage is off, and resets the node");
     } else if (drive->state == CV_FAULT && !drive->came_in_fault) {
         /* It would block all further checks, those of the fault reset among them. */
