@@ -13,7 +13,6 @@
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/canopen/profiles.h"
-#include "harness/engine/verbs/blocks.h"
 #include "harness/engine/verbs/emcy.h"
 #include "harness/engine/verbs/entries.h"
 #include "harness/engine/verbs/events.h"

@@ -1,12 +1,6 @@
 #include "harness/master/exchange.h"
 
-#include <stdio.h>
-
 #include "harness/canopen/canopen.h"
-
-enum {
-    MOST_MIB = 16 /* ends an upload that the server would never end */
-};
 
 static cv_sdo *busy_transfer_on(uint32_t request_id, cv_sdo *transfers, size_t count)
 {
@@ -16,21 +10,6 @@ static cv_sdo *busy_transfer_on(uint32_t request_id, cv_sdo *transfers, size_t c
         }
     }
     return NULL;
-}
-
-static void take_answer(cv_link *link, cv_sdo *sdo, const cv_frame *answer)
-{
-    const size_t length_before = sdo->data.length;
-    cv_sdo_take_answer(sdo, answer);
-    if (sdo->status == CV_SDO_BUSY && sdo->data.length > length_before &&
-        sdo->data.length > (size_t)MOST_MIB << 20) {
-        cv_sdo_time_out(sdo);
-        sdo->status = CV_SDO_VIOLATION;
-        snprintf(sdo->violation, sizeof sdo->violation, "no end after %d MiB", MOST_MIB);
-    }
-    if (sdo->status == CV_SDO_BUSY || sdo->status == CV_SDO_VIOLATION) {
-        cv_link_queue(link, &sdo->request);
-    }
 }
 
 bool cv_carry_out(cv_link *link, cv_sdo *transfers, size_t count, uint64_t timeout_ns)
@@ -49,7 +28,10 @@ bool cv_carry_out(cv_link *link, cv_sdo *transfers, size_t count, uint64_t timeo
             deadline_ns = last.end_ns + timeout_ns;
         }
         if (sdo != NULL && !ours) {
-            take_answer(link, sdo, &last.frame);
+            cv_sdo_take_answer(sdo, &last.frame);
+            if (sdo->status == CV_SDO_BUSY || sdo->status == CV_SDO_VIOLATION) {
+                cv_link_queue(link, &sdo->request);
+            }
             busy -= sdo->status != CV_SDO_BUSY;
         }
     }

@@ -6,8 +6,9 @@
 #include "harness/master/sdo.h"
 
 /*
- * Each transfer is with another node, on its default channel. Those that are left time out when
- * none has moved for `timeout_ns`, so a slow bus is no reason. False if the bus is lost.
+ * Each transfer is expedited or segmented, and with another node, on its default channel. Those
+ * that are left time out when none has moved for `timeout_ns`, so a slow bus is no reason. False if
+ * the bus is lost.
  */
 bool cv_carry_out(cv_link *link, cv_sdo *transfers, size_t count, uint64_t timeout_ns);
 

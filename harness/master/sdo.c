@@ -7,6 +7,7 @@
 #include "harness/base/units.h"
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
+#include "harness/master/sdo_block.h"
 
 cv_frame cv_sdo_frame(uint32_t id, uint8_t command, cv_address address, uint32_t value)
 {
@@ -44,6 +45,7 @@ cv_sdo cv_sdo_download(uint32_t id, cv_address address, const uint8_t *bytes, si
                        unsigned manner)
 {
     cv_sdo sdo = {
+        .is_write = true,
         .address = address,
         .expedited = size >= 1 && size <= 4 && (manner & CV_SDO_IN_SEGMENTS) == 0,
         .sized = (manner & CV_SDO_WITHOUT_SIZE) == 0,
@@ -65,7 +67,7 @@ static void give_up(cv_sdo *sdo, cv_sdo_status status, uint32_t code)
     sdo->request = cv_sdo_frame(sdo->request.id, CV_SDO_ABORT, sdo->address, code);
 }
 
-CV_PRINTF(3) static void violated(cv_sdo *sdo, uint32_t code, const char *format, ...)
+void cv_sdo_reject(cv_sdo *sdo, uint32_t code, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -106,12 +108,13 @@ static void segment_uploaded(cv_sdo *sdo, const cv_frame *answer)
     sdo->offset += CV_SDO_SEGMENT_BYTES;
     const size_t size = sdo->data.length;
     if (sdo->sized && (last ? size != sdo->announced : size > sdo->announced)) {
-        violated(sdo, CV_ABORT_LENGTH, "it announces %zu bytes and sends %zu", sdo->announced,
-                 size);
+        cv_sdo_reject(sdo, CV_ABORT_LENGTH, "it announces %zu bytes and sends %zu", sdo->announced,
+                      size);
     } else if (last) {
         sdo->status = CV_SDO_DONE;
     } else if (sdo->offset > CV_LARGEST_UPLOAD) {
-        violated(sdo, CV_ABORT_OUT_OF_MEMORY, "it has not ended after %d bytes", CV_LARGEST_UPLOAD);
+        cv_sdo_reject(sdo, CV_ABORT_OUT_OF_MEMORY, "it has not ended after %d bytes",
+                      CV_LARGEST_UPLOAD);
     } else {
         request_upload_segment(sdo);
     }
@@ -134,8 +137,8 @@ static void take_initiation(cv_sdo *sdo, uint8_t asked, const cv_frame *answer)
 {
     const cv_address named = cv_sdo_frame_address(answer);
     if (named != sdo->address) {
-        violated(sdo, CV_ABORT_GENERAL, "the answer names " CV_ADDRESS_FORMAT,
-                 CV_ADDRESS_PARTS(named));
+        cv_sdo_reject(sdo, CV_ABORT_GENERAL, "the answer names " CV_ADDRESS_FORMAT,
+                      CV_ADDRESS_PARTS(named));
         return;
     }
     sdo->accepted = true;
@@ -149,7 +152,7 @@ static void take_initiation(cv_sdo *sdo, uint8_t asked, const cv_frame *answer)
 static void take_segment(cv_sdo *sdo, uint8_t asked, const cv_frame *answer)
 {
     if ((answer->data[0] & CV_SDO_TOGGLE) != sdo->toggle) {
-        violated(sdo, CV_ABORT_TOGGLE, "the answer's toggle bit differs from the request's");
+        cv_sdo_reject(sdo, CV_ABORT_TOGGLE, "the answer's toggle bit differs from the request's");
         return;
     }
     sdo->toggle ^= CV_SDO_TOGGLE;
@@ -165,17 +168,20 @@ void cv_sdo_take_answer(cv_sdo *sdo, const cv_frame *answer)
 {
     static const uint8_t answer_to[] = {CV_SDO_DOWNLOAD_SEGMENT_ANSWER, CV_SDO_DOWNLOAD_ANSWER,
                                         CV_SDO_UPLOAD_ANSWER, CV_SDO_UPLOAD_SEGMENT_ANSWER};
+    if (sdo->block.phase != CV_NO_BLOCKS && cv_block_take_answer(sdo, answer)) {
+        return;
+    }
     const uint8_t asked = sdo->request.data[0] & CV_SDO_SPECIFIER;
     const uint8_t answered = answer->data[0] & CV_SDO_SPECIFIER;
     if ((answer->flags & CV_FRAME_REMOTE) != 0 || answer->length == 0) {
-        violated(sdo, CV_ABORT_COMMAND, "the answer carries no data");
+        cv_sdo_reject(sdo, CV_ABORT_COMMAND, "the answer carries no data");
     } else if (answered == CV_SDO_ABORT) {
         sdo->status = CV_SDO_ABORTED;
         sdo->abort_code = cv_sdo_frame_value(answer);
         sdo->abort_address = cv_sdo_frame_address(answer);
     } else if (answered != answer_to[(asked >> 5) & 3U]) {
-        violated(sdo, CV_ABORT_COMMAND, "command byte %02Xh does not answer %02Xh", answer->data[0],
-                 sdo->request.data[0]);
+        cv_sdo_reject(sdo, CV_ABORT_COMMAND, "command byte %02Xh does not answer %02Xh",
+                      answer->data[0], sdo->request.data[0]);
     } else if (asked == CV_SDO_UPLOAD || asked == CV_SDO_DOWNLOAD) {
         take_initiation(sdo, asked, answer);
     } else {

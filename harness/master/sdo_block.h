@@ -1,4 +1,4 @@
-/* The frames of an SDO block transfer. */
+/* The block transfers of the SDO client, which sdo.h describes, and their frames. */
 #ifndef HARNESS_MASTER_SDO_BLOCK_H
 #define HARNESS_MASTER_SDO_BLOCK_H
 
@@ -18,6 +18,13 @@ enum {
     CV_BLOCK_LAST = 0x80, /* in a segment, beside its sequence number */
     CV_LARGEST_BLOCK = 127
 };
+
+cv_sdo cv_sdo_block_upload(uint32_t id, cv_address address, cv_block_way way);
+cv_sdo cv_sdo_block_download(uint32_t id, cv_address address, const uint8_t *bytes, size_t size,
+                             cv_block_way way);
+
+/* For cv_sdo_take_answer(). False for an abort or a change of protocol, which are left to that. */
+bool cv_block_take_answer(cv_sdo *sdo, const cv_frame *answer);
 
 /* CRC-16 with the polynomial 1021h and the start value 0. */
 uint16_t cv_block_crc(const uint8_t *bytes, size_t size);

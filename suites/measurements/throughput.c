@@ -34,14 +34,14 @@ static cv_reply carry(cv_test *t, const transfer_data *payload)
                    : cv_try_read(t, payload->address);
     }
     const cv_block_way way = {.crc = true};
-    const cv_block_reply outcome =
+    const cv_reply reply =
         payload->writes
             ? cv_try_block_download(t, payload->address, payload->bytes, payload->size, way)
             : cv_try_block_upload(t, payload->address, way);
-    if (outcome.switched) {
+    if (reply.switched) {
         cv_skip(t, "the node has no block upload: it answers with an ordinary one");
     }
-    return outcome.reply;
+    return reply;
 }
 
 static void transfer(cv_test *t, cv_sampler *sampler, void *context)

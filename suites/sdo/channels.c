@@ -114,24 +114,14 @@ static cv_frame device_type_request(channel server)
 static void expect_serves(cv_test *t, channel server)
 {
     const cv_seen start = cv_now(t);
-    cv_sdo *sdo = cv_temporary(t, 1, sizeof *sdo);
-    *sdo = cv_sdo_upload(server.request & CV_ID_MASK, CV_DEVICE_TYPE);
-    cv_seen answer = {.found = true};
-    while (sdo->status == CV_SDO_BUSY && answer.found) {
-        answer = cv_next(t, cv_send(t, sdo->request), server.answer & CV_ID_MASK,
-                         cv_sdo_timeout_ns(t, CV_DEVICE_TYPE));
-        if (answer.found) {
-            cv_sdo_take_answer(sdo, &answer.frame);
-        }
-    }
-    const size_t size = sdo->data.length;
-    const uint64_t value = cv_get_le(cv_keep(t, cv_text_take(&sdo->data)), size);
-    if (sdo->status != CV_SDO_DONE) {
+    const cv_reply reply =
+        cv_try_read_on(t, server.request & CV_ID_MASK, server.answer & CV_ID_MASK, CV_DEVICE_TYPE);
+    if (reply.status != CV_SDO_DONE) {
         cv_mismatch(t, "a read of 1000h over the further channel fails",
                     cv_say(t, "data on %03Xh", server.answer & CV_ID_MASK),
-                    answer.found ? cv_frame_text(t, &answer.frame) : "no answer", NULL);
+                    reply.answer.found ? cv_frame_text(t, &reply.answer.frame) : "no answer", NULL);
     }
-    cv_expect_hex(t, "value of 1000h:00 on the further channel", value,
+    cv_expect_hex(t, "value of 1000h:00 on the further channel", reply.value,
                   cv_identity_of(t)->device_type);
     cv_expect_equal(t, "number of answers on the default channel",
                     cv_count(t, start, cv_sdo_answer_id(t)), 0);

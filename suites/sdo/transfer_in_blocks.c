@@ -4,15 +4,15 @@
 
 static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, false};
 
-static cv_block_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
+static cv_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
 {
-    const cv_block_reply outcome = cv_try_block_upload(t, address, way);
-    if (cv_declined(outcome.reply) || outcome.switched) {
+    const cv_reply reply = cv_try_block_upload(t, address, way);
+    if (cv_declined(reply) || reply.switched) {
         cv_skip(t, "the node has no block upload: it answers with %s",
-                outcome.switched ? "an ordinary upload" : cv_reply_text(t, outcome.reply));
+                reply.switched ? "an ordinary upload" : cv_reply_text(t, reply));
     }
-    cv_expect_done(t, outcome.reply);
-    return outcome;
+    cv_expect_done(t, reply);
+    return reply;
 }
 
 static void try_device_type(cv_test *t, void *context)
@@ -28,17 +28,16 @@ static void need_sound_block_upload(cv_test *t)
 
 static void upload_or_refusal(cv_test *t)
 {
-    const cv_block_reply outcome =
-        cv_try_block_upload(t, CV_DEVICE_TYPE, (cv_block_way){.block_size = 20});
-    if (cv_declined(outcome.reply)) {
-        cv_expect_refusal(t, "a block upload", outcome.reply,
+    const cv_reply reply = cv_try_block_upload(t, CV_DEVICE_TYPE, (cv_block_way){.block_size = 20});
+    if (cv_declined(reply)) {
+        cv_expect_refusal(t, "a block upload", reply,
                           (cv_refusal){{CV_ABORT_COMMAND}, {CV_ABORT_UNSUPPORTED_ACCESS}, true});
         cv_note(t, "the node has no block upload, and says so");
     } else {
-        cv_expect_done(t, outcome.reply);
-        cv_expect_hex(t, "value of 1000h:00", outcome.reply.value, cv_identity_of(t)->device_type);
+        cv_expect_done(t, reply);
+        cv_expect_hex(t, "value of 1000h:00", reply.value, cv_identity_of(t)->device_type);
     }
-    if (outcome.switched) {
+    if (reply.switched) {
         cv_warn(t, "a block upload with threshold 0 is answered with an ordinary one");
     }
     cv_expect_server_works(t, "after the block upload");
@@ -48,10 +47,10 @@ static void upload_long(cv_test *t, bool crc)
 {
     need_sound_block_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 2);
-    const cv_block_reply outcome =
+    const cv_reply reply =
         cv_try_block_upload(t, plain.address, (cv_block_way){.crc = crc, .block_size = 20});
-    cv_expect_bytes(t, outcome.reply, plain.bytes, plain.size);
-    if (crc && !outcome.crc) {
+    cv_expect_bytes(t, reply, plain.bytes, plain.size);
+    if (crc && !reply.crc) {
         cv_skip(t, "the server offers no CRC");
     }
 }
@@ -76,7 +75,7 @@ static void upload_block_sizes(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(block_sizes); i++) {
         cv_step(t, "block size %u", block_sizes[i]);
         const cv_block_way way = {.crc = true, .block_size = block_sizes[i]};
-        cv_expect_bytes(t, cv_try_block_upload(t, box.address, way).reply, bytes, box.capacity);
+        cv_expect_bytes(t, cv_try_block_upload(t, box.address, way), bytes, box.capacity);
     }
 }
 
@@ -87,8 +86,7 @@ static void upload_repeats_lost_segment(cv_test *t)
     for (size_t lost = 1; lost <= 2; lost++) {
         cv_step(t, "segment %zu lost", lost);
         const cv_block_way way = {.crc = true, .lost_segment = lost};
-        cv_expect_bytes(t, cv_try_block_upload(t, plain.address, way).reply, plain.bytes,
-                        plain.size);
+        cv_expect_bytes(t, cv_try_block_upload(t, plain.address, way), plain.bytes, plain.size);
     }
 }
 
@@ -98,15 +96,15 @@ static void protocol_switch(cv_test *t)
     need_sound_block_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 1);
     const uint8_t size = (uint8_t)cv_min(plain.size, UINT8_MAX);
-    const cv_block_reply above =
+    const cv_reply above =
         cv_try_block_upload(t, plain.address, (cv_block_way){.threshold = (uint8_t)(size - 1)});
     if (above.switched) {
         cv_fail(t, "the server changes protocol for %zu bytes, above the threshold of %u",
                 plain.size, size - 1);
     }
-    const cv_block_reply within =
+    const cv_reply within =
         cv_try_block_upload(t, plain.address, (cv_block_way){.threshold = size});
-    cv_expect_bytes(t, within.reply, plain.bytes, plain.size);
+    cv_expect_bytes(t, within, plain.bytes, plain.size);
     cv_note(t, "the server %s protocol at the threshold",
             within.switched ? "changes" : "keeps its");
 }
@@ -114,7 +112,7 @@ static void protocol_switch(cv_test *t)
 /* Leaves the server waiting for the acknowledgement of a block of one segment. */
 static void start_block_of_one(cv_test *t, cv_address address)
 {
-    cv_open_block_upload(t, address, 1);
+    cv_exchange_command(t, CV_BLOCK_RECEIVER, address, 1);
     cv_exchange_command(t, CV_BLOCK_RECEIVER | CV_BLOCK_START, 0, 0);
 }
 
@@ -125,7 +123,8 @@ static void abort_block_size(cv_test *t)
     const cv_address address = cv_need_segmented_upload(t, 2).address;
     for (size_t i = 0; i < CV_COUNT(impossible); i++) {
         cv_expect_abort_frame(t, cv_say(t, "an upload with block size %u", impossible[i]),
-                              cv_open_block_upload(t, address, impossible[i]), bad_block_size);
+                              cv_exchange_command(t, CV_BLOCK_RECEIVER, address, impossible[i]),
+                              bad_block_size);
         start_block_of_one(t, address);
         cv_expect_abort_frame(
             t, cv_say(t, "an acknowledgement with block size %u", impossible[i]),
@@ -149,8 +148,7 @@ static void abort_sequence_number(cv_test *t)
     cv_expect_server_works(t, "after the abort");
 }
 
-static cv_block_reply download_value(cv_test *t, const cv_entry *entry, uint64_t value,
-                                     cv_block_way way)
+static cv_reply download_value(cv_test *t, const cv_entry *entry, uint64_t value, cv_block_way way)
 {
     uint8_t *bytes = cv_temporary(t, 8, 1);
     cv_put_le(bytes, 8, value);
@@ -161,8 +159,7 @@ static void try_short_download(cv_test *t, void *context)
 {
     (void)context;
     const cv_entry *entry = cv_need_scratch_word(t);
-    const cv_reply reply =
-        download_value(t, entry, cv_get(t, entry->address), (cv_block_way){0}).reply;
+    const cv_reply reply = download_value(t, entry, cv_get(t, entry->address), (cv_block_way){0});
     if (cv_declined(reply)) {
         cv_skip(t, "the node has no block download: it answers with %s", cv_reply_text(t, reply));
     }
@@ -174,7 +171,7 @@ static void download_parameter(cv_test *t, const cv_entry *entry)
     cv_set(t, entry->address, cv_other_value(t, entry, cv_get(t, entry->address)));
     for (unsigned crc = 0; crc < 2; crc++) {
         const uint64_t other = cv_other_value(t, entry, cv_get(t, entry->address));
-        cv_expect_done(t, download_value(t, entry, other, (cv_block_way){.crc = crc}).reply);
+        cv_expect_done(t, download_value(t, entry, other, (cv_block_way){.crc = crc}));
         cv_expect_value(t, entry->address, other, "after a block download");
     }
 }
@@ -191,12 +188,12 @@ static void download_wrong_crc(cv_test *t)
     cv_precondition(t, try_short_download, NULL);
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
-    const cv_block_reply outcome = download_value(t, entry, cv_other_value(t, entry, before),
-                                                  (cv_block_way){.crc = true, .wrong_crc = true});
-    if (!outcome.crc) {
+    const cv_reply reply = download_value(t, entry, cv_other_value(t, entry, before),
+                                          (cv_block_way){.crc = true, .wrong_crc = true});
+    if (!reply.crc) {
         cv_skip(t, "the server offers no CRC");
     }
-    cv_expect_refusal(t, "a download with a wrong CRC", outcome.reply,
+    cv_expect_refusal(t, "a download with a wrong CRC", reply,
                       (cv_refusal){.specific = {CV_ABORT_CRC}});
     cv_expect_value(t, entry->address, before, "after a download with a wrong CRC");
 }
@@ -204,7 +201,7 @@ static void download_wrong_crc(cv_test *t)
 static void download_and_read(cv_test *t, const cv_container *box, size_t size, cv_block_way way)
 {
     const uint8_t *bytes = cv_filling(t, box, size);
-    cv_expect_done(t, cv_try_block_download(t, box->address, bytes, size, way).reply);
+    cv_expect_done(t, cv_try_block_download(t, box->address, bytes, size, way));
     cv_expect_bytes(t, cv_try_read(t, box->address), bytes, size);
 }
 
@@ -231,8 +228,8 @@ static void block_sizes_of_data(cv_test *t)
         if (*size <= box.capacity) {
             const uint8_t *bytes = cv_filling(t, &box, *size);
             cv_step(t, "%zu bytes in %s", *size, cv_name_of(t, box.address));
-            cv_expect_done(t, cv_try_block_download(t, box.address, bytes, *size, way).reply);
-            cv_expect_bytes(t, cv_try_block_upload(t, box.address, way).reply, bytes, *size);
+            cv_expect_done(t, cv_try_block_download(t, box.address, bytes, *size, way));
+            cv_expect_bytes(t, cv_try_block_upload(t, box.address, way), bytes, *size);
         }
     }
 }

@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "harness/master/sdo.h"
+#include "harness/master/sdo_block.h"
 #include "tests/support/frames.h"
 
 static void converse(cv_sdo *sdo, const char *request, const char *answer)
@@ -97,4 +97,100 @@ Test(sdo_client, aborts_when_the_server_breaks_the_protocol)
     sdo = name_upload();
     cv_sdo_time_out(&sdo);
     expect_end(&sdo, CV_SDO_TIMEOUT, "601#8008100000000405");
+}
+
+static void tell(cv_sdo *sdo, const char *request)
+{
+    cr_assert_eq(sdo->turn, CV_SDO_TELL);
+    cr_assert_str_eq(text_of(&sdo->request).text, request);
+    cv_sdo_sent(sdo);
+}
+
+static void hear(cv_sdo *sdo, const char *segment)
+{
+    cr_assert_eq(sdo->turn, CV_SDO_LISTEN);
+    const cv_frame frame = frame_from(segment);
+    cv_sdo_take_answer(sdo, &frame);
+}
+
+static cv_sdo started_block_upload(size_t lost_segment)
+{
+    const cv_block_way way = {.crc = true, .lost_segment = lost_segment};
+    cv_sdo sdo = cv_sdo_block_upload(0x601, CV_AT(0x1008, 0), way);
+    converse(&sdo, "601#A40810007F000000", "581#C608100009000000");
+    converse(&sdo, "601#A300000000000000", "581#0131323334353637");
+    return sdo;
+}
+
+Test(sdo, a_block_upload_asks_again_for_a_lost_segment)
+{
+    cv_sdo sdo = started_block_upload(2);
+    hear(&sdo, "581#8238390000000000");
+    converse(&sdo, "601#A2017F0000000000", "581#8138390000000000");
+    converse(&sdo, "601#A2017F0000000000", "581#D5C3310000000000");
+    tell(&sdo, "601#A100000000000000");
+    cr_assert_eq(sdo.data.length, 9);
+    expect_end(&sdo, CV_SDO_DONE, "123456789");
+}
+
+Test(sdo, a_block_upload_meets_a_wrong_crc_a_gap_and_an_abort)
+{
+    cv_sdo sdo = started_block_upload(0);
+    hear(&sdo, "581#8238390000000000");
+    converse(&sdo, "601#A2027F0000000000", "581#D5C3300000000000");
+    cr_assert_str_eq(sdo.expected, "31C3h");
+    cr_assert_str_eq(sdo.observed, "30C3h");
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8008100004000405");
+
+    sdo = started_block_upload(0);
+    hear(&sdo, "581#8338390000000000");
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8008100003000405");
+
+    sdo = started_block_upload(0);
+    hear(&sdo, "581#8008100000000008");
+    cr_assert_eq(sdo.abort_code, 0x08000000);
+    expect_end(&sdo, CV_SDO_ABORTED, NULL);
+}
+
+Test(sdo, a_server_may_answer_a_block_upload_with_an_ordinary_one)
+{
+    cv_sdo sdo = cv_sdo_block_upload(0x601, CV_AT(0x1008, 0), (cv_block_way){.threshold = 4});
+    converse(&sdo, "601#A00810007F040000", "581#4B08100041420000");
+    cr_assert(sdo.block.switched);
+    expect_end(&sdo, CV_SDO_DONE, "AB");
+}
+
+static cv_sdo block_download(size_t lost_segment, const char *answer)
+{
+    const cv_block_way way = {.crc = true, .lost_segment = lost_segment};
+    cv_sdo sdo =
+        cv_sdo_block_download(0x601, CV_AT(0x2000, 1), (const uint8_t *)"123456789", 9, way);
+    converse(&sdo, "601#C600200109000000", answer);
+    return sdo;
+}
+
+Test(sdo, a_block_download_repeats_what_is_not_acknowledged)
+{
+    cv_sdo sdo = block_download(1, "581#A40020017F000000");
+    converse(&sdo, "601#8238390000000000", "581#A2007F0000000000");
+    tell(&sdo, "601#0131323334353637");
+    converse(&sdo, "601#8238390000000000", "581#A2027F0000000000");
+    converse(&sdo, "601#D5C3310000000000", "581#A100000000000000");
+    expect_end(&sdo, CV_SDO_DONE, NULL);
+}
+
+Test(sdo, a_block_download_rejects_impossible_sizes_and_acknowledgements)
+{
+    cv_sdo sdo = block_download(0, "581#A400200180000000");
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8000200102000405");
+
+    sdo = block_download(1, "581#A40020017F000000");
+    converse(&sdo, "601#8238390000000000", "581#A2027F0000000000");
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8000200103000405");
+
+    sdo = block_download(0, "581#A400200101000000");
+    for (unsigned block = 0; block < 4; block++) {
+        converse(&sdo, "601#0131323334353637", "581#A200010000000000");
+    }
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8000200103000405");
 }

@@ -19,33 +19,85 @@ uint64_t cv_sdo_timeout_ns(const cv_test *t, cv_address address)
 
 typedef struct {
     cv_sdo sdo;
+    uint32_t answer_id;
     cv_reply reply;
 } transfer;
 
+/* The frame that a block transfer waits for, in words. */
+static const char *awaited(cv_test *t, const cv_sdo *sdo)
+{
+    if (sdo->block.phase == CV_BLOCK_SEGMENTS) {
+        return sdo->is_write ? "acknowledgement of the block"
+                             : cv_say(t, "segment %u of the block", sdo->block.sequence + 1);
+    }
+    return sdo->block.phase == CV_BLOCK_ENDING && !sdo->is_write
+               ? "end of the block upload"
+               : cv_say(t, "answer to the SDO request %s", cv_frame_text(t, &sdo->request));
+}
+
+/* Sends what is due, and returns the point after which the server's next frame counts. */
+static cv_seen send_requests(cv_test *t, transfer *running)
+{
+    cv_sdo *sdo = &running->sdo;
+    cv_reply *reply = &running->reply;
+    const cv_seen start = cv_now(t);
+    reply->request = cv_send(t, sdo->request);
+    if (sdo->is_write && sdo->block.phase == CV_BLOCK_SEGMENTS) {
+        /* The server may abort in the middle of a block. */
+        while (sdo->turn == CV_SDO_TELL && cv_count(t, start, running->answer_id) == 0) {
+            cv_sdo_sent(sdo);
+            reply->request = cv_send(t, sdo->request);
+        }
+        return start;
+    }
+    if (sdo->turn == CV_SDO_TELL) {
+        cv_sdo_sent(sdo);
+    } else if (sdo->request.data[0] == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE)) {
+        cv_expect_equal(t, "number of segments beyond the end of the block",
+                        cv_count(t, reply->answer, running->answer_id), 0);
+    }
+    return reply->request;
+}
+
+/* The one loop that carries every transfer of a check to its end. */
 static void converse(cv_test *t, void *context)
 {
     transfer *running = context;
     cv_sdo *sdo = &running->sdo;
-    cv_reply *reply = &running->reply;
+    cv_seen *answer = &running->reply.answer;
     while (sdo->status == CV_SDO_BUSY) {
-        reply->request = cv_send(t, sdo->request);
-        reply->answer =
-            cv_next(t, reply->request, cv_sdo_answer_id(t), cv_sdo_timeout_ns(t, sdo->address));
-        if (reply->answer.found) {
-            cv_sdo_take_answer(sdo, &reply->answer.frame);
+        const cv_seen after = sdo->turn == CV_SDO_LISTEN ? *answer : send_requests(t, running);
+        if (sdo->status != CV_SDO_BUSY) {
+            break;
+        }
+        /* The server's time runs from the last request, also where that ends a whole block. */
+        const uint64_t timeout_ns =
+            cv_between(after, running->reply.request).ns + cv_sdo_timeout_ns(t, sdo->address);
+        *answer = sdo->block.phase == CV_NO_BLOCKS
+                      ? cv_next(t, after, running->answer_id, timeout_ns)
+                      : cv_expect_next(t, after, running->answer_id, timeout_ns, awaited(t, sdo));
+        if (answer->found) {
+            cv_sdo_take_answer(sdo, &answer->frame);
         } else {
             cv_sdo_time_out(sdo);
         }
     }
-    if (sdo->status == CV_SDO_VIOLATION || sdo->status == CV_SDO_TIMEOUT) {
+    if (sdo->status == CV_SDO_VIOLATION && sdo->block.phase != CV_NO_BLOCKS) {
+        if (sdo->expected[0] == '\0') {
+            cv_fail(t, "%s", sdo->violation);
+        }
+        cv_mismatch(t, sdo->violation, sdo->expected, sdo->observed, NULL);
+    }
+    if ((sdo->status == CV_SDO_VIOLATION || sdo->status == CV_SDO_TIMEOUT) &&
+        running->answer_id == cv_sdo_answer_id(t)) {
         cv_send(t, sdo->request);
         cv_settle(t); /* what the server still sends must not pass for the next answer */
     }
 }
 
-static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
+static cv_reply run_transfer(cv_test *t, cv_sdo sdo, uint32_t answer_id)
 {
-    transfer running = {.sdo = sdo, .reply = {.address = sdo.address, .is_write = is_write}};
+    transfer running = {sdo, answer_id, {.address = sdo.address, .is_write = sdo.is_write}};
     const cv_ending ending = cv_try(t, converse, &running);
     cv_reply reply = running.reply;
     reply.size = running.sdo.data.length;
@@ -53,10 +105,13 @@ static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
     if (ending.verdict != CV_PASS) {
         cv_end(t, ending);
     }
+    reply.value = sdo.is_write ? 0 : cv_get_le(reply.bytes, reply.size);
     reply.status = running.sdo.status;
     reply.accepted = running.sdo.accepted;
     reply.expedited = running.sdo.expedited;
     reply.sized = running.sdo.sized;
+    reply.crc = running.sdo.block.crc;
+    reply.switched = running.sdo.block.switched;
     reply.abort_code = running.sdo.abort_code;
     reply.abort_address = running.sdo.abort_address;
     if (reply.status == CV_SDO_VIOLATION) {
@@ -65,9 +120,14 @@ static cv_reply run_transfer(cv_test *t, cv_sdo sdo, bool is_write)
     return reply;
 }
 
+cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address)
+{
+    return run_transfer(t, cv_sdo_upload(request_id, address), answer_id);
+}
+
 cv_reply cv_try_read(cv_test *t, cv_address address)
 {
-    cv_reply reply = run_transfer(t, cv_sdo_upload(cv_sdo_request_id(t), address), false);
+    cv_reply reply = cv_try_read_on(t, cv_sdo_request_id(t), cv_sdo_answer_id(t), address);
     const size_t described = cv_size_of(t, address);
     if (reply.expedited && !reply.sized && described > 0) {
         reply.size = cv_min(reply.size, described);
@@ -80,9 +140,7 @@ cv_reply cv_continue_upload(cv_test *t, cv_address address, cv_seen answer)
 {
     cv_sdo sdo = cv_sdo_upload(cv_sdo_request_id(t), address);
     cv_sdo_take_answer(&sdo, &answer.frame);
-    cv_reply reply = run_transfer(t, sdo, false);
-    reply.value = cv_get_le(reply.bytes, reply.size);
-    return reply;
+    return run_transfer(t, sdo, cv_sdo_answer_id(t));
 }
 
 cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
@@ -90,7 +148,7 @@ cv_reply cv_bare_download(cv_test *t, cv_address address, const uint8_t *bytes, 
 {
     cv_need_permission(t, address);
     return run_transfer(t, cv_sdo_download(cv_sdo_request_id(t), address, bytes, size, manner),
-                        true);
+                        cv_sdo_answer_id(t));
 }
 
 /* False for entries that are commands, or whose value cannot be had. */
@@ -136,6 +194,21 @@ cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, s
         journal->changes[journal->count - 1].refused = true;
     }
     return reply;
+}
+
+cv_reply cv_try_block_upload(cv_test *t, cv_address address, cv_block_way way)
+{
+    return run_transfer(t, cv_sdo_block_upload(cv_sdo_request_id(t), address, way),
+                        cv_sdo_answer_id(t));
+}
+
+cv_reply cv_try_block_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                               cv_block_way way)
+{
+    cv_need_permission(t, address);
+    cv_remember(t, address);
+    return run_transfer(t, cv_sdo_block_download(cv_sdo_request_id(t), address, bytes, size, way),
+                        cv_sdo_answer_id(t));
 }
 
 cv_seen cv_exchange(cv_test *t, cv_frame request)

@@ -3,7 +3,7 @@
 #define HARNESS_ENGINE_VERBS_TRANSFER_H
 
 #include "harness/engine/verbs/traffic.h"
-#include "harness/master/sdo.h"
+#include "harness/master/sdo_block.h"
 
 /* How a transfer ended. Its pointers are valid until the check ends. */
 typedef struct cv_reply {
@@ -17,6 +17,8 @@ typedef struct cv_reply {
     uint64_t value; /* the first eight of those bytes, cut to the entry's size if none was given */
     bool expedited;
     bool sized;
+    bool crc;      /* of a block transfer: both sides agreed on it */
+    bool switched; /* the server answered a block upload with an ordinary one */
 
     uint32_t abort_code;
     cv_address abort_address;
@@ -41,6 +43,14 @@ uint64_t cv_sdo_timeout_ns(const cv_test *t, cv_address address);
 cv_reply cv_try_read(cv_test *t, cv_address address);
 cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
                          unsigned manner);
+
+/* The same in blocks. These fail the check where the server is silent or breaks the protocol. */
+cv_reply cv_try_block_upload(cv_test *t, cv_address address, cv_block_way way);
+cv_reply cv_try_block_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
+                               cv_block_way way);
+
+/* A read on a further SDO channel. If it fails, no abort is sent. */
+cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address);
 
 /* Finishes an upload whose initiation has already been answered. */
 cv_reply cv_continue_upload(cv_test *t, cv_address address, cv_seen answer);
