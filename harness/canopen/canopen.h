@@ -1,4 +1,8 @@
-/* The numbers of CiA 301 that the whole master side uses. The coupler has its own. */
+/*
+ * The numbers of CiA 301 that the whole master side uses, and their names. objects.h has the
+ * standard entries, types.h the data types and pdo.h the PDO codec. None of them keeps any state.
+ * The coupler has its own, so that a mistake cannot hide by being made on both sides.
+ */
 #ifndef HARNESS_CANOPEN_CANOPEN_H
 #define HARNESS_CANOPEN_CANOPEN_H
 

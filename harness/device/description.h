@@ -1,4 +1,8 @@
-/* Reads a device description into a dictionary. */
+/*
+ * Reads a device description (EDS, DCF, XDD or XDC) into a dictionary, so that nothing else has to
+ * know the formats. A flaw that can be read past becomes a finding in the dictionary, not a
+ * failure. The caller owns the result, and ends it with cv_dictionary_free().
+ */
 #ifndef HARNESS_DEVICE_DESCRIPTION_H
 #define HARNESS_DEVICE_DESCRIPTION_H
 

@@ -1,6 +1,9 @@
 /*
  * The master's end of a bus. It records every frame, and keeps cyclic frames and foreign load going
  * while its owner waits for something else.
+ *
+ * There is no thread: time passes only in cv_link_step() and in the calls that send, so every wait
+ * is a loop over that step. The link borrows its bus and its trace, and has nothing to free.
  */
 #ifndef HARNESS_MASTER_LINK_H
 #define HARNESS_MASTER_LINK_H

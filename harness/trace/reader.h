@@ -1,4 +1,8 @@
-/* Reads a recording frame by frame, in bounded memory. docs/analysis/traces.md lists the formats.
+/*
+ * Reads a recording frame by frame, in bounded memory. docs/analysis/traces.md lists the formats.
+ *
+ * Open a reader, call cv_reader_next() until it is false, look at the summary, and close it. A line
+ * that cannot be read is counted there and skipped. The reader owns the file and the summary.
  */
 #ifndef HARNESS_TRACE_READER_H
 #define HARNESS_TRACE_READER_H

@@ -2,6 +2,9 @@
  * The rules that hold for every frame, judged in one pass and in fixed memory. A rule is broken
  * only where the frames prove it: a node is judged once it has shown that it speaks CANopen, and
  * the rules about states stay silent on records without times.
+ *
+ * Create the rules, tell them what the descriptions say, hand cv_rules_take() every record in
+ * order, and read the scores. Records are copied; a score lives until cv_rules_destroy().
  */
 #ifndef HARNESS_TRACE_RULES_H
 #define HARNESS_TRACE_RULES_H

@@ -14,9 +14,9 @@ cv_findings cv_lint(const cv_dictionary *dictionary)
     /* A builder bounds and sorts findings, and makes them printable. */
     cv_builder builder = cv_builder_start(dictionary->node_id);
     for (size_t i = 0; i < dictionary->finding_count; i++) {
-        const cv_finding *it = &dictionary->findings[i];
-        (it->is_error ? cv_builder_error : cv_builder_warn)(&builder, it->line, it->rule, "%s",
-                                                            it->message);
+        const cv_finding *finding = &dictionary->findings[i];
+        (finding->is_error ? cv_builder_error : cv_builder_warn)(
+            &builder, finding->line, finding->rule, "%s", finding->message);
     }
     const cv_linter linter = {dictionary, &builder};
     for (size_t i = 0; i < CV_COUNT(groups); i++) {

@@ -1,5 +1,7 @@
-/* What is wrong with a device description, whatever its format. docs/descriptions/lint.md lists the
- * rules. */
+/*
+ * What is wrong with a device description, whatever its format. cv_lint() only reads the
+ * dictionary, and the caller frees the findings. docs/descriptions/lint.md lists the rules.
+ */
 #ifndef HARNESS_DEVICE_LINT_LINT_H
 #define HARNESS_DEVICE_LINT_LINT_H
 

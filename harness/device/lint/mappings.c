@@ -11,70 +11,71 @@ enum {
 
 #define MAPS "maps " CV_ADDRESS_FORMAT
 
-/* One entry of a mapping. */
-typedef struct slot {
+typedef struct mapping_entry {
     const cv_entry *entry;
     cv_address target;
     unsigned bits;
     bool receives;
-} slot;
+} mapping_entry;
 
 /* Some devices map the low bits of an entry, or a BOOLEAN as a byte. */
-static void judge_length(const cv_linter *linter, const slot *it, uint16_t code)
+static void judge_length(const cv_linter *linter, const mapping_entry *mapped, uint16_t code)
 {
     const cv_type *type = cv_type_of(code);
-    if (type->bits != 0 && it->bits != type->bits) {
-        cv_lint_flag(linter, it->entry, cv_wrong_if(it->bits > type->size * 8U), "mapping-length",
-                     MAPS " with %u bits, but %s has %u", CV_ADDRESS_PARTS(it->target), it->bits,
-                     type->name, type->bits);
+    if (type->bits != 0 && mapped->bits != type->bits) {
+        cv_lint_flag(linter, mapped->entry, cv_wrong_if(mapped->bits > type->size * 8U),
+                     "mapping-length", MAPS " with %u bits, but %s has %u",
+                     CV_ADDRESS_PARTS(mapped->target), mapped->bits, type->name, type->bits);
     }
 }
 
-static void judge_dummy(const cv_linter *linter, const slot *it)
+static void judge_dummy(const cv_linter *linter, const mapping_entry *mapped)
 {
-    const uint16_t type = cv_index_of(it->target);
-    const cv_entry *described = cv_dictionary_find(linter->dictionary, it->target);
+    const uint16_t type = cv_index_of(mapped->target);
+    const cv_entry *described = cv_dictionary_find(linter->dictionary, mapped->target);
     const bool is_allowed = (linter->dictionary->info.dummy_types >> type & 1) != 0 ||
                             (described != NULL && described->mappable);
     if (!is_allowed) {
-        cv_lint_flag(linter, it->entry, CV_DOUBTFUL, "mapping-dummy",
+        cv_lint_flag(linter, mapped->entry, CV_DOUBTFUL, "mapping-dummy",
                      "maps the dummy %04Xh, which the dummy usage does not allow", type);
     }
-    judge_length(linter, it, type);
+    judge_length(linter, mapped, type);
 }
 
-static void judge_direction(const cv_linter *linter, const slot *it, const cv_entry *target)
+static void judge_direction(const cv_linter *linter, const mapping_entry *mapped,
+                            const cv_entry *target)
 {
-    const bool is_possible = it->receives ? cv_entry_writable(target) : cv_entry_readable(target);
-    const bool is_meant = target->access != (it->receives ? CV_ACCESS_RWR : CV_ACCESS_RWW);
+    const bool is_possible =
+        mapped->receives ? cv_entry_writable(target) : cv_entry_readable(target);
+    const bool is_meant = target->access != (mapped->receives ? CV_ACCESS_RWR : CV_ACCESS_RWW);
     if (target->access != CV_ACCESS_UNKNOWN && !(is_possible && is_meant)) {
-        cv_lint_flag(linter, it->entry, cv_wrong_if(!is_possible), "mapping-direction",
-                     MAPS ", which is %s, into %s", CV_ADDRESS_PARTS(it->target),
-                     cv_access_name(target->access), it->receives ? "an RPDO" : "a TPDO");
+        cv_lint_flag(linter, mapped->entry, cv_wrong_if(!is_possible), "mapping-direction",
+                     MAPS ", which is %s, into %s", CV_ADDRESS_PARTS(mapped->target),
+                     cv_access_name(target->access), mapped->receives ? "an RPDO" : "a TPDO");
     }
 }
 
-static void judge_slot(const cv_linter *linter, const slot *it)
+static void judge_entry(const cv_linter *linter, const mapping_entry *mapped)
 {
-    const uint16_t index = cv_index_of(it->target);
-    const cv_entry *target = cv_dictionary_find(linter->dictionary, it->target);
+    const uint16_t index = cv_index_of(mapped->target);
+    const cv_entry *target = cv_dictionary_find(linter->dictionary, mapped->target);
     if (index == 0) {
-        cv_lint_flag(linter, it->entry, CV_DOUBTFUL, "mapping-target",
+        cv_lint_flag(linter, mapped->entry, CV_DOUBTFUL, "mapping-target",
                      "is counted as in use, but maps nothing");
-    } else if (index < DUMMY_INDEX_END && cv_sub_of(it->target) == 0) {
-        judge_dummy(linter, it);
+    } else if (index < DUMMY_INDEX_END && cv_sub_of(mapped->target) == 0) {
+        judge_dummy(linter, mapped);
     } else if (target == NULL) {
-        cv_lint_flag(linter, it->entry, CV_WRONG, "mapping-target", MAPS ", which is not described",
-                     CV_ADDRESS_PARTS(it->target));
+        cv_lint_flag(linter, mapped->entry, CV_WRONG, "mapping-target",
+                     MAPS ", which is not described", CV_ADDRESS_PARTS(mapped->target));
     } else if (!target->implied) {
         /* Where the mapping is fixed, "not mappable" may mean "not by the user". */
         if (!target->mappable) {
-            cv_lint_flag(linter, it->entry, cv_wrong_if(cv_entry_writable(it->entry)),
+            cv_lint_flag(linter, mapped->entry, cv_wrong_if(cv_entry_writable(mapped->entry)),
                          "mapping-mappable", MAPS ", which is not mappable",
-                         CV_ADDRESS_PARTS(it->target));
+                         CV_ADDRESS_PARTS(mapped->target));
         }
-        judge_direction(linter, it, target);
-        judge_length(linter, it, target->type);
+        judge_direction(linter, mapped, target);
+        judge_length(linter, mapped, target->type);
     }
 }
 
@@ -89,10 +90,10 @@ static void judge_mapping(const cv_linter *linter, uint16_t index)
         const cv_entry *entry = cv_lint_given(linter, CV_AT(index, sub));
         if (entry != NULL) {
             const uint32_t value = (uint32_t)entry->default_value.number;
-            const slot it = {entry, cv_mapped_address(value), cv_mapped_bits(value),
-                             index < CV_INDEX_TPDO};
-            judge_slot(linter, &it);
-            bits += it.bits;
+            const mapping_entry mapped = {entry, cv_mapped_address(value), cv_mapped_bits(value),
+                                          index < CV_INDEX_TPDO};
+            judge_entry(linter, &mapped);
+            bits += mapped.bits;
         }
     }
     if (bits > CV_PDO_BITS) {

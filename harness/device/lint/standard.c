@@ -72,10 +72,10 @@ static const standard *standard_at(cv_address address)
     const uint16_t index = cv_index_of(address);
     const uint8_t sub = cv_sub_of(address);
     for (size_t i = 0; i < CV_COUNT(standards); i++) {
-        const standard *it = &standards[i];
-        if (index >= it->first_index && index <= it->last_index && sub >= it->first_sub &&
-            sub <= it->last_sub) {
-            return it;
+        const standard *row = &standards[i];
+        if (index >= row->first_index && index <= row->last_index && sub >= row->first_sub &&
+            sub <= row->last_sub) {
+            return row;
         }
     }
     return NULL;
@@ -83,8 +83,8 @@ static const standard *standard_at(cv_address address)
 
 uint16_t cv_standard_type(cv_address address)
 {
-    const standard *it = standard_at(address);
-    return it != NULL ? it->type : 0;
+    const standard *row = standard_at(address);
+    return row != NULL ? row->type : 0;
 }
 
 /* A type of the right size still puts the right bytes on the bus. */

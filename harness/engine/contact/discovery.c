@@ -215,10 +215,12 @@ static bool probe_object(cv_test *t, search *found, const standard_object *objec
     return true;
 }
 
-static bool is_first_with(const search *found, size_t at, unsigned shift)
+/* Whether no earlier mapping entry has an address in that range. */
+static bool is_first_in(const search *found, size_t at, cv_address first, cv_address last)
 {
     for (size_t i = 0; i < at; i++) {
-        if (found->mapped[i] >> shift == found->mapped[at] >> shift) {
+        const cv_address earlier = cv_mapped_address(found->mapped[i]);
+        if (earlier >= first && earlier <= last) {
             return false;
         }
     }
@@ -284,11 +286,11 @@ static void add_process_data(cv_test *t, search *found)
     for (size_t i = 0; i < found->mapped_count; i++) {
         const cv_address address = cv_mapped_address(found->mapped[i]);
         const uint32_t bits = cv_mapped_bits(found->mapped[i] & ~(uint32_t)OF_RPDO);
-        if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_with(found, i, 8) ||
+        if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_in(found, i, address, address) ||
             is_drive_object(t, cv_index_of(address))) {
             continue;
         }
-        if (is_first_with(found, i, 16)) {
+        if (is_first_in(found, i, CV_AT(cv_index_of(address), 0), address | UINT8_MAX)) {
             cv_builder_add_object(&found->builder, cv_index_of(address),
                                   cv_sub_of(address) == 0 ? CV_OBJECT_VAR : CV_OBJECT_RECORD,
                                   "Process data", 0);

@@ -66,13 +66,13 @@ typedef struct {
 
 static void visit_pdo(cv_test *t, void *context)
 {
-    const visit *it = context;
-    cv_pdo_load(t, it->pdo);
-    if (it->action != NULL) {
-        cv_step(t, "%s", it->pdo->name);
-        it->action(t, it->pdo);
+    const visit *job = context;
+    cv_pdo_load(t, job->pdo);
+    if (job->action != NULL) {
+        cv_step(t, "%s", job->pdo->name);
+        job->action(t, job->pdo);
     } else {
-        cv_pdo_set_up(t, it->pdo, it->setup);
+        cv_pdo_set_up(t, job->pdo, job->setup);
     }
 }
 
@@ -92,16 +92,16 @@ void cv_for_each_pdo(cv_test *t, cv_direction direction, cv_pdo_action *action)
     cv_for_each(t, visit_pdo, visits, pdos.count, sizeof *visits, none_described(t, direction));
 }
 
-static cv_pdo visit_first(cv_test *t, cv_direction direction, visit it)
+static cv_pdo visit_first(cv_test *t, cv_direction direction, visit job)
 {
     const cv_pdos pdos = cv_pdos_of(t, direction);
     const char *reason = none_described(t, direction);
     for (size_t i = 0; i < pdos.count; i++) {
         const size_t mark = cv_journal_mark(t);
-        it.pdo = &pdos.items[i];
-        const char *skipped = cv_try_or_skip(t, visit_pdo, &it);
+        job.pdo = &pdos.items[i];
+        const char *skipped = cv_try_or_skip(t, visit_pdo, &job);
         if (skipped == NULL) {
-            return *it.pdo;
+            return *job.pdo;
         }
         reason = i == 0 ? skipped : reason;
         cv_roll_back(t, mark);

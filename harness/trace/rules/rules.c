@@ -40,7 +40,7 @@ cv_rules *cv_rules_create(cv_rules_setup setup)
         node->proven = id == setup.node_id;
         cv_watch_cause(node, 0, false); /* it may just have been switched on */
         if (node->proven || setup.predefined) {
-            cv_claims_predefine(rules, node);
+            cv_cob_ids_predefine(rules, node);
         }
     }
     return rules;
@@ -108,7 +108,7 @@ static cv_node_watch *node_on(cv_rules *rules, uint32_t base)
             return NULL;
         }
         if (base != CV_ID_SDO_REQUEST) {
-            cv_claims_renumber(rules, tested, rules->present_id, (uint8_t)id);
+            cv_cob_ids_renumber(rules, tested, rules->present_id, (uint8_t)id);
             rules->present_id = (uint8_t)id;
         }
     }
@@ -216,7 +216,7 @@ void cv_rules_take(cv_rules *rules, const cv_record *record)
 {
     rules->record = record;
     uint8_t owner = 0;
-    const cv_id_use use = cv_claims_look_up(rules, &owner);
+    const cv_id_use use = cv_cob_ids_look_up(rules, &owner);
     const bool is_order = take_order(rules);
     if (!is_order && use == CV_USE_SDO_REQUEST && owner != 0) {
         cv_watch_write(rules, &rules->nodes[owner]);

@@ -44,13 +44,13 @@ void cv_watch_write(cv_rules *rules, cv_node_watch *node)
     }
     const cv_address address = cv_sdo_frame_address(request);
     if (cv_index_of(address) == CV_INDEX_STORE) {
-        cv_claims_store(rules, node);
+        cv_cob_ids_store(rules, node);
     }
     if (may_restart(cv_index_of(address))) {
         node->may_boot_until_ns = rules->record->end_ns + RESTART_NS;
     }
     if (!in_blocks && is_expedited(request)) {
-        cv_claims_offer(rules, node, address, cv_sdo_frame_value(request));
+        cv_cob_ids_offer(rules, node, address, cv_sdo_frame_value(request));
     } else if (cv_rules_follow(address)) {
         node->opaque = true;
     }
@@ -154,7 +154,7 @@ static void take_acceptance(cv_rules *rules, cv_node_watch *node)
     }
     const cv_address address = cv_sdo_frame_address(carrier);
     if (is_expedited(carrier) && (carrier->data[0] & UNUSED_BYTES) == 0) {
-        cv_claims_settle(rules, node, address, cv_sdo_frame_value(carrier), written);
+        cv_cob_ids_settle(rules, node, address, cv_sdo_frame_value(carrier), written);
     } else if (!is_expedited(carrier) && cv_rules_follow(address)) {
         node->opaque = true;
     }

@@ -15,7 +15,7 @@ static void forget_state(cv_node_watch *node, uint64_t at_ns)
     node->state = CV_BOOT_UP;
     node->commanded_ns = at_ns;
     node->pdo.count = 0;
-    node->chatter.count = 0;
+    node->while_stopped.count = 0;
 }
 
 void cv_watch_cause(cv_node_watch *node, uint64_t at_ns, bool is_reset)
@@ -100,7 +100,7 @@ static void take_boot_up(cv_rules *rules, cv_node_watch *node)
     node->awaited = false;
     node->resetting = false;
     forget_state(node, node->commanded_ns);
-    cv_claims_reset(rules, node);
+    cv_cob_ids_reset(rules, node);
 }
 
 static void take_report(const cv_rules *rules, cv_node_watch *node, uint8_t state)
@@ -111,7 +111,7 @@ static void take_report(const cv_rules *rules, cv_node_watch *node, uint8_t stat
         cv_suspect_judge(node, CV_RULE_PDO_STATE, &node->pdo,
                          state == CV_STOPPED ? "a TPDO between two reports of Stopped"
                                              : "a TPDO between two reports of Pre-operational");
-        cv_suspect_judge(node, CV_RULE_STOPPED, &node->chatter,
+        cv_suspect_judge(node, CV_RULE_STOPPED, &node->while_stopped,
                          "a frame other than error control between two reports of Stopped");
         return;
     }
@@ -179,7 +179,7 @@ void cv_watch_activity(const cv_rules *rules, cv_node_watch *node, cv_id_use use
             cv_suspect_add(rules, &node->pdo);
         }
     } else if (at_rest && node->state == CV_STOPPED) {
-        cv_suspect_add(rules, &node->chatter);
+        cv_suspect_add(rules, &node->while_stopped);
     } else if (use == CV_USE_EMCY) {
         node->pdo.count = 0; /* it may have started by itself, and now fall back on this error */
     }

@@ -7,7 +7,7 @@
 #include "harness/trace/rules.h"
 
 enum {
-    CV_CLAIM_LIMIT = 8192
+    CV_COB_ID_WATCH_LIMIT = 8192
 };
 
 typedef enum cv_id_use {
@@ -19,14 +19,14 @@ typedef enum cv_id_use {
     CV_USE_OTHER /* also where the frames leave it open */
 } cv_id_use;
 
-typedef enum cv_tenure {
+typedef enum cv_certainty {
     CV_RELEASED,
     CV_POSSIBLE,
     CV_CERTAIN
-} cv_tenure;
+} cv_certainty;
 
 /* An identifier that one COB-ID entry of a node holds or has held. Links count from 1. */
-typedef struct cv_claim {
+typedef struct cv_cob_id_watch {
     uint64_t usable_until_ns; /* once released: frames may still be queued */
     uint32_t key;             /* the identifier, with CV_COB_ID_EXTENDED */
     cv_address address;
@@ -35,8 +35,8 @@ typedef struct cv_claim {
     uint8_t node_id;
     bool durable; /* a default, or perhaps stored: a reset may bring it back */
     cv_id_use use;
-    cv_tenure tenure;
-} cv_claim;
+    cv_certainty certainty;
+} cv_cob_id_watch;
 
 /* A frame that is a breach if a later one confirms it. */
 typedef struct cv_suspect {
@@ -60,7 +60,7 @@ typedef struct cv_node_watch {
     bool garbled;     /* its error-control identifier has carried something else */
     bool opaque;      /* it may hold identifiers that the frames did not show */
     bool may_command; /* it may be an NMT master */
-    uint16_t first_claim;
+    uint16_t first_cob_id;
     cv_sdo_watch sdo;
 
     uint8_t state; /* as last reported; CV_BOOT_UP where that may no longer hold */
@@ -70,7 +70,7 @@ typedef struct cv_node_watch {
     uint64_t state_since_ns;
     uint64_t commanded_ns;
     cv_suspect pdo;
-    cv_suspect chatter;
+    cv_suspect while_stopped;
 
     uint32_t boot_ups_due; /* at most */
     uint64_t cause_ns;
@@ -92,9 +92,9 @@ struct cv_rules {
     uint64_t position;
 
     cv_node_watch nodes[CV_HIGHEST_NODE_ID + 1];
-    uint16_t first_claim[CV_ID_MASK + 1];
-    uint16_t claim_count;
-    cv_claim claims[CV_CLAIM_LIMIT + 1];
+    uint16_t first_cob_id[CV_ID_MASK + 1];
+    uint16_t cob_id_count;
+    cv_cob_id_watch cob_ids[CV_COB_ID_WATCH_LIMIT + 1];
 };
 
 /* Counts the present record under a rule, and as a breach unless `fault` is NULL. */
@@ -109,17 +109,17 @@ static inline bool cv_long_after(const cv_rules *rules, uint64_t then_ns)
            rules->record->end_ns - then_ns > rules->setup.reaction_ns;
 }
 
-/* claims.c: who sends on which identifier. */
-void cv_claims_predefine(cv_rules *rules, cv_node_watch *node);
-void cv_claims_offer(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t cob_id);
-void cv_claims_settle(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t cob_id,
-                      bool written);
-void cv_claims_store(cv_rules *rules, const cv_node_watch *node);
-void cv_claims_reset(cv_rules *rules, const cv_node_watch *node);
-void cv_claims_renumber(cv_rules *rules, cv_node_watch *node, uint8_t from, uint8_t to);
+/* cob_ids.c: who sends on which identifier. */
+void cv_cob_ids_predefine(cv_rules *rules, cv_node_watch *node);
+void cv_cob_ids_offer(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t cob_id);
+void cv_cob_ids_settle(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t cob_id,
+                       bool written);
+void cv_cob_ids_store(cv_rules *rules, const cv_node_watch *node);
+void cv_cob_ids_reset(cv_rules *rules, const cv_node_watch *node);
+void cv_cob_ids_renumber(cv_rules *rules, cv_node_watch *node, uint8_t from, uint8_t to);
 
 /* What the present record's identifier is used for. `owner` is 0 unless it is one node's. */
-cv_id_use cv_claims_look_up(const cv_rules *rules, uint8_t *owner);
+cv_id_use cv_cob_ids_look_up(const cv_rules *rules, uint8_t *owner);
 
 /* sdo.c: the default channel, and writes through the others. */
 void cv_watch_request(cv_rules *rules, cv_node_watch *node);

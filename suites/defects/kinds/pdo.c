@@ -1,6 +1,7 @@
 /* Faults in receiving and sending PDOs. */
 #include <string.h>
 
+#include "harness/canopen/pdo.h"
 #include "suites/defects/faulty.h"
 
 enum {
@@ -96,7 +97,7 @@ static bool drop_long_rpdo(cv_faulty *node, cv_frame *frame)
 static bool give_dummy_no_room(cv_faulty *node, cv_frame *frame)
 {
     const uint32_t first = cv_faulty_written(node, RPDO1_FIRST_ENTRY, UINT32_MAX);
-    if (is_rpdo1(node, frame) && cv_index_of(first >> 8) < CV_INDEX_COMMUNICATION) {
+    if (is_rpdo1(node, frame) && cv_index_of(cv_mapped_address(first)) < CV_INDEX_COMMUNICATION) {
         cv_put_le(frame->data, 8, cv_get_le(frame->data, 8) << (first & 0x3FU));
     }
     return true;

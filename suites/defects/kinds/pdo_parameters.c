@@ -1,4 +1,5 @@
 /* Faults in what the parameters and the mapping of a PDO take and refuse. */
+#include "harness/canopen/pdo.h"
 #include "suites/defects/faulty.h"
 
 enum {
@@ -102,12 +103,13 @@ static bool refuse_entry_if(cv_faulty *node, cv_frame *frame, bool condition)
 
 static bool map_first_element_only(cv_faulty *node, cv_frame *frame)
 {
-    return refuse_entry_if(node, frame, cv_sub_of(cv_sdo_frame_value(frame) >> 8) > 1);
+    return refuse_entry_if(node, frame,
+                           cv_sub_of(cv_mapped_address(cv_sdo_frame_value(frame))) > 1);
 }
 
 static bool refuse_dummies(cv_faulty *node, cv_frame *frame)
 {
-    const uint16_t index = cv_index_of(cv_sdo_frame_value(frame) >> 8);
+    const uint16_t index = cv_index_of(cv_mapped_address(cv_sdo_frame_value(frame)));
     return refuse_entry_if(node, frame, index > 0 && index < CV_INDEX_COMMUNICATION);
 }
 
