@@ -51,7 +51,7 @@ static uint8_t mapped_length(const source *from, unsigned index, uint32_t count)
 {
     uint32_t bits = 0;
     for (uint32_t sub = 1; sub <= cv_min(count, UINT8_MAX); sub++) {
-        const uint8_t entry_bits = (uint8_t)foreseen_or(from, CV_AT(index, sub), 0);
+        const unsigned entry_bits = cv_mapped_bits(foreseen_or(from, CV_AT(index, sub), 0));
         if (entry_bits == 0) {
             return 0;
         }
