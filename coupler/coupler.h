@@ -73,6 +73,15 @@ typedef struct cpl_virtual_node {
 bool cpl_virtual_node_at(const cpl_model *model, void *memory, size_t position,
                          cpl_virtual_node *found);
 
+/* Two arrays that `loopback` connects, element by element. */
+typedef struct cpl_wire {
+    uint16_t output_index;
+    uint16_t input_index;
+} cpl_wire;
+
+/* Those that the model can have beside the arrays of CiA 401, ending in {0}; or NULL. */
+const cpl_wire *cpl_loopback_wires(const cpl_model *model);
+
 /* Whether `fault` is one that this station can have. The error lists the forms. */
 bool cpl_check_fault(const cpl_config *config, const char *fault, char *error, size_t capacity);
 

@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "harness/base/file.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 
@@ -34,18 +35,6 @@ cv_output cv_output_open(const char *directory, const char *name, const char *re
         output.error_number = output.descriptor < 0 ? errno : 0;
     }
     return output;
-}
-
-int cv_write_all(int descriptor, const void *bytes, size_t length)
-{
-    for (size_t done = 0; done < length;) {
-        const ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
-        if (written < 0 && errno != EINTR) {
-            return errno;
-        }
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return 0;
 }
 
 void cv_output_write(cv_output *output, const void *bytes, size_t length)

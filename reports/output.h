@@ -40,7 +40,4 @@ bool cv_remove_file(const char *directory, const char *name);
 /* Removes the temporary files of processes that were killed. */
 void cv_remove_unfinished(const char *directory);
 
-/* 0, or the errno of the failure. */
-int cv_write_all(int descriptor, const void *bytes, size_t length);
-
 #endif

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool refuse(const char *path, int cause, cv_error *error)
 {
@@ -42,4 +43,16 @@ bool cv_file_read(const char *path, size_t size_limit, cv_text *bytes, cv_error 
         cv_text_free(bytes);
     }
     return complete;
+}
+
+int cv_write_all(int descriptor, const void *bytes, size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        const ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
+        if (written < 0 && errno != EINTR) {
+            return errno;
+        }
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return 0;
 }

@@ -16,7 +16,7 @@ typedef struct cv_hosted_options {
     bool restart_on_reset;    /* start it again if it exits on an NMT reset node */
     bool foreground;          /* it has the terminal and the signals, and may wait for ever */
     uint8_t node_id;          /* whose resets count; 0: anyone's */
-    uint32_t hang_ms;         /* wall time without progress that makes a hang; 0: 4 s */
+    uint32_t hang_ms;         /* wall time without progress that makes a hang; 0: the default */
 } cv_hosted_options;
 
 /*

@@ -14,7 +14,7 @@ typedef struct cv_plugin_options {
     const char *path;
     uint8_t node_id;
     const char *log_path; /* receives its output; NULL: our standard error does */
-    uint32_t hang_ms;     /* the wall time that one call may take; 0: 4 s */
+    uint32_t hang_ms;     /* the wall time that one call may take; 0: the default */
 } cv_plugin_options;
 
 /* Loads it and powers it on. After NULL, the bus is good only for cv_sim_destroy(). */

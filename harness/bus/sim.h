@@ -11,6 +11,7 @@
 #include "harness/bus/counters.h"
 
 enum {
+    CV_DEFAULT_HANG_MS = 4000, /* of wall time, for a program or a plug-in */
     CV_PORT_QUEUE_LENGTH = 256
 };
 

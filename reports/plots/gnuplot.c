@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "harness/base/file.h"
 #include "harness/base/interrupt.h"
 #include "reports/formats/printable.h"
 #include "reports/output.h"

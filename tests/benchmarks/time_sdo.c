@@ -4,9 +4,10 @@
 
 #include "harness/engine/runner.h"
 #include "harness/engine/test.h"
+#include "harness/target/target.h"
 #include "suites/suites.h"
 #include "tests/benchmarks/cpu_time.h"
-#include "tools/target/target.h"
+#include "tools/common/environment.h"
 
 enum {
     RUNS = 5,
@@ -44,9 +45,10 @@ int main(void)
     for (unsigned run = 0; run < RUNS; run++) {
         cv_open_target opened;
         cv_error error = {"the uploads did not all succeed"};
-        const double rate = cv_target_open(&(cv_target_spec){0}, &opened, &error)
-                                ? uploads_a_second(&opened.target)
-                                : 0;
+        const double rate =
+            cv_target_open(&(cv_target_spec){0}, &cv_standard_environment, &opened, &error)
+                ? uploads_a_second(&opened.target)
+                : 0;
         cv_target_close(&opened);
         if (rate == 0) {
             fprintf(stderr, "%s\n", error.text);

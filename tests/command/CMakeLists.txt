@@ -1,7 +1,7 @@
 covet_test(command)
 
 add_executable(socket_node programs/socket_node.c)
-target_link_libraries(socket_node PRIVATE covet_target)
+target_link_libraries(socket_node PRIVATE covet_common)
 add_executable(sdo_witness programs/sdo_witness.c)
 target_link_libraries(sdo_witness PRIVATE covet_base)
 target_compile_definitions(test_command PRIVATE

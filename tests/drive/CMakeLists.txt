@@ -1,2 +1,2 @@
-covet_test(drive covet_target covet_suites)
+covet_test(drive covet_common)
 target_sources(test_drive PRIVATE ../coupler/rig.c ../stations/run.c)

@@ -1,1 +1,1 @@
-covet_test(engine covet_target covet_suites)
+covet_test(engine covet_common)

@@ -7,9 +7,10 @@
 #include "harness/bus/mount.h"
 #include "harness/device/description.h"
 #include "harness/engine/selection.h"
+#include "harness/target/built_in.h"
 #include "suites/suites.h"
 #include "tests/support/frames.h"
-#include "tools/target/built_in.h"
+#include "tools/common/environment.h"
 
 static cv_selection plan_of(const trial *what)
 {
@@ -106,7 +107,7 @@ cv_run run_trial(trial what)
 {
     cv_built_in built_in;
     cv_error error;
-    cr_assert(cv_built_in_make(&what.spec, &built_in, &error), "%s", error.text);
+    cr_assert(cv_built_in_nodes.make(&what.spec, &built_in, &error), "%s", error.text);
     cv_faulty *odd =
         what.quirk != NULL ? cv_faulty_create(what.quirk, &built_in.node, built_in.node_id) : NULL;
     const cv_node node = odd != NULL ? cv_faulty_node(odd) : built_in.node;

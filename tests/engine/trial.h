@@ -3,8 +3,8 @@
 #define TESTS_ENGINE_TRIAL_H
 
 #include "harness/engine/runner.h"
+#include "harness/target/spec.h"
 #include "suites/defects/faulty.h"
-#include "tools/target/spec.h"
 
 typedef struct trial {
     cv_target_spec spec;

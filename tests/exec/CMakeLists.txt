@@ -1,4 +1,4 @@
-covet_test(exec covet_target util)
+covet_test(exec covet_common util)
 
 add_executable(prompting_master programs/prompting_master.c)
 target_link_libraries(prompting_master PRIVATE covet_base)

@@ -6,8 +6,9 @@
 
 #include "coupler/stack/store.h"
 #include "harness/base/file.h"
+#include "harness/target/kinds/store_file.h"
 #include "tests/support/expect.h"
-#include "tools/target/store_file.h"
+#include "tools/common/environment.h"
 
 static cpl_store_image image;
 
@@ -30,7 +31,7 @@ static bool store(const char *name, size_t size)
     const test_path path = scratch_path(name);
     cv_store_file file;
     cv_error error;
-    bool stored = cv_store_file_open(&file, path.text, true, &error) &&
+    bool stored = cv_store_file_open(&file, path.text, true, &cv_standard_environment, &error) &&
                   cv_store_file_check(&file, "A", &error);
     const cv_storage storage = cv_store_file_storage(&file);
     stored = stored && storage.keep(storage.context, image.bytes, size);
@@ -111,7 +112,7 @@ Test(store_file, one_that_is_only_started_from_takes_no_stores)
     const test_path path = scratch_path("file");
     cv_store_file file;
     cv_error error;
-    cr_assert(cv_store_file_open(&file, path.text, false, &error));
+    cr_assert(cv_store_file_open(&file, path.text, false, &cv_standard_environment, &error));
     const cv_storage storage = cv_store_file_storage(&file);
     cr_expect(storage.size == make_image(1) && storage.keep == NULL);
     cv_store_file_close(&file);

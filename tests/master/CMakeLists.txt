@@ -1,1 +1,1 @@
-covet_test(master covet_target)
+covet_test(master covet_common)

@@ -4,7 +4,8 @@
 
 #include "harness/bus/mount.h"
 #include "harness/master/exchange.h"
-#include "tools/target/built_in.h"
+#include "harness/target/built_in.h"
+#include "tools/common/environment.h"
 
 Test(roll, a_full_bus_at_the_slowest_rate_times_nobody_out)
 {
@@ -14,7 +15,7 @@ Test(roll, a_full_bus_at_the_slowest_rate_times_nobody_out)
     cv_error error;
     for (unsigned i = 0; i < CV_HIGHEST_NODE_ID; i++) {
         const cv_target_spec spec = {.model = "cia401", .node_id = (uint8_t)(i + 1)};
-        cr_assert(cv_built_in_make(&spec, &nodes[i], &error), "%s", error.text);
+        cr_assert(cv_built_in_nodes.make(&spec, &nodes[i], &error), "%s", error.text);
         mounts[i] = cv_mount_create(sim, &nodes[i].node);
     }
     cv_trace trace = {0};

@@ -1,2 +1,2 @@
-covet_test(od covet_target covet_suites)
+covet_test(od covet_common)
 target_sources(test_od PRIVATE ../engine/trial.c ../stations/run.c)

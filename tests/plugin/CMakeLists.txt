@@ -1,4 +1,4 @@
-covet_test(plugin covet_target)
+covet_test(plugin covet_common)
 
 add_library(example_plugin MODULE ${PROJECT_SOURCE_DIR}/examples/plugin/node.c)
 add_library(odd_plugin MODULE plugins/odd.c)

@@ -4,9 +4,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "harness/target/target.h"
 #include "tests/support/files.h"
 #include "tests/support/frames.h"
-#include "tools/target/target.h"
 
 static cv_error error;
 

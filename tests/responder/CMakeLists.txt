@@ -1,2 +1,2 @@
-covet_test(responder covet_target covet_suites)
+covet_test(responder covet_common)
 target_sources(test_responder PRIVATE ../coupler/rig.c ../stations/run.c)

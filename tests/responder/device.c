@@ -1,4 +1,5 @@
 #include "tests/responder/device.h"
+#include "tools/common/environment.h"
 
 cv_target_spec spec_of(const char *model, const char *settings)
 {
@@ -12,7 +13,7 @@ rig *build(device *d, const char *settings, bool loopback)
     cv_target_spec spec = spec_of("b510", settings);
     spec.loopback = loopback;
     cv_error error;
-    cr_assert(cv_built_in_make(&spec, &d->built_in, &error), "%s", error.text);
+    cr_assert(cv_built_in_nodes.make(&spec, &d->built_in, &error), "%s", error.text);
     cv_words_free(&spec.settings);
     d->rig = (rig){.node = d->built_in.node};
     switch_on(&d->rig);

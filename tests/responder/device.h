@@ -2,8 +2,8 @@
 #ifndef TESTS_RESPONDER_DEVICE_H
 #define TESTS_RESPONDER_DEVICE_H
 
+#include "harness/target/built_in.h"
 #include "tests/coupler/rig.h"
-#include "tools/target/built_in.h"
 
 typedef struct device {
     rig rig;

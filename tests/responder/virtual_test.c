@@ -54,9 +54,9 @@ Test(virtual_nodes, none_hears_another)
     rig *r = build_and_start(&d, "virtual=11", false);
     set(r, 0x1400, 1, 0x80000205);
     set(r, 0x1400, 1, 0x18B);
-    cpl_virtual_node found;
-    cr_assert(cpl_virtual_node_at(d.built_in.config.model, d.built_in.memory, 0, &found));
-    cr_assert(found.node.set_input(found.node.context, 0x2005, 1, 7, r->now_ns));
+    cv_node found;
+    cr_assert(d.built_in.table->virtual_node_at(d.built_in.state, 0, &found) == 11);
+    cr_assert(found.set_input(found.context, 0x2005, 1, 7, r->now_ns));
     EXPECT(r, MS, "18B#07000000");
     cr_assert_eq(output(r, 0x2105, 1), 0);
     put(r, "18B#07000000");

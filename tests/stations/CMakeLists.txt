@@ -1,1 +1,1 @@
-covet_test(stations covet_target covet_suites)
+covet_test(stations covet_common)

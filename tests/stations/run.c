@@ -6,6 +6,7 @@
 
 #include "harness/engine/runner.h"
 #include "suites/suites.h"
+#include "tools/common/environment.h"
 
 bool begins_with(const char *text, const char *prefix)
 {
@@ -15,7 +16,7 @@ bool begins_with(const char *text, const char *prefix)
 void open_node(const cv_target_spec *spec, cv_open_target *opened)
 {
     cv_error error;
-    cr_assert(cv_target_open(spec, opened, &error), "%s", error.text);
+    cr_assert(cv_target_open(spec, &cv_standard_environment, opened, &error), "%s", error.text);
 }
 
 cv_run run_on(const cv_target *target, const char *prefix)

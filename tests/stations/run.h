@@ -3,7 +3,7 @@
 #define TESTS_STATIONS_RUN_H
 
 #include "harness/result/result.h"
-#include "tools/target/target.h"
+#include "harness/target/target.h"
 
 /* Close it with cv_target_close(). */
 void open_node(const cv_target_spec *spec, cv_open_target *opened);

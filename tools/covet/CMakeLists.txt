@@ -1,9 +1,9 @@
-# libcovet reads the same words and configuration files, so it shares everything but main().
+# Everything but main(), since the manual page and the completion are made from the same tables.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(covet_commands STATIC ${sources})
 target_link_libraries(covet_commands
-  PUBLIC covet_target covet_measurements covet_suites covet_reports PRIVATE covet_warnings)
+  PUBLIC covet_common covet_measurements PRIVATE covet_warnings)
 covet_hide(covet_commands)
 
 file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/commands CONFIGURE_DEPENDS commands/*.c)

@@ -2,11 +2,12 @@
 #ifndef TOOLS_COVET_JOB_H
 #define TOOLS_COVET_JOB_H
 
+#include "harness/target/session.h"
 #include "reports/formats/console.h"
-#include "tools/covet/check_options.h"
+#include "tools/common/check_options.h"
 
 typedef struct cv_job {
-    cv_agenda agenda;
+    cv_check_plan plan;
     bool brief;           /* the traffic is only that of the checks: unless verbose, leave it out */
     const char *baseline; /* as in cv_directory */
 
@@ -15,11 +16,10 @@ typedef struct cv_job {
     void *context;
 
     cv_console console;
-    cv_run run;
+    cv_session session;
 } cv_job;
 
 /* The command must have the target's and the output's options. Returns the exit status. */
 int cv_job_do(const cv_call *call, cv_job *job);
-void cv_job_free(cv_job *job);
 
 #endif

@@ -3,7 +3,7 @@
 #define TOOLS_COVET_LISTENING_H
 
 #include "harness/trace/analysis/analysis.h"
-#include "tools/covet/output_options.h"
+#include "tools/common/output_options.h"
 
 /* A `node_id` of 0 takes the one that a DCF configures. NULL, with `error` set, if there is none.
  */

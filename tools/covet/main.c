@@ -2,8 +2,9 @@
 #include <signal.h>
 #include <string.h>
 
+#include "tools/common/output_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/help.h"
-#include "tools/covet/output_options.h"
 
 static const cv_command *find_command(const char *name, cv_error *error)
 {
@@ -37,7 +38,9 @@ static int dispatch(int argc, char **argv)
         return CV_EXIT_OK;
     }
     cv_error error;
-    cv_call call = {.self = argv[0], .command = find_command(argv[help ? 2 : 1], &error)};
+    cv_call call = {.self = argv[0],
+                    .command_at = cv_command_at,
+                    .command = find_command(argv[help ? 2 : 1], &error)};
     if (call.command == NULL) {
         return cv_unable(&error);
     }

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "harness/base/file.h"
 #include "reports/formats/printable.h"
-#include "reports/output.h"
 
 static cv_text for_terminal(const char *bytes, size_t size)
 {

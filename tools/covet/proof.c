@@ -4,20 +4,19 @@
 
 #include "harness/base/memory.h"
 #include "harness/engine/selection.h"
+#include "harness/target/session.h"
 #include "suites/defects/defect.h"
 #include "suites/suites.h"
-#include "tools/target/target.h"
+#include "tools/common/environment.h"
 
-static bool run_on(const cv_target_spec *spec, const cv_selection *plan, cv_run *run,
+static bool run_on(const cv_target_spec *spec, const cv_selection *plan, cv_session *session,
                    cv_error *error)
 {
-    cv_open_target opened;
-    const bool is_open = cv_target_open(spec, &opened, error);
-    if (is_open) {
-        cv_run_checks(&opened.target, plan, &(cv_settings){0}, &(cv_progress){0}, run);
+    if (!cv_session_open(session, spec, &(cv_settings){0}, &cv_standard_environment)) {
+        return cv_error_set(error, "%s", session->run.problem);
     }
-    cv_target_close(&opened);
-    return is_open;
+    cv_session_run(session, plan, &(cv_progress){0}); /* the verdicts show a run that stopped */
+    return true;
 }
 
 static cv_result *result_for(const cv_run *proof, const cv_check *check)
@@ -99,19 +98,19 @@ static void compare(const cv_defect *defect, const cv_run *sound, const cv_run *
 static bool try_defect(const cv_defect *defect, cv_run *proof, cv_error *error)
 {
     cv_selection plan;
-    cv_run sound = {0};
-    cv_run faulty = {0};
+    cv_session sound = {0};
+    cv_session faulty = {0};
     bool done = named_checks(defect, proof, &plan, error);
     if (done && plan.count > 0) {
         done = run_on(&(cv_target_spec){.model = defect->model}, &plan, &sound, error) &&
                run_on(&(cv_target_spec){.model = defect->model, .defect = defect->name}, &plan,
                       &faulty, error);
         if (done) {
-            compare(defect, &sound, &faulty, proof);
+            compare(defect, &sound.run, &faulty.run, proof);
         }
     }
-    cv_run_free(&sound);
-    cv_run_free(&faulty);
+    cv_session_close(&sound);
+    cv_session_close(&faulty);
     free(plan.checks);
     return done;
 }

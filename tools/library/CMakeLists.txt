@@ -1,7 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-add_library(libcovet SHARED ${sources})
-target_link_libraries(libcovet PRIVATE covet_commands covet_warnings PUBLIC covet_headers)
+# A configuration file may hold the keys of any command, so the library needs their names.
+add_custom_command(OUTPUT outline.c COMMAND covet-pages outline.c DEPENDS covet-pages VERBATIM)
+add_library(libcovet SHARED ${sources} ${CMAKE_CURRENT_BINARY_DIR}/outline.c)
+target_link_libraries(libcovet PRIVATE covet_common covet_warnings PUBLIC covet_headers)
 # A handler may throw. An open node is put back at exit, so the code must stay loaded.
 target_compile_options(libcovet PRIVATE -fexceptions)
 target_link_options(libcovet PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)

@@ -8,7 +8,7 @@
 
 #include "harness/base/memory.h"
 #include "reports/formats/printable.h"
-#include "tools/library/session.h"
+#include "tools/library/user_test.h"
 
 typedef struct {
     cv_seen all;
@@ -24,10 +24,10 @@ struct covet_node {
     int line;
     pid_t owner;
     covet_node *older;
-    cv_farewell farewell; /* kept here, because the handler does not return */
+    cv_user_report report; /* kept here, because the handler does not return */
 
     /* NULL once it is closed. */
-    cv_session *session;
+    cv_user_test *test;
     starts *starts;
 };
 
@@ -47,8 +47,8 @@ static _Noreturn void end_test(const covet_node *node, covet_outcome outcome, co
 
 static void shut(covet_node *node, cv_ending ending)
 {
-    node->farewell = cv_session_close(node->session, ending);
-    node->session = NULL;
+    node->report = cv_user_test_close(node->test, ending);
+    node->test = NULL;
     free(node->starts);
     node->starts = NULL;
 }
@@ -56,13 +56,12 @@ static void shut(covet_node *node, cv_ending ending)
 static void conclude(covet_node *node, cv_ending ending)
 {
     shut(node, ending);
-    const cv_farewell *farewell = &node->farewell;
-    if (farewell->notes != NULL) {
-        tell(node, COVET_NOTED, farewell->notes);
+    const cv_user_report *report = &node->report;
+    if (report->notes != NULL) {
+        tell(node, COVET_NOTED, report->notes);
     }
-    if (farewell->verdict != CV_PASS) {
-        end_test(node, farewell->verdict == CV_SKIP ? COVET_SKIPPED : COVET_FAILED,
-                 farewell->finding);
+    if (report->verdict != CV_PASS) {
+        end_test(node, report->verdict == CV_SKIP ? COVET_SKIPPED : COVET_FAILED, report->finding);
     }
 }
 
@@ -71,8 +70,8 @@ static void put_back_at_exit(int status, void *context)
 {
     (void)status;
     covet_node *node = context;
-    if (node->session != NULL && node->owner == getpid()) {
-        shut(node, (cv_ending){.end_record = cv_now(node->session->t).next_record});
+    if (node->test != NULL && node->owner == getpid()) {
+        shut(node, (cv_ending){.end_record = cv_now(node->test->session.t).next_record});
     }
 }
 
@@ -84,21 +83,21 @@ covet_node *(covet_open)(const char *target, covet_handler *handler, void *conte
     *node = (covet_node){
         .handler = handler, .context = context, .file = file, .line = line, .owner = getpid()};
     node->older = atomic_exchange(&newest, node);
-    node->session = cv_session_open(target, &error);
+    node->test = cv_user_test_open(target, &error);
     on_exit(put_back_at_exit, node);
-    if (node->session == NULL) {
-        node->farewell.finding = cv_printable(error.text, "\n    ");
-        end_test(node, COVET_FAILED, node->farewell.finding);
+    if (node->test == NULL) {
+        node->report.finding = cv_printable(error.text, "\n    ");
+        end_test(node, COVET_FAILED, node->report.finding);
     }
     node->starts = cv_alloc(1, sizeof *node->starts);
-    cv_count_from(node, cv_now(node->session->t));
+    cv_count_from(node, cv_now(node->test->session.t));
     return node;
 }
 
 void(covet_close)(covet_node *node)
 {
-    if (node != NULL && node->session != NULL) {
-        conclude(node, (cv_ending){.end_record = cv_now(node->session->t).next_record});
+    if (node != NULL && node->test != NULL) {
+        conclude(node, (cv_ending){.end_record = cv_now(node->test->session.t).next_record});
     }
 }
 
@@ -113,10 +112,10 @@ covet_node *covet_at(covet_node *node, const char *file, int line)
 
 void cv_perform(covet_node *node, cv_action *action, void *context)
 {
-    if (node->session == NULL) {
+    if (node->test == NULL) {
         end_test(node, COVET_FAILED, "the node is closed");
     }
-    const cv_ending ending = cv_try(node->session->t, action, context);
+    const cv_ending ending = cv_try(node->test->session.t, action, context);
     if (ending.verdict != CV_PASS) {
         conclude(node, ending);
     }

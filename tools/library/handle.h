@@ -6,10 +6,10 @@
 
 #include "harness/engine/test.h"
 
-/* Runs the piece. Unless that passes, closes the node and ends the user's test. */
+/* Runs the action. Unless that passes, closes the node and ends the user's test. */
 void cv_perform(covet_node *node, cv_action *action, void *context);
 
-/* The rest is for such pieces. */
+/* The rest is for such actions. */
 
 /* Expectations on all identifiers, or on one, count from `point` on. */
 void cv_count_from(covet_node *node, cv_seen point);

@@ -1,4 +1,5 @@
-/* Usage: covet-pages MANUAL WORDS. It serves the build, and is not installed. */
+/* Usage: covet-pages MANUAL WORDS, or covet-pages OUTLINE. It serves the build, and is not
+ * installed. */
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -20,6 +21,9 @@ static bool write_file(const char *path, void (*write)(FILE *stream))
 
 int main(int argc, char **argv)
 {
+    if (argc == 2) {
+        return write_file(argv[1], cv_write_outline) ? EXIT_SUCCESS : EXIT_FAILURE;
+    }
     return argc == 3 && write_file(argv[1], cv_write_manual) && write_file(argv[2], cv_write_words)
                ? EXIT_SUCCESS
                : EXIT_FAILURE;

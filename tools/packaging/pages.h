@@ -9,4 +9,7 @@ void cv_write_manual(FILE *stream);
 /* Defines the bash function _covet_words, which completion.bash draws on. */
 void cv_write_words(FILE *stream);
 
+/* C source that gives libcovet the names of all commands and options, without their code. */
+void cv_write_outline(FILE *stream);
+
 #endif

@@ -15,10 +15,6 @@
 #include "harness/bus/hosted/loss.h"
 #include "harness/bus/hosted/station.h"
 
-enum {
-    DEFAULT_HANG_MS = 4000
-};
-
 #define LONGEST_SLICE_NS CV_SECOND
 #define ATTEND_NS (10 * CV_MS) /* how soon a signal or input reaches the foreground */
 
@@ -120,7 +116,7 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
 {
     cv_hosted *hosted = cv_alloc(1, sizeof *hosted);
     *hosted = (cv_hosted){.options = *options, .sim = sim, .log_fd = -1, .link_fd = -1};
-    hosted->options.hang_ms = options->hang_ms != 0 ? options->hang_ms : DEFAULT_HANG_MS;
+    hosted->options.hang_ms = options->hang_ms != 0 ? options->hang_ms : CV_DEFAULT_HANG_MS;
     hosted->wall_offset_ns = cv_wall_ns(CLOCK_MONOTONIC) - cv_sim_now_ns(sim);
     if (!options->real_clock) {
         share_one_cpu(hosted);

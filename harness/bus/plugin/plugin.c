@@ -13,10 +13,6 @@
 #include "harness/bus/hosted/loss.h"
 #include "harness/bus/plugin/remote.h"
 
-enum {
-    DEFAULT_HANG_MS = 4000
-};
-
 struct cv_plugin {
     cv_remote remote;
     cv_sim *sim;
@@ -148,7 +144,7 @@ cv_plugin *cv_plugin_start(cv_sim *sim, const cv_plugin_options *options, cv_err
     cv_plugin *plugin = cv_alloc(1, sizeof *plugin);
     plugin->sim = sim;
     plugin->remote.options = *options;
-    plugin->remote.options.hang_ms = options->hang_ms != 0 ? options->hang_ms : DEFAULT_HANG_MS;
+    plugin->remote.options.hang_ms = options->hang_ms != 0 ? options->hang_ms : CV_DEFAULT_HANG_MS;
     plugin->remote.log_fd = -1;
     if (!check_file(options->path, error) || !open_log(&plugin->remote, error) ||
         !mount(plugin, error)) {

@@ -14,22 +14,22 @@ typedef enum {
 typedef struct {
     role part;
     char owner[48];
-} claim;
+} id_user;
 
 typedef struct {
-    claim *holders; /* by identifier: the first sender, or else the first receiver */
+    id_user *holders; /* by identifier: the first sender, or else the first receiver */
     cv_words *collisions;
 } ledger;
 
-CV_PRINTF(4) static void stake(ledger *it, unsigned id, role part, const char *format, ...)
+CV_PRINTF(4) static void use_id(ledger *it, unsigned id, role part, const char *format, ...)
 {
-    claim next = {.part = part};
+    id_user next = {.part = part};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(next.owner, sizeof next.owner, format, arguments);
     va_end(arguments);
 
-    claim *holder = &it->holders[id];
+    id_user *holder = &it->holders[id];
     const bool is_linked = holder->part != EXCLUSIVE && part != EXCLUSIVE &&
                            (holder->part == PDO_RECEIVER || part == PDO_RECEIVER);
     if (holder->owner[0] == '\0' || (is_linked && part == PDO_SENDER)) {
@@ -51,47 +51,51 @@ static bool is_fed(const cv_node_plan *node, const cv_planned_pdo *pdo)
     return false;
 }
 
-/* PDOs may be linked by their identifiers, but nobody means to link two by way of 5500h. */
-static void stake_pdo(ledger *it, const cv_node_plan *node, const cv_planned_pdo *pdo)
+/* PDOs may be linked by their identifiers, but nobody means to link two by way of an activation. */
+static void use_id_pdo(ledger *it, const cv_node_plan *node, const cv_planned_pdo *pdo)
 {
     const bool fed = is_fed(node, pdo);
     const role part = pdo->transmits || fed ? PDO_SENDER : PDO_RECEIVER;
+    char cause[16] = "";
+    if (pdo->is_activated) {
+        snprintf(cause, sizeof cause, " (by %04Xh)", cv_index_of(node->activation->address));
+    }
     if (pdo->is_mapped || fed) {
-        stake(it, pdo->id, pdo->by_5500 ? EXCLUSIVE : part, "%s%cPDO %u of node %u%s",
-              fed ? "the output to " : "", pdo->transmits ? 'T' : 'R', pdo->number, node->id,
-              pdo->by_5500 ? " (by 5500h)" : "");
+        use_id(it, pdo->id, pdo->is_activated ? EXCLUSIVE : part, "%s%cPDO %u of node %u%s",
+               fed ? "the output to " : "", pdo->transmits ? 'T' : 'R', pdo->number, node->id,
+               cause);
     }
 }
 
-static void stake_services(ledger *it, const cv_node_plan *node)
+static void use_id_services(ledger *it, const cv_node_plan *node)
 {
     const unsigned id = node->id;
-    stake(it, CV_ID_SDO_REQUEST + id, EXCLUSIVE, "the SDO request to node %u", id);
-    stake(it, CV_ID_SDO_ANSWER + id, EXCLUSIVE, "the SDO answer of node %u", id);
-    stake(it, CV_ID_ERROR_CONTROL + id, EXCLUSIVE, "the error control of node %u", id);
+    use_id(it, CV_ID_SDO_REQUEST + id, EXCLUSIVE, "the SDO request to node %u", id);
+    use_id(it, CV_ID_SDO_ANSWER + id, EXCLUSIVE, "the SDO answer of node %u", id);
+    use_id(it, CV_ID_ERROR_CONTROL + id, EXCLUSIVE, "the error control of node %u", id);
     if (node->emcy_id != 0) {
-        stake(it, node->emcy_id, EXCLUSIVE, "the EMCY of node %u", id);
+        use_id(it, node->emcy_id, EXCLUSIVE, "the EMCY of node %u", id);
     }
     if (node->sync_id != 0 && node->active) {
-        stake(it, node->sync_id, EXCLUSIVE, "the SYNC of node %u", id);
+        use_id(it, node->sync_id, EXCLUSIVE, "the SYNC of node %u", id);
     }
 }
 
 void cv_plan_collisions(const cv_network_plan *network, cv_words *collisions)
 {
-    ledger it = {cv_alloc(CV_ID_MASK + 1, sizeof(claim)), collisions};
+    ledger it = {cv_alloc(CV_ID_MASK + 1, sizeof(id_user)), collisions};
     if (network->sync_ns != 0) {
-        stake(&it, CV_ID_SYNC, EXCLUSIVE, "the master's SYNC");
+        use_id(&it, CV_ID_SYNC, EXCLUSIVE, "the master's SYNC");
     }
     if (network->master_id != 0) {
-        stake(&it, (unsigned)CV_ID_ERROR_CONTROL + network->master_id, EXCLUSIVE,
-              "the master's heartbeat");
+        use_id(&it, (unsigned)CV_ID_ERROR_CONTROL + network->master_id, EXCLUSIVE,
+               "the master's heartbeat");
     }
     for (size_t i = 0; i < network->node_count; i++) {
         const cv_node_plan *node = &network->nodes[i];
-        stake_services(&it, node);
+        use_id_services(&it, node);
         for (size_t j = 0; j < node->pdo_count && node->active; j++) {
-            stake_pdo(&it, node, &node->pdos[j]);
+            use_id_pdo(&it, node, &node->pdos[j]);
         }
     }
     free(it.holders);

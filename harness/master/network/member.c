@@ -146,14 +146,14 @@ static void react(cv_member *member, cv_node_state state)
 {
     const cv_node_plan *plan = member->plan;
     const bool was_running = member->phase >= CV_PHASE_STARTING;
-    if (plan->reaction == CV_REACT_STOP_ALL) {
+    if (plan->on_failure == CV_ON_FAILURE_STOP_ALL) {
         stop_all(member);
         return;
     }
-    if (plan->reaction == CV_REACT_NONE && concerns_pdos(state)) {
+    if (plan->on_failure == CV_ON_FAILURE_NONE && concerns_pdos(state)) {
         return;
     }
-    if (plan->reaction == CV_REACT_STOP && was_running) {
+    if (plan->on_failure == CV_ON_FAILURE_STOP && was_running) {
         cv_member_command(member, CV_NMT_STOP);
     }
     /* The same download would be refused again, so that takes a boot-up: perhaps of a new device.

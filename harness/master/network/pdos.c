@@ -3,18 +3,7 @@
 #include "harness/base/memory.h"
 #include "harness/canopen/objects.h"
 #include "harness/canopen/pdo.h"
-#include "harness/canopen/profiles.h"
 #include "harness/master/network/plan.h"
-
-enum {
-    ACTIVATED_PDOS = 11
-};
-
-/* What 5500h adds the node-ID to, for the RPDOs and the TPDOs. */
-static const uint16_t activated_bases[2][ACTIVATED_PDOS] = {
-    {0x200, 0x300, 0x400, 0x500, 0x780, 0x240, 0x340, 0x440, 0x540, 0x640, 0x740},
-    {0x180, 0x280, 0x380, 0x480, 0x680, 0x1C0, 0x2C0, 0x3C0, 0x4C0, 0x5C0, 0x6C0},
-};
 
 typedef struct {
     cv_node_plan *node;
@@ -62,22 +51,24 @@ static uint8_t mapped_length(const source *from, unsigned index, uint32_t count)
 
 typedef struct {
     uint32_t values[CV_PDO_SYNC_START + 1]; /* by sub-index */
-    bool by_5500;
+    bool is_activated;
 } parameters;
 
-static void activate(parameters *it, const cv_planned_pdo *pdo, uint8_t node_id, uint32_t value)
+static void activate(parameters *it, const cv_planned_pdo *pdo, const cv_node_plan *node,
+                     uint32_t value)
 {
     const bool is_extra = pdo->number > CV_PREDEFINED_PDOS;
     if (is_extra || !cv_cob_id_is_valid(it->values[CV_PDO_COB_ID])) {
         it->values[CV_PDO_COB_ID] =
-            (uint32_t)activated_bases[pdo->transmits][pdo->number - 1] + node_id;
-        it->by_5500 = is_extra;
+            (uint32_t)node->activation->bases[pdo->transmits][pdo->number - 1] + node->id;
+        it->is_activated = is_extra;
     }
-    it->values[CV_PDO_TYPE] = (uint8_t)(value >> (pdo->transmits ? 16 : 24));
+    it->values[CV_PDO_TYPE] = (uint8_t)(value >> node->activation->type_shifts[pdo->transmits]);
     it->values[CV_PDO_INHIBIT_TIME] = (uint16_t)value;
 }
 
-/* Plays the steps in their order, since 5500h and a write to the PDO itself undo each other. */
+/* Plays the steps in their order, since an activation and a write to the PDO itself undo each
+ * other. */
 static parameters parameters_of(const source *from, const cv_planned_pdo *pdo, unsigned index)
 {
     const cv_node_plan *node = from->node;
@@ -85,24 +76,25 @@ static parameters parameters_of(const source *from, const cv_planned_pdo *pdo, u
         pdo->number <= CV_PREDEFINED_PDOS &&
         (from->dictionary == NULL || cv_dictionary_object(from->dictionary, (uint16_t)index));
     parameters it = {.values[CV_PDO_TYPE] = CV_TYPE_PROFILE_EVENT};
-    it.values[CV_PDO_COB_ID] =
-        is_predefined ? (uint32_t)activated_bases[pdo->transmits][pdo->number - 1] + node->id
-                      : CV_COB_ID_INVALID;
+    it.values[CV_PDO_COB_ID] = is_predefined ? (pdo->transmits ? CV_ID_TPDO1 : CV_ID_RPDO1) +
+                                                   CV_ID_PDO_STEP * (pdo->number - 1U) + node->id
+                                             : CV_COB_ID_INVALID;
     for (unsigned sub = CV_PDO_COB_ID; sub <= CV_PDO_EVENT_TIMER; sub++) {
         described(from, CV_AT(index, sub), &it.values[sub]);
     }
-    const bool obeys_5500 = pdo->is_mapped && pdo->number > 1 && pdo->number <= ACTIVATED_PDOS &&
-                            from->dictionary != NULL &&
-                            from->dictionary->info.vendor_number.number == CV_VENDOR_BECKHOFF;
+    const cv_pdo_activation *activation = node->activation;
+    const bool obeys = activation != NULL && pdo->is_mapped &&
+                       pdo->number <= CV_MOST_ACTIVATED_PDOS &&
+                       activation->bases[pdo->transmits][pdo->number - 1] != 0;
     for (const cv_boot_step *step = node->steps; step < node->steps + node->step_count; step++) {
         const uint32_t value = (uint32_t)cv_get_le(step->bytes, step->size);
         const uint8_t sub = cv_sub_of(step->address);
-        if (step->is_given && step->address == CV_BECKHOFF_ACTIVATE_PDOS && obeys_5500) {
-            activate(&it, pdo, node->id, value);
+        if (step->is_given && obeys && step->address == activation->address) {
+            activate(&it, pdo, node, value);
         } else if (step->is_given && cv_index_of(step->address) == index &&
                    sub < CV_COUNT(it.values)) {
             it.values[sub] = value;
-            it.by_5500 &= sub != CV_PDO_COB_ID;
+            it.is_activated &= sub != CV_PDO_COB_ID;
         }
     }
     return it;
@@ -124,7 +116,7 @@ static void foresee_pdo(const source *from, bool transmits, uint16_t number, siz
     }
     const uint32_t type = it.values[CV_PDO_TYPE];
     pdo.id = it.values[CV_PDO_COB_ID] & CV_ID_MASK;
-    pdo.by_5500 = it.by_5500;
+    pdo.is_activated = it.is_activated;
     pdo.length = mapped_length(from, index + CV_PDO_LIMIT, count);
     if (pdo.is_mapped && type <= CV_TYPE_LAST_CYCLIC) {
         pdo.syncs = (uint8_t)type;

@@ -12,14 +12,15 @@
 #include "harness/device/dictionary.h"
 
 enum {
+    CV_MOST_ACTIVATED_PDOS = 16,
     CV_IDENTITY_PARTS = 5 /* 1000h, then the four entries of 1018h */
 };
 
-typedef enum cv_reaction {
-    CV_REACT_NONE,
-    CV_REACT_STOP,
-    CV_REACT_STOP_ALL
-} cv_reaction;
+typedef enum cv_on_failure {
+    CV_ON_FAILURE_NONE,
+    CV_ON_FAILURE_STOP,
+    CV_ON_FAILURE_STOP_ALL
+} cv_on_failure;
 
 typedef enum cv_step_kind {
     CV_STEP_PROBE,      /* reads; any answer will do */
@@ -46,13 +47,26 @@ typedef struct cv_boot_step {
     uint8_t *bytes;
 } cv_boot_step;
 
+/*
+ * A vendor's entry whose write makes mapped PDOs valid. The value holds their inhibit time in its
+ * lower half, and their transmission types. In both arrays, the RPDOs come first and the TPDOs
+ * second.
+ */
+typedef struct cv_pdo_activation {
+    uint32_t vendor_id;
+    cv_address address;
+    uint8_t type_shifts[2];
+    uint16_t bases[2][CV_MOST_ACTIVATED_PDOS]; /* to add the node-ID to; 0 leaves a PDO alone */
+} cv_pdo_activation;
+
 /* A valid PDO, as the description and the steps leave it. */
 typedef struct cv_planned_pdo {
     uint16_t number; /* from 1 */
     uint16_t id;
     bool transmits;
     bool is_mapped;    /* false if nothing tells whether it carries anything */
-    bool by_5500;      /* the identifier is one of Beckhoff's extra ones */
+    bool is_activated; /* the identifier comes from the vendor's activation, and is no predefined
+                          one */
     uint8_t length;    /* 0 if unknown */
     uint8_t syncs;     /* it comes at every so many SYNCs; 0 if not */
     uint64_t timer_ns; /* or at least this often; 0 if not */
@@ -74,12 +88,13 @@ typedef struct cv_node_plan {
     bool checks_pdos;
     bool ignores_aborts;
     bool bars_drive; /* the plan is permitted only if 1000h does not name one */
-    cv_reaction reaction;
+    cv_on_failure on_failure;
     uint32_t identity[CV_IDENTITY_PARTS]; /* 0 is not compared */
     uint64_t guard_ns;                    /* 0: not monitored */
     uint8_t life_time_factor;
     uint64_t boot_timeout_ns;
     uint64_t sdo_timeout_ns;
+    const cv_pdo_activation *activation; /* that of the node's vendor, or NULL */
     cv_planned_output *outputs;
     size_t output_count;
 

@@ -35,7 +35,7 @@ void cv_startup_boot_up(cv_member *member)
         return;
     }
     if (member->phase == CV_PHASE_STARTING ||
-        (was_running && member->plan->reaction == CV_REACT_STOP)) {
+        (was_running && member->plan->on_failure == CV_ON_FAILURE_STOP)) {
         /* A command is on its way that would take it out of Pre-operational. */
         member->phase = CV_PHASE_IDLE;
         member->pause_ns = member->master->now_ns;

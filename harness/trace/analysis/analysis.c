@@ -17,7 +17,7 @@
 typedef struct {
     uint64_t last_ns;
     uint64_t backlog_ns; /* the most by which the frames' lengths ran ahead of their timestamps */
-    cv_breaches *referee;
+    cv_breaches *breaches;
     cv_load load;
     cv_shares shares;
     cv_nodes nodes;
@@ -47,7 +47,7 @@ void cv_analysis_destroy(cv_analysis *analysis)
     for (size_t i = 0; i < CV_TRACE_MAX_INTERFACES; i++) {
         channel *bus = analysis->channels[i];
         if (bus != NULL) {
-            cv_breaches_destroy(bus->referee);
+            cv_breaches_destroy(bus->breaches);
             cv_load_free(&bus->load);
             cv_timing_free(&bus->timing);
             free(bus);
@@ -65,7 +65,7 @@ static channel *channel_at(cv_analysis *analysis, size_t interface)
 {
     if (analysis->channels[interface] == NULL) {
         channel *bus = cv_alloc(1, sizeof *bus);
-        bus->referee = cv_breaches_create(analysis->setup.dictionary);
+        bus->breaches = cv_breaches_create(analysis->setup.dictionary);
         cv_load_begin(&bus->load, metered_bitrate(analysis), 0);
         cv_shares_begin(&bus->shares);
         analysis->channels[interface] = bus;
@@ -105,7 +105,7 @@ void cv_analysis_take(cv_analysis *analysis, const cv_traced *traced)
     if (record.end_ns < bus->last_ns) {
         record.end_ns = bus->last_ns;
         analysis->steps_back++;
-        cv_breaches_gap(bus->referee);
+        cv_breaches_gap(bus->breaches);
     }
     bus->last_ns = record.end_ns;
 
@@ -124,14 +124,14 @@ void cv_analysis_take(cv_analysis *analysis, const cv_traced *traced)
     if (!analysis->setup.untimed) {
         cv_timing_take(&bus->timing, &record, service);
     }
-    cv_breaches_take(bus->referee, &record);
+    cv_breaches_take(bus->breaches, &record);
 }
 
 void cv_analysis_gap(cv_analysis *analysis)
 {
     for (size_t i = 0; i < CV_TRACE_MAX_INTERFACES; i++) {
         if (analysis->channels[i] != NULL) {
-            cv_breaches_gap(analysis->channels[i]->referee);
+            cv_breaches_gap(analysis->channels[i]->breaches);
         }
     }
 }
@@ -222,7 +222,7 @@ void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary
             run->load->frames += bus != shown ? bus->load.frames : 0;
             run->load->bits += bus != shown ? bus->load.bits : 0;
             buses[count++] =
-                (cv_judged_bus){bus->referee, summary != NULL ? summary->interfaces[i] : NULL};
+                (cv_judged_bus){bus->breaches, summary != NULL ? summary->interfaces[i] : NULL};
         }
     }
     if (count > 1 && summary != NULL) {

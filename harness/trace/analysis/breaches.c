@@ -24,89 +24,89 @@ struct cv_breaches {
     cv_rules *rules;
     uint64_t count;
     uint64_t whole_count; /* of the records before the first gap; 0 if there is none */
-    evidence breaches[CV_RULE_COUNT];
+    evidence by_rule[CV_RULE_COUNT];
     cv_record recent[RECORDS_KEPT]; /* each at its position modulo this */
 };
 
 cv_breaches *cv_breaches_create(const cv_dictionary *dictionary)
 {
-    cv_breaches *referee = cv_alloc(1, sizeof *referee);
-    referee->rules = cv_rules_create((cv_rules_setup){.predefined = true});
+    cv_breaches *breaches = cv_alloc(1, sizeof *breaches);
+    breaches->rules = cv_rules_create((cv_rules_setup){.predefined = true});
     for (size_t i = 0; dictionary != NULL && i < dictionary->entry_count; i++) {
         const cv_entry *entry = &dictionary->entries[i];
         const cv_value *value = entry->value.present ? &entry->value : &entry->default_value;
         if (value->present) {
-            cv_rules_describe(referee->rules, dictionary->node_id, entry->address,
+            cv_rules_describe(breaches->rules, dictionary->node_id, entry->address,
                               (uint32_t)value->number);
         }
     }
-    return referee;
+    return breaches;
 }
 
-void cv_breaches_destroy(cv_breaches *referee)
+void cv_breaches_destroy(cv_breaches *breaches)
 {
     for (size_t rule = 0; rule < CV_RULE_COUNT; rule++) {
-        cv_trace_free(&referee->breaches[rule].frames);
+        cv_trace_free(&breaches->by_rule[rule].frames);
     }
-    cv_rules_destroy(referee->rules);
-    free(referee);
+    cv_rules_destroy(breaches->rules);
+    free(breaches);
 }
 
 /* A breach may be confirmed so late that only its own frame is still known. */
-static void keep_frames(const cv_breaches *referee, const cv_rule_score *score, cv_trace *frames)
+static void keep_frames(const cv_breaches *breaches, const cv_rule_score *score, cv_trace *frames)
 {
-    const uint64_t oldest = referee->count - cv_min(referee->count, RECORDS_KEPT);
+    const uint64_t oldest = breaches->count - cv_min(breaches->count, RECORDS_KEPT);
     if (score->position < oldest) {
         cv_trace_append(frames, &score->record);
         return;
     }
-    const uint64_t end = cv_min(score->position + 1 + CV_RECORDS_AFTER_BREACH, referee->count);
+    const uint64_t end = cv_min(score->position + 1 + CV_RECORDS_AFTER_BREACH, breaches->count);
     for (uint64_t at = score->position - cv_min(score->position - oldest, CV_RECORDS_BEFORE_BREACH);
          at < end; at++) {
-        cv_trace_append(frames, &referee->recent[at % RECORDS_KEPT]);
+        cv_trace_append(frames, &breaches->recent[at % RECORDS_KEPT]);
     }
 }
 
-static void look_at(cv_breaches *referee, cv_rule rule)
+static void look_at(cv_breaches *breaches, cv_rule rule)
 {
-    evidence *breach = &referee->breaches[rule];
+    evidence *breach = &breaches->by_rule[rule];
     const cv_rule_score *first = NULL;
     if (breach->node_id != 0) {
         return;
     }
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
-        const cv_rule_score *score = cv_rules_score(referee->rules, rule, (uint8_t)node_id);
+        const cv_rule_score *score = cv_rules_score(breaches->rules, rule, (uint8_t)node_id);
         if (score->breaches > 0 && (first == NULL || score->position < first->position)) {
             first = score;
             breach->node_id = (uint8_t)node_id;
         }
     }
     if (first != NULL) {
-        keep_frames(referee, first, &breach->frames);
+        keep_frames(breaches, first, &breach->frames);
     }
 }
 
-void cv_breaches_take(cv_breaches *referee, const cv_record *record)
+void cv_breaches_take(cv_breaches *breaches, const cv_record *record)
 {
-    cv_rules_take(referee->rules, record);
-    referee->recent[referee->count++ % RECORDS_KEPT] = *record;
-    if (referee->count % RECORDS_PER_LOOK == 0) {
+    cv_rules_take(breaches->rules, record);
+    breaches->recent[breaches->count++ % RECORDS_KEPT] = *record;
+    if (breaches->count % RECORDS_PER_LOOK == 0) {
         for (cv_rule rule = 0; rule < CV_RULE_COUNT; rule++) {
-            look_at(referee, rule);
+            look_at(breaches, rule);
         }
     }
 }
 
-void cv_breaches_gap(cv_breaches *referee)
+void cv_breaches_gap(cv_breaches *breaches)
 {
-    referee->whole_count = referee->whole_count != 0 ? referee->whole_count : referee->count;
+    breaches->whole_count = breaches->whole_count != 0 ? breaches->whole_count : breaches->count;
 }
 
-static bool is_proven(const cv_breaches *referee, cv_rule rule, const cv_rule_score *score)
+static bool is_proven(const cv_breaches *breaches, cv_rule rule, const cv_rule_score *score)
 {
     const bool of_one_frame = rule == CV_RULE_SDO_LENGTH || rule == CV_RULE_ABORT_CODE ||
                               rule == CV_RULE_ERROR_CONTROL || rule == CV_RULE_EMCY_LENGTH;
-    return of_one_frame || referee->whole_count == 0 || score->position < referee->whole_count;
+    return of_one_frame || breaches->whole_count == 0 || score->position < breaches->whole_count;
 }
 
 static void tell_breach(cv_text *message, const char *bus, unsigned node_id,
@@ -148,19 +148,19 @@ static cv_result result_of(const cv_judged_bus *buses, size_t count, cv_rule rul
     uint64_t judged = 0;
     bool proven = false;
     for (const cv_judged_bus *bus = buses; bus < &buses[count]; bus++) {
-        look_at(bus->referee, rule);
+        look_at(bus->breaches, rule);
         for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
             const cv_rule_score *score =
-                cv_rules_score(bus->referee->rules, rule, (uint8_t)node_id);
+                cv_rules_score(bus->breaches->rules, rule, (uint8_t)node_id);
             judged += score->judged;
             if (score->breaches > 0) {
                 tell_breach(&message, count > 1 ? bus->name : NULL, node_id, score, run->untimed);
-                proven = proven || is_proven(bus->referee, rule, score);
+                proven = proven || is_proven(bus->breaches, rule, score);
             }
         }
         if (result.verdict == CV_PASS && message.length > 0) {
             result.verdict = cv_rule_info_of(rule)->only_warns ? CV_WARN : CV_FAIL;
-            add_evidence(&bus->referee->breaches[rule].frames, &result, run);
+            add_evidence(&bus->breaches->by_rule[rule].frames, &result, run);
         }
     }
     const bool lacks_times =

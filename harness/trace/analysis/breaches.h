@@ -8,15 +8,15 @@ typedef struct cv_breaches cv_breaches;
 
 /* The dictionary gives the COB-IDs of its node, and may be NULL. */
 cv_breaches *cv_breaches_create(const cv_dictionary *dictionary);
-void cv_breaches_destroy(cv_breaches *referee);
-void cv_breaches_take(cv_breaches *referee, const cv_record *record);
+void cv_breaches_destroy(cv_breaches *breaches);
+void cv_breaches_take(cv_breaches *breaches, const cv_record *record);
 
 /* Frames may be missing here. A later breach that rests on earlier frames is inconclusive. */
-void cv_breaches_gap(cv_breaches *referee);
+void cv_breaches_gap(cv_breaches *breaches);
 
 /* One bus of a recording. */
 typedef struct cv_judged_bus {
-    cv_breaches *referee;
+    cv_breaches *breaches;
     const char *name; /* may be NULL */
 } cv_judged_bus;
 

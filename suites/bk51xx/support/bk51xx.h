@@ -21,6 +21,7 @@ void cv_expect_state_refusal(cv_test *t, const char *what, cv_reply reply);
 enum {
     CV_COUPLER_REGISTERS = 0x450000,
     CV_INDEX_TERMINAL_REGISTERS = 0x4501,
+    CV_BECKHOFF_ACTIVATE_PDOS = 0x550000,
     CV_INDEX_EVENT_MASKS = 0x6126
 };
 

@@ -1,5 +1,4 @@
 /* Misbehaviour of a Beckhoff coupler's own objects. */
-#include "harness/canopen/profiles.h"
 #include "suites/defects/faulty.h"
 
 enum {
@@ -8,6 +7,7 @@ enum {
     THREE_BYTE_OUTPUTS = 0x2700,
     COUPLER_REGISTERS = 0x450000,
     TERMINAL_REGISTERS = 0x4501,
+    ACTIVATE_PDOS = 0x550000,
     EVENT_MASKS = 0x6126,
     ABORT_PROTECTED = 0x06010022,
     ABORT_NO_TABLE = 0x06020011
@@ -58,16 +58,15 @@ static bool map_first_channel_again(cv_faulty *node, cv_frame *frame)
 static uint32_t swap_types(cv_faulty *node, cv_address address, uint32_t value)
 {
     (void)node;
-    return address == CV_BECKHOFF_ACTIVATE_PDOS
-               ? (value & 0xFFFF) | (value >> 24) << 16 | (value >> 16) << 24
-               : value;
+    return address == ACTIVATE_PDOS ? (value & 0xFFFF) | (value >> 24) << 16 | (value >> 16) << 24
+                                    : value;
 }
 
 static bool confirm_in_operational(cv_faulty *node, cv_frame *frame)
 {
     const cv_address address = cv_sdo_frame_address(frame);
     if (cv_is_answer(node, frame, CV_SDO_ABORT) && node->state == CV_OPERATIONAL &&
-        (address == CV_BECKHOFF_ACTIVATE_PDOS || address == CV_STORE_ALL)) {
+        (address == ACTIVATE_PDOS || address == CV_STORE_ALL)) {
         answer_instead(frame, CV_SDO_DOWNLOAD_ANSWER, 0);
     }
     return true;

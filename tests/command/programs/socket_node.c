@@ -17,7 +17,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "tools/target/built_in.h"
+#include "harness/target/built_in.h"
+#include "suites/defects/defect.h"
+#include "tools/common/environment.h"
 
 typedef struct {
     int socket;
@@ -108,8 +110,8 @@ int main(int argc, char **argv)
     cv_built_in built_in;
     cv_error error;
     const bool faulty = argc > 1 && cv_defect_find(argv[1]) != NULL;
-    if (!cv_built_in_make(&(cv_target_spec){.defect = faulty ? argv[1] : NULL}, &built_in,
-                          &error)) {
+    if (!cv_built_in_nodes.make(&(cv_target_spec){.defect = faulty ? argv[1] : NULL}, &built_in,
+                                &error)) {
         return 1;
     }
     if (argc < 2 || strcmp(argv[1], "eds") != 0) {

@@ -3,6 +3,7 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
+#include "tools/covet/command.h"
 #include "tools/covet/listening.h"
 
 enum {
@@ -168,16 +169,16 @@ static int run(const cv_call *call)
     }
     const cv_report_options how = cv_report_options_of(&output, dictionary);
     const char *input = call->operands.items[0];
-    cv_directory claim = {.input = input, .listens = true};
+    cv_directory hold = {.input = input, .listens = true};
     cv_reader *reader =
-        cv_output_claim(&output, &claim, &error) ? cv_reader_open(input, &error) : NULL;
+        cv_output_hold(&output, &hold, &error) ? cv_reader_open(input, &error) : NULL;
     cv_interrupt_hold();
     const int status =
         reader != NULL ? analyze(reader, input, chosen, &output, &how) : cv_unable(&error);
     if (reader != NULL) {
         cv_reader_close(reader);
     }
-    cv_directory_release(&claim);
+    cv_directory_release(&hold);
     cv_dictionary_free(dictionary);
     return status;
 }

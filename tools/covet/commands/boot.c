@@ -2,11 +2,12 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "tools/covet/check_options.h"
+#include "harness/target/network/operation.h"
+#include "reports/formats/traces.h"
+#include "tools/common/check_options.h"
+#include "tools/common/output_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/conclusion.h"
-#include "tools/covet/network/operation.h"
-#include "tools/covet/output_options.h"
-#include "tools/target/notice.h"
 
 #define DEFAULT_DURATION_NS (10 * CV_SECOND)
 
@@ -38,6 +39,11 @@ static void tell_change(void *context, uint8_t node_id, const cv_state_change *c
               change->state, cv_node_state_name(change->state), change->cause);
 }
 
+static void write_frame(void *traces, const cv_record *record)
+{
+    cv_trace_files_add(traces, record);
+}
+
 static int report(cv_run *run, const cv_output_choice *output)
 {
     cv_console console = cv_console_on(stdout, output->verbose, NULL);
@@ -67,10 +73,12 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         .real_clock = bus->real_clock,
         .uncertainty_ns = bus->uncertainty_ns,
     };
+    cv_trace_files traces = cv_trace_files_open(output->directory);
     cv_operation it = {.assembly = assembly,
                        .master = cv_master_create(&setup),
                        .run = &run,
-                       .traces = cv_trace_files_open(output->directory)};
+                       .write_frame = write_frame,
+                       .context = &traces};
     cv_load_begin(&it.load, bus->bitrate, 0);
     cv_shares_begin(&it.shares);
 
@@ -88,7 +96,7 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         cv_attach_shares(&run.attachments, &it.shares, &it.load);
     }
     cv_error error;
-    const bool traced = cv_trace_files_commit(&it.traces, &error);
+    const bool traced = cv_trace_files_commit(&traces, &error);
     const int status = report(&run, output);
     cv_words_free(&collisions);
     cv_run_free(&run);
@@ -120,27 +128,27 @@ static int run(const cv_call *call)
     const char *path = call->operands.items[0];
     const choice *chosen = cv_values_of(call, &group);
     cv_output_choice output = cv_output_of(call);
-    cv_directory claim = {.input = path};
-    if (!cv_output_claim(&output, &claim, &error)) {
-        cv_directory_release(&claim);
+    cv_directory hold = {.input = path};
+    if (!cv_output_hold(&output, &hold, &error)) {
+        cv_directory_release(&hold);
         return cv_unable(&error);
     }
     cv_interrupt_hold();
-    cv_agenda agenda = {0};
+    cv_check_plan plan = {0};
     cv_network_file file = {0};
     cv_assembly *assembly = cv_alloc(1, sizeof *assembly);
-    const cv_assembly_setup setup = {chosen->bus, chosen->bitrate, output.directory,
-                                     &agenda.settings};
-    const bool ready = cv_care_of(call, &agenda, &error) &&
-                       cv_network_file_read(&file, path, agenda.settings.boot_timeout_ns, &error) &&
+    const cv_assembly_setup setup = {chosen->bus, chosen->bitrate, output.directory, &plan.settings,
+                                     &cv_standard_environment};
+    const bool ready = cv_check_plan_safety_of(call, &plan, &error) &&
+                       cv_network_file_read(&file, path, plan.settings.boot_timeout_ns, &error) &&
                        cv_assemble(&file, &setup, assembly, &error);
-    const int status = ready ? boot(assembly, path, chosen, &agenda.settings, &output)
+    const int status = ready ? boot(assembly, path, chosen, &plan.settings, &output)
                              : report_problem(path, &output, &error);
     cv_assembly_free(assembly);
-    cv_directory_release(&claim);
+    cv_directory_release(&hold);
     free(assembly);
     cv_network_file_free(&file);
-    cv_agenda_free(&agenda);
+    cv_check_plan_free(&plan);
     return status;
 }
 
@@ -153,7 +161,7 @@ const cv_command cv_command_boot = {
              "An installed covet has its examples in share/doc/covet below its prefix.",
     .examples = "covet boot examples/network/network.ini\n"
                 "covet boot --bus can0 --allow outputs,vendor --duration 60s network.ini",
-    .groups = {&group, &cv_care_options, &cv_output_options},
+    .groups = {&group, &cv_safety_options, &cv_output_options},
     .most_operands = 1,
     .run = run,
 };

@@ -2,11 +2,11 @@
 #include <string.h>
 
 #include "harness/device/description.h"
+#include "harness/target/kinds/simulated.h"
 #include "reports/formats/dictionary.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/printing.h"
-#include "tools/covet/target_options.h"
-#include "tools/target/notice.h"
-#include "tools/target/simulated.h"
 
 enum {
     MOST_FLAWS_SHOWN = 10
@@ -75,7 +75,7 @@ static bool describe_built_in(const cv_target_spec *spec, dictionary_writer *wri
         return cv_error_set(error, "name an EDS or DCF, or a built-in node such as --sim bk5120.");
     }
     cv_open_target opened;
-    const bool is_open = cv_target_open(spec, &opened, error);
+    const bool is_open = cv_target_open(spec, &cv_standard_environment, &opened, error);
     if (is_open && write_as == cv_dictionary_eds) {
         char *eds = cv_mount_describe(((cv_simulated *)opened.target.context)->mount);
         cv_text_append(text, eds, strlen(eds));

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "coupler/coupler.h"
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/engine/selection.h"
@@ -10,11 +11,13 @@
 #include "suites/measurements/budgets.h"
 #include "suites/measurements/presentation.h"
 #include "suites/support/io.h"
+#include "tools/common/output_options.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/job.h"
-#include "tools/covet/output_options.h"
-#include "tools/covet/target_options.h"
 
 enum {
+    MOST_WIRES = 16,
     USUAL_SAMPLES = 100,
     MOST_SAMPLES = 100000,
     HIGHEST_LOAD = 95 /* more would leave the node and covet too little of the bus */
@@ -32,7 +35,7 @@ typedef struct {
     cv_budget *budgets;
     size_t budget_count;
     cv_baseline baseline;
-} errand;
+} measuring;
 
 static bool read_loads(void *member, const char *text, cv_error *error)
 {
@@ -99,7 +102,7 @@ static cv_study *create_study(cv_method method)
     return cv_study_create(&method);
 }
 
-static bool read_budgets(const cv_words *texts, errand *it, cv_error *error)
+static bool read_budgets(const cv_words *texts, measuring *it, cv_error *error)
 {
     it->budgets = cv_alloc(texts->count + 1, sizeof(cv_budget));
     it->budget_count = texts->count;
@@ -118,7 +121,7 @@ static bool read_budgets(const cv_words *texts, errand *it, cv_error *error)
 }
 
 /* A budget's id stands for what it judges, so that every verdict can be rerun by its id. */
-static bool selects(const errand *it, const char *pattern, const cv_subject *subject)
+static bool selects(const measuring *it, const char *pattern, const cv_subject *subject)
 {
     for (size_t i = 0; i < it->budget_count; i++) {
         const cv_budget *budget = &it->budgets[i];
@@ -129,7 +132,7 @@ static bool selects(const errand *it, const char *pattern, const cv_subject *sub
     return fnmatch(pattern, subject->name, 0) == 0 || cv_check_matches(&subject->check, pattern);
 }
 
-static bool choose(const errand *it, const cv_words *only, cv_selection *plan, cv_error *error)
+static bool choose(const measuring *it, const cv_words *only, cv_selection *plan, cv_error *error)
 {
     bool wanted[CV_SUBJECT_COUNT] = {0};
     for (size_t i = 0; i < only->count; i++) {
@@ -155,40 +158,37 @@ static bool choose(const errand *it, const cv_words *only, cv_selection *plan, c
     return true;
 }
 
-static void wire_loopback(const cv_call *call, cv_settings *settings)
+/* The first wire whose ends the node has is used. */
+static void wire_loopback(const cv_target_spec *spec, cv_wire wires[MOST_WIRES],
+                          cv_settings *settings)
 {
-    /* The first pair that the node has is used. From 2100h on, they are the responders' arrays. */
-    static const cv_wire wires[] = {
-        {CV_DIGITAL_OUTPUTS << 8 | 1, CV_DIGITAL_INPUTS << 8 | 1},
-        {CV_ANALOG_OUTPUTS << 8 | 1, CV_ANALOG_INPUTS << 8 | 1},
-        {0x210501, 0x200501},
-        {0x210601, 0x200601},
-        {0x210701, 0x200701},
-        {0x210201, 0x200201},
-        {0x210301, 0x200301},
-        {0x210401, 0x200401},
-        {0x211B01, 0x201B01},
-        {0x211501, 0x201501},
-        {0x210801, 0x200801},
-        {0x211101, 0x201101},
-    };
-    if (settings->wire_count == 0 && cv_target_of(call).loopback) {
-        settings->wires = wires;
-        settings->wire_count = CV_COUNT(wires);
+    if (settings->wire_count > 0 || !spec->loopback) {
+        return;
     }
+    size_t count = 0;
+    wires[count++] = (cv_wire){CV_AT(CV_DIGITAL_OUTPUTS, 1), CV_AT(CV_DIGITAL_INPUTS, 1)};
+    wires[count++] = (cv_wire){CV_AT(CV_ANALOG_OUTPUTS, 1), CV_AT(CV_ANALOG_INPUTS, 1)};
+    const cpl_model *model = spec->model != NULL ? cpl_find_model(spec->model) : cpl_model_at(0);
+    for (const cpl_wire *own = model != NULL ? cpl_loopback_wires(model) : NULL;
+         own != NULL && own->input_index != 0 && count < MOST_WIRES; own++) {
+        wires[count++] = (cv_wire){CV_AT(own->output_index, 1), CV_AT(own->input_index, 1)};
+    }
+    settings->wires = wires;
+    settings->wire_count = count;
 }
 
 static bool conclude(cv_job *job, const char *directory, cv_error *error)
 {
-    const errand *it = job->context;
+    const measuring *it = job->context;
     job->console.check_count += it->budget_count;
     for (size_t i = 0; i < it->budget_count; i++) {
-        cv_console_result(&job->console, &job->run, cv_budget_judge(&it->budgets[i], &job->run));
+        cv_console_result(&job->console, &job->session.run,
+                          cv_budget_judge(&it->budgets[i], &job->session.run));
     }
-    cv_attach_figures(it->study, &job->run);
-    cv_attach_charts(it->study, &job->run.attachments);
-    if (it->baseline.figures.measurement_count > 0 && job->run.identity.known) {
-        cv_attach_changes(&it->baseline, &job->run);
+    cv_attach_figures(it->study, &job->session.run);
+    cv_attach_charts(it->study, &job->session.run.attachments);
+    if (it->baseline.figures.measurement_count > 0 && job->session.run.identity.known) {
+        cv_attach_changes(&it->baseline, &job->session.run);
     }
     return cv_write_samples(it->study, directory, error);
 }
@@ -196,16 +196,19 @@ static bool conclude(cv_job *job, const char *directory, cv_error *error)
 static int measure(const cv_call *call)
 {
     const choices *chosen = cv_values_of(call, &measure_options);
-    errand it = {.study = create_study(chosen->method)};
+    measuring it = {.study = create_study(chosen->method)};
     cv_job job = {.baseline = chosen->baseline, .conclude = conclude, .context = &it};
     cv_error error;
     const bool ready =
-        cv_care_of(call, &job.agenda, &error) && read_budgets(&chosen->budgets, &it, &error) &&
-        choose(&it, &chosen->only, &job.agenda.plan, &error) &&
+        cv_check_plan_safety_of(call, &job.plan, &error) &&
+        read_budgets(&chosen->budgets, &it, &error) &&
+        choose(&it, &chosen->only, &job.plan.checks, &error) &&
         (chosen->baseline == NULL || cv_baseline_read(chosen->baseline, &it.baseline, &error));
-    wire_loopback(call, &job.agenda.settings);
+    const cv_target_spec spec = cv_target_of(call);
+    cv_wire wires[MOST_WIRES];
+    wire_loopback(&spec, wires, &job.plan.settings);
     const int status = ready ? cv_job_do(call, &job) : cv_unable(&error);
-    cv_job_free(&job);
+    cv_check_plan_free(&job.plan);
     cv_baseline_free(&it.baseline);
     free(it.budgets);
     cv_study_destroy(it.study);
@@ -221,7 +224,7 @@ const cv_command cv_command_measure = {
     .examples = "covet measure --loopback\n"
                 "covet measure --only sdo --load 0,60 --samples 1000 --budget sdo.p99=2ms\n"
                 "covet measure --bus can0 --node 4 --eds node.eds --baseline old/report.json",
-    .groups = {&cv_target_options, &measure_options, &cv_care_options, &cv_output_options},
+    .groups = {&cv_target_options, &measure_options, &cv_safety_options, &cv_output_options},
     .takes_program = true,
     .run = measure,
 };

@@ -5,12 +5,13 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
+#include "harness/target/target.h"
 #include "harness/trace/decode.h"
 #include "reports/formats/printable.h"
 #include "reports/logs.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/listening.h"
-#include "tools/covet/target_options.h"
-#include "tools/target/target.h"
 
 #define LOOK_NS (20 * CV_MS) /* between looks at Ctrl-C */
 
@@ -156,20 +157,20 @@ static bool settle_node_id(cv_target_spec *spec, cv_error *error)
 static int run(const cv_call *call)
 {
     cv_output_choice output = cv_output_of(call);
-    cv_directory claim = {.listens = true};
-    char *log_path = NULL;
+    cv_directory hold = {.listens = true};
     cv_target_spec spec = cv_target_of(call);
     cv_open_target opened = {0};
     cv_error error;
     cv_interrupt_hold();
     const bool ready = cv_target_check(&spec, &error) && settle_node_id(&spec, &error) &&
-                       cv_output_claim(&output, &claim, &error) &&
-                       cv_output_log(output.directory, CV_LOG_NAME, &spec, &log_path, &error) &&
-                       cv_target_open(&spec, &opened, &error);
-    const int status = ready ? monitor(&opened, call, &output) : cv_unable(&error);
+                       cv_output_hold(&output, &hold, &error);
+    spec.log_directory = output.directory;
+    spec.log_name = CV_LOG_NAME;
+    const int status = ready && cv_target_open(&spec, &cv_standard_environment, &opened, &error)
+                           ? monitor(&opened, call, &output)
+                           : cv_unable(&error);
     cv_target_close(&opened);
-    cv_directory_release(&claim);
-    free(log_path);
+    cv_directory_release(&hold);
     return status;
 }
 

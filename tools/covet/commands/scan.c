@@ -6,11 +6,12 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/master/identify.h"
+#include "harness/target/target.h"
 #include "reports/formats/printable.h"
 #include "reports/formats/table.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/printing.h"
-#include "tools/covet/target_options.h"
-#include "tools/target/target.h"
 
 typedef struct {
     uint64_t timeout_ns;
@@ -39,7 +40,7 @@ static const char *remark_on(const cv_respondent *member)
     return member->answers ? "" : "heard, but answers no SDO";
 }
 
-static char *as_table(const cv_identities *roll)
+static char *as_table(const cv_identities *nodes)
 {
     cv_table table = {.columns = {{"Node", NULL, true}, {"State", NULL, false}}};
     size_t width = cv_table_width(&table);
@@ -48,7 +49,7 @@ static char *as_table(const cv_identities *roll)
     }
     table.columns[width++].heading = "Name";
     table.columns[width].heading = "Remark";
-    for (const cv_respondent *it = roll->members; it < roll->members + roll->count; it++) {
+    for (const cv_respondent *it = nodes->members; it < nodes->members + nodes->count; it++) {
         cv_table_add_cell(&table, "%u", it->node_id);
         cv_table_add_cell(&table, "%s", it->state != 0 ? cv_state_name(it->state) : "-");
         for (size_t mark = 0; mark < CV_MARK_COUNT; mark++) {
@@ -85,11 +86,11 @@ static json_object *member_of(const cv_respondent *it)
     return object;
 }
 
-static char *as_json(const cv_identities *roll)
+static char *as_json(const cv_identities *nodes)
 {
     json_object *list = json_object_new_array();
-    for (size_t i = 0; i < roll->count; i++) {
-        json_object_array_add(list, member_of(&roll->members[i]));
+    for (size_t i = 0; i < nodes->count; i++) {
+        json_object_array_add(list, member_of(&nodes->members[i]));
     }
     char *text = cv_format("%s\n", json_object_to_json_string_ext(
                                        list, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
@@ -97,17 +98,17 @@ static char *as_json(const cv_identities *roll)
     return text;
 }
 
-static int show(const cv_identities *roll, bool json)
+static int show(const cv_identities *nodes, bool json)
 {
     cv_error error;
-    char *text = json ? as_json(roll) : as_table(roll);
+    char *text = json ? as_json(nodes) : as_table(nodes);
     const bool printed = cv_print(text, strlen(text), &error);
     free(text);
     if (!printed) {
         return cv_unable(&error);
     }
-    for (size_t i = 0; i < roll->count; i++) {
-        if (roll->members[i].doubled) {
+    for (size_t i = 0; i < nodes->count; i++) {
+        if (nodes->members[i].doubled) {
             return CV_EXIT_FAILED;
         }
     }
@@ -120,18 +121,18 @@ static int scan(const cv_target *target, const choice *chosen)
     const uint64_t usual_ns = target->is_hardware ? CV_SECOND : CV_DEFAULT_BOOT_TIMEOUT_NS;
     cv_trace trace = {0};
     cv_link link = {.bus = target->bus, .trace = &trace, .interruptible = true};
-    const cv_scan_result census =
+    const cv_scan_result scanned =
         cv_scan(&link, chosen->timeout_ns != 0 ? chosen->timeout_ns : usual_ns);
-    cv_identities roll;
-    cv_identify_nodes(&link, &census, &roll);
+    cv_identities nodes;
+    cv_identify_nodes(&link, &scanned, &nodes);
     cv_trace_free(&trace);
-    if (!link.lost && roll.count == 0) {
+    if (!link.lost && nodes.count == 0) {
         cv_error_set(&link.error, "no node answers on the bus");
         cv_explain_silence(target, &link.error);
     }
     const int status =
-        link.lost || roll.count == 0 ? cv_unable(&link.error) : show(&roll, chosen->json);
-    cv_identities_free(&roll);
+        link.lost || nodes.count == 0 ? cv_unable(&link.error) : show(&nodes, chosen->json);
+    cv_identities_free(&nodes);
     return status;
 }
 
@@ -142,7 +143,7 @@ static int run(const cv_call *call)
     cv_open_target opened;
     cv_error error;
     cv_interrupt_hold();
-    const int status = cv_target_open(&spec, &opened, &error)
+    const int status = cv_target_open(&spec, &cv_standard_environment, &opened, &error)
                            ? scan(&opened.target, cv_values_of(call, &group))
                            : cv_unable(&error);
     cv_target_close(&opened);

@@ -2,18 +2,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/base/bytes.h"
 #include "harness/base/file.h"
 #include "harness/base/interrupt.h"
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/master/exchange.h"
-#include "tools/covet/check_options.h"
+#include "harness/target/reading/typed_value.h"
+#include "harness/target/target.h"
+#include "reports/formats/dictionary.h"
+#include "reports/formats/printable.h"
+#include "tools/common/check_options.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/printing.h"
-#include "tools/covet/target_options.h"
-#include "tools/covet/typed_value.h"
-#include "tools/target/notice.h"
-#include "tools/target/target.h"
 
 #define BOOT_POLL_NS (200 * CV_MS)
 
@@ -42,7 +45,7 @@ static const cv_option_group group = CV_OPTION_GROUP("Access", options, choice);
 
 typedef struct {
     choice chosen;
-    const cv_settings *care;
+    const cv_settings *settings;
     bool is_write;
     cv_entry entry;   /* its address and type */
     const char *text; /* the value to write, unless that is raw */
@@ -110,13 +113,30 @@ static uint16_t type_to_show(const access *it, cv_sdo *sdo)
     return it->entry.type;
 }
 
+/* Printable, without a line end. The caller frees it. `type` must fit the bytes. */
+static char *value_line(const cv_text *bytes, uint16_t type, bool hex)
+{
+    const cv_value value = {.present = true,
+                            .number = cv_get_le((const uint8_t *)bytes->data, bytes->length),
+                            .bytes = (uint8_t *)cv_text_string(bytes),
+                            .size = (uint32_t)bytes->length};
+    const int size = cv_type_of(type)->size;
+    if (hex && size > 0) {
+        return cv_format("0x%0*" PRIX64, 2 * size, value.number);
+    }
+    char *text = cv_value_text(&value, hex ? CV_OCTET_STRING : type);
+    char *line = cv_printable(text, "\\x0A");
+    free(text);
+    return line;
+}
+
 static bool show(const access *it, cv_sdo *sdo, cv_error *error)
 {
     if (it->chosen.raw) {
         return cv_print(cv_text_string(&sdo->data), sdo->data.length, error);
     }
     const uint16_t type = type_to_show(it, sdo);
-    char *value = cv_value_line(&sdo->data, type, it->chosen.hex);
+    char *value = value_line(&sdo->data, type, it->chosen.hex);
     const bool printed = cv_print(value, strlen(value), error) && cv_print("\n", 1, error);
     free(value);
     return printed;
@@ -153,16 +173,16 @@ static uint64_t timeout_for(const access *it, cv_address address)
 static bool may_write(const access *it, const cv_target *target, cv_link *link, cv_error *error)
 {
     const cv_address address = it->entry.address;
-    cv_safety guard = {.settings = it->care,
-                       .is_hardware = target->is_hardware,
-                       .dictionary = target->dictionary,
-                       .is_unknown = true};
-    if (cv_ban_on_write(&guard, address) != NULL && cv_index_of(address) >= CV_INDEX_VENDOR) {
+    cv_safety safety = {.settings = it->settings,
+                        .is_hardware = target->is_hardware,
+                        .dictionary = target->dictionary,
+                        .is_unknown = true};
+    if (cv_ban_on_write(&safety, address) != NULL && cv_index_of(address) >= CV_INDEX_VENDOR) {
         cv_sdo type = cv_sdo_upload(CV_ID_SDO_REQUEST + (uint32_t)target->node_id, CV_DEVICE_TYPE);
         cv_carry_out(link, &type, 1, timeout_for(it, CV_DEVICE_TYPE));
         if (type.status == CV_SDO_DONE) {
-            guard.device_type = (uint32_t)cv_sdo_number(&type);
-            guard.is_unknown = target->dictionary == NULL && cv_may_be_control_word(address);
+            safety.device_type = (uint32_t)cv_sdo_number(&type);
+            safety.is_unknown = target->dictionary == NULL && cv_may_be_control_word(address);
         }
         cv_text_free(&type.data);
         if (type.status == CV_SDO_TIMEOUT) {
@@ -171,7 +191,7 @@ static bool may_write(const access *it, const cv_target *target, cv_link *link, 
             return false;
         }
     }
-    const char *ban = cv_ban_on_write(&guard, address);
+    const char *ban = cv_ban_on_write(&safety, address);
     return ban == NULL || cv_error_set(error, "covet does not write " CV_ADDRESS_FORMAT ": %s.",
                                        CV_ADDRESS_PARTS(address), ban);
 }
@@ -182,7 +202,7 @@ static int transfer(const access *it, const cv_target *target, cv_link *link, co
     const cv_address address = it->entry.address;
     cv_error error;
     if (!target->is_hardware) {
-        await_boot(link, id, it->care->boot_timeout_ns);
+        await_boot(link, id, it->settings->boot_timeout_ns);
     }
     if (it->is_write && !may_write(it, target, link, &error)) {
         return cv_unable(link->lost ? &link->error : &error);
@@ -199,15 +219,16 @@ static int transfer(const access *it, const cv_target *target, cv_link *link, co
 
 static int run(const cv_call *call)
 {
-    cv_agenda agenda = {0};
-    access it = {.chosen = *(const choice *)cv_values_of(call, &group), .care = &agenda.settings};
+    cv_check_plan plan = {0};
+    access it = {.chosen = *(const choice *)cv_values_of(call, &group), .settings = &plan.settings};
     cv_target_spec spec = cv_target_of(call);
     spec.writes_store = true;
     cv_open_target opened = {0};
     cv_text bytes = {0};
     cv_error error;
-    bool ready = cv_care_of(call, &agenda, &error) && read_operands(&call->operands, &it, &error) &&
-                 cv_target_open(&spec, &opened, &error);
+    bool ready = cv_check_plan_safety_of(call, &plan, &error) &&
+                 read_operands(&call->operands, &it, &error) &&
+                 cv_target_open(&spec, &cv_standard_environment, &opened, &error);
     if (ready) {
         it.entry.type =
             it.chosen.type != 0 ? it.chosen.type : cv_type_at(opened.dictionary, it.entry.address);
@@ -218,7 +239,7 @@ static int run(const cv_call *call)
     cv_link link = {.bus = opened.target.bus, .trace = &trace, .interruptible = true};
     const int status = ready ? transfer(&it, &opened.target, &link, &bytes) : cv_unable(&error);
     cv_trace_free(&trace);
-    cv_agenda_free(&agenda);
+    cv_check_plan_free(&plan);
     cv_target_close(&opened);
     cv_text_free(&bytes);
     return status;
@@ -233,7 +254,7 @@ const cv_command cv_command_sdo = {
     .examples = "covet sdo read 1008 --sim bk5120\n"
                 "covet sdo read 1018:01 --hex --bus can0 --node 4\n"
                 "covet sdo write 6200:01 0x0F --bus can0 --node 4 --eds node.eds --allow outputs",
-    .groups = {&cv_target_options, &group, &cv_care_options},
+    .groups = {&cv_target_options, &group, &cv_safety_options},
     .most_operands = 3,
     .takes_program = true,
     .run = run,

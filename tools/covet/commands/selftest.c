@@ -4,7 +4,8 @@
 #include "harness/engine/selection.h"
 #include "reports/reports.h"
 #include "suites/suites.h"
-#include "tools/covet/output_options.h"
+#include "tools/common/output_options.h"
+#include "tools/covet/command.h"
 #include "tools/covet/proof.h"
 
 typedef struct {
@@ -55,14 +56,14 @@ static int run(const cv_call *call)
     const choices *chosen = cv_values_of(call, &selftest_options);
     cv_output_choice output = cv_output_of(call);
     cv_selection plan = cv_all_checks();
-    cv_directory claim = {0};
+    cv_directory hold = {0};
     cv_run proof = {0};
     cv_error error;
     const bool done = cv_selection_filter(&plan, &chosen->only, &(cv_words){0}, &error) &&
-                      cv_output_claim(&output, &claim, &error) &&
+                      cv_output_hold(&output, &hold, &error) &&
                       cv_prove_checks(&plan, &proof, &error);
     const int status = done ? report(&proof, &output) : cv_unable(&error);
-    cv_directory_release(&claim);
+    cv_directory_release(&hold);
     cv_run_free(&proof);
     free(plan.checks);
     return status;

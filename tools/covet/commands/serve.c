@@ -1,10 +1,11 @@
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "harness/base/interrupt.h"
 #include "harness/bus/real.h"
-#include "tools/covet/target_options.h"
-#include "tools/target/notice.h"
-#include "tools/target/served.h"
+#include "harness/target/served.h"
+#include "tools/common/target_options.h"
+#include "tools/covet/command.h"
 
 #define AT(member) offsetof(cv_target_spec, member)
 
@@ -18,6 +19,15 @@ static const cv_option options[] = {
 
 static const cv_option_group serve_options = CV_OPTION_GROUP("Serving", options, cv_target_spec);
 
+static void announce(const cv_open_target *opened, const cv_bus *bus, const char *bus_name)
+{
+    char *nodes = cv_built_in_nodes_text(opened->built_in);
+    printf("Serving the %s as %s on %s at %u bit/s. Ctrl-C ends it.\n", opened->name, nodes,
+           bus_name, bus->bitrate);
+    free(nodes);
+    fflush(stdout);
+}
+
 static bool serve_on(const cv_target_spec *chosen, const cv_open_target *opened, cv_error *error)
 {
     cv_real_bus real;
@@ -25,7 +35,7 @@ static bool serve_on(const cv_target_spec *chosen, const cv_open_target *opened,
         return false;
     }
     cv_interrupt_hold();
-    const bool served = cv_serve(opened, &real.bus, chosen->bus, error);
+    const bool served = cv_serve(opened, &real.bus, chosen->bus, announce, error);
     char *caveat = real.caveat != NULL ? real.caveat(real.bus.context) : NULL;
     if (caveat != NULL) {
         cv_notice("%s", caveat);
@@ -49,7 +59,8 @@ static int run(const cv_call *call)
     node.store = chosen->store;
     node.writes_store = true;
     cv_open_target opened;
-    const bool served = cv_target_open(&node, &opened, &error) && serve_on(chosen, &opened, &error);
+    const bool served = cv_target_open(&node, &cv_standard_environment, &opened, &error) &&
+                        serve_on(chosen, &opened, &error);
     cv_target_close(&opened);
     return served ? CV_EXIT_OK : cv_unable(&error);
 }

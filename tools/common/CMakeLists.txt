@@ -1,0 +1,1 @@
+covet_library(covet_common covet_coupler covet_defects covet_suites covet_reports)

@@ -1,1 +1,0 @@
-covet_library(covet_target covet_harness covet_coupler covet_defects covet_reports)
