@@ -3,10 +3,9 @@
 #include "suites/support/lost_master.h"
 #include "suites/support/sync_watchdog.h"
 
-/* The bytes of an EMCY after its code. */
+/* The bytes of an EMCY after its error register. */
 enum {
-    REGISTER = 2,
-    COMMUNICATION_BITS,
+    COMMUNICATION_BITS = CV_EMCY_REGISTER_BYTE + 1,
     DEVICE_BITS,
     TRIGGER,
     INFO_0,
@@ -30,15 +29,9 @@ typedef struct fault {
 } fault;
 
 /* The manual promises the watchdog for synchronous PDO operation only. */
-static void use_synchronous_tpdo(cv_test *t, void *context)
-{
-    (void)context;
-    cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
-}
-
 static cv_watchdog arm_sync(cv_test *t)
 {
-    if (cv_try_or_skip(t, use_synchronous_tpdo, NULL) != NULL) {
+    if (cv_try_or_skip(t, cv_need_sync_tpdo, NULL) != NULL) {
         cv_need_pdo(t, CV_RPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     }
     return cv_need_sync_watchdog(t);
@@ -72,7 +65,7 @@ static const fault faults[] = {
 
 typedef struct incident {
     const fault *fault;
-    void (*judge)(cv_test *t, const struct incident *observed);
+    void (*judge)(cv_test *t, const struct incident *event);
     cv_watchdog watchdog;
     cv_seen emcy;
 } incident;
@@ -90,23 +83,23 @@ static void begin_without_errors(cv_test *t)
 
 static void provoke(cv_test *t, void *context)
 {
-    incident *observed = context;
+    incident *event = context;
     begin_without_errors(t);
-    observed->watchdog = observed->fault->arm(t);
-    cv_step(t, "%s", observed->fault->name);
-    cv_seen cause = cv_trigger_watchdog(t, &observed->watchdog, 2);
-    if (observed->fault->is_length) {
-        cv_frame frame = observed->watchdog.trigger_frame;
+    event->watchdog = event->fault->arm(t);
+    cv_step(t, "%s", event->fault->name);
+    cv_seen cause = cv_trigger_watchdog(t, &event->watchdog, 2);
+    if (event->fault->is_length) {
+        cv_frame frame = event->watchdog.trigger_frame;
         frame.length--;
         cause = cv_send(t, frame);
     }
-    observed->emcy =
-        cv_next_emcy(t, cause, LONGEST_GAP * observed->watchdog.period_ns + cv_patience_ns(t));
-    observed->judge(t, observed);
+    event->emcy =
+        cv_next_emcy(t, cause, LONGEST_GAP * event->watchdog.period_ns + cv_patience_ns(t));
+    event->judge(t, event);
 }
 
 static void for_each_fault(cv_test *t, size_t count,
-                           void (*judge)(cv_test *t, const incident *observed))
+                           void (*judge)(cv_test *t, const incident *event))
 {
     incident incidents[CV_COUNT(faults)];
     for (size_t i = 0; i < CV_COUNT(faults); i++) {
@@ -126,41 +119,41 @@ static void expect_lengths(cv_test *t, const cv_frame *emcy, uint8_t mapped)
     }
 }
 
-static void expect_history(cv_test *t, const incident *observed)
+static void expect_history(cv_test *t, const incident *event)
 {
     const uint64_t newest = cv_read(t, CV_AT(CV_INDEX_ERROR_HISTORY, 1));
-    cv_expect_hex(t, "code in 1003h:01", newest & 0xFFFF, cv_emcy_code(&observed->emcy.frame));
+    cv_expect_hex(t, "code in 1003h:01", newest & 0xFFFF, cv_emcy_code(&event->emcy.frame));
     /* The manual does not say which of the two upper bytes holds it. */
-    if (newest >> 24 != observed->fault->trigger) {
-        cv_expect_hex(t, "trigger in 1003h:01", newest >> 16 & 0xFF, observed->fault->trigger);
+    if (newest >> 24 != event->fault->trigger) {
+        cv_expect_hex(t, "trigger in 1003h:01", newest >> 16 & 0xFF, event->fault->trigger);
     }
 }
 
-static void judge_emcy(cv_test *t, const incident *observed)
+static void judge_emcy(cv_test *t, const incident *event)
 {
-    if (!observed->emcy.found) {
+    if (!event->emcy.found) {
         cv_mismatch(t, "the fault is not reported", "an EMCY", "none", NULL);
     }
-    const cv_frame *emcy = &observed->emcy.frame;
+    const cv_frame *emcy = &event->emcy.frame;
     const bool brief = cv_emcy_code(emcy) == CV_EMCY_GUARD_OR_HEARTBEAT; /* four bytes count */
     cv_expect_equal(t, "length of the EMCY", emcy->length, 8);
     if (!brief) {
         cv_expect_hex(t, "error code", cv_emcy_code(emcy), CV_EMCY_COMMUNICATION);
         cv_expect_hex(t, "field of device errors", emcy->data[DEVICE_BITS], 0);
     }
-    cv_expect_hex(t, "error register in the EMCY", emcy->data[REGISTER], COMMUNICATION_REGISTER);
+    cv_expect_hex(t, "error register in the EMCY", emcy->data[CV_EMCY_REGISTER_BYTE],
+                  COMMUNICATION_REGISTER);
     cv_expect_hex(t, "field of communication errors", emcy->data[COMMUNICATION_BITS],
-                  observed->fault->bit);
-    if (brief && emcy->data[TRIGGER] != observed->fault->trigger) {
-        cv_warn(t, "the trigger is %02Xh, not %02Xh", emcy->data[TRIGGER],
-                observed->fault->trigger);
+                  event->fault->bit);
+    if (brief && emcy->data[TRIGGER] != event->fault->trigger) {
+        cv_warn(t, "the trigger is %02Xh, not %02Xh", emcy->data[TRIGGER], event->fault->trigger);
         return;
     }
-    cv_expect_hex(t, "trigger", emcy->data[TRIGGER], observed->fault->trigger);
-    if (observed->fault->is_length && !brief) {
-        expect_lengths(t, emcy, observed->watchdog.trigger_frame.length);
+    cv_expect_hex(t, "trigger", emcy->data[TRIGGER], event->fault->trigger);
+    if (event->fault->is_length && !brief) {
+        expect_lengths(t, emcy, event->watchdog.trigger_frame.length);
     }
-    expect_history(t, observed);
+    expect_history(t, event);
 }
 
 static void emcy_layout(cv_test *t)
@@ -175,22 +168,22 @@ static void need_reported(cv_test *t, cv_seen emcy)
     }
 }
 
-static void judge_error_reset(cv_test *t, const incident *observed)
+static void judge_error_reset(cv_test *t, const incident *event)
 {
-    need_reported(t, observed->emcy);
-    cv_trigger_watchdog(t, &observed->watchdog, 2);
-    cv_produce(t, observed->watchdog.trigger_frame, observed->watchdog.period_ns);
+    need_reported(t, event->emcy);
+    cv_trigger_watchdog(t, &event->watchdog, 2);
+    cv_produce(t, event->watchdog.trigger_frame, event->watchdog.period_ns);
     const cv_seen reset = cv_next_error_reset(
-        t, observed->emcy, cv_between(observed->emcy, cv_now(t)).ns + cv_patience_ns(t));
+        t, event->emcy, cv_between(event->emcy, cv_now(t)).ns + cv_patience_ns(t));
     if (!reset.found) {
         cv_mismatch(t, "the end of the fault is not reported",
                     "EMCY 0000h after a start and proper frames", "none", NULL);
     }
     /* The manual's text keeps the trigger, and its example does not. */
     const uint64_t data = cv_get_le(reset.frame.data, reset.frame.length);
-    if (data != 0 && data != (uint64_t)observed->fault->trigger << 8 * TRIGGER) {
+    if (data != 0 && data != (uint64_t)event->fault->trigger << 8 * TRIGGER) {
         cv_mismatch(t, "wrong EMCY at the end of the last fault",
-                    cv_say(t, "zeros, or the trigger %02Xh alone", observed->fault->trigger),
+                    cv_say(t, "zeros, or the trigger %02Xh alone", event->fault->trigger),
                     cv_frame_text(t, &reset.frame), NULL);
     }
 }
@@ -200,16 +193,13 @@ static void emcy_reset_layout(cv_test *t)
     for_each_fault(t, CV_COUNT(faults), judge_error_reset);
 }
 
-static void judge_state(cv_test *t, const incident *observed)
+static void judge_state(cv_test *t, const incident *event)
 {
-    need_reported(t, observed->emcy);
+    need_reported(t, event->emcy);
     cv_settle(t);
-    const bool guarded = (observed->watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
+    const bool guarded = (event->watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = guarded ? cv_expect_guard_reply(t).state : cv_state(t);
-    if (state != CV_PRE_OPERATIONAL) {
-        cv_mismatch(t, "wrong state after the fault", "Pre-operational", cv_state_name(state),
-                    NULL);
-    }
+    cv_expect_same_state(t, state, CV_PRE_OPERATIONAL, "wrong state after the fault");
 }
 
 static void faults_end_operational(cv_test *t)

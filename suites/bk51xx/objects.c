@@ -1,6 +1,5 @@
 /* The entries that the coupler keeps for older masters. */
 #include "suites/bk51xx/support/bk51xx.h"
-#include "suites/support/signals.h"
 
 enum {
     INPUTS_AGAIN = 0x2000,

@@ -1,5 +1,6 @@
 /* The PDOs that the coupler makes by itself, and their activation through 5500h. */
 #include "suites/bk51xx/support/bk51xx_mapping.h"
+#include "suites/support/states.h"
 
 enum {
     FIRST_EXTRA = 5,
@@ -86,12 +87,6 @@ static void expect_activated(cv_test *t, parameters expected)
     cv_expect_equal(t, "inhibit time", now.inhibit_time_100us, expected.inhibit_time_100us);
 }
 
-static void reset_node(cv_test *t, void *context)
-{
-    (void)context;
-    cv_reset_node(t);
-}
-
 static void need_activation(cv_test *t)
 {
     cv_need_coupler(t);
@@ -100,7 +95,7 @@ static void need_activation(cv_test *t)
         cv_skip(t, "the identifiers of 5500h are laid out for node-IDs up to %d",
                 HIGHEST_NODE_ID_FOR_EXTRAS);
     }
-    cv_defer(t, reset_node, NULL);
+    cv_defer(t, cv_reset_node_action, NULL);
 }
 
 /* Past the journal: writing the old value back would activate the PDOs once more. */

@@ -133,23 +133,23 @@ typedef struct {
 
 static uint64_t synchronise(cv_test *t, void *context)
 {
-    const cycle *synchronous = context;
-    const cv_seen sync = cv_send(t, synchronous->sync);
+    const cycle *synced = context;
+    const cv_seen sync = cv_send(t, synced->sync);
     const cv_seen answer =
-        cv_expect_next(t, sync, synchronous->tpdo.id, cv_patience_ns(t), "TPDO after the SYNC");
+        cv_expect_next(t, sync, synced->tpdo.id, cv_patience_ns(t), "TPDO after the SYNC");
     cv_wait_after(t, sync, cv_settle_ns(t) / 2);
     return cv_between(sync, answer).ns;
 }
 
 static void no_sync_lost(cv_test *t)
 {
-    cycle synchronous = {.sync = cv_prepare_sync(t)};
-    synchronous.tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cycle synced = {.sync = cv_prepare_sync(t)};
+    synced.tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
-    cv_send(t, synchronous.sync);
+    cv_send(t, synced.sync);
     cv_settle(t);
     under_load(t, "Synchronous TPDO under load", "SYNC to TPDO (ms)",
-               (trial){synchronise, &synchronous});
+               (trial){synchronise, &synced});
 }
 
 #define UNDER_LOAD "CiA 301: no service depends on how busy the bus is"

@@ -1,6 +1,6 @@
 /* Which changes of an analog input send its TPDO. */
+#include "suites/cia401/support/signals.h"
 #include "suites/support/deviations.h"
-#include "suites/support/io.h"
 
 enum {
     LOW = 0x1000,

@@ -1,7 +1,7 @@
 /* What the outputs do when the node is stopped or loses its master. */
+#include "suites/cia401/support/signals.h"
 #include "suites/support/deviations.h"
 #include "suites/support/lost_master.h"
-#include "suites/support/signals.h"
 
 enum {
     ANALOG_TAKES_ERROR_VALUE = 1

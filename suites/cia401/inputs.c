@@ -1,6 +1,6 @@
 /* From the physical inputs to the dictionary, and from digital inputs to their TPDOs. */
+#include "suites/cia401/support/signals.h"
 #include "suites/support/deviations.h"
-#include "suites/support/signals.h"
 
 static void apply_pattern(cv_test *t, const cv_signals *inputs, cv_pattern pattern)
 {

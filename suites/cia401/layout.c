@@ -1,5 +1,5 @@
 /* What the node says that it is, and where it puts its process data. */
-#include "suites/support/io.h"
+#include "suites/cia401/support/signals.h"
 
 #define OWN_MAPPING UINT32_C(0x00800000) /* in 1000h: the profile's default mapping is not used */
 

@@ -1,6 +1,6 @@
 /* From the dictionary and the RPDOs to the physical outputs. */
+#include "suites/cia401/support/signals.h"
 #include "suites/support/deviations.h"
-#include "suites/support/signals.h"
 
 static bool carries(const cv_pdo *rpdo, const cv_signal *output)
 {

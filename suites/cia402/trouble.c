@@ -3,7 +3,6 @@
 #include "suites/support/lost_master.h"
 
 enum {
-    ABORT_OPTION = 0x600700,
     NO_ACTION = 0,
     SIGNAL_FAULT = 1,
     DISABLE_VOLTAGE = 2,
@@ -19,38 +18,37 @@ typedef struct {
 
 static void arm(cv_test *t, void *context)
 {
-    master *supervision = context;
+    master *lost = context;
     if (cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, 0) == ERROR_STOPS_NODE) {
         cv_drive_try_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, 0);
     }
-    supervision->watchdog =
-        supervision->by_heartbeat ? cv_need_heartbeat_watchdog(t) : cv_need_guarding_watchdog(t);
-    cv_produce(t, supervision->watchdog.trigger_frame, supervision->watchdog.period_ns);
+    lost->watchdog =
+        lost->by_heartbeat ? cv_need_heartbeat_watchdog(t) : cv_need_guarding_watchdog(t);
+    cv_produce(t, lost->watchdog.trigger_frame, lost->watchdog.period_ns);
 }
 
-static void disarm(cv_test *t, const master *supervision)
+static void disarm(cv_test *t, const master *lost)
 {
     cv_drive_try_set(
-        t, supervision->by_heartbeat ? CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1) : CV_LIFE_TIME_FACTOR,
-        0);
-    cv_stop_producing(t, supervision->watchdog.trigger_frame.id);
+        t, lost->by_heartbeat ? CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1) : CV_LIFE_TIME_FACTOR, 0);
+    cv_stop_producing(t, lost->watchdog.trigger_frame.id);
 }
 
 /* Enables the drive, gives it the control word, falls silent for a while, and comes back. */
-static void vanish(cv_test *t, const master *supervision, uint16_t word)
+static void vanish(cv_test *t, const master *lost, uint16_t word)
 {
-    cv_drive *drive = supervision->drive;
+    cv_drive *drive = lost->drive;
     cv_drive_reach(drive, CV_ENABLED);
     cv_drive_command(drive, word);
-    cv_wait(t, 2 * supervision->watchdog.period_ns);
+    cv_wait(t, 2 * lost->watchdog.period_ns);
     if (!cv_drive_stays(drive, CV_ENABLED)) {
         cv_skip(t, "under control word %04Xh the drive goes to %s while its master is there", word,
                 cv_drive_text(drive));
     }
-    cv_stop_producing(t, supervision->watchdog.trigger_frame.id);
-    cv_wait(t, GAP_PERIODS * supervision->watchdog.period_ns);
-    cv_produce(t, supervision->watchdog.trigger_frame, supervision->watchdog.period_ns);
-    cv_wait(t, 2 * supervision->watchdog.period_ns);
+    cv_stop_producing(t, lost->watchdog.trigger_frame.id);
+    cv_wait(t, GAP_PERIODS * lost->watchdog.period_ns);
+    cv_produce(t, lost->watchdog.trigger_frame, lost->watchdog.period_ns);
+    cv_wait(t, 2 * lost->watchdog.period_ns);
     cv_enter(t, CV_OPERATIONAL);
 }
 
@@ -73,21 +71,20 @@ static void judge_reaction(cv_drive *drive, int code)
 
 static void try_each_code(cv_test *t, void *context)
 {
-    master *supervision = context;
-    arm(t, supervision);
+    master *lost = context;
+    arm(t, lost);
     unsigned tried = 0;
     for (int code = 0; code <= 3; code++) {
-        cv_drive_reach(supervision->drive, CV_SWITCH_ON_DISABLED);
-        if (cv_drive_try_set(t, ABORT_OPTION, code) &&
-            cv_drive_get_or(t, ABORT_OPTION, code) == code) {
+        cv_drive_reach(lost->drive, CV_SWITCH_ON_DISABLED);
+        if (cv_drive_try_set(t, CV_ABORT_OPTION, code) &&
+            cv_drive_get_or(t, CV_ABORT_OPTION, code) == code) {
             tried++;
-            cv_step(t, "%s, 6007h = %d", supervision->by_heartbeat ? "heartbeat" : "guarding",
-                    code);
-            vanish(t, supervision, CV_ENABLE_OPERATION);
-            judge_reaction(supervision->drive, code);
+            cv_step(t, "%s, 6007h = %d", lost->by_heartbeat ? "heartbeat" : "guarding", code);
+            vanish(t, lost, CV_ENABLE_OPERATION);
+            judge_reaction(lost->drive, code);
         }
     }
-    disarm(t, supervision);
+    disarm(t, lost);
     if (tried == 0) {
         cv_skip(t, "6007h takes no code from 0 to 3");
     }
@@ -96,7 +93,7 @@ static void try_each_code(cv_test *t, void *context)
 static void lost_master_reaction(cv_test *t)
 {
     cv_need_drive(t);
-    cv_need(t, ABORT_OPTION, "abort connection option code");
+    cv_need(t, CV_ABORT_OPTION, "abort connection option code");
     cv_drive *drive = cv_drive_need_control(t);
     cv_drive_reach(drive, CV_ENABLED);
     const char *no_guarding = cv_try_or_skip(t, try_each_code, &(master){.drive = drive});
@@ -112,22 +109,21 @@ static void lost_master_reaction(cv_test *t)
 
 static master cause_fault(cv_test *t)
 {
-    master supervision = {.drive = cv_drive_need_control(t), .by_heartbeat = true};
-    cv_drive_try_set(t, ABORT_OPTION, SIGNAL_FAULT);
-    if (cv_try_or_skip(t, arm, &supervision) != NULL) {
-        supervision.by_heartbeat = false;
-        arm(t, &supervision);
+    master lost = {.drive = cv_drive_need_control(t), .by_heartbeat = true};
+    cv_drive_try_set(t, CV_ABORT_OPTION, SIGNAL_FAULT);
+    if (cv_try_or_skip(t, arm, &lost) != NULL) {
+        lost.by_heartbeat = false;
+        arm(t, &lost);
     }
-    vanish(t, &supervision, CV_ENABLE_OPERATION);
-    if (!cv_drive_await(supervision.drive, CV_FAULT, CV_DRIVE_PATIENCE_NS)) {
-        if (supervision.drive->state == CV_FAULT_REACTION ||
-            supervision.drive->state == CV_NO_POWER_STATE) {
-            cv_drive_expect(supervision.drive, CV_FAULT, "the fault reaction (transition 14)");
+    vanish(t, &lost, CV_ENABLE_OPERATION);
+    if (!cv_drive_await(lost.drive, CV_FAULT, CV_DRIVE_PATIENCE_NS)) {
+        if (lost.drive->state == CV_FAULT_REACTION || lost.drive->state == CV_NO_POWER_STATE) {
+            cv_drive_expect(lost.drive, CV_FAULT, "the fault reaction (transition 14)");
         }
         cv_skip(t, "covet cannot cause a fault: without its master the drive shows %s",
-                cv_drive_text(supervision.drive));
+                cv_drive_text(lost.drive));
     }
-    return supervision;
+    return lost;
 }
 
 static void reset_fault(cv_drive *drive)
@@ -153,26 +149,25 @@ static void fault_needs_reset(cv_test *t)
 {
     static const uint16_t words[] = {CV_DISABLE_VOLTAGE,  CV_SHUTDOWN,   CV_SWITCH_ON,
                                      CV_ENABLE_OPERATION, CV_QUICK_STOP, CV_DISABLE_VOLTAGE};
-    const master supervision = cause_fault(t);
+    const master lost = cause_fault(t);
     for (size_t i = 0; i < CV_COUNT(words); i++) {
-        cv_drive_command(supervision.drive, words[i]);
-        cv_drive_stays(supervision.drive, CV_FAULT);
-        cv_drive_expect(supervision.drive, CV_FAULT,
-                        cv_say(t, "control word %04Xh in Fault", words[i]));
+        cv_drive_command(lost.drive, words[i]);
+        cv_drive_stays(lost.drive, CV_FAULT);
+        cv_drive_expect(lost.drive, CV_FAULT, cv_say(t, "control word %04Xh in Fault", words[i]));
     }
-    reset_fault(supervision.drive);
-    disarm(t, &supervision);
+    reset_fault(lost.drive);
+    disarm(t, &lost);
 }
 
 static void fault_reset_on_edge(cv_test *t)
 {
-    const master supervision = cause_fault(t);
-    cv_drive *drive = supervision.drive;
+    const master lost = cause_fault(t);
+    cv_drive *drive = lost.drive;
     const char *obstacle = cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED);
     if (obstacle != NULL) {
         cv_blocked(t, "%s; see cia402.fault-needs-reset", obstacle);
     }
-    vanish(t, &supervision, CV_ENABLE_OPERATION | CV_FAULT_RESET);
+    vanish(t, &lost, CV_ENABLE_OPERATION | CV_FAULT_RESET);
     cv_drive_await(drive, CV_FAULT, CV_DRIVE_PATIENCE_NS);
     /* To a drive that clears its control word at a fault, another write would be an edge. */
     if ((cv_get_or(t, CV_CONTROL_WORD, 0) & CV_FAULT_RESET) != 0) {
@@ -183,7 +178,7 @@ static void fault_reset_on_edge(cv_test *t)
     cv_drive_command(drive, CV_DISABLE_VOLTAGE);
     cv_wait(t, cv_drive_reaction_ns(drive));
     reset_fault(drive);
-    disarm(t, &supervision);
+    disarm(t, &lost);
 }
 
 static const cv_check checks[] = {

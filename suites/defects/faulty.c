@@ -50,3 +50,9 @@ uint32_t cv_faulty_written(const cv_faulty *node, cv_address address, uint32_t o
     const cv_shadowed *entry = cv_shadow_find(&node->wrapping->shadow, address);
     return entry != NULL ? entry->shown : otherwise;
 }
+
+bool cv_lose_store(cv_faulty *node)
+{
+    (void)node;
+    return false;
+}

@@ -55,6 +55,9 @@ bool cv_is_boot_up(const cv_faulty *node, const cv_frame *frame);
 /* Of frames that the node sends: anything but EMCY, SYNC, TIME, SDO, LSS and error control. */
 bool cv_is_tpdo(const cv_faulty *node, const cv_frame *frame);
 
+/* An EMCY that is no error reset. */
+bool cv_is_error_emcy(const cv_faulty *node, const cv_frame *frame);
+
 /* A heartbeat or an answer to guarding. */
 bool cv_is_state_report(const cv_faulty *node, const cv_frame *frame);
 
@@ -74,6 +77,9 @@ void cv_feign_success(const cv_faulty *node, cv_frame *frame);
 
 /* A `timer` hook that sends kept[0]. */
 void cv_emit_kept(cv_faulty *node);
+
+/* A `stores` hook that loses everything. */
+bool cv_lose_store(cv_faulty *node);
 
 /* The sub-index, if the address is a communication parameter of a TPDO or an RPDO; else -1. */
 int cv_tpdo_parameter(cv_address address);

@@ -29,6 +29,11 @@ bool cv_is_state_report(const cv_faulty *node, const cv_frame *frame)
            frame->data[0] != CV_BOOT_UP;
 }
 
+bool cv_is_error_emcy(const cv_faulty *node, const cv_frame *frame)
+{
+    return cv_is_on(node, frame, CV_ID_EMCY) && frame->data[1] != 0;
+}
+
 bool cv_is_tpdo(const cv_faulty *node, const cv_frame *frame)
 {
     return frame->id > CV_ID_TPDO1 && frame->id < CV_ID_ERROR_CONTROL &&

@@ -22,10 +22,8 @@ static void lose_master(cv_test *t, void *context)
     const bool is_guarded = (watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
     cv_reset_communication(t); /* an error that stands would spoil the next trial */
-    if (state != row->to) {
-        cv_mismatch(t, "the node is not in the state that its error behaviour names",
-                    cv_state_name((uint8_t)row->to), cv_state_name(state), NULL);
-    }
+    cv_expect_same_state(t, state, row->to,
+                         "the node is not in the state that its error behaviour names");
 }
 
 static void error_behaviour(cv_test *t)

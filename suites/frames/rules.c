@@ -2,7 +2,6 @@
  * The rules that hold for every frame of the run. A tour first draws each kind of frame from the
  * node, so that they mean something alone. It judges nothing, and goes on where a part fails.
  */
-#include "harness/engine/test.h"
 #include "suites/support/sdo.h"
 
 static void read_and_write(cv_test *t, void *context)

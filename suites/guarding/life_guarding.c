@@ -67,33 +67,31 @@ static void bracket_life_time(cv_test *t, guarded node)
     }
 }
 
-/* Without a `group` it is not the first to show whether the node has such events at all. */
-static void measure_life_time(cv_test *t, guarded node, const char *group, unsigned trial)
+/* Withholds the requests for twice the life time. */
+static cv_expiry await_event(cv_test *t, guarded node)
 {
     const bool keeps_state = error_behaviour(t) == CV_BEHAVIOUR_NO_CHANGE;
     const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
     if (!expiry.tripped && keeps_state && !cv_has_emcy(t)) {
         cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
     }
-    if (!expiry.tripped && group[0] == '\0') {
-        cv_stop_producing(t, cv_error_control_id(t));
-        cv_enter(t, CV_PRE_OPERATIONAL);
-        need_event(t, set_usual_life_time(t));
-    }
-    if (!expiry.tripped) {
+    return expiry;
+}
+
+static void expect_life_time(cv_test *t, guarded node, cv_expiry expiry)
+{
+    if (expiry.emcy.found) {
+        const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
+        cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
+        cv_expect_time(t, "life time", span, node.life_time_ns);
+    } else if (expiry.tripped) {
+        bracket_life_time(t, node);
+    } else {
         cv_mismatch(
             t, "the node does not react when the guarding requests stop",
             cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(node.life_time_ns)),
             cv_say(t, "neither in %.0f ms", cv_to_ms(2 * node.life_time_ns)), NULL);
     }
-    if (!expiry.emcy.found) {
-        bracket_life_time(t, node);
-        return;
-    }
-    const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
-    cv_plot_add(t, group, trial, cv_to_ms(span.ns));
-    cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
-    cv_expect_time(t, "life time", span, node.life_time_ns);
 }
 
 /* The same product from different factors, so that one limit serves them all. */
@@ -108,7 +106,13 @@ static void life_time(cv_test *t)
         const uint16_t guard_time_ms = (uint16_t)(6 * unit_ms / factors[i]);
         const char *setting = cv_say(t, "%u ms x %u", guard_time_ms, factors[i]);
         cv_step(t, "%s", setting);
-        measure_life_time(t, set_life_time(t, guard_time_ms, factors[i]), setting, i + 1);
+        const guarded node = set_life_time(t, guard_time_ms, factors[i]);
+        const cv_expiry expiry = await_event(t, node);
+        if (expiry.emcy.found) {
+            cv_plot_add(t, setting, i + 1,
+                        cv_to_ms(cv_between(expiry.last_trigger, expiry.emcy).ns));
+        }
+        expect_life_time(t, node, expiry);
         cv_stop_producing(t, cv_error_control_id(t));
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
@@ -117,7 +121,15 @@ static void life_time(cv_test *t)
 static void long_life_time(cv_test *t)
 {
     need_answers(t);
-    measure_life_time(t, set_life_time(t, cv_scaled_ms(t, 100), 12), "", 1);
+    const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 12);
+    const cv_expiry expiry = await_event(t, node);
+    if (!expiry.tripped) {
+        /* The control: a node that misses the usual life time too is guarding.life-time's. */
+        cv_stop_producing(t, cv_error_control_id(t));
+        cv_enter(t, CV_PRE_OPERATIONAL);
+        need_event(t, set_usual_life_time(t));
+    }
+    expect_life_time(t, node, expiry);
 }
 
 static void timely_requests_hold(cv_test *t)
@@ -126,7 +138,7 @@ static void timely_requests_hold(cv_test *t)
     const cv_seen start = cv_now(t);
     const cv_seen last = cv_trigger_watchdog(t, &node.watchdog, 8);
     cv_wait_after(t, last, 2 * node.watchdog.period_ns);
-    cv_expect_no_expiry(t, &node.watchdog, start, "although it is guarded within its life time");
+    cv_expect_held(t, &node.watchdog, start, "although it is guarded within its life time");
 }
 
 static void event_code(cv_test *t)
@@ -169,7 +181,7 @@ static void armed_by_first_request(cv_test *t)
     const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 3);
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, 2 * node.life_time_ns);
-    cv_expect_no_expiry(t, &node.watchdog, start, "before it has ever been guarded");
+    cv_expect_held(t, &node.watchdog, start, "before it has ever been guarded");
 }
 
 static void off_at_zero(cv_test *t)
@@ -182,7 +194,7 @@ static void off_at_zero(cv_test *t)
         cv_set(t, zeroed == 0 ? CV_GUARD_TIME : CV_LIFE_TIME_FACTOR, 0);
         cv_trigger_watchdog(t, &usual.watchdog, 1);
         cv_wait(t, surely_expired_ns(t, usual));
-        cv_expect_no_expiry(t, &usual.watchdog, last, "although life guarding is off");
+        cv_expect_held(t, &usual.watchdog, last, "although life guarding is off");
     }
 }
 
@@ -218,10 +230,7 @@ static void heartbeat_takes_precedence(cv_test *t)
     }
     const cv_seen emcy = cv_next_provoked_emcy(
         t, start, cv_between(start, cv_now(t)).ns + surely_expired_ns(t, node));
-    if (emcy.found) {
-        cv_mismatch(t, "life guarding stays active although 1017h is set", "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
-    }
+    cv_expect_no_emcy(t, emcy, "life guarding stays active although 1017h is set");
     const cv_seen later = cv_expect_next(t, cv_now(t), id, 2 * CV_MS * heartbeat_ms, "heartbeat");
     cv_expect_hex(t, "heartbeat once the life time has passed", later.frame.data[0],
                   CV_OPERATIONAL);

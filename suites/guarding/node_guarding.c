@@ -1,5 +1,4 @@
 /* The master guards the node: remote frames, and the answers with state and toggle bit. */
-#include "harness/engine/test.h"
 #include "suites/support/lost_master.h"
 
 static const cv_nmt_state states[] = {CV_OPERATIONAL, CV_STOPPED, CV_PRE_OPERATIONAL};

@@ -1,5 +1,5 @@
 /* The entries of 1016h, and when a consumer must keep quiet. */
-#include "suites/support/consumers.h"
+#include "suites/heartbeat/support/consumers.h"
 
 enum {
     TIME_MS = 100,
@@ -93,8 +93,7 @@ static void beat_in_time(cv_test *t, void *context)
     /* A node that is not watched comes and goes meanwhile. */
     cv_send(t, cv_heartbeat_of(cv_absent_node(t, slots->count)));
     cv_wait(t, 4 * slots->consumers[0].time_ns);
-    cv_expect_no_expiry(t, &slots->consumers[0].watchdog, start,
-                        "although every heartbeat is in time");
+    cv_expect_held(t, &slots->consumers[0].watchdog, start, "although every heartbeat is in time");
     switch_off(t, slots);
 }
 
@@ -103,15 +102,20 @@ static void holds(cv_test *t)
     for_each_group(t, beat_in_time);
 }
 
+/* A gap after which the consumer has surely timed out. */
+static uint64_t overdue_ns(const cv_test *t, const cv_consumer *consumer)
+{
+    return consumer->time_ns + cv_tolerance_ns(t, consumer->time_ns) + 2 * cv_settle_ns(t);
+}
+
 static void never_beat(cv_test *t, void *context)
 {
     group *slots = context;
     const cv_seen start = cv_now(t);
     set_up(t, slots);
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait(t, cv_overdue_ns(t, &slots->consumers[0]));
-    cv_expect_no_expiry(t, &slots->consumers[0].watchdog, start,
-                        "before the first heartbeat has come");
+    cv_wait(t, overdue_ns(t, &slots->consumers[0]));
+    cv_expect_held(t, &slots->consumers[0].watchdog, start, "before the first heartbeat has come");
     switch_off(t, slots);
 }
 
@@ -130,8 +134,8 @@ static void off_at_zero(cv_test *t)
     cv_produce(t, consumer.watchdog.trigger_frame, consumer.watchdog.period_ns);
     cv_settle(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(producer, 0));
-    cv_wait_after(t, cv_trigger_watchdog(t, &consumer.watchdog, 1), cv_overdue_ns(t, &consumer));
-    cv_expect_no_expiry(t, &consumer.watchdog, start, "although the consumer's time is 0");
+    cv_wait_after(t, cv_trigger_watchdog(t, &consumer.watchdog, 1), overdue_ns(t, &consumer));
+    cv_expect_held(t, &consumer.watchdog, start, "although the consumer's time is 0");
 }
 
 #define CONSUMER "CiA 301, object 1016h"

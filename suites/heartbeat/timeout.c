@@ -1,5 +1,5 @@
 /* What a heartbeat consumer does when its producer falls silent. */
-#include "suites/support/consumers.h"
+#include "suites/heartbeat/support/consumers.h"
 
 #define TICK_NS (10 * CV_MS)
 

@@ -66,9 +66,7 @@ static void write_inhibit_time(cv_test *t, cv_pdo *tpdo)
 {
     static const uint64_t times_100us[] = {1000, 12000, 0};
     need_inhibit_time(t, tpdo);
-    if (cv_can_write(t, cv_pdo_at(tpdo, CV_PDO_COB_ID))) {
-        cv_pdo_disable(t, tpdo);
-    }
+    cv_pdo_unlock(t, tpdo);
     cv_expect_stored(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), times_100us, CV_COUNT(times_100us));
 }
 

@@ -1,5 +1,5 @@
 /* How an LSS master finds a node, and tells it from others. */
-#include "suites/support/lss.h"
+#include "suites/lss/support/lss.h"
 
 static void switch_global(cv_test *t)
 {

@@ -1,5 +1,5 @@
 /* Setting the node-ID and the bit timing by LSS. No other bit rate than the bus's is ever set. */
-#include "suites/support/lss.h"
+#include "suites/lss/support/lss.h"
 
 static void expect_taken(cv_test *t, cv_lss *lss, uint8_t node_id)
 {

@@ -18,26 +18,24 @@ typedef struct {
 
 static void fill_container(cv_test *t, void *context)
 {
-    transfer_data *payload = context;
+    transfer_data *data = context;
     const cv_container box = cv_need_container(t);
-    payload->address = box.address;
-    payload->size = box.capacity;
-    payload->bytes = cv_filling(t, &box, box.capacity);
-    cv_expect_done(t, cv_try_download(t, payload->address, payload->bytes, payload->size, 0));
+    data->address = box.address;
+    data->size = box.capacity;
+    data->bytes = cv_filling(t, &box, box.capacity);
+    cv_expect_done(t, cv_try_download(t, data->address, data->bytes, data->size, 0));
 }
 
-static cv_reply carry(cv_test *t, const transfer_data *payload)
+static cv_reply carry(cv_test *t, const transfer_data *data)
 {
-    if (!payload->in_blocks) {
-        return payload->writes
-                   ? cv_bare_download(t, payload->address, payload->bytes, payload->size, 0)
-                   : cv_try_read(t, payload->address);
+    if (!data->in_blocks) {
+        return data->writes ? cv_bare_download(t, data->address, data->bytes, data->size, 0)
+                            : cv_try_read(t, data->address);
     }
     const cv_block_way way = {.crc = true};
     const cv_reply reply =
-        payload->writes
-            ? cv_try_block_download(t, payload->address, payload->bytes, payload->size, way)
-            : cv_try_block_upload(t, payload->address, way);
+        data->writes ? cv_try_block_download(t, data->address, data->bytes, data->size, way)
+                     : cv_try_block_upload(t, data->address, way);
     if (reply.switched) {
         cv_skip(t, "the node has no block upload: it answers with an ordinary one");
     }
@@ -46,29 +44,29 @@ static cv_reply carry(cv_test *t, const transfer_data *payload)
 
 static void transfer(cv_test *t, cv_sampler *sampler, void *context)
 {
-    const transfer_data *payload = context;
+    const transfer_data *data = context;
     const cv_seen start = cv_now(t);
-    const cv_reply reply = carry(t, payload);
-    if (reply.status == CV_SDO_DONE && (payload->writes || reply.size == payload->size)) {
+    const cv_reply reply = carry(t, data);
+    if (reply.status == CV_SDO_DONE && (data->writes || reply.size == data->size)) {
         cv_sample_transfer(t, sampler, start);
     } else {
         cv_sample_lost(sampler, start.at_ns);
     }
 }
 
-static void measure_transfers(cv_test *t, transfer_data payload)
+static void measure_transfers(cv_test *t, transfer_data data)
 {
-    if (payload.writes) {
-        fill_container(t, &payload);
-    } else if (cv_try_or_skip(t, fill_container, &payload) != NULL) {
+    if (data.writes) {
+        fill_container(t, &data);
+    } else if (cv_try_or_skip(t, fill_container, &data) != NULL) {
         const cv_reply reply = cv_need_segmented_upload(t, 1);
-        payload.address = reply.address;
-        payload.size = reply.size;
+        data.address = reply.address;
+        data.size = reply.size;
     }
-    cv_subject_of(t)->bytes = payload.size;
+    cv_subject_of(t)->bytes = data.size;
     cv_take_samples(
-        t, transfer, &payload, MOST_TRANSFERS,
-        cv_say(t, "the node makes no such transfer of %s", cv_name_of(t, payload.address)));
+        t, transfer, &data, MOST_TRANSFERS,
+        cv_say(t, "the node makes no such transfer of %s", cv_name_of(t, data.address)));
 }
 
 void cv_measure_segmented_upload(cv_test *t)

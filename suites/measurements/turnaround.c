@@ -43,51 +43,49 @@ static cv_pdo carrier_of(cv_test *t, cv_direction direction, cv_address address)
 
 static bool shows_output(const cv_record *record, const void *context)
 {
-    const loop *loopback = context;
-    const uint64_t value = cv_pdo_value(&loopback->tpdo, &record->frame, loopback->wire.input);
-    const bool on = loopback->analog ? (int16_t)value > ANALOG_STEP / 2 : (value & 1) != 0;
-    return record->origin == CV_FROM_NODE && record->frame.id == loopback->tpdo.id &&
-           on == loopback->on;
+    const loop *path = context;
+    const uint64_t value = cv_pdo_value(&path->tpdo, &record->frame, path->wire.input);
+    const bool on = path->analog ? (int16_t)value > ANALOG_STEP / 2 : (value & 1) != 0;
+    return record->origin == CV_FROM_NODE && record->frame.id == path->tpdo.id && on == path->on;
 }
 
-static cv_seen send_output(cv_test *t, loop *loopback)
+static cv_seen send_output(cv_test *t, loop *path)
 {
-    const uint64_t step = loopback->analog ? ANALOG_STEP : 1;
-    const uint64_t held = cv_pdo_value(&loopback->rpdo, &loopback->frame, loopback->wire.output);
-    const uint64_t off = loopback->analog ? 0 : held & ~step;
-    cv_pdo_put(&loopback->rpdo, &loopback->frame, loopback->wire.output,
-               loopback->on ? off | step : off);
-    return cv_send(t, loopback->frame);
+    const uint64_t step = path->analog ? ANALOG_STEP : 1;
+    const uint64_t held = cv_pdo_value(&path->rpdo, &path->frame, path->wire.output);
+    const uint64_t off = path->analog ? 0 : held & ~step;
+    cv_pdo_put(&path->rpdo, &path->frame, path->wire.output, path->on ? off | step : off);
+    return cv_send(t, path->frame);
 }
 
 static void toggle(cv_test *t, cv_sampler *sampler, void *context)
 {
-    loop *loopback = context;
-    loopback->on = !loopback->on;
-    const cv_seen request = send_output(t, loopback);
+    loop *path = context;
+    path->on = !path->on;
+    const cv_seen request = send_output(t, path);
     cv_sample_answer(t, sampler, request,
-                     cv_next_match(t, request, shows_output, loopback, cv_patience_ns(t)));
+                     cv_next_match(t, request, shows_output, path, cv_patience_ns(t)));
 }
 
 static void go_round(cv_test *t, void *context)
 {
-    loop *loopback = context;
-    const cv_wire wire = loopback->wire;
+    loop *path = context;
+    const cv_wire wire = path->wire;
     cv_need_writable(t, wire.output, "wired output");
-    loopback->analog = cv_index_of(wire.input) == CV_ANALOG_INPUTS;
+    path->analog = cv_index_of(wire.input) == CV_ANALOG_INPUTS;
     if (cv_profile(t) == CV_PROFILE_IO) {
         cv_make_plain(t, wire.output);
         cv_make_plain(t, wire.input);
-        cv_set_if_present(t, loopback->analog ? CV_ANALOG_EVENTS : CV_DIGITAL_EVENTS, 1);
+        cv_set_if_present(t, path->analog ? CV_ANALOG_EVENTS : CV_DIGITAL_EVENTS, 1);
     }
-    loopback->rpdo = carrier_of(t, CV_RPDO, wire.output);
-    loopback->tpdo = carrier_of(t, CV_TPDO, wire.input);
-    cv_pdo_set_up(t, &loopback->rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
-    cv_pdo_set_up(t, &loopback->tpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
-    loopback->frame = cv_rpdo_frame(t, &loopback->rpdo);
+    path->rpdo = carrier_of(t, CV_RPDO, wire.output);
+    path->tpdo = carrier_of(t, CV_TPDO, wire.input);
+    cv_pdo_set_up(t, &path->rpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_pdo_set_up(t, &path->tpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    path->frame = cv_rpdo_frame(t, &path->rpdo);
     cv_enter(t, CV_OPERATIONAL);
-    cv_wait_after(t, send_output(t, loopback), cv_patience_ns(t));
-    cv_take_samples(t, toggle, loopback, 0,
+    cv_wait_after(t, send_output(t, path), cv_patience_ns(t));
+    cv_take_samples(t, toggle, path, 0,
                     cv_say(t, "no TPDO shows a change of %s in %s; check the wire",
                            cv_name_of(t, wire.output), cv_name_of(t, wire.input)));
 }
@@ -99,8 +97,8 @@ void cv_measure_turnaround(cv_test *t)
     const char *reason = "no output is wired to an input; name a cable under [wiring] in the "
                          "configuration file, or give a built-in node --loopback";
     for (size_t i = 0; i < count; i++) {
-        loop loopback = {.wire = wires[i]};
-        const char *skipped = cv_try_or_skip(t, go_round, &loopback);
+        loop path = {.wire = wires[i]};
+        const char *skipped = cv_try_or_skip(t, go_round, &path);
         if (skipped == NULL) {
             return;
         }

@@ -1,5 +1,5 @@
 /* The identifiers that no configurable communication object may be given. */
-#include "harness/engine/test.h"
+#include "suites/support/sdo.h"
 
 typedef struct {
     cv_address address;
@@ -19,23 +19,16 @@ static bool is_free_in_4_0(uint32_t id)
     return (id > 0x001 && id <= 0x07F) || (id > 0x6E0 && id <= 0x6FF);
 }
 
-static cv_reply write_cob_id(cv_test *t, const object *cob, uint32_t cob_id)
-{
-    uint8_t bytes[4];
-    cv_put_le(bytes, sizeof bytes, cob_id);
-    return cv_bare_download(t, cob->address, bytes, sizeof bytes, 0);
-}
-
 static void expect_refused(cv_test *t, const object *cob, uint32_t id, uint32_t resting)
 {
     static const cv_refusal refusal = {
         .specific = {CV_ABORT_VALUE},
         .vaguer = {CV_ABORT_TOO_HIGH, CV_ABORT_TOO_LOW, CV_ABORT_INCOMPATIBLE},
         .disputed = true};
-    const cv_reply reply = write_cob_id(t, cob, cob->on | id);
+    const cv_reply reply = cv_bare_write(t, cob->address, cob->on | id, 4);
     if (reply.status == CV_SDO_DONE) {
-        write_cob_id(t, cob, cob->off | id);
-        write_cob_id(t, cob, resting);
+        cv_bare_write(t, cob->address, cob->off | id, 4);
+        cv_bare_write(t, cob->address, resting, 4);
         if (is_free_in_4_0(id)) {
             cv_warn(t,
                     "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "

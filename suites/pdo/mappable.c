@@ -1,6 +1,7 @@
 /* Which entries go into a PDO, against what the description says of them. */
 #include "suites/pdo/support/pdo_group.h"
 #include "suites/support/fault_list.h"
+#include "suites/support/sdo.h"
 
 #define DISAGREE "the node and its description disagree, and either may be what is wrong: "
 
@@ -29,24 +30,17 @@ static cv_pdos need_empty_pdos(cv_test *t, cv_direction direction)
     return cv_need_pdos(t, direction, empty, (cv_pdo_setup){0});
 }
 
-static cv_reply put(cv_test *t, cv_address address, uint32_t value, size_t size)
-{
-    uint8_t bytes[4];
-    cv_put_le(bytes, size, value);
-    return cv_bare_download(t, address, bytes, size, 0);
-}
-
 /* The PDOs take turns. A node may judge the entry when it is written, or with the count. */
 static cv_reply offer(cv_test *t, cv_pdos pdos, size_t turn, uint32_t mapping)
 {
     const cv_pdo *pdo = &pdos.items[turn % pdos.count];
     cv_step(t, "%s with %s", pdo->name, cv_name_of(t, cv_mapped_address(mapping)));
-    cv_reply reply = put(t, cv_mapping_at(pdo, 1), mapping, 4);
+    cv_reply reply = cv_bare_write(t, cv_mapping_at(pdo, 1), mapping, 4);
     if (reply.status == CV_SDO_DONE) {
-        reply = put(t, cv_mapping_at(pdo, 0), 1, 1);
+        reply = cv_bare_write(t, cv_mapping_at(pdo, 0), 1, 1);
     }
     if (reply.status == CV_SDO_DONE) {
-        cv_expect_done(t, put(t, cv_mapping_at(pdo, 0), 0, 1));
+        cv_expect_done(t, cv_bare_write(t, cv_mapping_at(pdo, 0), 0, 1));
     }
     return reply;
 }

@@ -3,6 +3,7 @@
 
 #include "suites/pdo/support/default_timers.h"
 #include "suites/pdo/support/pdo_group.h"
+#include "suites/support/watchdog.h"
 
 static const cv_pdo_setup event_driven = {.type = CV_ANY_TIMED_TYPE};
 
@@ -197,10 +198,7 @@ static bool is_communication_error(const cv_record *record, const void *t)
 static void expect_no_error(cv_test *t, cv_seen after, uint64_t duration_ns, const char *when)
 {
     const cv_seen emcy = cv_next_match(t, after, is_communication_error, t, duration_ns);
-    if (emcy.found) {
-        cv_mismatch(t, cv_say(t, "an error is reported %s", when), "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
-    }
+    cv_expect_no_emcy(t, emcy, cv_say(t, "an error is reported %s", when));
 }
 
 static void miss_deadline(cv_test *t, cv_pdo *rpdo)

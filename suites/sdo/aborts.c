@@ -1,5 +1,5 @@
 /* Requests for what the dictionary does not allow, and the abort code that each must get. */
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 enum {
     RESERVED_INDEX = 0x1030
@@ -7,12 +7,32 @@ enum {
 
 static const cv_refusal no_object = {.specific = {CV_ABORT_NO_OBJECT}};
 
+/* An index at or after `from` that neither the description nor the node has. */
+static cv_address need_absent_object(cv_test *t, uint16_t from)
+{
+    /* A few tries: an entry that only the description lacks is the od suite's business. */
+    unsigned tries = 0;
+    cv_address first = 0;
+    for (unsigned index = from; index <= UINT16_MAX && tries < 4; index++) {
+        if (cv_dictionary_object(cv_dictionary_of(t), (uint16_t)index) == NULL) {
+            first = tries++ == 0 ? CV_AT(index, 0) : first;
+            if (cv_try_read(t, CV_AT(index, 0)).status != CV_SDO_DONE) {
+                return CV_AT(index, 0);
+            }
+        }
+    }
+    if (tries == 0) {
+        cv_skip(t, "every index from %04Xh on is in use", from);
+    }
+    return first;
+}
+
 static void abort_absent_object(cv_test *t)
 {
     /* Reserved by CiA 301, the vendor's area, a profile's, and the end of the dictionary. */
     static const uint16_t areas[] = {RESERVED_INDEX, 0x5E5A, 0x9A5A, 0xFFF0};
     for (size_t i = 0; i < CV_COUNT(areas); i++) {
-        const cv_address address = cv_need_absent_object(t, areas[i]);
+        const cv_address address = need_absent_object(t, areas[i]);
         cv_step(t, "%s", cv_name_of(t, address));
         cv_expect_refusal(t, "a read of an absent object", cv_try_read(t, address), no_object);
         if (i == 0) {
@@ -157,16 +177,14 @@ static void expect_names(cv_test *t, cv_reply reply)
 /* Each refusal follows a transfer of another entry, whose address a server may have kept. */
 static void abort_names_entry(cv_test *t)
 {
-    const cv_address absent = cv_need_absent_object(t, RESERVED_INDEX);
+    const cv_address absent = need_absent_object(t, RESERVED_INDEX);
     const uint64_t device_type = cv_get(t, CV_DEVICE_TYPE);
     const cv_reply object = cv_try_read(t, absent);
     expect_names(t, object);
     const cv_reply sub_index = cv_try_read(t, CV_DEVICE_TYPE + 0x7E);
     expect_names(t, sub_index);
-    uint8_t bytes[4];
-    cv_put_le(bytes, sizeof bytes, device_type);
     cv_get(t, CV_ERROR_REGISTER);
-    const cv_reply read_only = cv_bare_download(t, CV_DEVICE_TYPE, bytes, sizeof bytes, 0);
+    const cv_reply read_only = cv_bare_write(t, CV_DEVICE_TYPE, device_type, 4);
     expect_names(t, read_only);
     if (object.status != CV_SDO_ABORTED && sub_index.status != CV_SDO_ABORTED &&
         read_only.status != CV_SDO_ABORTED) {
@@ -176,7 +194,7 @@ static void abort_names_entry(cv_test *t)
 
 static void works_after_abort(cv_test *t)
 {
-    const cv_address absent = cv_need_absent_object(t, RESERVED_INDEX);
+    const cv_address absent = need_absent_object(t, RESERVED_INDEX);
     cv_get(t, CV_DEVICE_TYPE);
     cv_try_read(t, absent);
     cv_expect_server_works(t, "after refusing a read");

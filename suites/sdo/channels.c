@@ -1,7 +1,7 @@
 /* Further SDO servers (1201h to 127Fh), and the parameters of SDO clients (1280h to 12FFh). */
 #include <inttypes.h>
 
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 #include "suites/support/store.h"
 
 enum {

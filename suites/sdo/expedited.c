@@ -1,5 +1,5 @@
 /* Plain reads and writes, and when the server must and must not answer. */
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 static void upload_device_type(cv_test *t)
 {

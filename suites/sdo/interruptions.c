@@ -1,5 +1,5 @@
 /* Segmented transfers that go wrong or are left unfinished. */
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 /* CiA 301 gives no figure. Servers that have a time-out take about a second. */
 #define LONGEST_SERVER_TIMEOUT_NS (3 * CV_SECOND)
@@ -27,15 +27,35 @@ static void abort_repeated_toggle(cv_test *t)
                           toggle_error);
 }
 
+/* Initiates a segmented download, and skips unless the server agrees. Returns its answer. */
+static cv_seen need_open_download(cv_test *t, cv_address address, size_t announced)
+{
+    cv_remember(t, address);
+    const cv_seen answer =
+        cv_exchange_command(t, CV_SDO_DOWNLOAD | CV_SDO_SIZED, address, (uint32_t)announced);
+    if ((answer.frame.data[0] & CV_SDO_SPECIFIER) != CV_SDO_DOWNLOAD_ANSWER) {
+        cv_skip(t, "the node takes no segmented download to %s", cv_name_of(t, address));
+    }
+    return answer;
+}
+
+/* Sends `size` bytes of `value` as one segment, and returns the answer. */
+static cv_seen exchange_segment(cv_test *t, uint8_t flags, uint64_t value, size_t size)
+{
+    uint8_t bytes[CV_SDO_SEGMENT_BYTES];
+    cv_put_le(bytes, sizeof bytes, value);
+    return cv_exchange(t, cv_sdo_segment(cv_sdo_request_id(t), flags, bytes, size));
+}
+
 static void abort_download_toggle(cv_test *t)
 {
     const cv_entry *entry = cv_need_scratch_word(t);
     const size_t size = cv_size_of(t, entry->address);
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
-    cv_need_open_download(t, entry->address, size);
+    need_open_download(t, entry->address, size);
     cv_expect_abort_frame(t, "a first segment with toggle 1",
-                          cv_exchange_segment(t, CV_SDO_TOGGLE | CV_SDO_LAST, other, size),
+                          exchange_segment(t, CV_SDO_TOGGLE | CV_SDO_LAST, other, size),
                           toggle_error);
     cv_expect_value(t, entry->address, before, "after the aborted download");
 }
@@ -85,10 +105,10 @@ static void expect_length_refused(cv_test *t, const char *what, uint32_t code)
     const size_t size = cv_size_of(t, entry->address);
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
-    cv_need_open_download(t, entry->address, size);
+    need_open_download(t, entry->address, size);
     cv_expect_abort_frame(
         t, what,
-        cv_exchange_segment(t, CV_SDO_LAST, other, code == CV_ABORT_TOO_LONG ? size + 1 : size - 1),
+        exchange_segment(t, CV_SDO_LAST, other, code == CV_ABORT_TOO_LONG ? size + 1 : size - 1),
         (cv_refusal){{code, CV_ABORT_LENGTH}, .disputed = true});
     cv_expect_value(t, entry->address, before, "after the aborted download");
 }
@@ -142,8 +162,8 @@ static void new_request_in_download(cv_test *t)
 {
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
-    cv_need_open_download(t, entry->address, cv_size_of(t, entry->address));
-    cv_exchange_segment(t, 0, cv_other_value(t, entry, before), 1);
+    need_open_download(t, entry->address, cv_size_of(t, entry->address));
+    exchange_segment(t, 0, cv_other_value(t, entry, before), 1);
     interrupt_with_read(t);
     if (cv_read(t, entry->address) != before) {
         cv_warn(t, "half of an abandoned download stays in %s", cv_name_of(t, entry->address));

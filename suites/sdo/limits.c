@@ -1,5 +1,5 @@
 /* Values that an entry must not take. */
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 /* The value one beyond a limit, in the direction of `step`. False if the type has no such value. */
 static bool beyond(const cv_entry *entry, const cv_value *limit, uint64_t step, uint64_t *value)

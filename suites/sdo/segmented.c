@@ -1,6 +1,5 @@
 /* Segmented transfers that go well. */
-#include "suites/support/containers.h"
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 static bool is_long(const cv_test *t, const cv_entry *entry)
 {

@@ -1,6 +1,5 @@
 /* Block transfer, where the node offers it. */
-#include "suites/support/containers.h"
-#include "suites/support/sdo.h"
+#include "suites/sdo/support/server.h"
 
 static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, false};
 

@@ -130,6 +130,19 @@ static cv_reply expect_obeyed(cv_test *t, cv_address command)
     return reply;
 }
 
+/* False where the target cannot. It ends in Pre-operational. */
+static bool try_power_cycle(cv_test *t)
+{
+    if (!cv_can_cycle_power(t)) {
+        return false;
+    }
+    if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
+        cv_blocked(t, "the node sends no boot-up after a power cycle; see nmt.power-on-boots");
+    }
+    cv_come_to_rest(t);
+    return true;
+}
+
 static void keeps_values(cv_test *t, cv_group group)
 {
     cv_need_store(t, group);
@@ -151,7 +164,7 @@ static void keeps_values(cv_test *t, cv_group group)
     for (size_t i = 0; i < set.count; i++) {
         cv_expect_came_back(t, set.items[i].address, set.items[i].value, set.items[i].before);
     }
-    if (cv_try_power_cycle(t)) {
+    if (try_power_cycle(t)) {
         expect_marks(t, &kept, "after a store and a power cycle");
     }
 }
@@ -202,7 +215,7 @@ static void brings_defaults(cv_test *t, cv_group group)
     for (size_t i = 0; i < kept.count; i++) {
         expect_default(t, &kept.items[i]);
     }
-    if (cv_try_power_cycle(t) && surviving(t, &kept).count > 0) {
+    if (try_power_cycle(t) && surviving(t, &kept).count > 0) {
         cv_fail(t, "stored values are back after a restore and a power cycle");
     }
 }

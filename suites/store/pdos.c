@@ -18,12 +18,12 @@ typedef struct {
 /* A PDO of several entries keeps the last; an empty one has been given one. */
 static void move_pdo(cv_test *t, void *context)
 {
-    move *relocation = context;
-    cv_pdo *pdo = &relocation->moved;
+    move *change = context;
+    cv_pdo *pdo = &change->moved;
     const cv_address cob_id = cv_pdo_at(pdo, CV_PDO_COB_ID);
     cv_need_writable(t, cob_id, "PDO identifier");
     cv_pdo_load(t, pdo);
-    relocation->found = *pdo;
+    change->found = *pdo;
     const bool sends = pdo->direction == CV_TPDO;
     cv_pdo_set_up(t, pdo, (cv_pdo_setup){.type = sends ? CV_TYPE_EVERY_SYNC : CV_ANY_EVENT_TYPE});
     const uint32_t last = pdo->mapping[pdo->mapped - 1];
@@ -44,20 +44,20 @@ static void move_pdos(cv_test *t, cv_direction direction, moves *all)
     size_t from = 0;
     size_t to = pdos.count;
     while (from < to && all->count - first < (cv_is_exhaustive(t) ? 16U : 2U)) {
-        move *relocation = &all->items[all->count];
-        relocation->moved = pdos.items[all->count == first ? from++ : --to];
-        if (cv_try_or_skip(t, move_pdo, relocation) == NULL) {
+        move *change = &all->items[all->count];
+        change->moved = pdos.items[all->count == first ? from++ : --to];
+        if (cv_try_or_skip(t, move_pdo, change) == NULL) {
             all->count++;
         }
     }
 }
 
-static void expect_tpdo_works(cv_test *t, const move *relocation, cv_frame sync)
+static void expect_tpdo_works(cv_test *t, const move *change, cv_frame sync)
 {
     const cv_seen sent = cv_send(t, sync);
-    const cv_seen tpdo = cv_expect_next(t, sent, relocation->moved.id, cv_patience_ns(t),
-                                        "TPDO on its new identifier");
-    cv_expect_equal(t, "length of the TPDO", tpdo.frame.length, cv_pdo_length(&relocation->moved));
+    const cv_seen tpdo =
+        cv_expect_next(t, sent, change->moved.id, cv_patience_ns(t), "TPDO on its new identifier");
+    cv_expect_equal(t, "length of the TPDO", tpdo.frame.length, cv_pdo_length(&change->moved));
     cv_wait(t, cv_scaled_ms(t, 20) * CV_MS);
 }
 
@@ -82,33 +82,31 @@ static void expect_pdos_work(cv_test *t, void *context)
     const moves *all = context;
     cv_enter(t, CV_OPERATIONAL);
     for (size_t i = 0; i < all->count; i++) {
-        const move *relocation = &all->items[i];
-        cv_step(t, "%s", relocation->moved.name);
-        if (relocation->moved.direction == CV_TPDO) {
-            expect_tpdo_works(t, relocation, all->sync);
+        const move *change = &all->items[i];
+        cv_step(t, "%s", change->moved.name);
+        if (change->moved.direction == CV_TPDO) {
+            expect_tpdo_works(t, change, all->sync);
         } else {
-            expect_rpdo_works(t, &relocation->moved);
+            expect_rpdo_works(t, &change->moved);
         }
     }
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
-static bool pdo_came_back(cv_test *t, const move *relocation)
+static bool pdo_came_back(cv_test *t, const move *change)
 {
-    const cv_pdo *pdo = &relocation->moved;
+    const cv_pdo *pdo = &change->moved;
     cv_step(t, "%s", pdo->name);
-    if (!cv_expect_came_back(t, cv_pdo_at(pdo, CV_PDO_COB_ID), pdo->cob_id,
-                             relocation->found.cob_id)) {
+    if (!cv_expect_came_back(t, cv_pdo_at(pdo, CV_PDO_COB_ID), pdo->cob_id, change->found.cob_id)) {
         return false;
     }
     if (!cv_pdo_is_remappable(t, pdo)) {
         return true;
     }
-    bool kept =
-        cv_expect_came_back(t, cv_mapping_at(pdo, 0), pdo->mapped, relocation->found.mapped);
+    bool kept = cv_expect_came_back(t, cv_mapping_at(pdo, 0), pdo->mapped, change->found.mapped);
     for (size_t i = 0; kept && i < pdo->mapped; i++) {
         kept = cv_expect_came_back(t, cv_mapping_at(pdo, i + 1), pdo->mapping[i],
-                                   relocation->found.mapping[i]);
+                                   change->found.mapping[i]);
     }
     return kept;
 }

@@ -7,13 +7,6 @@ enum {
     AMPLE = 900
 };
 
-const size_t *cv_boundary_sizes(void)
-{
-    /* Not in order: a short transfer after a long one shows what the server has kept. */
-    static const size_t sizes[] = {5, 4, 7, 8, 1, 14, 6, 15, 256, 13, 255, 257, 889, 890, 888, 0};
-    return sizes;
-}
-
 /* Counting bytes suit the domains that check their content. Text has no zero and no blank. */
 const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size)
 {
@@ -67,15 +60,4 @@ cv_container cv_need_container(cv_test *t)
         cv_skip(t, "the node has no string or domain that covet may fill and that reads back");
     }
     return best;
-}
-
-void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t size)
-{
-    cv_expect_done(t, reply);
-    cv_expect_equal(t, "number of bytes", reply.size, size);
-    for (size_t i = 0; i < size; i++) {
-        if (reply.bytes[i] != bytes[i]) {
-            cv_expect_hex(t, cv_say(t, "data at byte %zu", i), reply.bytes[i], bytes[i]);
-        }
-    }
 }

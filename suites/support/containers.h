@@ -1,4 +1,8 @@
-/* Strings and domains that take data of any length, for transfers of many sizes. */
+/*
+ * Strings and domains that take data of any length, for transfers of many sizes. Find one with
+ * cv_need_container(), and download cv_filling() of any size up to its capacity. The engine puts
+ * the old content back.
+ */
 #ifndef SUITES_SUPPORT_CONTAINERS_H
 #define SUITES_SUPPORT_CONTAINERS_H
 
@@ -15,10 +19,5 @@ cv_container cv_need_container(cv_test *t);
 
 /* Data of that size which suits the container. Valid until the check ends. */
 const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size);
-
-/* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
-const size_t *cv_boundary_sizes(void);
-
-void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t size);
 
 #endif

@@ -1,4 +1,8 @@
-/* A list of what a sweep finds, so that a check reports all of it and not only the first. */
+/*
+ * A list of what a sweep finds, so that a check reports all of it and not only the first. Add to it
+ * during the sweep, and then give it to cv_fail_on(), cv_warn_on() or cv_note_on(). Its text lives
+ * until the check ends.
+ */
 #ifndef SUITES_SUPPORT_FAULT_LIST_H
 #define SUITES_SUPPORT_FAULT_LIST_H
 

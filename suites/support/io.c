@@ -58,11 +58,6 @@ cv_address cv_beside(cv_address channel, uint16_t index)
     return CV_AT(index, cv_sub_of(channel));
 }
 
-bool cv_takes_left_aligned(const cv_test *t, cv_address parameter)
-{
-    return cv_size_of(t, parameter) == 4 && cv_within_limits(cv_entry_at(t, parameter), 0x7F7F7F7F);
-}
-
 void cv_make_plain(cv_test *t, cv_address channel)
 {
     static const struct {
@@ -102,13 +97,6 @@ uint64_t cv_probe(cv_test *t, cv_address output)
         cv_skip(t, "covet cannot probe the output behind %s on this target", cv_name_of(t, output));
     }
     return value & cv_mask(8 * (unsigned)cv_size_of(t, output));
-}
-
-bool cv_input_takes(cv_test *t, cv_address input, uint64_t value)
-{
-    cv_apply_input(t, input, value);
-    cv_settle(t);
-    return cv_get(t, input) == value;
 }
 
 static cv_pdo tpdo_with(cv_test *t, cv_address input)
@@ -190,4 +178,17 @@ void cv_expect_no_event(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64
         cv_mismatch(t, cv_say(t, "%s sends the TPDO", change), cv_say(t, "no %s", tpdo->name),
                     cv_frame_text(t, &sent.frame), NULL);
     }
+}
+
+uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern)
+{
+    const unsigned sub = cv_sub_of(signal->address);
+    const unsigned distinct =
+        signal->digital ? (sub * 0x25U + 0x30U) & 0xFFU : (sub % 126 + 1) << 8;
+    const unsigned all = signal->digital ? 0xFF : 0x7F00;
+    const unsigned values[] = {[CV_ALL_OFF] = 0,
+                               [CV_ALL_ON] = all,
+                               [CV_DISTINCT] = distinct,
+                               [CV_OPPOSITE] = distinct ^ all};
+    return (uint16_t)values[pattern];
 }

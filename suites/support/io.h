@@ -1,44 +1,14 @@
-/* The inputs and outputs of a CiA 401 node. */
+/*
+ * The inputs and outputs of a CiA 401 node, one channel at a time. A channel is named by the
+ * address of its entry, and reached from outside the bus where the target can do that. To judge
+ * events, take cv_need_event_tpdo(), start with cv_enter_calm(), and then state each change with
+ * cv_expect_event() or cv_expect_no_event().
+ */
 #ifndef SUITES_SUPPORT_IO_H
 #define SUITES_SUPPORT_IO_H
 
+#include "harness/canopen/cia401.h"
 #include "harness/engine/test.h"
-
-/* Indices of arrays with a sub-index for each channel: eight digital signals, or an analog one. */
-enum {
-    CV_DIGITAL_INPUTS = 0x6000,
-    CV_INPUT_POLARITY = 0x6002,
-    CV_INPUT_FILTER = 0x6003,
-    CV_MASK_ANY_CHANGE = 0x6006,
-    CV_MASK_RISING = 0x6007,
-    CV_MASK_FALLING = 0x6008,
-    CV_DIGITAL_OUTPUTS = 0x6200,
-    CV_OUTPUT_POLARITY = 0x6202,
-    CV_DIGITAL_ERROR_MODE = 0x6206,
-    CV_DIGITAL_ERROR_VALUE = 0x6207,
-    CV_OUTPUT_FILTER = 0x6208,
-    CV_ANALOG_INPUTS = 0x6401,
-    CV_ANALOG_OUTPUTS = 0x6411,
-    CV_ANALOG_TRIGGERS = 0x6421,
-    CV_UPPER_LIMIT = 0x6424,
-    CV_LOWER_LIMIT = 0x6425,
-    CV_DELTA = 0x6426,
-    CV_ANALOG_ERROR_MODE = 0x6443,
-    CV_ANALOG_ERROR_VALUE = 0x6444
-};
-
-/* Addresses of single entries. */
-enum {
-    CV_DIGITAL_EVENTS = 0x600500,
-    CV_ANALOG_EVENTS = 0x642300
-};
-
-/* The bits of 6421h. */
-enum {
-    CV_ON_UPPER_LIMIT = 0x01,
-    CV_ON_LOWER_LIMIT = 0x02,
-    CV_ON_DELTA = 0x04
-};
 
 /* Skips unless 1000h names the profile. */
 void cv_need_cia401(cv_test *t);
@@ -57,19 +27,12 @@ void cv_for_outer_channels(cv_test *t, uint16_t index, cv_channel_action *action
 /* The entry of another object that belongs to the same channel. */
 cv_address cv_beside(cv_address channel, uint16_t index);
 
-/* Whether the description gives a parameter 32 bits, and room for an analog value in the high half.
- */
-bool cv_takes_left_aligned(const cv_test *t, cv_address parameter);
-
 /* Switches off what the node has of polarities, masks and limits for that input or output. */
 void cv_make_plain(cv_test *t, cv_address channel);
 
 /* Each skips where the target cannot reach the channel. */
 void cv_apply_input(cv_test *t, cv_address input, uint64_t value);
 uint64_t cv_probe(cv_test *t, cv_address output);
-
-/* Drives the input, and tells whether its entry then holds the value. */
-bool cv_input_takes(cv_test *t, cv_address input, uint64_t value);
 
 /* Makes the input plain and finds the TPDO that carries it, or maps it, as an event-driven one. */
 cv_pdo cv_need_event_tpdo(cv_test *t, cv_address input);
@@ -89,5 +52,21 @@ void cv_expect_event(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t 
                      const char *change);
 void cv_expect_no_event(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value,
                         const char *change);
+
+typedef struct cv_signal {
+    cv_address address;
+    bool digital;
+    uint16_t wired; /* the bits that have a terminal behind them */
+} cv_signal;
+
+/* Analog values are positive and have an empty low byte, so that any converter can take them. */
+typedef enum cv_pattern {
+    CV_ALL_OFF,
+    CV_ALL_ON,
+    CV_DISTINCT, /* neighbours differ */
+    CV_OPPOSITE  /* every signal differs from CV_DISTINCT */
+} cv_pattern;
+
+uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern);
 
 #endif

@@ -1,7 +1,5 @@
 #include "suites/support/lost_master.h"
 
-#include "suites/support/consumers.h"
-
 enum {
     PERIOD_MS = 50
 };
@@ -41,4 +39,20 @@ cv_watchdog cv_need_heartbeat_watchdog(cv_test *t)
     return (cv_watchdog){.trigger_frame = cv_heartbeat_of(master),
                          .period_ns = time_ms * CV_MS / CV_MASTER_LOST_AFTER,
                          .sees_state = true};
+}
+
+cv_address cv_consumer_at(unsigned slot)
+{
+    return CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, slot);
+}
+
+uint32_t cv_consumer_entry(uint8_t producer, uint16_t time_ms)
+{
+    return (uint32_t)producer << 16 | time_ms;
+}
+
+cv_frame cv_heartbeat_of(uint8_t producer)
+{
+    return (cv_frame){
+        .id = CV_ID_ERROR_CONTROL + (uint32_t)producer, .length = 1, .data = {CV_OPERATIONAL}};
 }

@@ -1,4 +1,8 @@
-/* The two ways in which a node watches its master, each set up as a watchdog, or a skip. */
+/*
+ * The two ways in which a node watches its master: life guarding and a heartbeat consumer. Each
+ * cv_need_..._watchdog() sets one up in Pre-operational, or skips; watchdog.h works with the
+ * result.
+ */
 #ifndef SUITES_SUPPORT_LOST_MASTER_H
 #define SUITES_SUPPORT_LOST_MASTER_H
 
@@ -16,5 +20,10 @@ cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns);
 
 cv_watchdog cv_need_guarding_watchdog(cv_test *t);
 cv_watchdog cv_need_heartbeat_watchdog(cv_test *t);
+
+/* The slots of 1016h count from 1, like their sub-indices. */
+cv_address cv_consumer_at(unsigned slot);
+uint32_t cv_consumer_entry(uint8_t producer, uint16_t time_ms);
+cv_frame cv_heartbeat_of(uint8_t producer);
 
 #endif

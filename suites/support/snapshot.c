@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "suites/support/sdo.h"
+
 typedef struct cv_setting {
     cv_address address;
     const uint8_t *bytes;
@@ -132,10 +134,8 @@ static void write_role(cv_test *t, const cv_snapshot *snapshot, role which, bool
             continue;
         }
         if (off) {
-            uint8_t bytes[8];
-            cv_put_le(bytes, sizeof bytes, switched_off(t, parameter->address));
-            cv_bare_download(t, parameter->address, bytes, cv_min(parameter->size, sizeof bytes),
-                             0);
+            cv_bare_write(t, parameter->address, switched_off(t, parameter->address),
+                          cv_min(parameter->size, 8));
         } else {
             cv_bare_download(t, parameter->address, parameter->bytes, parameter->size, 0);
         }

@@ -1,4 +1,7 @@
-/* The values of a node's parameters at one moment, and the way back to them. */
+/*
+ * The values of a node's parameters at one moment, and the way back to them, for changes that
+ * outlast a reset. Take a snapshot before the first write, and put it back in a deferred action.
+ */
 #ifndef SUITES_SUPPORT_SNAPSHOT_H
 #define SUITES_SUPPORT_SNAPSHOT_H
 

@@ -45,8 +45,18 @@ void cv_expect_unmoved(cv_test *t, cv_seen after, cv_nmt_state state, const char
     expect_no_reset(t, after, when);
     const uint8_t reported = cv_state(t);
     expect_no_reset(t, after, when);
-    if (reported != state) {
-        cv_mismatch(t, cv_say(t, "the state changes %s", when), cv_state_name((uint8_t)state),
-                    cv_state_name(reported), NULL);
+    cv_expect_same_state(t, reported, state, cv_say(t, "the state changes %s", when));
+}
+
+void cv_expect_same_state(cv_test *t, uint8_t reported, cv_nmt_state expected, const char *message)
+{
+    if (reported != expected) {
+        cv_mismatch(t, message, cv_state_name((uint8_t)expected), cv_state_name(reported), NULL);
     }
+}
+
+void cv_reset_node_action(cv_test *t, void *context)
+{
+    (void)context;
+    cv_reset_node(t);
 }

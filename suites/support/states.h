@@ -1,4 +1,8 @@
-/* Walking a check through the NMT states. */
+/*
+ * Checks whose subject depends on the NMT state. Begin with cv_enter_confirmed() or
+ * cv_in_each_state(), which make the state visible, and judge a stimulus that must change nothing
+ * with cv_expect_unmoved().
+ */
 #ifndef SUITES_SUPPORT_STATES_H
 #define SUITES_SUPPORT_STATES_H
 
@@ -14,5 +18,11 @@ void cv_enter_confirmed(cv_test *t, cv_nmt_state state);
 
 /* Expects no boot-up since `after` and, once the node has had time to react, still this state. */
 void cv_expect_unmoved(cv_test *t, cv_seen after, cv_nmt_state state, const char *when);
+
+/* Judges a state that the caller has read already. */
+void cv_expect_same_state(cv_test *t, uint8_t reported, cv_nmt_state expected, const char *message);
+
+/* cv_reset_node() as an action without a context. */
+void cv_reset_node_action(cv_test *t, void *context);
 
 #endif

@@ -1,6 +1,7 @@
 #include "suites/support/store.h"
 
-#include "suites/support/lss.h"
+#include "suites/support/lss_master.h"
+#include "suites/support/states.h"
 
 /* The bits that an entry of 1010h reads as. 1011h has the first. */
 enum {
@@ -43,15 +44,9 @@ cv_seen cv_store_and_reset(cv_test *t, const cv_store *store)
     return cv_reset_node(t);
 }
 
-static void reset_node(cv_test *t, void *context)
-{
-    (void)context;
-    cv_reset_node(t);
-}
-
 void cv_reset_after_restore(cv_test *t)
 {
-    const char *reason = cv_try_or_skip(t, reset_node, NULL);
+    const char *reason = cv_try_or_skip(t, cv_reset_node_action, NULL);
     if (reason == NULL) {
         return;
     }
@@ -64,18 +59,6 @@ void cv_reset_after_restore(cv_test *t)
                    "another node-ID or bit rate");
     }
     cv_note(t, "after a restore, the node did not boot under its node-ID by itself");
-}
-
-bool cv_try_power_cycle(cv_test *t)
-{
-    if (!cv_can_cycle_power(t)) {
-        return false;
-    }
-    if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
-        cv_blocked(t, "the node sends no boot-up after a power cycle; see nmt.power-on-boots");
-    }
-    cv_come_to_rest(t);
-    return true;
 }
 
 static void store_as_found(cv_test *t, void *context)

@@ -3,6 +3,9 @@
  * values after a reset for it. After the check it restores the defaults, and if those differ from
  * what it found, writes that and stores it. Entries that the description lacks or that cannot be
  * read are beyond this.
+ *
+ * A check begins with cv_need_store(), writes its values, calls cv_store_and_reset(), and judges
+ * each with cv_expect_came_back().
  */
 #ifndef SUITES_SUPPORT_STORE_H
 #define SUITES_SUPPORT_STORE_H
@@ -44,9 +47,6 @@ cv_seen cv_store_and_reset(cv_test *t, const cv_store *store);
 
 /* Reset node that also brings back a node-ID which has gone with the stored values. */
 void cv_reset_after_restore(cv_test *t);
-
-/* False where the target cannot. It ends in Pre-operational. */
-bool cv_try_power_cycle(cv_test *t);
 
 /*
  * Whether an entry has the value that was stored. CiA 301 lets the vendor choose what is stored,

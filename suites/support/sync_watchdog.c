@@ -1,6 +1,6 @@
 #include "suites/support/sync_watchdog.h"
 
-static void set_up_synchronous_tpdo(cv_test *t, void *context)
+void cv_need_sync_tpdo(cv_test *t, void *context)
 {
     (void)context;
     cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
@@ -18,13 +18,29 @@ cv_watchdog cv_need_sync_watchdog(cv_test *t)
     cv_watchdog watchdog = {.trigger_frame = cv_prepare_sync(t),
                             .period_ns = cv_scaled_ms(t, 100) * CV_MS};
     /* Some nodes watch the SYNC only while a PDO depends on it. */
-    cv_try_or_skip(t, set_up_synchronous_tpdo, NULL);
+    cv_try_or_skip(t, cv_need_sync_tpdo, NULL);
     watchdog.sees_state = cv_try_or_skip(t, watch_state, NULL) == NULL;
     if (!watchdog.sees_state) {
         cv_need_emcy(t);
     }
     cv_set(t, CV_CYCLE_PERIOD, watchdog.period_ns / CV_US);
     return watchdog;
+}
+
+/*
+ * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known
+ * to tolerate and one that it does not. Each trial goes into the check's plot.
+ */
+static uint64_t bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns,
+                       uint64_t trips_ns)
+{
+    for (unsigned trial = 1; trips_ns - holds_ns > trips_ns / 100; trial++) {
+        const uint64_t gap_ns = (holds_ns + trips_ns) / 2;
+        const bool tripped = cv_withhold(t, watchdog, gap_ns).tripped;
+        cv_plot_add(t, tripped ? "tripped" : "held", trial, cv_to_ms(gap_ns));
+        *(tripped ? &trips_ns : &holds_ns) = gap_ns;
+    }
+    return (holds_ns + trips_ns) / 2;
 }
 
 uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
@@ -45,7 +61,7 @@ uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
     const uint64_t trips_ns =
         expiry.emcy.found ? emcy_ns + cv_tolerance_ns(t, emcy_ns) : longest_ns;
     const uint64_t timeout_ns =
-        cv_bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
+        bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
     cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));
     cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns,
                   "x 1006h");

@@ -1,4 +1,7 @@
-/* The SYNC watchdog, which CiA 301 leaves to the vendor and which vendor suites hold to a figure.
+/*
+ * The SYNC watchdog, which CiA 301 leaves to the vendor and which vendor suites hold to a figure.
+ * Set it up with cv_need_sync_watchdog(), and give the result to cv_need_sync_timeout() or to the
+ * verbs of watchdog.h.
  */
 #ifndef SUITES_SUPPORT_SYNC_WATCHDOG_H
 #define SUITES_SUPPORT_SYNC_WATCHDOG_H
@@ -14,5 +17,8 @@ cv_watchdog cv_need_sync_watchdog(cv_test *t);
 
 /* The gap between two SYNCs at which it trips, with a plot. Skips if the node has no watchdog. */
 uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog);
+
+/* An action without a context, which sets up a TPDO that follows every SYNC. */
+void cv_need_sync_tpdo(cv_test *t, void *context);
 
 #endif

@@ -1,9 +1,5 @@
 #include "suites/support/watchdog.h"
 
-enum {
-    COMMUNICATION_ERROR = 0x10 /* in 1001h */
-};
-
 /* Cyclic, so that the frame keeps coming however long the node takes to start. */
 cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
 {
@@ -80,29 +76,13 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
     return expiry;
 }
 
-void cv_expect_no_expiry(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
+void cv_expect_held(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
 {
     const uint8_t state = state_while_triggered(t, watchdog);
     const cv_seen emcy = cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns);
-    if (emcy.found) {
-        cv_mismatch(t, cv_say(t, "the node reports an error %s", when), "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
-    }
-    if (state != CV_OPERATIONAL) {
-        cv_mismatch(t, cv_say(t, "the node leaves Operational %s", when), "Operational",
-                    cv_state_name(state), NULL);
-    }
-}
-
-uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns)
-{
-    for (unsigned trial = 1; trips_ns - holds_ns > trips_ns / 100; trial++) {
-        const uint64_t gap_ns = (holds_ns + trips_ns) / 2;
-        const bool tripped = cv_withhold(t, watchdog, gap_ns).tripped;
-        cv_plot_add(t, tripped ? "tripped" : "held", trial, cv_to_ms(gap_ns));
-        *(tripped ? &trips_ns : &holds_ns) = gap_ns;
-    }
-    return (holds_ns + trips_ns) / 2;
+    cv_expect_no_emcy(t, emcy, cv_say(t, "the node reports an error %s", when));
+    cv_expect_same_state(t, state, CV_OPERATIONAL,
+                         cv_say(t, "the node leaves Operational %s", when));
 }
 
 void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
@@ -121,7 +101,8 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     /* An EMCY 0000h may be the end of another error, so the communication bit counts in any case.
      */
     const uint64_t errors = cv_get_or(t, CV_ERROR_REGISTER, 0);
-    if ((errors & (unreported || state != CV_OPERATIONAL ? UINT8_MAX : COMMUNICATION_ERROR)) != 0) {
+    const bool any_counts = unreported || state != CV_OPERATIONAL;
+    if ((errors & (any_counts ? UINT8_MAX : CV_COMMUNICATION_ERROR)) != 0) {
         /* A drive keeps it until a fault reset, which its own suite sends. */
         if (cv_profile(t) == CV_PROFILE_DRIVE) {
             cv_skip(t, "a drive keeps the error until a fault reset");
@@ -130,7 +111,7 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
                 "the error stays although the frames have resumed and the node has been started");
         return;
     }
-    cv_expect_no_expiry(t, watchdog, resumed, "although the frames have resumed");
+    cv_expect_held(t, watchdog, resumed, "although the frames have resumed");
     if (unreported) {
         cv_warn(t, "the error has ended, but no EMCY 0000h says so");
     }
@@ -138,5 +119,13 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
     if (!second.tripped || (first.emcy.found && !second.emcy.found)) {
         cv_mismatch(t, "a second gap is not reported as the first was",
                     first.emcy.found ? "an EMCY" : "a change of state", "none", NULL);
+    }
+}
+
+void cv_expect_no_emcy(cv_test *t, cv_seen emcy, const char *message)
+{
+    if (emcy.found) {
+        cv_mismatch(t, message, "no EMCY", cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)),
+                    NULL);
     }
 }

@@ -1,12 +1,17 @@
 /*
- * A timer in the node that one kind of frame keeps from running out: life guarding, the SYNC
- * watchdog, a heartbeat consumer. The node shows that it ran out by an EMCY or by leaving
- * Operational.
+ * A timer in the node that one kind of frame, its trigger frame, keeps from running out: life
+ * guarding, the SYNC watchdog, a heartbeat consumer. The node shows that it ran out by an EMCY or
+ * by leaving Operational. Take a cv_watchdog from lost_master.h or sync_watchdog.h; then trigger it
+ * and cv_expect_held(), or cv_withhold() the frame and judge the cv_expiry.
  */
 #ifndef SUITES_SUPPORT_WATCHDOG_H
 #define SUITES_SUPPORT_WATCHDOG_H
 
-#include "harness/engine/test.h"
+#include "suites/support/states.h"
+
+enum {
+    CV_COMMUNICATION_ERROR = 0x10 /* in the error register */
+};
 
 typedef struct cv_watchdog {
     cv_frame trigger_frame;
@@ -30,15 +35,12 @@ cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cy
 cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
 
 /* Fails if there has been an EMCY since `after`, or the node has left Operational. */
-void cv_expect_no_expiry(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
-
-/*
- * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known
- * to tolerate and one that it does not. Each trial goes into the check's plot.
- */
-uint64_t cv_bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_ns, uint64_t trips_ns);
+void cv_expect_held(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);
 
 /* Sees the watchdog trip, recover and trip again, given a gap that trips it. */
 void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
+
+/* Fails with the message, and the error code, if the EMCY was `found`. */
+void cv_expect_no_emcy(cv_test *t, cv_seen emcy, const char *message);
 
 #endif

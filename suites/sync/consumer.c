@@ -1,5 +1,5 @@
 /* The node as a SYNC consumer, seen through its synchronous TPDOs. */
-#include "harness/engine/test.h"
+#include "suites/support/watchdog.h"
 
 enum {
     COUNTER_OVERFLOW = 6
@@ -137,10 +137,7 @@ static void counter_accepted(cv_test *t)
                         answers_to(t, with_counter(sync, counter), &tpdo), 1);
     }
     const cv_seen emcy = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
-    if (emcy.found) {
-        cv_mismatch(t, "a SYNC with the configured counter is reported as an error", "no EMCY",
-                    cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)), NULL);
-    }
+    cv_expect_no_emcy(t, emcy, "a SYNC with the configured counter is reported as an error");
 }
 
 static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)

@@ -8,7 +8,7 @@ static void watchdog_holds(cv_test *t)
     cv_wait_after(t, started, watchdog.period_ns);
     cv_produce(t, watchdog.trigger_frame, watchdog.period_ns);
     cv_wait(t, 10 * watchdog.period_ns - watchdog.period_ns / 2);
-    cv_expect_no_expiry(t, &watchdog, started, "although every SYNC is on time");
+    cv_expect_held(t, &watchdog, started, "although every SYNC is on time");
 }
 
 static void watchdog_trips(cv_test *t)
@@ -31,8 +31,8 @@ static void watchdog_follows_period(cv_test *t)
     cv_set(t, CV_CYCLE_PERIOD, long_period_ns / CV_US);
     const cv_seen last = cv_trigger_watchdog(t, &watchdog, 2);
     cv_wait_after(t, last, long_period_ns);
-    cv_expect_no_expiry(t, &watchdog, last,
-                        cv_say(t, "within a cycle period of %.0f ms", cv_to_ms(long_period_ns)));
+    cv_expect_held(t, &watchdog, last,
+                   cv_say(t, "within a cycle period of %.0f ms", cv_to_ms(long_period_ns)));
 }
 
 static void watchdog_off_at_zero(cv_test *t)
@@ -43,7 +43,7 @@ static void watchdog_off_at_zero(cv_test *t)
     cv_set(t, CV_CYCLE_PERIOD, 0);
     const cv_seen last = cv_trigger_watchdog(t, &watchdog, 2);
     cv_wait(t, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
-    cv_expect_no_expiry(t, &watchdog, last, "without SYNC although 1006h is 0");
+    cv_expect_held(t, &watchdog, last, "without SYNC although 1006h is 0");
 }
 
 static void watchdog_recovers(cv_test *t)

@@ -45,18 +45,16 @@ static void power_on(void *context, const cv_node_host *host, uint64_t now_ns)
     device *whole = context;
     whole->host = host;
     whole->sender = NULL;
-    for (member *participant = whole->members; participant < whole->members + whole->count;
-         participant++) {
-        participant->node.power_on(participant->node.context, &participant->host, now_ns);
+    for (member *unit = whole->members; unit < whole->members + whole->count; unit++) {
+        unit->node.power_on(unit->node.context, &unit->host, now_ns);
     }
 }
 
 static void receive(void *context, const cv_frame *frame, uint64_t now_ns)
 {
     device *whole = context;
-    for (member *participant = whole->members; participant < whole->members + whole->count;
-         participant++) {
-        participant->node.receive(participant->node.context, frame, now_ns);
+    for (member *unit = whole->members; unit < whole->members + whole->count; unit++) {
+        unit->node.receive(unit->node.context, frame, now_ns);
     }
 }
 
@@ -73,20 +71,19 @@ static void sent(void *context, const cv_frame *frame, uint64_t now_ns)
 static void can_event(void *context, cv_can_event event, uint64_t now_ns)
 {
     device *whole = context;
-    for (member *participant = whole->members; participant < whole->members + whole->count;
-         participant++) {
-        participant->node.can_event(participant->node.context, event, now_ns);
+    for (member *unit = whole->members; unit < whole->members + whole->count; unit++) {
+        unit->node.can_event(unit->node.context, event, now_ns);
     }
 }
 
 /* Once the controller is free, a node that was refused offers whatever it has by then. */
-static void run(member *participant, uint64_t now_ns)
+static void run(member *unit, uint64_t now_ns)
 {
-    if (participant->offer != NO_OFFER && participant->owner->sender == NULL) {
-        participant->offer = NO_OFFER;
-        cpl_wake_at(&participant->state.stack, now_ns);
+    if (unit->offer != NO_OFFER && unit->owner->sender == NULL) {
+        unit->offer = NO_OFFER;
+        cpl_wake_at(&unit->state.stack, now_ns);
     }
-    participant->node.advance(participant->node.context, now_ns);
+    unit->node.advance(unit->node.context, now_ns);
 }
 
 /* The lowest identifier goes first, as it would between separate devices. */
@@ -94,10 +91,9 @@ static uint64_t advance(void *context, uint64_t now_ns)
 {
     device *whole = context;
     member *first = whole->members;
-    for (member *participant = whole->members; participant < whole->members + whole->count;
-         participant++) {
-        run(participant, now_ns);
-        first = participant->offer < first->offer ? participant : first;
+    for (member *unit = whole->members; unit < whole->members + whole->count; unit++) {
+        run(unit, now_ns);
+        first = unit->offer < first->offer ? unit : first;
     }
     if (whole->sender == NULL && first->offer != NO_OFFER) {
         whole->chosen = first;
@@ -105,10 +101,8 @@ static uint64_t advance(void *context, uint64_t now_ns)
         whole->chosen = NULL;
     }
     uint64_t next_ns = CV_NEVER;
-    for (const member *participant = whole->members; participant < whole->members + whole->count;
-         participant++) {
-        next_ns =
-            participant->state.stack.wake_ns < next_ns ? participant->state.stack.wake_ns : next_ns;
+    for (const member *unit = whole->members; unit < whole->members + whole->count; unit++) {
+        next_ns = unit->state.stack.wake_ns < next_ns ? unit->state.stack.wake_ns : next_ns;
     }
     return next_ns;
 }
@@ -160,8 +154,8 @@ static bool virtual_node(void *memory, size_t position, cpl_virtual_node *found)
     if (position >= whole->count - 1) {
         return false;
     }
-    const member *participant = &whole->members[1 + position];
-    *found = (cpl_virtual_node){participant->state.declared.node_id, participant->node};
+    const member *unit = &whole->members[1 + position];
+    *found = (cpl_virtual_node){unit->state.declared.node_id, unit->node};
     return true;
 }
 
@@ -172,14 +166,13 @@ static cv_node create(const cpl_config *config, void *memory)
     device *whole = memory;
     *whole = (device){.count = declaration.count};
     for (size_t i = 0; i < whole->count; i++) {
-        member *participant = &whole->members[i];
-        cpl_responder_node_init(&participant->state, &config->model->profile->identity,
+        member *unit = &whole->members[i];
+        cpl_responder_node_init(&unit->state, &config->model->profile->identity,
                                 &declaration.nodes[i], config->loopback);
-        participant->node = cpl_responder_node_of(&participant->state);
-        participant->host =
-            (cv_node_host){.size = sizeof participant->host, .context = participant, .send = send};
-        participant->owner = whole;
-        participant->offer = NO_OFFER;
+        unit->node = cpl_responder_node_of(&unit->state);
+        unit->host = (cv_node_host){.size = sizeof unit->host, .context = unit, .send = send};
+        unit->owner = whole;
+        unit->offer = NO_OFFER;
     }
     return (cv_node){
         .size = sizeof(cv_node),

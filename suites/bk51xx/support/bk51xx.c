@@ -125,21 +125,16 @@ void cv_unlock_coupler(cv_test *t)
     }
 }
 
-static void cycle_power(cv_test *t, void *context)
+bool cv_restart_coupler(cv_test *t)
 {
-    (void)context;
+    if (!cv_can_cycle_power(t)) {
+        cv_reset_node(t);
+        return false;
+    }
     cv_await_boot_up(t, cv_cycle_power(t));
     cv_settle(t);
     cv_enter(t, CV_PRE_OPERATIONAL);
-}
-
-bool cv_restart_coupler(cv_test *t)
-{
-    const bool cycled = cv_try_or_skip(t, cycle_power, NULL) == NULL;
-    if (!cycled) {
-        cv_reset_node(t);
-    }
-    return cycled;
+    return true;
 }
 
 static void put_back(cv_test *t, void *context)

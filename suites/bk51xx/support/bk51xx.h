@@ -1,4 +1,8 @@
-/* The Beckhoff BK5120 family of bus couplers, and their registers behind 4500h and 4501h. */
+/*
+ * The Beckhoff BK5120 family of bus couplers, and their registers behind 4500h and 4501h. A check
+ * begins with cv_need_coupler(). To change a register it calls cv_register_remember() and
+ * cv_unlock_coupler(), writes, and restarts the coupler.
+ */
 #ifndef SUITES_BK51XX_SUPPORT_BK51XX_H
 #define SUITES_BK51XX_SUPPORT_BK51XX_H
 

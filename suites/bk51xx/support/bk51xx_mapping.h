@@ -1,4 +1,7 @@
-/* The PDOs that a Beckhoff coupler makes for its terminals, by chapter 5 of its manual. */
+/*
+ * The PDOs that a Beckhoff coupler makes for its terminals, by chapter 5 of its manual. A check
+ * compares them with what the coupler has, and decides itself what a difference means.
+ */
 #ifndef SUITES_BK51XX_SUPPORT_BK51XX_MAPPING_H
 #define SUITES_BK51XX_SUPPORT_BK51XX_MAPPING_H
 

@@ -1,6 +1,7 @@
 #include "suites/cia402/support/drive.h"
 
 #include "suites/cia402/support/drive_modes.h"
+#include "suites/support/sdo.h"
 
 /* Enabling may include releasing a brake and finding the rotor's angle. */
 #define ENABLING_NS (3 * CV_DRIVE_PATIENCE_NS)
@@ -110,9 +111,7 @@ bool cv_drive_stays(cv_drive *drive, unsigned states)
 
 void cv_drive_command(cv_drive *drive, uint16_t word)
 {
-    uint8_t bytes[2];
-    cv_put_le(bytes, sizeof bytes, word);
-    const cv_reply reply = cv_bare_download(drive->t, CV_CONTROL_WORD, bytes, sizeof bytes, 0);
+    const cv_reply reply = cv_bare_write(drive->t, CV_CONTROL_WORD, word, 2);
     if (reply.status != CV_SDO_ABORTED) {
         cv_expect_done(drive->t, reply);
     }

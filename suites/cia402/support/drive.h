@@ -1,42 +1,19 @@
-/* The power state machine of a CiA 402 drive, worked by SDO. docs/checks/drives.md states the
- * rules. */
+/*
+ * The power state machine of a CiA 402 drive, worked by SDO. cv_drive_need_control() gives the
+ * cv_drive that all other verbs take, and which lives until the check ends. cv_drive_reach()
+ * prepares a state, cv_drive_obeys() makes a transition, and cv_drive_expect() judges it.
+ * docs/checks/drives.md states the rules.
+ */
 #ifndef SUITES_CIA402_SUPPORT_DRIVE_H
 #define SUITES_CIA402_SUPPORT_DRIVE_H
 
+#include "harness/canopen/cia402.h"
 #include "harness/engine/test.h"
 
 #define CV_DRIVE_STATES "CiA 402, power state machine"
 
 /* For anything that a drive does by itself without moving. Waiting ends when it is done. */
 #define CV_DRIVE_PATIENCE_NS (5 * CV_SECOND)
-
-enum {
-    CV_CONTROL_WORD = 0x604000,
-    CV_STATUS_WORD = 0x604100
-};
-
-/* Commands and bits of the control word. */
-enum {
-    CV_DISABLE_VOLTAGE = 0x00,
-    CV_QUICK_STOP = 0x02,
-    CV_SHUTDOWN = 0x06,
-    CV_SWITCH_ON = 0x07, /* in Operation enabled it means "disable operation" */
-    CV_ENABLE_OPERATION = 0x0F,
-    CV_START = 0x10, /* new set-point, or start of homing */
-    CV_RELATIVE = 0x40,
-    CV_FAULT_RESET = 0x80,
-    CV_HALT = 0x100
-};
-
-/* Bits of the status word. */
-enum {
-    CV_VOLTAGE_ENABLED = 0x0010,
-    CV_REMOTE = 0x0200,
-    CV_TARGET_REACHED = 0x0400,
-    CV_LIMIT_ACTIVE = 0x0800,
-    CV_ACKNOWLEDGED = 0x1000, /* set-point acknowledge, or homing attained */
-    CV_MODE_ERROR = 0x2000    /* following error, or homing error */
-};
 
 /* One bit each, so that they combine into sets. */
 typedef enum cv_power_state {

@@ -3,7 +3,6 @@
 #include "suites/cia402/support/drive_moves.h"
 
 enum {
-    HOME_OFFSET = 0x607C00,
     SUPPORTED_METHODS = 0x60E3,
     ZERO_SEARCH_SPEED = 0x609902,
     RESERVED_METHOD = 15,
@@ -136,7 +135,7 @@ static bool home_and_undo(attempt *search)
     const int64_t offset = llabs(llabs(before) - shift) > 2 * tolerance ? shift : 2 * shift;
     const bool is_still = homing->method >= CV_FIRST_STILL_METHOD;
     /* After a search, some drives travel the offset. */
-    const bool has_offset = is_still && cv_drive_try_set(t, HOME_OFFSET, offset);
+    const bool has_offset = is_still && cv_drive_try_set(t, CV_HOME_OFFSET, offset);
     homing->offset = offset;
     search->before = before;
     search->tolerance = tolerance;
@@ -146,7 +145,7 @@ static bool home_and_undo(attempt *search)
     homing->position = cv_drive_position(t);
     if (has_offset && sign != 0) {
         cv_drive_reach(search->drive, CV_SWITCH_ON_DISABLED);
-        if (cv_drive_try_set(t, HOME_OFFSET, sign * before)) {
+        if (cv_drive_try_set(t, CV_HOME_OFFSET, sign * before)) {
             run(search, false);
         }
     }

@@ -1,34 +1,12 @@
-/* A drive's modes of operation and parameters. */
+/*
+ * A drive's modes of operation and parameters. A check that needs a mode calls cv_drive_need_mode()
+ * or cv_drive_enable_in(); one that judges the selection asks for the mode and looks whether it
+ * shows.
+ */
 #ifndef SUITES_CIA402_SUPPORT_DRIVE_MODES_H
 #define SUITES_CIA402_SUPPORT_DRIVE_MODES_H
 
 #include "suites/cia402/support/drive.h"
-
-enum {
-    CV_VL_TARGET = 0x604200,
-    CV_QUICK_STOP_OPTION = 0x605A00,
-    CV_HALT_OPTION = 0x605D00,
-    CV_MODE = 0x606000,
-    CV_MODE_DISPLAY = 0x606100,
-    CV_POSITION = 0x606400,
-    CV_TARGET_POSITION = 0x607A00,
-    CV_HOMING_METHOD = 0x609800,
-    CV_TARGET_VELOCITY = 0x60FF00,
-    CV_SUPPORTED_MODES = 0x650200
-};
-
-typedef enum cv_mode {
-    CV_PROFILE_POSITION = 1,
-    CV_VELOCITY = 2,
-    CV_PROFILE_VELOCITY = 3,
-    CV_PROFILE_TORQUE = 4,
-    CV_RESERVED_MODE = 5,
-    CV_HOMING = 6,
-    CV_INTERPOLATED_POSITION = 7,
-    CV_CYCLIC_POSITION = 8,
-    CV_CYCLIC_VELOCITY = 9,
-    CV_CYCLIC_TORQUE = 10
-} cv_mode;
 
 /* With the sign that the entry's type gives it. */
 int64_t cv_drive_get_or(cv_test *t, cv_address address, int64_t absent);

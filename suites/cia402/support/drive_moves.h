@@ -1,5 +1,8 @@
-/* Small moves of a drive, sized from its own parameters. docs/checks/drives.md says how far they
- * go. */
+/*
+ * Small moves of a drive, sized from its own parameters: homing, a stroke between two positions,
+ * and a spin at a slow speed. The last two start with their _begin() verb, which enables the drive.
+ * docs/checks/drives.md says how far they go.
+ */
 #ifndef SUITES_CIA402_SUPPORT_DRIVE_MOVES_H
 #define SUITES_CIA402_SUPPORT_DRIVE_MOVES_H
 

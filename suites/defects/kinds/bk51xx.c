@@ -140,12 +140,6 @@ static bool mask_every_type(cv_faulty *node, cv_frame *frame)
            cv_faulty_written(node, CV_AT(EVENT_MASKS, 2), 1) != 0;
 }
 
-static bool lose_store(cv_faulty *node)
-{
-    (void)node;
-    return false;
-}
-
 static const cv_defect defects[] = {
     {"coupler-node-number-zero", "100Bh reads 0", "bk51xx.node-number",
      .outbound = hide_node_number},
@@ -180,7 +174,7 @@ static const cv_defect defects[] = {
     {"coupler-masks-every-type", "An empty mask silences TPDO 1 whatever its type",
      "bk51xx.mask-has-exceptions", .outbound = mask_every_type},
     {"coupler-forgets-store", "A confirmed store does not outlast the power",
-     "bk51xx.store-keeps-listed-settings", .stores = lose_store},
+     "bk51xx.store-keeps-listed-settings", .stores = cv_lose_store},
 };
 
 CV_DEFECTS(bk51xx, defects);

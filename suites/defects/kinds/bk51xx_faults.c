@@ -1,14 +1,9 @@
 /* Misbehaviour of a Beckhoff coupler when communication fails. */
 #include "suites/defects/faulty.h"
 
-static bool is_error(const cv_faulty *node, const cv_frame *frame)
-{
-    return cv_is_on(node, frame, CV_ID_EMCY) && frame->data[1] != 0;
-}
-
 static bool swap_bit_fields(cv_faulty *node, cv_frame *frame)
 {
-    if (is_error(node, frame)) {
+    if (cv_is_error_emcy(node, frame)) {
         cv_put_le(&frame->data[3], 2, (uint64_t)frame->data[3] << 8 | frame->data[4]);
     }
     return true;
@@ -35,7 +30,7 @@ static bool keep_error_register(cv_faulty *node, cv_frame *frame)
 
 static bool start_again(cv_faulty *node, cv_frame *frame)
 {
-    if (is_error(node, frame) && node->state == CV_OPERATIONAL) {
+    if (cv_is_error_emcy(node, frame) && node->state == CV_OPERATIONAL) {
         cv_faulty_command(node, CV_NMT_START, 0);
     }
     return true;

@@ -1,20 +1,6 @@
 /* Misbehaviour of the inputs and outputs of a CiA 401 node. */
+#include "harness/canopen/cia401.h"
 #include "suites/defects/faulty.h"
-
-enum {
-    INPUT_POLARITY = 0x6002,
-    DIGITAL_EVENTS = 0x6005,
-    MASK_ANY_CHANGE = 0x6006,
-    OUTPUT_POLARITY = 0x6202,
-    ERROR_MODE = 0x6206,
-    OUTPUT_FILTER = 0x6208,
-    ANALOG_INPUTS = 0x6401,
-    ANALOG_OUTPUTS = 0x6411,
-    ANALOG_EVENTS = 0x642300,
-    UPPER_LIMIT = 0x6424,
-    LOWER_LIMIT = 0x6425,
-    DELTA = 0x6426
-};
 
 static bool flip_in_answer(const cv_faulty *node, cv_frame *frame, cv_address address,
                            uint32_t bits)
@@ -32,7 +18,7 @@ static bool misstate_analog_outputs(cv_faulty *node, cv_frame *frame)
 
 static bool miscount_limits(cv_faulty *node, cv_frame *frame)
 {
-    return flip_in_answer(node, frame, CV_AT(UPPER_LIMIT, 0), 0x40);
+    return flip_in_answer(node, frame, CV_AT(CV_UPPER_LIMIT, 0), 0x40);
 }
 
 static bool map_second_byte_first(cv_faulty *node, cv_frame *frame)
@@ -44,7 +30,7 @@ static uint64_t swap_analog_bytes(cv_faulty *node, cv_address address, uint64_t 
 {
     (void)node;
     const bool analog =
-        cv_index_of(address) == ANALOG_INPUTS || cv_index_of(address) == ANALOG_OUTPUTS;
+        cv_index_of(address) == CV_ANALOG_INPUTS || cv_index_of(address) == CV_ANALOG_OUTPUTS;
     return analog ? (value & 0xFF) << 8 | (value >> 8 & 0xFF) : value;
 }
 
@@ -63,7 +49,7 @@ static bool watch_first_byte_only(cv_faulty *node, cv_frame *frame)
 static bool enable_analog_events(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_command(node, frame, CV_NMT_START)) {
-        cv_faulty_poke(node, ANALOG_EVENTS, 1, 1);
+        cv_faulty_poke(node, CV_ANALOG_EVENTS, 1, 1);
     }
     return true;
 }
@@ -81,7 +67,7 @@ static uint64_t hold_when_stopped(cv_faulty *node, cv_address address, uint64_t 
 /* memory[0] is set from an EMCY until the next NMT command. */
 static bool note_error(cv_faulty *node, cv_frame *frame)
 {
-    node->memory[0] |= cv_is_on(node, frame, CV_ID_EMCY) && frame->data[1] != 0;
+    node->memory[0] |= cv_is_error_emcy(node, frame);
     return true;
 }
 
@@ -104,15 +90,15 @@ static uint64_t hold_after_error(cv_faulty *node, cv_address address, uint64_t v
         return cv_index_of(address) == (index) ? (used) : value;              \
     }
 
-USING(keep_digital_events, DIGITAL_EVENTS, 1)
-USING(keep_any_change, MASK_ANY_CHANGE, 0xFF)
-USING(keep_input_polarity, INPUT_POLARITY, 0)
-USING(keep_output_polarity, OUTPUT_POLARITY, 0)
-USING(keep_filter_open, OUTPUT_FILTER, 0xFF)
-USING(keep_error_mode, ERROR_MODE, 0xFF)
-USING(raise_upper_limit, UPPER_LIMIT, value + (value != 0))
-USING(raise_lower_limit, LOWER_LIMIT, value + (value != 0))
-USING(double_delta, DELTA, 2 * value)
+USING(keep_digital_events, cv_index_of(CV_DIGITAL_EVENTS), 1)
+USING(keep_any_change, CV_MASK_ANY_CHANGE, 0xFF)
+USING(keep_input_polarity, CV_INPUT_POLARITY, 0)
+USING(keep_output_polarity, CV_OUTPUT_POLARITY, 0)
+USING(keep_filter_open, CV_OUTPUT_FILTER, 0xFF)
+USING(keep_error_mode, CV_DIGITAL_ERROR_MODE, 0xFF)
+USING(raise_upper_limit, CV_UPPER_LIMIT, value + (value != 0))
+USING(raise_lower_limit, CV_LOWER_LIMIT, value + (value != 0))
+USING(double_delta, CV_DELTA, 2 * value)
 
 static const cv_defect defects[] = {
     {"io-device-type-wrong", "1000h denies the analog outputs that the node has",

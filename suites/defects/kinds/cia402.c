@@ -1,46 +1,17 @@
 /* Misbehaviour of a CiA 402 drive. */
+#include "harness/canopen/cia402.h"
 #include "suites/defects/faulty.h"
 
 #define DRIVE "bmaxx4400"
 
-enum {
-    ABORT_OPTION = 0x600700,
-    CONTROL = 0x604000,
-    STATUS = 0x604100,
-    VL_TARGET = 0x604200,
-    QUICK_STOP_OPTION = 0x605A00,
-    MODE = 0x606000,
-    MODE_DISPLAY = 0x606100,
-    POSITION = 0x606400,
-    HOME_OFFSET = 0x607C00,
-    TARGET_VELOCITY = 0x60FF00
-};
-
-enum {
-    PROFILE_POSITION = 1,
-    PROFILE_VELOCITY = 3,
-    HOMING = 6
-};
-
-enum {
-    DISABLE_VOLTAGE = 0x00,
-    SHUTDOWN = 0x06,
-    SWITCH_ON = 0x07,
-    ENABLE = 0x0F,
-    START = 0x10,
-    RELATIVE = 0x40,
-    FAULT_RESET = 0x80,
-    HALT = 0x100
-};
-
 static uint32_t last_word(const cv_faulty *node)
 {
-    return cv_faulty_written(node, CONTROL, DISABLE_VOLTAGE);
+    return cv_faulty_written(node, CV_CONTROL_WORD, CV_DISABLE_VOLTAGE);
 }
 
 static bool in_mode(const cv_faulty *node, uint32_t mode)
 {
-    return (cv_faulty_written(node, MODE, 0) & 0xFFU) == mode;
+    return (cv_faulty_written(node, CV_MODE, 0) & 0xFFU) == mode;
 }
 
 static bool writes(const cv_faulty *node, const cv_frame *frame, cv_address address)
@@ -56,35 +27,40 @@ static bool writes(const cv_faulty *node, const cv_frame *frame, cv_address addr
         return address == (entry) ? (used) : value;                           \
     }
 
-TAKING(never_enable, CONTROL, value == ENABLE ? SWITCH_ON : value)
-TAKING(enable_at_switch_on, CONTROL, value == SWITCH_ON ? ENABLE : value)
-TAKING(miss_disable_operation, CONTROL,
-       value == SWITCH_ON && last_word(node) == ENABLE ? ENABLE : value)
-TAKING(decode_whole_nibble, CONTROL, value == 0x0D ? last_word(node) : value)
-TAKING(miss_quick_stop, CONTROL, (value & 0x0FU) == 0x0B ? value | ENABLE : value)
-TAKING(reset_at_disable, CONTROL,
-       value == DISABLE_VOLTAGE && last_word(node) == ENABLE ? FAULT_RESET : value)
-TAKING(never_reset, CONTROL, value & ~(uint32_t)FAULT_RESET)
-TAKING(reset_on_falling_edge, CONTROL,
-       (value & ~(uint32_t)FAULT_RESET) | (last_word(node) & ~value & FAULT_RESET))
-TAKING(invert_quick_stop, CONTROL, value ^ 0x04U)
-TAKING(miss_relative, CONTROL,
-       in_mode(node, PROFILE_POSITION) ? value & ~(uint32_t)RELATIVE : value)
-TAKING(miss_halt, CONTROL, value & ~(uint32_t)HALT)
-TAKING(miss_homing_start, CONTROL, in_mode(node, HOMING) ? value & ~(uint32_t)START : value)
-TAKING(always_hold, QUICK_STOP_OPTION, 6)
-TAKING(never_hold, QUICK_STOP_OPTION, 2)
-TAKING(never_react, ABORT_OPTION, 0)
-TAKING(miss_velocity_mode, MODE, (value & 0xFFU) == PROFILE_VELOCITY ? PROFILE_POSITION : value)
-TAKING(halve_velocity, TARGET_VELOCITY, (uint32_t)((int32_t)value / 2))
-TAKING(drop_vl_sign, VL_TARGET, (value & 0x8000U) != 0 ? 0x10000 - value : value)
-TAKING(triple_offset, HOME_OFFSET, 3 * value)
+TAKING(never_enable, CV_CONTROL_WORD, value == CV_ENABLE_OPERATION ? CV_SWITCH_ON : value)
+TAKING(enable_at_switch_on, CV_CONTROL_WORD, value == CV_SWITCH_ON ? CV_ENABLE_OPERATION : value)
+TAKING(miss_disable_operation, CV_CONTROL_WORD,
+       value == CV_SWITCH_ON && last_word(node) == CV_ENABLE_OPERATION ? CV_ENABLE_OPERATION
+                                                                       : value)
+TAKING(decode_whole_nibble, CV_CONTROL_WORD, value == 0x0D ? last_word(node) : value)
+TAKING(miss_quick_stop, CV_CONTROL_WORD,
+       (value & 0x0FU) == 0x0B ? value | CV_ENABLE_OPERATION : value)
+TAKING(reset_at_disable, CV_CONTROL_WORD,
+       value == CV_DISABLE_VOLTAGE && last_word(node) == CV_ENABLE_OPERATION ? CV_FAULT_RESET
+                                                                             : value)
+TAKING(never_reset, CV_CONTROL_WORD, value & ~(uint32_t)CV_FAULT_RESET)
+TAKING(reset_on_falling_edge, CV_CONTROL_WORD,
+       (value & ~(uint32_t)CV_FAULT_RESET) | (last_word(node) & ~value & CV_FAULT_RESET))
+TAKING(invert_quick_stop, CV_CONTROL_WORD, value ^ 0x04U)
+TAKING(miss_relative, CV_CONTROL_WORD,
+       in_mode(node, CV_PROFILE_POSITION) ? value & ~(uint32_t)CV_RELATIVE : value)
+TAKING(miss_halt, CV_CONTROL_WORD, value & ~(uint32_t)CV_HALT)
+TAKING(miss_homing_start, CV_CONTROL_WORD,
+       in_mode(node, CV_HOMING) ? value & ~(uint32_t)CV_START : value)
+TAKING(always_hold, CV_QUICK_STOP_OPTION, 6)
+TAKING(never_hold, CV_QUICK_STOP_OPTION, 2)
+TAKING(never_react, CV_ABORT_OPTION, 0)
+TAKING(miss_velocity_mode, CV_MODE,
+       (value & 0xFFU) == CV_PROFILE_VELOCITY ? CV_PROFILE_POSITION : value)
+TAKING(halve_velocity, CV_TARGET_VELOCITY, (uint32_t)((int32_t)value / 2))
+TAKING(drop_vl_sign, CV_VL_TARGET, (value & 0x8000U) != 0 ? 0x10000 - value : value)
+TAKING(triple_offset, CV_HOME_OFFSET, 3 * value)
 
 /* Defines an `outbound` hook under which a read of the status word gives `shown`. */
 #define SHOWING(name, shown)                                   \
     static bool name(cv_faulty *node, cv_frame *frame)         \
     {                                                          \
-        if (cv_is_value_of(node, frame, STATUS)) {             \
+        if (cv_is_value_of(node, frame, CV_STATUS_WORD)) {     \
             const uint32_t status = cv_sdo_frame_value(frame); \
             cv_put_le(&frame->data[4], 2, shown);              \
         }                                                      \
@@ -92,19 +68,19 @@ TAKING(triple_offset, HOME_OFFSET, 3 * value)
     }
 
 SHOWING(clear_quick_stop_bit, (status & 0x6FU) == 0x23 ? status & ~0x20U : status)
-SHOWING(hide_acknowledge, in_mode(node, PROFILE_POSITION) ? status & ~0x1000U : status)
+SHOWING(hide_acknowledge, in_mode(node, CV_PROFILE_POSITION) ? status & ~0x1000U : status)
 SHOWING(claim_target, status | 0x400U)
-SHOWING(hide_target, in_mode(node, PROFILE_POSITION) ? status & ~0x400U : status)
-SHOWING(claim_homed, in_mode(node, HOMING) ? status | 0x1000U : status)
+SHOWING(hide_target, in_mode(node, CV_PROFILE_POSITION) ? status & ~0x400U : status)
+SHOWING(claim_homed, in_mode(node, CV_HOMING) ? status | 0x1000U : status)
 
 /* For a second after the start of homing, which memory[0] is, it shows the position in memory[1].
  */
 static bool set_home_late(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, CONTROL) &&
-        in_mode(node, HOMING) && (node->request.data[4] & START) != 0) {
+    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, CV_CONTROL_WORD) &&
+        in_mode(node, CV_HOMING) && (node->request.data[4] & CV_START) != 0) {
         node->memory[0] = node->now_ns;
-    } else if (cv_is_value_of(node, frame, POSITION)) {
+    } else if (cv_is_value_of(node, frame, CV_POSITION)) {
         if (node->memory[0] == 0 || node->now_ns > node->memory[0] + CV_SECOND) {
             node->memory[1] = cv_sdo_frame_value(frame);
         }
@@ -118,9 +94,9 @@ static bool enable_unasked(cv_faulty *node, cv_frame *frame)
 {
     node->memory[0] |= cv_is_command(node, frame, CV_NMT_RESET_NODE);
     if (node->memory[0] != 0 && cv_is_request(node, frame, CV_SDO_UPLOAD) &&
-        cv_sdo_frame_address(frame) == STATUS) {
+        cv_sdo_frame_address(frame) == CV_STATUS_WORD) {
         node->memory[0] = 0;
-        node->memory[1] = SHUTDOWN;
+        node->memory[1] = CV_SHUTDOWN;
         cv_faulty_start_timer(node, 20 * CV_MS);
     }
     return true;
@@ -128,18 +104,18 @@ static bool enable_unasked(cv_faulty *node, cv_frame *frame)
 
 static void step_up(cv_faulty *node)
 {
-    cv_faulty_poke(node, CONTROL, (uint32_t)node->memory[1], 2);
-    if (node->memory[1] == SHUTDOWN) {
-        node->memory[1] = ENABLE;
+    cv_faulty_poke(node, CV_CONTROL_WORD, (uint32_t)node->memory[1], 2);
+    if (node->memory[1] == CV_SHUTDOWN) {
+        node->memory[1] = CV_ENABLE_OPERATION;
         cv_faulty_start_timer(node, 20 * CV_MS);
     }
 }
 
 static bool skip_shutdown(cv_faulty *node, cv_frame *frame)
 {
-    if (writes(node, frame, CONTROL) && frame->data[4] == ENABLE &&
-        last_word(node) == DISABLE_VOLTAGE) {
-        node->memory[1] = SHUTDOWN;
+    if (writes(node, frame, CV_CONTROL_WORD) && frame->data[4] == CV_ENABLE_OPERATION &&
+        last_word(node) == CV_DISABLE_VOLTAGE) {
+        node->memory[1] = CV_SHUTDOWN;
         cv_faulty_start_timer(node, 20 * CV_MS);
     }
     return true;
@@ -149,7 +125,7 @@ static bool skip_shutdown(cv_faulty *node, cv_frame *frame)
 static void make_edge(cv_faulty *node, const cv_frame *frame, uint32_t bit)
 {
     const uint32_t word = cv_sdo_frame_value(frame);
-    if (writes(node, frame, CONTROL) && (word & last_word(node) & bit) != 0) {
+    if (writes(node, frame, CV_CONTROL_WORD) && (word & last_word(node) & bit) != 0) {
         node->memory[1] = word;
         node->memory[2] = bit;
         cv_faulty_start_timer(node, 20 * CV_MS);
@@ -158,7 +134,7 @@ static void make_edge(cv_faulty *node, const cv_frame *frame, uint32_t bit)
 
 static void toggle_bit(cv_faulty *node)
 {
-    cv_faulty_poke(node, CONTROL, (uint32_t)(node->memory[1] & ~node->memory[2]), 2);
+    cv_faulty_poke(node, CV_CONTROL_WORD, (uint32_t)(node->memory[1] & ~node->memory[2]), 2);
     if (node->memory[2] != 0) {
         node->memory[2] = 0;
         cv_faulty_start_timer(node, 20 * CV_MS);
@@ -167,23 +143,23 @@ static void toggle_bit(cv_faulty *node)
 
 static bool reset_on_level(cv_faulty *node, cv_frame *frame)
 {
-    make_edge(node, frame, FAULT_RESET);
+    make_edge(node, frame, CV_FAULT_RESET);
     return true;
 }
 
 static bool start_on_level(cv_faulty *node, cv_frame *frame)
 {
-    make_edge(node, frame, START);
+    make_edge(node, frame, CV_START);
     return true;
 }
 
 /* memory[0] is the mode that was last written, plus one. */
 static bool mirror_mode(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, MODE)) {
+    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && writes(node, &node->request, CV_MODE)) {
         node->memory[0] = node->request.data[4] + 1U;
         cv_feign_success(node, frame);
-    } else if (cv_is_value_of(node, frame, MODE_DISPLAY) && node->memory[0] != 0) {
+    } else if (cv_is_value_of(node, frame, CV_MODE_DISPLAY) && node->memory[0] != 0) {
         frame->data[4] = (uint8_t)(node->memory[0] - 1);
     }
     return true;

@@ -5,25 +5,15 @@ enum {
     NEWEST_ERROR = CV_ERROR_COUNT + 1
 };
 
-static bool is_emcy(const cv_faulty *node, const cv_frame *frame)
-{
-    return cv_is_on(node, frame, CV_ID_EMCY);
-}
-
-static bool is_error(const cv_faulty *node, const cv_frame *frame)
-{
-    return is_emcy(node, frame) && frame->data[1] != 0;
-}
-
 static bool cut_short(cv_faulty *node, cv_frame *frame)
 {
-    frame->length = is_emcy(node, frame) ? 3 : frame->length;
+    frame->length = cv_is_on(node, frame, CV_ID_EMCY) ? 3 : frame->length;
     return true;
 }
 
 static bool repeat(cv_faulty *node, cv_frame *frame)
 {
-    if (is_error(node, frame)) {
+    if (cv_is_error_emcy(node, frame)) {
         cv_faulty_emit(node, frame, 100 * CV_MS);
     }
     return true;
@@ -31,7 +21,7 @@ static bool repeat(cv_faulty *node, cv_frame *frame)
 
 static bool repeat_with_count(cv_faulty *node, cv_frame *frame)
 {
-    if (is_error(node, frame)) {
+    if (cv_is_error_emcy(node, frame)) {
         cv_frame again = *frame;
         again.data[7]++;
         cv_faulty_emit(node, &again, CV_SECOND);
@@ -42,7 +32,7 @@ static bool repeat_with_count(cv_faulty *node, cv_frame *frame)
 /* memory[0] is the error register of the EMCY before. */
 static bool send_former_register(cv_faulty *node, cv_frame *frame)
 {
-    if (is_emcy(node, frame)) {
+    if (cv_is_on(node, frame, CV_ID_EMCY)) {
         const uint8_t former = (uint8_t)node->memory[0];
         node->memory[0] = frame->data[2];
         frame->data[2] = former;
@@ -54,7 +44,7 @@ static bool send_former_register(cv_faulty *node, cv_frame *frame)
 static bool report_once(cv_faulty *node, cv_frame *frame)
 {
     node->memory[0] = cv_is_boot_up(node, frame) ? 0 : node->memory[0];
-    if (!is_error(node, frame)) {
+    if (!cv_is_error_emcy(node, frame)) {
         return true;
     }
     const uint64_t former = node->memory[0];
@@ -175,7 +165,7 @@ static bool drop_empty_pdos(cv_faulty *node, cv_frame *frame)
 
 static bool call_long_short(cv_faulty *node, cv_frame *frame)
 {
-    if (is_emcy(node, frame) && cv_get_le(frame->data, 2) == CV_EMCY_PDO_TOO_LONG) {
+    if (cv_is_on(node, frame, CV_ID_EMCY) && cv_get_le(frame->data, 2) == CV_EMCY_PDO_TOO_LONG) {
         cv_put_le(frame->data, 2, CV_EMCY_PDO_TOO_SHORT);
     }
     return true;

@@ -7,12 +7,6 @@ static bool writes_to(const cv_faulty *node, const cv_frame *frame, uint16_t ind
            cv_index_of(cv_sdo_frame_address(frame)) == index;
 }
 
-static bool lose_everything(cv_faulty *node)
-{
-    (void)node;
-    return false;
-}
-
 static bool lose_restores(cv_faulty *node)
 {
     return !writes_to(node, &node->request, CV_INDEX_RESTORE);
@@ -135,8 +129,7 @@ static bool count_from_zero(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"store-lost", "The node confirms a store and keeps nothing",
-     "store.all-keeps-values,store.communication-keeps-values", "cia401",
-     .stores = lose_everything},
+     "store.all-keeps-values,store.communication-keeps-values", "cia401", .stores = cv_lose_store},
     {"store-any-signature", "Any value in 1010h stores", "store.wrong-signature-refused",
      .inbound = take_any_signature},
     {"store-despite-refusal", "A wrong signature is refused after the store has been made",

@@ -1,12 +1,12 @@
-/* Making any node report an error, by whichever means it offers. */
+/*
+ * Making any node report an error, by whichever means it offers. cv_need_error() returns with the
+ * error standing and its EMCY in hand; cv_try_end_error() removes the cause, and cv_repeat_cause()
+ * brings it back.
+ */
 #ifndef SUITES_EMCY_SUPPORT_PROVOKE_H
 #define SUITES_EMCY_SUPPORT_PROVOKE_H
 
 #include "suites/support/watchdog.h"
-
-enum {
-    CV_COMMUNICATION_ERROR = 0x10 /* in the error register */
-};
 
 /* In the order in which they are tried. */
 typedef enum cv_means {

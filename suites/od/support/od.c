@@ -82,11 +82,6 @@ cv_entries cv_od_structures(cv_test *t)
     return cv_select(t, heads_structure, 0);
 }
 
-static bool is_array(const cv_test *t, uint16_t index)
-{
-    return kind_of(t, index) == CV_OBJECT_ARRAY;
-}
-
 bool cv_od_is_legacy(cv_address address)
 {
     const uint16_t index = cv_index_of(address);
@@ -97,7 +92,7 @@ bool cv_od_is_legacy(cv_address address)
 
 bool cv_od_follows_station(const cv_test *t, uint16_t index)
 {
-    return index >= CV_INDEX_VENDOR && is_array(t, index);
+    return index >= CV_INDEX_VENDOR && kind_of(t, index) == CV_OBJECT_ARRAY;
 }
 
 bool cv_od_is_of_io_profile(const cv_test *t, uint16_t index)

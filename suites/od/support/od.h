@@ -1,4 +1,7 @@
-/* What the checks share that walk the whole dictionary. */
+/*
+ * What the checks share that walk the whole dictionary. They choose entries with cv_select() and a
+ * filter from here, read or probe each, and collect what is wrong in a cv_fault_list.
+ */
 #ifndef SUITES_OD_SUPPORT_OD_H
 #define SUITES_OD_SUPPORT_OD_H
 

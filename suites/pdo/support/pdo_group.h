@@ -1,4 +1,8 @@
-/* Setting up all PDOs of one direction at once, to watch them side by side. */
+/*
+ * Setting up all PDOs of one direction at once, to watch them side by side. Take them with
+ * cv_need_pdos() in Pre-operational, start the node, and where each frame must have a known cause,
+ * narrow them with cv_need_calm_tpdos().
+ */
 #ifndef SUITES_PDO_SUPPORT_PDO_GROUP_H
 #define SUITES_PDO_SUPPORT_PDO_GROUP_H
 

@@ -1,30 +1,10 @@
-#include "suites/support/lss.h"
+#include "suites/lss/support/lss.h"
 
-/* What a boot or a write to non-volatile memory may take. */
-#define SLOW_NS (10 * CV_SECOND)
 #define RESET_REACTION_NS (2 * CV_SECOND)
 
 uint64_t cv_lss_silence_ns(const cv_test *t)
 {
     return cv_max(2 * cv_settle_ns(t), cv_scaled_ms(t, 20) * CV_MS);
-}
-
-cv_seen cv_lss_tell(cv_test *t, cv_frame request)
-{
-    const cv_seen sent = cv_send(t, request);
-    cv_settle(t);
-    return sent;
-}
-
-cv_seen cv_lss_switch(cv_test *t, cv_lss_state state)
-{
-    return cv_lss_tell(t, cv_lss_request(CV_LSS_SWITCH_GLOBAL, state));
-}
-
-cv_seen cv_lss_try(cv_test *t, cv_frame request)
-{
-    const uint64_t timeout_ns = request.data[0] == CV_LSS_STORE ? SLOW_NS : cv_patience_ns(t);
-    return cv_next(t, cv_send(t, request), CV_ID_LSS_ANSWER, timeout_ns);
 }
 
 cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request)
@@ -54,24 +34,19 @@ void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what)
                       cv_say(t, "answer to %s", what));
 }
 
-static cv_frame inquiry(void)
-{
-    return cv_lss_request(CV_LSS_INQUIRE_NODE_ID, 0);
-}
-
 void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when)
 {
     const char *what = cv_say(t, "an inquiry %s", when);
     if (state == CV_LSS_WAITING) {
-        cv_lss_expect_none(t, inquiry(), what);
+        cv_lss_expect_none(t, cv_lss_inquiry(), what);
     } else {
-        cv_lss_expect(t, inquiry(), CV_LSS_INQUIRE_NODE_ID, what);
+        cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID, what);
     }
 }
 
 uint8_t cv_lss_read_node_id(cv_test *t)
 {
-    return (uint8_t)cv_lss_expect(t, inquiry(), CV_LSS_INQUIRE_NODE_ID,
+    return (uint8_t)cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID,
                                   "the inquiry of the node-ID");
 }
 
@@ -117,24 +92,12 @@ static bool is_any_boot_up(const cv_record *record, const void *context)
 
 cv_seen cv_await_any_boot_up(cv_test *t, cv_seen after)
 {
-    return cv_next_match(t, after, is_any_boot_up, NULL, SLOW_NS);
+    return cv_next_match(t, after, is_any_boot_up, NULL, CV_LSS_SLOW_NS);
 }
 
 cv_seen cv_any_boot_up_since(cv_test *t, cv_seen after)
 {
     return cv_next_match(t, after, is_any_boot_up, NULL, cv_between(after, cv_now(t)).ns);
-}
-
-/* A node that restarts is deaf for a time, and without a node-ID no boot-up tells of its end. */
-static cv_seen reach(cv_test *t)
-{
-    const cv_seen start = cv_now(t);
-    cv_seen answer = {0};
-    while (!answer.found && cv_between(start, cv_now(t)).ns < SLOW_NS) {
-        cv_lss_switch(t, CV_LSS_CONFIGURATION);
-        answer = cv_lss_try(t, inquiry());
-    }
-    return answer;
 }
 
 void cv_lss_unconfigure(cv_test *t, cv_lss *lss)
@@ -147,39 +110,15 @@ void cv_lss_unconfigure(cv_test *t, cv_lss *lss)
     cv_lss_switch(t, CV_LSS_WAITING);
     const cv_seen reset = cv_nmt(t, CV_NMT_RESET_COMMUNICATION);
     cv_settle(t);
-    cv_seen answer = reach(t);
+    cv_seen answer = cv_lss_try_reach(t);
     while (answer.found && answer.frame.data[1] != CV_LSS_NO_NODE_ID &&
            cv_between(reset, answer).ns < RESET_REACTION_NS) {
-        answer = reach(t);
+        answer = cv_lss_try_reach(t);
     }
     const uint32_t active = cv_lss_expect_answer(t, answer, CV_LSS_INQUIRE_NODE_ID,
                                                  "an inquiry after a reset with node-ID FFh");
     cv_expect_hex(t, "node-ID after a reset with node-ID FFh", (uint8_t)active, CV_LSS_NO_NODE_ID);
     cv_lss_switch(t, CV_LSS_WAITING);
-}
-
-bool cv_lss_try_bring_back(cv_test *t, bool store)
-{
-    const cv_seen active = reach(t);
-    if (!active.found) {
-        return false;
-    }
-    const cv_seen start = cv_now(t);
-    cv_lss_try(t, cv_lss_request(CV_LSS_CONFIGURE_NODE_ID, cv_node_id(t)));
-    if (store) {
-        cv_lss_try(t, cv_lss_request(CV_LSS_STORE, 0));
-    }
-    cv_lss_switch(t, CV_LSS_WAITING);
-    const uint8_t node_id = active.frame.data[1];
-    if (node_id == cv_node_id(t) && cv_answers(t)) {
-        return true;
-    }
-    if (node_id != CV_LSS_NO_NODE_ID) {
-        cv_nmt_to(t, CV_NMT_RESET_COMMUNICATION, 0);
-    }
-    cv_await_boot_up(t, start);
-    cv_come_to_rest(t);
-    return cv_answers(t);
 }
 
 static void leave(cv_test *t, void *context)
@@ -190,11 +129,9 @@ static void leave(cv_test *t, void *context)
         return;
     }
     bool back = cv_lss_try_bring_back(t, lss->stored);
-    if (!back) {
-        if (cv_can_cycle_power(t)) {
-            cv_await_any_boot_up(t, cv_cycle_power(t));
-            back = cv_lss_try_bring_back(t, lss->stored);
-        }
+    if (!back && cv_can_cycle_power(t)) {
+        cv_await_any_boot_up(t, cv_cycle_power(t));
+        back = cv_lss_try_bring_back(t, lss->stored);
     }
     if (!back) {
         cv_report_leftover(
@@ -209,7 +146,8 @@ cv_lss *cv_expect_lss(cv_test *t)
     cv_defer_early(t, leave, lss);
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
     const bool promised = cv_dictionary_of(t)->info.lss_supported;
-    const cv_seen answer = promised ? cv_lss_try(t, inquiry()) : cv_lss_try_briefly(t, inquiry());
+    const cv_seen answer =
+        promised ? cv_lss_try(t, cv_lss_inquiry()) : cv_lss_try_briefly(t, cv_lss_inquiry());
     if (!answer.found && !promised) {
         cv_skip(t, "the node has no LSS: it does not answer, and its description promises none");
     }

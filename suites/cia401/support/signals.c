@@ -1,17 +1,4 @@
-#include "suites/support/signals.h"
-
-uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern)
-{
-    const unsigned sub = cv_sub_of(signal->address);
-    const unsigned distinct =
-        signal->digital ? (sub * 0x25U + 0x30U) & 0xFFU : (sub % 126 + 1) << 8;
-    const unsigned all = signal->digital ? 0xFF : 0x7F00;
-    const unsigned values[] = {[CV_ALL_OFF] = 0,
-                               [CV_ALL_ON] = all,
-                               [CV_DISTINCT] = distinct,
-                               [CV_OPPOSITE] = distinct ^ all};
-    return (uint16_t)values[pattern];
-}
+#include "suites/cia401/support/signals.h"
 
 cv_signals cv_need_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index)
 {
@@ -104,4 +91,16 @@ void cv_set_outputs(cv_test *t, const cv_signals *outputs, cv_pattern pattern)
         cv_expect_done(t, reply);
     }
     cv_settle(t);
+}
+
+bool cv_takes_left_aligned(const cv_test *t, cv_address parameter)
+{
+    return cv_size_of(t, parameter) == 4 && cv_within_limits(cv_entry_at(t, parameter), 0x7F7F7F7F);
+}
+
+bool cv_input_takes(cv_test *t, cv_address input, uint64_t value)
+{
+    cv_apply_input(t, input, value);
+    cv_settle(t);
+    return cv_get(t, input) == value;
 }

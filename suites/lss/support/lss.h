@@ -1,9 +1,12 @@
-/* Verbs of an LSS master, for a bus without other nodes. */
-#ifndef SUITES_SUPPORT_LSS_H
-#define SUITES_SUPPORT_LSS_H
+/*
+ * Verbs that judge an LSS slave, on a bus without other nodes. A check begins with cv_need_lss(),
+ * and hands the result to each verb that changes the node-ID, so that the change is undone
+ * afterwards.
+ */
+#ifndef SUITES_LSS_SUPPORT_LSS_H
+#define SUITES_LSS_SUPPORT_LSS_H
 
-#include "harness/engine/test.h"
-#include "harness/master/lss.h"
+#include "suites/support/lss_master.h"
 
 #define CV_LSS_SOURCE "CiA 305, "
 
@@ -22,14 +25,7 @@ cv_lss *cv_need_lss(cv_test *t);
 /* The same, but it fails a node that does not answer although its description promises LSS. */
 cv_lss *cv_expect_lss(cv_test *t);
 
-/* Sends a request that has no answer, and gives the node time to take it. */
-cv_seen cv_lss_tell(cv_test *t, cv_frame request);
-cv_seen cv_lss_switch(cv_test *t, cv_lss_state state);
-
-/* The answer, or one that is not `found`. */
-cv_seen cv_lss_try(cv_test *t, cv_frame request);
-
-/* The same with less patience, for a service that the node need not have. */
+/* cv_lss_try() with less patience, for a service that the node need not have. */
 cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request);
 
 /* `what` is the request: "the inquiry of the node-ID". The first two return the parameter. */
@@ -59,8 +55,5 @@ cv_seen cv_any_boot_up_since(cv_test *t, cv_seen after);
 
 /* Takes the node-ID away. It begins in the configuration state and ends in the waiting state. */
 void cv_lss_unconfigure(cv_test *t, cv_lss *lss);
-
-/* Gives the node the node-ID that covet knows, whichever it has now. False if that fails. */
-bool cv_lss_try_bring_back(cv_test *t, bool store);
 
 #endif

@@ -1,29 +1,17 @@
-/* All inputs or all outputs of a CiA 401 node at once, so that a mix-up between two shows. */
-#ifndef SUITES_SUPPORT_SIGNALS_H
-#define SUITES_SUPPORT_SIGNALS_H
+/*
+ * All inputs or all outputs of a CiA 401 node at once, so that a mix-up between two shows. Take
+ * them with cv_need_plain_signals(), narrow them with cv_find_wired_bits(), and give
+ * cv_expect_patterns() the two ends of the path that is to be judged.
+ */
+#ifndef SUITES_CIA401_SUPPORT_SIGNALS_H
+#define SUITES_CIA401_SUPPORT_SIGNALS_H
 
 #include "suites/support/io.h"
-
-typedef struct cv_signal {
-    cv_address address;
-    bool digital;
-    uint16_t wired; /* the bits that have a terminal behind them */
-} cv_signal;
 
 typedef struct cv_signals {
     cv_signal *items;
     size_t count;
 } cv_signals;
-
-/* Analog values are positive and have an empty low byte, so that any converter can take them. */
-typedef enum cv_pattern {
-    CV_ALL_OFF,
-    CV_ALL_ON,
-    CV_DISTINCT, /* neighbours differ */
-    CV_OPPOSITE  /* every signal differs from CV_DISTINCT */
-} cv_pattern;
-
-uint16_t cv_pattern_value(const cv_signal *signal, cv_pattern pattern);
 
 /* The channels of both objects, each made plain. Skips if there is none. */
 cv_signals cv_need_plain_signals(cv_test *t, uint16_t digital_index, uint16_t analog_index);
@@ -41,5 +29,12 @@ void cv_expect_patterns(cv_test *t, const cv_signals *signals, cv_applier *apply
 
 /* An applier for outputs, by SDO. */
 void cv_set_outputs(cv_test *t, const cv_signals *outputs, cv_pattern pattern);
+
+/* Whether the description gives a parameter 32 bits, and room for an analog value in the high half.
+ */
+bool cv_takes_left_aligned(const cv_test *t, cv_address parameter);
+
+/* Drives the input, and tells whether its entry then holds the value. */
+bool cv_input_takes(cv_test *t, cv_address input, uint64_t value);
 
 #endif

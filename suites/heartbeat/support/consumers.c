@@ -1,20 +1,4 @@
-#include "suites/support/consumers.h"
-
-cv_address cv_consumer_at(unsigned slot)
-{
-    return CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, slot);
-}
-
-uint32_t cv_consumer_entry(uint8_t producer, uint16_t time_ms)
-{
-    return (uint32_t)producer << 16 | time_ms;
-}
-
-cv_frame cv_heartbeat_of(uint8_t producer)
-{
-    return (cv_frame){
-        .id = CV_ID_ERROR_CONTROL + (uint32_t)producer, .length = 1, .data = {CV_OPERATIONAL}};
-}
+#include "suites/heartbeat/support/consumers.h"
 
 unsigned cv_need_consumers(cv_test *t)
 {
@@ -51,9 +35,4 @@ cv_consumer cv_set_consumer(cv_test *t, unsigned slot, uint8_t producer, uint16_
                      .sees_state = true},
         .time_ns = time_ns,
     };
-}
-
-uint64_t cv_overdue_ns(const cv_test *t, const cv_consumer *consumer)
-{
-    return consumer->time_ns + cv_tolerance_ns(t, consumer->time_ns) + 2 * cv_settle_ns(t);
 }

@@ -1,0 +1,23 @@
+/*
+ * What the checks of the SDO server share. A check that breaks off or spoils a transfer ends with
+ * cv_expect_server_works(). One that moves data fills a container with each of cv_boundary_sizes(),
+ * and compares with cv_expect_bytes().
+ */
+#ifndef SUITES_SDO_SUPPORT_SERVER_H
+#define SUITES_SDO_SUPPORT_SERVER_H
+
+#include "suites/support/containers.h"
+#include "suites/support/sdo.h"
+
+/* Initiates a segmented upload, and skips unless the server agrees. Returns its answer. */
+cv_seen cv_need_open_upload(cv_test *t, cv_address address);
+
+/* An upload of 1000h gives the device type again. `when` is "after the abort". */
+void cv_expect_server_works(cv_test *t, const char *when);
+
+/* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
+const size_t *cv_boundary_sizes(void);
+
+void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t size);
+
+#endif
