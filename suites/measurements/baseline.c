@@ -49,19 +49,18 @@ static bool read_measurement(const json_object *item, cv_baseline *baseline)
     json_object *name = member(item, "name", json_type_string);
     const double load = number(item, "load_percent");
     const double samples = number(item, "samples");
-    cv_measurement measurement = {.p50_us = number(item, "p50_us"),
-                                  .p99_us = number(item, "p99_us"),
-                                  .max_us = number(item, "max_us")};
+    cv_measurement taken = {.p50_us = number(item, "p50_us"),
+                            .p99_us = number(item, "p99_us"),
+                            .max_us = number(item, "max_us")};
     if (name == NULL || load < 0 || samples < 0 ||
-        (samples > 0 &&
-         (measurement.p50_us < 0 || measurement.p99_us < 0 || measurement.max_us < 0))) {
+        (samples > 0 && (taken.p50_us < 0 || taken.p99_us < 0 || taken.max_us < 0))) {
         return false;
     }
-    measurement.name = cv_copy_string(json_object_get_string(name));
-    measurement.load_percent = (unsigned)load;
-    measurement.samples = (size_t)samples;
-    measurement.lost = (size_t)fmax(number(item, "lost"), 0);
-    cv_attach_measurement(&baseline->figures, &measurement);
+    taken.name = cv_copy_string(json_object_get_string(name));
+    taken.load_percent = (unsigned)load;
+    taken.samples = (size_t)samples;
+    taken.lost = (size_t)fmax(number(item, "lost"), 0);
+    cv_attach_measurement(&baseline->figures, &taken);
     return true;
 }
 
@@ -108,13 +107,11 @@ void cv_baseline_free(cv_baseline *baseline)
     cv_attachments_free(&baseline->figures);
 }
 
-static const cv_measurement *twin_in(const cv_attachments *attachments,
-                                     const cv_measurement *measurement)
+static const cv_measurement *twin_in(const cv_attachments *attachments, const cv_measurement *taken)
 {
     for (size_t i = 0; i < attachments->measurement_count; i++) {
         const cv_measurement *other = &attachments->measurements[i];
-        if (other->load_percent == measurement->load_percent &&
-            strcmp(other->name, measurement->name) == 0) {
+        if (other->load_percent == taken->load_percent && strcmp(other->name, taken->name) == 0) {
             return other;
         }
     }

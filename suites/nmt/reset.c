@@ -1,10 +1,7 @@
 /* What each of the two resets puts back to its power-on value. */
-#include "harness/engine/test.h"
+#include "suites/support/store.h"
 
 enum {
-    STORES_AUTONOMOUSLY = 0x02, /* in what 1010h reads */
-    COMMUNICATION_AREA = 2,     /* its sub-indices */
-    APPLICATION_AREA = 3,
     APPLICATION_OBJECTS = 4
 };
 
@@ -64,11 +61,11 @@ static scramble change_application(cv_test *t)
 /* Communication parameters have a sub-index of their own; the application's may be under any. */
 static bool may_store_by_itself(cv_test *t, uint8_t area)
 {
-    if (cv_has(t, CV_AT(CV_INDEX_STORE, area)) && area == COMMUNICATION_AREA) {
-        return (cv_get_or(t, CV_AT(CV_INDEX_STORE, area), 0) & STORES_AUTONOMOUSLY) != 0;
+    if (cv_has(t, CV_AT(CV_INDEX_STORE, area)) && area == CV_GROUP_COMMUNICATION) {
+        return (cv_get_or(t, CV_AT(CV_INDEX_STORE, area), 0) & CV_STORES_AUTONOMOUSLY) != 0;
     }
     for (unsigned sub = 1; sub < 0x80; sub++) {
-        if ((cv_get_or(t, CV_AT(CV_INDEX_STORE, sub), 0) & STORES_AUTONOMOUSLY) != 0) {
+        if ((cv_get_or(t, CV_AT(CV_INDEX_STORE, sub), 0) & CV_STORES_AUTONOMOUSLY) != 0) {
             return true;
         }
     }
@@ -82,7 +79,7 @@ static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const ch
         const scrambled *item = &changed.items[i];
         if (cv_get(t, item->address) != item->written) {
             reverted++;
-            if (area == APPLICATION_AREA) {
+            if (area == CV_GROUP_APPLICATION) {
                 continue; /* the application may have moved it on since */
             }
         } else if (may_store_by_itself(t, area)) {
@@ -102,7 +99,7 @@ static void reset_communication_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_communication(t);
-    expect_reverted(t, changed, COMMUNICATION_AREA, "after reset communication");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "after reset communication");
 }
 
 static void reset_node_restores_communication(cv_test *t)
@@ -110,7 +107,7 @@ static void reset_node_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, COMMUNICATION_AREA, "after reset node");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "after reset node");
 }
 
 static void reset_node_restores_application(cv_test *t)
@@ -118,7 +115,7 @@ static void reset_node_restores_application(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_application(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, APPLICATION_AREA, "after reset node");
+    expect_reverted(t, changed, CV_GROUP_APPLICATION, "after reset node");
 }
 
 /* An output may well drop when communication ends, so it takes all entries to show a full reset. */

@@ -31,11 +31,6 @@ static void expect_tpdo_timing(cv_test *t, void *context)
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
-static bool holds(cv_test *t, cv_address address, uint64_t value)
-{
-    return cv_get_or(t, address, 0) == value;
-}
-
 typedef struct {
     const cv_store *store;
     const char *name;
@@ -55,7 +50,7 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
     cv_settle(t);
     cv_precondition(t, expect_heartbeat, &period_ms);
     cv_store_and_reset(t, store);
-    if (!holds(t, CV_HEARTBEAT_TIME, period_ms)) {
+    if (cv_get_or(t, CV_HEARTBEAT_TIME, 0) != period_ms) {
         cv_warn(t, "1017h does not come back as it was stored");
         return;
     }
@@ -69,10 +64,10 @@ static void timer_runs(cv_test *t, const timer *tested)
     cv_step(t, "stored %s of %s", tested->name, tpdo->name);
     cv_precondition(t, expect_tpdo_timing, &timed);
     cv_store_and_reset(t, tested->store);
-    if (!holds(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), tpdo->cob_id) ||
+    if (cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), 0) != tpdo->cob_id ||
         cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
-        !holds(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), tested->setup.event_timer_ms) ||
-        !holds(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), tested->setup.inhibit_time_100us)) {
+        cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), 0) != tested->setup.event_timer_ms ||
+        cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), 0) != tested->setup.inhibit_time_100us) {
         cv_warn(t, "the parameters of the TPDO do not come back as they were stored");
         return;
     }

@@ -3,22 +3,16 @@
 #include "suites/support/lss_master.h"
 #include "suites/support/states.h"
 
-/* The bits that an entry of 1010h reads as. 1011h has the first. */
-enum {
-    ON_COMMAND = 0x01,
-    AUTONOMOUSLY = 0x02
-};
-
 bool cv_acts_on_command(cv_test *t, cv_address command)
 {
-    return cv_can_write(t, command) && (cv_get_or(t, command, 0) & ON_COMMAND) != 0;
+    return cv_can_write(t, command) && (cv_get_or(t, command, 0) & CV_STORES_ON_COMMAND) != 0;
 }
 
 bool cv_stores_autonomously(cv_test *t)
 {
     const uint64_t of_all = cv_get_or(t, CV_STORE_ALL, 0);
     const uint64_t own = cv_get_or(t, CV_AT(CV_INDEX_STORE, CV_GROUP_COMMUNICATION), 0);
-    return ((own != 0 ? own : of_all) & AUTONOMOUSLY) != 0;
+    return ((own != 0 ? own : of_all) & CV_STORES_AUTONOMOUSLY) != 0;
 }
 
 cv_reply cv_try_signature(cv_test *t, cv_address command)

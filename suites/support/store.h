@@ -21,6 +21,12 @@ typedef enum cv_group {
     CV_GROUP_APPLICATION = 3
 } cv_group;
 
+/* The bits that an entry of 1010h reads as. 1011h has the first. */
+enum {
+    CV_STORES_ON_COMMAND = 0x01,
+    CV_STORES_AUTONOMOUSLY = 0x02
+};
+
 typedef struct cv_store {
     cv_group group;
     bool restores;
