@@ -16,6 +16,7 @@
 enum {
     CPL_MAX_TERMINALS = 255,
     CPL_MAX_VIRTUAL_NODES = 15,
+    CPL_LOOPBACK_WIRES = 10,
 };
 
 typedef struct cpl_model cpl_model;
@@ -79,8 +80,8 @@ typedef struct cpl_wire {
     uint16_t input_index;
 } cpl_wire;
 
-/* Those that the model can have beside the arrays of CiA 401, ending in {0}; or NULL. */
-const cpl_wire *cpl_loopback_wires(const cpl_model *model);
+/* Those that models have beside the arrays of CiA 401. */
+extern const cpl_wire cpl_loopback_wires[CPL_LOOPBACK_WIRES];
 
 /* Whether `fault` is one that this station can have. The error lists the forms. */
 bool cpl_check_fault(const cpl_config *config, const char *fault, char *error, size_t capacity);

@@ -30,8 +30,3 @@ const cpl_model *cpl_find_model(const char *name)
     }
     return NULL;
 }
-
-const cpl_wire *cpl_loopback_wires(const cpl_model *model)
-{
-    return model->loopback_wires;
-}

@@ -19,7 +19,6 @@ struct cpl_model {
     uint8_t max_virtual_nodes;
 
     /* The members from here on may be NULL. */
-    const cpl_wire *loopback_wires;
     bool (*check_special_terminals)(const cpl_config *config, cpl_writer *error);
     bool (*check_settings)(const cpl_config *config, cpl_writer *error);
     bool (*check_fault)(const cpl_config *config, const char *fault, cpl_writer *error);

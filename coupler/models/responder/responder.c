@@ -190,17 +190,9 @@ static cv_node create(const cpl_config *config, void *memory)
 
 /* The model's profile holds only what differs between the two; each node has a whole one. */
 /* The arrays of variables: one pair for each data type, the most usual first. */
-static const cpl_wire wires[] = {{0x2105, 0x2005},
-                                 {0x2106, 0x2006},
-                                 {0x2107, 0x2007},
-                                 {0x2102, 0x2002},
-                                 {0x2103, 0x2003},
-                                 {0x2104, 0x2004},
-                                 {0x211B, 0x201B},
-                                 {0x2115, 0x2015},
-                                 {0x2108, 0x2008},
-                                 {0x2111, 0x2011},
-                                 {0}};
+const cpl_wire cpl_loopback_wires[] = {
+    {0x2105, 0x2005}, {0x2106, 0x2006}, {0x2107, 0x2007}, {0x2102, 0x2002}, {0x2103, 0x2003},
+    {0x2104, 0x2004}, {0x211B, 0x201B}, {0x2115, 0x2015}, {0x2108, 0x2008}, {0x2111, 0x2011}};
 
 #define RESPONDER(title, code)                                                               \
     .profile = &(const cpl_profile){.identity = {.vendor_name = "Beckhoff",                  \
@@ -210,7 +202,7 @@ static const cpl_wire wires[] = {{0x2105, 0x2005},
                                                  .product_code = (code)}},                   \
     .max_node_id = CPL_HIGHEST_NODE_ID, .default_terminals = "none",                         \
     .memory_size = sizeof(device), .create = create, .check_settings = check_settings,       \
-    .further_memory = further_memory, .virtual_node = virtual_node, .loopback_wires = wires
+    .further_memory = further_memory, .virtual_node = virtual_node
 
 const cpl_model cpl_cx7051_model = {"cx7051", RESPONDER("CX7051", 0x1B8B6032),
                                     .max_virtual_nodes = 3};

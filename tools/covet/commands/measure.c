@@ -17,7 +17,8 @@
 #include "tools/covet/job.h"
 
 enum {
-    MOST_WIRES = 16,
+    CIA401_WIRES = 2,
+    WIRES = CIA401_WIRES + CPL_LOOPBACK_WIRES,
     USUAL_SAMPLES = 100,
     MOST_SAMPLES = 100000,
     HIGHEST_LOAD = 95 /* more would leave the node and covet too little of the bus */
@@ -159,22 +160,20 @@ static bool choose(const measuring *it, const cv_words *only, cv_selection *plan
 }
 
 /* The first wire whose ends the node has is used. */
-static void wire_loopback(const cv_target_spec *spec, cv_wire wires[MOST_WIRES],
-                          cv_settings *settings)
+static void wire_loopback(const cv_call *call, cv_wire wires[WIRES], cv_settings *settings)
 {
-    if (settings->wire_count > 0 || !spec->loopback) {
+    if (settings->wire_count > 0 || !cv_target_of(call).loopback) {
         return;
     }
-    size_t count = 0;
-    wires[count++] = (cv_wire){CV_AT(CV_DIGITAL_OUTPUTS, 1), CV_AT(CV_DIGITAL_INPUTS, 1)};
-    wires[count++] = (cv_wire){CV_AT(CV_ANALOG_OUTPUTS, 1), CV_AT(CV_ANALOG_INPUTS, 1)};
-    const cpl_model *model = spec->model != NULL ? cpl_find_model(spec->model) : cpl_model_at(0);
-    for (const cpl_wire *own = model != NULL ? cpl_loopback_wires(model) : NULL;
-         own != NULL && own->input_index != 0 && count < MOST_WIRES; own++) {
-        wires[count++] = (cv_wire){CV_AT(own->output_index, 1), CV_AT(own->input_index, 1)};
+    wires[0] = (cv_wire){CV_AT(CV_DIGITAL_OUTPUTS, 1), CV_AT(CV_DIGITAL_INPUTS, 1)};
+    wires[1] = (cv_wire){CV_AT(CV_ANALOG_OUTPUTS, 1), CV_AT(CV_ANALOG_INPUTS, 1)};
+    for (size_t i = 0; i < CPL_LOOPBACK_WIRES; i++) {
+        const cpl_wire *own = &cpl_loopback_wires[i];
+        wires[CIA401_WIRES + i] =
+            (cv_wire){CV_AT(own->output_index, 1), CV_AT(own->input_index, 1)};
     }
     settings->wires = wires;
-    settings->wire_count = count;
+    settings->wire_count = WIRES;
 }
 
 static bool conclude(cv_job *job, const char *directory, cv_error *error)
@@ -204,9 +203,8 @@ static int measure(const cv_call *call)
         read_budgets(&chosen->budgets, &it, &error) &&
         choose(&it, &chosen->only, &job.plan.checks, &error) &&
         (chosen->baseline == NULL || cv_baseline_read(chosen->baseline, &it.baseline, &error));
-    const cv_target_spec spec = cv_target_of(call);
-    cv_wire wires[MOST_WIRES];
-    wire_loopback(&spec, wires, &job.plan.settings);
+    cv_wire wires[WIRES];
+    wire_loopback(call, wires, &job.plan.settings);
     const int status = ready ? cv_job_do(call, &job) : cv_unable(&error);
     cv_check_plan_free(&job.plan);
     cv_baseline_free(&it.baseline);
