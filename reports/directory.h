@@ -1,6 +1,6 @@
 /*
  * A run's hold on its output directory. While it lasts no other run writes there, and what the
- * directory holds is either of this run or not covet's.
+ * directory contains is either of this run or not covet's.
  */
 #ifndef REPORTS_DIRECTORY_H
 #define REPORTS_DIRECTORY_H

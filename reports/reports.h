@@ -1,4 +1,10 @@
-/* The files that a run leaves in its output directory. docs/reports.md gives their formats. */
+/*
+ * The files that a run leaves in its output directory. docs/reports.md gives their formats.
+ * Take the directory (directory.h) before the run, and call cv_reports_write() once after it. Every
+ * format (formats/, plots/) reads only the cv_run, which stays the caller's. What a command wants
+ * to show beyond verdicts, it attaches to the run as tables and charts
+ * (harness/result/attachments.h).
+ */
 #ifndef REPORTS_REPORTS_H
 #define REPORTS_REPORTS_H
 

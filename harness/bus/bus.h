@@ -1,4 +1,12 @@
-/* The one interface through which the master side reaches every kind of bus. */
+/*
+ * The one interface through which the master side reaches every kind of bus: the simulated one
+ * (sim.h), on which hosted programs (hosted.h), plug-ins (plugin.h) and built-in nodes (mount.h)
+ * are stations, or a real one (real.h). A caller queues frames with `send` and then calls `receive`
+ * in a loop; on the simulated bus, time passes only in there.
+ *
+ * A cv_bus is a view that may be copied. Whoever opened the bus owns it, and closes it after the
+ * last use. One thread uses it at a time.
+ */
 #ifndef HARNESS_BUS_BUS_H
 #define HARNESS_BUS_BUS_H
 

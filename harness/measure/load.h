@@ -1,4 +1,8 @@
-/* Exact bus load. A frame keeps the bus busy for all its bits, the interframe space included. */
+/*
+ * Exact bus load. A frame keeps the bus busy for all its bits, the interframe space included.
+ * Begin a meter, add the records in order, read the figures at any time, and free it. The caller
+ * owns the structure; the totals stay readable after cv_load_free().
+ */
 #ifndef HARNESS_MEASURE_LOAD_H
 #define HARNESS_MEASURE_LOAD_H
 

@@ -26,7 +26,8 @@ typedef struct cv_built_in_table {
     bool (*make)(const cv_target_spec *spec, cv_built_in *built_in, cv_error *error);
     void (*release)(cv_built_in_state *state);
 
-    /* The node-ID of a further node of the device, from position 0. Beyond the last, 0 and {0}. */
+    /* The node-ID of a further node of the device, from position 0. Beyond the last, 0 and a {0}
+     * node. */
     uint8_t (*virtual_node_at)(cv_built_in_state *state, size_t position, cv_node *node);
 
     /* For the faults that only some models have, such as "kbus-break:3". */

@@ -25,92 +25,93 @@ typedef struct {
     char leds[128];
 } running;
 
-static void flush_trace(running *it)
+static void flush_trace(running *state)
 {
-    if (it->unwritten.count > 0) {
-        it->execution->write_frames(it->execution->context, &it->unwritten);
+    if (state->unwritten.count > 0) {
+        state->execution->write_frames(state->execution->context, &state->unwritten);
     }
-    it->unwritten.count = 0;
+    state->unwritten.count = 0;
 }
 
-static void show_leds(running *it)
+static void show_leds(running *state)
 {
-    const cv_built_in *built_in = it->opened->built_in;
-    char leds[sizeof it->leds] = "no power";
-    if (cv_mount_is_powered(it->opened->mount)) {
+    const cv_built_in *built_in = state->opened->built_in;
+    char leds[sizeof state->leds] = "no power";
+    if (cv_mount_is_powered(state->opened->mount)) {
         built_in->table->describe_leds(built_in->state, leds, sizeof leds);
     }
-    if (leds[0] != '\0' && strcmp(leds, it->leds) != 0) {
-        it->opened->environment->notice("%.3f s: %s",
-                                        cv_to_seconds(it->bus.now_ns(it->bus.context)), leds);
+    if (leds[0] != '\0' && strcmp(leds, state->leds) != 0) {
+        state->opened->environment->notice(
+            "%.3f s: %s", cv_to_seconds(state->bus.now_ns(state->bus.context)), leds);
     }
-    memcpy(it->leds, leds, sizeof leds);
+    memcpy(state->leds, leds, sizeof leds);
 }
 
 /* Returns the time of the next fault. */
-static uint64_t inject_due_faults(running *it, uint64_t now_ns)
+static uint64_t inject_due_faults(running *state, uint64_t now_ns)
 {
-    const size_t first = it->next_fault;
-    const uint64_t next_ns = cv_inject_due_faults(it->execution->faults, it->execution->fault_count,
-                                                  &it->next_fault, now_ns);
-    if (it->next_fault > first) {
-        it->active_ns = now_ns;
+    const size_t first = state->next_fault;
+    const uint64_t next_ns = cv_inject_due_faults(
+        state->execution->faults, state->execution->fault_count, &state->next_fault, now_ns);
+    if (state->next_fault > first) {
+        state->active_ns = now_ns;
     }
     return next_ns;
 }
 
-static cv_bus_event step(running *it, uint64_t deadline_ns, cv_error *error)
+static cv_bus_event step(running *state, uint64_t deadline_ns, cv_error *error)
 {
-    if (it->execution->shows_leds) {
-        show_leds(it);
-        deadline_ns = cv_min(deadline_ns, it->bus.now_ns(it->bus.context) + LED_STEP_NS);
+    if (state->execution->shows_leds) {
+        show_leds(state);
+        deadline_ns = cv_min(deadline_ns, state->bus.now_ns(state->bus.context) + LED_STEP_NS);
     }
     cv_record record;
-    const cv_bus_event event = it->bus.receive(it->bus.context, deadline_ns, &record, error);
+    const cv_bus_event event = state->bus.receive(state->bus.context, deadline_ns, &record, error);
     if (event == CV_BUS_FRAME) {
-        it->active_ns = record.end_ns;
-        if (it->execution->write_frames != NULL) {
-            cv_trace_append(&it->unwritten, &record);
+        state->active_ns = record.end_ns;
+        if (state->execution->write_frames != NULL) {
+            cv_trace_append(&state->unwritten, &record);
         }
     }
-    if (event != CV_BUS_FRAME || it->unwritten.count >= TRACE_BATCH) {
-        flush_trace(it);
+    if (event != CV_BUS_FRAME || state->unwritten.count >= TRACE_BATCH) {
+        flush_trace(state);
     }
     return event;
 }
 
 /* So that the program sees the boot-up, and yet its first frame finds the node listening. */
-static void await_boot(running *it)
+static void await_boot(running *state)
 {
-    cv_sim *sim = it->opened->sim;
+    cv_sim *sim = state->opened->sim;
     for (bool ready = false; !ready;) {
-        const uint64_t fault_ns = inject_due_faults(it, cv_sim_now_ns(sim));
-        ready = !cv_mount_is_powered(it->opened->mount) || cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
+        const uint64_t fault_ns = inject_due_faults(state, cv_sim_now_ns(sim));
+        ready = !cv_mount_is_powered(state->opened->mount) ||
+                cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
                 cv_sim_await_traffic(sim, cv_min(fault_ns, LONGEST_BOOT_NS));
     }
 }
 
-static int follow(running *it, cv_hosted *hosted, cv_error *error)
+static int follow(running *state, cv_hosted *hosted, cv_error *error)
 {
-    const cv_sim *sim = it->opened->sim;
+    const cv_sim *sim = state->opened->sim;
     for (cv_bus_event event = CV_BUS_TIMEOUT; event != CV_BUS_LOST;) {
         const uint64_t now_ns = cv_sim_now_ns(sim);
-        const uint64_t fault_ns = inject_due_faults(it, now_ns);
-        const bool idle = fault_ns == CV_NEVER && now_ns - it->active_ns >= IDLE_AFTER_NS;
-        event = step(it, cv_min(fault_ns, cv_hosted_attend(hosted, idle)), error);
+        const uint64_t fault_ns = inject_due_faults(state, now_ns);
+        const bool idle = fault_ns == CV_NEVER && now_ns - state->active_ns >= IDLE_AFTER_NS;
+        event = step(state, cv_min(fault_ns, cv_hosted_attend(hosted, idle)), error);
     }
-    if (it->next_fault < it->execution->fault_count) {
-        it->opened->environment->notice("the program ended at %.3f s, before the fault %s.",
-                                        cv_to_seconds(cv_sim_now_ns(sim)),
-                                        it->execution->faults[it->next_fault].text);
+    if (state->next_fault < state->execution->fault_count) {
+        state->opened->environment->notice("the program ended at %.3f s, before the fault %s.",
+                                           cv_to_seconds(cv_sim_now_ns(sim)),
+                                           state->execution->faults[state->next_fault].text);
     }
     for (const uint64_t end_ns = cv_sim_now_ns(sim) + AFTERMATH_NS; cv_sim_now_ns(sim) < end_ns;) {
-        step(it, end_ns, error);
+        step(state, end_ns, error);
     }
-    flush_trace(it);
+    flush_trace(state);
     char *unserved = cv_hosted_unserved(hosted);
     if (unserved != NULL) {
-        it->opened->environment->notice(
+        state->opened->environment->notice(
             "the program asked for what the simulated SocketCAN does not serve: %s.", unserved);
     }
     free(unserved);
@@ -121,16 +122,16 @@ int cv_execution_run(const cv_execution *execution, cv_error *error)
 {
     const cv_hosted_options options = {
         .argv = execution->program, .real_clock = execution->real_clock, .foreground = true};
-    running it = {
+    running state = {
         .execution = execution,
         .opened = execution->opened,
         .bus = execution->opened->target.bus,
     };
-    await_boot(&it);
+    await_boot(&state);
     cv_interrupt_hold();
     cv_hosted *hosted = cv_hosted_start(execution->opened->sim, &options, error);
-    const int status = hosted != NULL ? follow(&it, hosted, error) : -1;
+    const int status = hosted != NULL ? follow(&state, hosted, error) : -1;
     cv_hosted_stop(hosted);
-    cv_trace_free(&it.unwritten);
+    cv_trace_free(&state.unwritten);
     return status;
 }

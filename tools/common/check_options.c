@@ -29,18 +29,18 @@ typedef struct {
 
 static bool read_shuffle(void *member, const char *text, cv_error *error)
 {
-    shuffle *it = member;
-    it->given = true;
-    return cv_parse_number(text, 0, UINT64_MAX, &it->seed, error);
+    shuffle *order = member;
+    order->given = true;
+    return cv_parse_number(text, 0, UINT64_MAX, &order->seed, error);
 }
 
 static bool read_shard(void *member, const char *text, cv_error *error)
 {
-    shard *it = member;
+    shard *part = member;
     const char *at = text;
-    return (cv_take_digits(&at, 10, &it->number) && cv_take_word(&at, "/") &&
-            cv_take_digits(&at, 10, &it->count) && *at == '\0' && it->number >= 1 &&
-            it->number <= it->count) ||
+    return (cv_take_digits(&at, 10, &part->number) && cv_take_word(&at, "/") &&
+            cv_take_digits(&at, 10, &part->count) && *at == '\0' && part->number >= 1 &&
+            part->number <= part->count) ||
            cv_error_set(error, "\"%s\" is no shard; write 2/4 for the second of four", text);
 }
 

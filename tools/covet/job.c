@@ -10,8 +10,8 @@
 
 static void contact(void *context)
 {
-    cv_job *it = context;
-    cv_console_begin(&it->console, &it->session.run, it->plan.checks.count);
+    cv_job *job = context;
+    cv_console_begin(&job->console, &job->session.run, job->plan.checks.count);
 }
 
 static void starting(void *context, const cv_check *check)
@@ -21,49 +21,50 @@ static void starting(void *context, const cv_check *check)
 
 static void finished(void *context, const cv_result *result)
 {
-    cv_job *it = context;
-    cv_console_result(&it->console, &it->session.run, result);
+    cv_job *job = context;
+    cv_console_result(&job->console, &job->session.run, result);
 }
 
-static void attach_traffic(cv_job *it)
+static void attach_traffic(cv_job *job)
 {
-    cv_attachments *attachments = &it->session.run.attachments;
+    cv_attachments *attachments = &job->session.run.attachments;
     const size_t first = attachments->table_count;
-    cv_attach_bus_load(&it->session.run);
+    cv_attach_bus_load(&job->session.run);
     for (size_t i = first; i < attachments->table_count; i++) {
-        attachments->tables[i].is_detail = it->brief || !it->session.run.identity.known;
+        attachments->tables[i].is_detail = job->brief || !job->session.run.identity.known;
     }
 }
 
-static int report(cv_job *it, const cv_output_choice *output, const cv_dictionary *dictionary)
+static int report(cv_job *job, const cv_output_choice *output, const cv_dictionary *dictionary)
 {
     const cv_report_options how = cv_report_options_of(output, dictionary);
-    attach_traffic(it);
-    return cv_conclude(&it->console, &it->session.run, output->directory, &how);
+    attach_traffic(job);
+    return cv_conclude(&job->console, &job->session.run, output->directory, &how);
 }
 
 /* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
-static int test_target(const cv_call *call, cv_job *it, const cv_output_choice *output)
+static int test_target(const cv_call *call, cv_job *job, const cv_output_choice *output)
 {
     static const char *const selection[] = {"only", "skip", "shuffle", "shard"};
-    cv_session *session = &it->session;
+    cv_session *session = &job->session;
     cv_target_spec spec = cv_target_of(call);
     spec.log_directory = output->directory;
     spec.log_name = CV_LOG_NAME;
     const bool is_open =
-        cv_session_open(session, &spec, &it->plan.settings, &cv_standard_environment);
+        cv_session_open(session, &spec, &job->plan.settings, &cv_standard_environment);
     session->run.rerun_before = cv_call_text(call, selection, CV_COUNT(selection));
     session->run.rerun_after = cv_program_text(call);
-    it->console =
+    job->console =
         cv_console_on(is_open ? stdout : stderr, output->verbose, session->opened.dictionary);
-    it->console.brief = it->brief;
+    job->console.brief = job->brief;
     if (is_open) {
-        cv_session_run(session, &it->plan.checks, &(cv_progress){it, contact, starting, finished});
+        cv_session_run(session, &job->plan.checks,
+                       &(cv_progress){job, contact, starting, finished});
     }
     cv_target_stop(&session->opened);
     cv_error error;
-    const bool concluded = it->conclude == NULL || it->conclude(it, output->directory, &error);
-    const int status = report(it, output, session->opened.dictionary);
+    const bool concluded = job->conclude == NULL || job->conclude(job, output->directory, &error);
+    const int status = report(job, output, session->opened.dictionary);
     cv_session_close(session);
     return concluded ? status : cv_unable(&error);
 }

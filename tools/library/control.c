@@ -37,20 +37,20 @@ static void await_restart(cv_test *t, covet_node *node, cv_seen cause)
 
 static void command_state(cv_test *t, void *context)
 {
-    const order *it = context;
-    switch (it->value) {
+    const order *request = context;
+    switch (request->value) {
     case COVET_RESET_NODE:
     case COVET_RESET_COMMUNICATION:
-        await_restart(t, it->node, cv_nmt(t, (cv_nmt_command)it->value));
+        await_restart(t, request->node, cv_nmt(t, (cv_nmt_command)request->value));
         break;
     case COVET_START:
     case COVET_STOP:
     case COVET_ENTER_PRE_OPERATIONAL:
-        cv_count_from(it->node, cv_nmt(t, (cv_nmt_command)it->value));
+        cv_count_from(request->node, cv_nmt(t, (cv_nmt_command)request->value));
         cv_settle(t);
         break;
     default:
-        cv_fail(t, "%02Xh is no NMT command", (unsigned)it->value);
+        cv_fail(t, "%02Xh is no NMT command", (unsigned)request->value);
     }
 }
 
@@ -75,10 +75,10 @@ void(covet_cycle_power)(covet_node *node)
 
 static void pass_time(cv_test *t, void *context)
 {
-    const order *it = context;
-    cv_wait(t, it->value * CV_MS);
+    const order *request = context;
+    cv_wait(t, request->value * CV_MS);
     catch_up(t);
-    cv_count_from(it->node, cv_now(t));
+    cv_count_from(request->node, cv_now(t));
 }
 
 void(covet_wait)(covet_node *node, uint32_t duration_ms)
@@ -89,17 +89,18 @@ void(covet_wait)(covet_node *node, uint32_t duration_ms)
 /* A target without terminals skips. One that lacks this terminal fails, or a typo would skip. */
 static void set_input(cv_test *t, void *context)
 {
-    const order *it = context;
+    const order *request = context;
     if (t->target->set_input == NULL) {
         cv_skip(t, "covet cannot drive this node's inputs; a plug-in's set_input, or "
                    "--input-command on hardware, enables that");
     }
-    const uint64_t value = cv_fitted(t, it->address, it->value, cv_size_of(t, it->address));
+    const uint64_t value =
+        cv_fitted(t, request->address, request->value, cv_size_of(t, request->address));
     catch_up(t);
-    if (!cv_set_input(t, it->address, value)) {
-        cv_fail(t, "the target does not set %s as an input", cv_name_of(t, it->address));
+    if (!cv_set_input(t, request->address, value)) {
+        cv_fail(t, "the target does not set %s as an input", cv_name_of(t, request->address));
     }
-    cv_count_from(it->node, cv_now(t));
+    cv_count_from(request->node, cv_now(t));
 }
 
 void(covet_set_input)(covet_node *node, uint16_t index, uint8_t sub, uint64_t value)
@@ -109,18 +110,18 @@ void(covet_set_input)(covet_node *node, uint16_t index, uint8_t sub, uint64_t va
 
 static void get_output(cv_test *t, void *context)
 {
-    order *it = context;
+    order *request = context;
     if (t->target->get_output == NULL) {
         cv_skip(t, "covet can probe the outputs only of built-in nodes and plug-ins");
     }
-    if (!cv_get_output(t, it->address, &it->value)) {
-        cv_fail(t, "the target does not show %s as an output", cv_name_of(t, it->address));
+    if (!cv_get_output(t, request->address, &request->value)) {
+        cv_fail(t, "the target does not show %s as an output", cv_name_of(t, request->address));
     }
 }
 
 uint64_t(covet_get_output)(covet_node *node, uint16_t index, uint8_t sub)
 {
-    order it = {.node = node, .address = CV_AT(index, sub)};
-    cv_perform(node, get_output, &it);
-    return it.value;
+    order request = {.node = node, .address = CV_AT(index, sub)};
+    cv_perform(node, get_output, &request);
+    return request.value;
 }

@@ -13,15 +13,15 @@ typedef struct {
 
 static void send_frame(cv_test *t, void *context)
 {
-    const traffic *it = context;
-    const cv_frame *frame = &it->frame;
+    const traffic *exchange = context;
+    const cv_frame *frame = &exchange->frame;
     const bool extended = (frame->flags & CV_FRAME_EXTENDED) != 0;
     if (frame->id > (extended ? CV_ID_MASK_29 : CV_ID_MASK) || frame->length > sizeof frame->data ||
         (frame->flags & ~(CV_FRAME_EXTENDED | CV_FRAME_REMOTE)) != 0) {
         cv_fail(t, "no CAN frame has identifier %" PRIX32 "h, flags %02Xh and length %u", frame->id,
                 frame->flags, frame->length);
     }
-    cv_count_from(it->node, cv_send(t, *frame));
+    cv_count_from(exchange->node, cv_send(t, *frame));
 }
 
 void(covet_send)(covet_node *node, cv_frame frame)
@@ -29,27 +29,29 @@ void(covet_send)(covet_node *node, cv_frame frame)
     cv_perform(node, send_frame, &(traffic){.node = node, .frame = frame});
 }
 
-static cv_seen start_of(cv_test *t, const traffic *it)
+static cv_seen start_of(cv_test *t, const traffic *exchange)
 {
-    if (it->id > CV_ID_MASK) {
-        cv_fail(t, "covet expects only identifiers of 11 bits, and %" PRIX32 "h has more", it->id);
+    if (exchange->id > CV_ID_MASK) {
+        cv_fail(t, "covet expects only identifiers of 11 bits, and %" PRIX32 "h has more",
+                exchange->id);
     }
-    return cv_start_of(it->node, it->id);
+    return cv_start_of(exchange->node, exchange->id);
 }
 
 static void expect_frame(cv_test *t, void *context)
 {
-    traffic *it = context;
-    const cv_seen seen = cv_expect_next(t, start_of(t, it), it->id, it->duration_ns, "frame");
-    cv_count_id_from(it->node, it->id, seen);
-    it->frame = seen.frame;
+    traffic *exchange = context;
+    const cv_seen seen =
+        cv_expect_next(t, start_of(t, exchange), exchange->id, exchange->duration_ns, "frame");
+    cv_count_id_from(exchange->node, exchange->id, seen);
+    exchange->frame = seen.frame;
 }
 
 cv_frame(covet_expect_frame)(covet_node *node, uint32_t id, uint32_t timeout_ms)
 {
-    traffic it = {.node = node, .id = id, .duration_ns = timeout_ms * CV_MS};
-    cv_perform(node, expect_frame, &it);
-    return it.frame;
+    traffic exchange = {.node = node, .id = id, .duration_ns = timeout_ms * CV_MS};
+    cv_perform(node, expect_frame, &exchange);
+    return exchange.frame;
 }
 
 static bool was_told_to_stop(const cv_test *t)
@@ -80,12 +82,12 @@ static void prove_alive(cv_test *t)
 
 static void expect_silence(cv_test *t, void *context)
 {
-    const traffic *it = context;
-    cv_seen point = start_of(t, it);
-    if (it->duration_ns == 0) {
+    const traffic *exchange = context;
+    cv_seen point = start_of(t, exchange);
+    if (exchange->duration_ns == 0) {
         cv_fail(t, "a silence of 0 ms proves nothing");
     }
-    cv_expect_silence(t, point, it->id, it->duration_ns, "frame");
+    cv_expect_silence(t, point, exchange->id, exchange->duration_ns, "frame");
     prove_alive(t);
     if (cv_boot_up_since(t, point).found) {
         cv_mismatch(t, "the silence proves nothing", "a node that keeps running", "a boot-up",
@@ -94,9 +96,9 @@ static void expect_silence(cv_test *t, void *context)
     if (cv_dropped_frames(t) > 0) {
         cv_skip(t, "inconclusive: the host has lost frames, so the silence proves nothing");
     }
-    point.at_ns += it->duration_ns;
-    cv_count_id_from(it->node, it->id, point);
-    cv_count_id_from(it->node, cv_sdo_answer_id(t), cv_now(t));
+    point.at_ns += exchange->duration_ns;
+    cv_count_id_from(exchange->node, exchange->id, point);
+    cv_count_id_from(exchange->node, cv_sdo_answer_id(t), cv_now(t));
 }
 
 void(covet_expect_silence)(covet_node *node, uint32_t id, uint32_t duration_ms)
@@ -118,10 +120,10 @@ static const char *number_text(cv_test *t, uint64_t number)
 
 static void compare(cv_test *t, void *context)
 {
-    const comparison *it = context;
-    if (it->observed != it->expected) {
-        cv_mismatch(t, cv_say(t, "wrong %s", it->what), number_text(t, it->expected),
-                    number_text(t, it->observed), NULL);
+    const comparison *compared = context;
+    if (compared->observed != compared->expected) {
+        cv_mismatch(t, cv_say(t, "wrong %s", compared->what), number_text(t, compared->expected),
+                    number_text(t, compared->observed), NULL);
     }
 }
 

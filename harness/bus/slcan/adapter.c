@@ -113,7 +113,7 @@ static bool explain(const char *path, int number, cv_error *error)
 }
 
 /* Returns 0 or an errno. TIOCEXCL does not bind root; the lock does. */
-static int claim(int fd)
+static int take_port(int fd)
 {
     int discipline = N_TTY;
     if (ioctl(fd, TIOCGETD, &discipline) != 0) {
@@ -224,7 +224,7 @@ static bool start(cv_slcan_adapter *adapter, char bitrate_digit, cv_error *error
 static bool take(cv_slcan_adapter *adapter, size_t speed, cv_error *error)
 {
     adapter->fd = open(adapter->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    int number = adapter->fd < 0 ? errno : claim(adapter->fd);
+    int number = adapter->fd < 0 ? errno : take_port(adapter->fd);
     if (number == 0 && !make_raw(adapter->fd, speeds[speed].speed)) {
         number = errno;
     }

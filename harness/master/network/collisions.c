@@ -21,7 +21,7 @@ typedef struct {
     cv_words *collisions;
 } ledger;
 
-CV_PRINTF(4) static void use_id(ledger *it, unsigned id, role part, const char *format, ...)
+CV_PRINTF(4) static void use_id(ledger *users, unsigned id, role part, const char *format, ...)
 {
     id_user next = {.part = part};
     va_list arguments;
@@ -29,14 +29,14 @@ CV_PRINTF(4) static void use_id(ledger *it, unsigned id, role part, const char *
     vsnprintf(next.owner, sizeof next.owner, format, arguments);
     va_end(arguments);
 
-    id_user *holder = &it->holders[id];
+    id_user *holder = &users->holders[id];
     const bool is_linked = holder->part != EXCLUSIVE && part != EXCLUSIVE &&
                            (holder->part == PDO_RECEIVER || part == PDO_RECEIVER);
     if (holder->owner[0] == '\0' || (is_linked && part == PDO_SENDER)) {
         *holder = next;
     } else if (!is_linked) {
         char *sentence = cv_format("%03Xh is both %s and %s", id, holder->owner, next.owner);
-        cv_words_add(it->collisions, sentence);
+        cv_words_add(users->collisions, sentence);
         free(sentence);
     }
 }
@@ -52,7 +52,7 @@ static bool is_fed(const cv_node_plan *node, const cv_planned_pdo *pdo)
 }
 
 /* PDOs may be linked by their identifiers, but nobody means to link two by way of an activation. */
-static void use_id_pdo(ledger *it, const cv_node_plan *node, const cv_planned_pdo *pdo)
+static void use_id_pdo(ledger *users, const cv_node_plan *node, const cv_planned_pdo *pdo)
 {
     const bool fed = is_fed(node, pdo);
     const role part = pdo->transmits || fed ? PDO_SENDER : PDO_RECEIVER;
@@ -61,42 +61,42 @@ static void use_id_pdo(ledger *it, const cv_node_plan *node, const cv_planned_pd
         snprintf(cause, sizeof cause, " (by %04Xh)", cv_index_of(node->activation->address));
     }
     if (pdo->is_mapped || fed) {
-        use_id(it, pdo->id, pdo->is_activated ? EXCLUSIVE : part, "%s%cPDO %u of node %u%s",
+        use_id(users, pdo->id, pdo->is_activated ? EXCLUSIVE : part, "%s%cPDO %u of node %u%s",
                fed ? "the output to " : "", pdo->transmits ? 'T' : 'R', pdo->number, node->id,
                cause);
     }
 }
 
-static void use_id_services(ledger *it, const cv_node_plan *node)
+static void use_id_services(ledger *users, const cv_node_plan *node)
 {
     const unsigned id = node->id;
-    use_id(it, CV_ID_SDO_REQUEST + id, EXCLUSIVE, "the SDO request to node %u", id);
-    use_id(it, CV_ID_SDO_ANSWER + id, EXCLUSIVE, "the SDO answer of node %u", id);
-    use_id(it, CV_ID_ERROR_CONTROL + id, EXCLUSIVE, "the error control of node %u", id);
+    use_id(users, CV_ID_SDO_REQUEST + id, EXCLUSIVE, "the SDO request to node %u", id);
+    use_id(users, CV_ID_SDO_ANSWER + id, EXCLUSIVE, "the SDO answer of node %u", id);
+    use_id(users, CV_ID_ERROR_CONTROL + id, EXCLUSIVE, "the error control of node %u", id);
     if (node->emcy_id != 0) {
-        use_id(it, node->emcy_id, EXCLUSIVE, "the EMCY of node %u", id);
+        use_id(users, node->emcy_id, EXCLUSIVE, "the EMCY of node %u", id);
     }
     if (node->sync_id != 0 && node->active) {
-        use_id(it, node->sync_id, EXCLUSIVE, "the SYNC of node %u", id);
+        use_id(users, node->sync_id, EXCLUSIVE, "the SYNC of node %u", id);
     }
 }
 
 void cv_plan_collisions(const cv_network_plan *network, cv_words *collisions)
 {
-    ledger it = {cv_alloc(CV_ID_MASK + 1, sizeof(id_user)), collisions};
+    ledger users = {cv_alloc(CV_ID_MASK + 1, sizeof(id_user)), collisions};
     if (network->sync_ns != 0) {
-        use_id(&it, CV_ID_SYNC, EXCLUSIVE, "the master's SYNC");
+        use_id(&users, CV_ID_SYNC, EXCLUSIVE, "the master's SYNC");
     }
     if (network->master_id != 0) {
-        use_id(&it, (unsigned)CV_ID_ERROR_CONTROL + network->master_id, EXCLUSIVE,
+        use_id(&users, (unsigned)CV_ID_ERROR_CONTROL + network->master_id, EXCLUSIVE,
                "the master's heartbeat");
     }
     for (size_t i = 0; i < network->node_count; i++) {
         const cv_node_plan *node = &network->nodes[i];
-        use_id_services(&it, node);
+        use_id_services(&users, node);
         for (size_t j = 0; j < node->pdo_count && node->active; j++) {
-            use_id_pdo(&it, node, &node->pdos[j]);
+            use_id_pdo(&users, node, &node->pdos[j]);
         }
     }
-    free(it.holders);
+    free(users.holders);
 }

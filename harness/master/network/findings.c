@@ -221,12 +221,12 @@ static void add_recovery(const cv_master *master, cv_waivers waivers, cv_run *ru
     bool is_needed = false;
     cv_text text = {0};
     for (size_t i = 0; i < master->member_count; i++) {
-        const cv_member *it = &master->members[i];
+        const cv_member *member = &master->members[i];
         is_needed |= of_members[i].verdict == CV_WAIVED;
-        if (of_members[i].verdict == CV_WAIVED && !has_arrived(it)) {
+        if (of_members[i].verdict == CV_WAIVED && !has_arrived(member)) {
             cv_text_printf(&text, "%sNode %u is in NodeState %d (%s) at the end.",
-                           text.length > 0 ? "\n" : "", it->plan->id, it->state,
-                           cv_node_state_name(it->state));
+                           text.length > 0 ? "\n" : "", member->plan->id, member->state,
+                           cv_node_state_name(member->state));
         }
     }
     if (is_needed) {

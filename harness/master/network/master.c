@@ -101,16 +101,17 @@ cv_master *cv_master_create(const cv_master_setup *setup)
 
 void cv_master_destroy(cv_master *master)
 {
-    for (cv_member *it = master->members; it < master->members + master->member_count; it++) {
+    for (cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
         for (size_t i = 0; i < CV_HISTORY_LENGTH; i++) {
-            free(it->history[i].cause);
+            free(member->history[i].cause);
         }
-        cv_text_free(&it->sdo.data);
-        free(it->failure.cause);
-        free(it->ending);
-        free(it->warning);
-        free(it->tpdos);
-        free(it->rpdos);
+        cv_text_free(&member->sdo.data);
+        free(member->failure.cause);
+        free(member->ending);
+        free(member->warning);
+        free(member->tpdos);
+        free(member->rpdos);
     }
     cv_lanes_free(&master->lanes);
     cv_ranking_free(&master->deadlines);
@@ -225,11 +226,12 @@ void cv_master_retire(cv_master *master)
     cv_lanes_free(&master->lanes);
     master->sync_due_ns = CV_NEVER;
     master->heartbeat_due_ns = CV_NEVER;
-    for (cv_member *it = master->members; it < master->members + master->member_count; it++) {
-        if (it->phase >= CV_PHASE_STARTING) {
-            cv_member_command(it, CV_NMT_ENTER_PRE_OPERATIONAL);
+    for (cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
+        if (member->phase >= CV_PHASE_STARTING) {
+            cv_member_command(member, CV_NMT_ENTER_PRE_OPERATIONAL);
         }
-        it->phase = CV_PHASE_ABANDONED;
+        member->phase = CV_PHASE_ABANDONED;
     }
 }
 

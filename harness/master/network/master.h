@@ -1,6 +1,10 @@
 /*
- * The master of a whole network: one state machine for each node, all side by side. Frames and time
- * go in; frames and the next deadline come out. It knows no clock and no socket.
+ * The master of a whole network: one state machine for each node, all side by side. It knows no
+ * clock and no socket. Make a plan (plan.h) and create the master, then repeat: send what
+ * cv_master_next_frame() gives, wait for a frame until cv_master_deadline_ns(), hand that to
+ * cv_master_take(), and call cv_master_advance(). cv_master_conclude() gives the verdicts.
+ *
+ * The master borrows the plan. Destroy it only after the run that it has concluded.
  */
 #ifndef HARNESS_MASTER_NETWORK_MASTER_H
 #define HARNESS_MASTER_NETWORK_MASTER_H

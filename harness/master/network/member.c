@@ -124,13 +124,14 @@ static void stop_all(cv_member *failed)
     cv_master *master = failed->master;
     char *cause =
         cv_format("the master has stopped all nodes, as node %u failed", failed->plan->id);
-    for (cv_member *it = master->members; it < master->members + master->member_count; it++) {
-        if (it->plan->active) {
-            cv_member_command(it, CV_NMT_STOP);
-            if (it != failed && it->phase > CV_PHASE_ABANDONED) {
-                cv_member_enter(it, CV_NODE_STOPPED, cause);
+    for (cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
+        if (member->plan->active) {
+            cv_member_command(member, CV_NMT_STOP);
+            if (member != failed && member->phase > CV_PHASE_ABANDONED) {
+                cv_member_enter(member, CV_NODE_STOPPED, cause);
             }
-            halt(it, CV_PHASE_ABANDONED, CV_NEVER);
+            halt(member, CV_PHASE_ABANDONED, CV_NEVER);
         }
     }
     free(cause);
@@ -197,8 +198,9 @@ void cv_member_suspect_master(cv_member *member)
 void cv_master_was_late(cv_master *master, uint64_t since_ns)
 {
     master->stumbled_ns = master->now_ns;
-    for (cv_member *it = master->members; it < master->members + master->member_count; it++) {
-        it->is_doubted |= it->is_reaction && it->failure.time_ns >= since_ns;
+    for (cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
+        member->is_doubted |= member->is_reaction && member->failure.time_ns >= since_ns;
     }
 }
 

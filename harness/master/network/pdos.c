@@ -54,17 +54,18 @@ typedef struct {
     bool is_activated;
 } parameters;
 
-static void activate(parameters *it, const cv_planned_pdo *pdo, const cv_node_plan *node,
+static void activate(parameters *communication, const cv_planned_pdo *pdo, const cv_node_plan *node,
                      uint32_t value)
 {
     const bool is_extra = pdo->number > CV_PREDEFINED_PDOS;
-    if (is_extra || !cv_cob_id_is_valid(it->values[CV_PDO_COB_ID])) {
-        it->values[CV_PDO_COB_ID] =
+    if (is_extra || !cv_cob_id_is_valid(communication->values[CV_PDO_COB_ID])) {
+        communication->values[CV_PDO_COB_ID] =
             (uint32_t)node->activation->bases[pdo->transmits][pdo->number - 1] + node->id;
-        it->is_activated = is_extra;
+        communication->is_activated = is_extra;
     }
-    it->values[CV_PDO_TYPE] = (uint8_t)(value >> node->activation->type_shifts[pdo->transmits]);
-    it->values[CV_PDO_INHIBIT_TIME] = (uint16_t)value;
+    communication->values[CV_PDO_TYPE] =
+        (uint8_t)(value >> node->activation->type_shifts[pdo->transmits]);
+    communication->values[CV_PDO_INHIBIT_TIME] = (uint16_t)value;
 }
 
 /* Plays the steps in their order, since an activation and a write to the PDO itself undo each
@@ -75,12 +76,13 @@ static parameters parameters_of(const source *from, const cv_planned_pdo *pdo, u
     const bool is_predefined =
         pdo->number <= CV_PREDEFINED_PDOS &&
         (from->dictionary == NULL || cv_dictionary_object(from->dictionary, (uint16_t)index));
-    parameters it = {.values[CV_PDO_TYPE] = CV_TYPE_PROFILE_EVENT};
-    it.values[CV_PDO_COB_ID] = is_predefined ? (pdo->transmits ? CV_ID_TPDO1 : CV_ID_RPDO1) +
-                                                   CV_ID_PDO_STEP * (pdo->number - 1U) + node->id
-                                             : CV_COB_ID_INVALID;
+    parameters communication = {.values[CV_PDO_TYPE] = CV_TYPE_PROFILE_EVENT};
+    communication.values[CV_PDO_COB_ID] = is_predefined
+                                              ? (pdo->transmits ? CV_ID_TPDO1 : CV_ID_RPDO1) +
+                                                    CV_ID_PDO_STEP * (pdo->number - 1U) + node->id
+                                              : CV_COB_ID_INVALID;
     for (unsigned sub = CV_PDO_COB_ID; sub <= CV_PDO_EVENT_TIMER; sub++) {
-        described(from, CV_AT(index, sub), &it.values[sub]);
+        described(from, CV_AT(index, sub), &communication.values[sub]);
     }
     const cv_pdo_activation *activation = node->activation;
     const bool obeys = activation != NULL && pdo->is_mapped &&
@@ -90,14 +92,14 @@ static parameters parameters_of(const source *from, const cv_planned_pdo *pdo, u
         const uint32_t value = (uint32_t)cv_get_le(step->bytes, step->size);
         const uint8_t sub = cv_sub_of(step->address);
         if (step->is_given && obeys && step->address == activation->address) {
-            activate(&it, pdo, node, value);
+            activate(&communication, pdo, node, value);
         } else if (step->is_given && cv_index_of(step->address) == index &&
-                   sub < CV_COUNT(it.values)) {
-            it.values[sub] = value;
-            it.is_activated &= sub != CV_PDO_COB_ID;
+                   sub < CV_COUNT(communication.values)) {
+            communication.values[sub] = value;
+            communication.is_activated &= sub != CV_PDO_COB_ID;
         }
     }
-    return it;
+    return communication;
 }
 
 static bool is_in_use(uint32_t cob_id)
@@ -110,19 +112,20 @@ static void foresee_pdo(const source *from, bool transmits, uint16_t number, siz
     const unsigned index = (unsigned)(transmits ? CV_INDEX_TPDO : CV_INDEX_RPDO) + number - 1U;
     const uint32_t count = foreseen_or(from, CV_AT(index + CV_PDO_LIMIT, 0), 0);
     cv_planned_pdo pdo = {.number = number, .transmits = transmits, .is_mapped = count > 0};
-    const parameters it = parameters_of(from, &pdo, index);
-    if (!is_in_use(it.values[CV_PDO_COB_ID])) {
+    const parameters communication = parameters_of(from, &pdo, index);
+    if (!is_in_use(communication.values[CV_PDO_COB_ID])) {
         return;
     }
-    const uint32_t type = it.values[CV_PDO_TYPE];
-    pdo.id = it.values[CV_PDO_COB_ID] & CV_ID_MASK;
-    pdo.is_activated = it.is_activated;
+    const uint32_t type = communication.values[CV_PDO_TYPE];
+    pdo.id = communication.values[CV_PDO_COB_ID] & CV_ID_MASK;
+    pdo.is_activated = communication.is_activated;
     pdo.length = mapped_length(from, index + CV_PDO_LIMIT, count);
     if (pdo.is_mapped && type <= CV_TYPE_LAST_CYCLIC) {
         pdo.syncs = (uint8_t)type;
-    } else if (pdo.is_mapped && type >= CV_TYPE_VENDOR_EVENT && it.values[CV_PDO_EVENT_TIMER] > 0) {
-        pdo.timer_ns = cv_max(it.values[CV_PDO_EVENT_TIMER] * CV_MS,
-                              it.values[CV_PDO_INHIBIT_TIME] * (100 * CV_US));
+    } else if (pdo.is_mapped && type >= CV_TYPE_VENDOR_EVENT &&
+               communication.values[CV_PDO_EVENT_TIMER] > 0) {
+        pdo.timer_ns = cv_max(communication.values[CV_PDO_EVENT_TIMER] * CV_MS,
+                              communication.values[CV_PDO_INHIBIT_TIME] * (100 * CV_US));
     }
     cv_node_plan *node = from->node;
     node->pdos = cv_grow(node->pdos, capacity, node->pdo_count + 1, sizeof pdo);

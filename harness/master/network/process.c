@@ -17,12 +17,13 @@ static cv_node_state state_of_pdos(const cv_member *member)
 {
     bool is_missing = false;
     bool awaits = false;
-    for (const cv_watched_pdo *it = member->tpdos; it < member->tpdos + member->tpdo_count; it++) {
-        if (it->is_short) {
+    for (const cv_watched_pdo *watched = member->tpdos;
+         watched < member->tpdos + member->tpdo_count; watched++) {
+        if (watched->is_short) {
             return CV_NODE_TPDO_SHORT;
         }
-        is_missing |= it->is_missing && it->seen;
-        awaits |= is_awaited(it);
+        is_missing |= watched->is_missing && watched->seen;
+        awaits |= is_awaited(watched);
     }
     if (is_missing || awaits) {
         return is_missing ? CV_NODE_TPDO_MISSING : CV_NODE_AWAITS_TPDOS;
@@ -134,17 +135,19 @@ void cv_process_sync(cv_member *member)
     const cv_master *master = member->master;
     const uint64_t sync_ns = master->setup.plan->sync_ns;
     const uint64_t cycle_ns = master->now_ns - master->synced_ns;
-    for (cv_watched_pdo *it = member->tpdos;
-         it < member->tpdos + member->tpdo_count && cv_is_running(member); it++) {
-        if (it->period_ns == 0 || it->plan->syncs == 0 || !it->seen || it->is_missing ||
-            ++it->syncs <= it->plan->syncs || cycle_ns < sync_ns / 2 ||
-            master->now_ns - it->seen_ns < it->period_ns + 2 * master->setup.uncertainty_ns) {
+    for (cv_watched_pdo *watched = member->tpdos;
+         watched < member->tpdos + member->tpdo_count && cv_is_running(member); watched++) {
+        if (watched->period_ns == 0 || watched->plan->syncs == 0 || !watched->seen ||
+            watched->is_missing || ++watched->syncs <= watched->plan->syncs ||
+            cycle_ns < sync_ns / 2 ||
+            master->now_ns - watched->seen_ns <
+                watched->period_ns + 2 * master->setup.uncertainty_ns) {
             continue;
         }
         if (master->idle_ns >= master->now_ns - cycle_ns / 4) {
-            miss(member, it);
+            miss(member, watched);
         } else {
-            cv_member_excuse(member, it->seen_ns + it->period_ns);
+            cv_member_excuse(member, watched->seen_ns + watched->period_ns);
         }
     }
 }
@@ -164,9 +167,10 @@ static bool has_sent_no_tpdo(const cv_member *member)
 void cv_process_begin(cv_member *member)
 {
     member->lacks_rpdo = false;
-    for (cv_watched_pdo *it = member->tpdos; it < member->tpdos + member->tpdo_count; it++) {
-        *it = (cv_watched_pdo){.plan = it->plan, .period_ns = it->period_ns};
-        expect_first(member, it);
+    for (cv_watched_pdo *watched = member->tpdos; watched < member->tpdos + member->tpdo_count;
+         watched++) {
+        *watched = (cv_watched_pdo){.plan = watched->plan, .period_ns = watched->period_ns};
+        expect_first(member, watched);
     }
     for (size_t i = 0; i < member->plan->output_count; i++) {
         member->rpdos[i] = (cv_fed_pdo){.due_ns = member->master->now_ns};
@@ -175,10 +179,11 @@ void cv_process_begin(cv_member *member)
 
 void cv_process_forgive(cv_member *member)
 {
-    for (cv_watched_pdo *it = member->tpdos; it < member->tpdos + member->tpdo_count; it++) {
-        it->syncs = 0;
-        if (it->next.deadline_ns != 0) {
-            expect_first(member, it);
+    for (cv_watched_pdo *watched = member->tpdos; watched < member->tpdos + member->tpdo_count;
+         watched++) {
+        watched->syncs = 0;
+        if (watched->next.deadline_ns != 0) {
+            expect_first(member, watched);
         }
     }
 }

@@ -26,13 +26,15 @@ static void attach_nodes(const cv_master *master, cv_attachments *attachments)
                     {"TPDOs", "tpdos", true},
                     {"RPDOs", "rpdos", true}},
     };
-    for (const cv_member *it = master->members; it < master->members + master->member_count; it++) {
-        cv_table_add_cell(&table, "%u", it->plan->id);
-        cv_table_add_cell(&table, "%s", it->plan->name != NULL ? it->plan->name : "");
-        cv_table_add_cell(&table, "%d", it->state);
-        cv_table_add_cell(&table, "%s", cv_node_state_name(it->state));
-        cv_table_add_cell(&table, "%s", monitoring_of(it));
-        const uint64_t counts[] = {it->starts, it->emcy_count, it->tpdo_frames, it->rpdo_frames};
+    for (const cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
+        cv_table_add_cell(&table, "%u", member->plan->id);
+        cv_table_add_cell(&table, "%s", member->plan->name != NULL ? member->plan->name : "");
+        cv_table_add_cell(&table, "%d", member->state);
+        cv_table_add_cell(&table, "%s", cv_node_state_name(member->state));
+        cv_table_add_cell(&table, "%s", monitoring_of(member));
+        const uint64_t counts[] = {member->starts, member->emcy_count, member->tpdo_frames,
+                                   member->rpdo_frames};
         for (size_t i = 0; i < CV_COUNT(counts); i++) {
             cv_table_add_cell(&table, "%" PRIu64, counts[i]);
         }
@@ -52,15 +54,16 @@ static void attach_history(const cv_master *master, cv_run *run)
                     {"Cause", "cause", false}},
     };
     bool is_cut = false;
-    for (const cv_member *it = master->members; it < master->members + master->member_count; it++) {
-        for (const cv_state_change *at = it->history; at < it->history + cv_kept_changes(it);
-             at++) {
-            cv_table_add_cell(&table, "%u", it->plan->id);
+    for (const cv_member *member = master->members; member < master->members + master->member_count;
+         member++) {
+        for (const cv_state_change *at = member->history;
+             at < member->history + cv_kept_changes(member); at++) {
+            cv_table_add_cell(&table, "%u", member->plan->id);
             cv_table_add_cell(&table, "%.6f", cv_to_seconds(at->time_ns));
             cv_table_add_cell(&table, "%d", at->state);
             cv_table_add_cell(&table, "%s", at->cause);
         }
-        is_cut |= it->change_count > CV_HISTORY_LENGTH;
+        is_cut |= member->change_count > CV_HISTORY_LENGTH;
     }
     cv_attach_table(&run->attachments, &table);
     if (is_cut) {

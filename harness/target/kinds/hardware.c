@@ -39,10 +39,10 @@ static int run_command(const char *command)
 
 static bool power_cycle(void *context, cv_error *error)
 {
-    const hardware *it = context;
-    const int status = run_command(it->power_command);
+    const hardware *node = context;
+    const int status = run_command(node->power_command);
     return status == 0 || cv_error_set(error, "the power command ended with status %d: %s", status,
-                                       it->power_command);
+                                       node->power_command);
 }
 
 static bool set_input(void *context, cv_address address, uint64_t value)
@@ -73,23 +73,23 @@ static char *caveat(void *context)
 
 static void close_hardware(void *context)
 {
-    hardware *it = context;
-    it->bus.close(it->bus.bus.context);
-    free(it);
+    hardware *node = context;
+    node->bus.close(node->bus.bus.context);
+    free(node);
 }
 
 bool cv_open_hardware(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
 {
-    hardware it = {.power_command = spec->power_command, .input_command = spec->input_command};
+    hardware node = {.power_command = spec->power_command, .input_command = spec->input_command};
     opened->name = cv_format("hardware on %s", spec->bus);
-    if (!cv_real_bus_open(spec->bus, spec->bitrate, &it.bus, error)) {
+    if (!cv_real_bus_open(spec->bus, spec->bitrate, &node.bus, error)) {
         return false;
     }
     opened->close = close_hardware;
     opened->target = (cv_target){
-        .bus = it.bus.bus,
+        .bus = node.bus.bus,
         .is_hardware = true,
-        .context = memcpy(cv_alloc(1, sizeof it), &it, sizeof it),
+        .context = memcpy(cv_alloc(1, sizeof node), &node, sizeof node),
         .power_cycle = spec->power_command != NULL ? power_cycle : NULL,
         .set_input = spec->input_command != NULL ? set_input : NULL,
         .explain_silence = explain_silence,

@@ -22,6 +22,6 @@ typedef struct cv_operation {
 } cv_operation;
 
 /* Until `end_ns`, Ctrl-C or the loss of the bus. Gives the run its times, notes and problem. */
-void cv_operate(cv_operation *it, uint64_t end_ns);
+void cv_operate(cv_operation *operation, uint64_t end_ns);
 
 #endif

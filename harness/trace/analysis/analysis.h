@@ -1,5 +1,10 @@
-/* Load, timing, nodes and the passive rules of traffic that is only listened to: in one pass, and
- * in memory that does not grow with its length. docs/analysis.md defines the figures. */
+/*
+ * Load, timing, nodes and the passive rules of traffic that is only listened to: in one pass, and
+ * in memory that does not grow with its length. docs/analysis.md defines the figures.
+ *
+ * Create an analysis, give it every frame in order, and conclude it into a run. It copies what it
+ * keeps of the frames, and borrows the dictionary. Destroy it only after that run.
+ */
 #ifndef HARNESS_TRACE_ANALYSIS_ANALYSIS_H
 #define HARNESS_TRACE_ANALYSIS_ANALYSIS_H
 

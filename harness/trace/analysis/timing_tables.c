@@ -83,23 +83,23 @@ static const cv_span_history *series_of(const cv_timing *timing, const cv_nodes 
 
 static shown labelled(const cv_span_history *series, uint32_t id)
 {
-    shown it = {.series = series};
+    shown span = {.series = series};
     const bool of_node = id > CV_ID_SDO_ANSWER;
-    snprintf(it.label, sizeof it.label, of_node ? "node-%" PRIu32 : "%03" PRIX32 "h",
+    snprintf(span.label, sizeof span.label, of_node ? "node-%" PRIu32 : "%03" PRIX32 "h",
              of_node ? id & CV_HIGHEST_NODE_ID : id);
-    return it;
+    return span;
 }
 
-static cv_measurement measurement_of(const kind_info *kind, const shown *it)
+static cv_measurement measurement_of(const kind_info *kind, const shown *span)
 {
-    const cv_histogram *histogram = &it->series->histogram;
+    const cv_histogram *histogram = &span->series->histogram;
     return (cv_measurement){
-        .name = cv_format("%s.%s", kind->name, it->label),
+        .name = cv_format("%s.%s", kind->name, span->label),
         .samples = histogram->count,
-        .lost = it->series->lost,
+        .lost = span->series->lost,
         .min_us = (double)histogram->min_ns / CV_US,
-        .p50_us = percentile_us(it->series, 50),
-        .p99_us = percentile_us(it->series, 99),
+        .p50_us = percentile_us(span->series, 50),
+        .p99_us = percentile_us(span->series, 99),
         .max_us = (double)histogram->max_ns / CV_US,
     };
 }
@@ -121,45 +121,47 @@ static void add_row(cv_table *table, const cv_measurement *figures, bool is_peri
     }
 }
 
-static void plot_jitter(cv_plot *plot, const shown *it)
+static void plot_jitter(cv_plot *plot, const shown *span)
 {
-    const cv_span_history *series = it->series;
+    const cv_span_history *series = span->series;
     const double median_ms = percentile_us(series, 50) / 1000;
     for (uint64_t i = 0; i < CV_HISTORY_STEPS; i++) {
         const double at_s = ldexp((double)i + 0.5, (int)series->step_shift) / CV_SECOND;
         if (series->steps[i].max_ns != 0) {
-            cv_plot_append(plot, it->label, at_s, cv_to_ms(series->steps[i].min_ns) - median_ms);
-            cv_plot_append(plot, it->label, at_s, cv_to_ms(series->steps[i].max_ns) - median_ms);
+            cv_plot_append(plot, span->label, at_s, cv_to_ms(series->steps[i].min_ns) - median_ms);
+            cv_plot_append(plot, span->label, at_s, cv_to_ms(series->steps[i].max_ns) - median_ms);
         }
     }
 }
 
-static void plot_distribution(cv_plot *plot, const shown *it)
+static void plot_distribution(cv_plot *plot, const shown *span)
 {
-    const cv_histogram *histogram = &it->series->histogram;
+    const cv_histogram *histogram = &span->series->histogram;
     double percent = 0;
     for (size_t i = 0; i < histogram->bin_count; i++) {
         const double time_ms = cv_histogram_value_us(histogram, i) / 1000;
-        cv_plot_append(plot, it->label, time_ms, percent);
+        cv_plot_append(plot, span->label, time_ms, percent);
         percent += 100.0 * histogram->bins[i].count / (double)histogram->count;
-        cv_plot_append(plot, it->label, time_ms, percent);
+        cv_plot_append(plot, span->label, time_ms, percent);
     }
 }
 
-static uint64_t range_ns(const shown *it)
+static uint64_t range_ns(const shown *span)
 {
-    return it->series == NULL ? 0 : 1 + it->series->histogram.max_ns - it->series->histogram.min_ns;
+    return span->series == NULL
+               ? 0
+               : 1 + span->series->histogram.max_ns - span->series->histogram.min_ns;
 }
 
 /* A chart has room for few series, so it gets those that vary most. */
-static void offer(shown widest[SERIES_IN_A_CHART], const shown *it)
+static void offer(shown widest[SERIES_IN_A_CHART], const shown *span)
 {
     shown *narrowest = &widest[0];
     for (size_t i = 1; i < SERIES_IN_A_CHART; i++) {
         narrowest = range_ns(&widest[i]) < range_ns(narrowest) ? &widest[i] : narrowest;
     }
-    if (range_ns(it) > range_ns(narrowest)) {
-        *narrowest = *it;
+    if (range_ns(span) > range_ns(narrowest)) {
+        *narrowest = *span;
     }
 }
 
@@ -192,11 +194,11 @@ static void attach_kind(const cv_timing *timing, const cv_nodes *nodes, cv_span_
     for (uint32_t id = info->first_id; id <= info->last_id; id++) {
         const cv_span_history *series = series_of(timing, nodes, kind, id);
         if (series != NULL) {
-            const shown it = labelled(series, id);
-            const cv_measurement figures = measurement_of(info, &it);
+            const shown span = labelled(series, id);
+            const cv_measurement figures = measurement_of(info, &span);
             add_row(table, &figures, info->is_period);
             cv_attach_measurement(attachments, &figures);
-            offer(widest, &it);
+            offer(widest, &span);
             count++;
         }
     }

@@ -74,34 +74,35 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         .uncertainty_ns = bus->uncertainty_ns,
     };
     cv_trace_files traces = cv_trace_files_open(output->directory);
-    cv_operation it = {.assembly = assembly,
-                       .master = cv_master_create(&setup),
-                       .run = &run,
-                       .write_frame = write_frame,
-                       .context = &traces};
-    cv_load_begin(&it.load, bus->bitrate, 0);
-    cv_shares_begin(&it.shares);
+    cv_operation operation = {.assembly = assembly,
+                              .master = cv_master_create(&setup),
+                              .run = &run,
+                              .write_frame = write_frame,
+                              .context = &traces};
+    cv_load_begin(&operation.load, bus->bitrate, 0);
+    cv_shares_begin(&operation.shares);
 
     cv_words collisions = {0};
     cv_plan_collisions(&assembly->plan, &collisions);
     if (collisions.count == 0) {
         const uint64_t default_ns = bus->real_clock ? CV_NEVER : DEFAULT_DURATION_NS;
-        cv_operate(&it, chosen->duration_ns != 0 ? chosen->duration_ns : default_ns);
+        cv_operate(&operation, chosen->duration_ns != 0 ? chosen->duration_ns : default_ns);
     }
-    cv_attach_totals(&run, &it.load);
-    cv_master_conclude(it.master, &collisions, settings->waivers, &run);
+    cv_attach_totals(&run, &operation.load);
+    cv_master_conclude(operation.master, &collisions, settings->waivers, &run);
     cv_assembly_stop(assembly);
-    if (it.load.frames > 0) {
-        it.shares.heard[assembly->plan.master_id] = false; /* its heartbeat makes it no node */
-        cv_attach_shares(&run.attachments, &it.shares, &it.load);
+    if (operation.load.frames > 0) {
+        operation.shares.heard[assembly->plan.master_id] =
+            false; /* its heartbeat makes it no node */
+        cv_attach_shares(&run.attachments, &operation.shares, &operation.load);
     }
     cv_error error;
     const bool traced = cv_trace_files_commit(&traces, &error);
     const int status = report(&run, output);
     cv_words_free(&collisions);
     cv_run_free(&run);
-    cv_load_free(&it.load);
-    cv_master_destroy(it.master);
+    cv_load_free(&operation.load);
+    cv_master_destroy(operation.master);
     return traced ? status : cv_unable(&error);
 }
 

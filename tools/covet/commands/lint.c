@@ -42,13 +42,14 @@ static cv_result lint_file(const char *path, const settings *chosen)
     cv_text lines = {0};
     size_t errors = 0;
     for (size_t i = 0; i < findings.count; i++) {
-        const cv_finding *it = &findings.items[i];
-        char *line = cv_format("%s:%u: %s: %s [%s]", path, it->line,
-                               it->is_error ? "error" : "warning", it->message, it->rule);
+        const cv_finding *finding = &findings.items[i];
+        char *line =
+            cv_format("%s:%u: %s: %s [%s]", path, finding->line,
+                      finding->is_error ? "error" : "warning", finding->message, finding->rule);
         cv_append_printable(&lines, line, " ");
         cv_text_printf(&lines, "\n");
         free(line);
-        errors += it->is_error;
+        errors += finding->is_error;
     }
     fputs(cv_text_string(&lines), stdout);
     fflush(stdout);

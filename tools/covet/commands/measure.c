@@ -36,7 +36,7 @@ typedef struct {
     cv_budget *budgets;
     size_t budget_count;
     cv_baseline baseline;
-} measuring;
+} measure_job;
 
 static bool read_loads(void *member, const char *text, cv_error *error)
 {
@@ -103,16 +103,16 @@ static cv_study *create_study(cv_method method)
     return cv_study_create(&method);
 }
 
-static bool read_budgets(const cv_words *texts, measuring *it, cv_error *error)
+static bool read_budgets(const cv_words *texts, measure_job *measuring, cv_error *error)
 {
-    it->budgets = cv_alloc(texts->count + 1, sizeof(cv_budget));
-    it->budget_count = texts->count;
+    measuring->budgets = cv_alloc(texts->count + 1, sizeof(cv_budget));
+    measuring->budget_count = texts->count;
     for (size_t i = 0; i < texts->count; i++) {
-        if (!cv_budget_parse(it->study, texts->items[i], &it->budgets[i], error)) {
+        if (!cv_budget_parse(measuring->study, texts->items[i], &measuring->budgets[i], error)) {
             return false;
         }
         for (size_t j = 0; j < i; j++) {
-            if (strcmp(it->budgets[i].id, it->budgets[j].id) == 0) {
+            if (strcmp(measuring->budgets[i].id, measuring->budgets[j].id) == 0) {
                 return cv_error_set(error, "--budget: %s and %s limit the same figure; keep one",
                                     texts->items[j], texts->items[i]);
             }
@@ -122,10 +122,10 @@ static bool read_budgets(const cv_words *texts, measuring *it, cv_error *error)
 }
 
 /* A budget's id stands for what it judges, so that every verdict can be rerun by its id. */
-static bool selects(const measuring *it, const char *pattern, const cv_subject *subject)
+static bool selects(const measure_job *measuring, const char *pattern, const cv_subject *subject)
 {
-    for (size_t i = 0; i < it->budget_count; i++) {
-        const cv_budget *budget = &it->budgets[i];
+    for (size_t i = 0; i < measuring->budget_count; i++) {
+        const cv_budget *budget = &measuring->budgets[i];
         if (strcmp(pattern, budget->id) == 0) {
             return budget->subject == NULL || budget->subject == subject;
         }
@@ -133,23 +133,24 @@ static bool selects(const measuring *it, const char *pattern, const cv_subject *
     return fnmatch(pattern, subject->name, 0) == 0 || cv_check_matches(&subject->check, pattern);
 }
 
-static bool choose(const measuring *it, const cv_words *only, cv_selection *plan, cv_error *error)
+static bool choose(const measure_job *measuring, const cv_words *only, cv_selection *plan,
+                   cv_error *error)
 {
     bool wanted[CV_SUBJECT_COUNT] = {0};
     for (size_t i = 0; i < only->count; i++) {
         bool matched = false;
         for (size_t j = 0; j < CV_SUBJECT_COUNT; j++) {
-            if (selects(it, only->items[i], &it->study->subjects[j])) {
+            if (selects(measuring, only->items[i], &measuring->study->subjects[j])) {
                 matched = wanted[j] = true;
             }
         }
         cv_guess guess = {.typed = only->items[i]};
-        if (!matched && cv_study_find(it->study, &guess) == NULL) {
+        if (!matched && cv_study_find(measuring->study, &guess) == NULL) {
             cv_error_set(error, "no measurement matches \"%s\".", guess.typed);
             return cv_guess_advise(&guess, "docs/measuring.md lists them.", error);
         }
     }
-    *plan = cv_study_plan(it->study);
+    *plan = cv_study_plan(measuring->study);
     plan->count = 0;
     for (size_t i = 0; i < CV_SUBJECT_COUNT; i++) {
         if (wanted[i] || only->count == 0) {
@@ -178,38 +179,38 @@ static void wire_loopback(const cv_call *call, cv_wire wires[WIRES], cv_settings
 
 static bool conclude(cv_job *job, const char *directory, cv_error *error)
 {
-    const measuring *it = job->context;
-    job->console.check_count += it->budget_count;
-    for (size_t i = 0; i < it->budget_count; i++) {
+    const measure_job *measuring = job->context;
+    job->console.check_count += measuring->budget_count;
+    for (size_t i = 0; i < measuring->budget_count; i++) {
         cv_console_result(&job->console, &job->session.run,
-                          cv_budget_judge(&it->budgets[i], &job->session.run));
+                          cv_budget_judge(&measuring->budgets[i], &job->session.run));
     }
-    cv_attach_figures(it->study, &job->session.run);
-    cv_attach_charts(it->study, &job->session.run.attachments);
-    if (it->baseline.figures.measurement_count > 0 && job->session.run.identity.known) {
-        cv_attach_changes(&it->baseline, &job->session.run);
+    cv_attach_figures(measuring->study, &job->session.run);
+    cv_attach_charts(measuring->study, &job->session.run.attachments);
+    if (measuring->baseline.figures.measurement_count > 0 && job->session.run.identity.known) {
+        cv_attach_changes(&measuring->baseline, &job->session.run);
     }
-    return cv_write_samples(it->study, directory, error);
+    return cv_write_samples(measuring->study, directory, error);
 }
 
 static int measure(const cv_call *call)
 {
     const choices *chosen = cv_values_of(call, &measure_options);
-    measuring it = {.study = create_study(chosen->method)};
-    cv_job job = {.baseline = chosen->baseline, .conclude = conclude, .context = &it};
+    measure_job measuring = {.study = create_study(chosen->method)};
+    cv_job job = {.baseline = chosen->baseline, .conclude = conclude, .context = &measuring};
     cv_error error;
-    const bool ready =
-        cv_check_plan_safety_of(call, &job.plan, &error) &&
-        read_budgets(&chosen->budgets, &it, &error) &&
-        choose(&it, &chosen->only, &job.plan.checks, &error) &&
-        (chosen->baseline == NULL || cv_baseline_read(chosen->baseline, &it.baseline, &error));
+    const bool ready = cv_check_plan_safety_of(call, &job.plan, &error) &&
+                       read_budgets(&chosen->budgets, &measuring, &error) &&
+                       choose(&measuring, &chosen->only, &job.plan.checks, &error) &&
+                       (chosen->baseline == NULL ||
+                        cv_baseline_read(chosen->baseline, &measuring.baseline, &error));
     cv_wire wires[WIRES];
     wire_loopback(call, wires, &job.plan.settings);
     const int status = ready ? cv_job_do(call, &job) : cv_unable(&error);
     cv_check_plan_free(&job.plan);
-    cv_baseline_free(&it.baseline);
-    free(it.budgets);
-    cv_study_destroy(it.study);
+    cv_baseline_free(&measuring.baseline);
+    free(measuring.budgets);
+    cv_study_destroy(measuring.study);
     return status;
 }
 

@@ -57,43 +57,46 @@ static void print_frame(cv_decoder *decoder, const cv_record *record)
     cv_text_free(&bytes);
 }
 
-static void take(listener *it, const cv_record *record)
+static void take(listener *monitoring, const cv_record *record)
 {
-    const uint64_t dropped = it->bus.dropped != NULL ? it->bus.dropped(it->bus.context) : 0;
-    if (dropped != it->dropped) {
-        it->dropped = dropped;
-        cv_analysis_gap(it->analysis);
+    const uint64_t dropped =
+        monitoring->bus.dropped != NULL ? monitoring->bus.dropped(monitoring->bus.context) : 0;
+    if (dropped != monitoring->dropped) {
+        monitoring->dropped = dropped;
+        cv_analysis_gap(monitoring->analysis);
     }
-    cv_analysis_take(it->analysis, &(cv_traced){.time_ns = record->end_ns, .frame = record->frame});
-    if (!it->chosen.quiet) {
-        print_frame(&it->decoder, record);
+    cv_analysis_take(monitoring->analysis,
+                     &(cv_traced){.time_ns = record->end_ns, .frame = record->frame});
+    if (!monitoring->chosen.quiet) {
+        print_frame(&monitoring->decoder, record);
     }
 }
 
 /* False if the bus is lost. */
-static bool listen_until(listener *it, uint64_t deadline_ns, cv_error *error)
+static bool listen_until(listener *monitoring, uint64_t deadline_ns, cv_error *error)
 {
     cv_record record = {0};
     cv_bus_event event = CV_BUS_FRAME;
     while (event == CV_BUS_FRAME && record.end_ns < deadline_ns) {
-        event = it->bus.receive(it->bus.context, deadline_ns, &record, error);
+        event = monitoring->bus.receive(monitoring->bus.context, deadline_ns, &record, error);
         if (event == CV_BUS_FRAME) {
-            take(it, &record);
+            take(monitoring, &record);
         }
     }
     return event != CV_BUS_LOST;
 }
 
 /* Virtual time that has no end would race away, so it is held to the pace of a person's clock. */
-static void listen_to_end(listener *it, cv_run *run)
+static void listen_to_end(listener *monitoring, cv_run *run)
 {
-    const bool paced = !it->bus.real_clock && it->chosen.duration_ns == 0;
-    const uint64_t end_ns = it->chosen.duration_ns != 0 ? it->chosen.duration_ns : UINT64_MAX;
+    const bool paced = !monitoring->bus.real_clock && monitoring->chosen.duration_ns == 0;
+    const uint64_t end_ns =
+        monitoring->chosen.duration_ns != 0 ? monitoring->chosen.duration_ns : UINT64_MAX;
     uint64_t until_ns = 0;
     cv_error error;
     while (until_ns < end_ns && !cv_interrupted() && fflush(stdout) == 0) {
         until_ns = cv_min(until_ns + LOOK_NS, end_ns);
-        if (!listen_until(it, until_ns, &error)) {
+        if (!listen_until(monitoring, until_ns, &error)) {
             run->problem = cv_copy_string(error.text);
             break;
         }
@@ -101,13 +104,14 @@ static void listen_to_end(listener *it, cv_run *run)
             nanosleep(&(struct timespec){.tv_nsec = LOOK_NS}, NULL);
         }
     }
-    cv_analysis_extend(it->analysis, cv_min(it->bus.now_ns(it->bus.context), until_ns));
+    cv_analysis_extend(monitoring->analysis,
+                       cv_min(monitoring->bus.now_ns(monitoring->bus.context), until_ns));
 }
 
 static int monitor(cv_open_target *opened, const cv_call *call, const cv_output_choice *output)
 {
     const cv_bus *bus = &opened->target.bus;
-    listener it = {
+    listener monitoring = {
         .bus = *bus,
         .chosen = *(const choice *)cv_values_of(call, &group),
         .analysis = cv_analysis_create((cv_analysis_setup){
@@ -126,15 +130,15 @@ static int monitor(cv_open_target *opened, const cv_call *call, const cv_output_
                                         "default where it has none. --bitrate gives another.",
                                         bus->bitrate / 1000.0));
     }
-    listen_to_end(&it, &run);
+    listen_to_end(&monitoring, &run);
     cv_target_add_caveat(opened, &run);
     cv_target_stop(opened);
-    printf("%s", it.chosen.quiet ? "" : "\n");
+    printf("%s", monitoring.chosen.quiet ? "" : "\n");
 
     const cv_report_options how = cv_report_options_of(output, opened->dictionary);
-    const int status = cv_report_analysis(it.analysis, NULL, &run, output, &how);
+    const int status = cv_report_analysis(monitoring.analysis, NULL, &run, output, &how);
     cv_run_free(&run);
-    cv_analysis_destroy(it.analysis);
+    cv_analysis_destroy(monitoring.analysis);
     return status;
 }
 

@@ -49,18 +49,18 @@ static char *as_table(const cv_identities *nodes)
     }
     table.columns[width++].heading = "Name";
     table.columns[width].heading = "Remark";
-    for (const cv_respondent *it = nodes->members; it < nodes->members + nodes->count; it++) {
-        cv_table_add_cell(&table, "%u", it->node_id);
-        cv_table_add_cell(&table, "%s", it->state != 0 ? cv_state_name(it->state) : "-");
+    for (const cv_respondent *node = nodes->members; node < nodes->members + nodes->count; node++) {
+        cv_table_add_cell(&table, "%u", node->node_id);
+        cv_table_add_cell(&table, "%s", node->state != 0 ? cv_state_name(node->state) : "-");
         for (size_t mark = 0; mark < CV_MARK_COUNT; mark++) {
-            if (it->has[mark]) {
-                cv_table_add_cell(&table, "%08" PRIX32 "h", it->marks[mark]);
+            if (node->has[mark]) {
+                cv_table_add_cell(&table, "%08" PRIX32 "h", node->marks[mark]);
             } else {
                 cv_table_add_cell(&table, "-");
             }
         }
-        cv_table_add_cell(&table, "%s", it->name != NULL ? it->name : "-");
-        cv_table_add_cell(&table, "%s", remark_on(it));
+        cv_table_add_cell(&table, "%s", node->name != NULL ? node->name : "-");
+        cv_table_add_cell(&table, "%s", remark_on(node));
     }
     char *text = cv_table_in_columns(&table);
     cv_words_free(&table.cells);
@@ -68,21 +68,22 @@ static char *as_table(const cv_identities *nodes)
 }
 
 /* To json-c, NULL is the value null. */
-static json_object *member_of(const cv_respondent *it)
+static json_object *member_of(const cv_respondent *node)
 {
     json_object *object = json_object_new_object();
-    json_object_object_add(object, "node", json_object_new_int(it->node_id));
-    json_object_object_add(
-        object, "state", it->state != 0 ? json_object_new_string(cv_state_name(it->state)) : NULL);
+    json_object_object_add(object, "node", json_object_new_int(node->node_id));
+    json_object_object_add(object, "state",
+                           node->state != 0 ? json_object_new_string(cv_state_name(node->state))
+                                            : NULL);
     for (size_t mark = 0; mark < CV_MARK_COUNT; mark++) {
         json_object_object_add(object, mark_columns[mark].key,
-                               it->has[mark] ? json_object_new_int64(it->marks[mark]) : NULL);
+                               node->has[mark] ? json_object_new_int64(node->marks[mark]) : NULL);
     }
-    char *name = it->name != NULL ? cv_printable(it->name, "\n") : NULL;
+    char *name = node->name != NULL ? cv_printable(node->name, "\n") : NULL;
     json_object_object_add(object, "name", name != NULL ? json_object_new_string(name) : NULL);
     free(name);
-    json_object_object_add(object, "answers", json_object_new_boolean(it->answers));
-    json_object_object_add(object, "doubled", json_object_new_boolean(it->doubled));
+    json_object_object_add(object, "answers", json_object_new_boolean(node->answers));
+    json_object_object_add(object, "doubled", json_object_new_boolean(node->doubled));
     return object;
 }
 

@@ -51,31 +51,31 @@ typedef struct {
     const char *text; /* the value to write, unless that is raw */
 } access;
 
-static bool read_operands(const cv_words *words, access *it, cv_error *error)
+static bool read_operands(const cv_words *words, access *request, cv_error *error)
 {
     const char *verb = words->count > 0 ? words->items[0] : "";
-    it->is_write = strcmp(verb, "write") == 0;
-    const bool has_value = it->is_write && !it->chosen.raw;
-    if ((!it->is_write && strcmp(verb, "read") != 0) || words->count != 2U + has_value) {
+    request->is_write = strcmp(verb, "write") == 0;
+    const bool has_value = request->is_write && !request->chosen.raw;
+    if ((!request->is_write && strcmp(verb, "read") != 0) || words->count != 2U + has_value) {
         return cv_error_set(error, "give read ENTRY, write ENTRY VALUE, or write ENTRY --raw, as "
                                    "in: covet sdo read 1018:01");
     }
-    it->text = has_value ? words->items[2] : NULL;
-    return cv_parse_address(words->items[1], &it->entry.address, error);
+    request->text = has_value ? words->items[2] : NULL;
+    return cv_parse_address(words->items[1], &request->entry.address, error);
 }
 
-static bool encode(const access *it, uint8_t node_id, cv_text *bytes, cv_error *error)
+static bool encode(const access *request, uint8_t node_id, cv_text *bytes, cv_error *error)
 {
-    if (it->chosen.raw) {
+    if (request->chosen.raw) {
         return cv_file_read("/dev/stdin", MOST_INPUT_BYTES, bytes, error);
     }
-    if (cv_type_of(it->entry.type)->kind == CV_KIND_UNKNOWN) {
+    if (cv_type_of(request->entry.type)->kind == CV_KIND_UNKNOWN) {
         return cv_error_set(error,
                             "the type of " CV_ADDRESS_FORMAT " is not known. Give it, as in --type "
                             "u16, or a description that has the entry.",
-                            CV_ADDRESS_PARTS(it->entry.address));
+                            CV_ADDRESS_PARTS(request->entry.address));
     }
-    return cv_value_from_argument(it->text, &it->entry, node_id, bytes, error);
+    return cv_value_from_argument(request->text, &request->entry, node_id, bytes, error);
 }
 
 /* A simulated node has only just been switched on, and a write must not be tried twice. */
@@ -94,9 +94,9 @@ static void await_boot(cv_link *link, uint32_t request_id, uint64_t timeout_ns)
 }
 
 /* Bytes of no known type, or of another size than their type's, are shown as octets. */
-static uint16_t type_to_show(const access *it, cv_sdo *sdo)
+static uint16_t type_to_show(const access *request, cv_sdo *sdo)
 {
-    const cv_type *type = cv_type_of(it->entry.type);
+    const cv_type *type = cv_type_of(request->entry.type);
     if (sdo->expedited && !sdo->sized && type->size > 0) {
         sdo->data.length = cv_min(sdo->data.length, type->size);
     }
@@ -110,7 +110,7 @@ static uint16_t type_to_show(const access *it, cv_sdo *sdo)
                   type->name, type->size, sdo->data.length);
         return CV_OCTET_STRING;
     }
-    return it->entry.type;
+    return request->entry.type;
 }
 
 /* Printable, without a line end. The caller frees it. `type` must fit the bytes. */
@@ -130,26 +130,27 @@ static char *value_line(const cv_text *bytes, uint16_t type, bool hex)
     return line;
 }
 
-static bool show(const access *it, cv_sdo *sdo, cv_error *error)
+static bool show(const access *request, cv_sdo *sdo, cv_error *error)
 {
-    if (it->chosen.raw) {
+    if (request->chosen.raw) {
         return cv_print(cv_text_string(&sdo->data), sdo->data.length, error);
     }
-    const uint16_t type = type_to_show(it, sdo);
-    char *value = value_line(&sdo->data, type, it->chosen.hex);
+    const uint16_t type = type_to_show(request, sdo);
+    char *value = value_line(&sdo->data, type, request->chosen.hex);
     const bool printed = cv_print(value, strlen(value), error) && cv_print("\n", 1, error);
     free(value);
     return printed;
 }
 
-static int conclude(const access *it, const cv_target *target, cv_sdo *sdo)
+static int conclude(const access *request, const cv_target *target, cv_sdo *sdo)
 {
     cv_error error;
     if (sdo->status == CV_SDO_DONE) {
-        return it->is_write || show(it, sdo, &error) ? CV_EXIT_OK : cv_unable(&error);
+        return request->is_write || show(request, sdo, &error) ? CV_EXIT_OK : cv_unable(&error);
     }
-    cv_error_set(&error, "%s " CV_ADDRESS_FORMAT ": node %u", it->is_write ? "writing" : "reading",
-                 CV_ADDRESS_PARTS(sdo->address), target->node_id);
+    cv_error_set(&error, "%s " CV_ADDRESS_FORMAT ": node %u",
+                 request->is_write ? "writing" : "reading", CV_ADDRESS_PARTS(sdo->address),
+                 target->node_id);
     if (sdo->status == CV_SDO_TIMEOUT) {
         cv_error_set(&error, "%s does not answer", error.text);
         cv_explain_silence(target, &error);
@@ -164,22 +165,24 @@ static int conclude(const access *it, const cv_target *target, cv_sdo *sdo)
     return CV_EXIT_FAILED;
 }
 
-static uint64_t timeout_for(const access *it, cv_address address)
+static uint64_t timeout_for(const access *request, cv_address address)
 {
-    return it->chosen.timeout_ns != 0 ? it->chosen.timeout_ns : cv_sdo_usual_timeout_ns(address);
+    return request->chosen.timeout_ns != 0 ? request->chosen.timeout_ns
+                                           : cv_sdo_usual_timeout_ns(address);
 }
 
 /* Where the answer depends on whether the node is a drive, the node is asked. */
-static bool may_write(const access *it, const cv_target *target, cv_link *link, cv_error *error)
+static bool may_write(const access *request, const cv_target *target, cv_link *link,
+                      cv_error *error)
 {
-    const cv_address address = it->entry.address;
-    cv_safety safety = {.settings = it->settings,
+    const cv_address address = request->entry.address;
+    cv_safety safety = {.settings = request->settings,
                         .is_hardware = target->is_hardware,
                         .dictionary = target->dictionary,
                         .is_unknown = true};
     if (cv_ban_on_write(&safety, address) != NULL && cv_index_of(address) >= CV_INDEX_VENDOR) {
         cv_sdo type = cv_sdo_upload(CV_ID_SDO_REQUEST + (uint32_t)target->node_id, CV_DEVICE_TYPE);
-        cv_carry_out(link, &type, 1, timeout_for(it, CV_DEVICE_TYPE));
+        cv_carry_out(link, &type, 1, timeout_for(request, CV_DEVICE_TYPE));
         if (type.status == CV_SDO_DONE) {
             safety.device_type = (uint32_t)cv_sdo_number(&type);
             safety.is_unknown = target->dictionary == NULL && cv_may_be_control_word(address);
@@ -196,22 +199,24 @@ static bool may_write(const access *it, const cv_target *target, cv_link *link, 
                                        CV_ADDRESS_PARTS(address), ban);
 }
 
-static int transfer(const access *it, const cv_target *target, cv_link *link, const cv_text *bytes)
+static int transfer(const access *request, const cv_target *target, cv_link *link,
+                    const cv_text *bytes)
 {
     const uint32_t id = CV_ID_SDO_REQUEST + (uint32_t)target->node_id;
-    const cv_address address = it->entry.address;
+    const cv_address address = request->entry.address;
     cv_error error;
     if (!target->is_hardware) {
-        await_boot(link, id, it->settings->boot_timeout_ns);
+        await_boot(link, id, request->settings->boot_timeout_ns);
     }
-    if (it->is_write && !may_write(it, target, link, &error)) {
+    if (request->is_write && !may_write(request, target, link, &error)) {
         return cv_unable(link->lost ? &link->error : &error);
     }
-    cv_sdo sdo = it->is_write ? cv_sdo_download(id, address, (const uint8_t *)cv_text_string(bytes),
-                                                bytes->length, 0)
-                              : cv_sdo_upload(id, address);
-    const int status = cv_carry_out(link, &sdo, 1, timeout_for(it, address))
-                           ? conclude(it, target, &sdo)
+    cv_sdo sdo =
+        request->is_write
+            ? cv_sdo_download(id, address, (const uint8_t *)cv_text_string(bytes), bytes->length, 0)
+            : cv_sdo_upload(id, address);
+    const int status = cv_carry_out(link, &sdo, 1, timeout_for(request, address))
+                           ? conclude(request, target, &sdo)
                            : cv_unable(&link->error);
     cv_text_free(&sdo.data);
     return status;
@@ -220,24 +225,27 @@ static int transfer(const access *it, const cv_target *target, cv_link *link, co
 static int run(const cv_call *call)
 {
     cv_check_plan plan = {0};
-    access it = {.chosen = *(const choice *)cv_values_of(call, &group), .settings = &plan.settings};
+    access request = {.chosen = *(const choice *)cv_values_of(call, &group),
+                      .settings = &plan.settings};
     cv_target_spec spec = cv_target_of(call);
     spec.writes_store = true;
     cv_open_target opened = {0};
     cv_text bytes = {0};
     cv_error error;
     bool ready = cv_check_plan_safety_of(call, &plan, &error) &&
-                 read_operands(&call->operands, &it, &error) &&
+                 read_operands(&call->operands, &request, &error) &&
                  cv_target_open(&spec, &cv_standard_environment, &opened, &error);
     if (ready) {
-        it.entry.type =
-            it.chosen.type != 0 ? it.chosen.type : cv_type_at(opened.dictionary, it.entry.address);
-        ready = !it.is_write || encode(&it, opened.target.node_id, &bytes, &error);
+        request.entry.type = request.chosen.type != 0
+                                 ? request.chosen.type
+                                 : cv_type_at(opened.dictionary, request.entry.address);
+        ready = !request.is_write || encode(&request, opened.target.node_id, &bytes, &error);
     }
     cv_interrupt_hold();
     cv_trace trace = {0};
     cv_link link = {.bus = opened.target.bus, .trace = &trace, .interruptible = true};
-    const int status = ready ? transfer(&it, &opened.target, &link, &bytes) : cv_unable(&error);
+    const int status =
+        ready ? transfer(&request, &opened.target, &link, &bytes) : cv_unable(&error);
     cv_trace_free(&trace);
     cv_check_plan_free(&plan);
     cv_target_close(&opened);

@@ -11,8 +11,8 @@ typedef struct alarm_timer {
     struct sigevent event;
     uint64_t due_ns;
     uint64_t interval_ns;
-    thread *courier; /* who has the errand of an expiry */
-    bool blocked;    /* its last signal was left pending */
+    thread *recipient; /* who is to deliver an expiry */
+    bool blocked;      /* its last signal was left pending */
     int overruns;
 } alarm_timer;
 
@@ -30,18 +30,18 @@ uint64_t next_alarm_ns(void)
     return next_ns;
 }
 
-static void assign(alarm_timer *timer, thread *courier)
+static void assign(alarm_timer *timer, thread *recipient)
 {
-    if (timer->courier != NULL) {
-        timer->courier->errands--;
+    if (timer->recipient != NULL) {
+        timer->recipient->expiries--;
     }
-    timer->courier = courier;
-    if (courier != NULL) {
-        courier->errands++;
+    timer->recipient = recipient;
+    if (recipient != NULL) {
+        recipient->expiries++;
     }
 }
 
-static thread *courier_for(const alarm_timer *timer, thread *first)
+static thread *recipient_for(const alarm_timer *timer, thread *first)
 {
     while (timer->event.sigev_notify == SIGEV_THREAD_ID && first != NULL &&
            first->kernel_id != timer->event._sigev_un._tid) {
@@ -55,16 +55,16 @@ void expire_alarms(thread *first)
     for (alarm_timer *timer = alarms; timer != NULL; timer = timer->next) {
         if (timer->due_ns <= shared->now_ns) {
             count_expirations(&timer->due_ns, timer->interval_ns);
-            assign(timer, courier_for(timer, first));
+            assign(timer, recipient_for(timer, first));
         }
     }
 }
 
-void bequeath_errands(const thread *ended, thread *heir)
+void pass_on_expiries(const thread *ended, thread *heir)
 {
     for (alarm_timer *timer = alarms; timer != NULL; timer = timer->next) {
-        if (timer->courier == ended) {
-            assign(timer, courier_for(timer, heir));
+        if (timer->recipient == ended) {
+            assign(timer, recipient_for(timer, heir));
         }
     }
 }
@@ -111,7 +111,7 @@ static siginfo_t info_of(const alarm_timer *timer)
 }
 
 /* For sigwait, a signalfd, or whoever unblocks it. Until then, expiries are overruns. */
-static void leave_pending(alarm_timer *timer, thread *courier)
+static void leave_pending(alarm_timer *timer, thread *recipient)
 {
     siginfo_t info = info_of(timer);
     sigset_t pending;
@@ -123,9 +123,9 @@ static void leave_pending(alarm_timer *timer, thread *courier)
     timer->blocked = true;
     timer->overruns = 0;
     if (timer->event.sigev_notify == SIGEV_THREAD_ID) {
-        syscall(SYS_rt_tgsigqueueinfo, getpid(), courier->kernel_id, info.si_signo, &info);
-        if (courier->wait.file_count > 0 && courier->end == WAIT_GOES_ON) {
-            courier->end = WAIT_WOKEN; /* only this thread can see it on a signalfd */
+        syscall(SYS_rt_tgsigqueueinfo, getpid(), recipient->kernel_id, info.si_signo, &info);
+        if (recipient->wait.file_count > 0 && recipient->end == WAIT_GOES_ON) {
+            recipient->end = WAIT_WOKEN; /* only this thread can see it on a signalfd */
         }
     } else {
         syscall(SYS_rt_sigqueueinfo, getpid(), info.si_signo, &info);
@@ -134,16 +134,16 @@ static void leave_pending(alarm_timer *timer, thread *courier)
 }
 
 /* True if a handler has run, which may have deleted the timer. */
-static bool deliver(alarm_timer *timer, thread *courier)
+static bool deliver(alarm_timer *timer, thread *recipient)
 {
     siginfo_t info = info_of(timer);
     sigset_t mask;
     pthread_sigmask(SIG_BLOCK, NULL, &mask);
     if (sigismember(&mask, info.si_signo) == 1) {
-        if (timer->event.sigev_notify == SIGEV_SIGNAL && courier->next != NULL) {
-            assign(timer, courier->next);
+        if (timer->event.sigev_notify == SIGEV_SIGNAL && recipient->next != NULL) {
+            assign(timer, recipient->next);
         } else {
-            leave_pending(timer, courier);
+            leave_pending(timer, recipient);
         }
         return false;
     }
@@ -151,15 +151,15 @@ static bool deliver(alarm_timer *timer, thread *courier)
     sigaction(info.si_signo, NULL, &action);
     timer->blocked = false;
     timer->overruns = 0;
-    syscall(SYS_rt_tgsigqueueinfo, getpid(), courier->kernel_id, info.si_signo, &info);
+    syscall(SYS_rt_tgsigqueueinfo, getpid(), recipient->kernel_id, info.si_signo, &info);
     return action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN;
 }
 
-int run_errands(thread *courier)
+int deliver_expiries(thread *recipient)
 {
     int handled = 0;
     for (alarm_timer *timer = alarms; timer != NULL;) {
-        if (timer->courier != courier) {
+        if (timer->recipient != recipient) {
             timer = timer->next;
             continue;
         }
@@ -167,7 +167,7 @@ int run_errands(thread *courier)
         const int number = timer->event.sigev_signo;
         if (timer->event.sigev_notify == SIGEV_THREAD) {
             start_notifier(timer);
-        } else if (deliver(timer, courier)) {
+        } else if (deliver(timer, recipient)) {
             handled = number;
         }
         timer = alarms;

@@ -51,7 +51,7 @@ static wait_end end_of(const thread *waiter)
     if (what->deadline_ns <= shared->now_ns) {
         return WAIT_TIMED_OUT;
     }
-    return waiter->errands > 0 ? WAIT_CALLED : WAIT_GOES_ON;
+    return waiter->expiries > 0 ? WAIT_CALLED : WAIT_GOES_ON;
 }
 
 static thread *find_runnable(const thread *last)

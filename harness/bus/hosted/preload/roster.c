@@ -35,7 +35,7 @@ static void end_thread(void *value)
     self = NULL;
     *link_to(ended) = ended->next;
     end_sampling();
-    bequeath_errands(ended, threads);
+    pass_on_expiries(ended, threads);
     wake(ended, true);
     wake_spinners();
     thread *next = await_successor(ended);
@@ -70,7 +70,7 @@ void begin_thread(thread *added)
     added->kernel_id = gettid();
     pthread_setspecific(exit_key, added);
     resume_sampling();
-    run_errands(added);
+    deliver_expiries(added);
     errno = 0;
 }
 

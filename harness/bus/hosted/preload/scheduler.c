@@ -21,12 +21,12 @@ bool is_scheduled(void)
 }
 
 /* The wait stays in force meanwhile, so that a handler can end it with sem_post. */
-static wait_end attend_to_errands(const wait_for *what)
+static wait_end handle_expiries(const wait_for *what)
 {
     const wait_end end = self->end;
     const uint64_t ticket = self->ticket;
     self->end = end == WAIT_CALLED ? WAIT_GOES_ON : end;
-    const int handled = run_errands(self);
+    const int handled = deliver_expiries(self);
     if (handled != 0) {
         self->timer_signal = handled;
         wake_spinners();
@@ -61,8 +61,8 @@ wait_end await(wait_for what)
         self->waiting = false;
         resume_sampling();
         self->polls = shared->now_ns == began_ns ? self->polls : 0;
-        if (self->errands > 0 || self->end == WAIT_CALLED) {
-            self->end = attend_to_errands(&what);
+        if (self->expiries > 0 || self->end == WAIT_CALLED) {
+            self->end = handle_expiries(&what);
         }
     } while (self->end == WAIT_GOES_ON);
     errno = saved;

@@ -29,15 +29,15 @@ typedef enum wait_end {
     WAIT_GOT_EVENT,
     WAIT_TIMED_OUT,
     WAIT_INTERRUPTED,
-    WAIT_CALLED /* only for an errand; await() never gives it */
+    WAIT_CALLED /* only to deliver an expiry; await() never gives it */
 } wait_end;
 
 typedef struct thread {
     struct thread *next;
     pthread_t id;
     pid_t kernel_id;
-    uint32_t errands; /* alarms.h */
-    int timer_signal; /* whose handler ran during its last wait, or 0 */
+    uint32_t expiries; /* alarms.h */
+    int timer_signal;  /* whose handler ran during its last wait, or 0 */
     void *(*start)(void *);
     void *argument;
     uint32_t door;             /* its futex among the guest's; 0 if none was left */
