@@ -8,33 +8,17 @@ enum {
     HIGHEST_BITRATE = 1000000
 };
 
-unsigned cv_digit_value(char character)
-{
-    if (character >= '0' && character <= '9') {
-        return (unsigned)(character - '0');
-    }
-    const int lower = character | 0x20;
-    return lower >= 'a' && lower <= 'f' ? (unsigned)(lower - 'a' + 10) : 16;
-}
-
-const char *cv_skip_blanks(const char *text)
-{
-    while (*text == ' ' || *text == '\t') {
-        text++;
-    }
-    return text;
-}
-
-static int lower_case(char character)
-{
-    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
-}
+const uint8_t cv_digit_table[256] = {
+    ['0'] = 16, ['1'] = 17, ['2'] = 18, ['3'] = 19, ['4'] = 20, ['5'] = 21, ['6'] = 22, ['7'] = 23,
+    ['8'] = 24, ['9'] = 25, ['A'] = 26, ['B'] = 27, ['C'] = 28, ['D'] = 29, ['E'] = 30, ['F'] = 31,
+    ['a'] = 26, ['b'] = 27, ['c'] = 28, ['d'] = 29, ['e'] = 30, ['f'] = 31,
+};
 
 bool cv_take_word(const char **text, const char *word)
 {
     const char *at = *text;
     for (; *word != '\0'; at++, word++) {
-        if (lower_case(*at) != lower_case(*word)) {
+        if (cv_lower_case(*at) != cv_lower_case(*word)) {
             return false;
         }
     }

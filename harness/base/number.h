@@ -19,9 +19,43 @@ bool cv_take_digits(const char **text, unsigned base, uint64_t *number);
 /* For parsers: moves `*text` past `word`, in any case, if it stands there. */
 bool cv_take_word(const char **text, const char *word);
 
-const char *cv_skip_blanks(const char *text);
+/* The rest is inline, because reading a trace is little else. None of it heeds the locale. */
+static inline bool cv_is_blank(char character)
+{
+    return character == ' ' || character == '\t';
+}
+
+static inline const char *cv_skip_blanks(const char *text)
+{
+    while (cv_is_blank(*text)) {
+        text++;
+    }
+    return text;
+}
+
+static inline int cv_lower_case(char character)
+{
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
+}
+
+/* For each character, 16 more than its value as a hexadecimal digit; 0 if it is none. */
+extern const uint8_t cv_digit_table[256];
 
 /* 0 to 15; 16 for any other character. */
-unsigned cv_digit_value(char character);
+static inline unsigned cv_digit_value(char character)
+{
+    return cv_digit_table[(uint8_t)character] ^ 16U;
+}
+
+static inline bool cv_take_hex_pair(const char **at, uint8_t *byte)
+{
+    const unsigned high = cv_digit_value((*at)[0]);
+    if (high > 15 || cv_digit_value((*at)[1]) > 15) {
+        return false;
+    }
+    *byte = (uint8_t)(high << 4 | cv_digit_value((*at)[1]));
+    *at += 2;
+    return true;
+}
 
 #endif

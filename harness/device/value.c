@@ -171,13 +171,13 @@ static bool read_string(const char *text, uint16_t type, cv_value *value)
 static bool read_octets(const char *text, cv_value *value)
 {
     cv_text bytes = {0};
-    for (; !cv_value_ends(text); text = cv_skip_blanks(text + 2)) {
+    for (; !cv_value_ends(text); text = cv_skip_blanks(text)) {
+        uint8_t octet = 0;
         cv_take_word(&text, "0x");
-        if (cv_digit_value(text[0]) > 15 || cv_digit_value(text[1]) > 15) {
+        if (!cv_take_hex_pair(&text, &octet)) {
             cv_text_free(&bytes);
             return false;
         }
-        const uint8_t octet = (uint8_t)(cv_digit_value(text[0]) << 4 | cv_digit_value(text[1]));
         cv_text_append(&bytes, (const char *)&octet, 1);
     }
     return keep_bytes(&bytes, value);

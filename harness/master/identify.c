@@ -28,14 +28,13 @@ static void note_answer(cv_respondent *member, size_t question, cv_sdo *sdo)
 }
 
 /* The questions are the marks, and then the name. */
-static void ask_all(cv_link *link, cv_identities *identities, size_t question)
+static void ask_all(cv_link *link, cv_identities *nodes, size_t question)
 {
     const cv_address address = question < CV_MARK_COUNT ? mark_addresses[question] : CV_DEVICE_NAME;
     cv_sdo transfers[CV_HIGHEST_NODE_ID];
     cv_respondent *asked[CV_HIGHEST_NODE_ID];
     size_t count = 0;
-    for (cv_respondent *node = identities->members; node < identities->members + identities->count;
-         node++) {
+    for (cv_respondent *node = nodes->members; node < nodes->members + nodes->count; node++) {
         if (question == 0 || (node->answers && !node->doubled)) {
             asked[count] = node;
             transfers[count++] =
@@ -73,36 +72,34 @@ static uint8_t last_state(const cv_trace *trace, uint8_t node_id)
     return 0;
 }
 
-void cv_identify_nodes(cv_link *link, const cv_scan_result *found, cv_identities *identities)
+void cv_identify_nodes(cv_link *link, const cv_scan_result *found, cv_identities *nodes)
 {
-    identities->count = 0;
+    nodes->count = 0;
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
         if (found->present[node_id]) {
-            identities->members[identities->count++] = (cv_respondent){.node_id = (uint8_t)node_id};
+            nodes->members[nodes->count++] = (cv_respondent){.node_id = (uint8_t)node_id};
         }
     }
     const size_t from = link->trace->count;
-    ask_all(link, identities, 0);
+    ask_all(link, nodes, 0);
     cv_listen(link, SECOND_ANSWER_NS);
-    for (cv_respondent *node = identities->members; node < identities->members + identities->count;
-         node++) {
+    for (cv_respondent *node = nodes->members; node < nodes->members + nodes->count; node++) {
         const uint32_t node_id = node->node_id;
         node->doubled = count_device_types(link->trace, from, CV_ID_SDO_ANSWER + node_id) >
                         count_device_types(link->trace, from, CV_ID_SDO_REQUEST + node_id);
     }
     for (size_t question = 1; question <= CV_MARK_COUNT; question++) {
-        ask_all(link, identities, question);
+        ask_all(link, nodes, question);
     }
-    for (cv_respondent *node = identities->members; node < identities->members + identities->count;
-         node++) {
+    for (cv_respondent *node = nodes->members; node < nodes->members + nodes->count; node++) {
         node->state = last_state(link->trace, node->node_id);
     }
 }
 
-void cv_identities_free(cv_identities *identities)
+void cv_identities_free(cv_identities *nodes)
 {
-    for (size_t i = 0; i < identities->count; i++) {
-        free(identities->members[i].name);
+    for (size_t i = 0; i < nodes->count; i++) {
+        free(nodes->members[i].name);
     }
-    identities->count = 0;
+    nodes->count = 0;
 }

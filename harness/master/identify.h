@@ -29,7 +29,7 @@ typedef struct cv_identities {
 } cv_identities;
 
 /* Only reads. The caller looks at `link->lost` afterwards. */
-void cv_identify_nodes(cv_link *link, const cv_scan_result *found, cv_identities *identities);
-void cv_identities_free(cv_identities *identities);
+void cv_identify_nodes(cv_link *link, const cv_scan_result *found, cv_identities *nodes);
+void cv_identities_free(cv_identities *nodes);
 
 #endif

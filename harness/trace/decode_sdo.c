@@ -4,16 +4,7 @@
 
 #include "harness/base/bytes.h"
 #include "harness/canopen/canopen.h"
-
-enum {
-    ABORT_BYTE = 0x80,
-    LAST_IN_BLOCK = 0x80,
-    SEQUENCE_MASK = 0x7F,
-    EXPEDITED = 0x02,
-    SIZE_GIVEN = 0x01,
-    BLOCK_SIZE_GIVEN = 0x02,
-    BLOCK_CRC = 0x04
-};
+#include "harness/master/sdo_block.h"
 
 typedef struct {
     cv_sdo_channel *channel;
@@ -47,9 +38,9 @@ static void say_entry(const message *m, const char *verb)
 static void say_initiate(const message *m, const char *verb)
 {
     const unsigned command = m->data[0];
-    const bool sized = (command & SIZE_GIVEN) != 0;
+    const bool sized = (command & CV_SDO_SIZED) != 0;
     say_entry(m, verb);
-    if ((command & EXPEDITED) != 0) {
+    if ((command & CV_SDO_EXPEDITED) != 0) {
         const unsigned size = sized ? 4 - ((command >> 2U) & 3U) : 4;
         const uint32_t value = number_of(m, size);
         cv_text_printf(m->words, " = %0*" PRIX32 "h (%" PRIu32 ")%s", (int)(2 * size), value, value,
@@ -86,7 +77,7 @@ static void say_undefined(const message *m, const char *verb)
 
 static void say_crc_support(const message *m)
 {
-    cv_text_printf(m->words, (m->data[0] & BLOCK_CRC) != 0 ? ", with CRC" : ", without CRC");
+    cv_text_printf(m->words, (m->data[0] & CV_BLOCK_CRC) != 0 ? ", with CRC" : ", without CRC");
 }
 
 /* The commands of the side that sends the data of a block transfer. */
@@ -98,7 +89,7 @@ static void say_block_source(const message *m, const char *verb)
         return;
     }
     say_entry(m, verb);
-    if ((m->data[0] & BLOCK_SIZE_GIVEN) != 0) {
+    if ((m->data[0] & CV_BLOCK_SIZED) != 0) {
         cv_text_printf(m->words, ", %" PRIu32 " bytes", number_of(m, 4));
     }
     say_crc_support(m);
@@ -137,12 +128,12 @@ static void say_block_sink(const message *m, const char *verb)
 
 static void say_block_segment(const message *m)
 {
-    const bool last = (m->data[0] & LAST_IN_BLOCK) != 0;
+    const bool last = (m->data[0] & CV_BLOCK_LAST) != 0;
     if (last) {
         m->channel->last_seen = true;
-        m->channel->last_sequence = m->data[0] & SEQUENCE_MASK;
+        m->channel->last_sequence = m->data[0] & CV_LARGEST_BLOCK;
     }
-    cv_text_printf(m->words, "block segment %d%s", m->data[0] & SEQUENCE_MASK,
+    cv_text_printf(m->words, "block segment %d%s", m->data[0] & CV_LARGEST_BLOCK,
                    last ? ", last" : "");
 }
 
@@ -182,7 +173,7 @@ void cv_decode_sdo(cv_sdo_channel *channel, cv_sdo_side sender, const cv_frame *
         cv_text_printf(words, "%u bytes instead of 8", frame->length);
         return;
     }
-    if (channel->streaming == sender && frame->data[0] != ABORT_BYTE) {
+    if (channel->streaming == sender && frame->data[0] != CV_SDO_ABORT) {
         say_block_segment(&m);
         return;
     }

@@ -75,7 +75,7 @@ static bool next_line(cv_reader *reader)
     cv_line *line = &reader->line;
     while (cv_input_line(&reader->parser.input, line)) {
         reader->number++;
-        if (cv_after_blanks(line->text) != line->end) {
+        if (cv_skip_blanks(line->text) != line->end) {
             return true;
         }
     }

@@ -258,7 +258,7 @@ example_file file_of(const example *source)
     }
     while (cv_take_hex_pair(&at, &file.bytes[file.size])) {
         file.size++;
-        at = cv_after_blanks(at);
+        at = cv_skip_blanks(at);
     }
     return file;
 }

@@ -228,15 +228,3 @@ bool cv_is_abort(const cv_frame *answer)
 {
     return (answer->data[0] & CV_SDO_SPECIFIER) == CV_SDO_ABORT;
 }
-
-bool cv_take_abort(cv_reply *reply, cv_seen answer)
-{
-    if (!cv_is_abort(&answer.frame)) {
-        return false;
-    }
-    reply->status = CV_SDO_ABORTED;
-    reply->answer = answer;
-    reply->abort_code = cv_sdo_frame_value(&answer.frame);
-    reply->abort_address = cv_sdo_frame_address(&answer.frame);
-    return true;
-}

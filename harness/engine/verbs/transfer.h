@@ -67,9 +67,6 @@ cv_seen cv_exchange(cv_test *t, cv_frame request);
 cv_seen cv_exchange_command(cv_test *t, uint8_t command, cv_address address, uint32_t value);
 bool cv_is_abort(const cv_frame *answer);
 
-/* If the answer is an abort, makes it the reply's outcome and returns true. */
-bool cv_take_abort(cv_reply *reply, cv_seen answer);
-
 /* Whether the node aborted because it has no such object or sub-index. */
 bool cv_says_absent(cv_reply reply);
 

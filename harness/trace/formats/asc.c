@@ -21,7 +21,7 @@ typedef struct asc_state {
 
 static bool take_id(const char **at, bool decimal, cv_traced *traced)
 {
-    const char *end = cv_after_blanks(*at);
+    const char *end = cv_skip_blanks(*at);
     uint64_t id = 0;
     if (!cv_take_numeral(&end, decimal ? 10 : 16, 10, &id)) {
         return false;
@@ -96,7 +96,7 @@ static cv_found parse_classic(const asc_state *state, const cv_line *line, const
         whole = take_dlc(&at, &dlc) && take_data(state, line, &at, cv_min(dlc, 8), traced);
     } else if (cv_take_keyword(&at, "r")) {
         traced->frame.flags |= CV_FRAME_REMOTE;
-        whole = take_dlc(&at, &dlc) || !was_cut_at(line, cv_after_blanks(at));
+        whole = take_dlc(&at, &dlc) || !was_cut_at(line, cv_skip_blanks(at));
         cv_traced_set_length(traced, cv_min(dlc, 8));
     }
     whole = whole && (has_id || take_trailing_id(line, at, traced));
@@ -132,7 +132,7 @@ static cv_found parse_fd(const asc_state *state, const cv_line *line, const char
     if (!take_id(&at, state->decimal, traced)) {
         return cv_take_keyword(&at, "ErrorFrame") ? CV_FOUND_ERROR_FRAME : CV_FOUND_UNREADABLE;
     }
-    if (cv_digit(*cv_after_blanks(at)) > 9) {
+    if (cv_digit_value(*cv_skip_blanks(at)) > 9) {
         cv_take_field(&at); /* the frame's name */
     }
     uint64_t bitrate_switch = 0;
@@ -185,7 +185,7 @@ static cv_found parse_event(asc_state *state, const cv_line *line, cv_reading *r
         reading->stamp.time_ns = state->time_ns;
     }
     const bool fd = cv_take_keyword(&at, "CANFD");
-    const char *channel = cv_after_blanks(at);
+    const char *channel = cv_skip_blanks(at);
     uint64_t number = 0;
     reading->interface = (cv_field){channel, cv_take_number(&at, 10, UINT16_MAX, &number)};
     if (reading->interface.length) {

@@ -61,7 +61,7 @@ static bool parse_log_data(const char *at, const cv_line *line, cv_traced *trace
     uint64_t length = 0;
     bool whole = false;
     if (cv_take_char(&at, '#')) {
-        const unsigned flags = cv_digit(*at++);
+        const unsigned flags = cv_digit_value(*at++);
         if (flags > 15) {
             return false;
         }
@@ -81,13 +81,13 @@ static bool parse_log_data(const char *at, const cv_line *line, cv_traced *trace
         }
         whole = length == (traced->fd_flags ? 64U : 8U);
     }
-    if (at[0] == '_' && length == 8 && cv_digit(at[1]) < 16) {
+    if (at[0] == '_' && length == 8 && cv_digit_value(at[1]) < 16) {
         at += 2; /* a DLC above 8 */
     }
     if (cv_is_blank(*at)) {
         whole = true;
-        at = cv_after_blanks(at);
-        at = cv_after_blanks(at + (*at == 'R' || *at == 'T'));
+        at = cv_skip_blanks(at);
+        at = cv_skip_blanks(at + (*at == 'R' || *at == 'T'));
     }
     return at == line->end && (whole || !line->cut) && cv_traced_set_length(traced, length);
 }
@@ -95,7 +95,7 @@ static bool parse_log_data(const char *at, const cv_line *line, cv_traced *trace
 /* -i prints bits, and -S prints the bytes last first, joined by backticks. */
 static bool take_unusual_bytes(const char **at, size_t count, uint8_t data[8])
 {
-    const char *end = cv_after_blanks(*at);
+    const char *end = cv_skip_blanks(*at);
     const size_t width = strspn(end, "01") == 8 ? 8 : 2;
     const bool swapped = strnlen(end, width + 1) > width && end[width] == '`';
     for (size_t i = 0; i < count; i++) {
@@ -117,7 +117,7 @@ static bool take_unusual_bytes(const char **at, size_t count, uint8_t data[8])
 static bool parse_screen_data(const char *at, uint8_t fd_flags, cv_traced *traced)
 {
     uint64_t length = 0;
-    at = cv_after_blanks(at);
+    at = cv_skip_blanks(at);
     if (cv_take_char(&at, '{')) {
         if (!cv_take_numeral(&at, 16, 1, &length) || !cv_take_char(&at, '}')) {
             return false;
@@ -141,26 +141,26 @@ static bool parse_screen_data(const char *at, uint8_t fd_flags, cv_traced *trace
         !take_unusual_bytes(&at, length, traced->frame.data)) {
         return false;
     }
-    at = cv_after_blanks(at);
+    at = cv_skip_blanks(at);
     return *at == '\0' || *at == '\'' || *at == '`' || cv_take_keyword(&at, "ERRORFRAME");
 }
 
 /* -x: the direction, then B and E or a dash for each. Returns the flags of a CAN FD frame. */
 static uint8_t take_extra(const char **at)
 {
-    *at = cv_after_blanks(*at);
-    if (cv_digit(**at) < 16 || !(cv_take_keyword(at, "RX") || cv_take_keyword(at, "TX"))) {
+    *at = cv_skip_blanks(*at);
+    if (cv_digit_value(**at) < 16 || !(cv_take_keyword(at, "RX") || cv_take_keyword(at, "TX"))) {
         return CV_FD_FRAME;
     }
     const bool bitrate_switch = *cv_take_field(at).text == 'B';
     const bool error_passive = *cv_take_field(at).text == 'E';
-    *at = cv_after_blanks(*at);
+    *at = cv_skip_blanks(*at);
     return cv_fd_flags(bitrate_switch, error_passive);
 }
 
 static cv_found parse_frame(const cv_line *line, cv_reading *reading, candump_line *kind)
 {
-    const char *at = cv_after_blanks(line->text);
+    const char *at = cv_skip_blanks(line->text);
     if (cv_take_char(&at, '(')) {
         if (!take_stamp(&at, &reading->stamp)) {
             return CV_FOUND_UNREADABLE;
@@ -251,7 +251,7 @@ static cv_found parse(cv_parser *parser, const cv_line *line, cv_reading *readin
         return parse_remark(state, line->text);
     }
     if (!state->begun) {
-        if (!reading->stamp.resolution_ns && *cv_after_blanks(parser->input.at) == '(') {
+        if (!reading->stamp.resolution_ns && *cv_skip_blanks(parser->input.at) == '(') {
             return CV_FOUND_UNREADABLE; /* an excerpt that begins after the line's time */
         }
         begin(parser, reading, &kind);

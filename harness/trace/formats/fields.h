@@ -5,10 +5,9 @@
 #ifndef HARNESS_TRACE_FORMATS_FIELDS_H
 #define HARNESS_TRACE_FORMATS_FIELDS_H
 
-#include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
 
+#include "harness/base/number.h"
 #include "harness/base/units.h"
 
 /* The year 2255, which leaves room to add a span of the same length in 64 bits. */
@@ -19,31 +18,9 @@ typedef struct cv_field {
     size_t length;
 } cv_field;
 
-/* For each character, one more than its value as a hexadecimal digit; 0 if it is none. */
-extern const uint8_t cv_digit_table[256];
-
-/* Above 15 for what is not a digit. */
-static inline unsigned cv_digit(char character)
-{
-    return cv_digit_table[(uint8_t)character] - 1U;
-}
-
-static inline bool cv_is_blank(char character)
-{
-    return character == ' ' || character == '\t';
-}
-
 static inline bool cv_ends_field(char character)
 {
     return cv_is_blank(character) || character == '\0';
-}
-
-static inline const char *cv_after_blanks(const char *at)
-{
-    while (cv_is_blank(*at)) {
-        at++;
-    }
-    return at;
 }
 
 static inline bool cv_take_char(const char **at, char character)
@@ -58,7 +35,7 @@ static inline bool cv_take_char(const char **at, char character)
 /* After any blanks, up to the next blank or control character. Empty at the end of the line. */
 static inline cv_field cv_take_field(const char **at)
 {
-    const char *start = cv_after_blanks(*at);
+    const char *start = cv_skip_blanks(*at);
     const char *end = start;
     while ((uint8_t)*end > ' ') {
         end++;
@@ -72,8 +49,8 @@ static inline size_t cv_take_numeral(const char **at, unsigned base, size_t limi
 {
     const char *end = *at;
     uint64_t sum = 0;
-    for (; cv_digit(*end) < base; end++) {
-        sum = sum * base + cv_digit(*end);
+    for (; cv_digit_value(*end) < base; end++) {
+        sum = sum * base + cv_digit_value(*end);
     }
     const size_t count = (size_t)(end - *at);
     if (count > limit) {
@@ -88,7 +65,7 @@ static inline size_t cv_take_numeral(const char **at, unsigned base, size_t limi
 static inline size_t cv_take_number(const char **at, unsigned base, uint64_t maximum,
                                     uint64_t *value)
 {
-    const char *end = cv_after_blanks(*at);
+    const char *end = cv_skip_blanks(*at);
     uint64_t number = 0;
     const size_t count = cv_take_numeral(&end, base, 16, &number);
     if (count == 0 || number > maximum || !cv_ends_field(*end)) {
@@ -97,17 +74,6 @@ static inline size_t cv_take_number(const char **at, unsigned base, uint64_t max
     *at = end;
     *value = number;
     return count;
-}
-
-static inline bool cv_take_hex_pair(const char **at, uint8_t *byte)
-{
-    const unsigned high = cv_digit((*at)[0]);
-    if (high > 15 || cv_digit((*at)[1]) > 15) {
-        return false;
-    }
-    *byte = (uint8_t)(high << 4 | cv_digit((*at)[1]));
-    *at += 2;
-    return true;
 }
 
 /* After any blanks, `text` in either case. A space in it stands for one or more blanks. */

@@ -7,8 +7,6 @@
 #include "harness/trace/formats/input.h"
 #include "harness/trace/reader.h"
 
-#define CV_ID_MASK_11 0x7FFU
-
 typedef enum cv_found {
     CV_FOUND_FRAME,
     CV_FOUND_ERROR_FRAME,
@@ -66,7 +64,7 @@ cv_found cv_found_in_report(const cv_frame *report);
 static inline bool cv_traced_set_id(cv_traced *traced, uint64_t id, bool extended)
 {
     traced->frame.id = (uint32_t)id;
-    traced->frame.flags |= extended || id > CV_ID_MASK_11 ? CV_FRAME_EXTENDED : 0;
+    traced->frame.flags |= extended || id > CV_ID_MASK ? CV_FRAME_EXTENDED : 0;
     return id <= CV_ID_MASK_29;
 }
 

@@ -37,7 +37,7 @@ static bool take_data(const char **at, cv_traced *traced)
     }
     while (length < 8 && cv_take_hex_pair(at, &traced->frame.data[length])) {
         length++;
-        *at = cv_after_blanks(*at);
+        *at = cv_skip_blanks(*at);
     }
     return cv_traced_set_length(traced, length);
 }

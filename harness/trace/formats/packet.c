@@ -62,7 +62,7 @@ static cv_found parse_frame(const uint8_t *bytes, size_t size, bool big_endian, 
     const size_t count = remote ? 0 : bytes[4];
     traced->frame.flags = remote ? CV_FRAME_REMOTE : 0;
     traced->fd_flags = fd ? cv_fd_flags(bytes[5] & CANFD_BRS, bytes[5] & CANFD_ESI) : 0;
-    if ((!(id & CAN_EFF_FLAG) && (id & CV_ID_MASK_29) > CV_ID_MASK_11) ||
+    if ((!(id & CAN_EFF_FLAG) && (id & CV_ID_MASK_29) > CV_ID_MASK) ||
         !cv_traced_set_length(traced, bytes[4]) || size < CAN_HEADER_SIZE + count) {
         return CV_FOUND_UNREADABLE;
     }

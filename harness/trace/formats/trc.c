@@ -119,7 +119,7 @@ static cv_found take_data(trc_row *row)
     const uint64_t count = traced->frame.flags & CV_FRAME_REMOTE ? 0 : row->length;
     return go_on_if(cv_traced_set_length(traced, row->length) &&
                     cv_take_bytes(&row->at, count, traced->frame.data) &&
-                    cv_digit(*cv_after_blanks(row->at)) > 15);
+                    cv_digit_value(*cv_skip_blanks(row->at)) > 15);
 }
 
 static cv_found take_column(trc_row *row, char column)
@@ -127,7 +127,7 @@ static cv_found take_column(trc_row *row, char column)
     uint64_t number = 0;
     switch (column) {
     case 'N':
-        row->at = cv_after_blanks(row->at);
+        row->at = cv_skip_blanks(row->at);
         return go_on_if(cv_take_numeral(&row->at, 10, 16, &number) &&
                         (cv_take_char(&row->at, ')') || cv_is_blank(*row->at)));
     case 'O':
@@ -138,7 +138,7 @@ static cv_found take_column(trc_row *row, char column)
         return take_type(row, column);
     case 'B':
         row->reading->interface = cv_take_field(&row->at);
-        return go_on_if(cv_digit(*row->reading->interface.text) < 10);
+        return go_on_if(cv_digit_value(*row->reading->interface.text) < 10);
     case 'I':
         return take_id(row);
     case 'd':
@@ -247,7 +247,7 @@ static bool recognises(const cv_line *line)
 static cv_found parse(cv_parser *parser, const cv_line *line, cv_reading *reading)
 {
     const trc_state *state = parser->state;
-    const char *at = cv_after_blanks(line->text);
+    const char *at = cv_skip_blanks(line->text);
     if (cv_take_char(&at, ';')) {
         return line->cut ? CV_FOUND_NOTHING : parse_comment(parser, at);
     }

@@ -44,8 +44,11 @@ cv_reply cv_od_probe(cv_test *t, cv_address address)
     reply.request = cv_send(t, cv_sdo_frame(id, CV_SDO_UPLOAD, address, 0));
     reply.answer = cv_next(t, reply.request, cv_sdo_answer_id(t), cv_sdo_timeout_ns(t, address));
     reply.status = reply.answer.found ? CV_SDO_DONE : CV_SDO_TIMEOUT;
-    if (reply.answer.found && !cv_take_abort(&reply, reply.answer) &&
-        (reply.answer.frame.data[0] & CV_SDO_EXPEDITED) == 0) {
+    if (cv_is_abort(&reply.answer.frame)) {
+        reply.status = CV_SDO_ABORTED;
+        reply.abort_code = cv_sdo_frame_value(&reply.answer.frame);
+        reply.abort_address = cv_sdo_frame_address(&reply.answer.frame);
+    } else if (reply.answer.found && (reply.answer.frame.data[0] & CV_SDO_EXPEDITED) == 0) {
         cv_send(t, cv_sdo_frame(id, CV_SDO_ABORT, address, CV_ABORT_GENERAL));
         cv_settle(t);
     }
