@@ -161,7 +161,7 @@ static void error_state_after_lost_master(cv_test *t)
     const scene station = set_scene(t);
     loss losses[] = {{&station, "the heartbeat", cv_need_heartbeat_watchdog},
                      {&station, "guarding", cv_need_guarding_watchdog}};
-    const size_t first = cv_has(t, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1)) ? 0 : 1;
+    const size_t first = cv_has(t, cv_consumer_at(1)) ? 0 : 1;
     const size_t end = first == 1 || cv_has(t, CV_GUARD_TIME) ? 2 : 1;
     cv_for_each(t, lose_master, &losses[first], end - first, sizeof losses[0], "");
 }

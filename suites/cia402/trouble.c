@@ -29,8 +29,7 @@ static void arm(cv_test *t, void *context)
 
 static void disarm(cv_test *t, const master *lost)
 {
-    cv_drive_try_set(
-        t, lost->by_heartbeat ? CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1) : CV_LIFE_TIME_FACTOR, 0);
+    cv_drive_try_set(t, lost->by_heartbeat ? cv_consumer_at(1) : CV_LIFE_TIME_FACTOR, 0);
     cv_stop_producing(t, lost->watchdog.trigger_frame.id);
 }
 

@@ -111,8 +111,7 @@ static cv_pdo tpdo_with(cv_test *t, cv_address input)
     if (tpdos.count == 0 || !cv_fits(cv_entry_at(t, input), CV_TPDO)) {
         cv_skip(t, "no TPDO can carry %s", cv_name_of(t, input));
     }
-    const uint32_t mapping = cv_mapping_of(cv_entry_at(t, input));
-    cv_pdo_map(t, &tpdos.items[0], &mapping, 1);
+    cv_pdo_map(t, &tpdos.items[0], &(uint32_t){cv_mapping_of(cv_entry_at(t, input))}, 1);
     return tpdos.items[0];
 }
 
