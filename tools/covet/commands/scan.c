@@ -42,7 +42,7 @@ static const char *remark_on(const cv_respondent *member)
 
 static char *as_table(const cv_identities *nodes)
 {
-    cv_table table = {.columns = {{"Node", NULL, true}, {"State", NULL, false}}};
+    cv_table table = {.title = "Nodes", .columns = {{"Node", NULL, true}, {"State", NULL, false}}};
     size_t width = cv_table_width(&table);
     for (size_t mark = 0; mark < CV_MARK_COUNT; mark++) {
         table.columns[width++] = mark_columns[mark];
