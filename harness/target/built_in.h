@@ -7,7 +7,6 @@
 
 #include <covet/node.h>
 
-#include "harness/base/error.h"
 #include "harness/base/text.h"
 #include "harness/target/spec.h"
 

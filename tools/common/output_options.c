@@ -44,10 +44,3 @@ bool cv_output_hold(cv_output_choice *choice, cv_directory *hold, cv_error *erro
     choice->directory = hold->directory;
     return true;
 }
-
-cv_report_options cv_report_options_of(const cv_output_choice *choice,
-                                       const cv_dictionary *dictionary)
-{
-    return (cv_report_options){
-        .dictionary = dictionary, .no_plots = choice->no_plots, .png = choice->png};
-}

@@ -3,7 +3,6 @@
 #define TOOLS_COMMON_OUTPUT_OPTIONS_H
 
 #include "reports/directory.h"
-#include "reports/reports.h"
 #include "tools/common/call.h"
 
 typedef struct cv_output_choice {
@@ -23,9 +22,5 @@ bool cv_output_hold(cv_output_choice *choice, cv_directory *hold, cv_error *erro
 
 /* For a call of any command, before it runs: see cv_withdraw_verdicts(). */
 void cv_output_withdraw(const cv_call *call);
-
-/* `dictionary` may be NULL. */
-cv_report_options cv_report_options_of(const cv_output_choice *choice,
-                                       const cv_dictionary *dictionary);
 
 #endif

@@ -3,13 +3,13 @@
 #define TOOLS_COVET_CONCLUSION_H
 
 #include "reports/formats/console.h"
-#include "reports/reports.h"
+#include "tools/common/output_options.h"
 
-/* For a run whose results all come at its end. */
-void cv_print_results(cv_console *console, const cv_run *run);
+/* Writes the reports, with the console's dictionary, prints the summary, and returns the exit
+ * status. */
+int cv_conclude(cv_console *console, cv_run *run, const cv_output_choice *output);
 
-/* Writes the reports, prints the summary and returns the exit status. */
-int cv_conclude(cv_console *console, cv_run *run, const char *directory,
-                const cv_report_options *how);
+/* The same for a run whose results all come at its end, and are yet to be printed. */
+int cv_print_and_conclude(cv_console *console, cv_run *run, const cv_output_choice *output);
 
 #endif

@@ -3,7 +3,6 @@
 #include "harness/base/interrupt.h"
 #include "harness/measure/shares.h"
 #include "reports/logs.h"
-#include "tools/common/output_options.h"
 #include "tools/common/target_options.h"
 #include "tools/covet/command.h"
 #include "tools/covet/conclusion.h"
@@ -35,13 +34,6 @@ static void attach_traffic(cv_job *job)
     }
 }
 
-static int report(cv_job *job, const cv_output_choice *output, const cv_dictionary *dictionary)
-{
-    const cv_report_options how = cv_report_options_of(output, dictionary);
-    attach_traffic(job);
-    return cv_conclude(&job->console, &job->session.run, output->directory, &how);
-}
-
 /* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
 static int test_target(const cv_call *call, cv_job *job, const cv_output_choice *output)
 {
@@ -64,7 +56,8 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
     cv_target_stop(&session->opened);
     cv_error error;
     const bool concluded = job->conclude == NULL || job->conclude(job, output->directory, &error);
-    const int status = report(job, output, session->opened.dictionary);
+    attach_traffic(job);
+    const int status = cv_conclude(&job->console, &session->run, output);
     cv_session_close(session);
     return concluded ? status : cv_unable(&error);
 }

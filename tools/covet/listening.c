@@ -18,13 +18,12 @@ cv_dictionary *cv_load_node_description(const char *path, uint8_t node_id, cv_er
 }
 
 int cv_report_analysis(cv_analysis *analysis, const cv_trace_summary *summary, cv_run *run,
-                       const cv_output_choice *output, const cv_report_options *how)
+                       const cv_output_choice *output, const cv_dictionary *dictionary)
 {
     const cv_selection plan = cv_all_checks();
     cv_analysis_conclude(analysis, summary, &plan, run);
     free(plan.checks);
 
-    cv_console console = cv_console_on(stdout, output->verbose, how->dictionary);
-    cv_print_results(&console, run);
-    return cv_conclude(&console, run, output->directory, how);
+    cv_console console = cv_console_on(stdout, output->verbose, dictionary);
+    return cv_print_and_conclude(&console, run, output);
 }

@@ -11,6 +11,6 @@ cv_dictionary *cv_load_node_description(const char *path, uint8_t node_id, cv_er
 
 /* Concludes the analysis into `run`, prints it, writes the reports, and gives the exit status. */
 int cv_report_analysis(cv_analysis *analysis, const cv_trace_summary *summary, cv_run *run,
-                       const cv_output_choice *output, const cv_report_options *how);
+                       const cv_output_choice *output, const cv_dictionary *dictionary);
 
 #endif

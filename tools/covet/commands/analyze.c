@@ -108,10 +108,9 @@ static int explain_emptiness(const cv_trace_summary *summary, const char *path,
 }
 
 static int analyze(cv_reader *reader, const char *input, const choice *chosen,
-                   const cv_output_choice *output, const cv_report_options *how)
+                   const cv_output_choice *output, const cv_dictionary *dictionary)
 {
     const cv_trace_summary *summary = cv_reader_summary(reader);
-    const cv_dictionary *dictionary = how->dictionary;
     const bool piped = strcmp(input, "-") == 0;
     const char *name = piped ? "standard input" : input;
     const cv_analysis_setup setup = {
@@ -138,7 +137,7 @@ static int analyze(cv_reader *reader, const char *input, const choice *chosen,
     }
     note_bitrate(summary, setup.bitrate, &run);
     note_flaws(summary, &run);
-    const int status = cv_report_analysis(analysis, summary, &run, output, how);
+    const int status = cv_report_analysis(analysis, summary, &run, output, dictionary);
     cv_run_free(&run);
     cv_analysis_destroy(analysis);
     return status;
@@ -167,14 +166,13 @@ static int run(const cv_call *call)
     if (chosen->eds != NULL && dictionary == NULL) {
         return cv_unable(&error);
     }
-    const cv_report_options how = cv_report_options_of(&output, dictionary);
     const char *input = call->operands.items[0];
     cv_directory hold = {.input = input, .listens = true};
     cv_reader *reader =
         cv_output_hold(&output, &hold, &error) ? cv_reader_open(input, &error) : NULL;
     cv_interrupt_hold();
     const int status =
-        reader != NULL ? analyze(reader, input, chosen, &output, &how) : cv_unable(&error);
+        reader != NULL ? analyze(reader, input, chosen, &output, dictionary) : cv_unable(&error);
     if (reader != NULL) {
         cv_reader_close(reader);
     }

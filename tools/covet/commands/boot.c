@@ -4,8 +4,8 @@
 #include "harness/base/memory.h"
 #include "harness/target/network/operation.h"
 #include "reports/formats/traces.h"
+#include "reports/reports.h"
 #include "tools/common/check_options.h"
-#include "tools/common/output_options.h"
 #include "tools/covet/command.h"
 #include "tools/covet/conclusion.h"
 
@@ -42,15 +42,6 @@ static void tell_change(void *context, uint8_t node_id, const cv_state_change *c
 static void write_frame(void *traces, const cv_record *record)
 {
     cv_trace_files_add(traces, record);
-}
-
-static int report(cv_run *run, const cv_output_choice *output)
-{
-    cv_console console = cv_console_on(stdout, output->verbose, NULL);
-    console.brief = true;
-    cv_print_results(&console, run);
-    const cv_report_options how = cv_report_options_of(output, NULL);
-    return cv_conclude(&console, run, output->directory, &how);
 }
 
 static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
@@ -98,7 +89,9 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
     }
     cv_error error;
     const bool traced = cv_trace_files_commit(&traces, &error);
-    const int status = report(&run, output);
+    cv_console console = cv_console_on(stdout, output->verbose, NULL);
+    console.brief = true;
+    const int status = cv_print_and_conclude(&console, &run, output);
     cv_words_free(&collisions);
     cv_run_free(&run);
     cv_load_free(&operation.load);

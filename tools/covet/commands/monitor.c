@@ -135,8 +135,8 @@ static int monitor(cv_open_target *opened, const cv_call *call, const cv_output_
     cv_target_stop(opened);
     printf("%s", monitoring.chosen.quiet ? "" : "\n");
 
-    const cv_report_options how = cv_report_options_of(output, opened->dictionary);
-    const int status = cv_report_analysis(monitoring.analysis, NULL, &run, output, &how);
+    const int status =
+        cv_report_analysis(monitoring.analysis, NULL, &run, output, opened->dictionary);
     cv_run_free(&run);
     cv_analysis_destroy(monitoring.analysis);
     return status;
