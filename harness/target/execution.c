@@ -27,7 +27,7 @@ typedef struct {
 
 static void flush_trace(running *state)
 {
-    if (state->unwritten.count > 0) {
+    if (state->execution->write_frames != NULL && state->unwritten.count > 0) {
         state->execution->write_frames(state->execution->context, &state->unwritten);
     }
     state->unwritten.count = 0;
@@ -69,9 +69,7 @@ static cv_bus_event step(running *state, uint64_t deadline_ns, cv_error *error)
     const cv_bus_event event = state->bus.receive(state->bus.context, deadline_ns, &record, error);
     if (event == CV_BUS_FRAME) {
         state->active_ns = record.end_ns;
-        if (state->execution->write_frames != NULL) {
-            cv_trace_append(&state->unwritten, &record);
-        }
+        cv_trace_append(&state->unwritten, &record);
     }
     if (event != CV_BUS_FRAME || state->unwritten.count >= TRACE_BATCH) {
         flush_trace(state);
