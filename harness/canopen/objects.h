@@ -87,6 +87,17 @@ typedef enum cv_pdo_parameter {
     CV_PDO_SYNC_START = 6
 } cv_pdo_parameter;
 
+/* The communication parameters that hold a time, and nothing else. */
+static inline bool cv_is_time_entry(cv_address address)
+{
+    const uint16_t index = cv_index_of(address);
+    if (cv_is_pdo_index(index) && !cv_is_mapping_index(index)) {
+        return cv_sub_of(address) == CV_PDO_INHIBIT_TIME || cv_sub_of(address) == CV_PDO_EVENT_TIMER;
+    }
+    return address == CV_CYCLE_PERIOD || address == CV_SYNC_WINDOW || address == CV_GUARD_TIME ||
+           address == CV_EMCY_INHIBIT_TIME || address == CV_HEARTBEAT_TIME;
+}
+
 enum {
     CV_TYPE_ACYCLIC = 0,
     CV_TYPE_EVERY_SYNC = 1,

@@ -14,7 +14,10 @@ typedef struct cv_progress {
     void (*finished)(void *context, const cv_result *result);
 } cv_progress;
 
-/* Fills `run` with one result for each check, and with a problem if it had to stop early. */
+/*
+ * Fills `run` with one result for each check, in their order, and with a problem if it had to stop
+ * early. After them come the results of other checks that report a fault which the run has met.
+ */
 void cv_run_checks(const cv_target *target, const cv_selection *selection,
                    const cv_settings *settings, const cv_progress *progress, cv_run *run);
 

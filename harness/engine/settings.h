@@ -22,15 +22,23 @@ enum {
     CV_ALLOW_MOTION = 0x10
 };
 
+/* How the node is prepared for the next check, after the last one's writes have been undone. */
+typedef enum cv_preparation {
+    CV_BY_TARGET, /* a power cycle in virtual time, and a reset where that would cost real time */
+    CV_BY_RESET,
+    CV_BY_POWER_CYCLE
+} cv_preparation;
+
 /* Start from {0}. Nothing in it is owned. */
 typedef struct cv_settings {
     uint64_t boot_timeout_ns; /* 0: the default */
     unsigned allowed;         /* CV_ALLOW_* */
     bool strict;              /* warnings are failures */
     bool exhaustive;          /* sweeps are complete, not sampled */
+    cv_preparation between_checks;
 
-    /* Those among these that are passive rules also watch the checks that are run without them. */
-    cv_selection watchers;
+    /* Its passive rules watch every run, and its other checks are run where a fault is theirs. */
+    cv_catalogue catalogue;
 
     cv_waivers waivers;
     const cv_wire *wires;

@@ -8,6 +8,7 @@
 #include "harness/engine/contact/bus_map.h"
 #include "harness/engine/contact/survey.h"
 #include "harness/engine/judge/passive.h"
+#include "harness/engine/judge/strays.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 #include "harness/trace/rules.h"
@@ -44,10 +45,10 @@ void cv_test_destroy(cv_test *t)
     free(t);
 }
 
-void cv_case_open(cv_test *t, cv_result *result)
+void cv_case_open(cv_test *t, const cv_check *check, cv_attempt *attempt)
 {
-    result->first_record = t->run->trace.count;
-    *t->current = (cv_case){.result = result};
+    *attempt = (cv_attempt){.result = {.check = check, .first_record = t->run->trace.count}};
+    *t->current = (cv_case){.attempt = attempt, .result = &attempt->result};
     *t->clean_up = (cv_clean_up){0};
 }
 
@@ -59,47 +60,45 @@ void cv_case_close(cv_test *t)
     }
     free(current->allocations);
     free(t->clean_up->journal.changes);
+    if (t->starts_fresh) {
+        /* Probing takes little time here, and a check that probes meets what another does not. */
+        free(t->sources);
+        t->sources = NULL;
+    }
     cv_text_free(&current->warnings);
     cv_text_free(&current->notes);
 }
 
-static void describe_loss(cv_test *t, void *context)
+/* A node that never sends on an identifier passes every test of silence on it. */
+static cv_ending need_control(cv_test *t, cv_ending pass)
 {
-    const cv_ending *before = context;
-    if (t->link.lost) {
-        cv_lost(t, "%s", t->link.error.text);
+    const cv_case *current = t->current;
+    const cv_seen start = {.next_record = current->result->first_record};
+    for (size_t i = 0; i < current->silent_id_count && !current->has_control; i++) {
+        if (cv_count(t, start, current->silent_ids[i]) == 0) {
+            return cv_ending_here(
+                t, CV_SKIP,
+                cv_say(t,
+                       "the node sent nothing on %03Xh at all, so its silence there shows nothing",
+                       current->silent_ids[i]));
+        }
     }
-    cv_error error;
-    cv_error_set(&error, "the node has stopped answering");
-    if (before->verdict == CV_FAIL) {
-        cv_error_set(&error, "%s (%s)", error.text, before->message);
-    }
-    cv_explain_silence(t->target, &error);
-    cv_lost(t, "%s", error.text);
-}
-
-static char *copy_of(const char *text)
-{
-    return text != NULL ? cv_copy_string(text) : NULL;
+    return pass;
 }
 
 void cv_case_write_verdict(cv_test *t, cv_ending ending)
 {
     cv_case *current = t->current;
     cv_result *result = current->result;
-    result->verdict = ending.verdict;
-    result->message = copy_of(ending.message);
-    result->expected = copy_of(ending.expected);
-    result->observed = copy_of(ending.observed);
-    result->tolerance = copy_of(ending.tolerance);
-    result->end_record = ending.end_record;
     if (current->warning_count > 0 && (ending.verdict == CV_PASS || ending.verdict == CV_SKIP)) {
-        free(result->message);
-        result->verdict = t->settings.strict ? CV_FAIL : CV_WARN;
-        result->message = cv_text_take(&current->warnings);
-        result->end_record = current->warned_at_record;
+        ending = current->first_warning;
+        ending.message = cv_text_string(&current->warnings);
     } else if (ending.verdict == CV_PASS) {
-        result->message = cv_text_take(&current->notes);
+        ending.message = cv_text_string(&current->notes);
+    }
+    cv_write_ending(t, ending, result);
+    if (current->met_ban && (ending.verdict == CV_SKIP || result->parts_left_out > 0)) {
+        result->obstacle = CV_NOT_ALLOWED;
     }
     if (result->plot.point_count == 0) {
         result->plot.title = NULL;
@@ -111,42 +110,52 @@ uint64_t cv_dropped_frames(const cv_test *t)
     return t->link.bus.dropped != NULL ? t->link.bus.dropped(t->link.bus.context) : 0;
 }
 
-bool cv_case_conclude(cv_test *t, cv_ending ending)
+void cv_case_conclude(cv_test *t, cv_ending ending)
 {
-    cv_result *result = t->current->result;
-    const size_t end_record = t->run->trace.count;
+    cv_case *current = t->current;
+    cv_attempt *attempt = current->attempt;
+    const cv_check *check = attempt->result.check;
+    const bool is_passive = check != NULL && cv_check_is_passive(check);
+    const bool untouched = (ending.verdict == CV_SKIP || is_passive) &&
+                           t->run->trace.count == attempt->result.first_record;
+    if (ending.verdict == CV_PASS) {
+        ending = need_control(t, ending);
+    }
+    current->cleaning_up = true;
+    current->step[0] = '\0';
+    t->clean_up->lost = ending.verdict == CV_ERROR;
     cv_run_deferred(t, true);
-    const bool untouched = (ending.verdict == CV_SKIP || cv_check_is_passive(result->check)) &&
-                           end_record == result->first_record;
-    if (ending.verdict != CV_ERROR && !untouched && !cv_prove_alive(t)) {
-        ending = cv_try(t, describe_loss, &ending);
+    if (!t->clean_up->lost && !untouched && !cv_prove_alive(t)) {
+        t->clean_up->lost = true;
+        ending = cv_loss(t, ending);
     }
     cv_case_write_verdict(t, ending);
-    const bool suspect =
-        result->verdict == CV_FAIL || (result->verdict == CV_ERROR && !cv_interrupted());
-    const bool restored = cv_restore(t, suspect && !untouched);
+    const bool suspect = ending.verdict == CV_FAIL || (t->clean_up->lost && !cv_interrupted());
+    attempt->restored = cv_restore(t, suspect && !untouched);
+    if (!is_passive && (attempt->took_stray || cv_attempt_finding(attempt) != NULL)) {
+        attempt->strays = cv_look_for_strays(t, &attempt->result);
+    }
     cv_case_close(t);
-    return restored;
 }
 
+/* The faults that it meets are dropped: each check that they concern meets them again. */
 void cv_test_survey(cv_test *t, const cv_selection *selection)
 {
-    cv_result scratch = {0};
-    cv_case_open(t, &scratch);
+    cv_attempt scratch;
+    cv_case_open(t, NULL, &scratch);
     t->link.interruptible = true;
     cv_ending ending = cv_try(t, cv_survey, NULL);
     t->link.interruptible = false;
     if (t->link.bus.real_clock && cv_interrupted()) {
         t->link.lost = false;
         cv_undo_all(t);
-    } else if (ending.verdict == CV_PASS && !cv_restore(t, false)) {
-        ending = cv_try(t, describe_loss, &ending);
+    } else if (ending.verdict == CV_PASS) {
+        cv_passive_begin(t, selection);
+        ending = cv_restore(t, false) ? ending : cv_loss(t, ending);
     }
     if (ending.verdict != CV_PASS) {
         t->run->problem = cv_copy_string(ending.message);
-    } else {
-        cv_passive_begin(t, selection);
     }
     cv_case_close(t);
-    cv_result_free(&scratch);
+    cv_attempt_free(&scratch);
 }

@@ -17,16 +17,14 @@ struct cv_test {
     cv_link link;
     cv_traits traits;
 
+    /* Each check gets a node that has just been switched on, so that none depends on another. */
+    bool starts_fresh;
+
     struct cv_case *current;          /* case.h */
     struct cv_clean_up *clean_up;     /* restore/restore.h */
     struct cv_bus_map *bus_map;       /* contact/bus_map.h */
     struct cv_watch *watch;           /* judge/passive.c */
     struct cv_known_sources *sources; /* verbs/events.c */
-    enum {
-        CV_WRITES_UNTRIED,
-        CV_KEEPS_WRITES,
-        CV_DROPS_WRITES
-    } write_keeping; /* judge/dropped_writes.c */
 };
 
 #endif

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct cv_test cv_test;
 
@@ -18,11 +19,51 @@ typedef struct cv_check {
 /* A glob over check ids. A suite's name stands for all of its checks. */
 bool cv_check_matches(const cv_check *check, const char *pattern);
 
+/* The same for globs with commas between them. */
+bool cv_check_is_among(const cv_check *check, const char *patterns);
+
 /* The checks of one run, in their order. */
 typedef struct cv_selection {
     const cv_check **checks;
     size_t count;
 } cv_selection;
+
+/* The faults that the engine's own verbs can meet while they prepare a check or clean up. */
+typedef enum cv_basic_fault {
+    CV_FAULT_START,
+    CV_FAULT_STOP,
+    CV_FAULT_RESET_COMMUNICATION,
+    CV_FAULT_RESET_NODE,
+    CV_FAULT_POWER_ON,
+    CV_FAULT_STATE_HIDDEN,
+    CV_FAULT_OUTLASTS_RESET,
+    CV_FAULT_READ,
+    CV_FAULT_WRITE_REFUSED,
+    CV_FAULT_WRITE_DROPPED
+} cv_basic_fault;
+
+/* Whose subject such a fault is, where it concerns an index from `first` to `last`, or none. */
+typedef struct cv_ownership {
+    cv_basic_fault fault;
+    uint16_t first;
+    uint16_t last;
+    const char *owners; /* check ids, with commas */
+} cv_ownership;
+
+/* Where one of `basis` finds a fault, the findings of `dependents` follow from it. Both are globs. */
+typedef struct cv_dependence {
+    const char *basis;
+    const char *dependents;
+} cv_dependence;
+
+/* All that the engine may draw on beyond the checks that it is asked to run. It can be empty. */
+typedef struct cv_catalogue {
+    cv_selection checks; /* in their usual order, without those that the user has ruled out */
+    const cv_ownership *ownerships;
+    size_t ownership_count;
+    const cv_dependence *dependences;
+    size_t dependence_count;
+} cv_catalogue;
 
 /* The checks of one file. Several of these may share a suite's name. */
 typedef struct cv_check_list {

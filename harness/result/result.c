@@ -1,9 +1,10 @@
 #include "harness/result/result.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "harness/base/memory.h"
+
+const cv_check cv_check_of_run = {.id = "covet.run", .title = "covet can do its job to the end", .source = ""};
 
 const char *cv_verdict_name(cv_verdict verdict)
 {
@@ -35,15 +36,30 @@ void cv_run_add_note(cv_run *run, char *note)
     run->notes[run->note_count++] = note;
 }
 
-bool cv_result_is_blocked(const cv_result *result)
+const char *cv_obstacle_name(cv_obstacle obstacle)
 {
-    return result->verdict == CV_SKIP &&
-           strncmp(result->message, CV_BLOCKED, strlen(CV_BLOCKED)) == 0;
+    static const char *const names[CV_OBSTACLE_COUNT] = {
+        [CV_NOT_APPLICABLE] = "not-applicable",
+        [CV_NOT_ALLOWED] = "not-allowed",
+        [CV_BLOCKED] = "blocked",
+        [CV_NOT_RUN] = "not-run",
+    };
+    return names[obstacle];
 }
 
-bool cv_result_is_finding(const cv_result *result)
+bool cv_result_is_blocked(const cv_result *result)
 {
-    return result->verdict == CV_FAIL || result->verdict == CV_WARN || cv_result_is_blocked(result);
+    return result->verdict == CV_SKIP && result->obstacle == CV_BLOCKED;
+}
+
+cv_result *cv_run_result_of(const cv_run *run, const cv_check *check)
+{
+    for (size_t i = 0; i < run->result_count; i++) {
+        if (run->results[i].check == check) {
+            return &run->results[i];
+        }
+    }
+    return NULL;
 }
 
 void cv_result_reword(cv_result *result, cv_verdict verdict, const char *format, ...)

@@ -36,6 +36,26 @@ typedef struct cv_figure {
     const char *unit;
 } cv_figure;
 
+/* Why a check, or a part of it, was not judged. Of several, the latest in this list counts. */
+typedef enum cv_obstacle {
+    CV_NOT_APPLICABLE, /* the node lacks the feature, or covet the means to reach it */
+    CV_NOT_ALLOWED,    /* by --allow, the do-not-write list, or other nodes on the bus */
+    CV_BLOCKED,        /* by a fault, which `blocked_by` reports */
+    CV_NOT_RUN,        /* the run ended before it */
+    CV_OBSTACLE_COUNT
+} cv_obstacle;
+
+/* The frames of the evidence that matter most. Each is a record's index plus 1, or 0 for none. */
+typedef struct cv_marks {
+    size_t stimulus;  /* covet's frame to which the node answered wrongly, or not at all */
+    size_t offending; /* none where the fault is that a frame did not come */
+    uint32_t id;      /* of that frame, or of the one that was awaited */
+
+    /* The records [undone_from, undone_to) tried other PDOs or entries, and set no scene. */
+    size_t undone_from;
+    size_t undone_to;
+} cv_marks;
+
 typedef struct cv_result {
     const cv_check *check;
     cv_verdict verdict;
@@ -46,9 +66,18 @@ typedef struct cv_result {
     char *observed;
     char *tolerance;
 
+    cv_obstacle obstacle;  /* of a skip, or of the parts that were left out */
+    size_t parts_left_out; /* such as PDOs or entries, by a check that judged the rest */
+
+    /* Other checks of the same run, or NULL. */
+    const cv_check *blocked_by; /* it reports the fault that kept this one from all or a part */
+    const cv_check *caused_by;  /* this finding follows from its finding, which is a headline */
+    const cv_check *occasion;   /* a passive rule was broken during it, so a rerun needs it */
+
     /* The records [first_record, end_record) of the trace, up to the verdict, are the evidence. */
     size_t first_record;
     size_t end_record;
+    cv_marks marks;
 
     uint64_t bus_time_ns;
     cv_figure *figures;
@@ -115,15 +144,15 @@ size_t cv_run_count(const cv_run *run, cv_verdict verdict);
 /* Takes over `note`. */
 void cv_run_add_note(cv_run *run, char *note);
 
-/* The start of the message of each check that a run ended before. */
-#define CV_NOT_RUN "not run: "
-
-/* The start of a skip's reason where a fault kept the check from its subject. Checks pass it on. */
-#define CV_BLOCKED "blocked: "
+/* "not-allowed", as in report.json. */
+const char *cv_obstacle_name(cv_obstacle obstacle);
 bool cv_result_is_blocked(const cv_result *result);
 
-/* A failure, a warning, or a blocked skip, which hides its subject and may have the same causes. */
-bool cv_result_is_finding(const cv_result *result);
+/* NULL if the run has no result of that check. */
+cv_result *cv_run_result_of(const cv_run *run, const cv_check *check);
+
+/* Stands for the run itself. Its `error` is the one finding of a run that could not go on. */
+extern const cv_check cv_check_of_run;
 
 /* The arguments may include the old message. */
 void cv_result_reword(cv_result *result, cv_verdict verdict, const char *format, ...) CV_PRINTF(3);

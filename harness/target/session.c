@@ -5,6 +5,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/engine/contact/contact.h"
+#include "harness/engine/judge/judge.h"
 #include "harness/engine/stages.h"
 
 bool cv_session_open(cv_session *session, const cv_target_spec *spec, const cv_settings *settings,
@@ -37,27 +38,24 @@ bool cv_session_run(cv_session *session, const cv_selection *checks, const cv_pr
 bool cv_session_begin_case(cv_session *session)
 {
     static const cv_check check = {.id = "covet"};
-    session->settings.watchers = (cv_selection){0};
+    session->settings.catalogue = (cv_catalogue){0};
     session->t = cv_test_create(&session->opened.target, &session->settings, &session->run);
-    cv_test_survey(session->t, &session->settings.watchers);
+    cv_test_survey(session->t, &(cv_selection){0});
     if (session->run.problem != NULL) {
         return false;
     }
-    session->result.check = &check;
-    cv_case_open(session->t, &session->result);
+    cv_case_open(session->t, &check, &session->attempts.items[session->attempts.count++]);
     return true;
 }
 
 cv_verdict cv_session_end_case(cv_session *session, cv_ending ending)
 {
     cv_result *result = &session->result;
-    const bool restored = cv_case_conclude(session->t, ending);
+    cv_case_conclude(session->t, ending);
+    *result = cv_judge(&session->attempts, &session->settings, &(cv_witnesses){0});
     char *problem = cv_other_master_problem(session->t, result->first_record);
     if (problem != NULL) {
         cv_result_reword(result, CV_ERROR, "%s", problem);
-    } else if (!restored && result->verdict != CV_FAIL && result->verdict != CV_ERROR) {
-        cv_result_reword(result, CV_ERROR, "no reset brings the node back after the test");
-        result->end_record = session->run.trace.count;
     }
     free(problem);
     const uint64_t dropped = cv_dropped_frames(session->t);
@@ -73,6 +71,7 @@ void cv_session_close(cv_session *session)
     if (session->t != NULL) {
         cv_test_destroy(session->t);
     }
+    cv_attempts_free(&session->attempts);
     cv_result_free(&session->result);
     cv_run_free(&session->run);
     cv_target_close(&session->opened);

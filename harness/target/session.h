@@ -15,6 +15,7 @@
 #ifndef HARNESS_TARGET_SESSION_H
 #define HARNESS_TARGET_SESSION_H
 
+#include "harness/engine/judge/repetition.h"
 #include "harness/engine/runner.h"
 #include "harness/engine/test.h"
 #include "harness/target/target.h"
@@ -26,6 +27,7 @@ typedef struct cv_session {
 
     /* Only from cv_session_begin_case() on. */
     cv_test *t;
+    cv_attempts attempts; /* the one */
     cv_result result;
 } cv_session;
 

@@ -18,7 +18,7 @@ bool cv_is_finding(const cv_result *result)
 
 bool cv_was_run(const cv_result *result)
 {
-    return strncmp(result->message, CV_NOT_RUN, strlen(CV_NOT_RUN)) != 0;
+    return result->obstacle != CV_NOT_RUN;
 }
 
 static void add_field(cv_text *text, const char *label, const char *value)

@@ -107,6 +107,11 @@ static json_object *figures_of(const cv_result *result)
     return figures;
 }
 
+static json_object *id_of(const cv_check *check)
+{
+    return check != NULL ? string(check->id) : NULL;
+}
+
 static json_object *checks_of(const cv_run *run)
 {
     json_object *checks = json_object_new_array();
@@ -121,6 +126,12 @@ static json_object *checks_of(const cv_run *run)
         json_object_object_add(check, "expected", string(result->expected));
         json_object_object_add(check, "observed", string(result->observed));
         json_object_object_add(check, "tolerance", string(result->tolerance));
+        json_object_object_add(check, "blocked_by", id_of(result->blocked_by));
+        json_object_object_add(check, "caused_by", id_of(result->caused_by));
+        const bool is_whole = result->verdict != CV_SKIP && result->parts_left_out == 0;
+        json_object_object_add(check, "obstacle",
+                               is_whole ? NULL : string(cv_obstacle_name(result->obstacle)));
+        json_object_object_add(check, "parts_left_out", whole(result->parts_left_out));
         json_object_object_add(check, "figures", figures_of(result));
         json_object_array_add(checks, check);
     }

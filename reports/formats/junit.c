@@ -166,7 +166,7 @@ static void write_problem(writer *w, const char *problem)
     cv_text text = {0};
     cv_text_printf(&text, "%s", problem);
     start_counted(w, "testsuite", "covet", &tally);
-    start_case(w, "covet", "covet.run", 0);
+    start_case(w, "covet", cv_check_of_run.id, 0);
     start(w, "error");
     attribute(w, "message", "%s", problem);
     content(w, &text);
@@ -181,13 +181,14 @@ static void write_document(writer *w)
 {
     const cv_run *run = w->report->run;
     cv_tally total = cv_tally_run(run);
-    total.checks += run->problem != NULL;
-    total.verdicts[CV_ERROR] += run->problem != NULL;
+    const bool adds_case = run->problem != NULL && cv_run_result_of(run, &cv_check_of_run) == NULL;
+    total.checks += adds_case;
+    total.verdicts[CV_ERROR] += adds_case;
 
     xmlTextWriterSetIndent(w->xml, 1);
     w->failed |= xmlTextWriterStartDocument(w->xml, NULL, "UTF-8", NULL) < 0;
     start_counted(w, "testsuites", "covet", &total);
-    if (run->problem != NULL) {
+    if (adds_case) {
         write_problem(w, run->problem);
     }
     size_t count = 0;

@@ -164,7 +164,7 @@ static void emcy_layout(cv_test *t)
 static void need_reported(cv_test *t, cv_seen emcy)
 {
     if (!emcy.found) {
-        cv_blocked(t, "a fault is not reported; see bk51xx.emcy-layout");
+        cv_blocked(t, "bk51xx.emcy-layout", "a fault is not reported");
     }
 }
 

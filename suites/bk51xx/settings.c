@@ -18,7 +18,7 @@ static void write_settings(cv_test *t, void *context)
 static void restart_with(cv_test *t, uint16_t old, uint16_t field, uint16_t value)
 {
     uint16_t settings = (old & (uint16_t)~field) | value;
-    cv_precondition(t, write_settings, &settings);
+    cv_precondition(t, "", write_settings, &settings);
     cv_restart_coupler(t);
     cv_expect_hex(t, "value of table 0, register 3 after a restart",
                   cv_register_get(t, CV_IMAGE_SETTINGS), settings);
@@ -48,7 +48,7 @@ static void error_reaction(cv_test *t)
         cv_set(t, output, 1);
         cv_settle(t);
         if ((cv_probe(t, output) & 1) == 0) {
-            cv_blocked(t, "the output stays off; see cia401.outputs-follow-dictionary");
+            cv_blocked(t, "cia401.outputs-follow-dictionary", "the output stays off");
         }
         cv_enter(t, CV_STOPPED);
         cv_wait(t, cv_patience_ns(t)); /* for the terminals' own watchdog */
@@ -77,7 +77,7 @@ static void byte_order(cv_test *t)
     const cv_seen request = cv_send_remote(t, tpdo.id, cv_pdo_length(&tpdo));
     const cv_seen answer = cv_next(t, request, tpdo.id, cv_patience_ns(t));
     if (!answer.found) {
-        cv_blocked(t, "%s does not answer a remote frame", tpdo.name);
+        cv_blocked(t, "", "%s does not answer a remote frame", tpdo.name);
     }
     cv_expect_hex(t, "value in the TPDO, read low byte first, of an input at 1200h",
                   cv_pdo_value(&tpdo, &answer.frame, input), 0x0012);

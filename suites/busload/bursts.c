@@ -35,7 +35,7 @@ static void guarding_burst(cv_test *t)
     cv_need_guarding(t);
     const cv_guard_reply first = cv_try_guard(t);
     if (cv_try_guard(t).toggle == first.toggle) {
-        cv_blocked(t, "the toggle bit does not alternate; see guarding.toggle-alternates");
+        cv_blocked(t, "guarding.toggle-alternates", "the toggle bit does not alternate");
     }
     cv_seen last = cv_next(t, expect_burst_answered(t, id, 1), id, cv_patience_ns(t));
     for (size_t left = cv_count(t, last, id); left > 0; left--) {
@@ -77,7 +77,7 @@ static void flood_rpdo(cv_test *t, cv_pdo *rpdo)
     cv_send(t, frame);
     cv_settle(t);
     if (cv_get(t, entry->address) != second) {
-        cv_blocked(t, "a single %s does not reach the dictionary", rpdo->name);
+        cv_blocked(t, "", "a single %s does not reach the dictionary", rpdo->name);
     }
     for (unsigned queued = 1; queued < BURST; queued++) {
         cv_queue(t, frame);

@@ -38,7 +38,7 @@ static void note_shortfall(cv_test *t, cv_seen start, unsigned percent)
 static void under_load(cv_test *t, const char *title, const char *y_label, trial traffic)
 {
     static const unsigned loads[] = {30, 60, 90};
-    cv_precondition(t, try_idle, &traffic);
+    cv_precondition(t, "", try_idle, &traffic);
     cv_plot_begin(t, title, "Foreign load (%)", y_label);
     for (size_t i = 0; i < CV_COUNT(loads); i++) {
         cv_step(t, "at %u %% load", loads[i]);

@@ -58,7 +58,7 @@ static void matches_configuration(cv_test *t)
     cv_wait(t, period_ns);
     cv_wait_after(t, cv_send(t, sync), period_ns);
     if (cv_count(t, trial, tpdos.items[0].id) == 0) {
-        cv_blocked(t, "%s does not follow the SYNC; see sync.every-cycle", tpdos.items[0].name);
+        cv_blocked(t, "sync.every-cycle", "%s does not follow the SYNC", tpdos.items[0].name);
     }
     const cv_seen start = cv_now(t);
     for (unsigned cycle = 0; cycle < CYCLES; cycle++) {

@@ -62,7 +62,7 @@ static scene set_scene(cv_test *t)
     station.probed = cv_get_output(t, station.outputs.items[0].address, &value);
     if (station.probed) {
         cv_enter(t, CV_OPERATIONAL);
-        cv_precondition(t, see_outputs_work, &station.outputs);
+        cv_precondition(t, "", see_outputs_work, &station.outputs);
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
     return station;
@@ -151,7 +151,7 @@ static void lose_master(cv_test *t, void *context)
     const cv_seen last = cv_send(t, watchdog.trigger_frame);
     if (!cv_next_provoked_emcy(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
         cv_has_emcy(t)) {
-        cv_blocked(t, "the node sends no EMCY when %s stops", lost->name);
+        cv_blocked(t, "", "the node sends no EMCY when %s stops", lost->name);
     }
     expect_error_state(t, lost->scene, expected, "once the master is lost");
 }

@@ -61,7 +61,7 @@ static bool carries_any(const cv_pdo *rpdo, const cv_signals *outputs)
 static void rpdo_sets_outputs(cv_test *t)
 {
     cv_signals outputs = start_outputs(t);
-    cv_precondition(t, expect_dictionary_path, &outputs);
+    cv_precondition(t, "", expect_dictionary_path, &outputs);
     const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
     unsigned tried = 0;
     for (cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {
@@ -99,7 +99,7 @@ static uint64_t start_byte(cv_test *t, cv_address output, uint16_t parameter, co
     const uint64_t on = output_after(t, output, 0xFF);
     const uint64_t wired = on & ~output_after(t, output, 0);
     if (wired == 0) {
-        cv_blocked(t, "the output does not follow its entry; see cia401.outputs-follow-dictionary");
+        cv_blocked(t, "cia401.outputs-follow-dictionary", "the output does not follow its entry");
     }
     return wired;
 }

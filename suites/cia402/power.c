@@ -198,7 +198,7 @@ static void status_word_patterns(cv_test *t)
         cv_drive_stays(drive, round[i].states);
         judge_status(drive, round[i].word);
         if (!obeyed) {
-            cv_blocked(t, "control word %04Xh leaves the drive in %s; see cia402.enable-sequence",
+            cv_blocked(t, "cia402.enable-sequence", "control word %04Xh leaves the drive in %s",
                        round[i].word, cv_drive_text(drive));
         }
     }

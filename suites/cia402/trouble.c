@@ -138,7 +138,7 @@ static void reset_fault(cv_drive *drive)
         cv_enter(drive->t, CV_OPERATIONAL);
         if (cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED) == NULL) {
             cv_warn(drive->t, "the fault can be reset only after NMT reset communication");
-            cv_blocked(drive->t, "the fault outlasts its cause");
+            cv_blocked(drive->t, "", "the fault outlasts its cause");
         }
     }
     cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "the fault reset (transition 15)");
@@ -164,7 +164,7 @@ static void fault_reset_on_edge(cv_test *t)
     cv_drive *drive = lost.drive;
     const char *obstacle = cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED);
     if (obstacle != NULL) {
-        cv_blocked(t, "%s; see cia402.fault-needs-reset", obstacle);
+        cv_blocked(t, "cia402.fault-needs-reset", "%s", obstacle);
     }
     vanish(t, &lost, CV_ENABLE_OPERATION | CV_FAULT_RESET);
     cv_drive_await(drive, CV_FAULT, CV_DRIVE_PATIENCE_NS);

@@ -61,8 +61,8 @@ static cv_spin turn(cv_drive *drive)
     cv_spin spin = cv_spin_begin(
         drive, cv_drive_has_mode(t, CV_PROFILE_VELOCITY) ? CV_PROFILE_VELOCITY : CV_VELOCITY);
     if (!cv_spin_try_run(&spin, spin.direction * spin.speed)) {
-        cv_blocked(t, "the axis does not follow its target velocity; see cia402.profile-velocity "
-                      "and cia402.velocity-mode");
+        cv_blocked(t, "cia402.profile-velocity,cia402.velocity-mode",
+                   "the axis does not follow its target velocity");
     }
     return spin;
 }

@@ -16,7 +16,7 @@ typedef struct cv_faulty cv_faulty;
 typedef struct cv_defect {
     const char *name;
     const char *misbehaviour; /* what the node does wrong, as a sentence without its full stop */
-    const char *shown_by;     /* the checks that must fail or warn on it, with commas */
+    const char *shown_by;     /* the checks that must find it, with commas; one is its headline */
     const char *model;        /* the built-in node on which they must; NULL for the default */
 
     /* Each may change the frame on its way to or from the node. False drops it. */
@@ -39,6 +39,7 @@ typedef struct cv_defect {
     /* Changes the EDS that the node hands over. */
     void (*describes)(cv_text *eds);
 
+    bool only_warns;        /* it is legal or disputed, so a run on it need not exit with 1 */
     unsigned clock_percent; /* how fast the node's clock runs; 0 is 100 */
 } cv_defect;
 

@@ -77,7 +77,7 @@ static void newest_first(cv_test *t)
     cv_enter(t, CV_PRE_OPERATIONAL);
     const uint64_t before = cv_get(t, CV_ERROR_COUNT);
     if (position_of(t, code, 1, before) == 0) {
-        cv_blocked(t, "the first error is not in the history; see emcy.history-records");
+        cv_blocked(t, "emcy.history-records", "the first error is not in the history");
     }
     /* Lost guarding would have the code of a lost heartbeat. */
     const cv_means next = older.means == CV_BY_SHORT_RPDO ? CV_BY_LOST_HEARTBEAT : CV_BY_LOST_SYNC;
@@ -105,7 +105,7 @@ static void fill(cv_test *t)
     cv_try_end_error(t, &error); /* a node may enter an error that lasts anew */
     cv_enter(t, CV_PRE_OPERATIONAL);
     if (cv_get(t, CV_ERROR_COUNT) == 0) {
-        cv_blocked(t, "the history stays empty; see emcy.history-records");
+        cv_blocked(t, "emcy.history-records", "the history stays empty");
     }
 }
 
@@ -130,7 +130,7 @@ static void empty_history(cv_test *t)
 {
     try_to_clear(t);
     if (cv_get(t, CV_ERROR_COUNT) != 0) {
-        cv_blocked(t, "the history cannot be emptied; see emcy.history-clears");
+        cv_blocked(t, "emcy.history-clears", "the history cannot be emptied");
     }
     const cv_reply reply = cv_try_read(t, entry_at(1));
     if (reply.status == CV_SDO_DONE) {

@@ -47,7 +47,7 @@ static cv_expiry need_event(cv_test *t, guarded node)
 {
     const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
     if (!expiry.tripped) {
-        cv_blocked(t, "the node shows no life guarding event; see guarding.life-time");
+        cv_blocked(t, "guarding.life-time", "the node shows no life guarding event");
     }
     return expiry;
 }

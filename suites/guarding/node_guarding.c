@@ -73,7 +73,7 @@ static void need_alternation(cv_test *t)
 {
     const uint8_t first = need_reply(t).toggle;
     if (cv_expect_guard_reply(t).toggle == first) {
-        cv_blocked(t, "the toggle bit does not alternate; see guarding.toggle-alternates");
+        cv_blocked(t, "guarding.toggle-alternates", "the toggle bit does not alternate");
     }
 }
 

@@ -69,7 +69,7 @@ static void start_usual(cv_test *t, void *period_ns)
 static uint64_t need_started(cv_test *t)
 {
     uint64_t period_ns = 0;
-    cv_precondition(t, start_usual, &period_ns);
+    cv_precondition(t, "", start_usual, &period_ns);
     return period_ns;
 }
 
@@ -83,7 +83,7 @@ static cv_seen next_beat(cv_test *t, uint64_t period_ns)
 static void await_beat(cv_test *t, uint64_t period_ns)
 {
     if (!cv_next(t, cv_now(t), cv_error_control_id(t), 2 * period_ns + cv_patience_ns(t)).found) {
-        cv_blocked(t, "the node sends no heartbeat; see heartbeat.period");
+        cv_blocked(t, "heartbeat.period", "the node sends no heartbeat");
     }
 }
 
@@ -158,7 +158,7 @@ static void state_byte(cv_test *t)
                         "stale, or the node ignores both",
                         "05h and 04h", "neither", NULL);
         }
-        cv_blocked(t, "the node does not enter Stopped; see nmt.stop-from-pre-operational");
+        cv_blocked(t, "nmt.stop-from-pre-operational", "the node does not enter Stopped");
     }
     static const cv_nmt_state tour[] = {CV_PRE_OPERATIONAL, CV_OPERATIONAL, CV_PRE_OPERATIONAL};
     expect_state_byte(t, CV_STOPPED, period_ns);

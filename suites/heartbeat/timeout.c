@@ -28,7 +28,7 @@ static cv_expiry need_event(cv_test *t, const cv_consumer *consumer)
 {
     const cv_expiry expiry = cv_withhold(t, &consumer->watchdog, 2 * consumer->time_ns);
     if (!expiry.tripped) {
-        cv_blocked(t, "the node shows no heartbeat event; see heartbeat.consumer-time");
+        cv_blocked(t, "heartbeat.consumer-time", "the node shows no heartbeat event");
     }
     return expiry;
 }

@@ -103,7 +103,7 @@ static _Noreturn void explain_silence(cv_test *t, cv_pdo *tpdo, uint64_t inhibit
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, 5 * timer_ns);
     if (cv_count(t, start, tpdo->id) < 3) {
-        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+        cv_blocked(t, "pdo.event-timer-period", "the event timer does not send %s", tpdo->name);
     }
     cv_mismatch(t, "the TPDO is held back for longer than its inhibit time",
                 cv_say(t, "a frame every %.0f ms", cv_to_ms(inhibit_ns)), "none in twice that time",
@@ -170,7 +170,7 @@ static cv_seen raise_inside(cv_test *t, const cv_pdo *tpdo, cv_source *source, u
         cv_raise_event(t, source); /* an entry with two values is back where it was */
     }
     if (cv_count(t, first, tpdo->id) > 0) {
-        cv_blocked(t, "%s ignores its inhibit time; see inhibit.spaces-events", tpdo->name);
+        cv_blocked(t, "inhibit.spaces-events", "%s ignores its inhibit time", tpdo->name);
     }
     return first;
 }
@@ -198,7 +198,7 @@ static void expect_newest(cv_test *t, cv_pdo *tpdo)
     const cv_seen first = raise_inside(t, tpdo, &source, inhibit_ns);
     const cv_seen held = cv_next(t, first, tpdo->id, 2 * inhibit_ns);
     if (!held.found) {
-        cv_blocked(t, "%s drops a change inside its inhibit time; see inhibit.held-change-sent",
+        cv_blocked(t, "inhibit.held-change-sent", "%s drops a change inside its inhibit time",
                    tpdo->name);
     }
     cv_expect_hex(
@@ -247,7 +247,7 @@ static void run_beside_held(cv_test *t, cv_pdo *tpdo)
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_seen last = cv_next(t, start, tpdo->id, cv_patience_ns(t) + 8 * period_ns);
     if (!last.found) {
-        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+        cv_blocked(t, "pdo.event-timer-period", "the event timer does not send %s", tpdo->name);
     }
     for (unsigned gap = 0; gap < 2; gap++) {
         const cv_seen next = expect_tpdo(t, last, tpdo, 8 * period_ns, "TPDO");

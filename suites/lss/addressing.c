@@ -136,7 +136,7 @@ static cv_seen ask_without_node_id(cv_test *t, cv_frame request, const char *ser
     cv_lss_switch(t, CV_LSS_WAITING);
     cv_lss_expect_none(t, request, cv_say(t, "%s while the node has a node-ID", service));
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
-    cv_precondition(t, unconfigure, lss);
+    cv_precondition(t, "", unconfigure, lss);
     const cv_seen answer = cv_lss_try_briefly(t, request);
     if (!answer.found) {
         cv_skip(t, "the node does not answer %s", service);

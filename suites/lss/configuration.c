@@ -18,7 +18,7 @@ static void expect_error(cv_test *t, uint8_t error, const char *what)
 static void need_boot_ups(cv_test *t)
 {
     if (!cv_traits_of(t)->boots) {
-        cv_blocked(t, "the node sends no boot-up; see nmt.reset-communication-boots");
+        cv_blocked(t, "nmt.reset-communication-boots", "the node sends no boot-up");
     }
 }
 
@@ -171,7 +171,7 @@ static void store_configuration(cv_test *t)
     const uint8_t other = cv_absent_node(t, 0);
     need_boot_ups(t);
     if (cv_lss_configure_node_id(t, lss, other) != CV_LSS_DONE) {
-        cv_blocked(t, "the node refuses another node-ID; see lss.configure-node-id");
+        cv_blocked(t, "lss.configure-node-id", "the node refuses another node-ID");
     }
     const uint8_t error = cv_lss_store(t, lss);
     if (error == CV_LSS_UNSUPPORTED) {

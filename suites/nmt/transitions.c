@@ -90,7 +90,7 @@ static void repeated_start_keeps_pdos(cv_test *t)
         counts[repeats] = cv_count(t, start, tpdo.id);
     }
     if (counts[0] < 3 || counts[0] > 5) {
-        cv_blocked(t, "%s does not follow every third SYNC; see sync.every-nth-cycle", tpdo.name);
+        cv_blocked(t, "sync.every-nth-cycle", "%s does not follow every third SYNC", tpdo.name);
     }
     if (counts[1] < 3 || counts[1] > 5) {
         cv_warn(t, "%s of type 3 comes %zu times in 12 SYNCs, not 4, while NMT start is repeated",

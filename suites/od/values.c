@@ -168,7 +168,7 @@ static void defaults_match(cv_test *t)
         compared += compare(t, &c, entries.items[i]);
     }
     if (compared == 0) {
-        cv_blocked(t, "the node gives none of the entries; see od.described-entries-readable");
+        cv_blocked(t, "od.described-entries-readable", "the node gives none of the entries");
     }
     cv_note_on(t, &c.modular, "the description is of another station, so these may differ");
     cv_note_on(t, &c.unconfigured, "the node does not hold what the DCF would configure");

@@ -163,7 +163,7 @@ static cv_pdos need_working_rpdos(cv_test *t)
 {
     cv_pdos rpdos = cv_need_pdos(t, CV_RPDO, set_up_visible, at_once);
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, deliver_one, &rpdos);
+    cv_precondition(t, "", deliver_one, &rpdos);
     return rpdos;
 }
 
@@ -222,7 +222,7 @@ static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
     cv_need_writable(t, cv_pdo_at(rpdo, CV_PDO_COB_ID), "choice of the identifier");
     set_up_visible(t, rpdo, at_once);
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, deliver, rpdo);
+    cv_precondition(t, "", deliver, rpdo);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_pdo_disable(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);
@@ -282,7 +282,7 @@ static void send_too_long(cv_test *t, cv_pdo *rpdo)
         cv_skip(t, "%s fills its frame", rpdo->name);
     }
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, deliver, rpdo);
+    cv_precondition(t, "", deliver, rpdo);
     cv_frame frame = news(t, rpdo);
     frame.data[frame.length++] = 0xEE;
     cv_send(t, frame);

@@ -161,7 +161,7 @@ static cv_seen need_timed(cv_test *t, cv_seen after, const cv_pdo *tpdo, uint64_
 {
     const cv_seen seen = cv_next(t, after, tpdo->id, 2 * period_ns);
     if (!seen.found) {
-        cv_blocked(t, "the event timer does not send %s; see pdo.event-timer-period", tpdo->name);
+        cv_blocked(t, "pdo.event-timer-period", "the event timer does not send %s", tpdo->name);
     }
     return seen;
 }

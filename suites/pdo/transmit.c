@@ -38,7 +38,7 @@ static cv_seen need_tpdo(cv_test *t, cv_seen after, const cv_pdo *tpdo)
 {
     const cv_seen seen = cv_next(t, after, tpdo->id, cv_patience_ns(t));
     if (!seen.found) {
-        cv_blocked(t, "%s stays away; see sync.every-cycle and pdo.event-timer-period", tpdo->name);
+        cv_blocked(t, "sync.every-cycle,pdo.event-timer-period", "%s stays away", tpdo->name);
     }
     return seen;
 }

@@ -106,7 +106,7 @@ static cv_seen need_answer(cv_test *t, const cv_pdo *tpdo)
 {
     const cv_seen seen = cv_next(t, request(t, tpdo), tpdo->id, cv_patience_ns(t));
     if (!seen.found) {
-        cv_blocked(t, "%s does not answer remote frames; see pdo.remote-only-types", tpdo->name);
+        cv_blocked(t, "pdo.remote-only-types", "%s does not answer remote frames", tpdo->name);
     }
     return seen;
 }

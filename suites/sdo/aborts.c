@@ -188,7 +188,7 @@ static void abort_names_entry(cv_test *t)
     expect_names(t, read_only);
     if (object.status != CV_SDO_ABORTED && sub_index.status != CV_SDO_ABORTED &&
         read_only.status != CV_SDO_ABORTED) {
-        cv_blocked(t, "the node refuses nothing; see sdo.abort-absent-object");
+        cv_blocked(t, "sdo.abort-absent-object", "the node refuses nothing");
     }
 }
 

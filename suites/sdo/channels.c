@@ -183,8 +183,7 @@ static void reset_with_witness(cv_test *t)
     const bool changed = witness != 0 && cv_try_write(t, witness, other).status == CV_SDO_DONE;
     cv_reset_communication(t);
     if (changed && cv_get(t, witness) == other) {
-        cv_blocked(t,
-                   "%s outlasts the reset too; see nmt.reset-communication-restores-communication",
+        cv_blocked(t, "nmt.reset-communication-restores-communication", "%s outlasts the reset too",
                    cv_name_of(t, witness));
     }
 }

@@ -66,7 +66,7 @@ static void abort_names_transfer(cv_test *t)
     cv_need_open_upload(t, address);
     const cv_seen answer = ask_for_segment(t, CV_SDO_TOGGLE);
     if (!cv_is_abort(&answer.frame)) {
-        cv_blocked(t, "the node takes a wrong toggle bit; see sdo.abort-upload-toggle");
+        cv_blocked(t, "sdo.abort-upload-toggle", "the node takes a wrong toggle bit");
     }
     if (cv_sdo_frame_address(&answer.frame) != address) {
         cv_mismatch(t, "the abort frame does not name the entry in transfer",

@@ -92,7 +92,7 @@ static void refuse_and_compare(cv_test *t, const cv_entry *entry)
         refused = cv_try_write(t, address, too_high).status == CV_SDO_ABORTED;
     }
     if (!refused) {
-        cv_blocked(t, "the node takes a wrong write to %s", cv_name_of(t, address));
+        cv_blocked(t, "", "the node takes a wrong write to %s", cv_name_of(t, address));
     }
     cv_expect_value(t, address, before, "after a refused write");
 }

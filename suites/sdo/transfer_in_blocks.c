@@ -22,7 +22,7 @@ static void try_device_type(cv_test *t, void *context)
 
 static void need_sound_block_upload(cv_test *t)
 {
-    cv_precondition(t, try_device_type, NULL);
+    cv_precondition(t, "", try_device_type, NULL);
 }
 
 static void upload_or_refusal(cv_test *t)
@@ -184,7 +184,7 @@ static void download_short(cv_test *t)
 
 static void download_wrong_crc(cv_test *t)
 {
-    cv_precondition(t, try_short_download, NULL);
+    cv_precondition(t, "", try_short_download, NULL);
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
     const cv_reply reply = download_value(t, entry, cv_other_value(t, entry, before),
@@ -206,7 +206,7 @@ static void download_and_read(cv_test *t, const cv_container *box, size_t size, 
 
 static void download_resumes(cv_test *t)
 {
-    cv_precondition(t, try_short_download, NULL);
+    cv_precondition(t, "", try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const size_t size = cv_min(box.capacity, 40);
     /* Up to the last but one, after which the server sees the end of the data out of sequence. */
@@ -220,7 +220,7 @@ static void download_resumes(cv_test *t)
 static void block_sizes_of_data(cv_test *t)
 {
     need_sound_block_upload(t);
-    cv_precondition(t, try_short_download, NULL);
+    cv_precondition(t, "", try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const cv_block_way way = {.crc = true};
     for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {

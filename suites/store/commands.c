@@ -137,7 +137,7 @@ static bool try_power_cycle(cv_test *t)
         return false;
     }
     if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
-        cv_blocked(t, "the node sends no boot-up after a power cycle; see nmt.power-on-boots");
+        cv_blocked(t, "nmt.power-on-boots", "the node sends no boot-up after a power cycle");
     }
     cv_come_to_rest(t);
     return true;
@@ -205,7 +205,7 @@ static void brings_defaults(cv_test *t, cv_group group)
     cv_store_and_reset(t, store);
     const marks kept = surviving(t, &set);
     if (kept.count == 0) {
-        cv_blocked(t, "the node keeps nothing that it stores");
+        cv_blocked(t, "", "the node keeps nothing that it stores");
     }
     if (expect_obeyed(t, command).status != CV_SDO_DONE) {
         return;
@@ -247,7 +247,7 @@ static void configuration_date(cv_test *t)
     cv_store_and_reset(t, store);
     const marks kept = surviving(t, &set);
     if (kept.count == 0) {
-        cv_blocked(t, "the node keeps nothing that it stores");
+        cv_blocked(t, "", "the node keeps nothing that it stores");
     }
     cv_expect_value(t, date, days, "after a store and reset node");
     cv_expect_value(t, time, milliseconds, "after a store and reset node");

@@ -120,7 +120,7 @@ static void pdos_come_back(cv_test *t)
     if (all.count == 0) {
         cv_skip(t, "the node has no PDO whose identifier can be changed");
     }
-    cv_precondition(t, expect_pdos_work, &all);
+    cv_precondition(t, "", expect_pdos_work, &all);
     cv_store_and_reset(t, store);
     bool kept = true;
     for (size_t i = 0; i < all.count; i++) {

@@ -147,10 +147,9 @@ cv_seen cv_change_input(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64
                                  expected ? cv_max(cv_patience_ns(t), quiet_ns(t)) : quiet_ns(t));
     const uint64_t held = cv_get(t, input);
     if (held != value) {
-        cv_blocked(t,
-                   "%s reads %" PRIX64 "h with its input at %" PRIX64
-                   "h; see cia401.inputs-reach-dictionary",
-                   cv_name_of(t, input), held, value);
+        cv_blocked(t, "cia401.inputs-reach-dictionary",
+                   "%s reads %" PRIX64 "h with its input at %" PRIX64 "h", cv_name_of(t, input),
+                   held, value);
     }
     return sent;
 }

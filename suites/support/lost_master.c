@@ -8,7 +8,7 @@ cv_guard_reply cv_need_guard_reply(cv_test *t)
 {
     const cv_guard_reply reply = cv_try_guard(t);
     if (!reply.answer.found) {
-        cv_blocked(t, "the node does not answer guarding; see guarding.request-answered");
+        cv_blocked(t, "guarding.request-answered", "the node does not answer guarding");
     }
     return reply;
 }

@@ -50,7 +50,7 @@ cv_reply cv_need_segmented_upload(cv_test *t, size_t segments)
         }
     }
     if (broken) {
-        cv_blocked(t, "segmented uploads fail; see sdo.segmented-upload");
+        cv_blocked(t, "sdo.segmented-upload", "segmented uploads fail");
     }
     cv_skip(t, "no entry of the node uploads in %s",
             segments > 1 ? "several segments" : "segments");

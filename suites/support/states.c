@@ -13,7 +13,7 @@ void cv_enter_confirmed(cv_test *t, cv_nmt_state state)
     }
     const uint8_t reported = cv_state(t);
     if (reported != state) {
-        cv_blocked(t, "the node reports %s where it should be %s", cv_state_name(reported),
+        cv_blocked(t, "", "the node reports %s where it should be %s", cv_state_name(reported),
                    cv_state_name((uint8_t)state));
     }
 }

@@ -33,7 +33,7 @@ cv_seen cv_store_and_reset(cv_test *t, const cv_store *store)
 {
     const cv_reply reply = cv_try_signature(t, CV_AT(CV_INDEX_STORE, store->group));
     if (reply.status != CV_SDO_DONE) {
-        cv_blocked(t, "a store gives %s", cv_reply_text(t, reply));
+        cv_blocked(t, "", "a store gives %s", cv_reply_text(t, reply));
     }
     return cv_reset_node(t);
 }

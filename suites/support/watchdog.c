@@ -39,7 +39,8 @@ static void need_operational(cv_test *t, cv_seen last_trigger)
     for (const cv_record *record = end - 1; record >= end - count; record--) {
         if (record->origin == CV_FROM_NODE && record->frame.id == cv_error_control_id(t)) {
             if ((record->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
-                cv_blocked(t, "the node does not stay Operational, although no frame is missing");
+                cv_blocked(t, "",
+                           "the node does not stay Operational, although no frame is missing");
             }
             return;
         }
@@ -59,7 +60,7 @@ static void need_no_restart(cv_test *t, const cv_watchdog *watchdog, cv_seen las
     if ((fell_silent ? cv_await_boot_up(t, last_trigger) : cv_boot_up_since(t, last_trigger))
             .found) {
         cv_come_to_rest(t);
-        cv_blocked(t, "the node restarts when the frames stay away; see frames.boot-up-has-cause");
+        cv_blocked(t, "frames.boot-up-has-cause", "the node restarts when the frames stay away");
     }
 }
 

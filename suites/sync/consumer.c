@@ -23,7 +23,7 @@ static cv_pdo need_following_tpdo(cv_test *t, cv_frame sync)
     const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     cv_enter(t, CV_OPERATIONAL);
     if (answers_to(t, sync, &tpdo) + answers_to(t, sync, &tpdo) == 0) {
-        cv_blocked(t, "%s does not follow the SYNC; see sync.every-cycle", tpdo.name);
+        cv_blocked(t, "sync.every-cycle", "%s does not follow the SYNC", tpdo.name);
     }
     cv_enter(t, CV_PRE_OPERATIONAL);
     return tpdo;

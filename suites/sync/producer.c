@@ -31,7 +31,7 @@ static cv_seen need_sync(cv_test *t, cv_seen after, uint32_t id)
 {
     const cv_seen sync = cv_next(t, after, id, 2 * usual_period_ns(t) + cv_patience_ns(t));
     if (!sync.found) {
-        cv_blocked(t, "the node produces no SYNC; see sync.producer-period");
+        cv_blocked(t, "sync.producer-period", "the node produces no SYNC");
     }
     return sync;
 }

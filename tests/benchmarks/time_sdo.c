@@ -28,14 +28,14 @@ static double uploads_a_second(const cv_target *target)
     static const cv_check check = {"benchmark.uploads", read_device_type, "1000h stays the same",
                                    "CiA 301", NULL};
     const cv_selection plan = {(const cv_check *[]){&check}, 1};
-    const cv_settings settings = {.watchers = cv_all_checks()};
+    const cv_settings settings = {.catalogue = cv_whole_catalogue()};
     cv_run run = {0};
     const double start_s = cpu_time_s();
     cv_run_checks(target, &plan, &settings, &(cv_progress){0}, &run);
     const double taken_s = cpu_time_s() - start_s;
     const bool done = cv_run_count(&run, CV_PASS) == 1 && run.trace.count >= (size_t)2 * UPLOADS;
     cv_run_free(&run);
-    free(settings.watchers.checks);
+    free(settings.catalogue.checks.checks);
     return done ? UPLOADS / taken_s : 0;
 }
 

@@ -42,13 +42,8 @@ Test(dropped_writes, all_of_them_fail_one_check)
 
 Test(dropped_writes, a_run_without_that_check_gets_it_and_so_fails)
 {
-    const cv_selection all = cv_all_checks();
-    cv_run run =
-        run_trial((trial){.quirk = &defect, .only = "heartbeat.period", .settings.watchers = all});
-    free(all.checks);
+    cv_run run = run_trial((trial){.quirk = &defect, .only = "heartbeat.consumer-time"});
     cr_expect_str_eq(ids_with(&run, CV_FAIL), OWNER);
-    cr_assert_eq(run.note_count, 1);
-    cr_expect_not_null(strstr(run.notes[0], "confirms writes and drops them"));
     cv_run_free(&run);
 }
 

@@ -12,6 +12,18 @@
 #include "tests/support/frames.h"
 #include "tools/common/environment.h"
 
+static void leave_out(cv_selection *plan, const char *skip)
+{
+    cv_error error;
+    cv_words suites = {0};
+    cv_words_split(&suites, skip != NULL ? skip : "");
+    for (size_t i = 0; i < suites.count; i++) {
+        const cv_words one = {&suites.items[i], 1, 1};
+        cv_selection_filter(plan, &(cv_words){0}, &one, &error);
+    }
+    cv_words_free(&suites);
+}
+
 static cv_selection plan_of(const trial *what)
 {
     if (what->checks != NULL) {
@@ -28,13 +40,7 @@ static cv_selection plan_of(const trial *what)
     cv_words_split(&only, what->only != NULL ? what->only : "");
     cr_assert(cv_selection_filter(&plan, &only, &(cv_words){0}, &error), "%s", error.text);
     cv_words_free(&only);
-    cv_words suites = {0};
-    cv_words_split(&suites, what->skip != NULL ? what->skip : "");
-    for (size_t i = 0; i < suites.count; i++) {
-        const cv_words one = {&suites.items[i], 1, 1};
-        cv_selection_filter(&plan, &(cv_words){0}, &one, &error);
-    }
-    cv_words_free(&suites);
+    leave_out(&plan, what->skip);
     if (what->seed != 0) {
         cv_selection_shuffle(&plan, what->seed);
     }
@@ -75,8 +81,14 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
     };
     cv_selection plan = plan_of(what);
     cv_run run = {0};
-    cv_run_checks(&target, &plan, &what->settings, &(cv_progress){0}, &run);
+    cv_settings settings = what->settings;
+    if (what->checks == NULL) {
+        settings.catalogue = cv_whole_catalogue();
+        leave_out(&settings.catalogue.checks, what->skip);
+    }
+    cv_run_checks(&target, &plan, &settings, &(cv_progress){0}, &run);
     free(plan.checks);
+    free(settings.catalogue.checks.checks);
     cv_dictionary_free(dictionary);
     free(eds);
     return run;

@@ -31,7 +31,9 @@ cv_run run_on(const cv_target *target, const char *prefix)
     plan.count = kept;
 
     cv_run run = {0};
-    cv_run_checks(target, &plan, &(cv_settings){0}, &(cv_progress){0}, &run);
+    const cv_settings settings = {.catalogue = cv_whole_catalogue()};
+    cv_run_checks(target, &plan, &settings, &(cv_progress){0}, &run);
+    free(settings.catalogue.checks.checks);
     free(plan.checks);
     return run;
 }

@@ -65,6 +65,14 @@ static bool read_allowed(void *member, const char *text, cv_error *error)
     return known;
 }
 
+static bool read_preparation(void *member, const char *text, cv_error *error)
+{
+    const bool resets = strcasecmp(text, "reset") == 0;
+    *(cv_preparation *)member = resets ? CV_BY_RESET : CV_BY_POWER_CYCLE;
+    return resets || strcasecmp(text, "power-cycle") == 0 ||
+           cv_error_set(error, "\"%s\" is neither reset nor power-cycle", text);
+}
+
 #define AT(member) offsetof(choices, member)
 
 static const cv_option options[] = {
@@ -77,6 +85,8 @@ static const cv_option options[] = {
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
+    {"between-checks", "reset|power-cycle", read_preparation, AT(settings.between_checks),
+     "What gives each check a clean node; power-cycle in virtual time"},
     {"allow", "KINDS", read_allowed, AT(settings.allowed),
      "What covet may touch on hardware: store,outputs,lss,vendor,motion"},
     {"do-not-write", "ENTRIES", cv_read_list, AT(unwritable),
@@ -131,11 +141,11 @@ bool cv_check_plan_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
     if (!read_safety(call, chosen, plan, error)) {
         return false;
     }
-    settings->watchers = cv_all_checks();
+    settings->catalogue = cv_whole_catalogue();
     plan->checks = cv_all_checks();
     const bool read =
         cv_selection_filter(&plan->checks, &chosen->only, &chosen->skip, error) &&
-        cv_selection_filter(&settings->watchers, &(cv_words){0}, &chosen->skip, error) &&
+        cv_selection_filter(&settings->catalogue.checks, &(cv_words){0}, &chosen->skip, error) &&
         (chosen->shard.count == 0 ||
          cv_selection_shard(&plan->checks, chosen->shard.number, chosen->shard.count, error));
     if (read && chosen->shuffle.given) {
@@ -147,6 +157,6 @@ bool cv_check_plan_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
 void cv_check_plan_free(cv_check_plan *plan)
 {
     free(plan->checks.checks);
-    free(plan->settings.watchers.checks);
+    free(plan->settings.catalogue.checks.checks);
     free(plan->unwritable);
 }

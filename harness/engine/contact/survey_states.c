@@ -6,6 +6,19 @@
 #define SLOWEST_COMMAND_NS (2 * CV_SECOND)
 #define LATEST_SELF_START_NS CV_SECOND
 
+static void learn_deafness(cv_test *t, cv_seen boot_up)
+{
+    cv_settle(t);
+    for (uint64_t deaf_ns = 0; deaf_ns < SLOWEST_COMMAND_NS;
+         deaf_ns = cv_between(boot_up, cv_now(t)).ns) {
+        t->traits.startup_ns = cv_max(t->traits.startup_ns, deaf_ns);
+        if (cv_answers_within(t, 3 * cv_settle_ns(t))) {
+            break;
+        }
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
 void cv_learn_reset(cv_test *t)
 {
     const cv_seen command = cv_nmt(t, CV_NMT_RESET_COMMUNICATION);
@@ -17,15 +30,11 @@ void cv_learn_reset(cv_test *t)
         boot_up = cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
     }
     t->traits.boots = boot_up.found;
-    cv_settle(t);
-    for (uint64_t deaf_ns = 0; deaf_ns < SLOWEST_COMMAND_NS;
-         deaf_ns = cv_between(boot_up, cv_now(t)).ns) {
-        t->traits.startup_ns = cv_max(t->traits.startup_ns, deaf_ns);
-        if (cv_answers_within(t, 3 * cv_settle_ns(t))) {
-            break;
-        }
+    learn_deafness(t, boot_up);
+    if (t->starts_fresh) {
+        /* What a reset breaks must not pass for what the node lacks. */
+        learn_deafness(t, cv_await_boot_up(t, cv_cycle_power(t)));
     }
-    cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
 void cv_learn_error_objects(cv_test *t, void *context)
@@ -139,8 +148,9 @@ static void restore_defaults(cv_test *t, void *context)
 
 static void learn_self_start(cv_test *t, void *context)
 {
-    (void)context;
-    const cv_seen boot_up = cv_expect_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
+    const bool by_power = *(const bool *)context;
+    const cv_seen boot_up =
+        cv_expect_boot_up(t, by_power ? cv_cycle_power(t) : cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
     cv_wait(t, t->traits.startup_ns);
     cv_watch_state(t);
     uint64_t waited_ns = 0;
@@ -163,7 +173,10 @@ void cv_learn_states(cv_test *t)
         return;
     }
     if (t->traits.boots) {
-        cv_try(t, learn_self_start, NULL);
+        cv_try(t, learn_self_start, &(bool){false});
+    }
+    if (t->traits.boots && t->starts_fresh) {
+        cv_try(t, learn_self_start, &(bool){true});
     }
     t->traits.starts = obeys(t, CV_OPERATIONAL);
     t->traits.stops = obeys(t, CV_STOPPED);

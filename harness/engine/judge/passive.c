@@ -24,7 +24,7 @@ struct cv_watch {
     size_t milestone_count;
     size_t milestone_capacity;
     size_t milestones_taken;
-    size_t rules_begun;
+    bool toured;
 };
 
 void cv_passive_enter(cv_test *t, const cv_check *check)
@@ -92,7 +92,7 @@ static void learn_cob_ids(cv_test *t, void *context)
 void cv_passive_begin(cv_test *t, const cv_selection *selection)
 {
     cv_watch *w = t->watch;
-    if (!has_passive(selection) && !has_passive(&t->settings.watchers)) {
+    if (!has_passive(selection) && !has_passive(&t->settings.catalogue.checks)) {
         return;
     }
     /* The survey sees a slow node's latency only to within one of its state reports. */
@@ -109,7 +109,9 @@ void cv_passive_begin(cv_test *t, const cv_selection *selection)
 
 bool cv_is_first_rule(cv_test *t)
 {
-    return t->watch->rules_begun++ == 0;
+    const bool is_first = !t->watch->toured;
+    t->watch->toured = true;
+    return is_first;
 }
 
 static const cv_rule_score *score_of(cv_test *t, const cv_check *check)
@@ -125,11 +127,12 @@ bool cv_passive_is_broken(cv_test *t, const cv_check *check)
            score_of(t, check)->breaches > 0;
 }
 
-static const char *occasion_of(const cv_watch *w, uint64_t record)
+/* NULL for the first contact. */
+static const cv_check *occasion_of(const cv_watch *w, uint64_t record)
 {
-    const char *occasion = "the first contact";
+    const cv_check *occasion = NULL;
     for (size_t i = 0; i < w->milestone_count && w->milestones[i].record <= record; i++) {
-        occasion = w->milestones[i].check != NULL ? w->milestones[i].check->id : occasion;
+        occasion = w->milestones[i].check != NULL ? w->milestones[i].check : occasion;
     }
     return occasion;
 }
@@ -147,10 +150,12 @@ void cv_expect_rule_kept(cv_test *t)
         cv_figure_add(t, "judged", (double)score->judged, "frames");
         return;
     }
+    const cv_check *occasion = occasion_of(t->watch, score->position);
+    t->current->result->occasion = occasion != NULL && !cv_check_is_passive(occasion) ? occasion : NULL;
     const char *message =
         cv_say(t, "%s: %s at %.6f s, during %s (%" PRIu64 " in the whole run)", score->message,
                cv_frame_text(t, &score->record.frame), cv_to_seconds(score->record.end_ns),
-               occasion_of(t->watch, score->position), score->breaches);
+               occasion != NULL ? occasion->id : "the first contact", score->breaches);
     if (!info->only_warns) {
         cv_fail(t, "%s", message);
     }
@@ -163,6 +168,7 @@ void cv_passive_point_at_breach(cv_test *t, cv_result *result)
         cv_passive_is_broken(t, result->check)) {
         const size_t at = (size_t)score_of(t, result->check)->position;
         result->first_record = at - cv_min(at, CV_RECORDS_BEFORE_BREACH);
+        result->marks = (cv_marks){.offending = at + 1, .id = t->run->trace.records[at].frame.id};
         result->end_record = cv_min(at + 1 + CV_RECORDS_AFTER_BREACH, t->run->trace.count);
     }
 }

@@ -1,28 +1,17 @@
 #include "harness/engine/judge/strays.h"
 
-#include <stdlib.h>
-
-#include "harness/base/memory.h"
 #include "harness/engine/case.h"
 #include "harness/engine/state.h"
-#include "harness/trace/rules.h"
 
-/* It grows with each attempt and suits no round period, so that a cyclic error falls elsewhere. */
-#define PAUSE_NS (377 * CV_MS)
+#define SHORTEST_LISTENING_NS (5 * CV_SECOND)
 #define SAME_TIME_NS (10 * CV_MS)
 
 enum {
-    MOST_ATTEMPTS = 4,
+    CURRENT = 0x2000, /* then voltage, temperature and hardware; CiA 301, 7.2.7.1 */
+    SOFTWARE = 0x6000,
     COMMUNICATION = 0x81, /* the upper bytes of the codes that the bus is the cause of */
     PROTOCOL = 0x82
 };
-
-/* The EMCYs in a check's evidence that need not be covet's doing. */
-typedef struct {
-    size_t count;
-    uint16_t code;   /* of the first error */
-    uint64_t places; /* a digest of which of covet's frames each follows, and how late */
-} sighting;
 
 static bool is_emcy(const cv_test *t, const cv_record *record)
 {
@@ -67,9 +56,9 @@ static size_t end_of_evidence(const cv_test *t, const cv_result *result)
 }
 
 /* While an error of the node's own stands, an error reset may be the end of that. */
-static sighting look_for_strays(const cv_test *t, const cv_result *result)
+cv_strays cv_look_for_strays(const cv_test *t, const cv_result *result)
 {
-    sighting seen = {0};
+    cv_strays seen = {0};
     uint16_t standing = standing_error(t, result->first_record);
     const size_t end_record = end_of_evidence(t, result);
     uint64_t sent = 0;
@@ -100,36 +89,22 @@ bool cv_may_be_stray(const cv_test *t, size_t record)
     return is_own_error(emcy) || (emcy->data[1] == 0 && standing_error(t, record) != 0);
 }
 
-static void conclude(cv_strays *strays, cv_result *result)
+bool cv_is_physical_error(uint16_t code)
 {
-    if (strays->first_finding != NULL && result->verdict == CV_PASS) {
-        cv_result_reword(result, CV_PASS,
-                         "%s%spassed when repeated; the node's own error %04Xh came or went during "
-                         "an attempt that found: %s",
-                         result->message, result->message[0] != '\0' ? "\n" : "",
-                         strays->first_code, strays->first_finding);
-    }
-    free(strays->first_finding);
-    *strays = (cv_strays){0};
+    return code >= CURRENT && code < SOFTWARE;
 }
 
-bool cv_suspects_stray(const cv_test *t, cv_strays *strays, cv_result *result)
+static bool is_error_of_its_own(const cv_record *record, const void *t)
 {
-    const bool is_finding = cv_result_is_finding(result);
-    const bool in_doubt = is_finding || (result->verdict == CV_PASS && t->current->took_stray);
-    const sighting seen = in_doubt && !cv_check_is_passive(result->check)
-                              ? look_for_strays(t, result)
-                              : (sighting){0};
-    if (seen.count == 0 || seen.places == strays->last_places ||
-        ++strays->attempts == MOST_ATTEMPTS) {
-        conclude(strays, result);
-        return false;
-    }
-    if (is_finding && strays->first_finding == NULL) {
-        strays->first_finding = cv_copy_string(result->message);
-        strays->first_code = seen.code;
-    }
-    strays->last_places = seen.places;
-    strays->pause_ns += PAUSE_NS;
-    return true;
+    return is_emcy(t, record) && is_own_error(&record->frame);
 }
+
+void cv_await_own_error(cv_test *t, void *context)
+{
+    const uint64_t duration_ns = cv_max(*(const uint64_t *)context, SHORTEST_LISTENING_NS);
+    if (!cv_next_match(t, cv_now(t), is_error_of_its_own, t, duration_ns).found &&
+        !cv_next_match(t, cv_enter(t, CV_OPERATIONAL), is_error_of_its_own, t, duration_ns).found) {
+        cv_skip(t, "the node reports no error by itself");
+    }
+}
+

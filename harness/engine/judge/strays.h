@@ -5,21 +5,21 @@
 #ifndef HARNESS_ENGINE_JUDGE_STRAYS_H
 #define HARNESS_ENGINE_JUDGE_STRAYS_H
 
-#include "harness/result/result.h"
-
-/* The attempts at one check so far. Start from {0}. */
-typedef struct cv_strays {
-    unsigned attempts;
-    uint64_t pause_ns; /* before the next */
-    char *first_finding;
-    uint16_t first_code;
-    uint64_t last_places; /* a digest of where the last attempt had such EMCYs */
-} cv_strays;
+#include "harness/engine/judge/attempt.h"
 
 /* Whether the EMCY at that record of the trace may be an error of the node's own, or its end. */
 bool cv_may_be_stray(const cv_test *t, size_t record);
 
-/* Takes an attempt's result. True if another is due; otherwise the result is made the final one. */
-bool cv_suspects_stray(const cv_test *t, cv_strays *strays, cv_result *result);
+/* Such EMCYs in the evidence of an attempt's result. */
+cv_strays cv_look_for_strays(const cv_test *t, const cv_result *result);
+
+/* One of current, voltage, temperature or hardware, which no frame of covet's can cause. */
+bool cv_is_physical_error(uint16_t code);
+
+/*
+ * The control experiment for any other: an action that passes if the node reports an error while
+ * it is left alone. `context` is the least time to wait in each state, as a uint64_t.
+ */
+void cv_await_own_error(cv_test *t, void *context);
 
 #endif

@@ -1,6 +1,7 @@
 #include "harness/engine/restore/journal.h"
 
 #include "harness/base/memory.h"
+#include "harness/base/bytes.h"
 
 void cv_journal_add(cv_journal *journal, const cv_change *change)
 {
@@ -14,6 +15,18 @@ bool cv_journal_has(const cv_journal *journal, cv_address address)
     for (size_t i = journal->count; i > 0; i--) {
         const cv_change *change = &journal->changes[i - 1];
         if (change->address == address && !change->undone && !change->refused) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool cv_journal_held(const cv_journal *journal, cv_address address, uint64_t value)
+{
+    for (size_t i = 0; i < journal->count; i++) {
+        const cv_change *change = &journal->changes[i];
+        if (change->address == address && !change->is_input &&
+            cv_get_le(change->bytes, change->size) == value) {
             return true;
         }
     }

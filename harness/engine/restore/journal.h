@@ -28,6 +28,9 @@ void cv_journal_add(cv_journal *journal, const cv_change *change);
 /* Whether a change of that entry still waits to be undone. */
 bool cv_journal_has(const cv_journal *journal, cv_address address);
 
+/* Whether the entry held that number before one of the changes. */
+bool cv_journal_held(const cv_journal *journal, cv_address address, uint64_t value);
+
 /* Whether no earlier change is of the same entry: then this one holds the original value. */
 bool cv_journal_is_first(const cv_journal *journal, size_t at);
 

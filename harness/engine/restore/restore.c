@@ -14,8 +14,25 @@ typedef enum {
     RESTORE_DEFAULTS /* only where the first contact needed it too */
 } remedy;
 
-/* Whether covet has commanded any state but Pre-operational since it last commanded that. */
-static bool may_have_left_pre_operational(const cv_test *t)
+static const remedy ladder[] = {RESET_COMMUNICATION, RESET_NODE, POWER_CYCLE, RESET_NODE,
+                                RESTORE_DEFAULTS};
+
+enum {
+    POWER_CYCLE_RUNG = 2
+};
+
+static const struct {
+    cv_basic_fault fault;
+    const char *doing;
+} remedies[] = {
+    [RESET_COMMUNICATION] = {CV_FAULT_RESET_COMMUNICATION,
+                             "at the reset communication after the check"},
+    [RESET_NODE] = {CV_FAULT_RESET_NODE, "at the reset node after the check"},
+    [POWER_CYCLE] = {CV_FAULT_POWER_ON, "at the power cycle after the check"},
+    [RESTORE_DEFAULTS] = {CV_FAULT_RESET_NODE, "while covet restored the defaults after the check"},
+};
+
+bool cv_may_have_left_pre_operational(const cv_test *t)
 {
     const cv_trace *trace = &t->run->trace;
     for (size_t i = trace->count; i > t->current->result->first_record; i--) {
@@ -35,7 +52,7 @@ static bool may_have_left_pre_operational(const cv_test *t)
 static void calm_down(cv_test *t)
 {
     cv_link_quiet(&t->link);
-    if (may_have_left_pre_operational(t)) {
+    if (cv_may_have_left_pre_operational(t)) {
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
 }
@@ -47,16 +64,59 @@ static bool holds_old_value(cv_test *t, const cv_change *change)
            memcmp(now.bytes, change->bytes, now.size) == 0;
 }
 
-static void undo(cv_test *t, const cv_change *change)
+/* The node's answer, if covet had to write. */
+static cv_reply put_back(cv_test *t, const cv_change *change)
 {
+    cv_reply reply = {.status = CV_SDO_DONE};
     if (change->is_input) {
         t->target->set_input(t->target->context, change->address, change->before);
     } else if (cv_write_ban(t, change->address) == NULL &&
                !(change->refused && holds_old_value(t, change))) {
-        const cv_reply reply = cv_bare_download(t, change->address, change->bytes, change->size, 0);
-        if (reply.status == CV_SDO_TIMEOUT) {
+        reply = cv_bare_download(t, change->address, change->bytes, change->size, 0);
+        if (reply.status != CV_SDO_ABORTED) {
             cv_expect_done(t, reply);
         }
+    }
+    return reply;
+}
+
+static bool has_restarted(const cv_test *t)
+{
+    const cv_trace *trace = &t->run->trace;
+    for (size_t i = t->current->result->first_record; i < trace->count; i++) {
+        const cv_frame *frame = &trace->records[i].frame;
+        if (frame->id == cv_error_control_id(t) && frame->flags == 0 &&
+            frame->data[0] == CV_BOOT_UP) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * Walking the journal backwards passes only through settings that the node has had, unless a reset
+ * came between. Many stacks refuse the 0 of an unused mapping entry, and an application has rules
+ * of its own. Any other refusal would strand a master that configures the node and then goes back.
+ */
+static void undo(cv_test *t, const cv_change *change)
+{
+    const cv_reply reply = put_back(t, change);
+    const cv_address address = change->address;
+    if (reply.status != CV_SDO_ABORTED || cv_index_of(address) >= CV_INDEX_PDO_END ||
+        change->size > 4 || has_restarted(t)) {
+        return;
+    }
+    const uint64_t value = cv_get_le(change->bytes, change->size);
+    const cv_ending refusal = cv_ending_here(
+        t, CV_WARN,
+        cv_say(t, "the node does not take back %s, which %s held before: %s",
+               cv_number_text(t, address, value), cv_name_of(t, address), cv_reply_text(t, reply)));
+    const bool is_unused = cv_is_mapping_index(cv_index_of(address))
+                               ? value == 0 && cv_sub_of(address) != 0
+                               : change->size == 4 && !cv_cob_id_is_valid(value) &&
+                                     cv_id_is_restricted(value & CV_ID_MASK);
+    if (!is_unused && !holds_old_value(t, change)) {
+        cv_add_side_fault(t, cv_owners_of(t, CV_FAULT_WRITE_REFUSED, address), refusal);
     }
 }
 
@@ -104,15 +164,53 @@ bool cv_prove_alive(cv_test *t)
     return cv_succeeds(t, ask, NULL);
 }
 
+cv_ending cv_loss(cv_test *t, cv_ending before)
+{
+    cv_error error = t->link.error;
+    if (!t->link.lost) {
+        cv_error_set(&error, "the node has stopped answering");
+        if (before.verdict == CV_FAIL) {
+            cv_error_set(&error, "%s (%s)", error.text, before.message);
+        }
+        cv_explain_silence(t->target, &error);
+    }
+    cv_ending loss = before.verdict == CV_FAIL ? before : cv_ending_here(t, CV_ERROR, NULL);
+    return (cv_ending){.verdict = CV_ERROR,
+                       .message = cv_say(t, "%s", error.text),
+                       .end_record = loss.end_record,
+                       .marks = loss.marks};
+}
+
+/*
+ * Runs a step of the clean-up, and lets what goes wrong in it reach the verdict. Once the node is
+ * lost, the steps that follow only try to bring it back.
+ */
+static bool clean_up_by(cv_test *t, cv_action *step, void *context, const char *owners,
+                        const char *doing)
+{
+    cv_ending ending = cv_try(t, step, context);
+    if (cv_is_adverse(ending.verdict) && !t->clean_up->lost) {
+        t->clean_up->lost = !cv_prove_alive(t);
+        ending = t->clean_up->lost ? cv_loss(t, ending) : ending;
+        ending.message = cv_say(t, "%s: %s", doing, ending.message);
+        cv_add_side_fault(t, owners, ending);
+    }
+    return ending.verdict == CV_PASS;
+}
+
 static void undo_all(cv_test *t, void *context)
 {
     (void)context;
     cv_roll_back(t, 0);
+    if (t->clean_up->journal.count > 0) {
+        /* A node that confirms the last write and then hangs would be saved by the reset. */
+        ask(t, NULL);
+    }
 }
 
 void cv_undo_all(cv_test *t)
 {
-    cv_try(t, undo_all, NULL);
+    clean_up_by(t, undo_all, NULL, "", "while covet undid the check's writes");
 }
 
 static void apply(cv_test *t, void *context)
@@ -122,14 +220,16 @@ static void apply(cv_test *t, void *context)
     if (means == RESTORE_DEFAULTS) {
         cv_write(t, CV_RESTORE_ALL, CV_SIGNATURE_LOAD);
     }
-    if (means == POWER_CYCLE) {
-        cv_await_boot_up(t, cv_cycle_power(t));
-    } else {
-        const cv_seen command = cv_nmt(t, means == RESET_COMMUNICATION ? CV_NMT_RESET_COMMUNICATION
+    const cv_seen cause = means == POWER_CYCLE
+                              ? cv_cycle_power(t)
+                              : cv_nmt(t, means == RESET_COMMUNICATION ? CV_NMT_RESET_COMMUNICATION
                                                                        : CV_NMT_RESET_NODE);
-        if (t->traits.boots) {
-            cv_await_boot_up(t, command);
-        }
+    const bool booted =
+        (means == POWER_CYCLE || t->traits.boots) && cv_await_boot_up(t, cause).found;
+    if (!booted && t->traits.boots && !t->clean_up->lost) {
+        cv_add_side_fault(
+            t, cv_owners_of(t, remedies[means].fault, 0),
+            cv_ending_here(t, CV_FAIL, cv_say(t, "%s: no boot-up", remedies[means].doing)));
     }
     cv_come_to_rest(t);
     ask(t, NULL);
@@ -141,26 +241,17 @@ static void verify(cv_test *t, void *context)
     const cv_journal *journal = &t->clean_up->journal;
     for (size_t i = 0; i < journal->count; i++) {
         const cv_change *change = &journal->changes[i];
-        if (change->is_input) {
-            if (cv_journal_is_first(journal, i)) {
-                undo(t, change);
-            }
-        } else if (cv_journal_is_first(journal, i) && !holds_old_value(t, change)) {
-            *(cv_address *)context = change->address;
-            undo(t, change);
-            if (!holds_old_value(t, change)) {
-                cv_fail(t, "not restored");
+        if (cv_journal_is_first(journal, i) && (change->is_input || !holds_old_value(t, change))) {
+            put_back(t, change);
+            if (!change->is_input && !holds_old_value(t, change)) {
+                *(cv_address *)context = change->address;
+                cv_skip(t, "not restored");
             }
         }
     }
-}
-
-/* An error that outlasts a check may keep the next from Operational. */
-static void verify_no_new_error(cv_test *t, void *context)
-{
-    (void)context;
+    /* An error that outlasts a check may keep the next from Operational. */
     if ((cv_get_or(t, CV_ERROR_REGISTER, 0) & ~(uint64_t)t->traits.error_register) != 0) {
-        cv_fail(t, "a new error");
+        cv_skip(t, "a new error");
     }
 }
 
@@ -195,43 +286,71 @@ void cv_run_deferred(cv_test *t, bool only_early)
         const cv_deferred deferred = clean_up->deferred[i - 1];
         if (deferred.run != NULL && (deferred.early || !only_early)) {
             clean_up->deferred[i - 1].run = NULL;
-            cv_try(t, deferred.run, deferred.context);
+            clean_up_by(t, deferred.run, deferred.context, "", "while covet put the node back");
         }
     }
 }
 
-bool cv_restore(cv_test *t, bool suspect)
+/* A reset must bring back the communication parameters (CiA 301, 7.3.2.2.1), whatever a write can.
+ */
+static void note_damage(cv_test *t, cv_address address)
 {
-    cv_clean_up *clean_up = t->clean_up;
-    cv_run_deferred(t, false);
-    if (!clean_up->disturbed && !suspect) {
-        return true;
+    if (address != 0 && cv_index_of(address) < CV_INDEX_VENDOR) {
+        const char *message = cv_say(
+            t, "after the check, neither a write nor a reset puts the old value back into %s",
+            cv_name_of(t, address));
+        cv_add_side_fault(t, cv_owners_of(t, CV_FAULT_OUTLASTS_RESET, address),
+                          cv_ending_here(t, CV_WARN, message));
     }
-    cv_undo_all(t);
-    static const remedy ladder[] = {RESET_COMMUNICATION, RESET_NODE, POWER_CYCLE, RESET_NODE,
-                                    RESTORE_DEFAULTS};
-    /* A node that has misbehaved may hide damage that no reset mends. */
-    bool awaits_power_cycle = suspect && cv_can_cycle_power(t);
+}
+
+/*
+ * Tries the remedies from `*rung` on until the node is as it was, and leaves `*rung` at the last.
+ * False if the node does not even answer then.
+ */
+static bool climb(cv_test *t, size_t *rung)
+{
     bool alive = false;
     cv_address changed = 0;
-    for (size_t i = 0; i < CV_COUNT(ladder); i++) {
-        remedy means = ladder[i];
-        awaits_power_cycle = awaits_power_cycle && means != POWER_CYCLE;
-        if (!awaits_power_cycle && is_at_hand(t, means)) {
-            changed = 0;
-            alive = cv_succeeds(t, apply, &means);
-            if (alive && cv_succeeds(t, verify, &changed) &&
-                cv_succeeds(t, verify_no_new_error, NULL)) {
-                return true;
-            }
+    for (; *rung < CV_COUNT(ladder); ++*rung) {
+        remedy means = ladder[*rung];
+        if (!is_at_hand(t, means)) {
+            continue;
+        }
+        const char *owners = cv_owners_of(t, remedies[means].fault, 0);
+        changed = 0;
+        alive = clean_up_by(t, apply, &means, owners, remedies[means].doing);
+        if (alive && clean_up_by(t, verify, &changed, owners, remedies[means].doing)) {
+            return true;
+        }
+        if (means == RESET_NODE) {
+            note_damage(t, changed);
         }
     }
     /* An error that nothing ends is the node's own, and not worth the ladder after every check. */
     cv_try(t, accept_errors, NULL);
     if (alive && changed != 0 && cv_running_check(t) != NULL) {
-        cv_run_add_note(t->run,
-                        cv_format("%s could not put the old value back into " CV_ADDRESS_FORMAT ".",
-                                  cv_running_check(t)->id, CV_ADDRESS_PARTS(changed)));
+        cv_report_leftover(
+            t, cv_say(t, "could not put the old value back into %s", cv_name_of(t, changed)));
     }
     return alive;
+}
+
+bool cv_restore(cv_test *t, bool suspect)
+{
+    cv_run_deferred(t, false);
+    /* A node that has misbehaved may hide damage that no reset mends. */
+    size_t rung = suspect && cv_can_cycle_power(t) ? POWER_CYCLE_RUNG : 0;
+    if (t->clean_up->disturbed || suspect) {
+        cv_undo_all(t);
+        if (!climb(t, &rung)) {
+            return false;
+        }
+    }
+    const bool is_used = t->run->trace.count > t->current->result->first_record;
+    if (t->starts_fresh && is_used && rung < POWER_CYCLE_RUNG) {
+        rung = POWER_CYCLE_RUNG;
+        return climb(t, &rung);
+    }
+    return true;
 }

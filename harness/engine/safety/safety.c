@@ -106,14 +106,17 @@ static cv_safety safety_of(const cv_test *t)
 const char *cv_write_ban(const cv_test *t, cv_address address)
 {
     const cv_safety safety = safety_of(t);
-    return cv_ban_on_write(&safety, address);
+    const char *ban = cv_ban_on_write(&safety, address);
+    /* A check that finds nothing to work with after this has been kept from it by the user. */
+    t->current->met_ban |= ban != NULL && (safety.is_hardware || is_listed(&t->settings, address));
+    return ban;
 }
 
 void cv_need_permission(cv_test *t, cv_address address)
 {
     const char *ban = cv_write_ban(t, address);
     if (ban != NULL) {
-        cv_skip(t, "covet does not write %s: %s", cv_name_of(t, address), ban);
+        cv_not_allowed(t, "covet does not write %s: %s", cv_name_of(t, address), ban);
     }
 }
 
@@ -205,13 +208,13 @@ void cv_need_safe_frame(cv_test *t, const cv_frame *frame)
     spare_neighbours(t, frame);
     const cv_safety safety = safety_of(t);
     if (frame->id == CV_ID_LSS_REQUEST && !allows(&safety, CV_ALLOW_LSS)) {
-        cv_skip(t, "covet sends no LSS: it may renumber the node; --allow lss permits that");
+        cv_not_allowed(t, "covet sends no LSS: it may renumber the node; --allow lss permits that");
     }
     if (!has_data || cv_ban_on_outputs(&safety) == NULL) {
         return;
     }
     if (t->bus_map->may_be_rpdo[frame->id & CV_ID_MASK] || is_predefined_rpdo(t, frame->id)) {
-        cv_skip(t, "covet sends no RPDO: %s", cv_ban_on_outputs(&safety));
+        cv_not_allowed(t, "covet sends no RPDO: %s", cv_ban_on_outputs(&safety));
     }
     /* A further SDO channel may listen on any identifier. */
     if (may_move(&safety) && frame->length == 8 && starts_download(frame)) {

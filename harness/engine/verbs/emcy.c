@@ -57,8 +57,7 @@ static bool is_error_reset(const cv_record *record, const void *context)
 static cv_seen take_next(cv_test *t, cv_seen after, cv_matcher *matches, uint64_t timeout_ns)
 {
     const cv_seen emcy = cv_next_match(t, after, matches, t, timeout_ns);
-    t->current->took_stray =
-        t->current->took_stray || (emcy.found && cv_may_be_stray(t, emcy.next_record - 1));
+    t->current->attempt->took_stray |= (emcy.found && cv_may_be_stray(t, emcy.next_record - 1));
     return emcy;
 }
 
@@ -74,8 +73,7 @@ cv_seen cv_next_error_reset(cv_test *t, cv_seen after, uint64_t timeout_ns)
 
 static bool may_be_provoked(const cv_record *record, const void *context)
 {
-    const uint16_t code = cv_emcy_code(&record->frame);
-    return is_error(record, context) && (code < 0x2000 || code > 0x5FFF);
+    return is_error(record, context) && !cv_is_physical_error(cv_emcy_code(&record->frame));
 }
 
 cv_seen cv_next_provoked_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns)

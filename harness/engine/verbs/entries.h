@@ -1,7 +1,7 @@
 /*
  * Verbs that read and write numbers, in the size that the description gives. Each comes twice:
- * read and write judge the node, while get and set only prepare the check and skip it on a refusal,
- * so that one fault fails one check.
+ * read and write judge the node, while get and set only prepare the check. Where the node may
+ * decline, they skip it; any other refusal blocks it, so that one fault fails one check.
  */
 #ifndef HARNESS_ENGINE_VERBS_ENTRIES_H
 #define HARNESS_ENGINE_VERBS_ENTRIES_H
@@ -10,6 +10,9 @@
 
 /* In bytes; 0 where the size varies or the description lacks the entry. */
 size_t cv_size_of(const cv_test *t, cv_address address);
+
+/* As the entry's type has it: "-1234", "1.5" or "0Ah". Valid until the check ends. */
+const char *cv_number_text(cv_test *t, cv_address address, uint64_t value);
 
 uint64_t cv_read(cv_test *t, cv_address address);
 void cv_write(cv_test *t, cv_address address, uint64_t value);

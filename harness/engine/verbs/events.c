@@ -2,6 +2,7 @@
 #include "harness/canopen/pdo.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
+#include "harness/engine/case.h"
 
 /* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
 enum {
@@ -32,8 +33,8 @@ cv_seen cv_raise_event(cv_test *t, cv_source *source)
     }
     const cv_reply reply = cv_try_write(t, source->written, source->value);
     if (reply.status != CV_SDO_DONE) {
-        cv_blocked(t, "writing %s gives %s", cv_name_of(t, source->written),
-                   cv_reply_text(t, reply));
+        cv_block(t, cv_owners_of(t, CV_FAULT_WRITE_REFUSED, source->written),
+                 cv_ending_here(t, CV_WARN, cv_say(t, "writing %s gives %s", cv_name_of(t, source->written), cv_reply_text(t, reply))));
     }
     return reply.request;
 }

@@ -127,7 +127,7 @@ void cv_need_empty_bus(cv_test *t)
 {
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
         if (t->bus_map->neighbours[node_id]) {
-            cv_skip(t, "node %u is on the bus too, and would be affected; test the node alone",
+            cv_not_allowed(t, "node %u is on the bus too, and would be affected; test the node alone",
                     node_id);
         }
     }

@@ -1,6 +1,8 @@
 #include "harness/engine/judge/passive.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
+#include "harness/engine/case.h"
+#include "harness/engine/safety/safety.h"
 
 /* A node that still answers this long after a reset, without a boot-up, will not send one. */
 #define RESET_REACTION_NS (2 * CV_SECOND)
@@ -33,10 +35,10 @@ cv_nmt_command cv_nmt_for(cv_nmt_state state)
 cv_seen cv_enter(cv_test *t, cv_nmt_state state)
 {
     if (state == CV_OPERATIONAL && !t->traits.starts) {
-        cv_blocked(t, "the node does not enter Operational; see nmt.start-from-pre-operational");
+        cv_blocked(t, cv_owners_of(t, CV_FAULT_START, 0), "the node does not enter Operational");
     }
     if (state == CV_STOPPED && !t->traits.stops) {
-        cv_blocked(t, "the node does not enter Stopped; see nmt.stop-from-pre-operational");
+        cv_blocked(t, cv_owners_of(t, CV_FAULT_STOP, 0), "the node does not enter Stopped");
     }
     const cv_seen command = cv_nmt(t, cv_nmt_for(state));
     cv_settle(t);
@@ -122,14 +124,16 @@ void cv_come_to_rest(cv_test *t)
     cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
-static cv_seen reset(cv_test *t, cv_nmt_command command, const char *check)
+static cv_seen reset(cv_test *t, cv_nmt_command command, cv_basic_fault fault)
 {
     cv_seen boot_up = {0};
     if (t->traits.boots) {
         boot_up = cv_await_boot_up(t, cv_nmt(t, command));
+    } else {
+        fault = CV_FAULT_RESET_COMMUNICATION;
     }
     if (!boot_up.found) {
-        cv_blocked(t, "the node sends no boot-up after a reset; see %s", check);
+        cv_blocked(t, cv_owners_of(t, fault, 0), "the node sends no boot-up after a reset");
     }
     cv_come_to_rest(t);
     return boot_up;
@@ -137,12 +141,12 @@ static cv_seen reset(cv_test *t, cv_nmt_command command, const char *check)
 
 cv_seen cv_reset_communication(cv_test *t)
 {
-    return reset(t, CV_NMT_RESET_COMMUNICATION, "nmt.reset-communication-boots");
+    return reset(t, CV_NMT_RESET_COMMUNICATION, CV_FAULT_RESET_COMMUNICATION);
 }
 
 cv_seen cv_reset_node(cv_test *t)
 {
-    return reset(t, CV_NMT_RESET_NODE, "nmt.reset-node-boots");
+    return reset(t, CV_NMT_RESET_NODE, CV_FAULT_RESET_NODE);
 }
 
 bool cv_can_cycle_power(const cv_test *t)
@@ -169,7 +173,12 @@ cv_seen cv_cycle_power(cv_test *t)
 void cv_watch_state(cv_test *t)
 {
     if (t->traits.state_source == CV_STATE_HIDDEN) {
-        cv_skip(t, "the node's state cannot be seen: neither heartbeat nor guarding works");
+        if (cv_has(t, CV_HEARTBEAT_TIME)) {
+            cv_need_permission(t, CV_HEARTBEAT_TIME);
+        }
+        /* CiA 301, 7.2.8.2.2, makes one of the two mandatory. */
+        cv_blocked(t, cv_owners_of(t, CV_FAULT_STATE_HIDDEN, 0),
+                   "the node's state cannot be seen: neither heartbeat nor guarding works");
     }
     if (t->traits.state_source == CV_STATE_BY_GUARDING) {
         cv_set_if_present(t, CV_HEARTBEAT_TIME, 0);

@@ -22,7 +22,7 @@ cv_nmt_command cv_nmt_for(cv_nmt_state state);
 
 /*
  * Prepares a check: commands the state and gives the node time to take it. Returns the command.
- * Skips on a node that has been seen to refuse that state.
+ * It is blocked on a node that has been seen to refuse that state.
  */
 cv_seen cv_enter(cv_test *t, cv_nmt_state state);
 

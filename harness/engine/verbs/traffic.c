@@ -2,6 +2,7 @@
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
+#include "harness/engine/case.h"
 
 /* Looking further back than this for the start of a busy period would excuse any delay. */
 enum {
@@ -86,6 +87,8 @@ cv_seen cv_send(cv_test *t, cv_frame frame)
     }
     cv_link_send(&t->link, &frame);
     need_bus(t);
+    t->current->marks.stimulus = t->run->trace.count;
+    t->current->marks.offending = 0;
     return seen_at(t, t->run->trace.count - 1);
 }
 
@@ -114,6 +117,31 @@ void cv_wait(cv_test *t, uint64_t duration_ns)
     cv_wait_after(t, cv_now(t), duration_ns);
 }
 
+/* The stimulus is `after` if that is covet's frame, and else the last that the check has sent. */
+static cv_seen observe(cv_test *t, cv_seen after, cv_seen seen)
+{
+    cv_marks *marks = &t->current->marks;
+    if (after.found && cv_record_of(t, after)->origin == CV_FROM_MASTER) {
+        marks->stimulus = after.next_record;
+    }
+    if (!seen.found || cv_record_of(t, seen)->origin == CV_FROM_NODE) {
+        cv_point_at(t, seen);
+    }
+    return seen;
+}
+
+void cv_point_at(cv_test *t, cv_seen offending)
+{
+    cv_marks *marks = &t->current->marks;
+    marks->offending = offending.found ? offending.next_record : 0;
+    marks->id = offending.frame.id;
+    while (offending.found && marks->stimulus > 0 &&
+           (marks->stimulus > marks->offending ||
+            t->run->trace.records[marks->stimulus - 1].origin != CV_FROM_MASTER)) {
+        marks->stimulus--;
+    }
+}
+
 cv_seen cv_next_match(cv_test *t, cv_seen after, cv_matcher *matches, const void *context,
                       uint64_t timeout_ns)
 {
@@ -126,11 +154,11 @@ cv_seen cv_next_match(cv_test *t, cv_seen after, cv_matcher *matches, const void
             break;
         }
         if ((record->frame.flags & CV_FRAME_EXTENDED) == 0 && matches(record, context)) {
-            return seen_at(t, i);
+            return observe(t, after, seen_at(t, i));
         }
     }
     need_bus(t);
-    return cv_now(t);
+    return observe(t, after, cv_now(t));
 }
 
 static bool is_nodes(const cv_record *record, const void *id)
@@ -146,7 +174,9 @@ static bool is_masters(const cv_record *record, const void *id)
 
 cv_seen cv_next(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_ns)
 {
-    return cv_next_match(t, after, is_nodes, &id, timeout_ns);
+    const cv_seen seen = cv_next_match(t, after, is_nodes, &id, timeout_ns);
+    t->current->marks.id = id;
+    return seen;
 }
 
 cv_seen cv_next_own(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_ns)
@@ -166,6 +196,16 @@ cv_seen cv_expect_next(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_
     return seen;
 }
 
+/* Whether the control has come by the end of the check is for the stages to see. */
+static void await_control(cv_test *t, uint32_t id)
+{
+    cv_case *current = t->current;
+    const cv_seen start = {.next_record = current->result->first_record};
+    if (current->silent_id_count < CV_COUNT(current->silent_ids) && cv_count(t, start, id) == 0) {
+        current->silent_ids[current->silent_id_count++] = id;
+    }
+}
+
 void cv_expect_silence(cv_test *t, cv_seen after, uint32_t id, uint64_t duration_ns,
                        const char *what)
 {
@@ -177,6 +217,7 @@ void cv_expect_silence(cv_test *t, cv_seen after, uint32_t id, uint64_t duration
                            cv_to_ms(cv_between(after, seen).ns)),
                     NULL);
     }
+    await_control(t, id);
 }
 
 const cv_record *cv_record_of(const cv_test *t, cv_seen seen)

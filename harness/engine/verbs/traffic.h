@@ -41,11 +41,17 @@ cv_seen cv_next_match(cv_test *t, cv_seen after, cv_matcher *matches, const void
 /* The master's next frame on `id`, such as a cyclic one. */
 cv_seen cv_next_own(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_ns);
 
-/* `what` is a noun: "TPDO after the SYNC". The first insists on a data frame. */
+/*
+ * `what` is a noun: "TPDO after the SYNC". The first insists on a data frame. A check that passes
+ * on the second needs a control: cv_control(), or else a frame on that identifier at another time.
+ */
 cv_seen cv_expect_next(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_ns,
                        const char *what);
 void cv_expect_silence(cv_test *t, cv_seen after, uint32_t id, uint64_t duration_ns,
                        const char *what);
+
+/* Makes that frame the one that the next verdict is about. By default it is the last one awaited. */
+void cv_point_at(cv_test *t, cv_seen offending);
 
 /* The node's frames on `id` from `after` until now. */
 size_t cv_count(const cv_test *t, cv_seen after, uint32_t id);

@@ -31,53 +31,72 @@ cv_ending cv_try(cv_test *t, cv_action *action, void *context)
     return t->current->ending;
 }
 
-__attribute__((format(printf, 3, 0))) static char *worded(const char *lead, const char *step,
+__attribute__((format(printf, 2, 0))) static char *worded(const char *step,
                                                           const char *format, va_list arguments)
 {
     cv_text text = {0};
-    cv_text_printf(&text, "%s%s%s", lead, step, step[0] != '\0' ? ": " : "");
+    cv_text_printf(&text, "%s%s", step, step[0] != '\0' ? ": " : "");
     cv_text_vprintf(&text, format, arguments);
     return cv_text_take(&text);
 }
 
-#define END_WITH(how, lead, step)                                            \
-    va_list arguments;                                                       \
-    va_start(arguments, format);                                             \
-    const char *message = cv_keep(t, worded(lead, step, format, arguments)); \
-    va_end(arguments);                                                       \
-    cv_end(t, (cv_ending){.verdict = (how), .message = message, .end_record = t->run->trace.count})
+/* The message of the variadic function that it stands in, kept until the check ends. */
+#define WORD(message, step) \
+    va_list arguments; \
+    va_start(arguments, format); \
+    const char *message = cv_keep(t, worded(step, format, arguments)); \
+    va_end(arguments)
 
 _Noreturn void cv_fail(cv_test *t, const char *format, ...)
 {
-    END_WITH(CV_FAIL, "", t->current->step);
+    WORD(message, t->current->step);
+    cv_end(t, cv_ending_here(t, CV_FAIL, message));
 }
 
 _Noreturn void cv_skip(cv_test *t, const char *format, ...)
 {
-    END_WITH(CV_SKIP, "", "");
+    WORD(message, "");
+    cv_end(t, cv_ending_here(t, CV_SKIP, message));
 }
 
-_Noreturn void cv_blocked(cv_test *t, const char *format, ...)
+_Noreturn void cv_not_allowed(cv_test *t, const char *format, ...)
 {
-    END_WITH(CV_SKIP, CV_BLOCKED, "");
+    WORD(message, "");
+    t->current->met_ban = true;
+    cv_end(t, cv_ending_here(t, CV_SKIP, message));
+}
+
+_Noreturn void cv_blocked(cv_test *t, const char *owners, const char *format, ...)
+{
+    WORD(message, "");
+    cv_block(t, owners, cv_ending_here(t, CV_FAIL, message));
+}
+
+void cv_control(cv_test *t, const char *owners, bool seen, const char *what)
+{
+    if (!seen) {
+        cv_blocked(t, owners, "no %s, so its absence elsewhere would show nothing", what);
+    }
+    t->current->has_control = true;
 }
 
 _Noreturn void cv_lost(cv_test *t, const char *format, ...)
 {
-    END_WITH(CV_ERROR, "", "");
+    WORD(message, "");
+    cv_end(t, cv_ending_here(t, CV_ERROR, message));
 }
 
 _Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected,
                            const char *observed, const char *tolerance)
 {
     const char *step = t->current->step;
-    cv_end(t,
-           (cv_ending){.verdict = CV_FAIL,
-                       .message = cv_say(t, "%s%s%s", step, step[0] != '\0' ? ": " : "", message),
-                       .expected = cv_say(t, "%s", expected),
-                       .observed = cv_say(t, "%s", observed),
-                       .tolerance = tolerance != NULL ? cv_say(t, "%s", tolerance) : NULL,
-                       .end_record = t->run->trace.count});
+    cv_ending ending =
+        cv_ending_here(t, CV_FAIL, cv_say(t, "%s%s%s", step, step[0] != '\0' ? ": " : "", message));
+    ending.expected = cv_say(t, "%s", expected);
+    ending.observed = cv_say(t, "%s", observed);
+    ending.tolerance = tolerance != NULL ? cv_say(t, "%s", tolerance) : NULL;
+    ending.timed = ending.timed || tolerance != NULL;
+    cv_end(t, ending);
 }
 
 static void add_line(cv_text *text, const char *line)
@@ -88,15 +107,12 @@ static void add_line(cv_text *text, const char *line)
 void cv_warn(cv_test *t, const char *format, ...)
 {
     cv_case *current = t->current;
-    va_list arguments;
-    va_start(arguments, format);
-    const char *line = cv_keep(t, worded("", current->step, format, arguments));
-    va_end(arguments);
+    WORD(line, current->step);
     if (strstr(cv_text_string(&current->warnings), line) != NULL) {
         return;
     }
     if (current->warning_count++ == 0) {
-        current->warned_at_record = t->run->trace.count;
+        current->first_warning = cv_ending_here(t, CV_WARN, line);
     }
     if (current->warning_count <= WARNINGS_SHOWN) {
         add_line(&current->warnings, line);
@@ -107,10 +123,7 @@ void cv_warn(cv_test *t, const char *format, ...)
 
 void cv_note(cv_test *t, const char *format, ...)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    const char *line = cv_keep(t, worded("", "", format, arguments));
-    va_end(arguments);
+    WORD(line, "");
     if (strstr(cv_text_string(&t->current->notes), line) == NULL) {
         add_line(&t->current->notes, line);
     }
@@ -158,10 +171,7 @@ void *cv_temporary(cv_test *t, size_t count, size_t size)
 
 const char *cv_say(cv_test *t, const char *format, ...)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    const char *text = cv_keep(t, worded("", "", format, arguments));
-    va_end(arguments);
+    WORD(text, "");
     return text;
 }
 
@@ -174,15 +184,22 @@ const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context)
     return ending.message;
 }
 
-void cv_precondition(cv_test *t, cv_action *action, void *context)
+void cv_precondition(cv_test *t, const char *owners, cv_action *action, void *context)
 {
     const cv_ending ending = cv_try(t, action, context);
     if (ending.verdict == CV_FAIL) {
-        cv_blocked(t, "%s", ending.message);
+        cv_block(t, owners, ending);
     }
     if (ending.verdict != CV_PASS) {
         cv_end(t, ending);
     }
+}
+
+void cv_leave_out(cv_test *t, const char *format, ...)
+{
+    WORD(what, "");
+    t->current->result->parts_left_out++;
+    cv_note(t, "left out: %s", what);
 }
 
 void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
@@ -190,7 +207,13 @@ void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_
 {
     const char *first_reason = none;
     size_t skipped = 0;
+    cv_marks *marks = &t->current->marks;
+    const cv_marks outer = *marks;
+    const size_t first_record = t->run->trace.count;
     for (size_t i = 0; i < count; i++) {
+        if (i > 0) {
+            *marks = (cv_marks){.undone_from = first_record, .undone_to = t->run->trace.count};
+        }
         const size_t mark = cv_journal_mark(t);
         const char *reason = cv_try_or_skip(t, action, (char *)items + i * size);
         if (reason != NULL && skipped++ == 0) {
@@ -201,10 +224,13 @@ void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_
         }
         t->current->step[0] = '\0';
     }
+    marks->undone_from = outer.undone_from;
+    marks->undone_to = outer.undone_to;
     if (skipped == count) {
         cv_skip(t, "%s", first_reason);
     }
     if (skipped > 0) {
+        t->current->result->parts_left_out += skipped;
         cv_note(t, "%zu of %zu left out, the first because %s", skipped, count, first_reason);
     }
 }

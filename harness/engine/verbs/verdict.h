@@ -12,11 +12,30 @@ _Noreturn void cv_fail(cv_test *t, const char *format, ...) CV_PRINTF(2);
 _Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected,
                            const char *observed, const char *tolerance);
 
-/* The check does not apply. Say why, and what would enable it. */
+/*
+ * The check does not apply: the node lacks the feature, or covet the means to reach it. Say why,
+ * and what would enable it. "The node has no X" needs evidence other than X being broken.
+ */
 _Noreturn void cv_skip(cv_test *t, const char *format, ...) CV_PRINTF(2);
 
-/* A skip, because a fault that another check reports keeps this one from its subject. */
-_Noreturn void cv_blocked(cv_test *t, const char *format, ...) CV_PRINTF(2);
+/* A skip, because going on might harm the machine or other nodes. Say what would permit it. */
+_Noreturn void cv_not_allowed(cv_test *t, const char *format, ...) CV_PRINTF(2);
+
+/*
+ * A fault keeps the check from its subject. `owners` is a literal with the ids of the checks whose
+ * subject that fault is, with commas. The engine runs them, and if none reports a fault, this check
+ * fails with the message. That holds even if the check catches the ending and goes on.
+ */
+_Noreturn void cv_blocked(cv_test *t, const char *owners, const char *format, ...) CV_PRINTF(3);
+
+/*
+ * The control of a check that passes on silence: whether the same stimulus, where it is allowed,
+ * has given the frame. The check is blocked if not. `what` is a noun: "TPDO on a remote frame".
+ */
+void cv_control(cv_test *t, const char *owners, bool seen, const char *what);
+
+/* The check goes on without a part of its subject. Name the part and the reason. */
+void cv_leave_out(cv_test *t, const char *format, ...) CV_PRINTF(2);
 
 /* The node or the bus is gone. */
 _Noreturn void cv_lost(cv_test *t, const char *format, ...) CV_PRINTF(2);
@@ -54,6 +73,8 @@ typedef struct cv_ending {
     const char *observed;
     const char *tolerance;
     size_t end_record;
+    cv_marks marks;
+    bool timed; /* a wrong time or a missing frame, which a late host can feign */
 } cv_ending;
 
 /* The one way to run a part of a check and live on. cv_end() passes its ending on. */
@@ -68,8 +89,8 @@ static inline bool cv_succeeds(cv_test *t, cv_action *action, void *context)
 /* cv_try() that passes on all but a skip, whose reason it returns; NULL if the action passed. */
 const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context);
 
-/* cv_try() for an action whose failure is another check's to report, and blocks this one. */
-void cv_precondition(cv_test *t, cv_action *action, void *context);
+/* cv_try() for an action whose failure is for `owners` to report, as with cv_blocked(). */
+void cv_precondition(cv_test *t, const char *owners, cv_action *action, void *context);
 
 /*
  * Runs the action on each of `count` items of `size` bytes, and after each puts back what it

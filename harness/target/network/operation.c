@@ -5,7 +5,7 @@
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
 #include "harness/can/wire.h"
-#include "harness/engine/judge/retry.h"
+#include "harness/engine/judge/repetition.h"
 
 #define LOOK_NS (50 * CV_MS) /* between looks at Ctrl-C */
 #define SHUTDOWN_NS CV_SECOND

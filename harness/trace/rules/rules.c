@@ -86,7 +86,7 @@ void cv_suspect_judge(cv_node_watch *node, cv_rule rule, cv_suspect *suspect, co
     suspect->count = 0;
 }
 
-void cv_judge(const cv_rules *rules, cv_node_watch *node, cv_rule rule, const char *fault)
+void cv_score(const cv_rules *rules, cv_node_watch *node, cv_rule rule, const char *fault)
 {
     node->scores[rule].judged += node->proven;
     if (fault != NULL) {
@@ -154,7 +154,7 @@ static void judge_sender(cv_rules *rules, bool owned)
     cv_node_watch *node = &rules->nodes[rules->setup.node_id];
     const cv_frame *frame = &rules->record->frame;
     const bool remote = (frame->flags & CV_FRAME_REMOTE) != 0;
-    cv_judge(rules, node, CV_RULE_NO_REMOTE,
+    cv_score(rules, node, CV_RULE_NO_REMOTE,
              remote && owned ? "a remote frame on an identifier that is the node's to send data on"
                              : NULL);
 
@@ -167,7 +167,7 @@ static void judge_sender(cv_rules *rules, bool owned)
     const bool is_foreign = !owned && (frame->flags & CV_FRAME_EXTENDED) != 0;
     if (!remote && !node->opaque && !(of_master && node->may_command) && !is_command &&
         !is_foreign) {
-        cv_judge(rules, node, CV_RULE_OWN_IDS,
+        cv_score(rules, node, CV_RULE_OWN_IDS,
                  owned ? NULL
                        : "a frame on an identifier that no valid COB-ID of the node names, or "
                          "whose COB-ID entry the description lacks");
@@ -179,7 +179,7 @@ static void judge_configurable(cv_rules *rules, cv_node_watch *node, cv_id_use u
     cv_watch_activity(rules, node, use);
     /* Without data it is the boot-up of CiA 301 version 3, which nodes in the field still send. */
     if (use == CV_USE_EMCY && rules->record->frame.length > 0) {
-        cv_judge(rules, node, CV_RULE_EMCY_LENGTH,
+        cv_score(rules, node, CV_RULE_EMCY_LENGTH,
                  rules->record->frame.length != 8 ? "an EMCY that does not have 8 bytes" : NULL);
     } else if (use == CV_USE_SDO_ANSWER) {
         cv_watch_answer_length(rules, node);

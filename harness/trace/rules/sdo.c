@@ -76,7 +76,7 @@ void cv_watch_request(cv_rules *rules, cv_node_watch *node)
 bool cv_watch_answer_length(const cv_rules *rules, cv_node_watch *node)
 {
     const bool whole = rules->record->frame.length == 8;
-    cv_judge(rules, node, CV_RULE_SDO_LENGTH,
+    cv_score(rules, node, CV_RULE_SDO_LENGTH,
              whole ? NULL : "an SDO answer that does not have 8 bytes");
     return whole;
 }
@@ -167,7 +167,7 @@ static void judge_pairing(const cv_rules *rules, cv_node_watch *node, bool is_ab
     const bool timed_out = cv_sdo_frame_value(&rules->record->frame) == CV_ABORT_TIMEOUT;
     const bool unasked_is_legal =
         is_abort && (timed_out || sdo->open || sdo->request.data[0] == CV_SDO_ABORT);
-    cv_judge(rules, node, CV_RULE_SDO_REQUESTED,
+    cv_score(rules, node, CV_RULE_SDO_REQUESTED,
              sdo->owed > 0 || unasked_is_legal
                  ? NULL
                  : "an SDO answer although every request had been answered");
@@ -191,12 +191,12 @@ void cv_watch_answer(cv_rules *rules, cv_node_watch *node)
         judge_pairing(rules, node, is_abort);
     }
     if (whole && is_abort) {
-        cv_judge(rules, node, CV_RULE_ABORT_CODE,
+        cv_score(rules, node, CV_RULE_ABORT_CODE,
                  cv_sdo_frame_value(answer) == 0 ? "an SDO abort with the code 0" : NULL);
         sdo->open = false;
     }
     if (whole && sdo->in_step) {
-        cv_judge(rules, node, CV_RULE_SDO_COMMAND, command_fault(answer));
-        cv_judge(rules, node, CV_RULE_SDO_RESERVED, reserved_fault(answer));
+        cv_score(rules, node, CV_RULE_SDO_COMMAND, command_fault(answer));
+        cv_score(rules, node, CV_RULE_SDO_RESERVED, reserved_fault(answer));
     }
 }

@@ -86,12 +86,12 @@ static void take_boot_up(cv_rules *rules, cv_node_watch *node)
     const uint64_t now_ns = rules->record->end_ns;
     if (node->resetting) {
         node->proven = node->proven || !node->garbled;
-        cv_judge(rules, node, CV_RULE_BOOT_UP_FIRST, NULL);
+        cv_score(rules, node, CV_RULE_BOOT_UP_FIRST, NULL);
         cv_suspect_judge(node, CV_RULE_BOOT_UP_FIRST, &node->early,
                          "a frame well after a reset, but before the boot-up");
     }
     if (node->id == rules->setup.node_id) {
-        cv_judge(rules, node, CV_RULE_BOOT_UP_CAUSE,
+        cv_score(rules, node, CV_RULE_BOOT_UP_CAUSE,
                  node->boot_ups_due > 0 || now_ns < node->may_boot_until_ns
                      ? NULL
                      : "a boot-up that no reset, power cycle or LSS request asked for");
@@ -139,7 +139,7 @@ void cv_watch_error_control(cv_rules *rules, cv_node_watch *node)
     node->proven =
         node->proven || (node->just_booted && !node->garbled && state == CV_PRE_OPERATIONAL);
     node->just_booted = is_boot_up;
-    cv_judge(rules, node, CV_RULE_ERROR_CONTROL, fault);
+    cv_score(rules, node, CV_RULE_ERROR_CONTROL, fault);
     if (is_boot_up) {
         /* A node may announce one start in both forms. */
         const bool repeats = !node->boots_as_v4 && node->old_boot_up_ns != 0 && !node->awaited &&
@@ -174,7 +174,7 @@ void cv_watch_activity(const cv_rules *rules, cv_node_watch *node, cv_id_use use
     const bool at_rest = (node->state == CV_STOPPED || node->state == CV_PRE_OPERATIONAL) &&
                          cv_long_after(rules, node->state_since_ns);
     if (use == CV_USE_TPDO) {
-        cv_judge(rules, node, CV_RULE_PDO_STATE, NULL);
+        cv_score(rules, node, CV_RULE_PDO_STATE, NULL);
         if (at_rest) {
             cv_suspect_add(rules, &node->pdo);
         }

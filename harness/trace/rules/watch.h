@@ -98,7 +98,7 @@ struct cv_rules {
 };
 
 /* Counts the present record under a rule, and as a breach unless `fault` is NULL. */
-void cv_judge(const cv_rules *rules, cv_node_watch *node, cv_rule rule, const char *fault);
+void cv_score(const cv_rules *rules, cv_node_watch *node, cv_rule rule, const char *fault);
 void cv_suspect_add(const cv_rules *rules, cv_suspect *suspect);
 void cv_suspect_judge(cv_node_watch *node, cv_rule rule, cv_suspect *suspect, const char *fault);
 

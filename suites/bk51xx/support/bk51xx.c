@@ -31,7 +31,7 @@ const cv_coupler *cv_need_coupler(cv_test *t)
 void cv_expect_state_refusal(cv_test *t, const char *what, cv_reply reply)
 {
     if (cv_says_absent(reply)) {
-        cv_blocked(t, "the node lacks %s", cv_name_of(t, reply.address));
+        cv_blocked(t, "", "the node lacks %s", cv_name_of(t, reply.address));
     }
     cv_expect_refusal(
         t, what, reply,
@@ -111,7 +111,7 @@ static void read_setting(cv_test *t, void *context)
 uint16_t cv_register_get(cv_test *t, cv_register where)
 {
     setting held = {.where = where};
-    cv_precondition(t, read_setting, &held);
+    cv_precondition(t, "", read_setting, &held);
     return held.value;
 }
 

@@ -230,8 +230,7 @@ void cv_drive_reach(cv_drive *drive, cv_power_state state)
 {
     const char *reason = cv_drive_try_reach(drive, state);
     if (reason != NULL) {
-        cv_blocked(drive->t, "%s; see cia402.enable-sequence and cia402.disabling-transitions",
-                   reason);
+        cv_blocked(drive->t, "cia402.enable-sequence,cia402.disabling-transitions", "%s", reason);
     }
 }
 

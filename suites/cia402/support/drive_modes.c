@@ -117,7 +117,7 @@ void cv_drive_enable_in(cv_drive *drive, cv_mode mode)
     cv_drive_reach(drive, CV_ENABLED);
     if (cv_has(drive->t, CV_MODE_DISPLAY) &&
         !cv_drive_shows_mode(drive, (int)mode, CV_DRIVE_PATIENCE_NS)) {
-        cv_blocked(drive->t, "6061h does not show the %s; see cia402.mode-display",
+        cv_blocked(drive->t, "cia402.mode-display", "6061h does not show the %s",
                    cv_mode_name(mode));
     }
 }

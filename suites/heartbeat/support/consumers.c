@@ -20,13 +20,13 @@ cv_consumer cv_set_consumer(cv_test *t, unsigned slot, uint8_t producer, uint16_
     const cv_address address = cv_consumer_at(slot);
     const cv_reply reply = cv_try_write(t, address, cv_consumer_entry(producer, time_ms));
     if (reply.status == CV_SDO_ABORTED) {
-        cv_blocked(t, "writing %s gives %s; see heartbeat.consumer-entries", cv_name_of(t, address),
+        cv_blocked(t, "heartbeat.consumer-entries", "writing %s gives %s", cv_name_of(t, address),
                    cv_reply_text(t, reply));
     }
     cv_expect_done(t, reply);
     const uint64_t time_ns = (uint16_t)cv_get(t, address) * CV_MS;
     if (time_ns == 0) {
-        cv_blocked(t, "%s does not keep its time; see heartbeat.consumer-entries",
+        cv_blocked(t, "heartbeat.consumer-entries", "%s does not keep its time",
                    cv_name_of(t, address));
     }
     return (cv_consumer){

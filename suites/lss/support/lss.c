@@ -166,6 +166,6 @@ static void begin(cv_test *t, void *context)
 cv_lss *cv_need_lss(cv_test *t)
 {
     cv_lss *lss = NULL;
-    cv_precondition(t, begin, (void *)&lss);
+    cv_precondition(t, "", begin, (void *)&lss);
     return lss;
 }

@@ -4,7 +4,8 @@ cv_seen cv_need_open_upload(cv_test *t, cv_address address)
 {
     const cv_seen answer = cv_exchange_command(t, CV_SDO_UPLOAD, address, 0);
     if ((answer.frame.data[0] & (CV_SDO_SPECIFIER | CV_SDO_EXPEDITED)) != CV_SDO_UPLOAD_ANSWER) {
-        cv_blocked(t, "the node does not begin a segmented upload of %s", cv_name_of(t, address));
+        cv_blocked(t, "", "the node does not begin a segmented upload of %s",
+                   cv_name_of(t, address));
     }
     return answer;
 }

@@ -27,6 +27,7 @@ static void print_defect(char *const *row)
         printf("    caught by %s\n", ids.items[i]);
     }
     cv_words_free(&ids);
+    printf("    headlines: %s\n", row[CV_DEFECT_HEADLINES]);
 }
 
 static int report(cv_run *run, const cv_output_choice *output)

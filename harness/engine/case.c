@@ -1,0 +1,80 @@
+#include "harness/engine/case.h"
+
+#include <string.h>
+
+#include "harness/base/memory.h"
+
+cv_ending cv_ending_here(const cv_test *t, cv_verdict verdict, const char *message)
+{
+    const cv_marks marks = t->current->marks;
+    return (cv_ending){.verdict = verdict,
+                       .message = message,
+                       .end_record = t->run->trace.count,
+                       .marks = marks,
+                       .timed = marks.offending == 0};
+}
+
+static char *copy_of(const char *text)
+{
+    return text != NULL ? cv_copy_string(text) : NULL;
+}
+
+void cv_write_ending(const cv_test *t, cv_ending ending, cv_result *result)
+{
+    result->check = t->current->result->check;
+    result->verdict = ending.verdict;
+    result->message = cv_copy_string(ending.message != NULL ? ending.message : "");
+    result->expected = copy_of(ending.expected);
+    result->observed = copy_of(ending.observed);
+    result->tolerance = copy_of(ending.tolerance);
+    result->first_record = t->current->result->first_record;
+    result->end_record = ending.end_record;
+    result->marks = ending.marks;
+    t->current->attempt->timed |= ending.timed && cv_is_adverse(ending.verdict);
+}
+
+/* The same fault in each of 16 PDOs needs telling only once. */
+static bool is_noted(const cv_attempt *attempt, const char *owners, cv_verdict verdict)
+{
+    for (size_t i = 0; i < attempt->side_fault_count; i++) {
+        const cv_side_fault *fault = &attempt->side_faults[i];
+        if (strcmp(fault->owners, owners) == 0 && fault->finding.verdict == verdict) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void cv_add_side_fault(cv_test *t, const char *owners, cv_ending ending)
+{
+    cv_attempt *attempt = t->current->attempt;
+    if (is_noted(attempt, owners, ending.verdict)) {
+        return;
+    }
+    size_t capacity = attempt->side_fault_count++;
+    attempt->side_faults = cv_grow(attempt->side_faults, &capacity, attempt->side_fault_count,
+                                   sizeof *attempt->side_faults);
+    cv_side_fault *fault = &attempt->side_faults[attempt->side_fault_count - 1];
+    *fault = (cv_side_fault){.owners = owners, .in_clean_up = t->current->cleaning_up};
+    cv_write_ending(t, ending, &fault->finding);
+}
+
+_Noreturn void cv_block(cv_test *t, const char *owners, cv_ending ending)
+{
+    cv_add_side_fault(t, owners, ending);
+    cv_end(t, cv_ending_here(t, CV_SKIP, ending.message));
+}
+
+const char *cv_owners_of(const cv_test *t, cv_basic_fault fault, cv_address address)
+{
+    const cv_catalogue *catalogue = &t->settings.catalogue;
+    for (size_t i = 0; i < catalogue->ownership_count; i++) {
+        const cv_ownership *row = &catalogue->ownerships[i];
+        if (row->fault == fault &&
+            (row->last == 0 ||
+             (cv_index_of(address) >= row->first && cv_index_of(address) <= row->last))) {
+            return row->owners;
+        }
+    }
+    return "";
+}
