@@ -4,9 +4,28 @@
 
 #include "harness/base/memory.h"
 
+/* FNV-1a over the words of the first line that hold no digit. */
+uint32_t cv_add_wording(uint32_t digest, const char *text)
+{
+    while (*text != '\0' && *text != '\n') {
+        const size_t length = strcspn(text, " \n");
+        const bool is_word = strcspn(text, "0123456789") >= length;
+        for (size_t i = 0; is_word && i < length; i++) {
+            digest = (digest ^ (uint8_t)text[i]) * 16777619U;
+        }
+        text += length + (text[length] == ' ');
+    }
+    return digest;
+}
+
 cv_ending cv_ending_here(const cv_test *t, cv_verdict verdict, const char *message)
 {
-    const cv_marks marks = t->current->marks;
+    cv_marks marks = t->current->marks;
+    const size_t step_length = strlen(t->current->step);
+    const bool has_step =
+        strncmp(message, t->current->step, step_length) == 0 && message[step_length] == ':';
+    marks.wording =
+        cv_add_wording(1, message + (has_step && step_length > 0 ? step_length + 2 : 0));
     return (cv_ending){.verdict = verdict,
                        .message = message,
                        .end_record = t->run->trace.count,
@@ -70,9 +89,8 @@ const char *cv_owners_of(const cv_test *t, cv_basic_fault fault, cv_address addr
     const cv_catalogue *catalogue = &t->settings.catalogue;
     for (size_t i = 0; i < catalogue->ownership_count; i++) {
         const cv_ownership *row = &catalogue->ownerships[i];
-        if (row->fault == fault &&
-            (row->last == 0 ||
-             (cv_index_of(address) >= row->first && cv_index_of(address) <= row->last))) {
+        if (row->fault == fault && (row->last == 0 || (cv_index_of(address) >= row->first &&
+                                                       cv_index_of(address) <= row->last))) {
             return row->owners;
         }
     }

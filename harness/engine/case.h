@@ -19,9 +19,9 @@ typedef struct cv_case {
     cv_ending first_warning;
     uint32_t last_free_id;
 
-    cv_marks marks;  /* what the check has last looked at, which a verdict is then about */
+    cv_marks marks; /* what the check has last looked at, which a verdict is then about */
     bool cleaning_up;
-    bool met_ban;    /* a safety rule has kept it from something */
+    bool met_ban; /* a safety rule has kept it from something */
     bool has_control;
     uint32_t silent_ids[4]; /* on which it has expected silence, and seen no frame before */
     size_t silent_id_count;
@@ -33,6 +33,9 @@ typedef struct cv_case {
 
 /* An ending at this point of the check. The message must live as long as the check. */
 cv_ending cv_ending_here(const cv_test *t, cv_verdict verdict, const char *message);
+
+/* Adds a text to the digest of cv_marks. */
+uint32_t cv_add_wording(uint32_t digest, const char *text);
 
 /* Puts the ending's texts and evidence into the result, which then owns copies. */
 void cv_write_ending(const cv_test *t, cv_ending ending, cv_result *result);

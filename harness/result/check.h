@@ -50,9 +50,26 @@ typedef struct cv_ownership {
     const char *owners; /* check ids, with commas */
 } cv_ownership;
 
-/* Where one of `basis` finds a fault, the findings of `dependents` follow from it. Both are globs. */
+/* What a finding is about, by the frame that it points at or has waited for. */
+enum {
+    CV_ON_SDO_SILENCE = 0x01,
+    CV_ON_SDO_ABORT = 0x02,
+    CV_ON_SDO_ANSWER = 0x04, /* a value, a confirmation or a segment */
+    CV_ON_STATE = 0x08,      /* a boot-up, a heartbeat or a guarding answer */
+    CV_ON_EMCY = 0x10,
+    CV_ON_OTHER = 0x20, /* a PDO, SYNC, TIME, LSS, or no frame at all */
+    CV_ON_SDO = CV_ON_SDO_SILENCE | CV_ON_SDO_ABORT | CV_ON_SDO_ANSWER,
+    CV_ON_ANY = 0xFF,
+    CV_ON_SAME_ENTRY = 0x100 /* instead of the others: an SDO for the same object as in the basis */
+};
+
+/*
+ * The checks of `dependents` rely on what those of `basis` test. Where both find a fault, and the
+ * dependent's is about one of `symptoms`, it follows from the other. Both are globs with commas.
+ */
 typedef struct cv_dependence {
     const char *basis;
+    unsigned symptoms;
     const char *dependents;
 } cv_dependence;
 

@@ -50,6 +50,7 @@ typedef struct cv_marks {
     size_t stimulus;  /* covet's frame to which the node answered wrongly, or not at all */
     size_t offending; /* none where the fault is that a frame did not come */
     uint32_t id;      /* of that frame, or of the one that was awaited */
+    uint32_t wording; /* a digest of what was found, the same for each PDO and each number */
 
     /* The records [undone_from, undone_to) tried other PDOs or entries, and set no scene. */
     size_t undone_from;

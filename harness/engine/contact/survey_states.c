@@ -151,7 +151,7 @@ static void learn_self_start(cv_test *t, void *context)
     const bool by_power = *(const bool *)context;
     const cv_seen boot_up =
         cv_expect_boot_up(t, by_power ? cv_cycle_power(t) : cv_nmt(t, CV_NMT_RESET_COMMUNICATION));
-    cv_wait(t, t->traits.startup_ns);
+    cv_wait(t, t->traits.startup_ns + cv_settle_ns(t));
     cv_watch_state(t);
     uint64_t waited_ns = 0;
     while (cv_state(t) != CV_OPERATIONAL) {

@@ -174,11 +174,13 @@ cv_ending cv_loss(cv_test *t, cv_ending before)
         }
         cv_explain_silence(t->target, &error);
     }
-    cv_ending loss = before.verdict == CV_FAIL ? before : cv_ending_here(t, CV_ERROR, NULL);
-    return (cv_ending){.verdict = CV_ERROR,
-                       .message = cv_say(t, "%s", error.text),
-                       .end_record = loss.end_record,
-                       .marks = loss.marks};
+    cv_ending loss = cv_ending_here(t, CV_ERROR, cv_say(t, "%s", error.text));
+    if (before.verdict == CV_FAIL) {
+        loss.end_record = before.end_record;
+        loss.marks = before.marks;
+        loss.marks.wording = cv_add_wording(1, t->link.lost ? error.text : "silent");
+    }
+    return loss;
 }
 
 /*

@@ -57,6 +57,7 @@ static bool is_error_reset(const cv_record *record, const void *context)
 static cv_seen take_next(cv_test *t, cv_seen after, cv_matcher *matches, uint64_t timeout_ns)
 {
     const cv_seen emcy = cv_next_match(t, after, matches, t, timeout_ns);
+    t->current->marks.id = cv_emcy_id(t);
     t->current->attempt->took_stray |= (emcy.found && cv_may_be_stray(t, emcy.next_record - 1));
     return emcy;
 }

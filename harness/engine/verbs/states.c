@@ -1,8 +1,8 @@
+#include "harness/engine/case.h"
 #include "harness/engine/judge/passive.h"
 #include "harness/engine/restore/restore.h"
-#include "harness/engine/state.h"
-#include "harness/engine/case.h"
 #include "harness/engine/safety/safety.h"
+#include "harness/engine/state.h"
 
 /* A node that still answers this long after a reset, without a boot-up, will not send one. */
 #define RESET_REACTION_NS (2 * CV_SECOND)
@@ -111,6 +111,9 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after)
 {
     const cv_seen boot_up = cv_await_boot_up(t, after);
     if (!boot_up.found) {
+        t->current->marks.stimulus = after.found ? after.next_record : 0;
+        t->current->marks.offending = 0;
+        t->current->marks.id = cv_error_control_id(t);
         cv_mismatch(t, "no boot-up", cv_say(t, "%03X#00", cv_error_control_id(t)),
                     cv_say(t, "none in %.1f s", cv_to_seconds(cv_between(after, boot_up).ns)),
                     NULL);

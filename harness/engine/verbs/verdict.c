@@ -31,8 +31,8 @@ cv_ending cv_try(cv_test *t, cv_action *action, void *context)
     return t->current->ending;
 }
 
-__attribute__((format(printf, 2, 0))) static char *worded(const char *step,
-                                                          const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static char *worded(const char *step, const char *format,
+                                                          va_list arguments)
 {
     cv_text text = {0};
     cv_text_printf(&text, "%s%s", step, step[0] != '\0' ? ": " : "");
@@ -41,9 +41,9 @@ __attribute__((format(printf, 2, 0))) static char *worded(const char *step,
 }
 
 /* The message of the variadic function that it stands in, kept until the check ends. */
-#define WORD(message, step) \
-    va_list arguments; \
-    va_start(arguments, format); \
+#define WORD(message, step)                                            \
+    va_list arguments;                                                 \
+    va_start(arguments, format);                                       \
     const char *message = cv_keep(t, worded(step, format, arguments)); \
     va_end(arguments)
 
@@ -95,6 +95,7 @@ _Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected
     ending.expected = cv_say(t, "%s", expected);
     ending.observed = cv_say(t, "%s", observed);
     ending.tolerance = tolerance != NULL ? cv_say(t, "%s", tolerance) : NULL;
+    ending.marks.wording = cv_add_wording(ending.marks.wording, observed);
     ending.timed = ending.timed || tolerance != NULL;
     cv_end(t, ending);
 }
