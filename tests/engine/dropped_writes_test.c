@@ -1,7 +1,6 @@
 /* Nodes that confirm writes and drop them. That is one fault, and it is named. */
 #include <criterion/criterion.h>
 
-#include "suites/suites.h"
 #include "tests/engine/trial.h"
 
 #define OWNER "sdo.write-reads-back"
@@ -30,19 +29,18 @@ static void expect_named(const cv_run *run, const char *id)
     cr_expect_not_null(strstr(result->message, "but does not keep"), "%s", result->message);
 }
 
-Test(dropped_writes, all_of_them_fail_one_check)
+Test(dropped_writes, all_of_them_have_one_headline)
 {
     cv_run run = run_trial((trial){.quirk = &defect});
-    cr_expect_str_eq(ids_with(&run, CV_FAIL), OWNER);
-    cr_expect_str_empty(ids_with(&run, CV_WARN));
+    cr_expect_str_eq(headlines_of(&run), OWNER);
     expect_named(&run, OWNER);
-    cr_expect(cv_result_is_blocked(result_of(&run, "heartbeat.period")));
+    cr_expect(cv_result_is_blocked(result_of(&run, "pdo.event-timer-period")));
     cv_run_free(&run);
 }
 
 Test(dropped_writes, a_run_without_that_check_gets_it_and_so_fails)
 {
-    cv_run run = run_trial((trial){.quirk = &defect, .only = "heartbeat.consumer-time"});
+    cv_run run = run_trial((trial){.quirk = &defect, .only = "pdo.event-timer-period"});
     cr_expect_str_eq(ids_with(&run, CV_FAIL), OWNER);
     cv_run_free(&run);
 }
@@ -51,7 +49,7 @@ Test(dropped_writes, those_of_the_heartbeat_time_alone_fail_its_own_checks)
 {
     lost = CV_HEARTBEAT_TIME;
     cv_run run = run_trial((trial){.quirk = &defect, .only = "heartbeat"});
-    cr_expect_str_eq(ids_with(&run, CV_FAIL), "heartbeat.period,heartbeat.long-period");
+    cr_expect_str_eq(headlines_of(&run), "heartbeat.period");
     expect_named(&run, "heartbeat.period");
     cv_run_free(&run);
 }

@@ -162,3 +162,18 @@ const char *ids_with(const cv_run *run, cv_verdict verdict)
     }
     return ids;
 }
+
+const char *headlines_of(const cv_run *run)
+{
+    static char ids[4096];
+    size_t length = 0;
+    ids[0] = '\0';
+    for (const cv_result *result = run->results; result < run->results + run->result_count;
+         result++) {
+        if (result->verdict != CV_PASS && result->verdict != CV_SKIP && result->caused_by == NULL) {
+            length += (size_t)snprintf(ids + length, sizeof ids - length, "%s%s",
+                                       length > 0 ? "," : "", result->check->id);
+        }
+    }
+    return ids;
+}

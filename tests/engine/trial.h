@@ -33,4 +33,7 @@ const cv_result *result_of(const cv_run *run, const char *id);
 /* The ids of the checks with that verdict, with commas. Valid until the next call. */
 const char *ids_with(const cv_run *run, cv_verdict verdict);
 
+/* The same for the findings that follow from no other. */
+const char *headlines_of(const cv_run *run);
+
 #endif

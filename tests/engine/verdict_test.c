@@ -122,7 +122,7 @@ Test(verdicts, a_dead_node_passes_nothing)
     cv_run_free(&run);
 
     run = RUN(.quirk = &hangs, .like_hardware = true);
-    cr_assert_str_eq(ids_with(&run, CV_ERROR), "a.silence,a.next");
+    cr_assert_str_eq(ids_with(&run, CV_ERROR), "a.silence,covet.run");
     cr_assert_not_null(strstr(run.problem, "no reset brings the node back"));
     cv_run_free(&run);
 }

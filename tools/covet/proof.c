@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "coupler/coupler.h"
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
 #include "harness/engine/judge/attempt.h"
@@ -57,9 +58,14 @@ static void run_catalogue(const references *sound, const char *model, const char
     }
 }
 
+static const char *model_of(const cv_defect *defect)
+{
+    return defect->model != NULL ? defect->model : cpl_model_name(cpl_model_at(0));
+}
+
 static const cv_run *reference_for(references *sound, const cv_defect *defect)
 {
-    const char *model = defect->model != NULL ? defect->model : "";
+    const char *model = model_of(defect);
     size_t at = 0;
     while (at < sound->count && strcmp(sound->models[at], model) != 0) {
         at++;
@@ -203,6 +209,7 @@ static void enter(const trial *outcome, cv_table *table, cv_run *proof)
     }
     cv_table_add_cell(table, "%s", defect->name);
     cv_table_add_cell(table, "%s", defect->misbehaviour);
+    cv_table_add_cell(table, "%s", model_of(defect));
     cv_table_add_cell(table, "%s", outcome->headlines + (outcome->headlines[0] == ' '));
     cv_table_add_cell(table, "%s", cv_text_string(&caught_by));
     cv_text_free(&caught_by);
@@ -214,6 +221,7 @@ static void enter_all(const trials *all, const cv_selection *selection, cv_run *
         .key = "defects",
         .columns = {[CV_DEFECT_NAME] = {"Defect", "name", false},
                     [CV_DEFECT_MISBEHAVIOUR] = {"Misbehaviour", "misbehaviour", false},
+                    [CV_DEFECT_MODEL] = {"Model", "model", false},
                     [CV_DEFECT_HEADLINES] = {"Headlines", "headlines", false},
                     [CV_DEFECT_CAUGHT_BY] = {"Caught by", "caught_by", false}},
         .ends_in_list = true};
