@@ -124,7 +124,7 @@ void cpl_kbus_write(cpl_station *station, cpl_place place, uint64_t value)
     station->kbus.has_news = true;
 }
 
-static void starve_terminals(cpl_station *station)
+static void start_terminal_watchdog(cpl_station *station)
 {
     if (station->kbus.watchdog_ns == CV_NEVER) {
         station->kbus.watchdog_ns = cpl_timer(&station->stack, TERMINAL_WATCHDOG_NS);
@@ -137,13 +137,13 @@ void cpl_kbus_fail_safe(cpl_stack *stack)
     if (station->settings.fieldbus_reaction == CPL_OUTPUTS_TO_ZERO) {
         clear_outputs(station);
     } else if (station->settings.fieldbus_reaction == CPL_OUTPUTS_TO_WATCHDOG) {
-        starve_terminals(station);
+        start_terminal_watchdog(station);
     }
 }
 
 void cpl_kbus_break(cpl_station *station)
 {
-    starve_terminals(station);
+    start_terminal_watchdog(station);
     for (cpl_place place = before_first(CPL_INPUT);
          station->settings.clears_inputs && next_place(&station->image, &place);) {
         show_input(station, place, 0);

@@ -3,6 +3,7 @@
 #define HARNESS_BASE_UNITS_H
 
 #include <stdint.h>
+#include <time.h>
 
 #define CV_US UINT64_C(1000)
 #define CV_MS UINT64_C(1000000)
@@ -29,6 +30,24 @@ static inline double cv_to_ms(uint64_t time_ns)
 static inline double cv_to_seconds(uint64_t time_ns)
 {
     return (double)time_ns / (double)CV_SECOND;
+}
+
+static inline struct timespec cv_timespec_of(uint64_t time_ns)
+{
+    return (struct timespec){(time_t)(time_ns / CV_SECOND), (long)(time_ns % CV_SECOND)};
+}
+
+static inline uint64_t cv_timespec_ns(struct timespec time)
+{
+    return (uint64_t)time.tv_sec * CV_SECOND + (uint64_t)time.tv_nsec;
+}
+
+/* One of the host's clocks. Bus time comes from the bus. */
+static inline uint64_t cv_clock_ns(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return cv_timespec_ns(now);
 }
 
 #endif

@@ -12,7 +12,7 @@ enum {
     LONGEST_WORD = 96
 };
 
-static void add_owned(cv_words *words, char *word)
+void cv_words_adopt(cv_words *words, char *word)
 {
     words->items = cv_grow(words->items, &words->capacity, words->count + 1, sizeof word);
     words->items[words->count++] = word;
@@ -20,7 +20,7 @@ static void add_owned(cv_words *words, char *word)
 
 void cv_words_add(cv_words *words, const char *word)
 {
-    add_owned(words, cv_copy_string(word));
+    cv_words_adopt(words, cv_copy_string(word));
 }
 
 void cv_words_split(cv_words *words, const char *list)
@@ -28,7 +28,7 @@ void cv_words_split(cv_words *words, const char *list)
     static const char separators[] = ", \t";
     for (list += strspn(list, separators); *list != '\0'; list += strspn(list, separators)) {
         const size_t length = strcspn(list, separators);
-        add_owned(words, cv_format("%.*s", (int)length, list));
+        cv_words_adopt(words, cv_format("%.*s", (int)length, list));
         list += length;
     }
 }
@@ -47,7 +47,7 @@ bool cv_words_split_quoted(cv_words *words, const char *line)
                 cv_text_append(&word, line, 1);
             }
         }
-        add_owned(words, cv_text_take(&word));
+        cv_words_adopt(words, cv_text_take(&word));
     }
     return quote == '\0';
 }

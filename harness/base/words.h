@@ -15,6 +15,8 @@ typedef struct cv_words {
 } cv_words;
 
 void cv_words_add(cv_words *words, const char *word);
+/* The same without a copy: the list will free `word`. */
+void cv_words_adopt(cv_words *words, char *word);
 
 /* Adds the parts of a list with commas or blanks between them. */
 void cv_words_split(cv_words *words, const char *list);

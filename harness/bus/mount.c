@@ -4,16 +4,13 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 
 struct cv_mount {
     cv_sim *sim;
     cv_port *port;
     cv_node node;
     cv_node_host host;
-    bool powered;
-    cv_storage storage;
-    cv_text stored;
+    cv_stored stored;
 };
 
 static void advance(cv_mount *mount, uint64_t now_ns)
@@ -58,31 +55,40 @@ static bool send(void *context, const cv_frame *frame)
     return cv_port_send(mount->port, frame);
 }
 
-static size_t load(void *context, void *bytes, size_t capacity)
+cv_stored cv_stored_in(const cv_storage *storage)
 {
-    const cv_text *stored = &((const cv_mount *)context)->stored;
-    if (stored->length > 0 && capacity > 0) {
-        memcpy(bytes, stored->data, cv_min(stored->length, capacity));
-    }
-    return stored->length;
+    cv_stored stored = {.storage = *storage};
+    cv_text_append(&stored.content, storage->size > 0 ? storage->bytes : "", storage->size);
+    return stored;
 }
 
-static void remember(cv_mount *mount, const void *bytes, size_t size)
+size_t cv_stored_load(const cv_stored *stored, void *bytes, size_t capacity)
 {
-    cv_text_free(&mount->stored);
-    if (size > 0) {
-        cv_text_append(&mount->stored, bytes, size);
+    if (capacity > 0) {
+        memcpy(bytes, stored->content.data, cv_min(stored->content.length, capacity));
     }
+    return stored->content.length;
+}
+
+bool cv_stored_replace(cv_stored *stored, const void *bytes, size_t size)
+{
+    const cv_storage *storage = &stored->storage;
+    if (storage->keep != NULL && !storage->keep(storage->context, bytes, size)) {
+        return false;
+    }
+    stored->content.length = 0;
+    cv_text_append(&stored->content, size > 0 ? bytes : "", size);
+    return true;
+}
+
+static size_t load(void *context, void *bytes, size_t capacity)
+{
+    return cv_stored_load(&((cv_mount *)context)->stored, bytes, capacity);
 }
 
 static bool store(void *context, const void *bytes, size_t size)
 {
-    cv_mount *mount = context;
-    if (mount->storage.keep != NULL && !mount->storage.keep(mount->storage.context, bytes, size)) {
-        return false;
-    }
-    remember(mount, bytes, size);
-    return true;
+    return cv_stored_replace(&((cv_mount *)context)->stored, bytes, size);
 }
 
 static void set_bitrate(void *context, uint32_t bitrate)
@@ -100,8 +106,7 @@ cv_mount *cv_mount_create_with(cv_sim *sim, const cv_node *node, const cv_storag
     cv_mount *mount = cv_alloc(1, sizeof *mount);
     memcpy(&mount->node, node, cv_min(node->size, sizeof mount->node));
     mount->sim = sim;
-    mount->storage = *storage;
-    remember(mount, storage->bytes, storage->size);
+    mount->stored = cv_stored_in(storage);
     mount->host = (cv_node_host){sizeof mount->host, mount, send, load, store, set_bitrate};
     mount->port = cv_sim_attach(sim, &(cv_station){mount, deliver, run, report});
     cv_mount_power_cycle(mount);
@@ -111,29 +116,22 @@ cv_mount *cv_mount_create_with(cv_sim *sim, const cv_node *node, const cv_storag
 void cv_mount_destroy(cv_mount *mount)
 {
     if (mount != NULL) {
-        cv_text_free(&mount->stored);
+        cv_text_free(&mount->stored.content);
     }
     free(mount);
 }
 
 void cv_mount_power_off(cv_mount *mount)
 {
-    mount->powered = false;
     cv_port_set_power(mount->port, false);
     cv_port_wake_at(mount->port, CV_NEVER);
 }
 
 void cv_mount_power_cycle(cv_mount *mount)
 {
-    mount->powered = true;
     cv_port_set_power(mount->port, true);
     mount->node.power_on(mount->node.context, &mount->host, cv_sim_now_ns(mount->sim));
     cv_mount_advance(mount);
-}
-
-bool cv_mount_is_powered(const cv_mount *mount)
-{
-    return mount->powered;
 }
 
 cv_port *cv_mount_port(cv_mount *mount)
@@ -143,7 +141,7 @@ cv_port *cv_mount_port(cv_mount *mount)
 
 void cv_mount_advance(cv_mount *mount)
 {
-    if (mount->powered) {
+    if (cv_port_is_powered(mount->port)) {
         advance(mount, cv_sim_now_ns(mount->sim));
     }
 }
@@ -151,7 +149,7 @@ void cv_mount_advance(cv_mount *mount)
 bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value)
 {
     const uint64_t now_ns = cv_sim_now_ns(mount->sim);
-    if (!mount->powered || mount->node.set_input == NULL ||
+    if (!cv_port_is_powered(mount->port) || mount->node.set_input == NULL ||
         !mount->node.set_input(mount->node.context, cv_index_of(address), cv_sub_of(address), value,
                                now_ns)) {
         return false;
@@ -162,7 +160,7 @@ bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value)
 
 bool cv_mount_get_output(cv_mount *mount, cv_address address, uint64_t *value)
 {
-    if (!mount->powered) {
+    if (!cv_port_is_powered(mount->port)) {
         *value = 0;
         return mount->node.get_output != NULL;
     }
@@ -171,19 +169,24 @@ bool cv_mount_get_output(cv_mount *mount, cv_address address, uint64_t *value)
                                   value);
 }
 
-char *cv_mount_describe(cv_mount *mount)
+char *cv_node_describe(const cv_node *node)
 {
-    if (mount->node.describe == NULL) {
+    if (node->describe == NULL) {
         return NULL;
     }
     size_t capacity = (size_t)256 * 1024;
     for (;;) {
         char *text = cv_alloc(capacity, 1);
-        const size_t length = mount->node.describe(mount->node.context, text, capacity);
+        const size_t length = node->describe(node->context, text, capacity);
         if (length < capacity) {
             return text;
         }
         free(text);
         capacity = length + 1;
     }
+}
+
+char *cv_mount_describe(cv_mount *mount)
+{
+    return cv_node_describe(&mount->node);
 }

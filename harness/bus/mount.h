@@ -2,6 +2,7 @@
 #ifndef HARNESS_BUS_MOUNT_H
 #define HARNESS_BUS_MOUNT_H
 
+#include "harness/base/text.h"
 #include "harness/bus/sim.h"
 #include "harness/canopen/address.h"
 
@@ -17,6 +18,17 @@ typedef struct cv_storage {
     bool (*keep)(void *context, const void *bytes, size_t size);
 } cv_storage;
 
+/* What a storage holds by now. The owner frees `content`. */
+typedef struct cv_stored {
+    cv_storage storage;
+    cv_text content;
+} cv_stored;
+
+/* The last two are `load` and `store` of a cv_node_host. */
+cv_stored cv_stored_in(const cv_storage *storage);
+size_t cv_stored_load(const cv_stored *stored, void *bytes, size_t capacity);
+bool cv_stored_replace(cv_stored *stored, const void *bytes, size_t size);
+
 /* Powers the node on. The node's context must outlive the mount, and the mount the bus's use. */
 cv_mount *cv_mount_create(cv_sim *sim, const cv_node *node);
 cv_mount *cv_mount_create_with(cv_sim *sim, const cv_node *node, const cv_storage *storage);
@@ -27,7 +39,6 @@ void cv_mount_power_off(cv_mount *mount);
 
 /* Starts the node afresh, whether it was on or off. */
 void cv_mount_power_cycle(cv_mount *mount);
-bool cv_mount_is_powered(const cv_mount *mount);
 
 /* The node's CAN controller, for faults on demand. */
 cv_port *cv_mount_port(cv_mount *mount);
@@ -40,6 +51,7 @@ bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value);
 bool cv_mount_get_output(cv_mount *mount, cv_address address, uint64_t *value);
 
 /* The node's EDS, which the caller frees, or NULL if it has none. */
+char *cv_node_describe(const cv_node *node);
 char *cv_mount_describe(cv_mount *mount);
 
 #endif

@@ -125,11 +125,6 @@ void cv_port_force_bus_off(cv_port *port)
     port->forced_off = true;
 }
 
-cv_counters cv_port_counters(const cv_port *port)
-{
-    return port->counters;
-}
-
 bool cv_port_take_fault(cv_port *port)
 {
     return take(&port->sim->to_destroy) || take(&port->to_destroy) || port->forced_off;

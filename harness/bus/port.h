@@ -2,6 +2,7 @@
 #ifndef HARNESS_BUS_PORT_H
 #define HARNESS_BUS_PORT_H
 
+#include "harness/bus/counters.h"
 #include "harness/bus/ranking.h"
 #include "harness/bus/sim.h"
 

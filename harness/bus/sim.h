@@ -8,7 +8,6 @@
 #include <covet/node.h>
 
 #include "harness/bus/bus.h"
-#include "harness/bus/counters.h"
 
 enum {
     CV_DEFAULT_HANG_MS = 4000, /* of wall time, for a program or a plug-in */
@@ -24,7 +23,8 @@ typedef struct cv_port cv_port;
 typedef struct cv_station {
     void *context;
 
-    /* A frame has ended, at the bus's present time. `own` if it came from this station's port. */
+    /* A frame has ended, at the bus's present time. `own` if it came from this station's port. May
+     * be NULL. */
     void (*deliver)(void *context, const cv_record *record, bool own);
 
     /*
@@ -88,7 +88,5 @@ void cv_port_overrun(cv_port *port, uint32_t count);        /* it alone misses t
 
 /* Destroys as many of the port's next frames as it takes. */
 void cv_port_force_bus_off(cv_port *port);
-
-cv_counters cv_port_counters(const cv_port *port);
 
 #endif

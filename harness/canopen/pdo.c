@@ -1,11 +1,5 @@
 #include "harness/canopen/pdo.h"
 
-uint32_t cv_cob_id_key(uint32_t cob_id)
-{
-    return cob_id &
-           ((cob_id & CV_COB_ID_EXTENDED) != 0 ? CV_COB_ID_EXTENDED | CV_ID_MASK_29 : CV_ID_MASK);
-}
-
 unsigned cv_mapping_bits(const uint32_t *mapping, size_t count)
 {
     unsigned bits = 0;

@@ -20,7 +20,11 @@ static inline bool cv_cob_id_is_valid(uint64_t cob_id)
 }
 
 /* The CAN-ID, with CV_COB_ID_EXTENDED if it has 29 bits: equal where two COB-IDs collide. */
-uint32_t cv_cob_id_key(uint32_t cob_id);
+static inline uint32_t cv_cob_id_key(uint32_t cob_id)
+{
+    return cob_id &
+           ((cob_id & CV_COB_ID_EXTENDED) != 0 ? CV_COB_ID_EXTENDED | CV_ID_MASK_29 : CV_ID_MASK);
+}
 
 /* A mapping entry, as the dictionary holds it: index, sub-index and length in bits. */
 static inline uint32_t cv_mapping_entry(cv_address address, unsigned bits)

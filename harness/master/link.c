@@ -1,7 +1,6 @@
 #include "harness/master/link.h"
 
 #include <assert.h>
-#include <time.h>
 
 #include <covet/node.h>
 
@@ -114,9 +113,7 @@ static bool stay_alert(cv_link *link, uint64_t now_ns, uint64_t *until_ns)
 static void note_lateness(cv_link *link, uint64_t due_ns)
 {
     const uint64_t now_ns = cv_link_now_ns(link);
-    struct timespec wall;
-    clock_gettime(CLOCK_MONOTONIC, &wall);
-    const uint64_t offset_ns = (uint64_t)wall.tv_sec * CV_SECOND + (uint64_t)wall.tv_nsec - now_ns;
+    const uint64_t offset_ns = cv_clock_ns(CLOCK_MONOTONIC) - now_ns;
     if (link->least_offset_ns == 0 || offset_ns < link->least_offset_ns) {
         link->least_offset_ns = offset_ns;
     }

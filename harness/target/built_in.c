@@ -1,7 +1,6 @@
 #include "harness/target/built_in.h"
 
-#include "harness/base/memory.h"
-#include "harness/base/text.h"
+#include "harness/bus/mount.h"
 
 void cv_built_in_free(cv_built_in *built_in)
 {
@@ -37,11 +36,5 @@ char *cv_built_in_describe(const cv_built_in *built_in, size_t position)
 {
     cv_node node = built_in->node;
     node_at(built_in, position, &node);
-    if (node.describe == NULL) {
-        return NULL;
-    }
-    const size_t capacity = node.describe(node.context, NULL, 0) + 1;
-    char *text = cv_alloc(capacity, 1);
-    node.describe(node.context, text, capacity);
-    return text;
+    return cv_node_describe(&node);
 }

@@ -37,7 +37,7 @@ static void show_leds(running *state)
 {
     const cv_built_in *built_in = state->opened->built_in;
     char leds[sizeof state->leds] = "no power";
-    if (cv_mount_is_powered(state->opened->mount)) {
+    if (cv_port_is_powered(state->opened->port)) {
         built_in->table->describe_leds(built_in->state, leds, sizeof leds);
     }
     if (leds[0] != '\0' && strcmp(leds, state->leds) != 0) {
@@ -83,8 +83,7 @@ static void await_boot(running *state)
     cv_sim *sim = state->opened->sim;
     for (bool ready = false; !ready;) {
         const uint64_t fault_ns = inject_due_faults(state, cv_sim_now_ns(sim));
-        ready = !cv_mount_is_powered(state->opened->mount) ||
-                cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
+        ready = !cv_port_is_powered(state->opened->port) || cv_sim_now_ns(sim) >= LONGEST_BOOT_NS ||
                 cv_sim_await_traffic(sim, cv_min(fault_ns, LONGEST_BOOT_NS));
     }
 }

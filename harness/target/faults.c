@@ -205,7 +205,7 @@ static void inject(const cv_fault *fault)
     bool happened = false;
     if (fault->kind != NULL) {
         happened = inject_common(fault, &why);
-    } else if (cv_mount_is_powered(opened->mount)) {
+    } else if (cv_port_is_powered(opened->port)) {
         happened = opened->built_in->table->inject_fault(opened->built_in->state, fault->text,
                                                          now_ns, &why);
         cv_mount_advance(opened->mount);

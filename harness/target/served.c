@@ -1,7 +1,5 @@
 #include "harness/target/served.h"
 
-#include <string.h>
-
 #include "harness/base/interrupt.h"
 #include "harness/target/kinds/simulated.h"
 
@@ -10,8 +8,7 @@
 typedef struct {
     const cv_node *node;
     const cv_bus *bus;
-    cv_storage storage;
-    cv_text memory;
+    cv_stored stored;
     uint64_t dropped;
 } server;
 
@@ -28,30 +25,12 @@ static bool send_frame(void *context, const cv_frame *frame)
 
 static size_t load(void *context, void *bytes, size_t capacity)
 {
-    const cv_text *memory = &((server *)context)->memory;
-    if (capacity > 0) {
-        memcpy(bytes, cv_text_string(memory), cv_min(memory->length, capacity));
-    }
-    return memory->length;
-}
-
-static void remember(server *served, const void *bytes, size_t size)
-{
-    cv_text_free(&served->memory);
-    if (size > 0) {
-        cv_text_append(&served->memory, bytes, size);
-    }
+    return cv_stored_load(&((server *)context)->stored, bytes, capacity);
 }
 
 static bool store(void *context, const void *bytes, size_t size)
 {
-    server *served = context;
-    const cv_storage *storage = &served->storage;
-    const bool kept = storage->keep == NULL || storage->keep(storage->context, bytes, size);
-    if (kept) {
-        remember(served, bytes, size);
-    }
-    return kept;
+    return cv_stored_replace(&((server *)context)->stored, bytes, size);
 }
 
 /* To the bus, the node's own frames are those of covet's master side. */
@@ -98,12 +77,9 @@ bool cv_serve(const cv_open_target *opened, const cv_bus *bus, const char *bus_n
 {
     cv_simulated *simulated = opened->target.context;
     cv_mount_power_off(simulated->mount);
+    const cv_storage storage = cv_store_file_storage(&simulated->store);
     server served = {
-        .node = &simulated->built_in.node,
-        .bus = bus,
-        .storage = cv_store_file_storage(&simulated->store),
-    };
-    remember(&served, served.storage.bytes, served.storage.size);
+        .node = &simulated->built_in.node, .bus = bus, .stored = cv_stored_in(&storage)};
     const cv_node_host host = {
         .size = sizeof host, .context = &served, .send = send_frame, .load = load, .store = store};
     served.node->power_on(served.node->context, &host, now_ns(&served));
@@ -113,6 +89,6 @@ bool cv_serve(const cv_open_target *opened, const cv_bus *bus, const char *bus_n
         report_overrun(&served);
         alive = run_until(&served, now_ns(&served) + INTERRUPT_PERIOD_NS, error);
     }
-    cv_text_free(&served.memory);
+    cv_text_free(&served.stored.content);
     return alive;
 }

@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 
 #include "harness/bus/mount.h"
+#include "harness/bus/port.h"
 #include "harness/bus/ranking.h"
 #include "harness/can/wire.h"
 #include "tests/support/frames.h"
@@ -111,7 +112,7 @@ Test(faults, a_destroyed_frame_takes_time_and_is_sent_again)
     cr_assert_eq(frames_within(CV_SECOND), 1);
     cr_expect_eq(cv_record_start_ns(&last, bus.bitrate), 2 * destroyed_bits() * BIT_NS);
     cr_expect_eq(node.sent, 1);
-    cr_expect_eq(cv_port_counters(port).transmit, 8 + 8 - 1);
+    cr_expect_eq(port->counters.transmit, 8 + 8 - 1);
 }
 
 Test(faults, the_warning_comes_at_96_and_goes_below)
@@ -125,7 +126,7 @@ Test(faults, the_warning_comes_at_96_and_goes_below)
     frames_within(CV_SECOND);
     cr_expect_eq(node.events[CV_CAN_WARNING], 1);
     for (unsigned counter = 102; counter >= 96; counter--) {
-        cr_assert(cv_port_counters(port).transmit == counter && node.events[CV_CAN_ACTIVE] == 0);
+        cr_assert(port->counters.transmit == counter && node.events[CV_CAN_ACTIVE] == 0);
         node_sends();
         frames_within(CV_MS);
     }
@@ -139,7 +140,7 @@ Test(faults, a_receiver_counts_one_for_each_error)
     cr_expect_eq(frames_within(CV_SECOND), 1);
     cr_expect(node.received == 1 && node.events[CV_CAN_RECEIVE_ERROR] == 96);
     cr_expect(node.events[CV_CAN_WARNING] == 1 && node.events[CV_CAN_ACTIVE] == 1);
-    cr_expect_eq(cv_port_counters(port).receive, 95);
+    cr_expect_eq(port->counters.receive, 95);
 }
 
 /* 32 attempts, of which the last 16 follow the pause of an error-passive sender. */
@@ -159,7 +160,7 @@ Test(faults, bus_off_ends_after_128_times_11_idle_bits)
     cr_expect_eq(frames_within(CV_SECOND), 1);
     cr_expect_eq(node.event_ns[CV_CAN_ACTIVE], recessive_ns + BIT_NS * 128 * 11);
     cr_expect_eq(cv_record_start_ns(&last, bus.bitrate), node.event_ns[CV_CAN_ACTIVE]);
-    cr_expect_eq(cv_port_counters(port).transmit, 0);
+    cr_expect_eq(port->counters.transmit, 0);
 }
 
 Test(faults, on_a_full_bus_each_frame_counts_once_towards_recovery)

@@ -7,7 +7,7 @@
 #include "harness/target/built_in.h"
 #include "tools/common/environment.h"
 
-Test(roll, a_full_bus_at_the_slowest_rate_times_nobody_out)
+Test(identify, a_full_bus_at_the_slowest_rate_times_nobody_out)
 {
     static cv_built_in nodes[CV_HIGHEST_NODE_ID];
     cv_mount *mounts[CV_HIGHEST_NODE_ID];
@@ -21,22 +21,22 @@ Test(roll, a_full_bus_at_the_slowest_rate_times_nobody_out)
     cv_trace trace = {0};
     cv_link link = {.bus = cv_sim_bus(sim), .trace = &trace};
     cv_listen(&link, 3 * CV_SECOND);
-    const cv_scan_result census = cv_scan(&link, CV_SECOND);
-    cv_identities roll;
-    cv_identify_nodes(&link, &census, &roll);
+    const cv_scan_result found = cv_scan(&link, CV_SECOND);
+    cv_identities nodes;
+    cv_identify_nodes(&link, &found, &nodes);
 
-    cr_assert_eq(roll.count, CV_HIGHEST_NODE_ID);
-    for (size_t i = 0; i < roll.count; i++) {
-        const cv_respondent *respondent = &roll.members[i];
+    cr_assert_eq(nodes.count, CV_HIGHEST_NODE_ID);
+    for (size_t i = 0; i < nodes.count; i++) {
+        const cv_respondent *respondent = &nodes.members[i];
         cr_expect(respondent->answers && !respondent->doubled && respondent->name != NULL,
                   "node %u", respondent->node_id);
         cr_expect_eq(respondent->marks[CV_MARK_SERIAL_NUMBER] -
-                         roll.members[0].marks[CV_MARK_SERIAL_NUMBER],
+                         nodes.members[0].marks[CV_MARK_SERIAL_NUMBER],
                      i);
         cv_mount_destroy(mounts[i]);
         cv_built_in_free(&nodes[i]);
     }
-    cv_identities_free(&roll);
+    cv_identities_free(&nodes);
     cv_trace_free(&trace);
     cv_sim_destroy(sim);
 }

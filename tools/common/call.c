@@ -6,7 +6,7 @@
 #include "harness/base/memory.h"
 #include "tools/common/call.h"
 
-static size_t group_count(const cv_command *command)
+size_t cv_group_count(const cv_command *command)
 {
     size_t count = 0;
     while (count < CV_MOST_GROUPS && command->groups[count] != NULL) {
@@ -17,7 +17,7 @@ static size_t group_count(const cv_command *command)
 
 const cv_option *cv_find_option(const cv_command *command, cv_guess *guess, size_t *group)
 {
-    for (size_t i = 0; i < group_count(command); i++) {
+    for (size_t i = 0; i < cv_group_count(command); i++) {
         for (size_t j = 0; j < command->groups[i]->count; j++) {
             const cv_option *option = &command->groups[i]->options[j];
             cv_guess_offer(guess, option->name);
@@ -134,7 +134,7 @@ static bool read_arguments(cv_call *call, char *const *arguments, cv_error *erro
         count++;
     }
     call->given = cv_alloc(count + 1, sizeof *call->given);
-    for (size_t i = 0; i < group_count(call->command); i++) {
+    for (size_t i = 0; i < cv_group_count(call->command); i++) {
         call->values[i] = cv_alloc(1, call->command->groups[i]->size);
     }
     for (char *const *at = arguments; *at != NULL && !call->wants_help; at++) {
@@ -159,7 +159,7 @@ bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error)
 void cv_call_free(cv_call *call)
 {
     cv_config_free(&call->config);
-    for (size_t i = 0; i < group_count(call->command) && call->values[i] != NULL; i++) {
+    for (size_t i = 0; i < cv_group_count(call->command) && call->values[i] != NULL; i++) {
         const cv_option_group *group = call->command->groups[i];
         for (size_t j = 0; j < group->count; j++) {
             if (group->options[j].read == cv_read_list) {

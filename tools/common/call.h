@@ -54,6 +54,8 @@ struct cv_call {
 bool cv_call_read(cv_call *call, char *const *arguments, cv_error *error);
 void cv_call_free(cv_call *call);
 
+size_t cv_group_count(const cv_command *command);
+
 /* The command's option that is named `guess->typed`, or NULL. `group` may be NULL. */
 const cv_option *cv_find_option(const cv_command *command, cv_guess *guess, size_t *group);
 

@@ -17,10 +17,7 @@ const cv_option_group cv_common_options = {"Every command", common, CV_COUNT(com
 
 const cv_option_group *cv_help_group_at(const cv_command *command, size_t position)
 {
-    size_t count = 0;
-    while (count < CV_MOST_GROUPS && command->groups[count] != NULL) {
-        count++;
-    }
+    const size_t count = cv_group_count(command);
     if (position < count) {
         return command->groups[position];
     }

@@ -7,7 +7,7 @@ void cv_write_outline(FILE *stream)
     for (size_t i = 0; cv_command_at(i) != NULL; i++) {
         const cv_command *command = cv_command_at(i);
         fprintf(stream, "{.name = \"%s\", .groups = {\n", command->name);
-        for (size_t j = 0; j < CV_MOST_GROUPS && command->groups[j] != NULL; j++) {
+        for (size_t j = 0; j < cv_group_count(command); j++) {
             const cv_option_group *group = command->groups[j];
             fprintf(stream,
                     "&(const cv_option_group){.count = %zu, .options = (const cv_option[]){\n",

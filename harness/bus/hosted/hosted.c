@@ -1,7 +1,6 @@
 #include "harness/bus/hosted.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -88,16 +87,8 @@ bool cv_hosted_restart(cv_hosted *hosted, const char *reason, cv_error *error)
     return started;
 }
 
-static bool open_files(cv_hosted *hosted, cv_error *error)
+static bool share_link(cv_hosted *hosted, cv_error *error)
 {
-    const char *log_path = hosted->options.log_path;
-    if (log_path != NULL) {
-        hosted->log_fd = open(log_path, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
-        if (hosted->log_fd < 0) {
-            cv_error_set(error, "cannot write %s: %s", log_path, strerror(errno));
-            return false;
-        }
-    }
     hosted->link_fd = memfd_create("covet-link", MFD_CLOEXEC);
     void *link = MAP_FAILED;
     if (hosted->link_fd >= 0 && ftruncate(hosted->link_fd, sizeof(cv_shared)) == 0) {
@@ -105,8 +96,7 @@ static bool open_files(cv_hosted *hosted, cv_error *error)
             mmap(NULL, sizeof(cv_shared), PROT_READ | PROT_WRITE, MAP_SHARED, hosted->link_fd, 0);
     }
     if (link == MAP_FAILED) {
-        cv_error_set(error, "cannot share memory for hosting: %s", strerror(errno));
-        return false;
+        return cv_error_set(error, "cannot share memory for hosting: %s", strerror(errno));
     }
     hosted->link = link;
     return true;
@@ -122,7 +112,8 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
         share_one_cpu(hosted);
     }
     hosted->preload_path = cv_find_preload(options->preload_path, error);
-    if (hosted->preload_path == NULL || !open_files(hosted, error) || !launch(hosted, error)) {
+    if (hosted->preload_path == NULL || !cv_log_open(options->log_path, &hosted->log_fd, error) ||
+        !share_link(hosted, error) || !launch(hosted, error)) {
         cv_hosted_stop(hosted);
         return NULL;
     }

@@ -1,5 +1,7 @@
 #include "harness/bus/hosted/loss.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -12,6 +14,14 @@ enum {
     TAIL_BYTES = 1200,
     TAIL_LINES = 10
 };
+
+bool cv_log_open(const char *path, int *log_fd, cv_error *error)
+{
+    *log_fd =
+        path != NULL ? open(path, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666) : -1;
+    return path == NULL || *log_fd >= 0 ||
+           cv_error_set(error, "cannot write %s: %s", path, strerror(errno));
+}
 
 char *cv_log_tail(int log_fd)
 {

@@ -165,17 +165,12 @@ typedef struct cv_shared {
     cv_shared_job jobs[CV_SHARED_JOBS];
 } cv_shared;
 
-static inline struct timespec cv_timespec_of(uint64_t time_ns)
-{
-    return (struct timespec){(time_t)(time_ns / CV_SECOND), (long)(time_ns % CV_SECOND)};
-}
-
 /* The kernel's own clock, also inside a hosted program. */
 static inline uint64_t cv_wall_ns(clockid_t clock)
 {
     struct timespec now = {0};
     syscall(SYS_clock_gettime, clock, &now);
-    return (uint64_t)now.tv_sec * CV_SECOND + (uint64_t)now.tv_nsec;
+    return cv_timespec_ns(now);
 }
 
 /* Sleeps while `*word` is `value`. False, with errno set, unless it was woken. */

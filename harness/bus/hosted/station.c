@@ -2,12 +2,7 @@
 
 #include "harness/bus/hosted/broadcast.h"
 #include "harness/bus/hosted/loss.h"
-#include "harness/can/wire.h"
-
-enum {
-    NMT_RESET_NODE = 0x81,
-    ERROR_CONTROL_BASE = 0x700
-};
+#include "harness/canopen/canopen.h"
 
 #define RESET_WINDOW_NS (5 * CV_SECOND) /* an exit later than this is not the reset's doing */
 #define PACE_STEP_NS (50 * CV_US)       /* how far the bus may be ahead of the wall clock */
@@ -20,10 +15,10 @@ static void follow_resets(cv_hosted *hosted, const cv_record *record, bool own)
     if (frame->flags != 0) {
         return;
     }
-    if (!own && frame->id == 0 && frame->length == 2 && frame->data[0] == NMT_RESET_NODE &&
+    if (!own && frame->id == 0 && frame->length == 2 && frame->data[0] == CV_NMT_RESET_NODE &&
         (node_id == 0 || frame->data[1] == 0 || frame->data[1] == node_id)) {
         hosted->reset_until_ns = record->end_ns + RESET_WINDOW_NS;
-    } else if (own && (frame->id & ~0x7FU) == ERROR_CONTROL_BASE && frame->length == 1 &&
+    } else if (own && (frame->id & ~0x7FU) == CV_ID_ERROR_CONTROL && frame->length == 1 &&
                frame->data[0] == 0 && hosted->outcome == CV_TURNS_WAITING) {
         hosted->reset_until_ns = 0; /* a boot-up: it has done the reset without exiting */
     }
@@ -32,9 +27,8 @@ static void follow_resets(cv_hosted *hosted, const cv_record *record, bool own)
 void cv_hosted_deliver(void *context, const cv_record *record, bool own)
 {
     cv_hosted *hosted = context;
-    const uint64_t duration_ns =
-        cv_bits_to_ns((uint64_t)record->bits - CV_INTERFRAME_BITS, cv_hosted_bus(hosted).bitrate);
-    if (hosted->lost || record->end_ns - duration_ns < hosted->started_ns) {
+    const uint64_t start_ns = cv_record_start_ns(record, cv_hosted_bus(hosted).bitrate);
+    if (hosted->lost || start_ns < hosted->started_ns) {
         return; /* it began before this start, perhaps as a frame of the last one */
     }
     follow_resets(hosted, record, own);

@@ -9,7 +9,6 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "harness/base/interrupt.h"
@@ -81,10 +80,8 @@ bool cv_child_start(cv_child *child, const cv_plugin_options *options, int log_f
 /* A long gap means that covet itself was stopped, which is not held against the plug-in. */
 static uint64_t waited_ns(cv_child *child)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
     const uint64_t before_ns = child->looked_ns;
-    child->looked_ns = (uint64_t)now.tv_sec * CV_SECOND + (uint64_t)now.tv_nsec;
+    child->looked_ns = cv_clock_ns(CLOCK_MONOTONIC);
     return cv_min(child->looked_ns - before_ns, LOOK_US * CV_US);
 }
 

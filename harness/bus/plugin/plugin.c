@@ -2,7 +2,6 @@
 #include "harness/bus/plugin.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -87,13 +86,6 @@ static void can_event(void *context, cv_can_event event, uint64_t now_ns)
             (cv_plugin_message){.call = CV_CALL_CAN_EVENT, .value = event, .now_ns = now_ns});
 }
 
-static void ignore_frame(void *context, const cv_record *record, bool own)
-{
-    (void)context;
-    (void)record;
-    (void)own;
-}
-
 /* NOLINTNEXTLINE(readability-non-const-parameter): the signature is cv_station's */
 static bool raise_alarm(void *context, uint64_t *now_ns, uint64_t horizon_ns, cv_error *error)
 {
@@ -117,23 +109,12 @@ static bool check_file(const char *path, cv_error *error)
                         path);
 }
 
-static bool open_log(cv_remote *remote, cv_error *error)
-{
-    const char *path = remote->options.log_path;
-    if (path == NULL) {
-        return true;
-    }
-    remote->log_fd = open(path, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
-    return remote->log_fd >= 0 || cv_error_set(error, "cannot write %s: %s", path, strerror(errno));
-}
-
 static bool mount(cv_plugin *plugin, cv_error *error)
 {
     const cv_node node = {sizeof node, plugin,   power_on,  receive,    advance,
                           sent,        describe, set_input, get_output, can_event};
     if (cv_remote_start(&plugin->remote)) {
-        plugin->alarm =
-            cv_sim_attach(plugin->sim, &(cv_station){plugin, ignore_frame, raise_alarm, NULL});
+        plugin->alarm = cv_sim_attach(plugin->sim, &(cv_station){plugin, NULL, raise_alarm, NULL});
         plugin->mount = cv_mount_create(plugin->sim, &node);
     }
     return cv_plugin_is_running(plugin, error);
@@ -146,8 +127,8 @@ cv_plugin *cv_plugin_start(cv_sim *sim, const cv_plugin_options *options, cv_err
     plugin->remote.options = *options;
     plugin->remote.options.hang_ms = options->hang_ms != 0 ? options->hang_ms : CV_DEFAULT_HANG_MS;
     plugin->remote.log_fd = -1;
-    if (!check_file(options->path, error) || !open_log(&plugin->remote, error) ||
-        !mount(plugin, error)) {
+    if (!check_file(options->path, error) ||
+        !cv_log_open(options->log_path, &plugin->remote.log_fd, error) || !mount(plugin, error)) {
         cv_plugin_stop(plugin);
         return NULL;
     }

@@ -7,7 +7,6 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include <covet/node.h>
@@ -55,9 +54,7 @@ typedef struct slcan {
 
 static uint64_t now_ns(void *context)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * CV_SECOND + (uint64_t)now.tv_nsec - ((slcan *)context)->opened_ns;
+    return cv_clock_ns(CLOCK_MONOTONIC) - ((slcan *)context)->opened_ns;
 }
 
 static uint64_t wire_ns(const slcan *bus, uint64_t bits)
@@ -181,8 +178,7 @@ static void await_work(slcan *bus, uint64_t deadline_ns)
     } else if (bus->queued > 0 && !bus->output_full) {
         deadline_ns = cv_min(deadline_ns, bus->next_write_ns);
     }
-    const uint64_t left_ns = deadline_ns - cv_min(deadline_ns, now_ns(bus));
-    const struct timespec left = {(time_t)(left_ns / CV_SECOND), (long)(left_ns % CV_SECOND)};
+    const struct timespec left = cv_timespec_of(deadline_ns - cv_min(deadline_ns, now_ns(bus)));
     struct pollfd watched = {.fd = bus->adapter.fd,
                              .events = bus->output_full ? POLLIN | POLLOUT : POLLIN};
     ppoll(&watched, 1, deadline_ns == CV_NEVER ? NULL : &left, NULL);

@@ -7,7 +7,6 @@
 #include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <time.h>
 
 enum {
     RECEIVE_BUFFER_BYTES = 4 << 20,
@@ -16,30 +15,13 @@ enum {
 
 #define UNDISTURBED_READING_NS (20 * CV_US)
 
-static uint64_t to_ns(struct timespec time)
-{
-    return (uint64_t)time.tv_sec * CV_SECOND + (uint64_t)time.tv_nsec;
-}
-
-static uint64_t read_clock(clockid_t clock)
-{
-    struct timespec time;
-    clock_gettime(clock, &time);
-    return to_ns(time);
-}
-
-uint64_t cv_raw_clock_ns(void)
-{
-    return read_clock(CLOCK_MONOTONIC);
-}
-
 /* The kernel stamps with the time of day. Losing the processor between two clocks would skew it. */
 static uint64_t to_monotonic_ns(uint64_t stamp_ns)
 {
     for (unsigned reading = 1;; reading++) {
-        const uint64_t before_ns = cv_raw_clock_ns();
-        const uint64_t day_ns = read_clock(CLOCK_REALTIME);
-        const uint64_t after_ns = cv_raw_clock_ns();
+        const uint64_t before_ns = cv_clock_ns(CLOCK_MONOTONIC);
+        const uint64_t day_ns = cv_clock_ns(CLOCK_REALTIME);
+        const uint64_t after_ns = cv_clock_ns(CLOCK_MONOTONIC);
         if (after_ns - before_ns < UNDISTURBED_READING_NS || reading == CLOCK_READINGS) {
             return after_ns - cv_min(day_ns - cv_min(stamp_ns, day_ns), after_ns);
         }
@@ -119,10 +101,10 @@ static uint64_t time_of(struct msghdr *message)
         if (part->cmsg_level == SOL_SOCKET && part->cmsg_type == SCM_TIMESTAMPNS) {
             struct timespec stamp;
             memcpy(&stamp, CMSG_DATA(part), sizeof stamp);
-            return to_monotonic_ns(to_ns(stamp));
+            return to_monotonic_ns(cv_timespec_ns(stamp));
         }
     }
-    return cv_raw_clock_ns();
+    return cv_clock_ns(CLOCK_MONOTONIC);
 }
 
 int cv_raw_read(int raw, cv_arrival *arrival)

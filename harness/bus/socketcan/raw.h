@@ -13,8 +13,6 @@ typedef struct cv_arrival {
     bool is_error;
 } cv_arrival;
 
-uint64_t cv_raw_clock_ns(void);
-
 /* The descriptor, or -1. */
 int cv_raw_open(cv_error *error);
 

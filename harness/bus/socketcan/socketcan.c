@@ -44,7 +44,7 @@ typedef struct {
 
 static uint64_t now_ns(void *context)
 {
-    return cv_raw_clock_ns() - ((const socketcan *)context)->opened_ns;
+    return cv_clock_ns(CLOCK_MONOTONIC) - ((const socketcan *)context)->opened_ns;
 }
 
 static uint64_t bus_offs(void *context)
@@ -269,7 +269,7 @@ static bool attach(socketcan *can, const char *name, uint32_t bitrate, cv_error 
     if (!cv_interface_prepare(&can->interface, can->raw, name, bitrate, error)) {
         return false;
     }
-    can->opened_ns = cv_raw_clock_ns();
+    can->opened_ns = cv_clock_ns(CLOCK_MONOTONIC);
     const int cause = cv_raw_bind(can->raw, can->interface.index);
     if (cause != 0) {
         lose(can, cause);

@@ -35,9 +35,8 @@ CV_PRINTF(4) static void use_id(ledger *users, unsigned id, role part, const cha
     if (holder->owner[0] == '\0' || (is_linked && part == PDO_SENDER)) {
         *holder = next;
     } else if (!is_linked) {
-        char *sentence = cv_format("%03Xh is both %s and %s", id, holder->owner, next.owner);
-        cv_words_add(users->collisions, sentence);
-        free(sentence);
+        cv_words_adopt(users->collisions,
+                       cv_format("%03Xh is both %s and %s", id, holder->owner, next.owner));
     }
 }
 

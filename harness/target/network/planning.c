@@ -56,11 +56,10 @@ static bool add_write(cv_config_file *config, const cv_ini_key *key,
 static bool read_output(const char *text, cv_planned_output *output, cv_error *error)
 {
     cv_frame *frame = &output->frame;
-    while (frame->length < sizeof frame->data && cv_digit_value(text[0]) < 16 &&
-           cv_digit_value(text[1]) < 16) {
-        frame->data[frame->length++] =
-            (uint8_t)(cv_digit_value(text[0]) << 4 | cv_digit_value(text[1]));
-        text = cv_skip_blanks(text + 2);
+    while (frame->length < sizeof frame->data &&
+           cv_take_hex_pair(&text, &frame->data[frame->length])) {
+        frame->length++;
+        text = cv_skip_blanks(text);
     }
     if (cv_take_word(&text, "every")) {
         if (!cv_read_period(&output->period_ns, cv_skip_blanks(text), error)) {

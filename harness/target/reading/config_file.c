@@ -14,9 +14,8 @@ enum {
 
 static const char *keep(cv_config_file *file, char *string)
 {
-    cv_words_add(&file->strings, string);
-    free(string);
-    return file->strings.items[file->strings.count - 1];
+    cv_words_adopt(&file->strings, string);
+    return string;
 }
 
 const char *cv_config_value(cv_config_file *file, const char *value)

@@ -1,18 +1,17 @@
 #include "harness/trace/formats/format.h"
 
-#include "harness/base/text.h"
+#include <stdarg.h>
+#include <stdio.h>
 
 #include "harness/can/error_report.h"
 
 cv_found cv_parser_fail(cv_parser *parser, const char *format, ...)
 {
-    cv_text reason = {0};
+    cv_error *reason = &parser->summary.read_error;
     va_list arguments;
     va_start(arguments, format);
-    cv_text_vprintf(&reason, format, arguments);
+    vsnprintf(reason->text, sizeof reason->text, format, arguments);
     va_end(arguments);
-    cv_error_set(&parser->summary.read_error, "%s", cv_text_string(&reason));
-    cv_text_free(&reason);
     parser->summary.read_failed = true;
     return CV_FOUND_END;
 }

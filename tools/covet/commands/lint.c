@@ -140,9 +140,7 @@ static int run(const cv_call *call)
     cv_words names = {0};
     cv_run linted = {.results = cv_alloc(count, sizeof(cv_result)), .result_count = count};
     for (size_t i = 0; i < count; i++) {
-        char *name = cv_format("lint.%s", call->operands.items[i]);
-        cv_words_add(&names, name);
-        free(name);
+        cv_words_adopt(&names, cv_format("lint.%s", call->operands.items[i]));
         cases[i] = (cv_check){.id = names.items[i], .title = "Lint of the description"};
         linted.results[i] = lint_file(call->operands.items[i], chosen);
         linted.results[i].check = &cases[i];
