@@ -1,9 +1,6 @@
 /* The list of all models. */
 #include "coupler/base/text.h"
-#include "coupler/models/bmaxx4400/bmaxx4400.h"
-#include "coupler/models/cia401/cia401.h"
 #include "coupler/models/model.h"
-#include "coupler/models/responder/responder.h"
 
 static const cpl_model *const further_models[] = {
     &cpl_cia401_model,

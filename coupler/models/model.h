@@ -30,5 +30,9 @@ struct cpl_model {
 
 extern const cpl_model *const cpl_bk51xx_models[];
 extern const size_t cpl_bk51xx_model_count;
+extern const cpl_model cpl_bmaxx4400_model;
+extern const cpl_model cpl_cia401_model;
+extern const cpl_model cpl_cx7051_model;
+extern const cpl_model cpl_b510_model;
 
 #endif

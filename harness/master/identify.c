@@ -1,9 +1,9 @@
-#include "harness/master/identify.h"
-
+/* Asks the nodes that a scan has found who they are. */
 #include <stdlib.h>
 
 #include "harness/canopen/objects.h"
 #include "harness/master/exchange.h"
+#include "harness/master/scan.h"
 
 #define TIMEOUT_NS (500 * CV_MS)
 #define SECOND_ANSWER_NS (50 * CV_MS) /* for a twin's answer, which must not pass for the next */

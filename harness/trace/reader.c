@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/trace/formats/foreign.h"
 #include "harness/trace/formats/format.h"
 
 /* How far into a file its format must show. */

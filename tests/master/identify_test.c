@@ -1,4 +1,4 @@
-#include "harness/master/identify.h"
+#include "harness/master/scan.h"
 
 #include <criterion/criterion.h>
 
@@ -22,21 +22,21 @@ Test(identify, a_full_bus_at_the_slowest_rate_times_nobody_out)
     cv_link link = {.bus = cv_sim_bus(sim), .trace = &trace};
     cv_listen(&link, 3 * CV_SECOND);
     const cv_scan_result found = cv_scan(&link, CV_SECOND);
-    cv_identities nodes;
-    cv_identify_nodes(&link, &found, &nodes);
+    cv_identities identities;
+    cv_identify_nodes(&link, &found, &identities);
 
-    cr_assert_eq(nodes.count, CV_HIGHEST_NODE_ID);
-    for (size_t i = 0; i < nodes.count; i++) {
-        const cv_respondent *respondent = &nodes.members[i];
+    cr_assert_eq(identities.count, CV_HIGHEST_NODE_ID);
+    for (size_t i = 0; i < identities.count; i++) {
+        const cv_respondent *respondent = &identities.members[i];
         cr_expect(respondent->answers && !respondent->doubled && respondent->name != NULL,
                   "node %u", respondent->node_id);
         cr_expect_eq(respondent->marks[CV_MARK_SERIAL_NUMBER] -
-                         nodes.members[0].marks[CV_MARK_SERIAL_NUMBER],
+                         identities.members[0].marks[CV_MARK_SERIAL_NUMBER],
                      i);
         cv_mount_destroy(mounts[i]);
         cv_built_in_free(&nodes[i]);
     }
-    cv_identities_free(&nodes);
+    cv_identities_free(&identities);
     cv_trace_free(&trace);
     cv_sim_destroy(sim);
 }

@@ -3,7 +3,6 @@
 #include <criterion/criterion.h>
 
 #include "harness/base/units.h"
-#include "harness/bus/slcan/stamps.h"
 #include "tests/support/frames.h"
 
 static cv_slcan_line read_line(const char *text)

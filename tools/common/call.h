@@ -6,11 +6,24 @@
 #ifndef TOOLS_COMMON_CALL_H
 #define TOOLS_COMMON_CALL_H
 
-#include "tools/common/config.h"
+#include "harness/engine/settings.h"
+#include "harness/target/reading/config_file.h"
 
 enum {
     CV_MOST_GROUPS = 6
 };
+
+/* The configuration file. It owns the text that the options' values, and the members below, point
+ * into. Start from {0}. */
+typedef struct cv_config {
+    cv_config_file file;
+    cv_words program; /* ends in NULL, if it is not empty */
+
+    cv_waiver *waivers;
+    size_t waiver_count;
+    cv_wire *wires;
+    size_t wire_count;
+} cv_config;
 
 typedef struct cv_call cv_call;
 
@@ -68,5 +81,10 @@ const void *cv_values_of(const cv_call *call, const cv_option_group *group);
 /* The call in a shell's words, up to the program and without the options named; and the rest. */
 char *cv_call_text(const cv_call *call, const char *const *left_out, size_t count);
 char *cv_program_text(const cv_call *call);
+
+/* Reads the file at `call->config.file.path`, and sets the options that the command line has not.
+ */
+bool cv_config_apply(cv_call *call, cv_error *error);
+void cv_config_free(cv_config *config);
 
 #endif

@@ -1,5 +1,4 @@
-#include "tools/common/config.h"
-
+/* The configuration file. docs/configuration.md gives its format. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

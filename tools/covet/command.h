@@ -17,4 +17,8 @@ const cv_command *cv_command_at(size_t position);
 /* Prints the cause on standard error, as text whatever it holds, and returns CV_EXIT_UNABLE. */
 int cv_unable(const cv_error *error);
 
+/* A command's result on standard output: the bytes as they are, but printable on a terminal. A
+ * reader that has left is no error. */
+bool cv_print(const char *bytes, size_t size, cv_error *error);
+
 #endif

@@ -1,11 +1,11 @@
-#include "tools/covet/printing.h"
-
+/* A command's result on standard output. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "harness/base/file.h"
 #include "reports/formats/printable.h"
+#include "tools/covet/command.h"
 
 static cv_text for_terminal(const char *bytes, size_t size)
 {

@@ -2,8 +2,6 @@
  * The lock is the name of an abstract socket. It needs no file that users would have to share, ends
  * with its process, and belongs to a network namespace, as a CAN interface does.
  */
-#include "tools/library/bus_lock.h"
-
 #include <errno.h>
 #include <poll.h>
 #include <stdio.h>
@@ -11,6 +9,8 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
+
+#include "tools/library/user_test.h"
 
 enum {
     RETRY_MS = 20

@@ -10,7 +10,6 @@
 #include "tools/common/environment.h"
 #include "tools/common/output_options.h"
 #include "tools/common/target_options.h"
-#include "tools/library/bus_lock.h"
 
 #define EXAMPLE "\"--node 4 --eds node.eds -- ./node can0\""
 

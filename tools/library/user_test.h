@@ -26,4 +26,7 @@ cv_user_test *cv_user_test_open(const char *target, cv_error *error);
 /* `ending` is that of the last cv_try(). Puts the node back, and frees the test. */
 cv_user_report cv_user_test_close(cv_user_test *test, cv_ending ending);
 
+/* Waits for the bus. The turn ends when `*lock` is closed, which is due unless it is -1. */
+bool cv_lock_bus(const char *bus, int *lock, cv_error *error);
+
 #endif

@@ -1,6 +1,6 @@
-#include "coupler/models/cia401/cia401.h"
-
+/* A vendor-neutral I/O module. docs/reference-nodes/cia401.md describes it. */
 #include "coupler/models/cia401/module.h"
+#include "coupler/models/model.h"
 #include "coupler/stack/objects.h"
 
 /* The bits of the error register. */

@@ -2,8 +2,7 @@
  * A responder's nodes behind their one CAN controller. Each hears all foreign frames, and none
  * hears another, since a controller does not receive what it sends.
  */
-#include "coupler/models/responder/responder.h"
-
+#include "coupler/models/model.h"
 #include "coupler/models/responder/node.h"
 #include "coupler/stack/services.h"
 

@@ -1,8 +1,8 @@
-#include "harness/bus/hosted/broadcast.h"
-
+/* covet's part of the broadcast manager: the timers of jobs.h, and the messages to the program. */
 #include <string.h>
 
 #include "harness/bus/hosted/jobs.h"
+#include "harness/bus/hosted/sockets.h"
 
 static bool tell(cv_sockets *sockets, const cv_shared_job *job, uint32_t opcode)
 {

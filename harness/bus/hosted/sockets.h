@@ -39,4 +39,9 @@ bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, ui
 /* Moves the oldest frame that the port does not have yet from the outbox to the port. */
 void cv_sockets_forward(cv_sockets *sockets, cv_port *port);
 
+/* The broadcast manager: queues the frames that are due by `time_ns`, on the jobs' clock. True if a
+ * socket got a message.
+ */
+bool cv_broadcast_run(cv_sockets *sockets, uint64_t time_ns);
+
 #endif

@@ -1,5 +1,4 @@
-#include "harness/bus/plugin/child.h"
-
+/* A plug-in's process, seen from covet. It ends with covet, however covet ends. */
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -12,6 +11,7 @@
 #include <unistd.h>
 
 #include "harness/base/interrupt.h"
+#include "harness/bus/plugin/remote.h"
 
 enum {
     CHILD_FD = 3,

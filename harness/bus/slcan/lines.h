@@ -40,4 +40,14 @@ cv_slcan_line cv_slcan_read(cv_slcan_reader *reader, char byte);
 /* Returns the length, with the CR. */
 size_t cv_slcan_format(const cv_frame *frame, char text[CV_SLCAN_LONGEST_LINE]);
 
+/* Puts the lines' timestamps, which wrap each minute, on the host's clock. Start from {0}. */
+typedef struct cv_slcan_stamps {
+    bool started;
+    uint16_t last_ms;
+    uint64_t last_ns;
+} cv_slcan_stamps;
+
+/* When the frame was received; never later than `arrival_ns`, when its line was read. */
+uint64_t cv_slcan_stamp_time_ns(cv_slcan_stamps *stamps, uint16_t stamp_ms, uint64_t arrival_ns);
+
 #endif

@@ -1,6 +1,6 @@
-#include "harness/bus/slcan/stamps.h"
-
+/* Puts an adapter's timestamps, milliseconds that wrap each minute, on the host's clock. */
 #include "harness/base/units.h"
+#include "harness/bus/slcan/lines.h"
 
 enum {
     WRAP_MS = 60000,

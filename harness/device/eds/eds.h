@@ -24,4 +24,19 @@ void cv_eds_report_undescribed(cv_builder *builder, const cv_ini_key *key, cv_va
 void cv_eds_report_repeat(cv_builder *builder, const cv_ini_section *repeat,
                           const cv_ini_section *first);
 
+/* The sections that describe one object. NULL for one that the file does not have. */
+typedef struct cv_eds_object {
+    uint16_t index;
+    uint32_t line;
+    const cv_ini_section *head;      /* [1018] */
+    const cv_ini_section *subs[256]; /* [1018sub1] */
+    unsigned sub_count;
+    const cv_ini_section *names;  /* [1018Name] */
+    const cv_ini_section *values; /* [1018Value] */
+} cv_eds_object;
+
+/* Visits the objects in ascending order, until the builder is overfull. */
+void cv_eds_each_object(cv_builder *builder, const cv_ini *ini,
+                        void (*visit)(cv_builder *builder, const cv_eds_object *object));
+
 #endif

@@ -6,7 +6,6 @@
 #include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/eds/keys.h"
-#include "harness/device/eds/sections.h"
 #include "harness/device/value.h"
 
 enum {

@@ -1,5 +1,4 @@
-#include "harness/device/eds/sections.h"
-
+/* Gathers the sections that describe one object, wherever in the file they stand. */
 #include <stdlib.h>
 
 #include "harness/base/memory.h"

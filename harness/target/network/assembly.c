@@ -5,7 +5,6 @@
 
 #include "harness/base/memory.h"
 #include "harness/device/description.h"
-#include "harness/target/network/planning.h"
 
 typedef struct {
     cv_network_file *file;

@@ -36,4 +36,12 @@ bool cv_assemble(cv_network_file *file, const cv_assembly_setup *setup, cv_assem
 void cv_assembly_stop(cv_assembly *assembly);
 void cv_assembly_free(cv_assembly *assembly);
 
+/*
+ * A step of cv_assemble(): fills the place in `network` that the entry has in the file.
+ * `dictionary` may be NULL. `settings` is what may be done to hardware, or NULL on the simulated
+ * bus.
+ */
+bool cv_plan_node(cv_network_file *file, size_t position, const cv_dictionary *dictionary,
+                  const cv_settings *settings, cv_network_plan *network, cv_error *error);
+
 #endif

@@ -11,7 +11,6 @@
 #include "harness/base/number.h"
 #include "harness/canopen/objects.h"
 #include "harness/engine/target.h"
-#include "harness/target/network/values.h"
 
 #define SDO_TIMEOUT_NS (2 * CV_SECOND)
 

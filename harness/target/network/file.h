@@ -48,4 +48,19 @@ bool cv_network_blame(const cv_network_file *file, uint32_t line, uint8_t node_i
 /* The N of a key such as rpdo1, or 0. */
 uint16_t cv_output_number(const char *key_name);
 
+/* Readers for the file's values, in the form of an option's. */
+
+/* Into a uint64_t: "10ms", or 0. A bare number would be seconds, which nobody means here. */
+bool cv_read_period(void *member, const char *text, cv_error *error);
+
+/* The same, but a timeout is above 0, and a guard time is rounded up to 10 ms. */
+bool cv_read_timeout(void *member, const char *text, cv_error *error);
+bool cv_read_guard_time(void *member, const char *text, cv_error *error);
+
+bool cv_read_unsigned32(void *member, const char *text, cv_error *error);
+bool cv_read_unsigned8(void *member, const char *text, cv_error *error);
+
+/* Into a cv_on_failure. */
+bool cv_read_on_failure(void *member, const char *text, cv_error *error);
+
 #endif

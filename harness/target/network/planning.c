@@ -1,5 +1,4 @@
-#include "harness/target/network/planning.h"
-
+/* Turns a node's entry in the network file and its description into the master's plan for it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +9,8 @@
 #include "harness/canopen/objects.h"
 #include "harness/canopen/profiles.h"
 #include "harness/engine/safety/safety.h"
-#include "harness/target/network/values.h"
+#include "harness/target/network/assembly.h"
+#include "harness/target/network/file.h"
 #include "harness/target/reading/typed_value.h"
 
 #define DEFAULT_PERIOD_NS (100 * CV_MS) /* of error control and of outputs */

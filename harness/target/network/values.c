@@ -1,11 +1,11 @@
-#include "harness/target/network/values.h"
-
+/* Readers for the values of a network file, in the form of an option's. */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
 #include "harness/base/number.h"
 #include "harness/master/network/plan.h"
+#include "harness/target/network/file.h"
 #include "harness/target/reading/options.h"
 
 #define GUARD_STEP_NS (10 * CV_MS)

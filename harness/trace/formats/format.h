@@ -89,4 +89,9 @@ static inline uint8_t cv_fd_flags(bool bitrate_switch, bool error_passive)
                      (error_passive ? CV_FD_ERROR_PASSIVE : 0));
 }
 
+/* For files that get mistaken for a trace. Both return what the file is and what to do, to follow
+ * "FILE is ", or NULL. */
+const char *cv_foreign_by_magic(const char *start, size_t size);
+const char *cv_foreign_by_line(const char *line);
+
 #endif

@@ -6,7 +6,6 @@
 #include "reports/formats/dictionary.h"
 #include "tools/common/target_options.h"
 #include "tools/covet/command.h"
-#include "tools/covet/printing.h"
 
 enum {
     MOST_FLAWS_SHOWN = 10

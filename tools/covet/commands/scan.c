@@ -5,13 +5,12 @@
 #include <string.h>
 
 #include "harness/base/interrupt.h"
-#include "harness/master/identify.h"
+#include "harness/master/scan.h"
 #include "harness/target/target.h"
 #include "reports/formats/printable.h"
 #include "reports/formats/table.h"
 #include "tools/common/target_options.h"
 #include "tools/covet/command.h"
-#include "tools/covet/printing.h"
 
 typedef struct {
     uint64_t timeout_ns;

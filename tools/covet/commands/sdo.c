@@ -16,7 +16,6 @@
 #include "tools/common/check_options.h"
 #include "tools/common/target_options.h"
 #include "tools/covet/command.h"
-#include "tools/covet/printing.h"
 
 #define BOOT_POLL_NS (200 * CV_MS)
 

@@ -3,7 +3,6 @@
 #include <linux/net_tstamp.h>
 #include <string.h>
 
-#include "harness/bus/hosted/preload/bcm.h"
 #include "harness/bus/hosted/preload/interfaces.h"
 #include "harness/bus/hosted/preload/polling.h"
 

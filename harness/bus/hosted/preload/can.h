@@ -23,4 +23,7 @@ ssize_t can_receive(int fd, cv_shared_socket *socket, struct msghdr *message, in
 /* Fills in a socket address as recvfrom does. */
 void can_address(const cv_shared_socket *socket, void *address, socklen_t *length);
 
+/* A command to the broadcast manager, with the results and errors of CAN_BCM. */
+ssize_t bcm_send(const cv_shared_socket *socket, const struct msghdr *message);
+
 #endif

@@ -1,8 +1,8 @@
-#include "harness/bus/hosted/preload/choice.h"
-
+/* Which thread runs next, and how far time moves if none can. */
 #include "harness/bus/hosted/preload/alarms.h"
 #include "harness/bus/hosted/preload/descriptors.h"
-#include "harness/bus/hosted/preload/input.h"
+#include "harness/bus/hosted/preload/handover.h"
+#include "harness/bus/hosted/preload/polling.h"
 #include "harness/bus/hosted/preload/roster.h"
 
 enum {

@@ -1,6 +1,5 @@
 #include "harness/bus/hosted/preload/handover.h"
 
-#include "harness/bus/hosted/preload/choice.h"
 #include "harness/bus/hosted/preload/roster.h"
 
 static const thread *last_run;

@@ -19,4 +19,10 @@ thread *await_successor(const thread *ended);
 /* Makes the turn come back to whichever thread gives it to covet next. */
 void forget_usual_door(void);
 
+/*
+ * Which thread runs next. Round robin, so that `last` comes last. NULL if the turn must go to
+ * covet. `idled`: all threads were waiting, and time may have moved.
+ */
+thread *choose_next(const thread *last, bool idled);
+
 #endif

@@ -1,7 +1,5 @@
 /* The C library's streams call its own read(), so reading stdin has to wait beforehand. */
 #undef _FORTIFY_SOURCE
-#include "harness/bus/hosted/preload/input.h"
-
 #include <stdio.h>
 #include <stdio_ext.h>
 #include <sys/epoll.h>

@@ -16,4 +16,7 @@ bool timer_interrupts(void);
 /* Until another process may have ended or sent a signal, or a handler has run. */
 wait_end await_other_process(void);
 
+/* Whether one of them is standard input, which under covet exec is the user's. */
+bool includes_users_input(const struct pollfd *files, nfds_t count);
+
 #endif

@@ -1,11 +1,12 @@
-/* Child processes, which become guests of their own, and waiting for them. */
+/* Child processes, which become guests of their own: starting them, and waiting for them. */
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
+#include "harness/bus/hosted/executable.h"
 #include "harness/bus/hosted/preload/descriptors.h"
-#include "harness/bus/hosted/preload/executing.h"
 #include "harness/bus/hosted/preload/polling.h"
 #include "harness/bus/hosted/preload/roster.h"
 
@@ -47,6 +48,37 @@ EXPORT pid_t fork(void)
         errno = saved;
     }
     return child;
+}
+
+/* A wrapper may not start what covet itself would refuse to host. `searched`: as by execvp. */
+static bool may_execute(const char *file, bool searched)
+{
+    const char *obstacle = shared != NULL ? cv_hosting_obstacle(file, searched) : NULL;
+    if (obstacle != NULL) {
+        dprintf(STDERR_FILENO, "covet: " CV_OBSTACLE_FORMAT ".\n", file, obstacle);
+        note_unserved("starting a program that cannot be hosted");
+    }
+    return obstacle == NULL;
+}
+
+EXPORT int execve(const char *file, char *const argv[], char *const environment[])
+{
+    return may_execute(file, false) ? REAL(execve)(file, argv, environment) : fail(EPERM);
+}
+
+EXPORT int execv(const char *file, char *const argv[])
+{
+    return execve(file, argv, environ);
+}
+
+EXPORT int execvpe(const char *file, char *const argv[], char *const environment[])
+{
+    return may_execute(file, true) ? REAL(execvpe)(file, argv, environment) : fail(EPERM);
+}
+
+EXPORT int execvp(const char *file, char *const argv[])
+{
+    return execvpe(file, argv, environ);
 }
 
 /* A child that borrowed our memory would change the parent's threads and descriptors. */

@@ -1,7 +1,7 @@
 /*
  * Runs the threads of a process one at a time, in a fixed order. A thread runs until it waits. It
  * then finds the next one itself; if there is none it moves time on, or gives the turn to covet.
- * This is the waiting; roster.h, choice.h and handover.h have the rest.
+ * This is the waiting; roster.h and handover.h have the rest.
  */
 #ifndef HARNESS_BUS_HOSTED_PRELOAD_SCHEDULER_H
 #define HARNESS_BUS_HOSTED_PRELOAD_SCHEDULER_H
