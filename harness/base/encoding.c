@@ -1,7 +1,6 @@
 #include "harness/base/encoding.h"
 
 #include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
 
 enum {

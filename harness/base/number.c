@@ -1,7 +1,6 @@
 #include "harness/base/number.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 enum {
     LOWEST_BITRATE = 10000,

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "harness/base/units.h"
-
 #define ROW(prefix, opener) {prefix, opener},
 
 static const struct {

@@ -11,7 +11,6 @@
 #include "harness/engine/judge/strays.h"
 #include "harness/engine/stages.h"
 #include "harness/engine/state.h"
-#include "harness/result/waivers.h"
 #include "harness/trace/rules.h"
 
 /* A node that is lost in this many checks in a row is not worth bringing back again. */

@@ -5,7 +5,6 @@
 #ifndef HARNESS_ENGINE_STATE_H
 #define HARNESS_ENGINE_STATE_H
 
-#include "harness/base/text.h"
 #include "harness/engine/target.h"
 #include "harness/engine/test.h"
 #include "harness/master/link.h"

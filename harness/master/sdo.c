@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "harness/base/bytes.h"
-#include "harness/base/units.h"
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/master/sdo_block.h"

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/units.h"
 
 static size_t suite_length(const cv_tally *tally, const cv_result *result)
 {

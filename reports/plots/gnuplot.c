@@ -11,7 +11,6 @@
 #include "harness/base/file.h"
 #include "harness/base/interrupt.h"
 #include "reports/formats/printable.h"
-#include "reports/output.h"
 
 enum {
     STREAMS = 3, /* standard input, output and error */

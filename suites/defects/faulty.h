@@ -3,7 +3,6 @@
 #define SUITES_DEFECTS_FAULTY_H
 
 #include "harness/base/bytes.h"
-#include "harness/base/units.h"
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/master/sdo.h"

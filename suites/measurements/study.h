@@ -5,7 +5,6 @@
 
 #include "harness/engine/settings.h"
 #include "harness/measure/statistics.h"
-#include "harness/result/result.h"
 
 enum {
     CV_MOST_LOADS = 8,

@@ -2,7 +2,6 @@
 #include "tools/library/handle.h"
 
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 

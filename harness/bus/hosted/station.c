@@ -1,7 +1,6 @@
 #include "harness/bus/hosted/station.h"
 
 #include "harness/bus/hosted/loss.h"
-#include "harness/bus/hosted/sockets.h"
 #include "harness/canopen/canopen.h"
 
 #define RESET_WINDOW_NS (5 * CV_SECOND) /* an exit later than this is not the reset's doing */

@@ -14,7 +14,6 @@
 #include <unistd.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 
 enum {
     DEFAULT_BAUD = 115200,

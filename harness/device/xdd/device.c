@@ -1,6 +1,5 @@
 /* The elements about the device as a whole. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "harness/base/number.h"
 #include "harness/device/value.h"

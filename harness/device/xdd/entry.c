@@ -1,6 +1,4 @@
 /* One entry, from an object's own attributes or else from the parameter that it refers to. */
-#include <stdlib.h>
-#include <string.h>
 
 #include "harness/base/number.h"
 #include "harness/device/xdd/xdd.h"

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/base/text.h"
-
 enum {
     MOST_ATTEMPTS = 4,
     QUIET_FINDINGS = 2 /* of which covet believes */

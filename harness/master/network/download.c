@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "harness/base/bytes.h"
-#include "harness/canopen/objects.h"
 #include "harness/canopen/pdo.h"
 #include "harness/canopen/profiles.h"
 #include "harness/master/network/member.h"

@@ -2,7 +2,6 @@
 #ifndef HARNESS_TRACE_RULES_WATCH_H
 #define HARNESS_TRACE_RULES_WATCH_H
 
-#include "harness/base/units.h"
 #include "harness/canopen/canopen.h"
 #include "harness/trace/rules.h"
 

@@ -7,7 +7,6 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/canopen/cia401.h"
-#include "harness/engine/selection.h"
 #include "suites/measurements/baseline.h"
 #include "suites/measurements/budgets.h"
 #include "suites/measurements/presentation.h"

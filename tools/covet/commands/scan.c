@@ -1,6 +1,5 @@
 #include <inttypes.h>
 #include <json.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

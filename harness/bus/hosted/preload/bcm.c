@@ -1,5 +1,4 @@
 /* Commands to the broadcast manager, with the results and errors of the kernel's CAN_BCM. */
-#include <string.h>
 
 #include "harness/bus/hosted/jobs.h"
 #include "harness/bus/hosted/preload/can.h"

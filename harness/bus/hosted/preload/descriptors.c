@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <stdarg.h>
-#include <sys/stat.h>
 
 enum {
     TABLE_SIZE = 4096,

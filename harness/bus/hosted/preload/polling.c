@@ -3,7 +3,6 @@
 
 #include <fcntl.h>
 #include <signal.h>
-#include <sys/epoll.h>
 #include <sys/select.h>
 
 #include "harness/bus/hosted/preload/descriptors.h"

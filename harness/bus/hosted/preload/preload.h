@@ -6,7 +6,6 @@
 #define HARNESS_BUS_HOSTED_PRELOAD_PRELOAD_H
 
 #include <errno.h>
-#include <stddef.h>
 #include <sys/time.h>
 
 #include "harness/bus/hosted/shared.h"
