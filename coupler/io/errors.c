@@ -176,10 +176,11 @@ static bool has_unsent_events(const cpl_stack *stack)
 
 static void follow(cpl_stack *stack, cpl_fault fault, bool present, unsigned detail)
 {
-    if (!present) {
-        cpl_clear(stack, fault);
-    } else if (!cpl_has_faults(stack, CPL_FAULT_BIT(fault))) {
+    const bool is_raised = cpl_has_faults(stack, CPL_FAULT_BIT(fault));
+    if (present && !is_raised) {
         cpl_raise(stack, fault, (uint16_t)detail);
+    } else if (!present && is_raised) {
+        cpl_clear(stack, fault);
     }
 }
 

@@ -17,9 +17,6 @@ typedef struct cv_counters {
     uint32_t receive;
 } cv_counters;
 
-/* Counts one frame that the controller has taken part in. */
-void cv_counters_count(cv_counters *counters, bool as_sender, bool destroyed);
-
 static inline bool cv_counters_reach(cv_counters counters, uint32_t limit)
 {
     return counters.transmit >= limit || counters.receive >= limit;

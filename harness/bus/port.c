@@ -158,10 +158,24 @@ void cv_ports_frame_begun(cv_sim *sim, uint64_t former_idle_ns)
     }
 }
 
+/* Counts one frame that the controller has taken part in. */
+static void count_errors(cv_counters *counters, bool as_sender, bool destroyed)
+{
+    uint32_t *counter = as_sender ? &counters->transmit : &counters->receive;
+    if (destroyed && as_sender) {
+        *counter += CV_TRANSMIT_ERROR_WEIGHT;
+    } else if (destroyed) {
+        /* A receiver never goes bus-off, and its next good frame makes it error-active again. */
+        *counter += *counter < CV_PASSIVE_LIMIT;
+    } else {
+        *counter -= *counter > 0;
+    }
+}
+
 static void confine(cv_port *port, bool own)
 {
     const bool warned = cv_counters_reach(port->counters, CV_WARNING_LIMIT);
-    cv_counters_count(&port->counters, own, port->sim->destroyed);
+    count_errors(&port->counters, own, port->sim->destroyed);
     if (cv_counters_reach(port->counters, CV_BUS_OFF_LIMIT)) {
         port->bus_offs++;
         port->forced_off = false;

@@ -7,6 +7,7 @@
 #include "harness/base/units.h"
 
 enum {
+    CV_DEFAULT_BITRATE = 500000,
     CV_INTERFRAME_BITS = 3,
     CV_LONGEST_BASE_FRAME_BITS = 135,
     CV_LONGEST_FRAME_BITS = 160 /* with a 29-bit identifier */

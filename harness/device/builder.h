@@ -47,4 +47,15 @@ void cv_builder_sort(cv_builder *builder);
 /* Sorts the dictionary and hands it over. */
 cv_dictionary *cv_builder_finish(cv_builder *builder);
 
+/* For an object type as a file states it, which may be neither. */
+static inline bool cv_kind_has_subs(uint64_t kind)
+{
+    return kind == CV_OBJECT_ARRAY || kind == CV_OBJECT_RECORD || kind == CV_OBJECT_DEFSTRUCT;
+}
+
+static inline bool cv_kind_is_single(uint64_t kind)
+{
+    return kind == CV_OBJECT_VAR || kind == CV_OBJECT_DOMAIN || kind == CV_OBJECT_DEFTYPE;
+}
+
 #endif

@@ -144,11 +144,21 @@ static bool read_time(const char *text, const cv_type *type, cv_value *value)
            milliseconds.magnitude <= cv_mask(28);
 }
 
-static bool keep_bytes(cv_text *bytes, cv_value *value)
+static cv_value value_of_bytes(cv_text *bytes)
 {
-    value->size = (uint32_t)bytes->length;
-    value->bytes = (uint8_t *)cv_text_take(bytes);
-    return true;
+    const uint32_t size = (uint32_t)bytes->length;
+    return (cv_value){.present = true, .size = size, .bytes = (uint8_t *)cv_text_take(bytes)};
+}
+
+cv_value cv_string_value(const char *text, size_t length, uint16_t type)
+{
+    cv_text bytes = {0};
+    if (type == CV_UNICODE_STRING) {
+        cv_append_utf16(&bytes, text, length);
+    } else {
+        cv_text_append(&bytes, text, length);
+    }
+    return value_of_bytes(&bytes);
 }
 
 /* Quotes around the whole string are not part of it, as in every Windows INI file. */
@@ -159,13 +169,8 @@ static bool read_string(const char *text, uint16_t type, cv_value *value)
         text++;
         length -= 2;
     }
-    cv_text bytes = {0};
-    if (type == CV_UNICODE_STRING) {
-        cv_append_utf16(&bytes, text, length);
-    } else {
-        cv_text_append(&bytes, text, length);
-    }
-    return keep_bytes(&bytes, value);
+    *value = cv_string_value(text, length, type);
+    return true;
 }
 
 static bool read_octets(const char *text, cv_value *value)
@@ -180,7 +185,8 @@ static bool read_octets(const char *text, cv_value *value)
         }
         cv_text_append(&bytes, (const char *)&octet, 1);
     }
-    return keep_bytes(&bytes, value);
+    *value = value_of_bytes(&bytes);
+    return true;
 }
 
 static bool read_value(const char *text, uint16_t code, uint8_t node_id, cv_value *value)

@@ -11,6 +11,9 @@
  */
 bool cv_value_parse(const char *text, uint16_t type, uint8_t node_id, cv_value *value);
 
+/* The UTF-8 text as it stands, in the encoding of a string type. The caller frees its bytes. */
+cv_value cv_string_value(const char *text, size_t length, uint16_t type);
+
 /* Whether only blanks and a comment are left. Holds for numbers and keywords, not for strings. */
 bool cv_value_ends(const char *text);
 

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "harness/base/words.h"
+#include "harness/can/wire.h"
 
 /* The strings are not owned, and must outlive the target. NULL and 0 mean "not given". */
 typedef struct cv_target_spec {
@@ -37,9 +38,5 @@ typedef struct cv_target_spec {
     const char *power_command; /* for the shell */
     const char *input_command;
 } cv_target_spec;
-
-enum {
-    CV_DEFAULT_BITRATE = 500000
-};
 
 #endif

@@ -4,6 +4,8 @@
 #include <poll.h>
 #include <string.h>
 
+#include "harness/can/kernel.h"
+
 _Static_assert((int)CV_SHARED_OUTBOX <= (int)CV_PORT_QUEUE_LENGTH, "the port takes a full outbox");
 
 bool cv_sockets_open(cv_sockets *sockets, cv_shared *link)
@@ -121,15 +123,6 @@ static bool passes_filters(const cv_shared_socket *settings, canid_t id)
     return matched > 0 && (settings->join_filters == 0 || matched == count);
 }
 
-static struct can_frame kernel_form(const cv_frame *frame)
-{
-    struct can_frame form = {.can_id = frame->id, .can_dlc = frame->length};
-    form.can_id |= (frame->flags & CV_FRAME_EXTENDED) != 0 ? CAN_EFF_FLAG : 0;
-    form.can_id |= (frame->flags & CV_FRAME_REMOTE) != 0 ? CAN_RTR_FLAG : 0;
-    memcpy(form.data, frame->data, sizeof form.data);
-    return form;
-}
-
 static bool offer(cv_socket_end *end, cv_shared_received message)
 {
     message.drops = end->drops;
@@ -149,7 +142,7 @@ bool cv_sockets_deliver(cv_sockets *sockets, const cv_frame *frame, bool own, ui
         link->done++;
     }
     cv_sockets_update(sockets);
-    cv_shared_received message = {.frame = kernel_form(frame), .stamp_ns = stamp_ns};
+    cv_shared_received message = {.frame = cv_kernel_form(frame), .stamp_ns = stamp_ns};
     bool taken = false;
     for (size_t i = 0; sent.loopback && i < sockets->count; i++) {
         cv_socket_end *end = &sockets->ends[i];

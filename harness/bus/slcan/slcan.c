@@ -20,7 +20,6 @@
 
 enum {
     QUEUE_LENGTH = 256,
-    DEFAULT_BITRATE = 500000,
     AMBIGUOUS_BITRATE = 800000,
     MOST_FRAMES_YIELDED = 4
 };
@@ -283,7 +282,7 @@ static void close_bus(void *context)
 bool cv_slcan_open(const char *path, uint32_t bitrate, cv_real_bus *opened, cv_error *error)
 {
     slcan *bus = cv_alloc(1, sizeof *bus);
-    bus->bitrate = bitrate != 0 ? bitrate : DEFAULT_BITRATE;
+    bus->bitrate = bitrate != 0 ? bitrate : CV_DEFAULT_BITRATE;
     if (!cv_slcan_adapter_open(&bus->adapter, path, bus->bitrate, error)) {
         free(bus);
         return false;

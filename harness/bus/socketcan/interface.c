@@ -14,10 +14,7 @@
 #include <unistd.h>
 
 #include "harness/bus/counters.h"
-
-enum {
-    ASSUMED_BITRATE = 500000
-};
+#include "harness/can/wire.h"
 
 /* libsocketcan prints its own complaints, even about a question to a vcan. */
 static int mute_stderr(void)
@@ -113,7 +110,7 @@ static bool advise_set_up(const cv_interface *interface, uint32_t bitrate, cv_er
     }
     return cv_error_set(error,
                         "%s sudo ip link set %s down && sudo ip link set %s up type can bitrate %u",
-                        error->text, name, name, bitrate != 0 ? bitrate : ASSUMED_BITRATE);
+                        error->text, name, name, bitrate != 0 ? bitrate : CV_DEFAULT_BITRATE);
 }
 
 static bool refuse_set_up(const cv_interface *interface, uint32_t bitrate, int cause,
@@ -182,7 +179,7 @@ static bool set_up(cv_interface *interface, uint32_t bitrate, bool up, cv_error 
         return refuse_set_up(interface, bitrate, errno, error);
     }
     interface->bitrate = bitrate != 0 ? bitrate : timing.bitrate;
-    interface->bitrate = interface->bitrate != 0 ? interface->bitrate : ASSUMED_BITRATE;
+    interface->bitrate = interface->bitrate != 0 ? interface->bitrate : CV_DEFAULT_BITRATE;
     return true;
 }
 

@@ -1,12 +1,13 @@
 #include "harness/bus/socketcan/raw.h"
 
 #include <errno.h>
-#include <linux/can.h>
 #include <linux/can/raw.h>
 #include <linux/sock_diag.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
+
+#include "harness/can/kernel.h"
 
 enum {
     RECEIVE_BUFFER_BYTES = 4 << 20,
@@ -68,10 +69,7 @@ int cv_raw_bind(int raw, unsigned interface_index)
 
 int cv_raw_write(int raw, const cv_frame *frame)
 {
-    struct can_frame out = {.can_id = frame->id, .can_dlc = frame->length};
-    out.can_id |= (frame->flags & CV_FRAME_EXTENDED) != 0 ? CAN_EFF_FLAG : 0;
-    out.can_id |= (frame->flags & CV_FRAME_REMOTE) != 0 ? CAN_RTR_FLAG : 0;
-    memcpy(out.data, frame->data, sizeof out.data);
+    const struct can_frame out = cv_kernel_form(frame);
     if (send(raw, &out, sizeof out, 0) >= 0) {
         return 0;
     }

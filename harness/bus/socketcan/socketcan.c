@@ -13,7 +13,7 @@
 #include "harness/bus/socketcan/interface.h"
 #include "harness/bus/socketcan/outbox.h"
 #include "harness/bus/socketcan/raw.h"
-#include "harness/can/error_report.h"
+#include "harness/can/kernel.h"
 #include "harness/can/wire.h"
 
 enum {

@@ -1,7 +1,6 @@
 #include "harness/device/eds/eds.h"
 
 #include "harness/device/eds/keys.h"
-#include "harness/device/eds/modules.h"
 
 static void report_syntax(cv_builder *builder, const cv_ini *ini)
 {

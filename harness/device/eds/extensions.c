@@ -7,7 +7,6 @@
 #include "harness/base/text.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/eds/keys.h"
-#include "harness/device/eds/modules.h"
 #include "harness/device/value.h"
 
 typedef struct extension {

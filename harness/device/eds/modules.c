@@ -1,5 +1,4 @@
-#include "harness/device/eds/modules.h"
-
+/* Modular devices: [Mx...] sections are templates, which count only for connected modules. */
 #include <stdlib.h>
 
 #include "harness/base/memory.h"

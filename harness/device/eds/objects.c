@@ -8,12 +8,6 @@
 #include "harness/device/eds/keys.h"
 #include "harness/device/value.h"
 
-enum {
-    RPDO_MAPPINGS = 0x1600,
-    TPDO_MAPPINGS = 0x1A00,
-    PDO_NUMBER_MASK = 0x1FF
-};
-
 static void add_entry(cv_builder *builder, const cv_ini_section *section, cv_address address,
                       uint32_t flags)
 {
@@ -28,7 +22,6 @@ static void add_compact_length(cv_builder *builder, const cv_entry *element, uin
                                const cv_ini_key *value)
 {
     const uint16_t index = cv_index_of(element->address);
-    const unsigned block = index & ~(unsigned)PDO_NUMBER_MASK;
     cv_entry entry = {.address = CV_AT(index, 0),
                       .name = cv_copy_string("NrOfObjects"),
                       .type = CV_UNSIGNED8,
@@ -38,7 +31,7 @@ static void add_compact_length(cv_builder *builder, const cv_entry *element, uin
                       .line = element->line};
     if (index == CV_INDEX_ERROR_HISTORY) {
         entry.access = CV_ACCESS_RW;
-    } else if (block == RPDO_MAPPINGS || block == TPDO_MAPPINGS) {
+    } else if (cv_is_mapping_index(index)) {
         entry.access = element->access;
     } else {
         entry.default_value = (cv_value){.present = true, .number = length};
@@ -76,22 +69,12 @@ static void add_compact_entries(cv_builder *builder, const cv_eds_object *object
     free(element.value.bytes);
 }
 
-static bool has_sub_indices(uint64_t kind)
-{
-    return kind == CV_OBJECT_ARRAY || kind == CV_OBJECT_RECORD || kind == CV_OBJECT_DEFSTRUCT;
-}
-
-static bool is_single(uint64_t kind)
-{
-    return kind == CV_OBJECT_VAR || kind == CV_OBJECT_DOMAIN || kind == CV_OBJECT_DEFTYPE;
-}
-
 /* Where ObjectType is missing or contradicts the sections, the sections decide. */
 static cv_object_kind kind_of(cv_builder *builder, const cv_eds_object *object, bool compact)
 {
     const cv_value stated = cv_eds_value(builder, object->head, "ObjectType", CV_UNSIGNED8);
     const bool beyond_zero = compact || object->sub_count > (object->subs[0] != NULL);
-    if (has_sub_indices(stated.number) || (is_single(stated.number) && !beyond_zero)) {
+    if (cv_kind_has_subs(stated.number) || (cv_kind_is_single(stated.number) && !beyond_zero)) {
         return (cv_object_kind)stated.number;
     }
     if (stated.present) {
@@ -107,7 +90,7 @@ static cv_object_kind kind_of(cv_builder *builder, const cv_eds_object *object, 
 
 static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv_object_kind kind)
 {
-    if (has_sub_indices(kind)) {
+    if (cv_kind_has_subs(kind)) {
         cv_eds_expected_key(builder, object->head, "SubNumber");
     }
     const cv_value stated = cv_eds_value(builder, object->head, "SubNumber", CV_UNSIGNED16);
@@ -115,10 +98,10 @@ static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv
         cv_builder_error(builder, object->line, "object-not-described",
                          "%04Xh has sub-indices, but no section of its own",
                          (unsigned)object->index);
-    } else if (has_sub_indices(kind) && object->sub_count == 0) {
+    } else if (cv_kind_has_subs(kind) && object->sub_count == 0) {
         cv_builder_error(builder, object->line, "sub-count", "%04Xh has no sub-indices",
                          (unsigned)object->index);
-    } else if (has_sub_indices(kind) && stated.present && stated.number != object->sub_count) {
+    } else if (cv_kind_has_subs(kind) && stated.present && stated.number != object->sub_count) {
         cv_builder_warn(builder, object->line, "sub-count",
                         "SubNumber is %u, but %04Xh has %u sub-indices", (unsigned)stated.number,
                         (unsigned)object->index, object->sub_count);
@@ -156,7 +139,7 @@ static void add_object(cv_builder *builder, const cv_eds_object *object)
     } else {
         check_sub_count(builder, object, kind);
     }
-    if (is_single(kind)) {
+    if (cv_kind_is_single(kind)) {
         add_variable(builder, object, flags);
         return;
     }

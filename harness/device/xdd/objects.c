@@ -73,20 +73,13 @@ static void add_sub_objects(cv_xdd *xdd, const cv_xml *object, uint16_t index, u
     }
 }
 
-static bool is_compound(uint64_t kind)
-{
-    return kind == CV_OBJECT_DEFSTRUCT || kind == CV_OBJECT_ARRAY || kind == CV_OBJECT_RECORD;
-}
-
 /* Where objectType is missing or contradicts the sub-objects, they decide. */
 static cv_object_kind kind_of(cv_xdd *xdd, const cv_xml *object, uint16_t index)
 {
     const cv_value stated = cv_xdd_value(xdd->builder, object, "objectType", CV_UNSIGNED8);
     const uint64_t kind = stated.number;
     const bool has_subs = cv_xml_child(object, "CANopenSubObject") != NULL;
-    const bool single =
-        kind == CV_OBJECT_DOMAIN || kind == CV_OBJECT_DEFTYPE || kind == CV_OBJECT_VAR;
-    if (is_compound(kind) || (single && !has_subs)) {
+    if (cv_kind_has_subs(kind) || (cv_kind_is_single(kind) && !has_subs)) {
         return (cv_object_kind)kind;
     }
     if (stated.present) {
@@ -103,7 +96,7 @@ static void add_object(cv_xdd *xdd, const cv_xml *object, const cv_xml *paramete
     char *name = cv_xdd_name(object, parameter);
     cv_builder_add_object(xdd->builder, index, kind, name, object->line);
     free(name);
-    if (is_compound(kind)) {
+    if (cv_kind_has_subs(kind)) {
         add_sub_objects(xdd, object, index, flags_of(xdd, object));
     } else {
         add_entry(xdd, object, parameter, CV_AT(index, 0), flags_of(xdd, object));

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/base/encoding.h"
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/device/value.h"
@@ -21,19 +20,6 @@ void cv_xdd_unreadable(cv_builder *builder, const cv_xml *element, const char *a
                      expected, cv_xml_attribute(element, attribute));
 }
 
-/* Unlike in an EDS, spaces and quotes at its ends belong to a string. */
-static cv_value string_value(const char *text, uint16_t type)
-{
-    cv_text bytes = {0};
-    if (type == CV_UNICODE_STRING) {
-        cv_append_utf16(&bytes, text, strlen(text));
-    } else {
-        cv_text_append(&bytes, text, strlen(text));
-    }
-    const uint32_t size = (uint32_t)bytes.length;
-    return (cv_value){.present = true, .size = size, .bytes = (uint8_t *)cv_text_take(&bytes)};
-}
-
 cv_value cv_xdd_value(cv_builder *builder, const cv_xml *element, const char *attribute,
                       uint16_t type)
 {
@@ -43,7 +29,8 @@ cv_value cv_xdd_value(cv_builder *builder, const cv_xml *element, const char *at
         return value;
     }
     if (cv_type_of(type)->kind == CV_KIND_TEXT) {
-        return string_value(text, type);
+        /* Unlike in an EDS, spaces and quotes at its ends belong to a string. */
+        return cv_string_value(text, strlen(text), type);
     }
     char *trimmed = cv_xml_trimmed(text);
     if (!cv_value_parse(trimmed, type, builder->dictionary->node_id, &value)) {

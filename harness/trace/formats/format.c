@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "harness/can/error_report.h"
+#include "harness/can/kernel.h"
 
 cv_found cv_parser_fail(cv_parser *parser, const char *format, ...)
 {

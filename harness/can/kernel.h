@@ -1,12 +1,22 @@
-/* What a SocketCAN error frame tells, on a live interface or in a recording: linux/can/error.h. */
-#ifndef HARNESS_CAN_ERROR_REPORT_H
-#define HARNESS_CAN_ERROR_REPORT_H
+/* SocketCAN's form of a frame, and what its error frames tell, live or in a recording. */
+#ifndef HARNESS_CAN_KERNEL_H
+#define HARNESS_CAN_KERNEL_H
 
 #include <linux/can.h>
 #include <linux/can/error.h>
 #include <stdbool.h>
+#include <string.h>
 
 #include <covet/frame.h>
+
+static inline struct can_frame cv_kernel_form(const cv_frame *frame)
+{
+    struct can_frame form = {.can_id = frame->id, .can_dlc = frame->length};
+    form.can_id |= (frame->flags & CV_FRAME_EXTENDED) != 0 ? CAN_EFF_FLAG : 0;
+    form.can_id |= (frame->flags & CV_FRAME_REMOTE) != 0 ? CAN_RTR_FLAG : 0;
+    memcpy(form.data, frame->data, sizeof form.data);
+    return form;
+}
 
 /* The controller has lost frames. */
 static inline bool cv_reports_overrun(const cv_frame *report)
