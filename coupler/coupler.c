@@ -1,7 +1,5 @@
 #include "coupler/coupler.h"
 
-#include "coupler/base/text.h"
-#include "coupler/io/terminals.h"
 #include "coupler/models/model.h"
 
 const char *cpl_model_name(const cpl_model *model)

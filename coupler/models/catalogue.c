@@ -1,5 +1,4 @@
 /* The list of all models. */
-#include "coupler/base/text.h"
 #include "coupler/models/model.h"
 
 static const cpl_model *const further_models[] = {

@@ -2,8 +2,6 @@
 #ifndef HARNESS_BASE_ENCODING_H
 #define HARNESS_BASE_ENCODING_H
 
-#include <stddef.h>
-
 #include "harness/base/text.h"
 
 /*

@@ -2,8 +2,6 @@
 #ifndef HARNESS_BASE_NUMBER_H
 #define HARNESS_BASE_NUMBER_H
 
-#include <stdint.h>
-
 #include "harness/base/error.h"
 
 /* 0x1A or 26, from `low` to `high`. A leading zero does not make it octal. */

@@ -2,8 +2,6 @@
 #ifndef HARNESS_BASE_WORDS_H
 #define HARNESS_BASE_WORDS_H
 
-#include <stddef.h>
-
 #include "harness/base/error.h"
 #include "harness/base/text.h"
 

@@ -10,8 +10,6 @@
 #ifndef HARNESS_BUS_BUS_H
 #define HARNESS_BUS_BUS_H
 
-#include <stdbool.h>
-
 #include "harness/base/error.h"
 #include "harness/can/record.h"
 

@@ -2,8 +2,6 @@
 #ifndef HARNESS_CANOPEN_ADDRESS_H
 #define HARNESS_CANOPEN_ADDRESS_H
 
-#include <stdint.h>
-
 #include "harness/base/error.h"
 
 typedef uint32_t cv_address;

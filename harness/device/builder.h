@@ -2,7 +2,6 @@
 #ifndef HARNESS_DEVICE_BUILDER_H
 #define HARNESS_DEVICE_BUILDER_H
 
-#include "harness/base/units.h"
 #include "harness/device/dictionary.h"
 
 /* Compact forms multiply their input, so the size of the file alone bounds nothing. */

@@ -6,7 +6,6 @@
 #ifndef HARNESS_DEVICE_DESCRIPTION_H
 #define HARNESS_DEVICE_DESCRIPTION_H
 
-#include "harness/base/error.h"
 #include "harness/device/dictionary.h"
 
 #define CV_DESCRIPTION_SIZE_LIMIT ((size_t)16 << 20)

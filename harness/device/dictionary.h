@@ -2,7 +2,6 @@
 #ifndef HARNESS_DEVICE_DICTIONARY_H
 #define HARNESS_DEVICE_DICTIONARY_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "harness/canopen/address.h"

@@ -3,7 +3,6 @@
 #define HARNESS_MASTER_LSS_H
 
 #include <stdbool.h>
-#include <stdint.h>
 
 #include <covet/frame.h>
 

@@ -9,8 +9,6 @@
 #ifndef HARNESS_MASTER_SDO_H
 #define HARNESS_MASTER_SDO_H
 
-#include <stdbool.h>
-
 #include <covet/frame.h>
 
 #include "harness/base/text.h"

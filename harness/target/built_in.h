@@ -7,7 +7,6 @@
 
 #include <covet/node.h>
 
-#include "harness/base/text.h"
 #include "harness/target/spec.h"
 
 typedef struct cv_built_in_state cv_built_in_state; /* the table's own */

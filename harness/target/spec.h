@@ -2,9 +2,6 @@
 #ifndef HARNESS_TARGET_SPEC_H
 #define HARNESS_TARGET_SPEC_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "harness/base/words.h"
 #include "harness/can/wire.h"
 

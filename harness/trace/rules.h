@@ -9,8 +9,6 @@
 #ifndef HARNESS_TRACE_RULES_H
 #define HARNESS_TRACE_RULES_H
 
-#include <stdbool.h>
-
 #include "harness/can/record.h"
 #include "harness/canopen/address.h"
 #include "harness/result/check.h"

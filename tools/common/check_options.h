@@ -2,7 +2,6 @@
 #ifndef TOOLS_COMMON_CHECK_OPTIONS_H
 #define TOOLS_COMMON_CHECK_OPTIONS_H
 
-#include "harness/engine/settings.h"
 #include "tools/common/call.h"
 
 extern const cv_option_group cv_check_options;

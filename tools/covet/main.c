@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "tools/common/output_options.h"
-#include "tools/covet/command.h"
 #include "tools/covet/help.h"
 
 static const cv_command *find_command(const char *name, cv_error *error)

@@ -1,6 +1,5 @@
 /* The option card: how the drive hangs on the stack, and how it takes the bus's events. */
 #include "coupler/models/bmaxx4400/drive.h"
-#include "coupler/models/model.h"
 
 /* A third NMT command within this time of a start, or of another command, is lost. */
 #define BUSY_AFTER_START_NS (15 * CPL_MS)

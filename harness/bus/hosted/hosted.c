@@ -1,4 +1,3 @@
-#include "harness/bus/hosted.h"
 
 #include <errno.h>
 #include <sched.h>

@@ -1,5 +1,4 @@
-#include "harness/bus/hosted/process.h"
-
+/* Starts and ends a hosted program, behind the keeper that station.h describes. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -13,6 +12,7 @@
 #include "harness/base/interrupt.h"
 #include "harness/base/text.h"
 #include "harness/bus/hosted/executable.h"
+#include "harness/bus/hosted/station.h"
 
 #define PRELOAD_NAME "libcovet-preload.so"
 

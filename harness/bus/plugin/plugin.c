@@ -1,5 +1,4 @@
 /* A cv_node whose members call those of the plug-in in its process. */
-#include "harness/bus/plugin.h"
 
 #include <errno.h>
 #include <stdio.h>

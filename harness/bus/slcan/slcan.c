@@ -15,7 +15,6 @@
 #include "harness/base/text.h"
 #include "harness/bus/real.h"
 #include "harness/bus/slcan/adapter.h"
-#include "harness/bus/slcan/lines.h"
 #include "harness/can/wire.h"
 
 enum {

@@ -5,8 +5,6 @@
 #ifndef HARNESS_BUS_SOCKETCAN_OUTBOX_H
 #define HARNESS_BUS_SOCKETCAN_OUTBOX_H
 
-#include <stdbool.h>
-
 #include <covet/node.h>
 
 #include "harness/base/units.h"

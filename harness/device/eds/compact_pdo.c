@@ -4,7 +4,6 @@
 #include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 
 typedef struct direction {
     const char *name;

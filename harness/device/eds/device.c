@@ -3,7 +3,6 @@
 
 #include "harness/base/memory.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 
 static char *optional_text(const cv_ini_section *section, const char *name)
 {

@@ -1,7 +1,5 @@
 #include "harness/device/eds/eds.h"
 
-#include "harness/device/eds/keys.h"
-
 static void report_syntax(cv_builder *builder, const cv_ini *ini)
 {
     for (size_t i = 0; i < ini->flaw_count; i++) {

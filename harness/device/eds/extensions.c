@@ -6,7 +6,6 @@
 #include "harness/base/number.h"
 #include "harness/base/text.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 #include "harness/device/value.h"
 
 typedef struct extension {

@@ -1,8 +1,8 @@
-#include "harness/device/eds/keys.h"
-
+/* Typed keys of an EDS. A section or key may be NULL; what cannot be read becomes a finding. */
 #include <strings.h>
 
 #include "harness/base/number.h"
+#include "harness/device/eds/eds.h"
 #include "harness/device/value.h"
 
 cv_value cv_eds_key_value(cv_builder *builder, const cv_ini_key *key, uint16_t type)

@@ -4,7 +4,6 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 
 enum {
     DESCRIBED = 1,

@@ -4,7 +4,6 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 
 static const char *after_kind(const cv_ini_section *section, uint16_t *kind)
 {

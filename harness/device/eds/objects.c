@@ -5,7 +5,6 @@
 #include "harness/base/text.h"
 #include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 #include "harness/device/value.h"
 
 static void add_entry(cv_builder *builder, const cv_ini_section *section, cv_address address,

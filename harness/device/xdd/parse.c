@@ -6,7 +6,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
-#include "harness/device/xdd/tree.h"
+#include "harness/device/xdd/xdd.h"
 
 enum {
     DEPTH_LIMIT = 64,

@@ -1,9 +1,9 @@
-#include "harness/device/xdd/tree.h"
-
+/* An XML document as elements with their lines. Names have no namespace and match in any case. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/device/xdd/xdd.h"
 
 void cv_xml_free(cv_xml *root)
 {

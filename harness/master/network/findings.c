@@ -5,7 +5,6 @@
 
 #include "harness/base/memory.h"
 #include "harness/master/network/member.h"
-#include "harness/result/waivers.h"
 
 #define NODE_CASE "network.node-%u"
 

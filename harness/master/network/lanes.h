@@ -2,7 +2,6 @@
 #ifndef HARNESS_MASTER_NETWORK_LANES_H
 #define HARNESS_MASTER_NETWORK_LANES_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include <covet/frame.h>

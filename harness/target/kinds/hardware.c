@@ -8,7 +8,6 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 #include "harness/bus/real.h"
 #include "harness/target/target.h"
 

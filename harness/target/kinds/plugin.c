@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 #include "harness/device/description.h"
 #include "harness/target/target.h"
 

@@ -3,7 +3,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "harness/base/text.h"
 #include "harness/bus/hosted.h"
 #include "harness/target/target.h"
 

@@ -2,7 +2,6 @@
 #ifndef HARNESS_TARGET_KINDS_SIMULATED_H
 #define HARNESS_TARGET_KINDS_SIMULATED_H
 
-#include "harness/target/built_in.h"
 #include "harness/target/kinds/store_file.h"
 #include "harness/target/target.h"
 

@@ -4,7 +4,6 @@
 
 #include "harness/base/interrupt.h"
 #include "harness/base/memory.h"
-#include "harness/can/wire.h"
 #include "harness/engine/judge/retry.h"
 
 #define LOOK_NS (50 * CV_MS) /* between looks at Ctrl-C */
@@ -18,13 +17,6 @@ static const cv_bus *bus_of(const cv_operation *operation)
 static uint64_t now_ns(const cv_operation *operation)
 {
     return bus_of(operation)->now_ns(bus_of(operation)->context);
-}
-
-/* Returns the time of the next fault. */
-static uint64_t inject_due_faults(cv_operation *operation)
-{
-    return cv_inject_due_faults(operation->assembly->faults, operation->assembly->fault_count,
-                                &operation->next_fault, now_ns(operation));
 }
 
 static bool has_grown(uint64_t (*count)(void *context), void *context, uint64_t *known)
@@ -139,6 +131,7 @@ static void add_notes(cv_operation *operation)
 
 void cv_operate(cv_operation *operation, uint64_t end_ns)
 {
+    const cv_assembly *assembly = operation->assembly;
     uint64_t heard_ns = 0;
     for (uint64_t look_ns = 0; heard_ns < end_ns && operation->run->problem == NULL;) {
         if (heard_ns >= look_ns) {
@@ -149,8 +142,9 @@ void cv_operate(cv_operation *operation, uint64_t end_ns)
                 break;
             }
         }
-        heard_ns = step(operation, heard_ns,
-                        cv_min(inject_due_faults(operation), cv_min(look_ns, end_ns)));
+        const uint64_t fault_ns = cv_inject_due_faults(assembly->faults, assembly->fault_count,
+                                                       &operation->next_fault, now_ns(operation));
+        heard_ns = step(operation, heard_ns, cv_min(fault_ns, cv_min(look_ns, end_ns)));
     }
     /* Real nodes are not left Operational without a master. */
     const bool was_lost = operation->run->problem != NULL && !cv_interrupted();

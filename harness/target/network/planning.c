@@ -2,15 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <covet/node.h>
-
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/canopen/objects.h"
 #include "harness/canopen/profiles.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/target/network/assembly.h"
-#include "harness/target/network/file.h"
 #include "harness/target/reading/typed_value.h"
 
 #define DEFAULT_PERIOD_NS (100 * CV_MS) /* of error control and of outputs */

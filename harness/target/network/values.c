@@ -4,9 +4,7 @@
 #include <strings.h>
 
 #include "harness/base/number.h"
-#include "harness/master/network/plan.h"
 #include "harness/target/network/file.h"
-#include "harness/target/reading/options.h"
 
 #define GUARD_STEP_NS (10 * CV_MS)
 #define SHORTEST_PERIOD_NS (100 * CV_US)

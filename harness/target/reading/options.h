@@ -2,8 +2,6 @@
 #ifndef HARNESS_TARGET_READING_OPTIONS_H
 #define HARNESS_TARGET_READING_OPTIONS_H
 
-#include <stddef.h>
-
 #include "harness/base/words.h"
 
 /* Stores the text's value in `member`. The text lives as long as the values do. */

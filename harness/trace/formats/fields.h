@@ -8,7 +8,6 @@
 #include <stddef.h>
 
 #include "harness/base/number.h"
-#include "harness/base/units.h"
 
 /* The year 2255, which leaves room to add a span of the same length in 64 bits. */
 #define CV_LATEST_NS (UINT64_C(9000000000) * CV_SECOND)

@@ -1,8 +1,6 @@
 /* Names the files that get mistaken for a trace that covet reads. */
 #include <string.h>
 
-#include "harness/base/units.h"
-#include "harness/trace/formats/fields.h"
 #include "harness/trace/formats/format.h"
 
 typedef struct signature {

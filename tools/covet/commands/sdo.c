@@ -5,7 +5,6 @@
 #include "harness/base/bytes.h"
 #include "harness/base/file.h"
 #include "harness/base/interrupt.h"
-#include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/master/exchange.h"

@@ -6,7 +6,6 @@
 
 #include "harness/bus/hosted/preload/descriptors.h"
 #include "harness/bus/hosted/preload/polling.h"
-#include "harness/bus/hosted/preload/scheduler.h"
 
 static int input_epoll = -1; /* the epoll instance that holds standard input */
 
