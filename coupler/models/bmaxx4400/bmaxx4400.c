@@ -1,6 +1,4 @@
 /* The option card: how the drive hangs on the stack, and how it takes the bus's events. */
-#include "coupler/models/bmaxx4400/bmaxx4400.h"
-
 #include "coupler/models/bmaxx4400/drive.h"
 
 /* A third NMT command within this time of a start, or of another command, is lost. */

@@ -7,7 +7,6 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include <covet/node.h>
@@ -16,12 +15,10 @@
 #include "harness/base/text.h"
 #include "harness/bus/real.h"
 #include "harness/bus/slcan/adapter.h"
-#include "harness/bus/slcan/stamps.h"
 #include "harness/can/wire.h"
 
 enum {
     QUEUE_LENGTH = 256,
-    DEFAULT_BITRATE = 500000,
     AMBIGUOUS_BITRATE = 800000,
     MOST_FRAMES_YIELDED = 4
 };
@@ -55,9 +52,7 @@ typedef struct slcan {
 
 static uint64_t now_ns(void *context)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * CV_SECOND + (uint64_t)now.tv_nsec - ((slcan *)context)->opened_ns;
+    return cv_clock_ns(CLOCK_MONOTONIC) - ((slcan *)context)->opened_ns;
 }
 
 static uint64_t wire_ns(const slcan *bus, uint64_t bits)
@@ -181,8 +176,7 @@ static void await_work(slcan *bus, uint64_t deadline_ns)
     } else if (bus->queued > 0 && !bus->output_full) {
         deadline_ns = cv_min(deadline_ns, bus->next_write_ns);
     }
-    const uint64_t left_ns = deadline_ns - cv_min(deadline_ns, now_ns(bus));
-    const struct timespec left = {(time_t)(left_ns / CV_SECOND), (long)(left_ns % CV_SECOND)};
+    const struct timespec left = cv_timespec_of(deadline_ns - cv_min(deadline_ns, now_ns(bus)));
     struct pollfd watched = {.fd = bus->adapter.fd,
                              .events = bus->output_full ? POLLIN | POLLOUT : POLLIN};
     ppoll(&watched, 1, deadline_ns == CV_NEVER ? NULL : &left, NULL);
@@ -287,7 +281,7 @@ static void close_bus(void *context)
 bool cv_slcan_open(const char *path, uint32_t bitrate, cv_real_bus *opened, cv_error *error)
 {
     slcan *bus = cv_alloc(1, sizeof *bus);
-    bus->bitrate = bitrate != 0 ? bitrate : DEFAULT_BITRATE;
+    bus->bitrate = bitrate != 0 ? bitrate : CV_DEFAULT_BITRATE;
     if (!cv_slcan_adapter_open(&bus->adapter, path, bus->bitrate, error)) {
         free(bus);
         return false;

@@ -1,13 +1,13 @@
 #include "harness/bus/socketcan/raw.h"
 
 #include <errno.h>
-#include <linux/can.h>
 #include <linux/can/raw.h>
 #include <linux/sock_diag.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <time.h>
+
+#include "harness/can/kernel.h"
 
 enum {
     RECEIVE_BUFFER_BYTES = 4 << 20,
@@ -16,30 +16,13 @@ enum {
 
 #define UNDISTURBED_READING_NS (20 * CV_US)
 
-static uint64_t to_ns(struct timespec time)
-{
-    return (uint64_t)time.tv_sec * CV_SECOND + (uint64_t)time.tv_nsec;
-}
-
-static uint64_t read_clock(clockid_t clock)
-{
-    struct timespec time;
-    clock_gettime(clock, &time);
-    return to_ns(time);
-}
-
-uint64_t cv_raw_clock_ns(void)
-{
-    return read_clock(CLOCK_MONOTONIC);
-}
-
 /* The kernel stamps with the time of day. Losing the processor between two clocks would skew it. */
 static uint64_t to_monotonic_ns(uint64_t stamp_ns)
 {
     for (unsigned reading = 1;; reading++) {
-        const uint64_t before_ns = cv_raw_clock_ns();
-        const uint64_t day_ns = read_clock(CLOCK_REALTIME);
-        const uint64_t after_ns = cv_raw_clock_ns();
+        const uint64_t before_ns = cv_clock_ns(CLOCK_MONOTONIC);
+        const uint64_t day_ns = cv_clock_ns(CLOCK_REALTIME);
+        const uint64_t after_ns = cv_clock_ns(CLOCK_MONOTONIC);
         if (after_ns - before_ns < UNDISTURBED_READING_NS || reading == CLOCK_READINGS) {
             return after_ns - cv_min(day_ns - cv_min(stamp_ns, day_ns), after_ns);
         }
@@ -86,10 +69,7 @@ int cv_raw_bind(int raw, unsigned interface_index)
 
 int cv_raw_write(int raw, const cv_frame *frame)
 {
-    struct can_frame out = {.can_id = frame->id, .can_dlc = frame->length};
-    out.can_id |= (frame->flags & CV_FRAME_EXTENDED) != 0 ? CAN_EFF_FLAG : 0;
-    out.can_id |= (frame->flags & CV_FRAME_REMOTE) != 0 ? CAN_RTR_FLAG : 0;
-    memcpy(out.data, frame->data, sizeof out.data);
+    const struct can_frame out = cv_kernel_form(frame);
     if (send(raw, &out, sizeof out, 0) >= 0) {
         return 0;
     }
@@ -119,10 +99,10 @@ static uint64_t time_of(struct msghdr *message)
         if (part->cmsg_level == SOL_SOCKET && part->cmsg_type == SCM_TIMESTAMPNS) {
             struct timespec stamp;
             memcpy(&stamp, CMSG_DATA(part), sizeof stamp);
-            return to_monotonic_ns(to_ns(stamp));
+            return to_monotonic_ns(cv_timespec_ns(stamp));
         }
     }
-    return cv_raw_clock_ns();
+    return cv_clock_ns(CLOCK_MONOTONIC);
 }
 
 int cv_raw_read(int raw, cv_arrival *arrival)

@@ -1,11 +1,9 @@
-#include "harness/device/eds/modules.h"
-
+/* Modular devices: [Mx...] sections are templates, which count only for connected modules. */
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/device/eds/eds.h"
-#include "harness/device/eds/keys.h"
 
 static const char *after_kind(const cv_ini_section *section, uint16_t *kind)
 {

@@ -5,7 +5,6 @@
 #include "harness/base/bytes.h"
 #include "harness/base/file.h"
 #include "harness/base/interrupt.h"
-#include "harness/canopen/canopen.h"
 #include "harness/canopen/objects.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/master/exchange.h"
@@ -16,7 +15,6 @@
 #include "tools/common/check_options.h"
 #include "tools/common/target_options.h"
 #include "tools/covet/command.h"
-#include "tools/covet/printing.h"
 
 #define BOOT_POLL_NS (200 * CV_MS)
 

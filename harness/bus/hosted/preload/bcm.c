@@ -1,6 +1,4 @@
-#include "harness/bus/hosted/preload/bcm.h"
-
-#include <string.h>
+/* Commands to the broadcast manager, with the results and errors of the kernel's CAN_BCM. */
 
 #include "harness/bus/hosted/jobs.h"
 #include "harness/bus/hosted/preload/can.h"

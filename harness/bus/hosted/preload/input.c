@@ -1,14 +1,11 @@
 /* The C library's streams call its own read(), so reading stdin has to wait beforehand. */
 #undef _FORTIFY_SOURCE
-#include "harness/bus/hosted/preload/input.h"
-
 #include <stdio.h>
 #include <stdio_ext.h>
 #include <sys/epoll.h>
 
 #include "harness/bus/hosted/preload/descriptors.h"
 #include "harness/bus/hosted/preload/polling.h"
-#include "harness/bus/hosted/preload/scheduler.h"
 
 static int input_epoll = -1; /* the epoll instance that holds standard input */
 
