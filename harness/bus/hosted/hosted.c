@@ -16,23 +16,6 @@
 #define LONGEST_SLICE_NS CV_SECOND
 #define ATTEND_NS (10 * CV_MS) /* how soon a signal or input reaches the foreground */
 
-/*
- * covet and the program never run at once in virtual time, and a hand-over within one CPU is
- * several times cheaper than waking another. The program inherits the choice.
- */
-static void share_one_cpu(cv_hosted *hosted)
-{
-    const int cpu = sched_getcpu();
-    if (cpu < 0 || sched_getaffinity(0, sizeof hosted->former_cpus, &hosted->former_cpus) != 0) {
-        return;
-    }
-    cpu_set_t one;
-    CPU_ZERO(&one);
-    CPU_SET((size_t)cpu, &one);
-    hosted->pinned =
-        CPU_COUNT(&hosted->former_cpus) > 1 && sched_setaffinity(0, sizeof one, &one) == 0;
-}
-
 static bool renew_link(cv_hosted *hosted)
 {
     cv_shared *link = hosted->link;
@@ -108,7 +91,7 @@ cv_hosted *cv_hosted_start(cv_sim *sim, const cv_hosted_options *options, cv_err
     hosted->options.hang_ms = options->hang_ms != 0 ? options->hang_ms : CV_DEFAULT_HANG_MS;
     hosted->wall_offset_ns = cv_wall_ns(CLOCK_MONOTONIC) - cv_sim_now_ns(sim);
     if (!options->real_clock) {
-        share_one_cpu(hosted);
+        cv_share_one_cpu(&hosted->cpus);
     }
     hosted->preload_path = cv_find_preload(options->preload_path, error);
     if (hosted->preload_path == NULL || !cv_log_open(options->log_path, &hosted->log_fd, error) ||
@@ -226,9 +209,7 @@ void cv_hosted_stop(cv_hosted *hosted)
     if (hosted->link != NULL) {
         munmap(hosted->link, sizeof *hosted->link);
     }
-    if (hosted->pinned) {
-        sched_setaffinity(0, sizeof hosted->former_cpus, &hosted->former_cpus);
-    }
+    cv_release_cpus(&hosted->cpus);
     close(hosted->link_fd);
     close(hosted->log_fd);
     free(hosted->preload_path);

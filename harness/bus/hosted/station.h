@@ -2,8 +2,7 @@
 #ifndef HARNESS_BUS_HOSTED_STATION_H
 #define HARNESS_BUS_HOSTED_STATION_H
 
-#include <sched.h>
-
+#include "harness/bus/cpus.h"
 #include "harness/bus/hosted.h"
 #include "harness/bus/hosted/sockets.h"
 #include "harness/bus/hosted/turns.h"
@@ -54,8 +53,7 @@ struct cv_hosted {
     cv_port *port;
     cv_process process;
     cv_sockets sockets;
-    cpu_set_t former_cpus;
-    bool pinned;
+    cv_cpus cpus;
     bool opened_can;          /* in an earlier start */
     bool lost;                /* and the bus has been told */
     cv_turns_outcome outcome; /* CV_TURNS_WAITING while it runs */

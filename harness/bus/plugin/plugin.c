@@ -8,11 +8,13 @@
 #include <unistd.h>
 
 #include "harness/base/memory.h"
+#include "harness/bus/cpus.h"
 #include "harness/bus/hosted/loss.h"
 #include "harness/bus/plugin/remote.h"
 
 struct cv_plugin {
     cv_remote remote;
+    cv_cpus cpus;
     cv_sim *sim;
     cv_mount *mount;
     cv_port *alarm; /* a mounted node cannot fail, so a station of its own reports the loss */
@@ -126,6 +128,7 @@ cv_plugin *cv_plugin_start(cv_sim *sim, const cv_plugin_options *options, cv_err
     plugin->remote.options = *options;
     plugin->remote.options.hang_ms = options->hang_ms != 0 ? options->hang_ms : CV_DEFAULT_HANG_MS;
     plugin->remote.log_fd = -1;
+    cv_share_one_cpu(&plugin->cpus);
     if (!check_file(options->path, error) ||
         !cv_log_open(options->log_path, &plugin->remote.log_fd, error) || !mount(plugin, error)) {
         cv_plugin_stop(plugin);
@@ -140,6 +143,7 @@ void cv_plugin_stop(cv_plugin *plugin)
     if (plugin->remote.log_fd >= 0) {
         close(plugin->remote.log_fd);
     }
+    cv_release_cpus(&plugin->cpus);
     cv_mount_destroy(plugin->mount);
     free(plugin->remote.bytes);
     free(plugin);
