@@ -10,34 +10,6 @@ typedef struct {
     const char *name;
 } named_range;
 
-/* The first range that fits counts, so the narrow ones stand before the wide. */
-static const named_range emergencies[] = {
-    {0x0000, 0x00FF, "error reset or no error"},
-    {0x1000, 0x10FF, "generic error"},
-    {0x2000, 0x2FFF, "current"},
-    {0x3000, 0x3FFF, "voltage"},
-    {0x4000, 0x4FFF, "temperature"},
-    {0x5000, 0x50FF, "device hardware"},
-    {0x6000, 0x6FFF, "device software"},
-    {0x7000, 0x70FF, "additional modules"},
-    {0x8110, 0x8110, "CAN overrun"},
-    {0x8120, 0x8120, "CAN error passive"},
-    {0x8130, 0x8130, "life guard or heartbeat error"},
-    {0x8140, 0x8140, "recovered from bus-off"},
-    {0x8150, 0x8150, "CAN-ID collision"},
-    {0x8100, 0x81FF, "communication"},
-    {0x8210, 0x8210, "PDO too short"},
-    {0x8220, 0x8220, "PDO too long"},
-    {0x8240, 0x8240, "unexpected SYNC length"},
-    {0x8250, 0x8250, "RPDO timeout"},
-    {0x8200, 0x82FF, "protocol error"},
-    {0x8000, 0x8FFF, "monitoring"},
-    {0x9000, 0x90FF, "external error"},
-    {0xF000, 0xF0FF, "additional functions"},
-    {0xFF00, 0xFFFF, "device specific"},
-    {0x0000, 0xFFFF, "not a code of CiA 301"},
-};
-
 static const named_range lss_services[] = {
     {0x04, 0x04, "switch state global"},
     {0x11, 0x11, "configure node-ID"},
@@ -125,7 +97,7 @@ static void decode_emergency(const cv_frame *frame, unsigned node_id, cv_text *w
     cv_text_printf(words, "EMCY %u: ", node_id);
     if (has_length(frame, 8, words)) {
         const unsigned code = (unsigned)cv_get_le(frame->data, 2);
-        cv_text_printf(words, "%04Xh, %s, register %02Xh", code, name_in(emergencies, code),
+        cv_text_printf(words, "%04Xh, %s, register %02Xh", code, cv_emcy_name((uint16_t)code),
                        frame->data[2]);
     }
 }
