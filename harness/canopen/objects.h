@@ -75,7 +75,8 @@ static inline bool cv_is_mapping_index(uint16_t index)
 /* Values of CV_COMMUNICATION_ERROR_BEHAVIOUR. */
 enum {
     CV_BEHAVIOUR_PRE_OPERATIONAL = 0,
-    CV_BEHAVIOUR_NO_CHANGE = 1
+    CV_BEHAVIOUR_NO_CHANGE = 1,
+    CV_BEHAVIOUR_STOPPED = 2
 };
 
 /* Sub-indices of a PDO's communication parameters. */
@@ -92,7 +93,8 @@ static inline bool cv_is_time_entry(cv_address address)
 {
     const uint16_t index = cv_index_of(address);
     if (cv_is_pdo_index(index) && !cv_is_mapping_index(index)) {
-        return cv_sub_of(address) == CV_PDO_INHIBIT_TIME || cv_sub_of(address) == CV_PDO_EVENT_TIMER;
+        return cv_sub_of(address) == CV_PDO_INHIBIT_TIME ||
+               cv_sub_of(address) == CV_PDO_EVENT_TIMER;
     }
     return address == CV_CYCLE_PERIOD || address == CV_SYNC_WINDOW || address == CV_GUARD_TIME ||
            address == CV_EMCY_INHIBIT_TIME || address == CV_HEARTBEAT_TIME;

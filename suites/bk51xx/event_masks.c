@@ -61,7 +61,8 @@ static void see_plain_events(cv_test *t, void *context)
 static void mask_input(cv_test *t, const cv_pdo *tpdo, cv_address input)
 {
     cv_step(t, "%s, %s", tpdo->name, cv_name_of(t, input));
-    cv_precondition(t, "", see_plain_events, &(watched){tpdo, input});
+    cv_precondition(t, "cia401.digital-change-sends-tpdo,cia401.analog-interrupt-enable",
+                    see_plain_events, &(watched){tpdo, input});
     set_mask(t, tpdo, bit_of(tpdo, input));
     cv_expect_event(t, tpdo, input, 1, "a change of the only bit in the mask");
     set_mask(t, tpdo, ~bit_of(tpdo, input));

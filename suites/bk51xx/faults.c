@@ -42,7 +42,9 @@ static cv_watchdog arm_rpdo(cv_test *t, uint16_t timer_ms)
     const cv_pdo rpdo = cv_need_pdo(
         t, CV_RPDO, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT, .event_timer_ms = timer_ms});
     cv_watch_state(t);
-    return (cv_watchdog){cv_rpdo_frame(t, &rpdo), cv_scaled_ms(t, 50) * CV_MS, true};
+    return (cv_watchdog){.trigger_frame = cv_rpdo_frame(t, &rpdo),
+                         .period_ns = cv_scaled_ms(t, 50) * CV_MS,
+                         .sees_state = true};
 }
 
 static cv_watchdog arm_rpdo_timer(cv_test *t)
@@ -75,6 +77,9 @@ static void begin_without_errors(cv_test *t)
     cv_need_coupler(t);
     cv_need_emcy(t);
     cv_reset_communication(t);
+    if (cv_get(t, CV_ERROR_REGISTER) != 0) {
+        cv_reset_node(t);
+    }
     const uint64_t standing = cv_get(t, CV_ERROR_REGISTER);
     if (standing != 0) {
         cv_skip(t, "the coupler has an error already: 1001h is %02Xh", (unsigned)standing);
@@ -219,7 +224,8 @@ static void emcy_shows_all_faults(cv_test *t)
     cv_stop_producing(t, master.trigger_frame.id);
     const cv_seen second = cv_next_emcy(t, first, LONGEST_GAP * master.period_ns);
     if (!second.found) {
-        cv_skip(t, "the coupler does not report a missing heartbeat on top of a missing SYNC");
+        cv_warn(t, "the coupler does not report a missing heartbeat on top of a missing SYNC");
+        return;
     }
     cv_expect_hex(t, "field of communication errors with SYNC and heartbeat missing",
                   second.frame.data[COMMUNICATION_BITS], SYNC_BIT | GUARDING_BIT);

@@ -18,7 +18,7 @@ static void write_settings(cv_test *t, void *context)
 static void restart_with(cv_test *t, uint16_t old, uint16_t field, uint16_t value)
 {
     uint16_t settings = (old & (uint16_t)~field) | value;
-    cv_precondition(t, "", write_settings, &settings);
+    cv_precondition(t, "bk51xx.coupler-write-protection", write_settings, &settings);
     cv_restart_coupler(t);
     cv_expect_hex(t, "value of table 0, register 3 after a restart",
                   cv_register_get(t, CV_IMAGE_SETTINGS), settings);
@@ -77,7 +77,7 @@ static void byte_order(cv_test *t)
     const cv_seen request = cv_send_remote(t, tpdo.id, cv_pdo_length(&tpdo));
     const cv_seen answer = cv_next(t, request, tpdo.id, cv_patience_ns(t));
     if (!answer.found) {
-        cv_blocked(t, "", "%s does not answer a remote frame", tpdo.name);
+        cv_blocked(t, "pdo.remote-answered", "%s does not answer a remote frame", tpdo.name);
     }
     cv_expect_hex(t, "value in the TPDO, read low byte first, of an input at 1200h",
                   cv_pdo_value(&tpdo, &answer.frame, input), 0x0012);

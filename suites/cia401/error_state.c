@@ -62,7 +62,7 @@ static scene set_scene(cv_test *t)
     station.probed = cv_get_output(t, station.outputs.items[0].address, &value);
     if (station.probed) {
         cv_enter(t, CV_OPERATIONAL);
-        cv_precondition(t, "", see_outputs_work, &station.outputs);
+        cv_precondition(t, "cia401.outputs-follow-dictionary", see_outputs_work, &station.outputs);
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
     return station;
@@ -136,31 +136,39 @@ typedef struct {
     const scene *scene;
     const char *name;
     cv_watchdog (*watch)(cv_test *t);
+    const expectation *expected;
 } loss;
+
+static void expect_safe_outputs(cv_test *t, void *context)
+{
+    const loss *lost = context;
+    expect_error_state(t, lost->scene, lost->expected, "once the master is lost");
+}
 
 static void lose_master(cv_test *t, void *context)
 {
-    const loss *lost = context;
+    loss *lost = context;
     cv_step(t, "%s", lost->name);
     cv_reset_communication(t); /* ends the error of the loss before */
     cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
-    const expectation *expected = switch_on(t, lost->scene, CV_ALL_ON);
+    lost->expected = switch_on(t, lost->scene, CV_ALL_ON);
     const cv_watchdog watchdog = lost->watch(t);
     cv_send(t, watchdog.trigger_frame);
     cv_wait(t, watchdog.period_ns);
     const cv_seen last = cv_send(t, watchdog.trigger_frame);
-    if (!cv_next_provoked_emcy(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found &&
-        cv_has_emcy(t)) {
-        cv_blocked(t, "", "the node sends no EMCY when %s stops", lost->name);
+    if (cv_next_provoked_emcy(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns).found) {
+        expect_safe_outputs(t, lost);
+    } else {
+        /* Outputs that stay on may then only mean that the node has not noticed. */
+        cv_precondition(t, watchdog.late_owner, expect_safe_outputs, lost);
     }
-    expect_error_state(t, lost->scene, expected, "once the master is lost");
 }
 
 static void error_state_after_lost_master(cv_test *t)
 {
     const scene station = set_scene(t);
-    loss losses[] = {{&station, "the heartbeat", cv_need_heartbeat_watchdog},
-                     {&station, "guarding", cv_need_guarding_watchdog}};
+    loss losses[] = {{&station, "the heartbeat", cv_need_heartbeat_watchdog, NULL},
+                     {&station, "guarding", cv_need_guarding_watchdog, NULL}};
     const size_t first = cv_has(t, cv_consumer_at(1)) ? 0 : 1;
     const size_t end = first == 1 || cv_has(t, CV_GUARD_TIME) ? 2 : 1;
     cv_for_each(t, lose_master, &losses[first], end - first, sizeof losses[0], "");

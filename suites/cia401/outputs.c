@@ -61,7 +61,7 @@ static bool carries_any(const cv_pdo *rpdo, const cv_signals *outputs)
 static void rpdo_sets_outputs(cv_test *t)
 {
     cv_signals outputs = start_outputs(t);
-    cv_precondition(t, "", expect_dictionary_path, &outputs);
+    cv_precondition(t, "cia401.outputs-follow-dictionary", expect_dictionary_path, &outputs);
     const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
     unsigned tried = 0;
     for (cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {

@@ -198,8 +198,11 @@ static void status_word_patterns(cv_test *t)
         cv_drive_stays(drive, round[i].states);
         judge_status(drive, round[i].word);
         if (!obeyed) {
-            cv_blocked(t, "cia402.enable-sequence", "control word %04Xh leaves the drive in %s",
-                       round[i].word, cv_drive_text(drive));
+            cv_blocked(
+                t,
+                "cia402.enable-sequence,cia402.disabling-transitions,cia402.quick-stop-holds,"
+                "cia402.quick-stop-disables",
+                "control word %04Xh leaves the drive in %s", round[i].word, cv_drive_text(drive));
         }
     }
 }

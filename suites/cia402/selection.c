@@ -45,7 +45,7 @@ static void mode_display(cv_test *t)
             if (has_list && mode < CV_INTERPOLATED_POSITION) {
                 cv_fail(t, "6502h lists the mode, but 6060h refuses it");
             }
-            cv_note(t, "6060h refuses the %s", cv_mode_name(mode));
+            cv_leave_out(t, "the %s, which 6060h refuses", cv_mode_name(mode));
             continue;
         }
         taken++;

@@ -61,7 +61,7 @@ static void go_far(cv_test *t, void *context)
 static void relative_move(cv_test *t)
 {
     cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
-    cv_precondition(t, "", go_far, &stroke);
+    cv_precondition(t, "cia402.target-reached", go_far, &stroke);
     cv_stroke_move(&stroke, stroke.home, CV_RELATIVE);
 }
 
@@ -76,7 +76,7 @@ static void halt_interrupts_move(cv_test *t)
     cv_drive *drive = cv_drive_need_control(t);
     cv_drive_need_ramp(t, CV_HALT_OPTION);
     cv_stroke stroke = cv_stroke_begin(drive);
-    cv_precondition(t, "", lengthen, &stroke);
+    cv_precondition(t, "cia402.target-reached", lengthen, &stroke);
     if (stroke.half_way_ns == 0) {
         cv_skip(t, "a short move of this drive is too quick to be halted");
     }

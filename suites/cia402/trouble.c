@@ -6,7 +6,6 @@ enum {
     NO_ACTION = 0,
     SIGNAL_FAULT = 1,
     DISABLE_VOLTAGE = 2,
-    ERROR_STOPS_NODE = 2, /* in 1029h */
     GAP_PERIODS = 3 * CV_MASTER_LOST_AFTER
 };
 
@@ -19,7 +18,7 @@ typedef struct {
 static void arm(cv_test *t, void *context)
 {
     master *lost = context;
-    if (cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, 0) == ERROR_STOPS_NODE) {
+    if (cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, 0) == CV_BEHAVIOUR_STOPPED) {
         cv_drive_try_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, 0);
     }
     lost->watchdog =
@@ -41,6 +40,10 @@ static void vanish(cv_test *t, const master *lost, uint16_t word)
     cv_drive_command(drive, word);
     cv_wait(t, 2 * lost->watchdog.period_ns);
     if (!cv_drive_stays(drive, CV_ENABLED)) {
+        if (word == CV_ENABLE_OPERATION) {
+            cv_warn(t, "the enabled drive goes to %s although its master is there",
+                    cv_drive_text(drive));
+        }
         cv_skip(t, "under control word %04Xh the drive goes to %s while its master is there", word,
                 cv_drive_text(drive));
     }
@@ -102,14 +105,16 @@ static void lost_master_reaction(cv_test *t)
         cv_skip(t, "%s; %s", no_guarding, no_heartbeat);
     }
     if (no_guarding != NULL || no_heartbeat != NULL) {
-        cv_note(t, "one means only: %s", no_guarding != NULL ? no_guarding : no_heartbeat);
+        cv_leave_out(t, "one of guarding and heartbeat: %s",
+                     no_guarding != NULL ? no_guarding : no_heartbeat);
     }
 }
 
 static master cause_fault(cv_test *t)
 {
     master lost = {.drive = cv_drive_need_control(t), .by_heartbeat = true};
-    cv_drive_try_set(t, CV_ABORT_OPTION, SIGNAL_FAULT);
+    const bool is_promised = cv_drive_try_set(t, CV_ABORT_OPTION, SIGNAL_FAULT) &&
+                             cv_drive_get_or(t, CV_ABORT_OPTION, 0) == SIGNAL_FAULT;
     if (cv_try_or_skip(t, arm, &lost) != NULL) {
         lost.by_heartbeat = false;
         arm(t, &lost);
@@ -118,6 +123,11 @@ static master cause_fault(cv_test *t)
     if (!cv_drive_await(lost.drive, CV_FAULT, CV_DRIVE_PATIENCE_NS)) {
         if (lost.drive->state == CV_FAULT_REACTION || lost.drive->state == CV_NO_POWER_STATE) {
             cv_drive_expect(lost.drive, CV_FAULT, "the fault reaction (transition 14)");
+        }
+        if (is_promised) {
+            cv_blocked(t, "cia402.lost-master-reaction",
+                       "with 6007h at 1, the drive shows %s without its master",
+                       cv_drive_text(lost.drive));
         }
         cv_skip(t, "covet cannot cause a fault: without its master the drive shows %s",
                 cv_drive_text(lost.drive));
@@ -138,7 +148,7 @@ static void reset_fault(cv_drive *drive)
         cv_enter(drive->t, CV_OPERATIONAL);
         if (cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED) == NULL) {
             cv_warn(drive->t, "the fault can be reset only after NMT reset communication");
-            cv_blocked(drive->t, "", "the fault outlasts its cause");
+            cv_skip(drive->t, "the fault outlasts its cause");
         }
     }
     cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "the fault reset (transition 15)");

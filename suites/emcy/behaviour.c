@@ -21,9 +21,20 @@ static void lose_master(cv_test *t, void *context)
     cv_wait_after(t, last, (CV_MASTER_LOST_AFTER + 2) * watchdog.period_ns);
     const bool is_guarded = (watchdog.trigger_frame.flags & CV_FRAME_REMOTE) != 0;
     const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
-    cv_reset_communication(t); /* an error that stands would spoil the next trial */
+    const bool is_unmoved = state == row->from && cv_count(t, last, cv_emcy_id(t)) == 0;
+    if (is_unmoved && row->to != row->from) {
+        cv_blocked(t, watchdog.late_owner,
+                   "with 1029h:01 = %u the node neither leaves %s nor sends an EMCY after %s",
+                   row->behaviour, cv_state_name(state), row->loss);
+    }
     cv_expect_same_state(t, state, row->to,
                          "the node is not in the state that its error behaviour names");
+    cv_reset_communication(t); /* an error that stands would spoil the next trial */
+    /* Otherwise the trials in which the state must change are the control. */
+    if (is_unmoved && row->behaviour == CV_BEHAVIOUR_NO_CHANGE &&
+        !cv_can_write(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+        cv_skip(t, "nothing shows that the node has noticed %s", row->loss);
+    }
 }
 
 static void error_behaviour(cv_test *t)

@@ -67,21 +67,33 @@ static void records(cv_test *t)
     expect_on_top(t, &error);
 }
 
+/* Ends the error, and returns the number of entries, of which it is one. */
+static uint64_t need_recorded(cv_test *t, const cv_provoked *error)
+{
+    const uint16_t code = cv_emcy_code(&error->emcy.frame);
+    const bool was_recorded = position_of(t, code, 1, cv_get(t, CV_ERROR_COUNT)) != 0;
+    cv_try_end_error(t, error);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const uint64_t count = cv_get(t, CV_ERROR_COUNT);
+    if (position_of(t, code, 1, count) != 0) {
+        return count;
+    }
+    if (was_recorded) {
+        cv_skip(t, "the error has left the history again by the time that it has ended");
+    }
+    cv_blocked(t, "emcy.history-records", "error %04Xh is not in the history", code);
+}
+
 static void newest_first(cv_test *t)
 {
     cv_need(t, entry_at(2), "history of several errors");
     try_to_clear(t);
     const cv_provoked older = cv_need_error_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
     const uint16_t code = cv_emcy_code(&older.emcy.frame);
-    cv_try_end_error(t, &older);
-    cv_enter(t, CV_PRE_OPERATIONAL);
-    const uint64_t before = cv_get(t, CV_ERROR_COUNT);
-    if (position_of(t, code, 1, before) == 0) {
-        cv_blocked(t, "emcy.history-records", "the first error is not in the history");
-    }
+    const uint64_t before = need_recorded(t, &older);
     /* Lost guarding would have the code of a lost heartbeat. */
     const cv_means next = older.means == CV_BY_SHORT_RPDO ? CV_BY_LOST_HEARTBEAT : CV_BY_LOST_SYNC;
-    const cv_provoked newer = cv_need_error_among(t, next, CV_BY_LOST_SYNC);
+    const cv_provoked newer = cv_need_second_error(t, next);
     expect_on_top(t, &newer);
     const uint64_t count = cv_read(t, CV_ERROR_COUNT);
     if (position_of(t, code, 2, count) != 0) {
@@ -102,11 +114,16 @@ static void newest_first(cv_test *t)
 static void fill(cv_test *t)
 {
     const cv_provoked error = cv_need_error(t);
+    const bool was_filled = cv_get(t, CV_ERROR_COUNT) != 0;
     cv_try_end_error(t, &error); /* a node may enter an error that lasts anew */
     cv_enter(t, CV_PRE_OPERATIONAL);
-    if (cv_get(t, CV_ERROR_COUNT) == 0) {
-        cv_blocked(t, "emcy.history-records", "the history stays empty");
+    if (cv_get(t, CV_ERROR_COUNT) != 0) {
+        return;
     }
+    if (was_filled) {
+        cv_skip(t, "the node empties its history by itself when the error ends");
+    }
+    cv_blocked(t, "emcy.history-records", "the history stays empty after an EMCY");
 }
 
 static void clears(cv_test *t)
@@ -130,7 +147,8 @@ static void empty_history(cv_test *t)
 {
     try_to_clear(t);
     if (cv_get(t, CV_ERROR_COUNT) != 0) {
-        cv_blocked(t, "emcy.history-clears", "the history cannot be emptied");
+        cv_need_writable(t, CV_ERROR_COUNT, "error history");
+        cv_blocked(t, "emcy.history-clears", "writing 0 to 1003h:00 does not empty the history");
     }
     const cv_reply reply = cv_try_read(t, entry_at(1));
     if (reply.status == CV_SDO_DONE) {

@@ -26,7 +26,8 @@ static void identifier_present(cv_test *t)
         return;
     }
     if (reply.status != CV_SDO_ABORTED) {
-        cv_blocked(t, "", "1014h can be neither read nor ruled out");
+        cv_blocked(t, "sdo.abort-absent-object,od.described-entries-readable",
+                   "reading 1014h gives %s", cv_reply_text(t, reply));
     }
     cv_suppose_emcy(t);
     const cv_provoked error = cv_need_error(t);

@@ -87,13 +87,13 @@ static void error_register(cv_test *t)
 {
     cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING,
                         CV_BY_LOST_SYNC};
-    cv_need_emcy(t);
+    cv_need_prompt_emcy(t);
     cv_for_each(t, expect_register_after, means, CV_COUNT(means), sizeof means[0], "");
 }
 
 static void error_reset(cv_test *t)
 {
-    cv_need_emcy(t);
+    cv_need_prompt_emcy(t);
     const uint64_t before = cv_get(t, CV_ERROR_REGISTER);
     const cv_provoked error = cv_need_error(t);
     cv_step(t, "after %s", error.name);
@@ -127,9 +127,15 @@ static void silent_when_stopped(cv_test *t)
                       cv_say(t, "EMCY for %s in Stopped", error.name));
 }
 
+static void see_own_error(cv_test *t, void *context)
+{
+    (void)context;
+    cv_need_error(t);
+}
+
 static void foreign_ignored(cv_test *t)
 {
-    cv_need_emcy(t);
+    cv_need_prompt_emcy(t);
     if (cv_has(t, CV_AT(CV_INDEX_EMCY_CONSUMER, 0))) {
         cv_skip(t, "the node consumes EMCYs (1028h), and may act on them");
     }
@@ -144,6 +150,7 @@ static void foreign_ignored(cv_test *t)
     const uint64_t after = cv_get(t, CV_ERROR_REGISTER);
     cv_send(t, (cv_frame){.id = id, .length = EMCY_BYTES});
     if (emcy.found) {
+        cv_point_at(t, emcy);
         cv_mismatch(t, "the node reports an error after another node's EMCY", "no EMCY",
                     cv_frame_text(t, &emcy.frame), NULL);
     }
@@ -152,6 +159,11 @@ static void foreign_ignored(cv_test *t)
     const uint64_t judged = cv_emcy_since(t, start).found ? CV_COMMUNICATION_ERROR : UINT8_MAX;
     cv_expect_hex(t, "value of 1001h after another node's EMCY", after,
                   (before & judged) | (after & ~judged));
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const char *reason = cv_try_or_skip(t, see_own_error, NULL);
+    if (reason != NULL) {
+        cv_leave_out(t, "the EMCY, so only 1001h is judged: %s", reason);
+    }
 }
 
 #define EMERGENCY "CiA 301, emergency object"

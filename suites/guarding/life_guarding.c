@@ -10,6 +10,7 @@ static guarded set_life_time(cv_test *t, uint16_t guard_time_ms, uint8_t factor)
 {
     cv_need_guarding(t);
     cv_need_writable(t, CV_GUARD_TIME, "life guarding");
+    cv_make_loss_visible(t);
     cv_set(t, CV_LIFE_TIME_FACTOR, 0);
     cv_set(t, CV_GUARD_TIME, guard_time_ms);
     cv_set(t, CV_LIFE_TIME_FACTOR, factor);
@@ -23,7 +24,7 @@ static guarded set_life_time(cv_test *t, uint16_t guard_time_ms, uint8_t factor)
 static void need_answers(cv_test *t)
 {
     cv_need_guarding(t);
-    cv_set_if_present(t, CV_GUARD_TIME, 0);
+    cv_avoid_life_guarding(t);
     cv_need_guard_reply(t);
 }
 
@@ -45,11 +46,7 @@ static uint64_t error_behaviour(cv_test *t)
 
 static cv_expiry need_event(cv_test *t, guarded node)
 {
-    const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
-    if (!expiry.tripped) {
-        cv_blocked(t, "guarding.life-time", "the node shows no life guarding event");
-    }
-    return expiry;
+    return cv_need_trip(t, &node.watchdog, 2 * node.life_time_ns);
 }
 
 /* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
@@ -70,12 +67,7 @@ static void bracket_life_time(cv_test *t, guarded node)
 /* Withholds the requests for twice the life time. */
 static cv_expiry await_event(cv_test *t, guarded node)
 {
-    const bool keeps_state = error_behaviour(t) == CV_BEHAVIOUR_NO_CHANGE;
-    const cv_expiry expiry = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns);
-    if (!expiry.tripped && keeps_state && !cv_has_emcy(t)) {
-        cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
-    }
-    return expiry;
+    return cv_await_trip(t, &node.watchdog, 2 * node.life_time_ns);
 }
 
 static void expect_life_time(cv_test *t, guarded node, cv_expiry expiry)
@@ -83,6 +75,7 @@ static void expect_life_time(cv_test *t, guarded node, cv_expiry expiry)
     if (expiry.emcy.found) {
         const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
         cv_figure_add(t, "life_time", cv_to_ms(span.ns), "ms");
+        cv_point_at(t, expiry.emcy);
         cv_expect_time(t, "life time", span, node.life_time_ns);
     } else if (expiry.tripped) {
         bracket_life_time(t, node);
@@ -139,6 +132,7 @@ static void timely_requests_hold(cv_test *t)
     const cv_seen last = cv_trigger_watchdog(t, &node.watchdog, 8);
     cv_wait_after(t, last, 2 * node.watchdog.period_ns);
     cv_expect_held(t, &node.watchdog, start, "although it is guarded within its life time");
+    need_event(t, node);
 }
 
 static void event_code(cv_test *t)
@@ -174,14 +168,26 @@ static void event_leaves_operational(cv_test *t)
             cv_state_name(state), "Pre-operational");
 }
 
+/* Ends with the first request. */
+static guarded stay_unguarded(cv_test *t, const char *when)
+{
+    const cv_seen start = cv_now(t);
+    const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 3);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_wait(t, 2 * node.life_time_ns);
+    cv_need_guard_reply(t);
+    cv_settle(t);
+    cv_expect_held(t, &node.watchdog, start, when);
+    return node;
+}
+
+/* The second time the node has been guarded, and the reset must make it forget that. */
 static void armed_by_first_request(cv_test *t)
 {
-    need_answers(t);
+    const guarded node = stay_unguarded(t, "before the first guarding request");
+    cv_stop_producing(t, node.watchdog.trigger_frame.id);
     cv_reset_communication(t);
-    const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 3);
-    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
-    cv_wait(t, 2 * node.life_time_ns);
-    cv_expect_held(t, &node.watchdog, start, "before it has ever been guarded");
+    need_event(t, stay_unguarded(t, "before the first guarding request after reset communication"));
 }
 
 static void off_at_zero(cv_test *t)
@@ -194,8 +200,13 @@ static void off_at_zero(cv_test *t)
         cv_set(t, zeroed == 0 ? CV_GUARD_TIME : CV_LIFE_TIME_FACTOR, 0);
         cv_trigger_watchdog(t, &usual.watchdog, 1);
         cv_wait(t, surely_expired_ns(t, usual));
+        if (cv_traits_of(t)->needs_life_time) {
+            cv_avoid_life_guarding(t); /* so that it tells its state */
+        }
         cv_expect_held(t, &usual.watchdog, last, "although life guarding is off");
     }
+    cv_step(t, "switched on again");
+    need_event(t, set_life_time(t, cv_scaled_ms(t, 100), 3));
 }
 
 static void recovers(cv_test *t)

@@ -43,6 +43,13 @@ static void request_answered(cv_test *t)
     cv_expect_silence(t, reply.answer, cv_error_control_id(t), 3 * cv_settle_ns(t),
                       "second answer");
     cv_figure_add(t, "response_time", cv_to_ms(cv_between(reply.request, reply.answer).ns), "ms");
+    if (cv_traits_of(t)->needs_life_time) {
+        cv_set(t, CV_LIFE_TIME_FACTOR, 0);
+        if (!cv_try_guard(t).answer.found) {
+            cv_warn(t, "the node answers guarding only while 100Ch x 100Dh is not 0, though a life "
+                       "time of 0 is meant to switch off only life guarding");
+        }
+    }
 }
 
 static void request_without_length_answered(cv_test *t)
@@ -54,11 +61,21 @@ static void request_without_length_answered(cv_test *t)
     }
 }
 
+/* After either value of the bit, since a node that merely goes on is right every other time. */
+static void expect_toggle_restart(cv_test *t, cv_seen (*reset)(cv_test *t), const char *what)
+{
+    for (unsigned last = 0; last < 2; last++) {
+        if (need_reply(t).toggle != last) {
+            cv_expect_guard_reply(t);
+        }
+        reset(t);
+        cv_expect_equal(t, what, need_reply(t).toggle, 0);
+    }
+}
+
 static void first_toggle_is_zero(cv_test *t)
 {
-    need_reply(t);
-    cv_reset_node(t);
-    cv_expect_equal(t, "toggle bit in the first answer", need_reply(t).toggle, 0);
+    expect_toggle_restart(t, cv_reset_node, "toggle bit in the first answer after reset node");
 }
 
 static void toggle_alternates(cv_test *t)
@@ -94,13 +111,7 @@ static void toggle_survives_state_changes(cv_test *t)
 static void toggle_restarts_after_reset(cv_test *t)
 {
     need_alternation(t);
-    for (unsigned last = 0; last < 2; last++) {
-        if (cv_expect_guard_reply(t).toggle != last) {
-            cv_expect_guard_reply(t);
-        }
-        cv_reset_communication(t);
-        cv_expect_equal(t, "toggle bit after reset communication", need_reply(t).toggle, 0);
-    }
+    expect_toggle_restart(t, cv_reset_communication, "toggle bit after reset communication");
 }
 
 static void state_reported(cv_test *t)
@@ -131,6 +142,8 @@ static void other_ids_unanswered(cv_test *t)
                               cv_between(start, cv_now(t)).ns, "answer to another node's request");
         }
     }
+    cv_control(t, "guarding.request-answered", cv_try_guard(t).answer.found,
+               "answer to the node's own request");
 }
 
 #define PROTOCOL "CiA 301, node guarding protocol"

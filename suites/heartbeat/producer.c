@@ -69,7 +69,7 @@ static void start_usual(cv_test *t, void *period_ns)
 static uint64_t need_started(cv_test *t)
 {
     uint64_t period_ns = 0;
-    cv_precondition(t, "", start_usual, &period_ns);
+    cv_precondition(t, "heartbeat.period", start_usual, &period_ns);
     return period_ns;
 }
 

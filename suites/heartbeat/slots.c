@@ -47,12 +47,21 @@ typedef struct {
 
 static void set_up(cv_test *t, group *slots)
 {
+    cv_make_loss_visible(t);
     cv_watch_state(t);
     cv_step(t, "1016h:%02X to %02X", slots->first_slot, slots->first_slot + slots->count - 1);
     for (unsigned i = 0; i < slots->count; i++) {
         slots->consumers[i] = cv_set_consumer(t, slots->first_slot + i, cv_absent_node(t, i),
                                               cv_scaled_ms(t, TIME_MS));
     }
+}
+
+/* The control of every quiet spell here: a consumer that is due does object. */
+static void need_watchful(cv_test *t)
+{
+    cv_step(t, "%s", cv_name_of(t, cv_consumer_at(1)));
+    const cv_consumer consumer = cv_watch_producer(t, 1, cv_scaled_ms(t, TIME_MS));
+    cv_need_heartbeat_event(t, &consumer);
 }
 
 static void for_each_group(cv_test *t, cv_action *action)
@@ -68,6 +77,7 @@ static void for_each_group(cv_test *t, cv_action *action)
         }
     }
     cv_for_each(t, action, groups, count, sizeof *groups, "");
+    need_watchful(t);
 }
 
 /* Switched off while the heartbeats still come, so that no error is left for the next group. */
@@ -127,15 +137,15 @@ static void armed_by_first(cv_test *t)
 static void off_at_zero(cv_test *t)
 {
     cv_need_consumers(t);
-    cv_watch_state(t);
     const uint8_t producer = cv_absent_node(t, 0);
-    const cv_consumer consumer = cv_set_consumer(t, 1, producer, cv_scaled_ms(t, TIME_MS));
+    const cv_consumer consumer = cv_watch_producer(t, 1, cv_scaled_ms(t, TIME_MS));
     const cv_seen start = cv_now(t);
     cv_produce(t, consumer.watchdog.trigger_frame, consumer.watchdog.period_ns);
     cv_settle(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(producer, 0));
     cv_wait_after(t, cv_trigger_watchdog(t, &consumer.watchdog, 1), overdue_ns(t, &consumer));
     cv_expect_held(t, &consumer.watchdog, start, "although the consumer's time is 0");
+    need_watchful(t);
 }
 
 #define CONSUMER "CiA 301, object 1016h"

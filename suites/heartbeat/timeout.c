@@ -8,29 +8,10 @@ enum {
     SAMPLED_SLOTS = 8
 };
 
-/* Where it can be chosen, the event is to show as a change to Pre-operational. */
-static cv_consumer watch(cv_test *t, unsigned slot, uint16_t time_ms)
-{
-    if (cv_can_write(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
-        cv_set_if_present(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
-    }
-    cv_watch_state(t);
-    return cv_set_consumer(t, slot, cv_absent_node(t, 0), time_ms);
-}
-
 static cv_consumer watch_as_usual(cv_test *t)
 {
     cv_need_consumers(t);
-    return watch(t, 1, cv_scaled_ms(t, TIME_MS));
-}
-
-static cv_expiry need_event(cv_test *t, const cv_consumer *consumer)
-{
-    const cv_expiry expiry = cv_withhold(t, &consumer->watchdog, 2 * consumer->time_ns);
-    if (!expiry.tripped) {
-        cv_blocked(t, "heartbeat.consumer-time", "the node shows no heartbeat event");
-    }
-    return expiry;
+    return cv_watch_producer(t, 1, cv_scaled_ms(t, TIME_MS));
 }
 
 /* Without an EMCY the moment cannot be seen, only whether a gap was too long. */
@@ -50,7 +31,7 @@ static void expect_gap(cv_test *t, const cv_consumer *consumer, uint64_t gap_ns)
 static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
 {
     const uint64_t time_ns = consumer->time_ns;
-    const cv_expiry expiry = cv_withhold(t, &consumer->watchdog, 2 * time_ns);
+    const cv_expiry expiry = cv_await_trip(t, &consumer->watchdog, 2 * time_ns);
     if (expiry.emcy.found) {
         const cv_span span = cv_between(expiry.last_trigger, expiry.emcy);
         cv_figure_add(t, "consumer_time", cv_to_ms(span.ns), "ms");
@@ -58,12 +39,10 @@ static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
         const uint64_t margin_ns = cv_tolerance_ns(t, time_ns) + TICK_NS;
         expect_gap(t, consumer, time_ns - cv_min(margin_ns, time_ns));
         expect_gap(t, consumer, time_ns + margin_ns);
-    } else if (cv_has_emcy(t)) {
+    } else {
         cv_mismatch(t, "the node does not react when the heartbeat stops",
                     cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(time_ns)),
                     cv_say(t, "neither in %.0f ms", cv_to_ms(2 * time_ns)), NULL);
-    } else {
-        cv_skip(t, "the event cannot be seen: the node has no EMCY, and keeps its state");
     }
     return expiry;
 }
@@ -71,6 +50,7 @@ static cv_expiry measure(cv_test *t, const cv_consumer *consumer)
 static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_expiry expiry)
 {
     if (expiry.emcy.found) {
+        cv_point_at(t, expiry.emcy);
         cv_expect_time(t, "time from the last heartbeat to the EMCY",
                        cv_between(expiry.last_trigger, expiry.emcy), consumer->time_ns);
     }
@@ -80,7 +60,7 @@ static void expect_on_time(cv_test *t, const cv_consumer *consumer, cv_expiry ex
 static void time_slot(cv_test *t, unsigned slot)
 {
     cv_step(t, "%s", cv_name_of(t, cv_consumer_at(slot)));
-    const cv_consumer consumer = watch(t, slot, cv_scaled_ms(t, TIME_MS));
+    const cv_consumer consumer = cv_watch_producer(t, slot, cv_scaled_ms(t, TIME_MS));
     const cv_expiry expiry = measure(t, &consumer);
     const cv_seen emcy = expiry.emcy;
     if (emcy.found) {
@@ -111,7 +91,7 @@ static void consumer_time(cv_test *t)
 static void long_consumer_time(cv_test *t)
 {
     cv_need_consumers(t);
-    cv_consumer consumer = watch(t, 1, 1100);
+    cv_consumer consumer = cv_watch_producer(t, 1, 1100);
     consumer.watchdog.period_ns = cv_min(consumer.watchdog.period_ns, 2 * cv_settle_ns(t));
     expect_on_time(t, &consumer, measure(t, &consumer));
 }
@@ -121,7 +101,7 @@ static void event(cv_test *t)
     cv_need_consumers(t);
     cv_reset_node(t);
     const cv_consumer consumer = watch_as_usual(t);
-    const cv_expiry expiry = need_event(t, &consumer);
+    const cv_expiry expiry = cv_need_heartbeat_event(t, &consumer);
     if (!expiry.emcy.found && cv_has_emcy(t)) {
         cv_warn(t, "the node has EMCY, but sends none for the heartbeat event");
     }
@@ -158,7 +138,7 @@ static void surround(cv_test *t, uint8_t producer, uint64_t period_ns)
 static void triggered_only_by_producer(cv_test *t)
 {
     const cv_consumer consumer = watch_as_usual(t);
-    const cv_expiry alone = need_event(t, &consumer);
+    const cv_expiry alone = cv_need_heartbeat_event(t, &consumer);
     cv_reset_communication(t);
     cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
     if (cv_need_consumers(t) > 1) {
@@ -166,7 +146,7 @@ static void triggered_only_by_producer(cv_test *t)
             cv_set_consumer(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
         cv_produce(t, second.watchdog.trigger_frame, second.watchdog.period_ns);
     }
-    watch(t, 1, cv_scaled_ms(t, TIME_MS));
+    cv_watch_producer(t, 1, cv_scaled_ms(t, TIME_MS));
     surround(t, cv_absent_node(t, 0), consumer.watchdog.period_ns);
     if (cv_withhold(t, &consumer.watchdog, 3 * consumer.time_ns).tripped) {
         return;

@@ -73,7 +73,7 @@ void cv_measure_rtr(cv_test *t)
 void cv_measure_guarding(cv_test *t)
 {
     cv_need_guarding(t);
-    cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0); /* or asking would arm life guarding */
+    cv_avoid_life_guarding(t);
     question asked = remote_frame(cv_error_control_id(t), 1);
     cv_take_samples(t, ask, &asked, 0, "the node does not answer a guarding request");
 }

@@ -129,12 +129,32 @@ static uint64_t quiet_ns(const cv_test *t)
     return cv_scaled_ms(t, QUIET_MS) * CV_MS;
 }
 
+/* Inputs that change by themselves show in the data. */
+static bool repeats_itself(cv_test *t, cv_seen first)
+{
+    cv_seen next = first;
+    for (unsigned count = 0; count < 4; count++) {
+        next = cv_next(t, next, first.frame.id, quiet_ns(t));
+        if (!next.found || cv_get_le(next.frame.data, next.frame.length) !=
+                               cv_get_le(first.frame.data, first.frame.length)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void cv_enter_calm(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64_t value)
 {
     cv_enter(t, CV_OPERATIONAL);
     cv_apply_input(t, input, value);
     cv_wait(t, quiet_ns(t));
-    if (cv_next(t, cv_now(t), tpdo->id, quiet_ns(t)).found) {
+    const cv_seen unasked = cv_next(t, cv_now(t), tpdo->id, quiet_ns(t));
+    if (unasked.found && repeats_itself(t, unasked)) {
+        cv_warn(t, "%s keeps coming with the same data, although it has no event timer",
+                tpdo->name);
+        cv_skip(t, "an event cannot be told from the repetitions of %s", tpdo->name);
+    }
+    if (unasked.found) {
         cv_skip(t, "the inputs of %s change by themselves", tpdo->name);
     }
 }
@@ -151,6 +171,7 @@ cv_seen cv_change_input(cv_test *t, const cv_pdo *tpdo, cv_address input, uint64
                    "%s reads %" PRIX64 "h with its input at %" PRIX64 "h", cv_name_of(t, input),
                    held, value);
     }
+    cv_point_at(t, sent);
     return sent;
 }
 

@@ -16,7 +16,29 @@ cv_guard_reply cv_need_guard_reply(cv_test *t)
 cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns)
 {
     const cv_frame request = {.id = cv_error_control_id(t), .flags = CV_FRAME_REMOTE, .length = 1};
-    return (cv_watchdog){.trigger_frame = request, .period_ns = period_ns, .sees_state = true};
+    return (cv_watchdog){.trigger_frame = request,
+                         .period_ns = period_ns,
+                         .sees_state = true,
+                         .early_owner = "guarding.timely-requests-hold",
+                         .late_owner = "guarding.life-time"};
+}
+
+cv_watchdog cv_heartbeat_watchdog(uint8_t producer, uint64_t period_ns)
+{
+    return (cv_watchdog){.trigger_frame = cv_heartbeat_of(producer),
+                         .period_ns = period_ns,
+                         .sees_state = true,
+                         .early_owner = "heartbeat.consumer-holds",
+                         .late_owner = "heartbeat.consumer-time"};
+}
+
+void cv_make_loss_visible(cv_test *t)
+{
+    const cv_address behaviour = CV_COMMUNICATION_ERROR_BEHAVIOUR;
+    if (cv_can_write(t, behaviour) &&
+        cv_get_or(t, behaviour, CV_BEHAVIOUR_PRE_OPERATIONAL) != CV_BEHAVIOUR_PRE_OPERATIONAL) {
+        cv_try_write(t, behaviour, CV_BEHAVIOUR_PRE_OPERATIONAL);
+    }
 }
 
 cv_watchdog cv_need_guarding_watchdog(cv_test *t)
@@ -36,9 +58,7 @@ cv_watchdog cv_need_heartbeat_watchdog(cv_test *t)
     const uint8_t master = cv_absent_node(t, 0);
     cv_watch_state(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(master, time_ms));
-    return (cv_watchdog){.trigger_frame = cv_heartbeat_of(master),
-                         .period_ns = time_ms * CV_MS / CV_MASTER_LOST_AFTER,
-                         .sees_state = true};
+    return cv_heartbeat_watchdog(master, time_ms * CV_MS / CV_MASTER_LOST_AFTER);
 }
 
 cv_address cv_consumer_at(unsigned slot)

@@ -18,6 +18,12 @@ cv_guard_reply cv_need_guard_reply(cv_test *t);
 /* Life guarding, as it is triggered by requests at that period. It sets nothing in the node. */
 cv_watchdog cv_guarding_watchdog(const cv_test *t, uint64_t period_ns);
 
+/* The same for a heartbeat consumer, as it is triggered by that producer. */
+cv_watchdog cv_heartbeat_watchdog(uint8_t producer, uint64_t period_ns);
+
+/* Where 1029h lets covet choose, has the loss show as a change to Pre-operational. */
+void cv_make_loss_visible(cv_test *t);
+
 cv_watchdog cv_need_guarding_watchdog(cv_test *t);
 cv_watchdog cv_need_heartbeat_watchdog(cv_test *t);
 

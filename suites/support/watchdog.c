@@ -30,20 +30,24 @@ static uint8_t state_while_triggered(cv_test *t, const cv_watchdog *watchdog)
     return watchdog->sees_state ? cv_state(t) : CV_OPERATIONAL;
 }
 
-/* By the node's last report. One that an old error keeps from starting would seem to trip at once.
- */
-static void need_operational(cv_test *t, cv_seen last_trigger)
+/* The node's last heartbeat or answer to guarding from `after` until now. */
+static cv_seen last_report(cv_test *t, cv_seen after)
 {
-    size_t count = 0;
-    const cv_record *end = cv_records_since(t, last_trigger, &count) + count;
-    for (const cv_record *record = end - 1; record >= end - count; record--) {
-        if (record->origin == CV_FROM_NODE && record->frame.id == cv_error_control_id(t)) {
-            if ((record->frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
-                cv_blocked(t, "",
-                           "the node does not stay Operational, although no frame is missing");
-            }
-            return;
-        }
+    const uint32_t id = cv_error_control_id(t);
+    cv_seen report = {0};
+    for (size_t left = cv_count(t, after, id); left > 0; left--) {
+        report = after = cv_next(t, after, id, cv_patience_ns(t) + cv_between(after, cv_now(t)).ns);
+    }
+    return report;
+}
+
+/* A node that an old error keeps from starting would seem to trip at once. */
+static void need_operational(cv_test *t, const cv_watchdog *watchdog, cv_seen last_trigger)
+{
+    const cv_seen report = last_report(t, last_trigger);
+    if (report.found && (report.frame.data[0] & CV_STATE_MASK) != CV_OPERATIONAL) {
+        cv_blocked(t, watchdog->early_owner != NULL ? watchdog->early_owner : "",
+                   "the node does not stay Operational, although no frame is missing");
     }
 }
 
@@ -67,7 +71,7 @@ static void need_no_restart(cv_test *t, const cv_watchdog *watchdog, cv_seen las
 cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_expiry expiry = {.last_trigger = cv_trigger_watchdog(t, watchdog, 2)};
-    need_operational(t, expiry.last_trigger);
+    need_operational(t, watchdog, expiry.last_trigger);
     cv_next_provoked_emcy(t, expiry.last_trigger, gap_ns);
     need_no_restart(t, watchdog, expiry.last_trigger);
     expiry.state = state_while_triggered(t, watchdog);
@@ -77,21 +81,48 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
     return expiry;
 }
 
+cv_expiry cv_await_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    const cv_expiry expiry = cv_withhold(t, watchdog, gap_ns);
+    if (!expiry.tripped && !cv_has_emcy(t)) {
+        const uint64_t behaviour =
+            cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
+        if (behaviour != CV_BEHAVIOUR_PRE_OPERATIONAL && behaviour != CV_BEHAVIOUR_STOPPED) {
+            cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
+        }
+    }
+    return expiry;
+}
+
+cv_expiry cv_need_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    const cv_expiry expiry = cv_await_trip(t, watchdog, gap_ns);
+    if (!expiry.tripped) {
+        const char *message =
+            cv_say(t, "the node shows no reaction to a gap of %.0f ms", cv_to_ms(gap_ns));
+        if (watchdog->late_owner == NULL) {
+            cv_skip(t, "%s", message);
+        }
+        cv_blocked(t, watchdog->late_owner, "%s", message);
+    }
+    return expiry;
+}
+
 void cv_expect_held(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when)
 {
     const uint8_t state = state_while_triggered(t, watchdog);
     const cv_seen emcy = cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns);
     cv_expect_no_emcy(t, emcy, cv_say(t, "the node reports an error %s", when));
+    if (state != CV_OPERATIONAL) {
+        cv_point_at(t, last_report(t, after));
+    }
     cv_expect_same_state(t, state, CV_OPERATIONAL,
                          cv_say(t, "the node leaves Operational %s", when));
 }
 
 void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
-    const cv_expiry first = cv_withhold(t, watchdog, gap_ns);
-    if (!first.tripped) {
-        cv_skip(t, "the node shows no reaction within %.0f ms", cv_to_ms(gap_ns));
-    }
+    const cv_expiry first = cv_need_trip(t, watchdog, gap_ns);
     /* Some nodes end the error with the first frame, others when they are started again. */
     const cv_seen resumed = cv_now(t);
     cv_trigger_watchdog(t, watchdog, 3);
@@ -126,6 +157,7 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
 void cv_expect_no_emcy(cv_test *t, cv_seen emcy, const char *message)
 {
     if (emcy.found) {
+        cv_point_at(t, emcy);
         cv_mismatch(t, message, "no EMCY", cv_say(t, "EMCY %04Xh", cv_emcy_code(&emcy.frame)),
                     NULL);
     }

@@ -17,6 +17,10 @@ typedef struct cv_watchdog {
     cv_frame trigger_frame;
     uint64_t period_ns; /* a gap that the node must tolerate */
     bool sees_state;    /* cv_watch_state() is in force, or the frame is a guarding request */
+
+    /* The checks that report a timer that runs out too early, and one that never does. */
+    const char *early_owner;
+    const char *late_owner; /* NULL where a node need not have the timer */
 } cv_watchdog;
 
 typedef struct cv_expiry {
@@ -33,6 +37,12 @@ cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cy
  * node.
  */
 cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
+
+/* cv_withhold() that skips if nothing is seen and the node has no way to show the event. */
+cv_expiry cv_await_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
+
+/* The same for a check that builds on the event, or needs it as the control of a quiet spell. */
+cv_expiry cv_need_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
 
 /* Fails if there has been an EMCY since `after`, or the node has left Operational. */
 void cv_expect_held(cv_test *t, const cv_watchdog *watchdog, cv_seen after, const char *when);

@@ -71,6 +71,36 @@ static void look_at_state(cv_test *t, void *context)
     cv_state(t);
 }
 
+static void guard_without_life_time(cv_test *t, void *answered)
+{
+    cv_need_guarding(t);
+    cv_avoid_life_guarding(t);
+    /* A second time, since one lost answer must not pass for a habit of the node. */
+    for (unsigned request = 0; request < 2 && !*(bool *)answered; request++) {
+        *(bool *)answered = cv_try_guard(t).answer.found;
+    }
+}
+
+static void guard_with_life_time(cv_test *t, void *context)
+{
+    (void)context;
+    cv_avoid_life_guarding(t);
+    cv_expect_guard_reply(t);
+}
+
+/* Some stacks take a life time of 0 to switch off node guarding too, not only life guarding. */
+static void learn_guarding(cv_test *t, void *context)
+{
+    (void)context;
+    const size_t mark = cv_journal_mark(t);
+    bool answered = false;
+    if (cv_succeeds(t, guard_without_life_time, &answered) && !answered) {
+        t->traits.needs_life_time = true;
+        t->traits.needs_life_time = cv_succeeds(t, guard_with_life_time, NULL);
+    }
+    cv_roll_back(t, mark);
+}
+
 static void learn_state_source(cv_test *t)
 {
     t->traits.state_source = CV_STATE_BY_HEARTBEAT;
@@ -168,6 +198,7 @@ static void learn_self_start(cv_test *t, void *context)
 
 void cv_learn_states(cv_test *t)
 {
+    cv_try(t, learn_guarding, NULL);
     learn_state_source(t);
     if (t->traits.state_source == CV_STATE_HIDDEN) {
         return;

@@ -15,9 +15,14 @@ uint32_t cv_emcy_id(const cv_test *t)
 
 void cv_need_emcy(cv_test *t)
 {
-    if (!cv_has_emcy(t)) {
-        cv_skip(t, "the node sends no EMCY: 1014h:00 is absent or invalid");
+    if (cv_has_emcy(t)) {
+        return;
     }
+    if (!cv_has(t, CV_EMCY_COB_ID)) {
+        cv_skip(t, "the node sends no EMCY: it has no 1014h");
+    }
+    cv_skip(t, "the node's EMCY is switched off: 1014h is %08Xh",
+            (unsigned)cv_get(t, CV_EMCY_COB_ID));
 }
 
 static void forget_emcy(cv_test *t, void *context)

@@ -28,6 +28,7 @@ typedef struct cv_traits {
     bool boots_as_v3;       /* and that is an empty frame on its default EMCY identifier */
     bool starts;            /* it was not seen to refuse Operational */
     bool stops;             /* nor Stopped */
+    bool needs_life_time;   /* it answers guarding only while 100Ch x 100Dh is not 0 */
 } cv_traits;
 
 uint8_t cv_node_id(const cv_test *t);

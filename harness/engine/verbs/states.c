@@ -9,6 +9,12 @@
 #define QUIET_BOOT_NS (200 * CV_MS)
 #define AUTO_BAUD_PERIOD_NS (20 * CV_MS)
 
+/* A life time that outlasts any check, and still fits into 16 bits of milliseconds. */
+enum {
+    LONG_GUARD_TIME_MS = 10000,
+    LONG_LIFE_TIME_FACTOR = 6
+};
+
 uint32_t cv_error_control_id(const cv_test *t)
 {
     return CV_ID_ERROR_CONTROL + (uint32_t)cv_node_id(t);
@@ -185,7 +191,7 @@ void cv_watch_state(cv_test *t)
     }
     if (t->traits.state_source == CV_STATE_BY_GUARDING) {
         cv_set_if_present(t, CV_HEARTBEAT_TIME, 0);
-        cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0); /* or asking would arm life guarding */
+        cv_avoid_life_guarding(t);
     } else if (cv_can_write(t, CV_HEARTBEAT_TIME)) {
         cv_set(t, CV_HEARTBEAT_TIME, t->traits.watch_ms);
     }
@@ -219,12 +225,26 @@ void cv_expect_state(cv_test *t, cv_nmt_state expected, const char *when)
     }
 }
 
+void cv_avoid_life_guarding(cv_test *t)
+{
+    if (t->traits.needs_life_time) {
+        cv_set(t, CV_GUARD_TIME, LONG_GUARD_TIME_MS);
+        cv_set(t, CV_LIFE_TIME_FACTOR, LONG_LIFE_TIME_FACTOR);
+    } else {
+        cv_set_if_present(t, CV_LIFE_TIME_FACTOR, 0);
+    }
+}
+
 void cv_need_guarding(cv_test *t)
 {
     cv_need(t, CV_GUARD_TIME, "node guarding");
     if (cv_get_or(t, CV_HEARTBEAT_TIME, 0) != 0) {
         cv_set(t, CV_HEARTBEAT_TIME, 0);
         cv_settle(t);
+    }
+    if (t->traits.needs_life_time &&
+        (cv_get(t, CV_GUARD_TIME) == 0 || cv_get(t, CV_LIFE_TIME_FACTOR) == 0)) {
+        cv_avoid_life_guarding(t);
     }
 }
 

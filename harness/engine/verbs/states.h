@@ -59,8 +59,14 @@ uint8_t cv_state(cv_test *t);
 /* Waits for the state to be reported. `when` is "after NMT start". */
 void cv_expect_state(cv_test *t, cv_nmt_state expected, const char *when);
 
-/* Skips unless the node has node guarding, and switches off a heartbeat that would replace it. */
+/*
+ * Skips unless the node has node guarding. Switches off a heartbeat that would replace it, and sets
+ * a long life time in a node that would not answer without one. Call it again after a reset.
+ */
 void cv_need_guarding(cv_test *t);
+
+/* Lets a check send guarding requests as it likes, without a life guarding event when they stop. */
+void cv_avoid_life_guarding(cv_test *t);
 cv_guard_reply cv_try_guard(cv_test *t);
 cv_guard_reply cv_expect_guard_reply(cv_test *t);
 

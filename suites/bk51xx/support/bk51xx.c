@@ -31,7 +31,8 @@ const cv_coupler *cv_need_coupler(cv_test *t)
 void cv_expect_state_refusal(cv_test *t, const char *what, cv_reply reply)
 {
     if (cv_says_absent(reply)) {
-        cv_blocked(t, "", "the node lacks %s", cv_name_of(t, reply.address));
+        cv_blocked(t, "bk51xx.activate-pdos,od.described-entries-readable", "the node lacks %s",
+                   cv_name_of(t, reply.address));
     }
     cv_expect_refusal(
         t, what, reply,
@@ -111,7 +112,8 @@ static void read_setting(cv_test *t, void *context)
 uint16_t cv_register_get(cv_test *t, cv_register where)
 {
     setting held = {.where = where};
-    cv_precondition(t, "", read_setting, &held);
+    cv_precondition(t, "bk51xx.coupler-identifies-itself,bk51xx.register-defaults", read_setting,
+                    &held);
     return held.value;
 }
 
@@ -141,12 +143,17 @@ static void put_back(cv_test *t, void *context)
 {
     const setting *held = context;
     cv_enter(t, CV_PRE_OPERATIONAL);
-    if (cv_register_read(t, held->where) != held->value) {
+    if (cv_register_get(t, held->where) != held->value) {
         cv_unlock_coupler(t);
         cv_try_register_write(t, held->where, held->value);
         cv_try_register_read(t, held->where); /* waits until the write is through */
     }
     cv_restart_coupler(t);
+    if (cv_register_get(t, held->where) != held->value) {
+        cv_blocked(t, "bk51xx.coupler-write-protection",
+                   "table %u, register %u does not take its old value %04Xh back",
+                   held->where.table, held->where.number, held->value);
+    }
 }
 
 uint16_t cv_register_remember(cv_test *t, cv_register where)

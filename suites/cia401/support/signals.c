@@ -49,7 +49,7 @@ static bool expect_signal(cv_test *t, const cv_signal *signal, cv_pattern patter
     const uint64_t expected = cv_pattern_value(signal, pattern) & signal->wired;
     const bool partial = signal->digital && signal->wired != 0xFF;
     if ((observed != expected || partial) && is_restless(t, signal->address, observe)) {
-        cv_note(t, "the %s changes by itself and is left out", what);
+        cv_leave_out(t, "the %s, which changes by itself", what);
         return false;
     }
     if (signal->wired == 0) {
@@ -84,6 +84,13 @@ void cv_set_outputs(cv_test *t, const cv_signals *outputs, cv_pattern pattern)
     for (const cv_signal *signal = outputs->items; signal < outputs->items + outputs->count;
          signal++) {
         const cv_reply reply = cv_try_write(t, signal->address, cv_pattern_value(signal, pattern));
+        if (cv_says_absent(reply) ||
+            (reply.abort_code == CV_ABORT_READ_ONLY && cv_can_write(t, signal->address))) {
+            cv_blocked(t, "od.described-entries-readable,od.writable-entries-accept",
+                       "writing the output %s gives %s", cv_name_of(t, signal->address),
+                       cv_reply_text(t, reply));
+        }
+        /* The application may own its outputs, or limit them. */
         if (reply.status == CV_SDO_ABORTED) {
             cv_skip(t, "writing %s gives %s", cv_name_of(t, signal->address),
                     cv_reply_text(t, reply));

@@ -252,7 +252,7 @@ static void switch_off(cv_test *t, void *context)
     cv_drive *drive = context;
     disable(drive);
     if ((drive->state & (POWERED | CV_NO_POWER_STATE)) != 0) {
-        cv_fail(t, "still on");
+        cv_fail(t, "after \"disable voltage\" the drive shows %s", cv_drive_text(drive));
     }
     cv_drive_restore_mode(drive);
 }
@@ -261,7 +261,8 @@ static void release(cv_test *t, void *context)
 {
     const cv_drive *drive = context;
     cv_try(t, brake, context);
-    if (!cv_succeeds(t, switch_off, context)) {
+    const cv_ending switching_off = cv_try(t, switch_off, context);
+    if (switching_off.verdict != CV_PASS) {
         cv_report_leftover(t, "could not confirm that the power stage is off, and resets the node");
     } else if (drive->state == CV_FAULT && !drive->came_in_fault) {
         /* It would block all further checks, those of the fault reset among them. */
@@ -271,6 +272,13 @@ static void release(cv_test *t, void *context)
     }
     cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE));
     cv_come_to_rest(t);
+    /* Only now, since safety comes first. A fault that stays may be the motor's, and is no finding.
+     */
+    if (switching_off.verdict == CV_FAIL) {
+        cv_blocked(
+            t, "cia402.disabling-transitions,cia402.status-word-patterns,cia402.enable-sequence",
+            "while covet switched the drive off: %s", switching_off.message);
+    }
 }
 
 static void silence_pdo(cv_test *t, void *context)

@@ -16,7 +16,7 @@ uint16_t cv_drive_status_in_operation(cv_drive *drive)
     if ((cv_drive_look(drive) & (CV_FAULT | CV_FAULT_REACTION)) != 0) {
         cv_warn(drive->t, "the drive goes to %s; see to its motor, load and limit switches",
                 cv_drive_text(drive));
-        cv_blocked(drive->t, "", "the drive has a fault");
+        cv_skip(drive->t, "the drive has a fault");
     }
     cv_drive_expect(drive, CV_ENABLED, "commands that keep the drive enabled");
     return drive->status;

@@ -106,8 +106,11 @@ void cv_drive_need_mode(cv_drive *drive, cv_mode mode)
     cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
     if (cv_has(t, CV_MODE) && !cv_drive_ask_for_mode(drive, (int)mode) &&
         shown_mode(t) != (int)mode) {
-        cv_skip(t, "covet cannot select the %s in 6060h; see cia402.mode-display",
-                cv_mode_name(mode));
+        if (cv_can_write(t, CV_MODE) && cv_drive_listed_modes(t) != 0) {
+            cv_blocked(t, "cia402.mode-display", "6502h lists the %s, but 6060h refuses it",
+                       cv_mode_name(mode));
+        }
+        cv_skip(t, "covet cannot select the %s in 6060h", cv_mode_name(mode));
     }
 }
 

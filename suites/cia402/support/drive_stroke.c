@@ -127,7 +127,7 @@ void cv_stroke_expect_acknowledge(cv_stroke *stroke, uint16_t flags)
     if (stroke->doubt != NULL) {
         cv_warn(drive->t, "the drive takes no set-point; it may need homing, but %s",
                 stroke->doubt);
-        cv_blocked(drive->t, "", "the drive takes no set-point");
+        cv_skip(drive->t, "the drive takes no set-point");
     }
     cv_mismatch(drive->t, "the new set-point is not acknowledged", "bit 12 set",
                 cv_drive_text(drive), NULL);
@@ -139,7 +139,7 @@ static _Noreturn void fail_to_arrive(cv_stroke *stroke, const char *message)
     if ((stroke->drive->status & (CV_LIMIT_ACTIVE | CV_MODE_ERROR)) != 0) {
         cv_warn(t, "%s, and the drive reports a limit or a following error (status word %04Xh)",
                 message, stroke->drive->status);
-        cv_blocked(t, "", "the axis is not free to move");
+        cv_skip(t, "the axis is not free to move");
     }
     cv_mismatch(t, message, cv_say(t, "from %" PRId64 " to %" PRId64, stroke->from, stroke->to),
                 cv_say(t, "at %" PRId64, stroke->position),
@@ -197,7 +197,8 @@ static void shake_hands(cv_test *t, void *context)
 void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags)
 {
     cv_stroke_aim(stroke, to, flags);
-    cv_precondition(stroke->drive->t, "", shake_hands, &(set_point){stroke, flags});
+    cv_precondition(stroke->drive->t, "cia402.set-point-handshake", shake_hands,
+                    &(set_point){stroke, flags});
 }
 
 void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags)
@@ -237,6 +238,6 @@ void cv_stroke_lengthen(cv_stroke *stroke)
             break;
         }
     }
-    cv_note(t, "a short move of this drive is too quick to be watched");
+    cv_leave_out(t, "the course of a move, since a short one is too quick to be watched");
     stroke->half_way_ns = 0;
 }

@@ -11,6 +11,11 @@ static bool cut_short(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool mute(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_on(node, frame, CV_ID_EMCY);
+}
+
 static bool repeat(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_error_emcy(node, frame)) {
@@ -101,9 +106,15 @@ static uint32_t ignore_cob_id(cv_faulty *node, cv_address address, uint32_t valu
     return address == CV_EMCY_COB_ID ? CV_ID_EMCY + (uint32_t)node->node_id : value;
 }
 
+static bool is_history_entry(cv_address address)
+{
+    return cv_index_of(address) == CV_INDEX_ERROR_HISTORY && cv_sub_of(address) > 0;
+}
+
 static bool swap_halves(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_value_of(node, frame, NEWEST_ERROR)) {
+    const cv_address address = cv_sdo_frame_address(frame);
+    if (is_history_entry(address) && cv_is_value_of(node, frame, address)) {
         const uint32_t entry = cv_sdo_frame_value(frame);
         cv_put_le(&frame->data[4], 4, entry << 16 | entry >> 16);
     }
@@ -180,6 +191,8 @@ static uint32_t ignore_behaviour(cv_faulty *node, cv_address address, uint32_t v
 static const cv_defect defects[] = {
     {"emcy-cut-short", "An EMCY has only its first three bytes", "emcy.form",
      .outbound = cut_short},
+    {"emcy-never-sent", "The node has a valid 1014h, and sends no EMCY",
+     "emcy.short-rpdo,heartbeat.event,guarding.event-code", .outbound = mute, .only_warns = true},
     {"emcy-repeated", "Each error is reported again after 100 ms", "emcy.sent-once",
      .outbound = repeat},
     {"emcy-repeated-with-count", "Each error is reported again after a second, with a counter",
@@ -198,7 +211,7 @@ static const cv_defect defects[] = {
      .outbound = hide_cob_id},
     {"emcy-id-ignored", "What is written to 1014h has no effect",
      "emcy.off-when-invalid,emcy.follows-identifier", .distort = ignore_cob_id},
-    {"history-halves-swapped", "1003h:01 has the error code in its upper half",
+    {"history-halves-swapped", "The entries of 1003h have the error code in their upper half",
      "emcy.history-records", .outbound = swap_halves},
     {"history-oldest-first", "1003h lists the oldest error first", "emcy.history-newest-first",
      .inbound = mirror_request, .outbound = mirror_answer},

@@ -133,6 +133,31 @@ static bool hide_own_request(cv_faulty *node, cv_frame *frame)
     return !hidden;
 }
 
+/* memory[1] says that a request has come since the power did. */
+static bool stay_armed(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[1] |= is_request(node, frame);
+    return node->memory[1] == 0 || arm_on_start(node, frame);
+}
+
+static bool demand_life_time(cv_faulty *node, cv_frame *frame)
+{
+    return !is_request(node, frame) || (cv_faulty_written(node, CV_GUARD_TIME, 0) != 0 &&
+                                        cv_faulty_written(node, CV_LIFE_TIME_FACTOR, 0) != 0);
+}
+
+static uint32_t never_guard(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return address == CV_LIFE_TIME_FACTOR ? 0 : value;
+}
+
+static uint32_t count_in_tenths(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return address == CV_GUARD_TIME ? (value + 9) / 10 : value;
+}
+
 static bool never_reset_errors(cv_faulty *node, cv_frame *frame)
 {
     return !cv_is_on(node, frame, CV_ID_EMCY) || cv_get_le(frame->data, 2) != CV_EMCY_NO_ERROR;
@@ -154,7 +179,8 @@ static const cv_defect defects[] = {
     {"toggle-inverted", "The toggle bit begins at 1", "guarding.first-toggle-is-zero",
      .outbound = invert_toggle},
     {"toggle-never-reset", "No reset sets the toggle bit back",
-     "guarding.toggle-restarts-after-reset", .outbound = use_own_toggle},
+     "guarding.toggle-restarts-after-reset,guarding.first-toggle-is-zero",
+     .outbound = use_own_toggle},
     {"toggle-reset-by-any-command", "Every NMT command sets the toggle bit back",
      "guarding.toggle-survives-state-changes", .inbound = restart_on_any_command,
      .outbound = use_own_toggle},
@@ -178,6 +204,14 @@ static const cv_defect defects[] = {
      "guarding.event-leaves-operational", .outbound = stop_on_event},
     {"life-guarding-armed-by-start", "Life guarding begins with NMT start",
      "guarding.armed-by-first-request", .inbound = arm_on_start, .outbound = hide_own_request},
+    {"life-guarding-outlasts-reset", "A node that has once been guarded expects it after any reset",
+     "guarding.armed-by-first-request", .inbound = stay_armed, .outbound = hide_own_request},
+    {"life-guarding-dead", "The node takes a life time, and never acts on it", "guarding.life-time",
+     .distort = never_guard},
+    {"guard-time-in-tenths", "The guard time is counted in tenths of a millisecond",
+     "guarding.timely-requests-hold", .distort = count_in_tenths},
+    {"guarding-needs-life-time", "Guarding is answered only while 100Ch x 100Dh is not 0",
+     "guarding.request-answered", .inbound = demand_life_time, .only_warns = true},
     {"errors-never-reset", "The node never sends EMCY 0000h",
      "guarding.recovers,sync.watchdog-recovers", .outbound = never_reset_errors},
     {"guarding-beside-heartbeat", "Guarding requests are answered while the heartbeat runs",

@@ -75,7 +75,8 @@ static uint32_t first_entry(const cv_faulty *node)
 
 static bool hide_producer(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_value_of(node, frame, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1))) {
+    const cv_address address = cv_sdo_frame_address(frame);
+    if (is_consumer(address) && cv_sub_of(address) > 0 && cv_is_value_of(node, frame, address)) {
         frame->data[6] = 0;
     }
     return true;
@@ -113,6 +114,12 @@ static uint32_t use_first_only(cv_faulty *node, cv_address address, uint32_t val
 {
     (void)node;
     return is_consumer(address) && cv_sub_of(address) > 1 ? 0 : value;
+}
+
+static uint32_t watch_nobody(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return is_consumer(address) ? 0 : value;
 }
 
 static void trigger_first(cv_faulty *node)
@@ -175,8 +182,8 @@ static const cv_defect defects[] = {
      .inbound = ignore_start_and_stop},
     {"heartbeat-toggles", "The heartbeat has the toggle bit of guarding", "heartbeat.state-byte",
      .outbound = toggle},
-    {"consumer-entry-cut", "1016h:01 reads back without its node-ID", "heartbeat.consumer-entries",
-     .outbound = hide_producer},
+    {"consumer-entry-cut", "The entries of 1016h read back without their node-ID",
+     "heartbeat.consumer-entries", .outbound = hide_producer},
     {"consumer-takes-duplicate",
      "A producer that is already watched is confirmed in a second entry",
      "heartbeat.duplicate-producer-refused", "cia401", .outbound = accept_duplicate},
@@ -188,6 +195,8 @@ static const cv_defect defects[] = {
      "heartbeat.consumer-off-at-zero", .distort = keep_time},
     {"consumer-first-only", "Only the first entry of 1016h is watched", "heartbeat.consumer-time",
      "cia401", .distort = use_first_only},
+    {"consumer-dead", "The node takes entries of 1016h, and never acts on them",
+     "heartbeat.consumer-time", .distort = watch_nobody},
     {"consumer-armed-by-start", "The heartbeat consumer begins with NMT start",
      "heartbeat.consumer-armed-by-first", .inbound = arm_on_start},
     {"consumer-fed-by-anyone", "Any node's heartbeat feeds the consumer",

@@ -28,7 +28,7 @@ typedef struct cv_provoked {
 /* The first EMCY of any kind from `after` until now. */
 cv_seen cv_emcy_since(cv_test *t, cv_seen after);
 
-/* Skips without EMCY, and switches off its inhibit time. */
+/* Switches the EMCY on and its inhibit time off, or skips. Call it again after a reset. */
 void cv_need_prompt_emcy(cv_test *t);
 
 /* How long to listen for an EMCY that need not come. Some nodes send it from a loop of 100 ms. */
@@ -36,16 +36,20 @@ uint64_t cv_reporting_ns(const cv_test *t);
 
 /*
  * Each returns with the error reported, its cause standing and the node taking SDOs, or skips. The
- * second takes the first means from `first` to `last` that works, and the third tries them all.
+ * second takes the first means from `first` to `last` that works, and the third tries them all;
+ * these two are blocked if the node has 1014h and yet keeps its errors to itself.
  */
 cv_provoked cv_need_error_by(cv_test *t, cv_means means);
 cv_provoked cv_need_error_among(cv_test *t, cv_means first, cv_means last);
 cv_provoked cv_need_error(cv_test *t);
 
+/* By a means from `first` on. It only skips, since a node may report one error at a time. */
+cv_provoked cv_need_second_error(cv_test *t, cv_means first);
+
 /* Removes the cause and starts the node. Returns the error reset, if one comes. */
 cv_seen cv_try_end_error(cv_test *t, const cv_provoked *error);
 
-/* The same, and resets a node that does not report the end, so that it will report the next. */
+/* The same, and resets a node unless it has been seen to report the next error too. */
 void cv_need_error_ended(cv_test *t, cv_provoked *error);
 
 /* Brings the cause back. The EMCY is due within `within_ns` of the moment returned. */
