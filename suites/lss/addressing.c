@@ -43,8 +43,6 @@ static void inquire(cv_test *t)
 {
     const uint32_t *address = cv_lss_need_address(t);
     cv_need_lss(t);
-    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_read_node_id(t),
-                    cv_node_id(t));
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
         const uint8_t command = (uint8_t)(CV_LSS_INQUIRE_VENDOR + part);
         const char *name = cv_lss_part_name(part);
@@ -52,6 +50,9 @@ static void inquire(cv_test *t)
                                             cv_say(t, "the inquiry of the %s", name));
         cv_expect_hex(t, cv_say(t, "%s by LSS, against 1018h", name), told, address[part]);
     }
+    const uint32_t node_id =
+        cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID, "the inquiry of the node-ID");
+    cv_expect_equal(t, "node-ID in the answer to its inquiry", (uint8_t)node_id, cv_node_id(t));
 }
 
 /* Sends all but the last request of a row, and returns that. `value` replaces the one at `odd`. */
@@ -63,7 +64,12 @@ static cv_frame lead_up(cv_test *t, uint8_t first, const uint32_t *values, unsig
         if (i + 1 == count) {
             return request;
         }
-        cv_lss_tell(t, request);
+        const cv_seen sent = cv_lss_tell(t, request);
+        const cv_seen early = cv_next(t, sent, CV_ID_LSS_ANSWER, cv_between(sent, cv_now(t)).ns);
+        if (early.found) {
+            cv_mismatch(t, cv_say(t, "the node answers too early, after request %u of %u", i + 1, count),
+                        "no answer before the last request", cv_frame_text(t, &early.frame), NULL);
+        }
     }
 }
 
@@ -74,10 +80,23 @@ static cv_frame lead_up_to_selection(cv_test *t, const uint32_t *address, unsign
     return lead_up(t, CV_LSS_SELECT_VENDOR, address, CV_LSS_ADDRESS_PARTS, odd, value);
 }
 
+static void switch_to_waiting(cv_test *t, void *context)
+{
+    (void)context;
+    cv_lss_switch(t, CV_LSS_WAITING);
+    cv_lss_expect_state(t, CV_LSS_WAITING, "after the switch to the waiting state");
+}
+
+static void need_waiting(cv_test *t)
+{
+    cv_precondition(t, "lss.switch-global", switch_to_waiting, NULL);
+}
+
 static void switch_selective(cv_test *t)
 {
     const uint32_t *address = cv_lss_need_address(t);
     cv_need_lss(t);
+    need_waiting(t);
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
         const uint32_t other = address[part] ^ (part % 2 == 0 ? 1U : 1U << 31);
         const char *what = cv_say(t, "a selection with another %s", cv_lss_part_name(part));
@@ -102,7 +121,7 @@ static void identify(cv_test *t)
     const uint32_t wide[] = {own[0], own[1], 0, UINT32_MAX, 0, UINT32_MAX};
     const uint32_t exact[] = {own[0], own[1], own[2], own[2], own[3], own[3]};
     cv_need_lss(t);
-    cv_lss_switch(t, CV_LSS_WAITING);
+    need_waiting(t);
     const cv_seen to_wide = cv_lss_try_briefly(t, lead_up_to_identify(t, wide, 0, own[0]));
     const cv_seen to_exact = cv_lss_try_briefly(t, lead_up_to_identify(t, exact, 0, own[0]));
     if (!to_wide.found && !to_exact.found) {
@@ -133,10 +152,10 @@ static void unconfigure(cv_test *t, void *context)
 static cv_seen ask_without_node_id(cv_test *t, cv_frame request, const char *service)
 {
     cv_lss *lss = cv_need_lss(t);
-    cv_lss_switch(t, CV_LSS_WAITING);
+    need_waiting(t);
     cv_lss_expect_none(t, request, cv_say(t, "%s while the node has a node-ID", service));
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
-    cv_precondition(t, "", unconfigure, lss);
+    cv_precondition(t, "lss.unconfigured-node", unconfigure, lss);
     const cv_seen answer = cv_lss_try_briefly(t, request);
     if (!answer.found) {
         cv_skip(t, "the node does not answer %s", service);

@@ -42,6 +42,18 @@ static void expect_sdo_server_as(cv_test *t, uint8_t node_id)
                    cv_sdo_timeout_ns(t, CV_DEVICE_TYPE), "SDO answer under the new node-ID");
 }
 
+/* -1 from a node that does not answer the inquiry. */
+static int told_node_id(cv_test *t)
+{
+    const cv_seen answer = cv_lss_try(t, cv_lss_inquiry());
+    if (!answer.found) {
+        cv_block_part(t, "lss.inquire", "the inquiry of the node-ID gets no answer");
+        return -1;
+    }
+    return (uint8_t)cv_lss_expect_answer(t, answer, CV_LSS_INQUIRE_NODE_ID,
+                                         "the inquiry of the node-ID");
+}
+
 static void configure_node_id(cv_test *t)
 {
     cv_lss *lss = cv_need_lss(t);
@@ -50,7 +62,7 @@ static void configure_node_id(cv_test *t)
     expect_taken(t, lss, CV_HIGHEST_NODE_ID);
     expect_taken(t, lss, 1);
     expect_taken(t, lss, other);
-    if (cv_lss_read_node_id(t) == other) {
+    if (told_node_id(t) == other) {
         cv_warn(t, "the inquiry gives the new node-ID before the reset that activates it");
     }
     const cv_seen switched = cv_lss_switch(t, CV_LSS_WAITING);
@@ -65,7 +77,10 @@ static void configure_node_id(cv_test *t)
         cv_fail(t, "the node still answers SDO requests under its old node-ID");
     }
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
-    cv_expect_equal(t, "node-ID in the answer to its inquiry", cv_lss_read_node_id(t), other);
+    const int told = told_node_id(t);
+    if (told >= 0) {
+        cv_expect_equal(t, "node-ID in the answer to its inquiry", (uint64_t)told, other);
+    }
 }
 
 static void invalid_node_id_refused(cv_test *t)

@@ -38,7 +38,9 @@ static void in_each_state(cv_test *t, void *action)
 
 static void in_each_visible_state(cv_test *t, cv_state_action *action)
 {
-    if (cv_try_or_skip(t, in_each_state, &action) != NULL) {
+    const char *obstacle = cv_try_or_skip(t, in_each_state, &action);
+    if (obstacle != NULL) {
+        cv_leave_out(t, "Operational and Stopped, because %s", obstacle);
         cv_enter(t, CV_PRE_OPERATIONAL);
         action(t, CV_PRE_OPERATIONAL);
     }
@@ -76,6 +78,7 @@ static void boot_up_form(cv_test *t)
     for (unsigned round = 0; round < 2; round++) {
         const cv_seen boot_up = round == 0 ? cv_reset_communication(t) : cv_reset_node(t);
         if ((boot_up.frame.flags & CV_FRAME_REMOTE) != 0 || boot_up.frame.length != 1) {
+            cv_point_at(t, boot_up);
             cv_mismatch(t,
                         cv_traits_of(t)->boots_as_v3
                             ? "the boot-up is the empty EMCY of CiA 301 version 3, which today's "
@@ -97,9 +100,14 @@ static void ready_after_boot_up(cv_test *t)
     }
 }
 
-static void judge_self_start(cv_test *t)
+static void read_state(cv_test *t, void *state)
 {
-    const uint64_t startup = cv_get_or(t, CV_NMT_STARTUP, 0);
+    cv_watch_state(t);
+    *(uint8_t *)state = cv_state(t);
+}
+
+static void judge_self_start(cv_test *t, uint64_t startup)
+{
     if ((startup & STARTUP_WAITS) != 0) {
         cv_mismatch(t, "the node starts by itself, although bit 2 of 1F80h forbids that",
                     "Pre-operational", "Operational", NULL);
@@ -117,15 +125,21 @@ static void pre_operational_after_boot(cv_test *t)
 {
     static const cv_nmt_command resets[] = {CV_NMT_RESET_NODE, CV_NMT_RESET_COMMUNICATION};
     cv_reset_node(t);
+    const uint64_t startup = cv_get_or(t, CV_NMT_STARTUP, 0);
     for (size_t i = 0; i < CV_COUNT(resets); i++) {
         cv_enter_confirmed(t, CV_OPERATIONAL);
-        cv_expect_boot_up(t, cv_nmt(t, resets[i]));
+        cv_step(t, "after %s", cv_nmt_command_name((uint8_t)resets[i]));
+        if (!cv_await_boot_up(t, cv_nmt(t, resets[i])).found) {
+            cv_blocked(t, "nmt.reset-node-boots,nmt.reset-communication-boots",
+                       "the node sends no boot-up after a reset in Operational");
+        }
         cv_wait(t, cv_traits_of(t)->startup_ns + cv_patience_ns(t));
-        cv_watch_state(t);
-        if (cv_state(t) == CV_OPERATIONAL) {
-            judge_self_start(t);
+        uint8_t state = 0;
+        cv_precondition(t, CV_SERVICES_AFTER_RESET, read_state, &state);
+        if (state == CV_OPERATIONAL) {
+            judge_self_start(t, startup);
         } else {
-            cv_expect_state(t, CV_PRE_OPERATIONAL, "after the boot-up");
+            cv_expect_state(t, CV_PRE_OPERATIONAL, "following the boot-up");
         }
     }
 }

@@ -38,10 +38,18 @@ static scramble change_all(cv_test *t, cv_entries entries, const char *none)
             changed.items[kept++] = changed.items[i];
         }
     }
-    changed.count = kept;
-    if (kept == 0) {
-        cv_skip(t, "%s", none);
+    if (kept == 0 && changed.count > 0 && cv_index_of(changed.items[0].address) < CV_INDEX_VENDOR) {
+        cv_blocked(t, "sdo.write-reads-back", "the node confirms a write to %s, but does not keep it",
+                   cv_name_of(t, changed.items[0].address));
     }
+    if (kept == 0) {
+        cv_skip(t, "%s", entries.count == 0 ? none : "no entry that is safe to change takes a value");
+    }
+    if (kept < entries.count) {
+        cv_leave_out(t, "%zu of %zu entries, which take no other value", entries.count - kept,
+                     entries.count);
+    }
+    changed.count = kept;
     return changed;
 }
 
@@ -72,7 +80,7 @@ static bool may_store_by_itself(cv_test *t, uint8_t area)
     return false;
 }
 
-static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const char *when)
+static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const char *reset)
 {
     size_t reverted = 0;
     for (size_t i = 0; i < changed.count; i++) {
@@ -87,7 +95,9 @@ static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const ch
                     cv_name_of(t, item->address));
             continue;
         }
-        cv_expect_value(t, item->address, item->before, when);
+        cv_expect_value(t, item->address, item->before,
+                        cv_say(t, "after a write of %s and %s",
+                               cv_number_text(t, item->address, item->written), reset));
     }
     if (reverted == 0) {
         cv_skip(t, "the node stores these parameters by itself, as 1010h says");
@@ -99,7 +109,7 @@ static void reset_communication_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_communication(t);
-    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "after reset communication");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "reset communication");
 }
 
 static void reset_node_restores_communication(cv_test *t)
@@ -107,7 +117,7 @@ static void reset_node_restores_communication(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_communication(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "after reset node");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "reset node");
 }
 
 static void reset_node_restores_application(cv_test *t)
@@ -115,7 +125,7 @@ static void reset_node_restores_application(cv_test *t)
     cv_reset_node(t);
     const scramble changed = change_application(t);
     cv_reset_node(t);
-    expect_reverted(t, changed, CV_GROUP_APPLICATION, "after reset node");
+    expect_reverted(t, changed, CV_GROUP_APPLICATION, "reset node");
 }
 
 /* An output may well drop when communication ends, so it takes all entries to show a full reset. */

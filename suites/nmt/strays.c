@@ -25,6 +25,10 @@ static void command_others(cv_test *t, cv_nmt_state state)
 static void foreign_id_ignored(cv_test *t)
 {
     cv_in_each_state(t, command_others);
+    if (!cv_traits_of(t)->boots) {
+        cv_block_part(t, "nmt.reset-communication-boots",
+                      "the node sends no boot-up, by which a reset would show");
+    }
 }
 
 static void send_unknown(cv_test *t, cv_nmt_state state)
@@ -58,6 +62,7 @@ static void wrong_length_ignored(cv_test *t)
         }
         cv_enter(t, CV_PRE_OPERATIONAL);
     }
+    cv_enter_confirmed(t, CV_STOPPED); /* the control: the same command in two bytes */
 }
 
 #define PROTOCOLS "CiA 301, NMT node control protocols"

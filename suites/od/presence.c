@@ -179,7 +179,7 @@ static void no_undescribed_entries(cv_test *t)
 
 static bool gives(cv_test *t, cv_address address)
 {
-    return cv_od_read(t, address).status == CV_SDO_DONE;
+    return cv_od_node_shows(t, address) && cv_od_read(t, address).status == CV_SDO_DONE;
 }
 
 static void mandatory_objects(cv_test *t)

@@ -26,10 +26,12 @@ static void expect_refused(cv_test *t, const object *cob, uint32_t id, uint32_t 
         .vaguer = {CV_ABORT_TOO_HIGH, CV_ABORT_TOO_LOW, CV_ABORT_INCOMPATIBLE},
         .disputed = true};
     const cv_reply reply = cv_bare_write(t, cob->address, cob->on | id, 4);
+    cv_need_confirmation_stands(t, reply);
     if (reply.status == CV_SDO_DONE) {
         cv_bare_write(t, cob->address, cob->off | id, 4);
         cv_bare_write(t, cob->address, resting, 4);
         if (is_free_in_4_0(id)) {
+            cv_point_at(t, reply.answer);
             cv_warn(t,
                     "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
                     "002h to 07Fh or 6E1h to 6FFh",

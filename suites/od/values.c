@@ -68,7 +68,7 @@ static bool holds(const cv_entry *entry, cv_reply reply, const cv_value *value)
 static const char *shown(cv_test *t, const cv_entry *entry, const cv_value *value)
 {
     if (cv_type_of(entry->type)->size > 0) {
-        return cv_say(t, "%02" PRIX64 "h", value->number);
+        return cv_number_text(t, entry->address, value->number);
     }
     const char *text = "";
     for (size_t i = 0; i < cv_min(value->size, MOST_BYTES_SHOWN); i++) {
@@ -161,7 +161,7 @@ static void defaults_match(cv_test *t)
         cv_skip(t, "the description gives no default that can be compared");
     }
     cv_reset_node(t);
-    comparison c = {.stores = cv_od_node_has(t, CV_AT(CV_INDEX_STORE, 0)),
+    comparison c = {.stores = cv_od_node_shows(t, CV_AT(CV_INDEX_STORE, 0)),
                     .is_another_station = is_another_station(t)};
     size_t compared = 0;
     for (size_t i = 0; i < entries.count; i++) {
@@ -194,8 +194,11 @@ static void identity_matches(cv_test *t)
     cv_fault_list doubtful = {0};
     size_t compared = 0;
     for (size_t i = 0; i < CV_COUNT(parts); i++) {
+        if (!parts[i].value->present || !cv_od_node_shows(t, parts[i].address)) {
+            continue;
+        }
         const cv_reply reply = cv_od_read(t, parts[i].address);
-        if (reply.status != CV_SDO_DONE || !parts[i].value->present) {
+        if (reply.status != CV_SDO_DONE) {
             continue;
         }
         compared++;

@@ -65,6 +65,7 @@ static void read_only_entries_refuse(cv_test *t)
             continue;
         }
         const cv_reply reply = write_again(t, &w, present);
+        cv_need_confirmation_stands(t, reply);
         if (reply.status != CV_SDO_ABORTED) {
             add_outcome(t, &w.wrong, reply);
         } else if (!denies_access(reply) && reply.abort_code != CV_ABORT_GENERAL) {

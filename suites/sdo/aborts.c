@@ -77,10 +77,11 @@ static void abort_read_only(cv_test *t)
                                            CV_AT(CV_INDEX_IDENTITY, 0)};
     for (size_t i = 0; i < CV_COUNT(read_only); i++) {
         const cv_reply now = cv_try_read(t, read_only[i]);
-        if (i > 0 && now.status != CV_SDO_DONE) {
+        if (now.status != CV_SDO_DONE) {
+            cv_block_part(t, "od.mandatory-objects", "reading %s gives %s",
+                          cv_name_of(t, read_only[i]), cv_reply_text(t, now));
             continue;
         }
-        cv_expect_done(t, now);
         cv_step(t, "%s", cv_name_of(t, read_only[i]));
         cv_expect_refusal(t, "a write to a read-only entry",
                           cv_try_download(t, read_only[i], now.bytes, now.size, 0),
@@ -166,9 +167,20 @@ static void abort_too_short(cv_test *t)
                       "the node has no entry of over one byte that is safe to write");
 }
 
-static void expect_names(cv_test *t, cv_reply reply)
+static bool is_refused(cv_test *t, const char *owners, cv_reply reply)
 {
-    if (reply.status == CV_SDO_ABORTED && reply.abort_address != reply.address) {
+    cv_need_confirmation_stands(t, reply);
+    if (reply.status != CV_SDO_ABORTED) {
+        cv_block_part(t, owners, "%s %s gives %s, and no abort",
+                      reply.is_write ? "writing" : "reading", cv_name_of(t, reply.address),
+                      cv_reply_text(t, reply));
+    }
+    return reply.status == CV_SDO_ABORTED;
+}
+
+static void expect_names(cv_test *t, const char *owners, cv_reply reply)
+{
+    if (is_refused(t, owners, reply) && reply.abort_address != reply.address) {
         cv_mismatch(t, "the abort frame names the wrong entry", cv_name_of(t, reply.address),
                     cv_name_of(t, reply.abort_address), NULL);
     }
@@ -179,26 +191,19 @@ static void abort_names_entry(cv_test *t)
 {
     const cv_address absent = need_absent_object(t, RESERVED_INDEX);
     const uint64_t device_type = cv_get(t, CV_DEVICE_TYPE);
-    const cv_reply object = cv_try_read(t, absent);
-    expect_names(t, object);
-    const cv_reply sub_index = cv_try_read(t, CV_DEVICE_TYPE + 0x7E);
-    expect_names(t, sub_index);
+    expect_names(t, "sdo.abort-absent-object", cv_try_read(t, absent));
+    expect_names(t, "sdo.abort-absent-sub-index", cv_try_read(t, CV_DEVICE_TYPE + 0x7E));
     cv_get(t, CV_ERROR_REGISTER);
-    const cv_reply read_only = cv_bare_write(t, CV_DEVICE_TYPE, device_type, 4);
-    expect_names(t, read_only);
-    if (object.status != CV_SDO_ABORTED && sub_index.status != CV_SDO_ABORTED &&
-        read_only.status != CV_SDO_ABORTED) {
-        cv_blocked(t, "sdo.abort-absent-object", "the node refuses nothing");
-    }
+    expect_names(t, "sdo.abort-read-only", cv_bare_write(t, CV_DEVICE_TYPE, device_type, 4));
 }
 
 static void works_after_abort(cv_test *t)
 {
     const cv_address absent = need_absent_object(t, RESERVED_INDEX);
     cv_get(t, CV_DEVICE_TYPE);
-    cv_try_read(t, absent);
+    is_refused(t, "sdo.abort-absent-object", cv_try_read(t, absent));
     cv_expect_server_works(t, "after refusing a read");
-    cv_try_write(t, absent, 0);
+    is_refused(t, "sdo.abort-absent-object", cv_try_write(t, absent, 0));
     cv_expect_server_works(t, "after refusing a write");
     const cv_seen request = cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), 0xE0, CV_DEVICE_TYPE, 0));
     cv_next(t, request, cv_sdo_answer_id(t), cv_patience_ns(t));

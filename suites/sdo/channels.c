@@ -160,7 +160,7 @@ static void serve(cv_test *t, const cv_entry *head)
     expect_serves(t, server);
     const char *obstacle = cv_try_or_skip(t, serve_beside_upload, &server);
     if (obstacle != NULL) {
-        cv_note(t, "two transfers at once are not tried: %s", obstacle);
+        cv_leave_out(t, "two transfers at once, because %s", obstacle);
     }
     if (configurable) {
         close_channel(t, server);
@@ -188,14 +188,22 @@ static void reset_with_witness(cv_test *t)
     }
 }
 
-/* Returns the channel as it was before the reset. */
+static void serve_once(cv_test *t, void *server)
+{
+    expect_serves(t, *(const channel *)server);
+}
+
+/* Returns the channel as it was before the reset, when a server has been seen to answer on it. */
 static channel expect_reset(cv_test *t, const cv_entry *head)
 {
     if (cv_stores_autonomously(t)) {
         cv_skip(t, "the node stores its parameters by itself, so a reset keeps them");
     }
     const channel before = channel_at(t, head);
-    const channel moved = move_channel(t, before);
+    channel moved = move_channel(t, before);
+    if (heads_server(t, head)) {
+        cv_precondition(t, "sdo.further-server-serves", serve_once, &moved);
+    }
     reset_with_witness(t);
     cv_expect_value(t, CV_AT(before.index, REQUEST_SUB), before.request,
                     "after reset communication");

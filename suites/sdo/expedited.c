@@ -172,12 +172,14 @@ static void silent_when_stopped(cv_test *t)
         cv_warn(t, "a request from the time in Stopped is answered when the node leaves it");
     } else {
         cv_expect_value(t, entry->address, before, "after a write in Stopped");
+        cv_need_write_takes_effect(t, entry);
     }
 }
 
 static void foreign_request_ignored(cv_test *t)
 {
     const uint8_t others[] = {cv_absent_node(t, 0), cv_node_id(t) ^ 0x40U};
+    cv_get(t, CV_DEVICE_TYPE); /* the control: the same request to the node itself */
     for (size_t i = 0; i < CV_COUNT(others); i++) {
         if (others[i] == 0 || cv_node_is_present(t, others[i])) {
             continue;
@@ -200,6 +202,12 @@ static void answers_once(cv_test *t)
     const cv_reply write = cv_try_write(t, entry->address, read.value);
     cv_expect_silence(t, write.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t),
                       "second answer to a write");
+
+    const cv_reply refused = cv_bare_write(t, CV_DEVICE_TYPE, cv_get(t, CV_DEVICE_TYPE), 4);
+    cv_expect_silence(t, refused.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t),
+                      refused.status == CV_SDO_DONE
+                          ? "second answer: the node confirms a write, and then takes that back"
+                          : "second answer to a refused write");
 }
 
 #define SERVICES_BY_STATE "CiA 301, NMT states and communication objects"

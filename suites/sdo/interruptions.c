@@ -33,8 +33,12 @@ static cv_seen need_open_download(cv_test *t, cv_address address, size_t announc
     cv_remember(t, address);
     const cv_seen answer =
         cv_exchange_command(t, CV_SDO_DOWNLOAD | CV_SDO_SIZED, address, (uint32_t)announced);
-    if ((answer.frame.data[0] & CV_SDO_SPECIFIER) != CV_SDO_DOWNLOAD_ANSWER) {
+    if (cv_is_abort(&answer.frame)) {
         cv_skip(t, "the node takes no segmented download to %s", cv_name_of(t, address));
+    }
+    if ((answer.frame.data[0] & CV_SDO_SPECIFIER) != CV_SDO_DOWNLOAD_ANSWER) {
+        cv_blocked(t, "sdo.segmented-download", "the start of a segmented download gives %s",
+                   cv_frame_text(t, &answer.frame));
     }
     return answer;
 }
@@ -86,8 +90,39 @@ static void expect_stray_refused(cv_test *t, cv_frame segment, const char *what)
                           (cv_refusal){{CV_ABORT_COMMAND}, {CV_ABORT_TOGGLE}, .disputed = true});
 }
 
+/* A server that merely keeps its last transfer takes one of the two toggle bits for the next. */
+static void stray_after_upload(cv_test *t, void *toggle)
+{
+    cv_need_segmented_upload(t, 1);
+    expect_stray_refused(
+        t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_UPLOAD_SEGMENT | *(uint8_t *)toggle, 0, 0),
+        "a segment request after the end of an upload");
+}
+
+static void stray_after_download(cv_test *t, void *toggle)
+{
+    const cv_address address = cv_need_scratch_word(t)->address;
+    const cv_reply held = cv_try_read(t, address);
+    if (cv_try_download(t, address, held.bytes, held.size, CV_SDO_IN_SEGMENTS).status !=
+        CV_SDO_DONE) {
+        cv_skip(t, "the node takes no segmented download to %s", cv_name_of(t, address));
+    }
+    expect_stray_refused(t,
+                         cv_sdo_segment(cv_sdo_request_id(t), CV_SDO_LAST | *(uint8_t *)toggle,
+                                        held.bytes, held.size),
+                         "a segment after the end of a download");
+}
+
 static void abort_stray_segment(cv_test *t)
 {
+    static cv_action *const scenes[] = {stray_after_upload, stray_after_download};
+    uint8_t toggles[] = {0, CV_SDO_TOGGLE};
+    for (size_t i = 0; i < CV_COUNT(scenes) * CV_COUNT(toggles); i++) {
+        const char *obstacle = cv_try_or_skip(t, scenes[i / 2], &toggles[i % 2]);
+        if (obstacle != NULL && i % 2 == 0) {
+            cv_leave_out(t, "segments after a finished transfer, because %s", obstacle);
+        }
+    }
     const uint32_t id = cv_sdo_request_id(t);
     const uint8_t byte = 0;
     cv_get(t, CV_DEVICE_TYPE);
@@ -190,10 +225,17 @@ static void server_timeout(cv_test *t)
     cv_expect_server_works(t, "after its time-out");
 }
 
+static void measure_timeout(cv_test *t, void *timeout_ns)
+{
+    *(uint64_t *)timeout_ns = await_timeout(t, cv_need_segmented_upload(t, 2).address).ns;
+}
+
 static void timeout_restarts_with_segment(cv_test *t)
 {
+    uint64_t timeout_ns = 0;
+    cv_precondition(t, "sdo.server-timeout", measure_timeout, &timeout_ns);
     const cv_address address = cv_need_segmented_upload(t, 2).address;
-    const uint64_t pause_ns = await_timeout(t, address).ns * 2 / 3;
+    const uint64_t pause_ns = timeout_ns * 2 / 3;
     cv_seen last = cv_need_open_upload(t, address);
     for (unsigned segment = 0; segment < 2; segment++) {
         const bool gave_up = cv_next(t, last, cv_sdo_answer_id(t), pause_ns).found;

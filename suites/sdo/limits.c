@@ -86,15 +86,19 @@ static void refuse_and_compare(cv_test *t, const cv_entry *entry)
     uint8_t bytes[8];
     cv_put_le(bytes, sizeof bytes, cv_other_value(t, entry, before));
     const size_t wrong_size = size == 4 ? 2 : 4;
-    bool refused = cv_try_download(t, address, bytes, wrong_size, 0).status == CV_SDO_ABORTED;
+    cv_reply reply = cv_try_download(t, address, bytes, wrong_size, 0);
     uint64_t too_high = 0;
-    if (refused && beyond(entry, &entry->high, 1, &too_high)) {
-        refused = cv_try_write(t, address, too_high).status == CV_SDO_ABORTED;
+    if (reply.status == CV_SDO_ABORTED && beyond(entry, &entry->high, 1, &too_high)) {
+        reply = cv_try_write(t, address, too_high);
     }
-    if (!refused) {
-        cv_blocked(t, "", "the node takes a wrong write to %s", cv_name_of(t, address));
+    cv_need_confirmation_stands(t, reply);
+    if (reply.status != CV_SDO_ABORTED) {
+        cv_blocked(t, "sdo.abort-too-long,sdo.abort-too-short,sdo.abort-too-high",
+                   "a write to %s of the wrong length, or above its limit, gives %s",
+                   cv_name_of(t, address), cv_reply_text(t, reply));
     }
     cv_expect_value(t, address, before, "after a refused write");
+    cv_need_write_takes_effect(t, entry);
 }
 
 static void refused_write_keeps_value(cv_test *t)

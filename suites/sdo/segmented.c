@@ -13,7 +13,8 @@ static void upload_twice(cv_test *t, const cv_entry *entry)
 {
     const cv_reply first = cv_try_read(t, entry->address);
     if (cv_declined(first) || (first.status == CV_SDO_DONE && first.expedited)) {
-        cv_skip(t, "no entry of the node uploads in segments");
+        cv_skip(t, "%s does not upload in segments: it gives %s", cv_name_of(t, entry->address),
+                cv_declined(first) ? cv_reply_text(t, first) : "at most four bytes");
     }
     cv_expect_done(t, first);
     const cv_reply second = cv_try_read(t, entry->address);

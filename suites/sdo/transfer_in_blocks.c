@@ -22,7 +22,7 @@ static void try_device_type(cv_test *t, void *context)
 
 static void need_sound_block_upload(cv_test *t)
 {
-    cv_precondition(t, "", try_device_type, NULL);
+    cv_precondition(t, "sdo.block-upload-or-refusal", try_device_type, NULL);
 }
 
 static void upload_or_refusal(cv_test *t)
@@ -59,8 +59,20 @@ static void upload_equals_segmented(cv_test *t)
     upload_long(t, false);
 }
 
+static void try_long_upload(cv_test *t, void *context)
+{
+    (void)context;
+    upload_long(t, false);
+}
+
+static void need_sound_long_upload(cv_test *t)
+{
+    cv_precondition(t, "sdo.block-upload-equals-segmented", try_long_upload, NULL);
+}
+
 static void upload_crc(cv_test *t)
 {
+    need_sound_long_upload(t);
     upload_long(t, true);
 }
 
@@ -80,7 +92,7 @@ static void upload_block_sizes(cv_test *t)
 
 static void upload_repeats_lost_segment(cv_test *t)
 {
-    need_sound_block_upload(t);
+    need_sound_long_upload(t);
     const cv_reply plain = cv_need_segmented_upload(t, 2);
     for (size_t lost = 1; lost <= 2; lost++) {
         cv_step(t, "segment %zu lost", lost);
@@ -115,6 +127,18 @@ static void start_block_of_one(cv_test *t, cv_address address)
     cv_exchange_command(t, CV_BLOCK_RECEIVER | CV_BLOCK_START, 0, 0);
 }
 
+/* Only 80h is an abort here: 81h to FFh begin the last segment of the data. */
+static void expect_acknowledgement_refused(cv_test *t, const char *what, cv_frame acknowledgement,
+                                           cv_refusal refusal)
+{
+    const cv_seen answer = cv_exchange(t, acknowledgement);
+    if (answer.frame.data[0] != CV_SDO_ABORT) {
+        cv_mismatch(t, cv_say(t, "%s is not refused: the upload goes on", what),
+                    cv_abort_text(t, refusal.specific[0]), cv_frame_text(t, &answer.frame), NULL);
+    }
+    cv_expect_abort_frame(t, what, answer, refusal);
+}
+
 static void abort_block_size(cv_test *t)
 {
     static const uint8_t impossible[] = {0, 128};
@@ -125,9 +149,9 @@ static void abort_block_size(cv_test *t)
                               cv_exchange_command(t, CV_BLOCK_RECEIVER, address, impossible[i]),
                               bad_block_size);
         start_block_of_one(t, address);
-        cv_expect_abort_frame(
+        expect_acknowledgement_refused(
             t, cv_say(t, "an acknowledgement with block size %u", impossible[i]),
-            cv_exchange(t, cv_block_acknowledge(cv_sdo_request_id(t), 1, impossible[i])),
+            cv_block_acknowledge(cv_sdo_request_id(t), 1, impossible[i]),
             bad_block_size);
     }
 }
@@ -139,9 +163,9 @@ static void abort_sequence_number(cv_test *t)
     const cv_address address = cv_need_segmented_upload(t, 2).address;
     for (size_t i = 0; i < CV_COUNT(unsent); i++) {
         start_block_of_one(t, address);
-        cv_expect_abort_frame(
+        expect_acknowledgement_refused(
             t, cv_say(t, "an acknowledgement of segment %u, after a block of one,", unsent[i]),
-            cv_exchange(t, cv_block_acknowledge(cv_sdo_request_id(t), unsent[i], 1)),
+            cv_block_acknowledge(cv_sdo_request_id(t), unsent[i], 1),
             (cv_refusal){{CV_ABORT_SEQUENCE}, {CV_ABORT_COMMAND}, false});
     }
     cv_expect_server_works(t, "after the abort");
@@ -184,7 +208,7 @@ static void download_short(cv_test *t)
 
 static void download_wrong_crc(cv_test *t)
 {
-    cv_precondition(t, "", try_short_download, NULL);
+    cv_precondition(t, "sdo.block-download", try_short_download, NULL);
     const cv_entry *entry = cv_need_scratch_word(t);
     const uint64_t before = cv_get(t, entry->address);
     const cv_reply reply = download_value(t, entry, cv_other_value(t, entry, before),
@@ -206,7 +230,7 @@ static void download_and_read(cv_test *t, const cv_container *box, size_t size, 
 
 static void download_resumes(cv_test *t)
 {
-    cv_precondition(t, "", try_short_download, NULL);
+    cv_precondition(t, "sdo.block-download", try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const size_t size = cv_min(box.capacity, 40);
     /* Up to the last but one, after which the server sees the end of the data out of sequence. */
@@ -220,7 +244,7 @@ static void download_resumes(cv_test *t)
 static void block_sizes_of_data(cv_test *t)
 {
     need_sound_block_upload(t);
-    cv_precondition(t, "", try_short_download, NULL);
+    cv_precondition(t, "sdo.block-download", try_short_download, NULL);
     const cv_container box = cv_need_container(t);
     const cv_block_way way = {.crc = true};
     for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {

@@ -115,6 +115,10 @@ static void wrong_signature_refused(cv_test *t)
         cv_fail(t, "the node refuses a wrong signature, and stores %s all the same",
                 cv_name_of(t, kept.items[0].address));
     }
+    const marks again = set_marks(t);
+    cv_store_and_reset(t, store);
+    cv_control(t, CV_STORE_OWNERS, surviving(t, &again).count > 0,
+               "value that is stored on the right signature");
 }
 
 /* CiA 301 lets a device refuse for its present state, as a drive does while it is powered. */
@@ -128,19 +132,6 @@ static cv_reply expect_obeyed(cv_test *t, cv_address command)
         cv_expect_done(t, reply);
     }
     return reply;
-}
-
-/* False where the target cannot. It ends in Pre-operational. */
-static bool try_power_cycle(cv_test *t)
-{
-    if (!cv_can_cycle_power(t)) {
-        return false;
-    }
-    if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
-        cv_blocked(t, "nmt.power-on-boots", "the node sends no boot-up after a power cycle");
-    }
-    cv_come_to_rest(t);
-    return true;
 }
 
 static void keeps_values(cv_test *t, cv_group group)
@@ -164,8 +155,10 @@ static void keeps_values(cv_test *t, cv_group group)
     for (size_t i = 0; i < set.count; i++) {
         cv_expect_came_back(t, set.items[i].address, set.items[i].value, set.items[i].before);
     }
-    if (try_power_cycle(t)) {
+    if (cv_try_power_cycle(t)) {
         expect_marks(t, &kept, "after a store and a power cycle");
+    } else {
+        cv_leave_out(t, "the power cycle, which covet cannot do on this node");
     }
 }
 
@@ -205,7 +198,7 @@ static void brings_defaults(cv_test *t, cv_group group)
     cv_store_and_reset(t, store);
     const marks kept = surviving(t, &set);
     if (kept.count == 0) {
-        cv_blocked(t, "", "the node keeps nothing that it stores");
+        cv_blocked(t, CV_STORE_OWNERS, "the node keeps nothing that it stores");
     }
     if (expect_obeyed(t, command).status != CV_SDO_DONE) {
         return;
@@ -215,7 +208,7 @@ static void brings_defaults(cv_test *t, cv_group group)
     for (size_t i = 0; i < kept.count; i++) {
         expect_default(t, &kept.items[i]);
     }
-    if (try_power_cycle(t) && surviving(t, &kept).count > 0) {
+    if (cv_try_power_cycle(t) && surviving(t, &kept).count > 0) {
         cv_fail(t, "stored values are back after a restore and a power cycle");
     }
 }
@@ -247,7 +240,7 @@ static void configuration_date(cv_test *t)
     cv_store_and_reset(t, store);
     const marks kept = surviving(t, &set);
     if (kept.count == 0) {
-        cv_blocked(t, "", "the node keeps nothing that it stores");
+        cv_blocked(t, CV_STORE_OWNERS, "the node keeps nothing that it stores");
     }
     cv_expect_value(t, date, days, "after a store and reset node");
     cv_expect_value(t, time, milliseconds, "after a store and reset node");

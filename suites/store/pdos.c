@@ -15,6 +15,13 @@ typedef struct {
     cv_frame sync;
 } moves;
 
+static void give_id(cv_test *t, cv_pdo *pdo, uint32_t id)
+{
+    cv_pdo_disable(t, pdo);
+    cv_set(t, cv_pdo_at(pdo, CV_PDO_COB_ID), (pdo->cob_id & CV_COB_ID_NO_RTR) | id);
+    cv_pdo_load(t, pdo);
+}
+
 /* A PDO of several entries keeps the last; an empty one has been given one. */
 static void move_pdo(cv_test *t, void *context)
 {
@@ -31,9 +38,7 @@ static void move_pdo(cv_test *t, void *context)
         cv_fits(cv_entry_at(t, cv_mapped_address(last)), pdo->direction)) {
         cv_pdo_map(t, pdo, &last, 1);
     }
-    cv_pdo_disable(t, pdo);
-    cv_set(t, cob_id, (pdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
-    cv_pdo_load(t, pdo);
+    give_id(t, pdo, cv_free_id(t));
 }
 
 /* The first and the last PDO that can be moved, or as many as a bus has room for. */
@@ -67,7 +72,7 @@ static void expect_rpdo_works(cv_test *t, const cv_pdo *rpdo)
     const cv_entry *entry = cv_entry_at(t, address);
     if (entry == NULL || !cv_is_scratch_application(t, entry) ||
         cv_mapping_of(entry) != rpdo->mapping[0]) {
-        cv_note(t, "%s carries nothing that covet may change, and was only read back", rpdo->name);
+        cv_leave_out(t, "a frame to %s, which carries nothing that covet may change", rpdo->name);
         return;
     }
     cv_frame frame = cv_rpdo_frame(t, rpdo);
@@ -91,6 +96,36 @@ static void expect_pdos_work(cv_test *t, void *context)
         }
     }
     cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static void need_pdo_works(cv_test *t, void *context)
+{
+    const moves *one = context;
+    cv_precondition(t,
+                    one->items->moved.direction == CV_TPDO
+                        ? "pdo.tpdo-follows-cob-id,pdo.tpdo-follows-mapping,sync.every-cycle,"
+                          CV_SERVICES_AFTER_RESET
+                        : "pdo.rpdo-follows-cob-id,pdo.rpdo-reaches-dictionary,pdo.remapping,"
+                          CV_SERVICES_AFTER_RESET,
+                    expect_pdos_work, context);
+}
+
+/* A node may serve PDOs only within the predefined connection set: an absent node's is tried next. */
+static void need_pdos_work(cv_test *t, const moves *all)
+{
+    for (size_t i = 0; i < all->count; i++) {
+        moves one = {&all->items[i], 1, all->sync};
+        if (cv_try_or_skip(t, need_pdo_works, &one) != NULL) {
+            cv_pdo *pdo = &one.items->moved;
+            const uint32_t base = pdo->direction == CV_TPDO ? CV_ID_TPDO1 : CV_ID_RPDO1;
+            const uint32_t failed = pdo->id;
+            cv_enter(t, CV_PRE_OPERATIONAL);
+            give_id(t, pdo, base + cv_absent_node(t, (unsigned)i));
+            need_pdo_works(t, &one);
+            cv_note(t, "%s does not work on %03Xh, and is stored with %03Xh", pdo->name, failed,
+                    pdo->id);
+        }
+    }
 }
 
 static bool pdo_came_back(cv_test *t, const move *change)
@@ -120,7 +155,7 @@ static void pdos_come_back(cv_test *t)
     if (all.count == 0) {
         cv_skip(t, "the node has no PDO whose identifier can be changed");
     }
-    cv_precondition(t, "", expect_pdos_work, &all);
+    need_pdos_work(t, &all);
     cv_store_and_reset(t, store);
     bool kept = true;
     for (size_t i = 0; i < all.count; i++) {

@@ -25,15 +25,36 @@ static bool may_contain(const cv_test *t, const cv_entry *entry)
             entry->type == CV_OCTET_STRING);
 }
 
-static bool returns(cv_test *t, const cv_container *container, size_t size)
+#define OWNER "sdo.segmented-sizes"
+
+/* An entry may refuse data, but its transfer must not break. */
+static bool is_done(cv_test *t, cv_reply reply, size_t size)
+{
+    if (reply.status != CV_SDO_DONE && reply.status != CV_SDO_ABORTED) {
+        cv_block_part(t, OWNER, "%s %zu bytes in %s gives %s",
+                      reply.is_write ? "writing" : "reading back", size,
+                      cv_name_of(t, reply.address), cv_reply_text(t, reply));
+    }
+    return reply.status == CV_SDO_DONE;
+}
+
+/* An application may make of the data what it likes, unless it has given other data back whole. */
+static bool returns(cv_test *t, const cv_container *container, size_t size, bool has_returned)
 {
     const uint8_t *bytes = cv_filling(t, container, size);
-    if (cv_try_download(t, container->address, bytes, size, 0).status != CV_SDO_DONE) {
+    if (!is_done(t, cv_try_download(t, container->address, bytes, size, 0), size)) {
         return false;
     }
     const cv_reply reply = cv_try_read(t, container->address);
-    return reply.status == CV_SDO_DONE && reply.size == size &&
-           memcmp(reply.bytes, bytes, size) == 0;
+    if (!is_done(t, reply, size) || reply.size != size) {
+        return false;
+    }
+    const bool is_whole = memcmp(reply.bytes, bytes, size) == 0;
+    if (!is_whole && has_returned) {
+        cv_block_part(t, OWNER, "%s takes %zu bytes and gives others back, though it keeps fewer",
+                      cv_name_of(t, container->address), size);
+    }
+    return is_whole;
 }
 
 /* An entry of fixed length, or one that pads, fails at one of the first two sizes. */
@@ -41,7 +62,7 @@ static size_t capacity_of(cv_test *t, const cv_container *container)
 {
     static const size_t sizes[] = {16, 9, 260, AMPLE};
     size_t capacity = 0;
-    for (size_t i = 0; i < CV_COUNT(sizes) && returns(t, container, sizes[i]); i++) {
+    for (size_t i = 0; i < CV_COUNT(sizes) && returns(t, container, sizes[i], capacity > 0); i++) {
         capacity = i == 0 ? 0 : cv_max(sizes[0], sizes[i]);
     }
     return capacity;

@@ -12,11 +12,12 @@
 typedef struct cv_fault_list {
     const char *lines;
     size_t count;
+    cv_seen request; /* the last one for the first entry that is listed */
 } cv_fault_list;
 
 void cv_list_fault(cv_test *t, cv_fault_list *list, const char *line);
 
-/* Adds "1017h:00 `what`". */
+/* Adds "1017h:00 `what`". The evidence shows the transfer of the first such entry. */
 void cv_list_fault_at(cv_test *t, cv_fault_list *list, cv_address address, const char *what);
 
 /* Each does nothing if the list is empty. */

@@ -24,6 +24,16 @@ cv_frame cv_lss_inquiry(void)
     return cv_lss_request(CV_LSS_INQUIRE_NODE_ID, 0);
 }
 
+cv_seen cv_lss_try_inquiries(cv_test *t, uint64_t timeout_ns)
+{
+    const cv_seen answer = cv_next(t, cv_send(t, cv_lss_inquiry()), CV_ID_LSS_ANSWER, timeout_ns);
+    if (answer.found) {
+        return answer;
+    }
+    const cv_seen request = cv_send(t, cv_lss_request(CV_LSS_INQUIRE_VENDOR, 0));
+    return cv_next(t, request, CV_ID_LSS_ANSWER, timeout_ns);
+}
+
 /* A node that restarts is deaf for a time, and without a node-ID no boot-up tells of its end. */
 cv_seen cv_lss_try_reach(cv_test *t)
 {
@@ -31,7 +41,7 @@ cv_seen cv_lss_try_reach(cv_test *t)
     cv_seen answer = {0};
     while (!answer.found && cv_between(start, cv_now(t)).ns < CV_LSS_SLOW_NS) {
         cv_lss_switch(t, CV_LSS_CONFIGURATION);
-        answer = cv_lss_try(t, cv_lss_inquiry());
+        answer = cv_lss_try_inquiries(t, cv_patience_ns(t));
     }
     return answer;
 }
@@ -48,7 +58,8 @@ bool cv_lss_try_bring_back(cv_test *t, bool store)
         cv_lss_try(t, cv_lss_request(CV_LSS_STORE, 0));
     }
     cv_lss_switch(t, CV_LSS_WAITING);
-    const uint8_t node_id = active.frame.data[1];
+    const bool is_told = active.frame.data[0] == CV_LSS_INQUIRE_NODE_ID;
+    const uint8_t node_id = is_told ? active.frame.data[1] : cv_node_id(t);
     if (node_id == cv_node_id(t) && cv_answers(t)) {
         return true;
     }

@@ -18,10 +18,16 @@ cv_seen cv_lss_switch(cv_test *t, cv_lss_state state);
 /* The answer, or one that is not `found`. */
 cv_seen cv_lss_try(cv_test *t, cv_frame request);
 
-/* The inquiry of the node-ID, which every slave in the configuration state answers. */
+/* The inquiry of the node-ID. */
 cv_frame cv_lss_inquiry(void);
 
-/* Switches to the configuration state until the inquiry is answered, and returns that answer. */
+/*
+ * Whether the node is in the configuration state: its answer to that inquiry, or else to the one of
+ * the vendor-ID. Each gets `timeout_ns`.
+ */
+cv_seen cv_lss_try_inquiries(cv_test *t, uint64_t timeout_ns);
+
+/* Switches to the configuration state until an inquiry is answered, and returns that answer. */
 cv_seen cv_lss_try_reach(cv_test *t);
 
 /* Gives the node the node-ID that covet knows, whichever it has now. False if that fails. */

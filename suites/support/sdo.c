@@ -12,8 +12,15 @@ static bool takes_a_write(cv_test *t, const cv_entry *entry)
         return false;
     }
     const cv_reply read = cv_try_read(t, entry->address);
-    return read.status == CV_SDO_DONE &&
-           cv_try_write(t, entry->address, read.value).status == CV_SDO_DONE;
+    if (read.status != CV_SDO_DONE) {
+        return false;
+    }
+    const cv_reply write = cv_try_write(t, entry->address, read.value);
+    if (write.status != CV_SDO_DONE && write.status != CV_SDO_ABORTED) {
+        cv_blocked(t, "od.writable-entries-accept,sdo.write-reads-back", "writing %s gives %s",
+                   cv_name_of(t, entry->address), cv_reply_text(t, write));
+    }
+    return write.status == CV_SDO_DONE;
 }
 
 const cv_entry *cv_need_scratch_word(cv_test *t)
@@ -27,7 +34,7 @@ const cv_entry *cv_need_scratch_word(cv_test *t)
             return entries.items[i];
         }
     }
-    cv_skip(t, "the node has no entry of two to four bytes that is safe to write");
+    cv_skip(t, "no entry of two to four bytes that is safe to write takes a write");
 }
 
 static bool may_be_long(const cv_test *t, const cv_entry *entry)

@@ -5,17 +5,33 @@ typedef struct {
     cv_state_action *action;
 } visit;
 
+#define REPORTS \
+    "heartbeat.state-byte,guarding.state-reported,heartbeat.period," CV_SERVICES_AFTER_RESET
+
+static const char *owners_of(cv_nmt_state state)
+{
+    if (state == CV_OPERATIONAL) {
+        return "nmt.start-from-pre-operational,nmt.start-from-stopped," REPORTS;
+    }
+    if (state == CV_STOPPED) {
+        return "nmt.stop-from-pre-operational,nmt.stop-from-operational," REPORTS;
+    }
+    return "nmt.pre-operational-reported,nmt.pre-operational-from-operational,"
+           "nmt.pre-operational-from-stopped," REPORTS;
+}
+
+static void expect_reported(cv_test *t, void *state)
+{
+    cv_expect_state(t, *(const cv_nmt_state *)state, "while the check is prepared");
+}
+
 void cv_enter_confirmed(cv_test *t, cv_nmt_state state)
 {
     cv_watch_state(t);
     if (state != CV_PRE_OPERATIONAL) {
         cv_enter(t, state);
     }
-    const uint8_t reported = cv_state(t);
-    if (reported != state) {
-        cv_blocked(t, "", "the node reports %s where it should be %s", cv_state_name(reported),
-                   cv_state_name((uint8_t)state));
-    }
+    cv_precondition(t, owners_of(state), expect_reported, &state);
 }
 
 static void visit_state(cv_test *t, void *context)
@@ -59,4 +75,16 @@ void cv_reset_node_action(cv_test *t, void *context)
 {
     (void)context;
     cv_reset_node(t);
+}
+
+bool cv_try_power_cycle(cv_test *t)
+{
+    if (!cv_can_cycle_power(t)) {
+        return false;
+    }
+    if (!cv_await_boot_up(t, cv_cycle_power(t)).found) {
+        cv_blocked(t, "nmt.power-on-boots", "the node sends no boot-up after a power cycle");
+    }
+    cv_come_to_rest(t);
+    return true;
 }

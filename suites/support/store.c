@@ -1,7 +1,6 @@
 #include "suites/support/store.h"
 
 #include "suites/support/lss_master.h"
-#include "suites/support/states.h"
 
 bool cv_acts_on_command(cv_test *t, cv_address command)
 {
@@ -33,15 +32,19 @@ cv_seen cv_store_and_reset(cv_test *t, const cv_store *store)
 {
     const cv_reply reply = cv_try_signature(t, CV_AT(CV_INDEX_STORE, store->group));
     if (reply.status != CV_SDO_DONE) {
-        cv_blocked(t, "", "a store gives %s", cv_reply_text(t, reply));
+        cv_blocked(t, CV_STORE_OWNERS, "a store gives %s", cv_reply_text(t, reply));
     }
     return cv_reset_node(t);
 }
 
 void cv_reset_after_restore(cv_test *t)
 {
-    const char *reason = cv_try_or_skip(t, cv_reset_node_action, NULL);
-    if (reason == NULL) {
+    if (cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_NODE)).found) {
+        cv_come_to_rest(t);
+        return;
+    }
+    if (cv_answers(t)) {
+        cv_block_part(t, "nmt.reset-node-boots", "the node sends no boot-up after reset node");
         return;
     }
     if (cv_dictionary_of(t)->info.lss_supported) {

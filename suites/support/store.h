@@ -11,7 +11,9 @@
 #define SUITES_SUPPORT_STORE_H
 
 #include "suites/support/snapshot.h"
+#include "suites/support/states.h"
 
+#define CV_STORE_OWNERS "store.all-keeps-values,store.communication-keeps-values"
 #define CV_STORE_SOURCE "CiA 301, object 1010h"
 
 /* Sub-indices of 1010h and 1011h. */

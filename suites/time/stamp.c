@@ -44,10 +44,17 @@ static void consumer(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(stamps); i++) {
         cv_put_le(frame.data, 4, stamps[i][0]);
         cv_put_le(&frame.data[4], 2, stamps[i][1]);
+        /* No setting allows an echo, so there is no control but that the node keeps its role. */
         cv_expect_silence(t, cv_send(t, frame), frame.id, 2 * cv_settle_ns(t),
                           "TIME from a node that only consumes it");
     }
     cv_expect_unmoved(t, start, CV_OPERATIONAL, "after a TIME");
+    cv_control(t, "sdo.write-reads-back", (cv_get(t, CV_TIME_COB_ID) & CONSUMES) != 0,
+               "consumer bit left in 1012h");
+    if (!cv_has_emcy(t)) {
+        cv_leave_out(t, "whether a TIME raises an error, because the node has no EMCY");
+        return;
+    }
     const cv_seen emcy = cv_next_provoked_emcy(t, start, cv_between(start, cv_now(t)).ns);
     if (emcy.found) {
         cv_mismatch(t, "the node reports an error after a valid TIME", "no EMCY",
@@ -71,6 +78,7 @@ static uint64_t expect_stamp(cv_test *t, const cv_frame *frame)
 static void expect_clock_runs(cv_test *t, cv_seen first, cv_seen second)
 {
     const uint64_t from_ms = expect_stamp(t, &first.frame);
+    cv_point_at(t, second);
     const uint64_t to_ms = expect_stamp(t, &second.frame);
     const uint64_t passed_ns = cv_between(first, second).ns;
     const double told_ms = (double)to_ms - (double)from_ms;
@@ -89,6 +97,7 @@ static void producer(cv_test *t)
     const cv_seen first = cv_next(t, cv_now(t), id, wait_ns);
     const cv_seen second = first.found ? cv_next(t, first, id, wait_ns) : first;
     if (first.found) {
+        cv_point_at(t, first);
         expect_stamp(t, &first.frame);
     }
     if (!first.found && cv_is_exhaustive(t)) {

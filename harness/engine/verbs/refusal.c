@@ -42,6 +42,9 @@ void cv_expect_done(cv_test *t, cv_reply reply)
     if (reply.status == CV_SDO_DONE) {
         return;
     }
+    if (reply.answer.found) {
+        cv_point_at(t, reply.answer);
+    }
     const bool misdescribed = cv_says_absent(reply) && cv_has(t, reply.address);
     cv_mismatch(t,
                 cv_say(t, "%s %s fails%s", reply.is_write ? "writing" : "reading",
@@ -92,16 +95,63 @@ static _Noreturn void not_refused(cv_test *t, const char *what, const cv_refusal
     cv_mismatch(t, cv_say(t, "%s is not refused", what), expected_text(t, refusal), observed, NULL);
 }
 
+void cv_need_confirmation_stands(cv_test *t, cv_reply reply)
+{
+    const uint64_t passed_ns = cv_between(reply.answer, cv_now(t)).ns;
+    if (!reply.is_write || reply.status != CV_SDO_DONE ||
+        cv_next_own(t, reply.answer, cv_sdo_request_id(t), passed_ns).found) {
+        return; /* after another request, an abort may be the answer to that */
+    }
+    const cv_seen next = cv_next(t, reply.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t));
+    if (next.found && cv_is_abort(&next.frame)) {
+        cv_blocked(t, "sdo.answers-once", "the node confirms a write to %s, and then sends %s",
+                   cv_name_of(t, reply.address), cv_abort_text(t, cv_sdo_frame_value(&next.frame)));
+    }
+    cv_point_at(t, reply.answer);
+}
+
 void cv_expect_refusal(cv_test *t, const char *what, cv_reply reply, cv_refusal refusal)
 {
+    cv_need_confirmation_stands(t, reply);
+    cv_point_at(t, reply.answer);
     if (reply.status != CV_SDO_ABORTED) {
         not_refused(t, what, &refusal, cv_reply_text(t, reply));
     }
     grade(t, what, reply.abort_code, &refusal);
 }
 
+/* How long after covet's last request the answer came. */
+static uint64_t delay_ns(const cv_test *t, cv_seen answer)
+{
+    for (size_t i = answer.next_record; i > 0; i--) {
+        const cv_record *record = &t->run->trace.records[i - 1];
+        if (record->origin == CV_FROM_MASTER && record->frame.id == cv_sdo_request_id(t)) {
+            return answer.at_ns - cv_min(record->end_ns, answer.at_ns);
+        }
+    }
+    return 0;
+}
+
+static bool is_mere_timeout(const cv_test *t, cv_seen answer, const cv_refusal *refusal)
+{
+    return cv_sdo_frame_value(&answer.frame) == CV_ABORT_TIMEOUT &&
+           !is_listed(refusal->specific, CV_ABORT_TIMEOUT) &&
+           delay_ns(t, answer) > 4 * cv_settle_ns(t);
+}
+
 void cv_expect_abort_frame(cv_test *t, const char *what, cv_seen answer, cv_refusal refusal)
 {
+    cv_point_at(t, answer);
+    if (cv_is_abort(&answer.frame) && is_mere_timeout(t, answer, &refusal)) {
+        const char *observed =
+            cv_say(t, "only the server's time-out, after %.0f ms", cv_to_ms(delay_ns(t, answer)));
+        if (!refusal.disputed) {
+            cv_mismatch(t, cv_say(t, "%s is ignored", what), expected_text(t, &refusal), observed,
+                        NULL);
+        }
+        cv_warn(t, "%s is ignored: there follows %s", what, observed);
+        return;
+    }
     if (!cv_is_abort(&answer.frame)) {
         not_refused(t, what, &refusal, cv_frame_text(t, &answer.frame));
     }

@@ -76,6 +76,9 @@ bool cv_says_locked(cv_reply reply);
 
 void cv_expect_done(cv_test *t, cv_reply reply);
 
+/* Blocks the check if the node follows up its confirmation of this write with an abort. */
+void cv_need_confirmation_stands(cv_test *t, cv_reply reply);
+
 /* `what` is what should be refused: "a write to a read-only entry". */
 void cv_expect_refusal(cv_test *t, const char *what, cv_reply reply, cv_refusal refusal);
 void cv_expect_abort_frame(cv_test *t, const char *what, cv_seen answer, cv_refusal refusal);

@@ -202,6 +202,13 @@ void cv_leave_out(cv_test *t, const char *format, ...)
     cv_note(t, "left out: %s", what);
 }
 
+void cv_block_part(cv_test *t, const char *owners, const char *format, ...)
+{
+    WORD(message, "");
+    cv_add_side_fault(t, owners, cv_ending_here(t, CV_FAIL, message));
+    t->current->result->parts_left_out++;
+}
+
 void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
                  const char *none)
 {

@@ -37,6 +37,9 @@ void cv_control(cv_test *t, const char *owners, bool seen, const char *what);
 /* The check goes on without a part of its subject. Name the part and the reason. */
 void cv_leave_out(cv_test *t, const char *format, ...) CV_PRINTF(2);
 
+/* The same where a fault is the reason: as cv_blocked(), but the check goes on. */
+void cv_block_part(cv_test *t, const char *owners, const char *format, ...) CV_PRINTF(3);
+
 /* The node or the bus is gone. */
 _Noreturn void cv_lost(cv_test *t, const char *format, ...) CV_PRINTF(2);
 

@@ -68,6 +68,10 @@ void cv_watch_request(cv_rules *rules, cv_node_watch *node)
     }
     sdo->stands_apart = cv_long_after(rules, sdo->request_ns) &&
                         cv_sdo_frame_address(request) != cv_sdo_frame_address(&sdo->request);
+    sdo->overtakes =
+        sdo->awaits && cv_sdo_frame_address(request) == cv_sdo_frame_address(&sdo->request);
+    sdo->awaits = true;
+    sdo->confirmed = false;
     sdo->request = *request;
     sdo->request_ns = rules->record->end_ns;
     cv_watch_write(rules, node);
@@ -146,6 +150,7 @@ static void take_acceptance(cv_rules *rules, cv_node_watch *node)
     node->proven = true;
     sdo->in_step = true;
     sdo->open = !is_expedited(carrier);
+    sdo->confirmed = written && is_expedited(carrier) && !sdo->overtakes;
     if (sdo->stands_apart) {
         sdo->owed = (uint32_t)cv_min(sdo->owed, 1);
     }
@@ -180,6 +185,11 @@ void cv_watch_answer(cv_rules *rules, cv_node_watch *node)
 {
     const cv_frame *answer = &rules->record->frame;
     cv_sdo_watch *sdo = &node->sdo;
+    const bool retracts = sdo->confirmed && answer->data[0] == CV_SDO_ABORT &&
+                          cv_sdo_frame_value(answer) != CV_ABORT_TIMEOUT &&
+                          cv_sdo_frame_address(answer) == cv_sdo_frame_address(&sdo->request);
+    sdo->confirmed = false;
+    sdo->awaits = false;
     if (accepts(answer, &sdo->request) && answer->length >= 4) {
         take_acceptance(rules, node);
     } else if (answer->data[0] != CV_SDO_ABORT) {
@@ -187,7 +197,9 @@ void cv_watch_answer(cv_rules *rules, cv_node_watch *node)
     }
     const bool whole = cv_watch_answer_length(rules, node);
     const bool is_abort = answer->data[0] == CV_SDO_ABORT; /* no block segment has the number 0 */
-    if (sdo->in_step) {
+    if (retracts) {
+        cv_score(rules, node, CV_RULE_SDO_REQUESTED, "an abort of a write that had been confirmed");
+    } else if (sdo->in_step) {
         judge_pairing(rules, node, is_abort);
     }
     if (whole && is_abort) {

@@ -51,6 +51,9 @@ typedef struct cv_sdo_watch {
     bool in_step;      /* no block transfer can be under way, so first bytes are commands */
     bool open;         /* a segmented transfer may be */
     bool stands_apart; /* an answer to the last request cannot be one to an earlier */
+    bool awaits;       /* nothing has come since the last request */
+    bool overtakes;    /* that request followed one for the same entry which had no answer yet */
+    bool confirmed;    /* the channel's last frame confirmed an expedited write */
 } cv_sdo_watch;
 
 typedef struct cv_node_watch {

@@ -76,7 +76,37 @@ static bool reset_everything(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] is set from the first reset until the power is cycled. */
+static bool lose_sync_at_reset(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[0] |= cv_is_command(node, frame, CV_NMT_RESET_NODE) ||
+                       cv_is_command(node, frame, CV_NMT_RESET_COMMUNICATION);
+    return node->memory[0] == 0 || frame->id != CV_ID_SYNC;
+}
+
+static bool lose_heartbeat_at_reset(cv_faulty *node, cv_frame *frame)
+{
+    return node->memory[0] == 0 || !cv_is_state_report(node, frame) ||
+           cv_faulty_written(node, CV_HEARTBEAT_TIME, 0) == 0;
+}
+
+/* memory[0] is the error register of the last EMCY. */
+static bool keep_error_register(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_EMCY)) {
+        node->memory[0] = frame->data[2];
+    } else if (cv_is_value_of(node, frame, CV_ERROR_REGISTER)) {
+        frame->data[4] |= (uint8_t)node->memory[0];
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
+    {"reset-ends-services", "After a reset, SYNC and heartbeat are dead until a power cycle",
+     "nmt.services-work-after-reset", "cia401", .inbound = lose_sync_at_reset,
+     .outbound = lose_heartbeat_at_reset},
+    {"reset-keeps-errors", "No reset clears the error register", "nmt.reset-node-clears-errors",
+     "cia401", .outbound = keep_error_register},
     {"boot-up-missing", "The node never sends its boot-up",
      "nmt.reset-communication-boots,nmt.reset-node-boots,nmt.power-on-boots",
      .outbound = keep_quiet},

@@ -33,6 +33,12 @@ static bool swap_product_bytes(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool ignore_node_id_inquiry(cv_faulty *node, cv_frame *frame)
+{
+    (void)node;
+    return !is_asked(frame, CV_LSS_INQUIRE_NODE_ID);
+}
+
 static bool select_anyone(cv_faulty *node, cv_frame *frame)
 {
     if (!is_asked(frame, CV_LSS_SELECTED - 1)) {
@@ -141,6 +147,8 @@ static const cv_defect defects[] = {
      "lss.switch-global,lss.silent-while-waiting", "cia401", .inbound = never_wait_again},
     {"lss-product-big-endian", "The inquiry gives the product code with its high byte first",
      "lss.inquire", "cia401", .outbound = swap_product_bytes},
+    {"lss-node-id-untold", "The inquiry of the node-ID gets no answer", "lss.inquire", "cia401",
+     .inbound = ignore_node_id_inquiry},
     {"lss-selects-anyone", "Any address selects the node", "lss.switch-selective", "cia401",
      .inbound = select_anyone},
     {"lss-identify-ignores-bound", "Identify ignores the lowest serial number", "lss.identify",

@@ -69,10 +69,28 @@ static bool take_any_value(cv_faulty *node, cv_frame *frame)
 
 static bool write_before_checking(cv_faulty *node, cv_frame *frame)
 {
-    if (refuses_length(node, frame) && cv_sdo_frame_address(frame) == CV_GUARD_TIME) {
-        cv_faulty_poke(node, CV_GUARD_TIME, cv_sdo_frame_value(&node->request), 2);
+    /* Of the three sizes, the sound node takes the entry's own. */
+    if (refuses_length(node, frame) && cv_is_request(node, &node->request, CV_SDO_DOWNLOAD)) {
+        for (size_t size = 1; size <= 4; size *= 2) {
+            cv_faulty_poke(node, cv_sdo_frame_address(frame), cv_sdo_frame_value(&node->request), size);
+        }
     }
     return true;
+}
+
+static bool confirm_before_checking(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_abort_with(node, frame, CV_ABORT_READ_ONLY)) {
+        cv_faulty_emit(node, frame, 0);
+        cv_feign_success(node, frame);
+    }
+    return true;
+}
+
+static bool ignore_absent_entries(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_abort_with(node, frame, CV_ABORT_NO_OBJECT) &&
+           !cv_is_abort_with(node, frame, CV_ABORT_NO_SUB_INDEX);
 }
 
 static bool state_wrong_sizes(cv_faulty *node, cv_frame *frame)
@@ -177,6 +195,10 @@ static const cv_defect defects[] = {
      .outbound = take_any_value},
     {"sdo-writes-before-checking", "A write of the wrong length is refused, but takes effect",
      "sdo.refused-write-keeps-value", .outbound = write_before_checking},
+    {"sdo-confirms-then-aborts", "A write to a read-only entry is confirmed, and then aborted",
+     "sdo.answers-once,frames.sdo-answer-requested", .outbound = confirm_before_checking},
+    {"sdo-absent-entries-unanswered", "A request for an absent entry gets no answer",
+     "sdo.abort-absent-object,sdo.abort-absent-sub-index", .outbound = ignore_absent_entries},
     {"sdo-wrong-sizes", "1000h and 100Dh are uploaded as two bytes",
      "sdo.upload-device-type,guarding.parameters-readable", .outbound = state_wrong_sizes},
     {"sdo-writes-forgotten",

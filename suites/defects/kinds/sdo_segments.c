@@ -28,6 +28,19 @@ static bool serve_stray_segment(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] is set once an upload has ended, and memory[1] is the toggle bit that would be next. */
+static bool outlive_upload(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_SEGMENT_ANSWER)) {
+        node->memory[0] = frame->data[0] & CV_SDO_LAST;
+        node->memory[1] = ~frame->data[0] & CV_SDO_TOGGLE;
+    } else if (node->memory[0] != 0 &&
+               node->request.data[0] == (CV_SDO_UPLOAD_SEGMENT | node->memory[1])) {
+        serve_stray_segment(node, frame);
+    }
+    return true;
+}
+
 static bool ignore_client_abort(cv_faulty *node, cv_frame *frame)
 {
     return !cv_is_request(node, frame, CV_SDO_ABORT);
@@ -111,6 +124,8 @@ static const cv_defect defects[] = {
      .inbound = ignore_toggle},
     {"sdo-stray-segment-served", "A segment outside any transfer is answered as if one were open",
      "sdo.abort-stray-segment", .outbound = serve_stray_segment},
+    {"sdo-upload-outlives-end", "After the last segment of an upload the server serves one more",
+     "sdo.abort-stray-segment", .outbound = outlive_upload},
     {"sdo-client-abort-ignored", "The server ignores the client's abort",
      "sdo.client-abort-ends-transfer", .inbound = ignore_client_abort},
     {"sdo-insists-on-finishing", "While a transfer is open, a new request gets no answer",

@@ -7,15 +7,23 @@ uint64_t cv_lss_silence_ns(const cv_test *t)
     return cv_max(2 * cv_settle_ns(t), cv_scaled_ms(t, 20) * CV_MS);
 }
 
+static uint64_t brief_patience_ns(const cv_test *t)
+{
+    return cv_scaled_ms(t, 100) * CV_MS;
+}
+
 cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request)
 {
-    return cv_next(t, cv_send(t, request), CV_ID_LSS_ANSWER, cv_scaled_ms(t, 100) * CV_MS);
+    return cv_next(t, cv_send(t, request), CV_ID_LSS_ANSWER, brief_patience_ns(t));
 }
 
 uint32_t cv_lss_expect_answer(cv_test *t, cv_seen answer, uint8_t command, const char *what)
 {
     const cv_frame *frame = &answer.frame;
     if (!answer.found || frame->flags != 0 || frame->length != 8 || frame->data[0] != command) {
+        if (answer.found) {
+            cv_point_at(t, answer);
+        }
         cv_mismatch(t, cv_say(t, "%s answer to %s", answer.found ? "wrong" : "no", what),
                     cv_say(t, "eight bytes on 7E4h that begin with %02Xh", command),
                     answer.found ? cv_frame_text(t, frame) : "none", NULL);
@@ -34,20 +42,21 @@ void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what)
                       cv_say(t, "answer to %s", what));
 }
 
+static void expect_inquiry_answer(cv_test *t, cv_seen answer, const char *what)
+{
+    const bool is_vendor = answer.frame.data[0] == CV_LSS_INQUIRE_VENDOR;
+    cv_lss_expect_answer(t, answer, is_vendor ? CV_LSS_INQUIRE_VENDOR : CV_LSS_INQUIRE_NODE_ID, what);
+}
+
 void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when)
 {
     const char *what = cv_say(t, "an inquiry %s", when);
     if (state == CV_LSS_WAITING) {
         cv_lss_expect_none(t, cv_lss_inquiry(), what);
+        cv_lss_expect_none(t, cv_lss_request(CV_LSS_INQUIRE_VENDOR, 0), what);
     } else {
-        cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID, what);
+        expect_inquiry_answer(t, cv_lss_try_inquiries(t, cv_patience_ns(t)), what);
     }
-}
-
-uint8_t cv_lss_read_node_id(cv_test *t)
-{
-    return (uint8_t)cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID,
-                                  "the inquiry of the node-ID");
 }
 
 uint8_t cv_lss_configure_node_id(cv_test *t, cv_lss *lss, uint8_t node_id)
@@ -100,6 +109,14 @@ cv_seen cv_any_boot_up_since(cv_test *t, cv_seen after)
     return cv_next_match(t, after, is_any_boot_up, NULL, cv_between(after, cv_now(t)).ns);
 }
 
+/* A node that does not tell its node-ID shows by its SDO server that it still has one. */
+static bool shows_node_id(cv_test *t, cv_seen answer)
+{
+    return answer.frame.data[0] == CV_LSS_INQUIRE_NODE_ID
+               ? answer.frame.data[1] != CV_LSS_NO_NODE_ID
+               : cv_answers_within(t, brief_patience_ns(t));
+}
+
 void cv_lss_unconfigure(cv_test *t, cv_lss *lss)
 {
     const uint8_t error = cv_lss_configure_node_id(t, lss, CV_LSS_NO_NODE_ID);
@@ -111,13 +128,17 @@ void cv_lss_unconfigure(cv_test *t, cv_lss *lss)
     const cv_seen reset = cv_nmt(t, CV_NMT_RESET_COMMUNICATION);
     cv_settle(t);
     cv_seen answer = cv_lss_try_reach(t);
-    while (answer.found && answer.frame.data[1] != CV_LSS_NO_NODE_ID &&
+    while (answer.found && shows_node_id(t, answer) &&
            cv_between(reset, answer).ns < RESET_REACTION_NS) {
         answer = cv_lss_try_reach(t);
     }
-    const uint32_t active = cv_lss_expect_answer(t, answer, CV_LSS_INQUIRE_NODE_ID,
-                                                 "an inquiry after a reset with node-ID FFh");
-    cv_expect_hex(t, "node-ID after a reset with node-ID FFh", (uint8_t)active, CV_LSS_NO_NODE_ID);
+    expect_inquiry_answer(t, answer, "an inquiry after a reset with node-ID FFh");
+    if (answer.frame.data[0] == CV_LSS_INQUIRE_NODE_ID) {
+        cv_expect_hex(t, "node-ID after a reset with node-ID FFh", answer.frame.data[1],
+                      CV_LSS_NO_NODE_ID);
+    } else if (shows_node_id(t, answer)) {
+        cv_fail(t, "the node still answers SDO requests after a reset with node-ID FFh");
+    }
     cv_lss_switch(t, CV_LSS_WAITING);
 }
 
@@ -147,7 +168,7 @@ cv_lss *cv_expect_lss(cv_test *t)
     cv_lss_switch(t, CV_LSS_CONFIGURATION);
     const bool promised = cv_dictionary_of(t)->info.lss_supported;
     const cv_seen answer =
-        promised ? cv_lss_try(t, cv_lss_inquiry()) : cv_lss_try_briefly(t, cv_lss_inquiry());
+        cv_lss_try_inquiries(t, promised ? cv_patience_ns(t) : brief_patience_ns(t));
     if (!answer.found && !promised) {
         cv_skip(t, "the node has no LSS: it does not answer, and its description promises none");
     }
@@ -166,6 +187,6 @@ static void begin(cv_test *t, void *context)
 cv_lss *cv_need_lss(cv_test *t)
 {
     cv_lss *lss = NULL;
-    cv_precondition(t, "", begin, (void *)&lss);
+    cv_precondition(t, "lss.switch-global", begin, (void *)&lss);
     return lss;
 }

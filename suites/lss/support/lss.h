@@ -39,8 +39,6 @@ uint64_t cv_lss_silence_ns(const cv_test *t);
 /* Fails unless the node is in that state. `when` is "after the switch". */
 void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when);
 
-uint8_t cv_lss_read_node_id(cv_test *t);
-
 /* Both return the error code. */
 uint8_t cv_lss_configure_node_id(cv_test *t, cv_lss *lss, uint8_t node_id);
 uint8_t cv_lss_store(cv_test *t, cv_lss *lss);

@@ -26,6 +26,11 @@ bool cv_od_has_value(const cv_test *t, const cv_entry *entry)
 
 static cv_reply answered(cv_test *t, cv_reply reply)
 {
+    if (reply.status == CV_SDO_TIMEOUT && !cv_has(t, reply.address)) {
+        cv_blocked(t, "sdo.abort-absent-object,sdo.abort-absent-sub-index",
+                   "a read of %s, which the description lacks, gets neither data nor an abort",
+                   cv_name_of(t, reply.address));
+    }
     if (reply.status == CV_SDO_TIMEOUT) {
         cv_expect_done(t, reply);
     }
@@ -59,6 +64,18 @@ bool cv_od_node_has(cv_test *t, cv_address address)
 {
     const cv_reply reply = cv_od_probe(t, address);
     return reply.status == CV_SDO_DONE || reply.abort_code == CV_ABORT_WRITE_ONLY;
+}
+
+static void need_on_node(cv_test *t, void *address)
+{
+    if (!cv_od_node_has(t, *(const cv_address *)address)) {
+        cv_skip(t, "the node lacks %s", cv_name_of(t, *(const cv_address *)address));
+    }
+}
+
+bool cv_od_node_shows(cv_test *t, cv_address address)
+{
+    return cv_try_or_skip(t, need_on_node, &address) == NULL;
 }
 
 int cv_od_highest_sub(cv_test *t, uint16_t index)

@@ -23,7 +23,7 @@ bool cv_od_may_read(const cv_test *t, const cv_entry *entry);
 /* The same for what is readable and no domain, which may be long or be used up by a read. */
 bool cv_od_has_value(const cv_test *t, const cv_entry *entry);
 
-/* A refusal is the caller's to judge. Silence fails. */
+/* A refusal is the caller's to judge. Silence fails, or blocks if the entry is undescribed. */
 cv_reply cv_od_read(cv_test *t, cv_address address);
 
 /* Only initiates an upload, which is CV_SDO_DONE if the server agrees, and gives no data. */
@@ -31,6 +31,9 @@ cv_reply cv_od_probe(cv_test *t, cv_address address);
 
 /* Whether a probe proves that the entry is there. A vague refusal proves nothing. */
 bool cv_od_node_has(cv_test *t, cv_address address);
+
+/* The same for a single question: silence on an undescribed entry is reported, and means no. */
+bool cv_od_node_shows(cv_test *t, cv_address address);
 
 /* The node's sub-index 0, or -1 if it gives no single byte. */
 int cv_od_highest_sub(cv_test *t, uint16_t index);

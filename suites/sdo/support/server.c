@@ -4,7 +4,7 @@ cv_seen cv_need_open_upload(cv_test *t, cv_address address)
 {
     const cv_seen answer = cv_exchange_command(t, CV_SDO_UPLOAD, address, 0);
     if ((answer.frame.data[0] & (CV_SDO_SPECIFIER | CV_SDO_EXPEDITED)) != CV_SDO_UPLOAD_ANSWER) {
-        cv_blocked(t, "", "the node does not begin a segmented upload of %s",
+        cv_blocked(t, "sdo.segmented-upload", "the node does not begin a segmented upload of %s",
                    cv_name_of(t, address));
     }
     return answer;
@@ -19,6 +19,22 @@ void cv_expect_server_works(cv_test *t, const char *when)
     }
     cv_expect_hex(t, cv_say(t, "value of 1000h:00 %s", when), reply.value,
                   cv_identity_of(t)->device_type);
+}
+
+void cv_need_write_takes_effect(cv_test *t, const cv_entry *entry)
+{
+    const cv_address address = entry->address;
+    const uint64_t before = cv_get(t, address);
+    if (cv_try_write(t, address, cv_other_value(t, entry, before)).status == CV_SDO_DONE) {
+        if (cv_get(t, address) != before) {
+            return;
+        }
+        if (cv_is_scratch_parameter(t, entry)) {
+            cv_blocked(t, "sdo.write-reads-back", "the node confirms a write to %s, but drops it",
+                       cv_name_of(t, address));
+        }
+    }
+    cv_skip(t, "a proper write does not change %s either", cv_name_of(t, address));
 }
 
 const size_t *cv_boundary_sizes(void)

@@ -9,11 +9,14 @@
 #include "suites/support/containers.h"
 #include "suites/support/sdo.h"
 
-/* Initiates a segmented upload, and skips unless the server agrees. Returns its answer. */
+/* Initiates a segmented upload, and is blocked unless the server agrees. Returns its answer. */
 cv_seen cv_need_open_upload(cv_test *t, cv_address address);
 
 /* An upload of 1000h gives the device type again. `when` is "after the abort". */
 void cv_expect_server_works(cv_test *t, const char *when);
+
+/* The control for "the value is unchanged": a proper write changes it. Skips otherwise. */
+void cv_need_write_takes_effect(cv_test *t, const cv_entry *entry);
 
 /* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
 const size_t *cv_boundary_sizes(void);
