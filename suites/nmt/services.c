@@ -105,10 +105,11 @@ static void need_service(cv_test *t, void *context)
     cv_precondition(t, needed->owners, needed->run, NULL);
 }
 
-static bool has_communication_error(cv_test *t)
+/* The bits of 1001h that an error of communication may set, and that the node at rest does not. */
+static uint64_t standing_errors(cv_test *t)
 {
-    return (cv_get(t, CV_ERROR_REGISTER) & CV_COMMUNICATION_ERROR &
-            ~(uint64_t)cv_traits_of(t)->error_register) != 0;
+    return cv_get(t, CV_ERROR_REGISTER) & (CV_GENERIC_ERROR | CV_COMMUNICATION_ERROR) &
+           ~(uint64_t)cv_traits_of(t)->error_register;
 }
 
 static bool works_before(cv_test *t, service tried)
@@ -140,7 +141,7 @@ static void run_around_reset(cv_test *t, cv_seen (*reset)(cv_test *t), const cha
         if (!worked[i]) {
             continue;
         }
-        if (services[i].run == emcy && has_communication_error(t)) {
+        if (services[i].run == emcy && standing_errors(t) != 0) {
             cv_leave_out(t, "EMCY after %s, because the earlier error still stands", name);
             continue;
         }
@@ -167,21 +168,30 @@ static void services_work_after_reset(cv_test *t)
     run_around_reset(t, cv_reset_node, "reset node");
 }
 
-static void reset_node_clears_errors(cv_test *t)
+static void reset_with_error(cv_test *t, void *means)
 {
-    cv_try_power_cycle(t);
-    if (has_communication_error(t)) {
-        cv_skip(t, "1001h shows a communication error before covet has caused one");
+    if (!cv_try_power_cycle(t)) {
+        cv_reset_node(t);
     }
-    const cv_provoked error = cv_need_error(t);
-    if (!has_communication_error(t)) {
-        cv_skip(t, "%s does not newly set the communication bit of 1001h", error.name);
+    const uint64_t before = standing_errors(t);
+    const cv_provoked error = cv_need_error_by(t, *(const cv_means *)means);
+    const uint64_t raised = standing_errors(t) & ~before;
+    if (raised == 0) {
+        cv_skip(t, "%s sets no new bit of 1001h", error.name);
     }
     cv_reset_node(t);
-    if (has_communication_error(t)) {
-        cv_mismatch(t, cv_say(t, "the error from %s outlasts reset node", error.name),
-                    "bit 4 of 1001h clear, as after power-on", "bit 4 set", NULL);
+    const uint64_t left = standing_errors(t) & raised;
+    if (left != 0) {
+        cv_mismatch(t, cv_say(t, "the error from %s outlasts reset node in 1001h", error.name),
+                    "none of its bits, as after power-on", cv_say(t, "%02Xh", (unsigned)left), NULL);
     }
+}
+
+static void reset_node_clears_errors(cv_test *t)
+{
+    cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING, CV_BY_LOST_SYNC};
+    cv_need_emcy(t);
+    cv_for_each(t, reset_with_error, means, CV_COUNT(means), sizeof *means, NULL);
 }
 
 static const cv_check checks[] = {
