@@ -76,10 +76,11 @@ static void kept_when_alone(cv_test *t)
 {
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
         if (node_id != cv_node_id(t) && cv_node_is_present(t, node_id)) {
-            cv_not_allowed(t,
-                    "node %u is on the bus too, and a frame does not say who sent it; test the "
-                    "node alone",
-                    node_id);
+            cv_not_allowed(
+                t,
+                "node %u is on the bus too, and a frame does not say who sent it; test the "
+                "node alone",
+                node_id);
         }
     }
     kept(t);

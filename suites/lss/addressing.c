@@ -67,8 +67,9 @@ static cv_frame lead_up(cv_test *t, uint8_t first, const uint32_t *values, unsig
         const cv_seen sent = cv_lss_tell(t, request);
         const cv_seen early = cv_next(t, sent, CV_ID_LSS_ANSWER, cv_between(sent, cv_now(t)).ns);
         if (early.found) {
-            cv_mismatch(t, cv_say(t, "the node answers too early, after request %u of %u", i + 1, count),
-                        "no answer before the last request", cv_frame_text(t, &early.frame), NULL);
+            cv_mismatch(
+                t, cv_say(t, "the node answers too early, after request %u of %u", i + 1, count),
+                "no answer before the last request", cv_frame_text(t, &early.frame), NULL);
         }
     }
 }

@@ -39,11 +39,13 @@ static scramble change_all(cv_test *t, cv_entries entries, const char *none)
         }
     }
     if (kept == 0 && changed.count > 0 && cv_index_of(changed.items[0].address) < CV_INDEX_VENDOR) {
-        cv_blocked(t, "sdo.write-reads-back", "the node confirms a write to %s, but does not keep it",
+        cv_blocked(t, "sdo.write-reads-back",
+                   "the node confirms a write to %s, but does not keep it",
                    cv_name_of(t, changed.items[0].address));
     }
     if (kept == 0) {
-        cv_skip(t, "%s", entries.count == 0 ? none : "no entry that is safe to change takes a value");
+        cv_skip(t, "%s",
+                entries.count == 0 ? none : "no entry that is safe to change takes a value");
     }
     if (kept < entries.count) {
         cv_leave_out(t, "%zu of %zu entries, which take no other value", entries.count - kept,

@@ -6,6 +6,10 @@
 #include "suites/support/fault_list.h"
 #include "suites/support/states.h"
 
+enum {
+    ANY_ERROR = 0x01 /* the generic bit of 1001h */
+};
+
 static void expect_two(cv_test *t, uint32_t id, uint16_t period_ms, const char *what)
 {
     const uint64_t timeout_ns = period_ms * CV_MS + cv_patience_ns(t);
@@ -108,14 +112,21 @@ static void need_service(cv_test *t, void *context)
 /* The bits of 1001h that an error of communication may set, and that the node at rest does not. */
 static uint64_t standing_errors(cv_test *t)
 {
-    return cv_get(t, CV_ERROR_REGISTER) & (CV_GENERIC_ERROR | CV_COMMUNICATION_ERROR) &
+    return cv_get(t, CV_ERROR_REGISTER) & (ANY_ERROR | CV_COMMUNICATION_ERROR) &
            ~(uint64_t)cv_traits_of(t)->error_register;
+}
+
+/* Also ends a step that the service has named. */
+static void leave_service(cv_test *t)
+{
+    cv_step(t, "%s", "");
+    cv_enter(t, CV_PRE_OPERATIONAL);
 }
 
 static bool works_before(cv_test *t, service tried)
 {
     const char *obstacle = cv_try_or_skip(t, need_service, &tried);
-    cv_enter(t, CV_PRE_OPERATIONAL);
+    leave_service(t);
     if (obstacle != NULL) {
         cv_leave_out(t, "%s, because %s", tried.name, obstacle);
     }
@@ -153,11 +164,13 @@ static void run_around_reset(cv_test *t, cv_seen (*reset)(cv_test *t), const cha
             first = dead.count == 0 ? ending : first;
             cv_list_fault(t, &dead, cv_say(t, "%s: %s", services[i].name, ending.message));
         }
-        cv_enter(t, CV_PRE_OPERATIONAL);
+        leave_service(t);
     }
     if (dead.count > 0) {
         first.verdict = CV_FAIL;
-        first.message = cv_say(t, "what worked before %s does not work after it:%s", name, dead.lines);
+        first.marks.wording = 0; /* that of the symptom, which other checks may share */
+        first.message =
+            cv_say(t, "what worked before %s does not work after it:%s", name, dead.lines);
         cv_end(t, first);
     }
 }
@@ -183,13 +196,15 @@ static void reset_with_error(cv_test *t, void *means)
     const uint64_t left = standing_errors(t) & raised;
     if (left != 0) {
         cv_mismatch(t, cv_say(t, "the error from %s outlasts reset node in 1001h", error.name),
-                    "none of its bits, as after power-on", cv_say(t, "%02Xh", (unsigned)left), NULL);
+                    "none of its bits, as after power-on", cv_say(t, "%02Xh", (unsigned)left),
+                    NULL);
     }
 }
 
 static void reset_node_clears_errors(cv_test *t)
 {
-    cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING, CV_BY_LOST_SYNC};
+    cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING,
+                        CV_BY_LOST_SYNC};
     cv_need_emcy(t);
     cv_for_each(t, reset_with_error, means, CV_COUNT(means), sizeof *means, NULL);
 }

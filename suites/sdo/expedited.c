@@ -180,6 +180,7 @@ static void foreign_request_ignored(cv_test *t)
 {
     const uint8_t others[] = {cv_absent_node(t, 0), cv_node_id(t) ^ 0x40U};
     cv_get(t, CV_DEVICE_TYPE); /* the control: the same request to the node itself */
+    cv_settle(t);
     for (size_t i = 0; i < CV_COUNT(others); i++) {
         if (others[i] == 0 || cv_node_is_present(t, others[i])) {
             continue;
@@ -203,7 +204,10 @@ static void answers_once(cv_test *t)
     cv_expect_silence(t, write.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t),
                       "second answer to a write");
 
-    const cv_reply refused = cv_bare_write(t, CV_DEVICE_TYPE, cv_get(t, CV_DEVICE_TYPE), 4);
+    const cv_reply constant = cv_try_read(t, CV_DEVICE_TYPE);
+    cv_expect_silence(t, constant.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t),
+                      "second answer to a read");
+    const cv_reply refused = cv_bare_write(t, CV_DEVICE_TYPE, constant.value, 4);
     cv_expect_silence(t, refused.answer, cv_sdo_answer_id(t), 2 * cv_settle_ns(t),
                       refused.status == CV_SDO_DONE
                           ? "second answer: the node confirms a write, and then takes that back"

@@ -151,8 +151,7 @@ static void abort_block_size(cv_test *t)
         start_block_of_one(t, address);
         expect_acknowledgement_refused(
             t, cv_say(t, "an acknowledgement with block size %u", impossible[i]),
-            cv_block_acknowledge(cv_sdo_request_id(t), 1, impossible[i]),
-            bad_block_size);
+            cv_block_acknowledge(cv_sdo_request_id(t), 1, impossible[i]), bad_block_size);
     }
 }
 

@@ -103,14 +103,15 @@ static void need_pdo_works(cv_test *t, void *context)
     const moves *one = context;
     cv_precondition(t,
                     one->items->moved.direction == CV_TPDO
-                        ? "pdo.tpdo-follows-cob-id,pdo.tpdo-follows-mapping,sync.every-cycle,"
-                          CV_SERVICES_AFTER_RESET
-                        : "pdo.rpdo-follows-cob-id,pdo.rpdo-reaches-dictionary,pdo.remapping,"
-                          CV_SERVICES_AFTER_RESET,
+                        ? "pdo.tpdo-follows-cob-id,pdo.tpdo-follows-mapping,sync.every-"
+                          "cycle," CV_SERVICES_AFTER_RESET
+                        : "pdo.rpdo-follows-cob-id,pdo.rpdo-reaches-dictionary,pdo."
+                          "remapping," CV_SERVICES_AFTER_RESET,
                     expect_pdos_work, context);
 }
 
-/* A node may serve PDOs only within the predefined connection set: an absent node's is tried next. */
+/* A node may serve PDOs only within the predefined connection set: an absent node's is tried next.
+ */
 static void need_pdos_work(cv_test *t, const moves *all)
 {
     for (size_t i = 0; i < all->count; i++) {

@@ -48,7 +48,8 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
     uint16_t period_ms = cv_scaled_ms(t, 80);
     cv_set(t, CV_HEARTBEAT_TIME, period_ms);
     cv_settle(t);
-    cv_precondition(t, "heartbeat.period,heartbeat.long-period," CV_SERVICES_AFTER_RESET, expect_heartbeat, &period_ms);
+    cv_precondition(t, "heartbeat.period,heartbeat.long-period," CV_SERVICES_AFTER_RESET,
+                    expect_heartbeat, &period_ms);
     cv_store_and_reset(t, store);
     if (cv_get_or(t, CV_HEARTBEAT_TIME, 0) != period_ms) {
         cv_warn(t, "1017h does not come back as it was stored");
@@ -62,7 +63,10 @@ static void timer_runs(cv_test *t, const timer *tested)
     timed_tpdo timed = {cv_need_pdo(t, CV_TPDO, tested->setup), tested->setup};
     const cv_pdo *tpdo = &timed.tpdo;
     cv_step(t, "stored %s of %s", tested->name, tpdo->name);
-    cv_precondition(t, "pdo.event-timer-period,pdo.event-timer-long-period,inhibit.spaces-event-timer," "inhibit.long-time," CV_SERVICES_AFTER_RESET, expect_tpdo_timing, &timed);
+    cv_precondition(t,
+                    "pdo.event-timer-period,pdo.event-timer-long-period,inhibit.spaces-event-timer,"
+                    "inhibit.long-time," CV_SERVICES_AFTER_RESET,
+                    expect_tpdo_timing, &timed);
     cv_store_and_reset(t, tested->store);
     if (cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), 0) != tpdo->cob_id ||
         cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
@@ -152,7 +156,10 @@ static void sync_producer_comes_back(cv_test *t)
     }
     cv_set(t, CV_SYNC_COB_ID, producer.id | CV_COB_ID_PRODUCER);
     cv_set(t, CV_CYCLE_PERIOD, producer.period_ns / CV_US);
-    cv_precondition(t, "sync.producer-period,sync.producer-long-period,sync.producer-without-counter," "sync.producer-counter-wraps", expect_syncs, &producer);
+    cv_precondition(t,
+                    "sync.producer-period,sync.producer-long-period,sync.producer-without-counter,"
+                    "sync.producer-counter-wraps",
+                    expect_syncs, &producer);
 
     producer.start = cv_store_and_reset(t, store);
     cv_step(t, "after a store and reset node");

@@ -64,8 +64,9 @@ cv_snapshot cv_take_snapshot(cv_test *t, uint16_t last_index)
             snapshot.settings[snapshot.count++] =
                 (setting){address, reply.bytes, reply.size, false};
         } else if (reply.status != CV_SDO_ABORTED) {
-            cv_blocked(t, "od.described-entries-readable", "covet could not put %s back: reading it gives %s",
-                       cv_name_of(t, address), cv_reply_text(t, reply));
+            cv_blocked(t, "od.described-entries-readable",
+                       "covet could not put %s back: reading it gives %s", cv_name_of(t, address),
+                       cv_reply_text(t, reply));
         }
     }
     return snapshot;

@@ -11,7 +11,8 @@ typedef struct {
 static const char *owners_of(cv_nmt_state state)
 {
     if (state == CV_OPERATIONAL) {
-        return "nmt.start-from-pre-operational,nmt.start-from-stopped," REPORTS;
+        return "nmt.start-from-pre-operational,nmt.start-from-stopped,"
+               "nmt.repeated-command-keeps-state," REPORTS;
     }
     if (state == CV_STOPPED) {
         return "nmt.stop-from-pre-operational,nmt.stop-from-operational," REPORTS;

@@ -111,20 +111,21 @@ static const cv_defect defects[] = {
      "nmt.reset-communication-boots,nmt.reset-node-boots,nmt.power-on-boots",
      .outbound = keep_quiet},
     {"boot-up-twice", "The node sends its boot-up twice",
-     "nmt.reset-communication-boots,nmt.reset-node-boots,nmt.power-on-boots",
+     "nmt.reset-communication-boots,nmt.reset-node-boots,nmt.power-on-boots,"
+     "frames.boot-up-has-cause",
      .outbound = say_twice},
     {"boot-up-padded", "The boot-up has eight bytes", "nmt.boot-up-form", .outbound = pad_boot_up},
     {"boot-up-too-early", "The node is deaf for 5 ms after its boot-up", "nmt.ready-after-boot-up",
      .inbound = stay_deaf, .outbound = note_boot_up},
     {"starts-unasked", "The node enters Operational by itself after each boot-up",
-     "nmt.pre-operational-after-boot", .outbound = start_unasked},
+     "nmt.pre-operational-after-boot", .outbound = start_unasked, .only_warns = true},
     {"reset-keeps-guard-time", "No reset puts the guard time back",
      "nmt.reset-communication-restores-communication,nmt.reset-node-restores-communication",
      .inbound = note_guard_time, .outbound = keep_guard_time},
     {"reset-node-keeps-application", "Reset node resets only the communication",
      "nmt.reset-node-restores-application", .inbound = keep_application},
     {"reset-communication-resets-all", "Reset communication resets the whole node",
-     "nmt.reset-communication-keeps-application", .inbound = reset_everything},
+     "nmt.reset-communication-keeps-application", .inbound = reset_everything, .only_warns = true},
 };
 
 CV_DEFECTS(boot, defects);

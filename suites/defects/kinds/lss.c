@@ -168,7 +168,8 @@ static const cv_defect defects[] = {
     {"lss-any-timing-table", "Every table of bit timings is taken for the standard one",
      "lss.configure-bit-timing", "cia401", .inbound = ignore_table},
     {"lss-store-lost", "The node confirms an LSS store and keeps nothing",
-     "lss.store-configuration", "cia401", .inbound = note_request, .stores = lose_node_id},
+     "lss.store-configuration", "cia401", .inbound = note_request, .stores = lose_node_id,
+     .only_warns = true},
 };
 
 CV_DEFECTS(lss, defects);

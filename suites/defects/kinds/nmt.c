@@ -117,13 +117,13 @@ static const cv_defect defects[] = {
     {"nmt-start-toggles", "NMT start in Operational leads to Pre-operational",
      "nmt.repeated-command-keeps-state", .inbound = toggle_on_start},
     {"nmt-start-starts-over", "NMT start in Operational sets up the PDOs anew",
-     "nmt.repeated-start-keeps-pdos", .inbound = start_over},
+     "nmt.repeated-start-keeps-pdos", .inbound = start_over, .only_warns = true},
     {"nmt-second-command-missed", "An NMT command that directly follows another is lost",
-     "nmt.back-to-back-commands", .inbound = miss_second_command},
+     "nmt.back-to-back-commands", .inbound = miss_second_command, .only_warns = true},
     {"nmt-command-half-decoded", "The node looks only at bits 0, 1 and 7 of an NMT command",
      "nmt.unknown-command-ignored", .inbound = decode_two_bits},
     {"nmt-length-unchecked", "The node does not look at the length of an NMT frame",
-     "nmt.wrong-length-ignored", .inbound = ignore_length},
+     "nmt.wrong-length-ignored", .inbound = ignore_length, .only_warns = true},
 };
 
 CV_DEFECTS(nmt, defects);

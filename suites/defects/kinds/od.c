@@ -93,7 +93,7 @@ static const cv_defect defects[] = {
     {"od-no-serial-number", "1018h counts four sub-indices and has three",
      "od.sub-index-0-is-highest,od.described-entries-readable", .outbound = lack_serial_number},
     {"od-hidden-object", "The node has 1002h, which its description lacks",
-     "od.no-undescribed-entries", .outbound = hide_status_register},
+     "od.no-undescribed-entries", .outbound = hide_status_register, .only_warns = true},
     {"od-count-too-wide", "Sub-index 0 of 1200h is uploaded as four bytes",
      "od.length-matches-type", .outbound = widen_counts},
     {"od-count-one-short", "1018h counts three sub-indices and has four",

@@ -72,7 +72,8 @@ static bool write_before_checking(cv_faulty *node, cv_frame *frame)
     /* Of the three sizes, the sound node takes the entry's own. */
     if (refuses_length(node, frame) && cv_is_request(node, &node->request, CV_SDO_DOWNLOAD)) {
         for (size_t size = 1; size <= 4; size *= 2) {
-            cv_faulty_poke(node, cv_sdo_frame_address(frame), cv_sdo_frame_value(&node->request), size);
+            cv_faulty_poke(node, cv_sdo_frame_address(frame), cv_sdo_frame_value(&node->request),
+                           size);
         }
     }
     return true;
@@ -206,7 +207,7 @@ static const cv_defect defects[] = {
      "sdo.write-reads-back,sync.period-writable,guarding.parameters-writable,inhibit.time-writable",
      .inbound = forget_timers},
     {"sdo-no-size-means-four", "A write without a size is taken as four bytes",
-     "sdo.write-without-size", .inbound = assume_four_bytes},
+     "sdo.write-without-size", .inbound = assume_four_bytes, .only_warns = true},
     {"sdo-identifier-without-node-id", "1200h:01 reads 600h", "sdo.server-identifiers",
      .outbound = leave_out_node_id},
     {"sdo-deaf-when-operational", "The server works only in Pre-operational",

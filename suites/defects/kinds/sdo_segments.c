@@ -135,7 +135,7 @@ static const cv_defect defects[] = {
      "sdo.server-timeout", "cia401", .outbound = misname_timeout},
     {"sdo-timeout-for-whole-transfer", "The server gives an upload 400 ms in all",
      "sdo.timeout-restarts-with-segment", "cia401", .outbound = time_whole_transfer,
-     .timer = cv_emit_kept},
+     .timer = cv_emit_kept, .only_warns = true},
     {"sdo-size-counts-terminator", "A segmented upload announces one byte more than it sends",
      "sdo.segmented-upload", .outbound = count_terminator},
     {"sdo-segments-big-endian", "The first two bytes of a downloaded segment are swapped",

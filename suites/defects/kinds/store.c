@@ -60,10 +60,31 @@ static bool is_from_memory(const cv_faulty *node, cv_address address)
     return cv_faulty_written(node, address, UINT32_MAX) == UINT32_MAX;
 }
 
+/* Keeps in memory[0] what had been written to the entry at the last store, or else 0. */
+static bool note_stored(cv_faulty *node, const cv_frame *frame, cv_address address)
+{
+    const uint16_t index = cv_index_of(cv_sdo_frame_address(frame));
+    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
+        (index == CV_INDEX_STORE || index == CV_INDEX_RESTORE)) {
+        node->memory[0] = index == CV_INDEX_STORE ? cv_faulty_written(node, address, 0) : 0;
+    }
+    return true;
+}
+
+static bool is_on_stored_id(const cv_faulty *node, const cv_frame *frame, cv_address cob_id)
+{
+    return node->memory[0] != 0 && frame->id == (node->memory[0] & CV_ID_MASK) &&
+           is_from_memory(node, cob_id);
+}
+
+static bool note_tpdo_id(cv_faulty *node, cv_frame *frame)
+{
+    return note_stored(node, frame, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID));
+}
+
 static bool keep_default_tpdo_id(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_tpdo(node, frame) && frame->id > CV_ID_SDO_REQUEST &&
-        is_from_memory(node, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID))) {
+    if (is_on_stored_id(node, frame, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID))) {
         frame->id = CV_ID_TPDO1 + (uint32_t)node->node_id;
     }
     return true;
@@ -71,9 +92,9 @@ static bool keep_default_tpdo_id(cv_faulty *node, cv_frame *frame)
 
 static bool keep_default_rpdo_id(cv_faulty *node, cv_frame *frame)
 {
-    return frame->id <= CV_ID_SDO_REQUEST + CV_HIGHEST_NODE_ID ||
-           frame->id >= CV_ID_ERROR_CONTROL ||
-           !is_from_memory(node, CV_AT(CV_INDEX_RPDO, CV_PDO_COB_ID));
+    const cv_address cob_id = CV_AT(CV_INDEX_RPDO, CV_PDO_COB_ID);
+    note_stored(node, frame, cob_id);
+    return !is_on_stored_id(node, frame, cob_id);
 }
 
 /* memory[0] is the time that was last written to a timer of TPDO 1, which a store would keep. */
@@ -107,9 +128,15 @@ static bool wrap_inhibit_time(cv_faulty *node, cv_frame *frame)
     return wrap_at_start(node, frame, CV_PDO_INHIBIT_TIME, 100);
 }
 
+static bool note_heartbeat_time(cv_faulty *node, cv_frame *frame)
+{
+    return note_stored(node, frame, CV_HEARTBEAT_TIME);
+}
+
 static bool wait_for_heartbeat_write(cv_faulty *node, cv_frame *frame)
 {
-    return !cv_is_state_report(node, frame) || !is_from_memory(node, CV_HEARTBEAT_TIME);
+    return node->memory[0] == 0 || !cv_is_state_report(node, frame) ||
+           !is_from_memory(node, CV_HEARTBEAT_TIME);
 }
 
 static bool wait_for_sync_write(cv_faulty *node, cv_frame *frame)
@@ -143,7 +170,7 @@ static const cv_defect defects[] = {
     {"store-drops-date", "1020h is not stored", "store.configuration-date", "cia401",
      .distort = drop_date},
     {"stored-tpdo-id-unused", "A stored TPDO identifier reads back, but the default is used",
-     "store.pdos-come-back", .outbound = keep_default_tpdo_id},
+     "store.pdos-come-back", .inbound = note_tpdo_id, .outbound = keep_default_tpdo_id},
     {"stored-rpdo-id-unused", "A stored RPDO identifier reads back, but is not listened to",
      "store.pdos-come-back", .inbound = keep_default_rpdo_id},
     {"stored-event-timer-wraps", "A stored event timer is loaded into 16 bits of microseconds",
@@ -151,7 +178,8 @@ static const cv_defect defects[] = {
     {"stored-inhibit-wraps", "A stored inhibit time is loaded into 16 bits of microseconds",
      "store.timers-come-back", .inbound = wrap_inhibit_time},
     {"stored-heartbeat-idle", "Only a write to 1017h starts the heartbeat",
-     "store.timers-come-back", "cia401", .outbound = wait_for_heartbeat_write},
+     "store.timers-come-back", "cia401", .inbound = note_heartbeat_time,
+     .outbound = wait_for_heartbeat_write},
     {"stored-sync-idle", "Only a write to 1005h starts the SYNC producer",
      "store.sync-producer-comes-back", "cia401", .outbound = wait_for_sync_write},
     {"stored-sync-counts-from-zero", "After a boot the SYNC counter begins at 0",

@@ -47,7 +47,7 @@ static const cv_defect defects[] = {
      .inbound = echo},
     {"time-padded", "The TIME has eight bytes", "time.producer", "cia401", .outbound = pad},
     {"time-stands-still", "The TIME always says midnight", "time.producer", "cia401",
-     .outbound = freeze},
+     .outbound = freeze, .only_warns = true},
     {"time-never-off", "Clearing bit 30 of 1012h does not stop the TIME", "time.producer", "cia401",
      .distort = keep_producing},
 };

@@ -45,7 +45,8 @@ void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what)
 static void expect_inquiry_answer(cv_test *t, cv_seen answer, const char *what)
 {
     const bool is_vendor = answer.frame.data[0] == CV_LSS_INQUIRE_VENDOR;
-    cv_lss_expect_answer(t, answer, is_vendor ? CV_LSS_INQUIRE_VENDOR : CV_LSS_INQUIRE_NODE_ID, what);
+    cv_lss_expect_answer(t, answer, is_vendor ? CV_LSS_INQUIRE_VENDOR : CV_LSS_INQUIRE_NODE_ID,
+                         what);
 }
 
 void cv_lss_expect_state(cv_test *t, cv_lss_state state, const char *when)
