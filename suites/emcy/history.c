@@ -1,5 +1,5 @@
 /* The error history in 1003h. Only an entry's lower half is judged: the rest is the vendor's. */
-#include "suites/emcy/support/provoke.h"
+#include "suites/support/provoke.h"
 
 static cv_address entry_at(uint64_t position)
 {

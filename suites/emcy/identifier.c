@@ -1,5 +1,5 @@
 /* 1014h: where the EMCY goes, and whether it is sent at all. */
-#include "suites/emcy/support/provoke.h"
+#include "suites/support/provoke.h"
 
 #define RESERVED_BIT UINT32_C(0x40000000)
 

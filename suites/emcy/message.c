@@ -1,5 +1,5 @@
 /* The emergency message: its form, what it says of the error register, and when it comes. */
-#include "suites/emcy/support/provoke.h"
+#include "suites/support/provoke.h"
 
 enum {
     EMCY_BYTES = 8,

@@ -1,5 +1,5 @@
 /* What the node reports when an RPDO does not have the length of its mapping. */
-#include "suites/emcy/support/provoke.h"
+#include "suites/support/provoke.h"
 
 enum {
     LONGEST_PDO = 8,

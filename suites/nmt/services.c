@@ -2,8 +2,8 @@
  * A node starts its services by other code after a reset than at power-on. Each is seen to work
  * before the reset, so that only the reset is on trial.
  */
-#include "suites/emcy/support/provoke.h"
 #include "suites/support/fault_list.h"
+#include "suites/support/provoke.h"
 #include "suites/support/states.h"
 
 enum {

@@ -3,8 +3,8 @@
  * error standing and its EMCY in hand; cv_try_end_error() removes the cause, and cv_repeat_cause()
  * brings it back.
  */
-#ifndef SUITES_EMCY_SUPPORT_PROVOKE_H
-#define SUITES_EMCY_SUPPORT_PROVOKE_H
+#ifndef SUITES_SUPPORT_PROVOKE_H
+#define SUITES_SUPPORT_PROVOKE_H
 
 #include "suites/support/watchdog.h"
 

@@ -1,4 +1,4 @@
-#include "suites/emcy/support/provoke.h"
+#include "suites/support/provoke.h"
 
 #include "suites/support/lost_master.h"
 #include "suites/support/sync_watchdog.h"
