@@ -20,6 +20,10 @@ static const cv_ownership ownerships[] = {
     {CV_FAULT_WRITE_REFUSED, 0x1600, 0x17FF, "pdo.remapping,pdo.rpdo-takes-outputs"},
     {CV_FAULT_WRITE_REFUSED, 0x1800, 0x19FF, ACCEPTS ",pdo.tpdo-follows-cob-id"},
     {CV_FAULT_WRITE_REFUSED, 0x1A00, 0x1BFF, "pdo.remapping,pdo.tpdo-takes-inputs"},
+    {CV_FAULT_WRITE_REFUSED, 0x100C, 0x100D, ACCEPTS ",guarding.parameters-writable"},
+    {CV_FAULT_WRITE_DROPPED, 0x100C, 0x100D, WRITES ",guarding.parameters-writable"},
+    {CV_FAULT_WRITE_REFUSED, 0x1016, 0x1016, ACCEPTS ",heartbeat.consumer-entries"},
+    {CV_FAULT_WRITE_DROPPED, 0x1016, 0x1016, WRITES ",heartbeat.consumer-entries"},
     {CV_FAULT_WRITE_REFUSED, .owners = ACCEPTS},
     {CV_FAULT_WRITE_DROPPED, .owners = WRITES},
 };

@@ -88,12 +88,21 @@ static void newest_first(cv_test *t)
 {
     cv_need(t, entry_at(2), "history of several errors");
     try_to_clear(t);
-    const cv_provoked older = cv_need_error_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
+    cv_provoked older = cv_need_error_among(t, CV_BY_SHORT_RPDO, CV_BY_LOST_GUARDING);
     const uint16_t code = cv_emcy_code(&older.emcy.frame);
-    const uint64_t before = need_recorded(t, &older);
+    uint64_t before = need_recorded(t, &older);
     /* Lost guarding would have the code of a lost heartbeat. */
     const cv_means next = older.means == CV_BY_SHORT_RPDO ? CV_BY_LOST_HEARTBEAT : CV_BY_LOST_SYNC;
-    const cv_provoked newer = cv_need_second_error(t, next);
+    cv_provoked newer = cv_need_second_error(t, next);
+    if (cv_boot_up_since(t, older.emcy).found) {
+        /* The reset after a means that did not work may have emptied the history. */
+        cv_stop_producing(t, older.watchdog.trigger_frame.id);
+        cv_reset_communication(t);
+        try_to_clear(t);
+        older = cv_need_error_by(t, older.means);
+        before = need_recorded(t, &older);
+        newer = cv_need_error_by(t, newer.means);
+    }
     expect_on_top(t, &newer);
     const uint64_t count = cv_read(t, CV_ERROR_COUNT);
     if (position_of(t, code, 2, count) != 0) {

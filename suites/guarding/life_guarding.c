@@ -222,7 +222,11 @@ static void heartbeat_takes_precedence(cv_test *t)
     const uint32_t id = cv_error_control_id(t);
     const uint16_t heartbeat_ms = cv_scaled_ms(t, 400);
     cv_need_writable(t, CV_HEARTBEAT_TIME, "heartbeat");
-    cv_trigger_watchdog(t, &node.watchdog, 1);
+    cv_trigger_watchdog(t, &node.watchdog, 2);
+    if (cv_need_guard_reply(t).state != CV_OPERATIONAL) {
+        cv_blocked(t, node.watchdog.early_owner,
+                   "the node does not stay Operational, although it is guarded in time");
+    }
     if (cv_try_write(t, CV_HEARTBEAT_TIME, heartbeat_ms).status == CV_SDO_ABORTED) {
         cv_skip(t, "the node refuses a heartbeat while guarding is configured");
     }
@@ -236,7 +240,8 @@ static void heartbeat_takes_precedence(cv_test *t)
         cv_settle(t);
     }
     if (cv_count(t, beat, id) > 1) {
-        cv_warn(t, "guarding requests are answered while the heartbeat runs; only one of the two "
+        cv_point_at(t, cv_next(t, beat, id, cv_between(beat, cv_now(t)).ns));
+        cv_fail(t, "guarding requests are answered while the heartbeat runs; only one of the two "
                    "protocols may be in use");
     }
     const cv_seen emcy = cv_next_provoked_emcy(

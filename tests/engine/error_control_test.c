@@ -2,6 +2,7 @@
  */
 #include <criterion/criterion.h>
 
+#include "harness/canopen/cia402.h"
 #include "tests/engine/trial.h"
 
 static cv_run run_with(const cv_defect *quirk, const char *only)
@@ -101,5 +102,28 @@ Test(error_control, switches_on_an_emcy_that_is_off_from_the_start)
     cr_expect_eq(result_of(&run, "emcy.form")->verdict, CV_PASS);
     cr_expect_eq(result_of(&run, "emcy.off-when-invalid")->verdict, CV_PASS);
     cr_expect_str_eq(ids_with(&run, CV_FAIL), "");
+    cv_run_free(&run);
+}
+
+Test(error_control, judges_the_history_although_the_first_means_to_a_second_error_is_dead)
+{
+    cv_run run = run_trial(
+        (trial){.quirk = cv_defect_find("consumer-dead"), .only = "emcy.history-newest-first"});
+    cr_expect_eq(result_of(&run, "emcy.history-newest-first")->verdict, CV_PASS);
+    cv_run_free(&run);
+}
+
+static uint32_t stay_enabled(cv_faulty *node, cv_address address, uint32_t value)
+{
+    node->memory[0] |= address == CV_CONTROL_WORD && value == CV_ENABLE_OPERATION;
+    return address == CV_CONTROL_WORD && node->memory[0] != 0 ? CV_ENABLE_OPERATION : value;
+}
+
+Test(error_control, a_drive_that_covet_cannot_switch_off_afterwards_is_a_finding)
+{
+    const cv_defect quirk = {"quirk", .distort = stay_enabled};
+    cv_run run = run_trial(
+        (trial){.spec.model = "bmaxx4400", .quirk = &quirk, .only = "cia402.profile-velocity"});
+    cr_expect_eq(result_of(&run, "cia402.disabling-transitions")->verdict, CV_FAIL);
     cv_run_free(&run);
 }

@@ -14,7 +14,8 @@ enum {
     OWN_BITS,
     IS_HOT,
     LAST_ERROR,
-    TURNS
+    TURNS,
+    SAYS_STOPPED /* an error may stop the node without a command */
 };
 
 static void expect_none(trial what, cv_verdict verdict)
@@ -39,6 +40,9 @@ static bool is_error_reset(const cv_faulty *node, const cv_frame *frame)
 static bool show_heat(cv_faulty *node, cv_frame *frame)
 {
     const uint8_t bits = node->memory[IS_HOT] != 0 ? HEAT_BITS : 0;
+    if (cv_is_on(node, frame, CV_ID_ERROR_CONTROL)) {
+        node->memory[SAYS_STOPPED] = (frame->data[0] & CV_STATE_MASK) == CV_STOPPED;
+    }
     if (cv_is_boot_up(node, frame)) {
         node->memory[OWN_BITS] = 0;
         node->memory[IS_HOT] = 0;
@@ -57,7 +61,8 @@ static bool show_heat(cv_faulty *node, cv_frame *frame)
 static void waver(cv_faulty *node)
 {
     const uint32_t id = cv_faulty_written(node, CV_EMCY_COB_ID, CV_ID_EMCY + node->node_id);
-    if (node->state != CV_STOPPED && (id & CV_COB_ID_INVALID) == 0) {
+    if (node->state != CV_STOPPED && node->memory[SAYS_STOPPED] == 0 &&
+        (id & CV_COB_ID_INVALID) == 0) {
         node->memory[IS_HOT] ^= 1;
         const bool is_hot = node->memory[IS_HOT] != 0;
         cv_frame emcy = {.id = id, .length = 8};

@@ -230,7 +230,12 @@ void cv_drive_reach(cv_drive *drive, cv_power_state state)
 {
     const char *reason = cv_drive_try_reach(drive, state);
     if (reason != NULL) {
-        cv_blocked(drive->t, "cia402.enable-sequence,cia402.disabling-transitions", "%s", reason);
+        cv_blocked(
+            drive->t,
+            drive->state == CV_FAULT
+                ? "cia402.enable-sequence,cia402.disabling-transitions,cia402.fault-needs-reset"
+                : "cia402.enable-sequence,cia402.disabling-transitions",
+            "%s", reason);
     }
 }
 

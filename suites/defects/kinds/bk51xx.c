@@ -148,7 +148,7 @@ static const cv_defect defects[] = {
     {"coupler-lacks-last-tpdo", "The parameters of TPDO 16 cannot be read", "bk51xx.pdo-count",
      .outbound = lack_last_tpdo},
     {"coupler-maps-channel-twice", "The mapping of TPDO 3 begins with the first channel again",
-     "bk51xx.automatic-mapping", .outbound = map_first_channel_again},
+     "bk51xx.automatic-mapping,od.defaults-match", .outbound = map_first_channel_again},
     {"coupler-activation-swaps-types", "5500h gives the RPDOs' type to the TPDOs, and the reverse",
      "bk51xx.activate-pdos", .distort = swap_types},
     {"coupler-confirms-in-operational", "Writes to 1010h and 5500h are confirmed in Operational",
@@ -174,7 +174,7 @@ static const cv_defect defects[] = {
     {"coupler-masks-every-type", "An empty mask silences TPDO 1 whatever its type",
      "bk51xx.mask-has-exceptions", .outbound = mask_every_type},
     {"coupler-forgets-store", "A confirmed store does not outlast the power",
-     "bk51xx.store-keeps-listed-settings", .stores = cv_lose_store},
+     "bk51xx.store-keeps-listed-settings,store.all-keeps-values", .stores = cv_lose_store},
 };
 
 CV_DEFECTS(bk51xx, defects);

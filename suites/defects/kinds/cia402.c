@@ -69,7 +69,7 @@ TAKING(triple_offset, CV_HOME_OFFSET, 3 * value)
 
 SHOWING(clear_quick_stop_bit, (status & 0x6FU) == 0x23 ? status & ~0x20U : status)
 SHOWING(hide_acknowledge, in_mode(node, CV_PROFILE_POSITION) ? status & ~0x1000U : status)
-SHOWING(claim_target, status | 0x400U)
+SHOWING(claim_target, (status & 0x6FU) == 0x27 ? status | 0x400U : status)
 SHOWING(hide_target, in_mode(node, CV_PROFILE_POSITION) ? status & ~0x400U : status)
 SHOWING(claim_homed, in_mode(node, CV_HOMING) ? status | 0x1000U : status)
 
@@ -180,9 +180,9 @@ static bool freeze_status_in_tpdo(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"drive-starts-enabled", "After a reset the drive enables itself", "cia402.starts-disabled",
-     DRIVE, .inbound = enable_unasked, .timer = step_up},
+     DRIVE, .inbound = enable_unasked, .timer = step_up, .only_warns = true},
     {"drive-never-enabled", "Enable operation leaves the drive in Switched on",
-     "cia402.enable-sequence", DRIVE, .distort = never_enable},
+     "cia402.enable-sequence", DRIVE, .distort = never_enable, .only_warns = true},
     {"drive-switch-on-enables", "Switch on leads straight to Operation enabled",
      "cia402.enable-sequence", DRIVE, .distort = enable_at_switch_on},
     {"drive-disable-operation-ignored", "Disable operation leaves the drive enabled",
@@ -192,7 +192,7 @@ static const cv_defect defects[] = {
     {"drive-enables-without-shutdown", "Enable operation acts in Switch on disabled",
      "cia402.refused-transitions", DRIVE, .inbound = skip_shutdown, .timer = step_up},
     {"drive-status-bit-5-clear", "The quick stop bit of the status word is clear in Switched on",
-     "cia402.status-word-patterns", DRIVE, .outbound = clear_quick_stop_bit},
+     "cia402.status-word-patterns,cia402.enable-sequence", DRIVE, .outbound = clear_quick_stop_bit},
     {"drive-quick-stop-always-holds", "The drive stays in Quick stop active whatever 605Ah says",
      "cia402.quick-stop-disables", DRIVE, .distort = always_hold},
     {"drive-quick-stop-never-holds", "The drive leaves Quick stop active whatever 605Ah says",
@@ -214,7 +214,7 @@ static const cv_defect defects[] = {
     {"drive-homing-attained-early", "Homing is reported a second before the position is set",
      "cia402.homing", DRIVE, .outbound = set_home_late},
     {"drive-homing-always-attained", "In homing mode, bit 12 of the status word is always set",
-     "cia402.homing", DRIVE, .outbound = claim_homed},
+     "cia402.homing", DRIVE, .outbound = claim_homed, .only_warns = true},
     {"drive-mode-not-entered", "The drive takes mode 3, and works in mode 1", "cia402.mode-display",
      DRIVE, .distort = miss_velocity_mode},
     {"drive-shows-any-mode", "6061h repeats whatever is written to 6060h",
@@ -234,7 +234,7 @@ static const cv_defect defects[] = {
     {"drive-homing-never-starts", "Bit 4 does not start homing", "cia402.homing", DRIVE,
      .distort = miss_homing_start},
     {"drive-home-offset-scaled", "The home offset counts three times", "cia402.homing", DRIVE,
-     .distort = triple_offset},
+     .distort = triple_offset, .only_warns = true},
     {"drive-half-speed", "The axis turns at half of 60FFh", "cia402.profile-velocity", DRIVE,
      .distort = halve_velocity},
     {"drive-turns-one-way", "The sign of 6042h is lost", "cia402.velocity-mode", DRIVE,

@@ -189,7 +189,7 @@ static const cv_defect defects[] = {
     {"guard-reply-stale-state", "Guarding answers always say Pre-operational",
      "guarding.state-reported", .outbound = always_pre_operational},
     {"guard-request-needs-length", "Only guarding requests with DLC 1 are answered",
-     "guarding.request-without-length-answered", .inbound = demand_length},
+     "guarding.request-without-length-answered", .inbound = demand_length, .only_warns = true},
     {"guard-id-half-compared", "The node also answers guarding for its node-ID plus or minus 64",
      "guarding.other-ids-unanswered", .inbound = compare_six_bits},
     {"life-time-one-too-long", "Life guarding waits one guard time too long",
@@ -213,7 +213,7 @@ static const cv_defect defects[] = {
     {"guarding-needs-life-time", "Guarding is answered only while 100Ch x 100Dh is not 0",
      "guarding.request-answered", .inbound = demand_life_time, .only_warns = true},
     {"errors-never-reset", "The node never sends EMCY 0000h",
-     "guarding.recovers,sync.watchdog-recovers", .outbound = never_reset_errors},
+     "guarding.recovers,sync.watchdog-recovers,emcy.error-reset", .outbound = never_reset_errors},
     {"guarding-beside-heartbeat", "Guarding requests are answered while the heartbeat runs",
      "guarding.heartbeat-takes-precedence", .inbound = answer_beside_heartbeat},
 };
