@@ -82,24 +82,52 @@ static bool may_store_by_itself(cv_test *t, uint8_t area)
     return false;
 }
 
-static void expect_reverted(cv_test *t, scramble changed, uint8_t area, const char *reset)
+typedef struct {
+    cv_seen (*run)(cv_test *t);
+    const char *name;
+} reset_kind;
+
+static const reset_kind of_communication = {cv_reset_communication, "reset communication"};
+static const reset_kind of_node = {cv_reset_node, "reset node"};
+
+/* Does it again with this entry alone, so that write, reset and read stand together as evidence. */
+static _Noreturn void not_reverted(cv_test *t, const scrambled *item, reset_kind reset,
+                                   cv_reply first)
+{
+    const cv_address address = item->address;
+    const char *when = cv_say(t, "after a write of %s and %s",
+                              cv_number_text(t, address, item->written), reset.name);
+    cv_try_write(t, address, item->written);
+    reset.run(t);
+    cv_expect_value(t, address, item->before, when);
+    cv_point_at(t, first.answer);
+    cv_mismatch(t,
+                cv_say(t, "wrong value of %s %s, if other entries are changed too",
+                       cv_name_of(t, address), when),
+                cv_number_text(t, address, item->before), cv_number_text(t, address, first.value),
+                NULL);
+}
+
+static void expect_reverted(cv_test *t, scramble changed, uint8_t area, reset_kind reset)
 {
     size_t reverted = 0;
+    reset.run(t);
     for (size_t i = 0; i < changed.count; i++) {
         const scrambled *item = &changed.items[i];
-        if (cv_get(t, item->address) != item->written) {
+        const cv_reply now = cv_try_read(t, item->address);
+        cv_expect_done(t, now);
+        if (now.value != item->written) {
             reverted++;
-            if (area == CV_GROUP_APPLICATION) {
-                continue; /* the application may have moved it on since */
+            /* The application may have moved its entry on since. */
+            if (area != CV_GROUP_APPLICATION && now.value != item->before) {
+                not_reverted(t, item, reset, now);
             }
         } else if (may_store_by_itself(t, area)) {
             cv_note(t, "%s keeps its value; 1010h says that the node stores by itself",
                     cv_name_of(t, item->address));
-            continue;
+        } else {
+            not_reverted(t, item, reset, now);
         }
-        cv_expect_value(t, item->address, item->before,
-                        cv_say(t, "after a write of %s and %s",
-                               cv_number_text(t, item->address, item->written), reset));
     }
     if (reverted == 0) {
         cv_skip(t, "the node stores these parameters by itself, as 1010h says");
@@ -110,24 +138,21 @@ static void reset_communication_restores_communication(cv_test *t)
 {
     cv_reset_node(t);
     const scramble changed = change_communication(t);
-    cv_reset_communication(t);
-    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "reset communication");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, of_communication);
 }
 
 static void reset_node_restores_communication(cv_test *t)
 {
     cv_reset_node(t);
     const scramble changed = change_communication(t);
-    cv_reset_node(t);
-    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, "reset node");
+    expect_reverted(t, changed, CV_GROUP_COMMUNICATION, of_node);
 }
 
 static void reset_node_restores_application(cv_test *t)
 {
     cv_reset_node(t);
     const scramble changed = change_application(t);
-    cv_reset_node(t);
-    expect_reverted(t, changed, CV_GROUP_APPLICATION, "reset node");
+    expect_reverted(t, changed, CV_GROUP_APPLICATION, of_node);
 }
 
 /* An output may well drop when communication ends, so it takes all entries to show a full reset. */

@@ -205,7 +205,6 @@ static void reset_node_clears_errors(cv_test *t)
 {
     cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING,
                         CV_BY_LOST_SYNC};
-    cv_need_emcy(t);
     cv_for_each(t, reset_with_error, means, CV_COUNT(means), sizeof *means, NULL);
 }
 

@@ -77,6 +77,12 @@ Test(base_suites, a_value_that_outlasts_a_reset_is_told_with_its_write)
     const char *id = "nmt.reset-communication-restores-communication";
     cv_run run = run_with(cv_defect_find("reset-keeps-guard-time"), id);
     expect_says(&run, id, CV_FAIL, "100Ch:00 after a write of 1000 and reset communication");
+
+    /* The write, the reset and the read, with their answers and the command to Pre-operational. */
+    const cv_record *read = &run.trace.records[result_of(&run, id)->marks.offending - 1];
+    cr_expect_eq(read[-6].frame.data[0] & CV_SDO_SPECIFIER, CV_SDO_DOWNLOAD);
+    cr_expect_eq(cv_sdo_frame_address(&read[-6].frame), CV_GUARD_TIME);
+    cr_expect_eq(read[-4].frame.data[0], CV_NMT_RESET_COMMUNICATION);
     cv_run_free(&run);
 }
 
