@@ -20,7 +20,8 @@ typedef struct cv_report_options {
 
 /*
  * Writes every report that can be written into a held directory (directory.h), each whole or not at
- * all; `error` names the first that could not. Trouble with gnuplot is no error: it adds a note to
+ * all; `error` names the first that could not. That becomes the run's problem, in the reports that
+ * are left too. Trouble with gnuplot is no error: it adds a note to
  * the run, so call this before cv_console_summary().
  */
 bool cv_reports_write(cv_run *run, const char *directory, const cv_report_options *options,

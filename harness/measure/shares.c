@@ -182,6 +182,31 @@ void cv_attach_totals(cv_run *run, const cv_load *load)
     run->load->recent = NULL;
 }
 
+/*
+ * In a run on one node, covet moves its PDOs to other identifiers, imitates other nodes, and gives
+ * it other node-IDs. A neighbour is only what speaks for itself under none of those.
+ */
+static void keep_real_nodes(cv_shares *shares, const cv_run *run)
+{
+    enum {
+        LSS_CONFIGURE_NODE_ID = 0x11
+    };
+    bool lent[CV_HIGHEST_NODE_ID + 1] = {0};
+    memset(shares->heard, 0, sizeof shares->heard);
+    for (size_t i = 0; i < run->trace.count; i++) {
+        const cv_record *record = &run->trace.records[i];
+        const cv_frame *frame = &record->frame;
+        const uint32_t node_id = frame->id & CV_HIGHEST_NODE_ID;
+        if (frame->id == CV_ID_LSS_REQUEST && frame->data[0] == LSS_CONFIGURE_NODE_ID) {
+            lent[frame->data[1] & CV_HIGHEST_NODE_ID] = true;
+        }
+        shares->heard[node_id] |=
+            record->origin == CV_FROM_NODE && frame->flags == 0 &&
+            (node_id == run->node_id ||
+             (frame->id == CV_ID_ERROR_CONTROL + node_id && frame->length == 1 && !lent[node_id]));
+    }
+}
+
 void cv_attach_bus_load(cv_run *run)
 {
     if (run->trace.count == 0) {
@@ -199,5 +224,14 @@ void cv_attach_bus_load(cv_run *run)
     cv_load_of_trace(&load, &run->trace, run->bitrate, run->bus_time_ns);
     cv_attach_totals(run, &load);
     cv_load_free(&load);
-    cv_attach_shares(&run->attachments, &shares, run->load);
+    if (run->node_id == 0) {
+        cv_attach_shares(&run->attachments, &shares, run->load);
+        return;
+    }
+    /* The load is of covet's making, so the guide values say nothing about it. */
+    keep_real_nodes(&shares, run);
+    if (is_known(run->load)) {
+        attach_chart(&run->attachments, shares, run->load);
+    }
+    attach_tables(&run->attachments, &shares, run->load);
 }

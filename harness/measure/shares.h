@@ -50,7 +50,8 @@ void cv_attach_shares(cv_attachments *attachments, const cv_shares *shares, cons
 /* Gives the run a copy of what the meter has counted, as `run->load`. */
 void cv_attach_totals(cv_run *run, const cv_load *load);
 
-/* All that for `run->trace`, over `run->bus_time_ns`, and `run->load`. Nothing without frames. */
+/* All that for `run->trace`, over `run->bus_time_ns`, and `run->load`. Nothing without frames, and
+ * no guide values for a run on one node. */
 void cv_attach_bus_load(cv_run *run);
 
 #endif

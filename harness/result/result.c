@@ -4,7 +4,8 @@
 
 #include "harness/base/memory.h"
 
-const cv_check cv_check_of_run = {.id = "covet.run", .title = "covet can do its job to the end", .source = ""};
+const cv_check cv_check_of_run = {
+    .id = "covet.run", .title = "covet can do its job to the end", .source = ""};
 
 const char *cv_verdict_name(cv_verdict verdict)
 {
@@ -34,6 +35,29 @@ void cv_run_add_note(cv_run *run, char *note)
     size_t capacity = run->note_count;
     run->notes = cv_grow(run->notes, &capacity, run->note_count + 1, sizeof *run->notes);
     run->notes[run->note_count++] = note;
+}
+
+void cv_run_add_problem(cv_run *run, const char *problem)
+{
+    char *earlier = run->problem;
+    run->problem =
+        earlier != NULL ? cv_format("%s\n%s", earlier, problem) : cv_copy_string(problem);
+    free(earlier);
+}
+
+cv_result *cv_run_add_result(cv_run *run, const cv_result *result)
+{
+    size_t capacity = run->result_count;
+    run->results = cv_grow(run->results, &capacity, run->result_count + 1, sizeof *result);
+    run->results[run->result_count] = *result;
+    return &run->results[run->result_count++];
+}
+
+const cv_result *cv_run_headline_of(const cv_run *run, const cv_result *finding)
+{
+    const cv_result *cause =
+        finding->caused_by != NULL ? cv_run_result_of(run, finding->caused_by) : NULL;
+    return cause != NULL ? cause : finding;
 }
 
 const char *cv_obstacle_name(cv_obstacle obstacle)
@@ -104,6 +128,7 @@ void cv_run_free(cv_run *run)
     free(run->rerun_before);
     free(run->rerun_after);
     free(run->problem);
+    free(run->unseen);
     free(run->load);
     cv_trace_free(&run->trace);
     *run = (cv_run){0};

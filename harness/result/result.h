@@ -74,6 +74,8 @@ typedef struct cv_result {
     const cv_check *blocked_by; /* it reports the fault that kept this one from all or a part */
     const cv_check *caused_by;  /* this finding follows from its finding, which is a headline */
     const cv_check *occasion;   /* a passive rule was broken during it, so a rerun needs it */
+    const cv_check *subject;    /* of a case of --baseline or --require; it may have no result */
+    bool unselected;            /* it is reported only because the run has met its fault */
 
     /* The records [first_record, end_record) of the trace, up to the verdict, are the evidence. */
     size_t first_record;
@@ -127,6 +129,7 @@ typedef struct cv_run {
     char *rerun_after;
 
     char *problem; /* why covet could not do or finish the job, in one or more lines; or NULL */
+    char *unseen;  /* what the checks did not get to see, for the headline; or NULL */
     char **notes;  /* what a reader should know about the whole run */
     size_t note_count;
 
@@ -144,6 +147,15 @@ size_t cv_run_count(const cv_run *run, cv_verdict verdict);
 
 /* Takes over `note`. */
 void cv_run_add_note(cv_run *run, char *note);
+
+/* Adds a line to the run's problem. */
+void cv_run_add_problem(cv_run *run, const char *problem);
+
+/* Takes over what the result owns. Pointers to the run's results do not survive this. */
+cv_result *cv_run_add_result(cv_run *run, const cv_result *result);
+
+/* The finding that this one is shown under, which may be itself. */
+const cv_result *cv_run_headline_of(const cv_run *run, const cv_result *finding);
 
 /* "not-allowed", as in report.json. */
 const char *cv_obstacle_name(cv_obstacle obstacle);

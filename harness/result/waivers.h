@@ -18,7 +18,7 @@ typedef struct cv_waivers {
 /* Makes a failure or warning `waived` if a waiver names its check. An error is never waived. */
 void cv_apply_waivers(cv_waivers waivers, cv_result *result);
 
-/* Adds a note for each waiver whose checks have all run and passed. */
+/* Adds a note for each waiver whose checks have all run and passed. It replaces earlier ones. */
 void cv_note_stale_waivers(cv_waivers waivers, cv_run *run);
 
 #endif

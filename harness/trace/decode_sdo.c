@@ -24,11 +24,40 @@ static uint32_t number_of(const message *m, size_t size)
     return (uint32_t)cv_get_le(&m->data[4], size);
 }
 
+static cv_address address_of(const message *m)
+{
+    return CV_AT(cv_get_le(&m->data[1], 2), m->data[3]);
+}
+
+static const cv_entry *entry_of(const message *m)
+{
+    return m->dictionary != NULL ? cv_dictionary_find(m->dictionary, address_of(m)) : NULL;
+}
+
+/* By the entry's type, unless the frame has another size than that. */
+static void say_value(const message *m, unsigned size, bool sized)
+{
+    const cv_entry *entry = entry_of(m);
+    const cv_type *type = cv_type_of(entry != NULL ? entry->type : 0);
+    const bool fits = type->size == size || (!sized && type->size != 0 && type->size < size);
+    const uint32_t value = number_of(m, size);
+    cv_text_printf(m->words, " = %0*" PRIX32 "h (", (int)(2 * size), value);
+    if (fits && type->kind == CV_KIND_SIGNED) {
+        cv_text_printf(m->words, "%" PRId64, cv_integer_of(type, number_of(m, type->size)));
+    } else if (fits && type->kind == CV_KIND_REAL) {
+        cv_text_printf(m->words, "%.7g", cv_real_of(type, value));
+    } else if (entry != NULL && entry->type == CV_VISIBLE_STRING) {
+        cv_text_printf(m->words, "\"%.*s\"", (int)size, (const char *)&m->data[4]);
+    } else {
+        cv_text_printf(m->words, "%" PRIu32, number_of(m, fits ? type->size : size));
+    }
+    cv_text_printf(m->words, ")%s", sized ? "" : ", size not given");
+}
+
 static void say_entry(const message *m, const char *verb)
 {
-    const cv_address address = CV_AT(cv_get_le(&m->data[1], 2), m->data[3]);
-    const cv_entry *entry =
-        m->dictionary != NULL ? cv_dictionary_find(m->dictionary, address) : NULL;
+    const cv_address address = address_of(m);
+    const cv_entry *entry = entry_of(m);
     cv_text_printf(m->words, "%s " CV_ADDRESS_FORMAT, verb, CV_ADDRESS_PARTS(address));
     if (entry != NULL && entry->name != NULL && entry->name[0] != '\0') {
         cv_text_printf(m->words, " (%s)", entry->name);
@@ -41,10 +70,7 @@ static void say_initiate(const message *m, const char *verb)
     const bool sized = (command & CV_SDO_SIZED) != 0;
     say_entry(m, verb);
     if ((command & CV_SDO_EXPEDITED) != 0) {
-        const unsigned size = sized ? 4 - ((command >> 2U) & 3U) : 4;
-        const uint32_t value = number_of(m, size);
-        cv_text_printf(m->words, " = %0*" PRIX32 "h (%" PRIu32 ")%s", (int)(2 * size), value, value,
-                       sized ? "" : ", size not given");
+        say_value(m, sized ? 4 - ((command >> 2U) & 3U) : 4, sized);
     } else if (sized) {
         cv_text_printf(m->words, ", %" PRIu32 " bytes in segments", number_of(m, 4));
     } else {

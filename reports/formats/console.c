@@ -6,8 +6,11 @@
 #include <unistd.h>
 
 #include "harness/measure/load.h"
+#include "harness/result/coverage.h"
 #include "harness/trace/rules.h"
 #include "reports/formats/finding.h"
+#include "reports/formats/groups.h"
+#include "reports/formats/overview.h"
 #include "reports/formats/printable.h"
 #include "reports/formats/table.h"
 #include "reports/formats/tally.h"
@@ -20,7 +23,7 @@
 #define CYAN "36"
 
 enum {
-    IDS_SHOWN = 3 /* of the checks that skip for one reason */
+    IDS_SHOWN = 3 /* of the checks that skip for one reason, or that one fault blocks */
 };
 
 static const char *const styles[CV_VERDICT_COUNT] = {
@@ -115,29 +118,78 @@ void cv_console_starting(cv_console *console, const cv_check *check)
     }
 }
 
+/* With only the first line of its message, unless it is `whole`. */
+static void say_line(cv_console *console, const cv_result *result, bool whole)
+{
+    char *message =
+        cv_format("%.*s", (int)strcspn(result->message, whole ? "" : "\n"), result->message);
+    say(console, styles[result->verdict], "%-5s ", cv_verdict_name(result->verdict));
+    say(console, NULL, "%s%s%s", result->check->id, result->unselected ? " (not selected)" : "",
+        message[0] != '\0' ? ": " : "");
+    say_rest(console, message);
+    free(message);
+}
+
 void cv_console_result(cv_console *console, const cv_run *run, const cv_result *result)
 {
     console->done_count++;
-    if (!console->verbose && !cv_is_finding(result)) {
-        return;
+    if (console->verbose || (run->real_clock && cv_is_finding(result))) {
+        say_line(console, result, !cv_is_finding(result));
+        console->has_lines = true;
+        fflush(console->stream);
     }
+}
+
+static void say_finding(cv_console *console, const cv_run *run, const cv_result *result)
+{
+    cv_text details = {0};
+    cv_describe_finding(&details, run, result, console->dictionary);
     say(console, styles[result->verdict], "%-5s ", cv_verdict_name(result->verdict));
-    if (cv_is_finding(result)) {
-        cv_text details = {0};
-        cv_describe_finding(&details, run, result, console->dictionary);
-        say(console, BOLD, "%s", result->check->id);
-        say(console, NULL, ": %s\n%s\n", result->check->title, cv_text_string(&details));
-        cv_text_free(&details);
-    } else {
-        say(console, NULL, "%s%s", result->check->id, result->message[0] != '\0' ? ": " : "");
-        say_rest(console, result->message);
+    say(console, BOLD, "%s", result->check->id);
+    say(console, NULL, ": %s\n%s", result->check->title, cv_text_string(&details));
+    cv_text_free(&details);
+}
+
+static void say_group(cv_console *console, const cv_run *run, const cv_result *headline)
+{
+    say_finding(console, run, headline);
+    char *blocked = cv_blocked_in_words(run, headline, console->verbose ? SIZE_MAX : IDS_SHOWN);
+    if (blocked != NULL) {
+        say(console, NULL, "    blocks     %s\n", blocked);
     }
-    fflush(console->stream);
+    free(blocked);
+    const cv_result **consequences = cv_consequences_of(run, headline);
+    for (const cv_result **finding = consequences; *finding != NULL; finding++) {
+        if (console->verbose) {
+            say(console, NULL, "\n");
+            say_finding(console, run, *finding);
+        } else {
+            say(console, NULL, "    %-11s", finding == consequences ? "causes" : "");
+            say_line(console, *finding, false);
+        }
+    }
+    free(consequences);
+    say(console, NULL, "\n");
+}
+
+static void say_findings(cv_console *console, const cv_run *run)
+{
+    const cv_result **headlines = cv_headlines_of(run);
+    for (const cv_result **headline = headlines; *headline != NULL; headline++) {
+        say_group(console, run, *headline);
+    }
+    free(headlines);
+}
+
+/* A check that a fault has blocked stands with that fault. */
+static bool is_plain_skip(const cv_result *result)
+{
+    return result->verdict == CV_SKIP && result->blocked_by == NULL;
 }
 
 static bool same_skip(const cv_result *a, const cv_result *b)
 {
-    return a->verdict == CV_SKIP && b->verdict == CV_SKIP && strcmp(a->message, b->message) == 0;
+    return is_plain_skip(a) && is_plain_skip(b) && strcmp(a->message, b->message) == 0;
 }
 
 static bool opens_skip_group(const cv_run *run, size_t index)
@@ -147,7 +199,7 @@ static bool opens_skip_group(const cv_run *run, size_t index)
             return false;
         }
     }
-    return run->results[index].verdict == CV_SKIP;
+    return is_plain_skip(&run->results[index]);
 }
 
 static void say_skip_group(cv_console *console, const cv_run *run, size_t first)
@@ -168,16 +220,17 @@ static void say_skip_group(cv_console *console, const cv_run *run, size_t first)
 
 static void say_skips(cv_console *console, const cv_run *run)
 {
-    if (console->verbose || cv_run_count(run, CV_SKIP) == 0) {
-        return;
-    }
-    say(console, BOLD, "Skipped\n");
-    for (size_t i = 0; i < run->result_count; i++) {
+    bool any = false;
+    for (size_t i = 0; !console->verbose && i < run->result_count; i++) {
         if (opens_skip_group(run, i)) {
+            if (!any) {
+                say(console, BOLD, "Skipped\n");
+                any = true;
+            }
             say_skip_group(console, run, i);
         }
     }
-    say(console, NULL, "\n");
+    say(console, NULL, "%s", any ? "\n" : "");
 }
 
 static void say_figures(cv_console *console, const cv_run *run)
@@ -255,36 +308,54 @@ static void say_bus(cv_console *console, const cv_run *run)
     cv_load_free(&load);
 }
 
+static size_t count_failures(const cv_result *const *results)
+{
+    size_t count = 0;
+    for (; *results != NULL; results++) {
+        count += (*results)->verdict == CV_FAIL || (*results)->verdict == CV_ERROR;
+    }
+    return count;
+}
+
 /* The findings themselves have scrolled away by now. */
 static void say_failed(cv_console *console, const cv_run *run)
 {
     bool any = false;
-    for (size_t i = 0; run->result_count > 1 && i < run->result_count; i++) {
-        const cv_result *result = &run->results[i];
-        if ((result->verdict == CV_FAIL || result->verdict == CV_ERROR) && cv_was_run(result)) {
-            if (!any) {
-                say(console, RED, "Failed\n");
-                any = true;
-            }
-            say(console, NULL, "  %s\n", result->check->id);
+    const cv_result **headlines = cv_headlines_of(run);
+    for (const cv_result **at = headlines; run->result_count > 1 && *at != NULL; at++) {
+        const cv_result **consequences = cv_consequences_of(run, *at);
+        const size_t following = count_failures(consequences);
+        const bool fails = count_failures((const cv_result *[]){*at, NULL}) > 0;
+        free(consequences);
+        if (!fails && following == 0) {
+            continue;
+        }
+        if (!any) {
+            say(console, RED, "Failed\n");
+            any = true;
+        }
+        if (fails) {
+            say(console, NULL, following > 0 ? "  %s, and %zu more because of it\n" : "  %s\n",
+                (*at)->check->id, following);
+        } else {
+            say(console, NULL, "  %zu because of %s\n", following, (*at)->check->id);
         }
     }
+    free(headlines);
     say(console, NULL, "%s", any ? "\n" : "");
 }
 
-static bool none_was_run(const cv_run *run)
+static void say_headline(cv_console *console, const cv_run *run)
 {
-    for (size_t i = 0; i < run->result_count; i++) {
-        if (cv_was_run(&run->results[i])) {
-            return false;
-        }
-    }
-    return run->result_count > 0;
+    const cv_outcome outcome = cv_outcome_of(run);
+    char *coverage = cv_coverage_in_words(run);
+    say(console, styles[outcome.tone], "%s: ", outcome.words);
+    say_rest(console, coverage);
+    free(coverage);
 }
 
 static void say_outcome(cv_console *console, const cv_run *run)
 {
-    say(console, NULL, "%s", console->verbose ? "\n" : "");
     say_skips(console, run);
     say_figures(console, run);
     say_tables(console, &run->attachments);
@@ -300,7 +371,10 @@ static void say_outcome(cv_console *console, const cv_run *run)
 
 void cv_console_summary(cv_console *console, const cv_run *run, const char *directory)
 {
-    if (none_was_run(run)) {
+    const cv_coverage coverage = cv_coverage_of(run);
+    say(console, NULL, "%s", console->has_lines ? "\n" : "");
+    say_findings(console, run);
+    if (coverage.checks > 0 && coverage.skipped[CV_NOT_RUN] == coverage.checks) {
         say(console, NULL, "No check was run.\n");
     } else {
         say_outcome(console, run);
@@ -309,13 +383,16 @@ void cv_console_summary(cv_console *console, const cv_run *run, const char *dire
         say(console, CYAN, "note: ");
         say_rest(console, run->notes[i]);
     }
+    if (run->result_count > 0) {
+        say_headline(console, run);
+    }
     /* The reports on a target that could not even be opened hold nothing but the problem. */
     const bool is_empty = run->problem != NULL && run->result_count == 0 && run->trace.count == 0;
     if (directory != NULL && !is_empty) {
         say(console, NULL, "The reports are in ");
         say_rest(console, directory);
     }
-    if (run->problem != NULL) {
+    if (run->problem != NULL && !console->omits_problem) {
         say(console, RED, "covet: ");
         say_rest(console, run->problem);
     }

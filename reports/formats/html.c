@@ -2,8 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "reports/formats/evidence.h"
 #include "reports/formats/finding.h"
 #include "reports/formats/formats.h"
+#include "reports/formats/groups.h"
 #include "reports/formats/html_assets.h"
 #include "reports/formats/overview.h"
 #include "reports/formats/printable.h"
@@ -108,7 +110,7 @@ static void put_head(cv_text *page, const cv_run *run, const cv_overview *overvi
                    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
                    "img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
                    "<style>\n%s</style>\n<title>%s",
-                   cv_html_style, overview->headline);
+                   cv_html_style, overview->outcome.words);
     put(page, ": ", run->identity.name != NULL ? run->identity.name : run->target, "");
     raw(page, "</title>\n</head>\n<body>\n");
 }
@@ -119,7 +121,8 @@ static void put_overview(cv_text *page, const cv_run *run, const cv_overview *ov
         page,
         "<header class=\"%s\">\n<p class=\"quiet\">CANopen report by covet " COVET_VERSION
         "</p>\n<h1>%s</h1>\n",
-        cv_verdict_name(overview->tone), overview->headline);
+        cv_verdict_name(overview->outcome.tone), overview->outcome.words);
+    put(page, "<p><strong>", overview->coverage, "</strong></p>\n");
     put(page, "<p>", overview->counts, "</p>\n");
     put(page, "<p>", run->problem, "</p>\n");
     raw(page, "</header>\n<dl>\n");
@@ -137,7 +140,8 @@ static void put_verdict(cv_text *page, const cv_result *result)
     put(page, "<span class=\"verdict\">", cv_verdict_name(result->verdict), "</span> ");
 }
 
-static void put_finding(cv_text *page, const cv_report *report, const cv_result *result)
+/* Leaves the article open. */
+static void begin_finding(cv_text *page, const cv_report *report, const cv_result *result)
 {
     put(page, "<article class=\"", cv_verdict_name(result->verdict), "\"");
     put(page, " id=\"", result->check->id, "\">\n<h3>");
@@ -150,7 +154,8 @@ static void put_finding(cv_text *page, const cv_report *report, const cv_result 
     put_fact(page, "Observed", result->observed);
     put_fact(page, "Tolerance", result->tolerance);
     put_fact(page, "Rule", result->check->source);
-    char *command = cv_rerun_command(report->run, result->check);
+    put_fact(page, "Note", result->unselected ? CV_UNSELECTED : NULL);
+    char *command = cv_rerun_command(report->run, result);
     put(page, "<dt>Rerun</dt><dd><code>", command, "</code></dd>\n");
     free(command);
     raw(page, "</dl>\n");
@@ -160,6 +165,38 @@ static void put_finding(cv_text *page, const cv_report *report, const cv_result 
     put(page, "<pre>", frames.data, "</pre>\n");
     cv_text_free(&frames);
     put_plots(page, report->gallery, result);
+}
+
+static void put_blocked(cv_text *page, const cv_run *run, const cv_result *headline)
+{
+    const cv_result **blocked = cv_blocked_by(run, headline);
+    const size_t count = cv_count_results(blocked);
+    if (count > 0) {
+        cv_text_printf(page, "<details><summary>It blocks %zu check%s</summary><ul>\n", count,
+                       count == 1 ? "" : "s");
+        for (size_t i = 0; i < count; i++) {
+            put(page, "<li><code>", blocked[i]->check->id, "</code>");
+            raw(page, blocked[i]->verdict != CV_SKIP ? " (in part)</li>\n" : "</li>\n");
+        }
+        raw(page, "</ul></details>\n");
+    }
+    free(blocked);
+}
+
+static void put_group(cv_text *page, const cv_report *report, const cv_result *headline)
+{
+    begin_finding(page, report, headline);
+    put_blocked(page, report->run, headline);
+    const cv_result **consequences = cv_consequences_of(report->run, headline);
+    if (consequences[0] != NULL) {
+        cv_text_printf(page, "<h4>What follows from it (%zu)</h4>\n",
+                       cv_count_results(consequences));
+    }
+    for (const cv_result **finding = consequences; *finding != NULL; finding++) {
+        begin_finding(page, report, *finding);
+        raw(page, "</article>\n");
+    }
+    free(consequences);
     raw(page, "</article>\n");
 }
 
@@ -187,7 +224,7 @@ static void put_check(cv_text *page, const cv_result *result)
     put(page, "<tr class=\"", cv_verdict_name(result->verdict), "\"><td>");
     put_verdict(page, result);
     raw(page, "</td><td>");
-    const bool linked = cv_is_finding(result) && cv_was_run(result);
+    const bool linked = cv_is_finding(result);
     if (linked) {
         put(page, "<a href=\"#", result->check->id, "\">");
     }
@@ -237,7 +274,7 @@ static void put_table_links(cv_text *page, const cv_attachments *attachments)
 static void put_sections(cv_text *page, const cv_report *report)
 {
     const cv_run *run = report->run;
-    const cv_result **findings = cv_findings_of(run);
+    const cv_result **findings = cv_headlines_of(run);
     const bool plotted = has_plots(report->gallery, NULL);
     raw(page, findings[0] != NULL ? "<nav><a href=\"#findings\">Findings</a>" : "<nav>");
     put_table_links(page, &run->attachments);
@@ -245,7 +282,7 @@ static void put_sections(cv_text *page, const cv_report *report)
                    run->result_count > 0 ? "<a href=\"#all\">All checks</a>" : "");
     raw(page, findings[0] != NULL ? "<h2 id=\"findings\">Findings</h2>\n" : "");
     for (const cv_result **finding = findings; *finding != NULL; finding++) {
-        put_finding(page, report, *finding);
+        put_group(page, report, *finding);
     }
     free(findings);
     for (size_t i = 0; i < run->attachments.table_count; i++) {

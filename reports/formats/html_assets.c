@@ -24,6 +24,8 @@ const char cv_html_style[] =
     "dt{color:#555}\n"
     "dd{margin:0}\n"
     "article{border-left:4px solid var(--tone);padding-left:.8rem;margin:1.5rem 0}\n"
+    "article article{margin-left:.8rem}\n"
+    "summary{cursor:pointer;font-weight:600}\n"
     "article h3{margin-bottom:.5rem}\n"
     "pre,code{font:13px/1.4 ui-monospace,monospace}\n"
     "pre{background:#f6f7f9;padding:.6rem;overflow-x:auto}\n"

@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/result/coverage.h"
 #include "reports/formats/formats.h"
+#include "reports/formats/overview.h"
 #include "reports/formats/printable.h"
 #include "reports/formats/tally.h"
 
@@ -47,6 +49,33 @@ static json_object *summary_of(const cv_run *run)
                                whole(cv_run_count(run, verdict)));
     }
     return summary;
+}
+
+static json_object *headline_of(const cv_run *run)
+{
+    char *coverage = cv_coverage_in_words(run);
+    char *text = cv_format("%s: %s", cv_outcome_of(run).words, coverage);
+    json_object *headline = string(text);
+    free(text);
+    free(coverage);
+    return headline;
+}
+
+static json_object *coverage_of(const cv_run *run)
+{
+    const cv_coverage of = cv_coverage_of(run);
+    json_object *object = json_object_new_object();
+    json_object_object_add(object, "checks", whole(of.checks));
+    json_object_object_add(object, "judged", whole(of.judged));
+    json_object_object_add(object, "partial_passes", whole(of.partial_passes));
+    json_object_object_add(object, "waived", whole(of.waived));
+    json_object_object_add(object, "not_applicable", whole(of.skipped[CV_NOT_APPLICABLE]));
+    json_object_object_add(object, "not_allowed", whole(of.skipped[CV_NOT_ALLOWED]));
+    json_object_object_add(object, "blocked", whole(of.skipped[CV_BLOCKED]));
+    json_object_object_add(object, "blocked_by_waived", whole(of.blocked_by_waived));
+    json_object_object_add(object, "not_run", whole(of.skipped[CV_NOT_RUN]));
+    json_object_object_add(object, "inconclusive", whole(of.inconclusive));
+    return object;
 }
 
 static json_object *target_of(const cv_run *run)
@@ -128,6 +157,8 @@ static json_object *checks_of(const cv_run *run)
         json_object_object_add(check, "tolerance", string(result->tolerance));
         json_object_object_add(check, "blocked_by", id_of(result->blocked_by));
         json_object_object_add(check, "caused_by", id_of(result->caused_by));
+        json_object_object_add(check, "subject", id_of(result->subject));
+        json_object_object_add(check, "selected", json_object_new_boolean(!result->unselected));
         const bool is_whole = result->verdict != CV_SKIP && result->parts_left_out == 0;
         json_object_object_add(check, "obstacle",
                                is_whole ? NULL : string(cv_obstacle_name(result->obstacle)));
@@ -232,6 +263,8 @@ void cv_write_json(const cv_report *report, cv_output *output)
                            real_if(!run->untimed, cv_to_seconds(run->bus_time_ns)));
     json_object_object_add(root, "problem", string(run->problem));
     json_object_object_add(root, "notes", strings(run->notes, run->note_count));
+    json_object_object_add(root, "headline", headline_of(run));
+    json_object_object_add(root, "coverage", coverage_of(run));
     json_object_object_add(root, "summary", summary_of(run));
     json_object_object_add(root, "bus", bus_of(report->load, cv_has_load(run)));
     json_object_object_add(root, "checks", checks_of(run));

@@ -94,10 +94,16 @@ static void write_case(writer *w, const cv_tally *suite, const cv_result *result
     } else {
         cv_text_printf(&details, "%s", result->message);
     }
+    if (result->blocked_by != NULL) {
+        cv_text_printf(&details, "%sblocked by %s", cv_is_finding(result) ? "    " : "\n",
+                       result->blocked_by->id);
+    }
     start_case(w, suite->suite, result->check->id, result->bus_time_ns);
     if (element != NULL) {
         start(w, element);
-        attribute(w, "message", "%s%s", mapping[result->verdict].prefix, result->message);
+        attribute(w, "message", "%s%s%s%s", mapping[result->verdict].prefix, result->message,
+                  result->caused_by != NULL ? "; caused by " : "",
+                  result->caused_by != NULL ? result->caused_by->id : "");
         content(w, &details);
         end(w);
     } else {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "reports/formats/formats.h"
+#include "reports/formats/groups.h"
 #include "reports/formats/overview.h"
 #include "reports/formats/printable.h"
 #include "reports/formats/table.h"
@@ -10,6 +11,8 @@
 enum {
     LONGEST_TEXT_BYTES = 300,
     MOST_ROWS = 30,
+    MOST_CONSEQUENCES = 5, /* of one headline, so that it leaves rows for the others */
+    BLOCKED_IDS = 3,
     ENOUGH_BYTES = 40000 /* no further table starts after them */
 };
 
@@ -55,6 +58,46 @@ static void put_table(cv_text *page, const cv_table *table)
     put_rest(page, rows);
 }
 
+static void add_row(cv_table *table, const char *const cells[5])
+{
+    for (size_t i = 0; i < cv_table_width(table); i++) {
+        cv_words_add(&table->cells, cells[i] != NULL ? cells[i] : "");
+    }
+}
+
+static void add_finding(cv_table *table, const char *indent, const cv_result *finding)
+{
+    char *check = cv_format("%s%s%s", indent, finding->check->id,
+                            finding->unselected ? " (not selected; run as a cause)" : "");
+    add_row(table, (const char *[]){cv_verdict_name(finding->verdict), check, finding->message,
+                                    finding->expected, finding->observed});
+    free(check);
+}
+
+/* Takes over `text`, which may be NULL. */
+static void add_remark(cv_table *table, const char *label, char *text)
+{
+    if (text != NULL) {
+        add_row(table, (const char *[5]){"", label, text});
+    }
+    free(text);
+}
+
+static void add_group(cv_table *table, const cv_run *run, const cv_result *headline)
+{
+    add_finding(table, "", headline);
+    const cv_result **consequences = cv_consequences_of(run, headline);
+    const size_t count = cv_count_results(consequences);
+    for (size_t i = 0; i < cv_min(count, MOST_CONSEQUENCES); i++) {
+        add_finding(table, "\u21B3 ", consequences[i]);
+    }
+    if (count > MOST_CONSEQUENCES) {
+        add_remark(table, "\u21B3 causes", cv_format("%zu more", count - MOST_CONSEQUENCES));
+    }
+    add_remark(table, "\u21B3 blocks", cv_blocked_in_words(run, headline, BLOCKED_IDS));
+    free(consequences);
+}
+
 static void put_findings(cv_text *page, const cv_run *run)
 {
     cv_table table = {.title = "Findings",
@@ -63,13 +106,9 @@ static void put_findings(cv_text *page, const cv_run *run)
                                   {.heading = "Message"},
                                   {.heading = "Expected"},
                                   {.heading = "Observed"}}};
-    const cv_result **findings = cv_findings_of(run);
+    const cv_result **findings = cv_headlines_of(run);
     for (const cv_result **finding = findings; *finding != NULL; finding++) {
-        const char *cells[] = {cv_verdict_name((*finding)->verdict), (*finding)->check->id,
-                               (*finding)->message, (*finding)->expected, (*finding)->observed};
-        for (size_t i = 0; i < CV_COUNT(cells); i++) {
-            cv_words_add(&table.cells, cells[i] != NULL ? cells[i] : "");
-        }
+        add_group(&table, run, *finding);
     }
     put_table(page, &table);
     cv_words_free(&table.cells);
@@ -81,8 +120,11 @@ void cv_write_markdown(const cv_report *report, cv_output *output)
     const cv_run *run = report->run;
     cv_overview overview = cv_overview_of(run, report->load);
     cv_text page = {0};
-    cv_text_printf(&page, CV_PAGE_MARK "\n## covet: %s%s%s\n\n", overview.headline,
-                   overview.counts[0] != '\0' ? " \u2014 " : "", overview.counts);
+    cv_text_printf(&page, CV_PAGE_MARK "\n## covet: %s \u2014 ", overview.outcome.words);
+    put(&page, "", overview.coverage, "\n\n");
+    if (overview.counts[0] != '\0') {
+        put(&page, "- **Verdicts:** ", overview.counts, "\n");
+    }
     if (run->problem != NULL) {
         put(&page, "- **Problem:** ", run->problem, "\n");
     }

@@ -4,24 +4,28 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
-#include "reports/formats/finding.h"
+#include "harness/result/coverage.h"
 #include "reports/formats/tally.h"
 
-static cv_overview verdict_of(const cv_run *run)
+cv_outcome cv_outcome_of(const cv_run *run)
 {
+    const cv_coverage coverage = cv_coverage_of(run);
     if (run->problem != NULL) {
-        return (cv_overview){.headline = "Not finished", .tone = CV_ERROR};
+        return (cv_outcome){"Not finished", CV_ERROR};
     }
     if (cv_run_count(run, CV_FAIL) + cv_run_count(run, CV_ERROR) > 0) {
-        return (cv_overview){.headline = "Failed", .tone = CV_FAIL};
+        return (cv_outcome){"Failed", CV_FAIL};
     }
     if (cv_run_count(run, CV_SKIP) == run->result_count) {
-        return (cv_overview){.headline = "No verdict", .tone = CV_SKIP};
+        return (cv_outcome){"No verdict", CV_SKIP};
+    }
+    if (coverage.skipped[CV_BLOCKED] + coverage.skipped[CV_NOT_RUN] > 0 || run->unseen != NULL) {
+        return (cv_outcome){"No failure, but not all was tested", CV_WARN};
     }
     if (cv_run_count(run, CV_PASS) + cv_run_count(run, CV_SKIP) < run->result_count) {
-        return (cv_overview){.headline = "No failure, but see the findings", .tone = CV_WARN};
+        return (cv_outcome){"No failure, but see the findings", CV_WARN};
     }
-    return (cv_overview){.headline = "Passed", .tone = CV_PASS};
+    return (cv_outcome){"Passed", CV_PASS};
 }
 
 /* Takes over `value`. */
@@ -62,7 +66,7 @@ static char *clock_in_words(const cv_run *run)
 
 cv_overview cv_overview_of(const cv_run *run, const cv_load *load)
 {
-    cv_overview overview = verdict_of(run);
+    cv_overview overview = {.outcome = cv_outcome_of(run), .coverage = cv_coverage_in_words(run)};
     cv_text counts = {0};
     for (cv_verdict verdict = CV_PASS; verdict < CV_VERDICT_COUNT; verdict++) {
         if (cv_run_count(run, verdict) > 0) {
@@ -95,21 +99,7 @@ cv_overview cv_overview_of(const cv_run *run, const cv_load *load)
 
 void cv_overview_free(cv_overview *overview)
 {
+    free(overview->coverage);
     free(overview->counts);
     cv_words_free(&overview->facts);
-}
-
-const cv_result **cv_findings_of(const cv_run *run)
-{
-    static const cv_verdict order[] = {CV_FAIL, CV_ERROR, CV_WARN, CV_INCONCLUSIVE, CV_WAIVED};
-    const cv_result **findings = cv_alloc(run->result_count + 1, sizeof(const cv_result *));
-    size_t count = 0;
-    for (size_t k = 0; k < CV_COUNT(order); k++) {
-        for (size_t i = 0; i < run->result_count; i++) {
-            if (run->results[i].verdict == order[k] && cv_was_run(&run->results[i])) {
-                findings[count++] = &run->results[i];
-            }
-        }
-    }
-    return findings;
 }

@@ -75,6 +75,7 @@ char *cv_bus_in_words(const cv_run *run, const cv_load *load)
     if (cv_has_load(run)) {
         cv_text_printf(&text, "; load %.1f %% on average, %.1f %% at its peak",
                        cv_load_mean_percent(load), cv_load_peak_percent(load));
+        cv_text_printf(&text, "%s", run->kind == CV_RUN_NODE ? ", with covet's own traffic" : "");
     } else {
         cv_text_printf(&text, "; the load is unknown without %s",
                        run->untimed ? "timestamps" : "a bit rate");

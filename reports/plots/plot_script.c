@@ -173,7 +173,7 @@ char *cv_script_plot(const cv_plot *plot, const char *title)
     return cv_canvas_end(&canvas);
 }
 
-char *cv_script_load(const cv_load *load, const char *title)
+char *cv_script_load(const cv_load *load, const char *title, bool with_guide)
 {
     const size_t count = 2 * cv_load_sample_count(load);
     cv_xy *means = cv_alloc(2 * count, sizeof *means);
@@ -194,8 +194,10 @@ char *cv_script_load(const cv_load *load, const char *title)
     cv_canvas_curve(&canvas, labels[0], means, count,
                     "filledcurves x1 fs solid noborder fc rgb '#56B4E9'");
     cv_canvas_curve(&canvas, labels[1], peaks, count, "lines lc rgb '#0072B2'");
-    cv_canvas_limit(&canvas, labels[2], 0, (cv_xy){0, GUIDE_LOAD_PERCENT},
-                    (cv_xy){end_s, GUIDE_LOAD_PERCENT});
+    if (with_guide) {
+        cv_canvas_limit(&canvas, labels[2], 0, (cv_xy){0, GUIDE_LOAD_PERCENT},
+                        (cv_xy){end_s, GUIDE_LOAD_PERCENT});
+    }
     for (size_t i = 0; i < CV_COUNT(labels); i++) {
         free(labels[i]);
     }

@@ -12,7 +12,7 @@ bool cv_can_draw(const cv_plot *plot);
 char *cv_script_plot(const cv_plot *plot, const char *title);
 
 /* The meter must have at least one sample. */
-char *cv_script_load(const cv_load *load, const char *title);
+char *cv_script_load(const cv_load *load, const char *title, bool with_guide);
 
 char *cv_script_timeline(const cv_timeline *timeline, const cv_trace *trace, const char *title);
 

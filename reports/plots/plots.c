@@ -98,7 +98,7 @@ cv_gallery cv_gallery_of(const cv_run *run, const cv_load *load)
                                 load->bitrate / 1000.0, cv_load_mean_percent(load),
                                 cv_load_peak_percent(load));
         cv_picture *picture = add(&gallery, cv_copy_string("bus-load"), title, NULL);
-        picture->script = cv_script_load(load, picture->title);
+        picture->script = cv_script_load(load, picture->title, run->kind != CV_RUN_NODE);
     }
     for (size_t i = 0; i < run->result_count; i++) {
         add_result(&gallery, run, &run->results[i]);

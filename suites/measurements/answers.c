@@ -16,7 +16,8 @@ static void read_device_type(cv_test *t, cv_sampler *sampler, void *context)
 
 void cv_measure_sdo(cv_test *t)
 {
-    cv_take_samples(t, read_device_type, NULL, 0, "the node does not upload 1000h:00");
+    cv_take_samples(t, read_device_type, NULL, 0,
+                    (cv_silence){"the node does not upload 1000h:00", "sdo.upload-device-type"});
 }
 
 typedef struct {
@@ -41,7 +42,9 @@ void cv_measure_sync(cv_test *t)
     question asked = {.request = cv_prepare_sync(t)};
     asked.answer_id = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC}).id;
     cv_enter(t, CV_OPERATIONAL);
-    cv_take_samples(t, ask, &asked, 0, "no TPDO follows the SYNC; see sync.every-cycle");
+    cv_take_samples(
+        t, ask, &asked, 0,
+        (cv_silence){"no TPDO follows the SYNC; see sync.every-cycle", "sync.every-cycle"});
 }
 
 static void send_on_request_only(cv_test *t, void *tpdo)
@@ -62,7 +65,8 @@ static void request_tpdo(cv_test *t, cv_pdo *tpdo)
         cv_skip(t, "it also comes unasked, so that no answer can be told from an event");
     }
     question asked = remote_frame(tpdo->id, cv_pdo_length(tpdo));
-    cv_take_samples(t, ask, &asked, 0, "the node does not answer a remote frame");
+    cv_take_samples(t, ask, &asked, 0,
+                    (cv_silence){"the node does not answer a remote frame", NULL});
 }
 
 void cv_measure_rtr(cv_test *t)
@@ -75,7 +79,9 @@ void cv_measure_guarding(cv_test *t)
     cv_need_guarding(t);
     cv_avoid_life_guarding(t);
     question asked = remote_frame(cv_error_control_id(t), 1);
-    cv_take_samples(t, ask, &asked, 0, "the node does not answer a guarding request");
+    cv_take_samples(
+        t, ask, &asked, 0,
+        (cv_silence){"the node does not answer a guarding request", "guarding.request-answered"});
 }
 
 static void reset(cv_test *t, cv_sampler *sampler, void *context)
@@ -88,6 +94,8 @@ static void reset(cv_test *t, cv_sampler *sampler, void *context)
 
 void cv_measure_boot(cv_test *t)
 {
-    cv_take_samples(t, reset, NULL, MOST_BOOTS,
-                    "the node sends no boot-up after a reset; see nmt.reset-node-boots");
+    cv_take_samples(
+        t, reset, NULL, MOST_BOOTS,
+        (cv_silence){"the node sends no boot-up after a reset; see nmt.reset-node-boots",
+                     "nmt.reset-node-boots"});
 }

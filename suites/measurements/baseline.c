@@ -1,17 +1,7 @@
 #include "suites/measurements/baseline.h"
 
-#include <json.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-
-#include "harness/base/encoding.h"
-#include "harness/base/file.h"
-#include "harness/base/memory.h"
-
-enum {
-    SIZE_LIMIT = 64 << 20
-};
 
 static const cv_table layout = {
     .title = "Against the baseline (us)",
@@ -26,86 +16,6 @@ static const cv_table layout = {
                 {"Change", "max_change_us", true},
                 {"Remark", "remark", false}},
 };
-
-static json_object *member(const json_object *object, const char *key, json_type type)
-{
-    json_object *value = NULL;
-    return json_object_object_get_ex(object, key, &value) && json_object_is_type(value, type)
-               ? value
-               : NULL;
-}
-
-/* Negative unless the member is a number that a count or a time can be. */
-static double number(const json_object *object, const char *key)
-{
-    const json_object *value = member(object, key, json_type_double);
-    value = value != NULL ? value : member(object, key, json_type_int);
-    const double read = value != NULL ? json_object_get_double(value) : -1;
-    return read >= 0 && read < 4e9 ? read : -1;
-}
-
-static bool read_measurement(const json_object *item, cv_baseline *baseline)
-{
-    json_object *name = member(item, "name", json_type_string);
-    const double load = number(item, "load_percent");
-    const double samples = number(item, "samples");
-    cv_measurement taken = {.p50_us = number(item, "p50_us"),
-                            .p99_us = number(item, "p99_us"),
-                            .max_us = number(item, "max_us")};
-    if (name == NULL || load < 0 || samples < 0 ||
-        (samples > 0 && (taken.p50_us < 0 || taken.p99_us < 0 || taken.max_us < 0))) {
-        return false;
-    }
-    taken.name = cv_copy_string(json_object_get_string(name));
-    taken.load_percent = (unsigned)load;
-    taken.samples = (size_t)samples;
-    taken.lost = (size_t)fmax(number(item, "lost"), 0);
-    cv_attach_measurement(&baseline->figures, &taken);
-    return true;
-}
-
-static bool read_report(const json_object *root, cv_baseline *baseline, cv_error *error)
-{
-    const json_object *items = member(root, "measurements", json_type_array);
-    if (number(root, "format") != 1 || items == NULL || json_object_array_length(items) == 0) {
-        return cv_error_set(error, "it has no measurements in a format that covet knows");
-    }
-    for (size_t i = 0; i < json_object_array_length(items); i++) {
-        if (!read_measurement(json_object_array_get_idx(items, i), baseline)) {
-            return cv_error_set(error, "its measurement %zu lacks a name or a figure", i + 1);
-        }
-    }
-    json_object *clock = member(root, "clock", json_type_string);
-    /* The report of a recording names no clock. */
-    baseline->real_clock = clock == NULL || strcmp(json_object_get_string(clock), "real") == 0;
-    baseline->bitrate =
-        (uint32_t)fmax(number(member(root, "target", json_type_object), "bitrate"), 0);
-    return true;
-}
-
-bool cv_baseline_read(const char *path, cv_baseline *baseline, cv_error *error)
-{
-    cv_text bytes = {0};
-    if (!cv_file_read(path, SIZE_LIMIT, &bytes, error)) {
-        return cv_error_set(error, "--baseline: %s", error->text);
-    }
-    char *text = cv_decode_text(cv_text_string(&bytes), bytes.length);
-    enum json_tokener_error fault = json_tokener_success;
-    json_object *root = json_tokener_parse_verbose(text != NULL ? text : "", &fault);
-    const bool read = fault == json_tokener_success ? read_report(root, baseline, error)
-                                                    : cv_error_set(error, "it is no JSON (%s)",
-                                                                   json_tokener_error_desc(fault));
-    json_object_put(root);
-    free(text);
-    cv_text_free(&bytes);
-    return read || cv_error_set(error, "--baseline %s: %s; give a report.json of covet measure",
-                                path, error->text);
-}
-
-void cv_baseline_free(cv_baseline *baseline)
-{
-    cv_attachments_free(&baseline->figures);
-}
 
 static const cv_measurement *twin_in(const cv_attachments *attachments, const cv_measurement *taken)
 {

@@ -140,20 +140,10 @@ static double value_of(const figure *which, const cv_series *series)
     return round(values[which->kind] * 1e3) / 1e3;
 }
 
-static const cv_result *result_of(const cv_run *run, const cv_subject *subject)
-{
-    for (size_t i = 0; i < run->result_count; i++) {
-        if (run->results[i].check == &subject->check) {
-            return &run->results[i];
-        }
-    }
-    return NULL;
-}
-
 /* Why the series cannot show that a budget is kept, or NULL. */
 static char *flaw_of(const cv_subject *subject, size_t level, const cv_run *run)
 {
-    const cv_result *taken = result_of(run, subject);
+    const cv_result *taken = cv_run_result_of(run, &subject->check);
     const cv_series *series = &subject->series[level];
     const unsigned percent = subject->study->method.loads.percent[level];
     if (taken == NULL) {
@@ -235,8 +225,8 @@ const cv_result *cv_budget_judge(const cv_budget *budget, cv_run *run)
     } else {
         judge_load(budget, run, &result);
     }
-    size_t capacity = run->result_count;
-    run->results = cv_grow(run->results, &capacity, run->result_count + 1, sizeof result);
-    run->results[run->result_count] = result;
-    return &run->results[run->result_count++];
+    if (result.verdict == CV_ERROR && cv_run_result_of(run, &cv_check_of_run) != NULL) {
+        result.caused_by = &cv_check_of_run;
+    }
+    return cv_run_add_result(run, &result);
 }

@@ -53,11 +53,12 @@ static void follow(cv_test *t, cv_sampler *sampler, void *context)
 }
 
 /* A node may round the time that it is given, so the nominal period is the one that it shows. */
-static void measure_pulse(cv_test *t, uint32_t id, cv_address timer, const char *silence)
+static void measure_pulse(cv_test *t, uint32_t id, cv_address timer, cv_silence silence)
 {
     pulse cyclic = {.id = id, .period_ns = cv_get(t, timer) * CV_MS};
     if (cyclic.period_ns == 0) {
-        cv_skip(t, "%s reads 0 after covet has set it", cv_name_of(t, timer));
+        cv_blocked(t, "sdo.write-reads-back", "%s reads 0 after covet has set it",
+                   cv_name_of(t, timer));
     }
     cv_subject_of(t)->nominal_ns = cyclic.period_ns;
     cv_take_samples(t, follow, &cyclic, 0, silence);
@@ -68,7 +69,8 @@ void cv_measure_heartbeat(cv_test *t)
     cv_need_writable(t, CV_HEARTBEAT_TIME, "heartbeat");
     cv_set(t, CV_HEARTBEAT_TIME, cv_scaled_ms(t, PERIOD_MS));
     measure_pulse(t, cv_error_control_id(t), CV_HEARTBEAT_TIME,
-                  "the heartbeat does not come in its period; see the heartbeat suite");
+                  (cv_silence){"the heartbeat does not come in its period; see the heartbeat suite",
+                               "heartbeat.period"});
 }
 
 void cv_measure_event_timer(cv_test *t)
@@ -77,6 +79,8 @@ void cv_measure_event_timer(cv_test *t)
                                 .event_timer_ms = cv_scaled_ms(t, PERIOD_MS)};
     const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, timed);
     cv_enter(t, CV_OPERATIONAL);
-    measure_pulse(t, tpdo.id, cv_pdo_at(&tpdo, CV_PDO_EVENT_TIMER),
-                  "the TPDO does not come in its event timer's period; see the pdo suite");
+    measure_pulse(
+        t, tpdo.id, cv_pdo_at(&tpdo, CV_PDO_EVENT_TIMER),
+        (cv_silence){"the TPDO does not come in its event timer's period; see the pdo suite",
+                     "pdo.event-timer-period"});
 }

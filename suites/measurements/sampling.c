@@ -193,11 +193,14 @@ static void sample_under_load(cv_test *t, void *context)
     load_bus(t, sampler, 0);
 }
 
-static void try_out(cv_test *t, cv_sampler *sampler, const char *silence)
+static void try_out(cv_test *t, cv_sampler *sampler, cv_silence silence)
 {
     do {
+        if (sampler->played == TRIAL_ROUNDS && silence.owners != NULL) {
+            cv_blocked(t, silence.owners, "%s", silence.reason);
+        }
         if (sampler->played == TRIAL_ROUNDS) {
-            cv_skip(t, "%s", silence);
+            cv_skip(t, "%s", silence.reason);
         }
         sampler->round(t, sampler, sampler->context);
         sampler->played++;
@@ -205,7 +208,7 @@ static void try_out(cv_test *t, cv_sampler *sampler, const char *silence)
 }
 
 /* Where the engine repeats a check, its series grow: a second attempt must not hide a loss. */
-void cv_take_samples(cv_test *t, cv_round *round, void *context, uint64_t most, const char *silence)
+void cv_take_samples(cv_test *t, cv_round *round, void *context, uint64_t most, cv_silence silence)
 {
     cv_subject *subject = cv_subject_of(t);
     const cv_method *method = &subject->study->method;
@@ -237,6 +240,6 @@ void cv_take_samples(cv_test *t, cv_round *round, void *context, uint64_t most, 
     if (obstacle != NULL && measured == 0) {
         cv_skip(t, "%s", obstacle);
     } else if (obstacle != NULL) {
-        cv_note(t, "not measured from %u %% load on: %s", sampler.load_percent, obstacle);
+        cv_leave_out(t, "the loads from %u %% on: %s", sampler.load_percent, obstacle);
     }
 }

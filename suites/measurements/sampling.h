@@ -12,12 +12,17 @@ typedef void cv_round(cv_test *t, cv_sampler *sampler, void *context);
 
 cv_subject *cv_subject_of(const cv_test *t);
 
+/* What it means if a measurement gives no sample at all. */
+typedef struct cv_silence {
+    const char *reason;
+    const char *owners; /* of that fault, as for cv_blocked(); NULL if a sound node may be silent */
+} cv_silence;
+
 /*
  * Plays the round under each load, at most `most` times unless that is 0. A few rounds come first
- * that do not count; if they give no sample, the check skips with `silence` as its reason.
+ * that do not count; if they give no sample, the check ends as `silence` says.
  */
-void cv_take_samples(cv_test *t, cv_round *round, void *context, uint64_t most,
-                     const char *silence);
+void cv_take_samples(cv_test *t, cv_round *round, void *context, uint64_t most, cv_silence silence);
 
 /* Whether the round is the first under its load. */
 bool cv_is_first_round(const cv_sampler *sampler);

@@ -64,9 +64,12 @@ static void measure_transfers(cv_test *t, transfer_data data)
         data.size = reply.size;
     }
     cv_subject_of(t)->bytes = data.size;
-    cv_take_samples(
-        t, transfer, &data, MOST_TRANSFERS,
-        cv_say(t, "the node makes no such transfer of %s", cv_name_of(t, data.address)));
+    /* Block transfers are optional. The others have just worked on this very entry. */
+    const char *owners = data.writes ? "sdo.segmented-download" : "sdo.segmented-upload";
+    cv_take_samples(t, transfer, &data, MOST_TRANSFERS,
+                    (cv_silence){cv_say(t, "the node makes no such transfer of %s",
+                                        cv_name_of(t, data.address)),
+                                 data.in_blocks ? NULL : owners});
 }
 
 void cv_measure_segmented_upload(cv_test *t)

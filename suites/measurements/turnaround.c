@@ -85,9 +85,10 @@ static void go_round(cv_test *t, void *context)
     path->frame = cv_rpdo_frame(t, &path->rpdo);
     cv_enter(t, CV_OPERATIONAL);
     cv_wait_after(t, send_output(t, path), cv_patience_ns(t));
-    cv_take_samples(t, toggle, path, 0,
-                    cv_say(t, "no TPDO shows a change of %s in %s; check the wire",
-                           cv_name_of(t, wire.output), cv_name_of(t, wire.input)));
+    cv_take_samples(
+        t, toggle, path, 0,
+        (cv_silence){.reason = cv_say(t, "no TPDO shows a change of %s in %s; check the wire",
+                                      cv_name_of(t, wire.output), cv_name_of(t, wire.input))});
 }
 
 void cv_measure_turnaround(cv_test *t)

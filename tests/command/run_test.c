@@ -36,7 +36,7 @@ Test(run, a_failure_gives_status_1_and_a_command_that_repeats_it)
 Test(run, its_own_traffic_is_shown_only_on_request)
 {
     static const char *const run = "covet run --no-plots --only nmt.boot-up-form,frames.sdo-length";
-    expect_outcome(shell("%s | grep -c 'Traffic\\|judged\\|no description'", run), 1, "0");
+    expect_outcome(shell("%s | grep -c 'Traffic\\|: judged\\|no description'", run), 1, "0");
     expect_outcome(shell("cat covet-report/report.json"), 0, "load_by_service");
     expect_outcome(shell("%s --verbose | grep -c 'Traffic\\|: judged'", run), 0, "3");
 }

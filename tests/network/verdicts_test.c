@@ -90,3 +90,16 @@ Test(verdicts, the_masters_downloads_leave_room_in_each_cycle)
                         "--duration 2s"),
                    0, "22 pass");
 }
+
+Test(verdicts, a_node_that_fills_the_bus_gives_a_warning)
+{
+    const shell_result result =
+        boot("[network]\nbitrate = 50k\n" NODE "guard-time = 0\n1800:03 = 0\n1800:05 = 1\n", "");
+    expect_outcome(result, 0, "warn  network.load");
+    expect_outcome(result, 0, "on 181h, of node 1");
+}
+
+Test(verdicts, the_frame_that_fails_a_node_is_marked)
+{
+    expect_outcome(boot(NODE "fault = 2s:power-cycle\n", ""), 1, "boot-up of 1  <- offending");
+}

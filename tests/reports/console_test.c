@@ -55,6 +55,38 @@ Test(console, names_the_failed_checks_again_at_the_end)
                   " 1 error\n\nFailed\n  inhibit.gap\n  sdo-block.e\n\n");
 }
 
+static cv_run run_with_one_cause(void)
+{
+    cv_run run = sample_run();
+    run.results[2].caused_by = run.results[7].caused_by = run.results[SAMPLE_FAILURE].check;
+    run.results[3].blocked_by = run.results[2].check;
+    run.results[3].obstacle = CV_BLOCKED;
+    run.results[SAMPLE_FAILURE].occasion = run.results[0].check;
+    return run;
+}
+
+Test(console, groups_findings_by_their_cause)
+{
+    const char *text = shown(run_with_one_cause(), false, false);
+    expect_within(text, "covet run --only nmt.starts,inhibit.gap -- ./node\n"
+                        "    blocks     1 check: sdo.a\n"
+                        "    causes     warn  nmt.stops: disputed\n"
+                        "               error sdo-block.e: lost\n\n");
+    expect_within(text, "Failed\n  inhibit.gap, and 1 more because of it\n");
+    expect_within(text, "Failed: 5 of 8 checks judged (1 waived); not judged: 1 not applicable, "
+                        "1 blocked by a fault, 1 inconclusive\n");
+    cr_expect_null(strstr(text, "It stops"));
+    expect_within(shown(run_with_one_cause(), true, false), "    caused by  inhibit.gap\n");
+}
+
+Test(console, tells_of_a_finding_at_once_on_a_real_clock)
+{
+    cv_run run = sample_run();
+    run.real_clock = true;
+    const char *text = shown(run, false, false);
+    expect_within(text, "fail  inhibit.gap: too early\nwarn  nmt.stops: disputed\n");
+}
+
 Test(console, lists_every_check_on_request)
 {
     const char *text = shown(sample_run(), true, false);
@@ -76,7 +108,7 @@ Test(console, aligns_tables_and_keeps_those_without_a_key_for_the_verbose_view)
 Test(console, wipes_its_progress_line)
 {
     const char *text = shown(sample_run(), false, true);
-    expect_within(text, "[2/8] inhibit.gap\033[0m\r\033[K\033[1;31mfail");
+    expect_within(text, "[8/8] sdo-block.e\033[0m\r\033[K\033[1;31mfail");
 }
 
 Test(console, is_styled_only_on_a_terminal_that_wants_it)

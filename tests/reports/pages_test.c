@@ -45,6 +45,16 @@ Test(pages, the_page_goes_from_the_verdict_to_the_details)
                  0);
 }
 
+Test(pages, a_consequence_stands_under_its_cause)
+{
+    run.results[2].caused_by = run.results[SAMPLE_FAILURE].check;
+    const char *page = written("out/index.html", false);
+    expect_within(page, "<h4>What follows from it (1)</h4>\n<article class=\"warn\"");
+    const char *summary = read_file(scratch_path("out/summary.md").text);
+    expect_within(summary, "9.5 ms |\n| warn | \u21B3 nmt.stops |");
+    expect_xml("out/junit.xml", "//*[@name='nmt.stops'][contains(., 'caused by  inhibit.gap')]");
+}
+
 Test(pages, a_real_clock_comes_with_its_uncertainty)
 {
     run.real_clock = true;

@@ -75,6 +75,13 @@ const cv_option *cv_find_option(const cv_command *command, cv_guess *guess, size
 /* Whether the option stood on the command line. */
 bool cv_was_given(const cv_call *call, const cv_option *option);
 
+/* Whether that section of the configuration file has the key. */
+bool cv_config_has(const cv_config *config, const char *section, const char *key);
+
+/* Whether the file gives the command that option; and whether the command line lets it stand. */
+bool cv_config_offers(const cv_call *call, const char *option);
+bool cv_config_decides(const cv_call *call, const char *option);
+
 /* The structure that one of the command's groups has filled. */
 const void *cv_values_of(const cv_call *call, const cv_option_group *group);
 

@@ -1,6 +1,7 @@
 #include "tools/common/check_options.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #include "harness/base/memory.h"
@@ -23,6 +24,8 @@ typedef struct {
     cv_words skip;
     shuffle shuffle;
     shard shard;
+    const char *baseline;
+    cv_words required;
     cv_words unwritable;
     cv_settings settings;
 } choices;
@@ -82,6 +85,9 @@ static const cv_option options[] = {
     {"shuffle", "SEED", read_shuffle, AT(shuffle),
      "Run the checks in the random order that this number gives"},
     {"shard", "I/N", read_shard, AT(shard), "Run one of N equal parts, such as 2/4"},
+    {"baseline", "FILE", cv_read_text, AT(baseline),
+     "Fail on each check that is worse than in this report.json"},
+    {"require", "GLOBS", cv_read_list, AT(required), "Fail if one of these checks is not judged"},
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
@@ -134,11 +140,30 @@ bool cv_check_plan_safety_of(const cv_call *call, cv_check_plan *plan, cv_error 
     return read_safety(call, cv_values_of(call, &cv_safety_options), plan, error);
 }
 
+static bool is_none(const char *text)
+{
+    return text != NULL && strcmp(text, CV_NO_GATE) == 0;
+}
+
+static bool read_gates(const choices *chosen, cv_check_plan *plan, cv_error *error)
+{
+    static const cv_words nothing = {0};
+    const cv_words *required = &chosen->required;
+    plan->only = &chosen->only;
+    plan->skip = &chosen->skip;
+    plan->baseline = is_none(chosen->baseline) ? NULL : chosen->baseline;
+    plan->required = required->count == 1 && is_none(required->items[0]) ? &nothing : required;
+    cv_selection all = cv_all_checks();
+    const bool known = cv_selection_filter(&all, plan->required, &nothing, error);
+    free(all.checks);
+    return known || cv_error_set(error, "--require: %s", error->text);
+}
+
 bool cv_check_plan_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
 {
     const choices *chosen = cv_values_of(call, &cv_check_options);
     cv_settings *settings = &plan->settings;
-    if (!read_safety(call, chosen, plan, error)) {
+    if (!read_safety(call, chosen, plan, error) || !read_gates(chosen, plan, error)) {
         return false;
     }
     settings->catalogue = cv_whole_catalogue();

@@ -14,11 +14,20 @@ extern const cv_option_group cv_safety_options;
     .name = "run", .usage = "[OPTIONS] [-- PROGRAM ARGUMENTS]", .takes_program = true, \
     .groups = {&cv_target_options, &cv_check_options, &cv_output_options}
 
+/* As the value of --baseline or --require, it overrules the configuration file. */
+#define CV_NO_GATE "none"
+
 /* The checks to run, and how. Valid as long as the call is. Start from {0}. */
 typedef struct cv_check_plan {
     cv_selection checks;
     cv_settings settings;
     cv_address_range *unwritable;
+
+    /* As the user gave them, for gates.h. Only cv_check_plan_of() sets them. */
+    const char *baseline;
+    const cv_words *required;
+    const cv_words *only;
+    const cv_words *skip;
 } cv_check_plan;
 
 /* Free the plan afterwards, also if this fails. */

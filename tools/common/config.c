@@ -138,6 +138,33 @@ bool cv_config_apply(cv_call *call, cv_error *error)
     return true;
 }
 
+bool cv_config_has(const cv_config *config, const char *section, const char *key)
+{
+    const cv_ini *ini = &config->file.ini;
+    for (size_t i = 0; i < ini->section_count; i++) {
+        for (size_t k = 0; k < ini->sections[i].key_count; k++) {
+            if (strcasecmp(ini->sections[i].name, section) == 0 &&
+                strcasecmp(ini->sections[i].keys[k].name, key) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool cv_config_offers(const cv_call *call, const char *option)
+{
+    return cv_find_option(call->command, &(cv_guess){.typed = option}, NULL) != NULL &&
+           (cv_config_has(&call->config, "covet", option) ||
+            cv_config_has(&call->config, call->command->name, option));
+}
+
+bool cv_config_decides(const cv_call *call, const char *option)
+{
+    return cv_config_offers(call, option) &&
+           !cv_was_given(call, cv_find_option(call->command, &(cv_guess){.typed = option}, NULL));
+}
+
 void cv_config_free(cv_config *config)
 {
     cv_config_file_free(&config->file);

@@ -2,6 +2,8 @@
 
 #include <strings.h>
 
+#include "tools/common/environment.h"
+
 static bool read_clock(void *member, const char *text, cv_error *error)
 {
     *(bool *)member = strcasecmp(text, "real") == 0;
@@ -46,4 +48,35 @@ cv_target_spec cv_target_of(const cv_call *call)
     cv_target_spec spec = *(const cv_target_spec *)cv_values_of(call, &cv_target_options);
     spec.program = call->program;
     return spec;
+}
+
+bool cv_target_is_by_default(const cv_target_spec *spec)
+{
+    return spec->model == NULL && spec->program == NULL && spec->plugin == NULL &&
+           spec->bus == NULL;
+}
+
+bool cv_target_is_meant(const cv_call *call, cv_error *error)
+{
+    static const char *const sections[] = {"run", "measure"};
+    static const char *const keys[] = {"program", "plugin", "bus", "sim"};
+    const cv_target_spec spec = cv_target_of(call);
+    if (call->config.file.path == NULL || !cv_target_is_by_default(&spec)) {
+        return true;
+    }
+    /* Who equips a built-in node for this command does not mean another command's "sim". */
+    const bool equips = spec.loopback || spec.terminals != NULL || spec.defect != NULL;
+    for (size_t i = 0; i < CV_COUNT(sections); i++) {
+        for (size_t k = 0; k < CV_COUNT(keys) - equips; k++) {
+            if (cv_config_has(&call->config, sections[i], keys[k])) {
+                return cv_error_set(error,
+                                    "%s names a target only under [%s], so covet %s would test its "
+                                    "built-in node. Move \"%s\" to [covet], or give --sim.",
+                                    call->config.file.path, sections[i], call->command->name,
+                                    keys[k]);
+            }
+        }
+    }
+    cv_notice("WARNING: %s " CV_DEFAULT_TARGET_WARNING, call->config.file.path);
+    return true;
 }

@@ -8,8 +8,10 @@ int cv_conclude(cv_console *console, cv_run *run, const cv_output_choice *output
     const cv_report_options how = {console->dictionary, output->no_plots, output->png};
     cv_error error;
     const bool written = cv_reports_write(run, output->directory, &how, &error);
+    console->omits_problem = !written;
     cv_console_summary(console, run, written ? output->directory : NULL);
     if (!written) {
+        cv_error_set(&error, "%s", run->problem);
         return cv_unable(&error);
     }
     if (run->problem != NULL) {
@@ -22,7 +24,7 @@ int cv_conclude(cv_console *console, cv_run *run, const cv_output_choice *output
 int cv_print_and_conclude(cv_console *console, cv_run *run, const cv_output_choice *output)
 {
     cv_console_begin(console, run, run->result_count);
-    for (size_t i = 0; i < run->result_count; i++) {
+    for (size_t i = 0; console->verbose && i < run->result_count; i++) {
         cv_console_result(console, run, &run->results[i]);
     }
     return cv_conclude(console, run, output);

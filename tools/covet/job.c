@@ -1,5 +1,7 @@
 #include "tools/covet/job.h"
 
+#include <stdlib.h>
+
 #include "harness/base/interrupt.h"
 #include "harness/measure/shares.h"
 #include "reports/logs.h"
@@ -34,18 +36,43 @@ static void attach_traffic(cv_job *job)
     }
 }
 
+/* A rerun is about one check's own verdict, so it also overrules what the file says of the rest. */
+static char *rerun_before(const cv_call *call, const cv_job *job)
+{
+    static const char *const dropped[] = {"only", "shuffle", "shard", "baseline", "require"};
+    char *given = cv_call_text(call, dropped, CV_COUNT(dropped));
+    const bool has_gates = job->plan.required != NULL;
+    char *text =
+        cv_format("%s%s%s%s", given, cv_config_offers(call, "shard") ? " --shard 1/1" : "",
+                  has_gates && cv_config_offers(call, "baseline") ? " --baseline " CV_NO_GATE : "",
+                  cv_config_offers(call, "require") ? " --require " CV_NO_GATE : "");
+    free(given);
+    return text;
+}
+
+/* The engine puts the results of the selection first. */
+static void mark_unselected(cv_run *run, size_t selected)
+{
+    for (size_t i = selected; i < run->result_count; i++) {
+        run->results[i].unselected = run->results[i].check != &cv_check_of_run;
+    }
+}
+
 /* A target that cannot be opened still leaves reports, so that a CI server shows the cause. */
 static int test_target(const cv_call *call, cv_job *job, const cv_output_choice *output)
 {
-    static const char *const selection[] = {"only", "skip", "shuffle", "shard"};
     cv_session *session = &job->session;
     cv_target_spec spec = cv_target_of(call);
     spec.log_directory = output->directory;
     spec.log_name = CV_LOG_NAME;
     const bool is_open =
         cv_session_open(session, &spec, &job->plan.settings, &cv_standard_environment);
-    session->run.rerun_before = cv_call_text(call, selection, CV_COUNT(selection));
+    session->run.rerun_before = rerun_before(call, job);
     session->run.rerun_after = cv_program_text(call);
+    if (call->config.file.path != NULL && cv_target_is_by_default(&spec)) {
+        cv_run_add_note(&session->run,
+                        cv_format("%s " CV_DEFAULT_TARGET_WARNING, call->config.file.path));
+    }
     job->console =
         cv_console_on(is_open ? stdout : stderr, output->verbose, session->opened.dictionary);
     job->console.brief = job->brief;
@@ -55,11 +82,14 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
     }
     cv_target_stop(&session->opened);
     cv_error error;
-    const bool concluded = job->conclude == NULL || job->conclude(job, output->directory, &error);
+    mark_unselected(&session->run, job->plan.checks.count);
+    if (job->conclude != NULL && !job->conclude(job, output->directory, &error)) {
+        cv_run_add_problem(&session->run, error.text);
+    }
     attach_traffic(job);
     const int status = cv_conclude(&job->console, &session->run, output);
     cv_session_close(session);
-    return concluded ? status : cv_unable(&error);
+    return status;
 }
 
 int cv_job_do(const cv_call *call, cv_job *job)
@@ -69,7 +99,8 @@ int cv_job_do(const cv_call *call, cv_job *job)
     cv_error error;
     cv_interrupt_hold();
     cv_directory hold = {.baseline = job->baseline};
-    const bool ready = cv_target_check(&spec, &error) && cv_output_hold(&output, &hold, &error);
+    const bool ready = cv_target_is_meant(call, &error) && cv_target_check(&spec, &error) &&
+                       cv_output_hold(&output, &hold, &error);
     const int status = ready ? test_target(call, job, &output) : cv_unable(&error);
     cv_directory_release(&hold);
     return status;

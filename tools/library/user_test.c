@@ -38,7 +38,7 @@ static bool open_session(cv_user_test *test, cv_error *error)
 {
     const cv_target_spec spec = cv_target_of(&test->call);
     /* The command's default would let tests pass on a node that is not the user's. */
-    if (spec.model == NULL && spec.program == NULL && spec.plugin == NULL && spec.bus == NULL) {
+    if (cv_target_is_by_default(&spec)) {
         return cv_error_set(error, "no target is named. Give --sim, --plugin, --bus or a program, "
                                    "as in " EXAMPLE ".");
     }

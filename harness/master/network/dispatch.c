@@ -87,6 +87,7 @@ void cv_master_take(cv_master *master, const cv_record *record)
     const cv_frame *frame = &record->frame;
     cv_master_note_gap(master, record->end_ns, (uint64_t)record->bits - CV_INTERFRAME_BITS);
     master->last_end_ns = record->end_ns;
+    cv_master_watch_load(master, record);
     master->now_ns = cv_max(master->now_ns, record->end_ns);
     if (record->origin == CV_FROM_MASTER) {
         take_own(master, record);

@@ -2,15 +2,19 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/can/wire.h"
 #include "harness/master/network/member.h"
 
 #define NODE_CASE "network.node-%u"
 
 enum {
     CHANGES_TOLD = 8,
-    COLLISIONS_TOLD = 20
+    COLLISIONS_TOLD = 20,
+    FLOOD_PERCENT = 90,
+    FLOOD_LEAST_BITS = 62500 /* of a window: at a low bit rate, a start's burst takes seconds */
 };
 
 static const cv_check identifiers_check = {
@@ -25,10 +29,62 @@ static const cv_check recovery_check = {
     .source = "CXxxxx-M510 manual, 6.3",
 };
 
+static const cv_check load_check = {
+    .id = "network.load",
+    .title = "The traffic of the running network leaves room on the bus",
+    .source = "CXxxxx-M510 manual, guide values for the bus load",
+};
+
+static uint64_t window_bits(const cv_master *master)
+{
+    return cv_max(master->setup.bitrate / 2, FLOOD_LEAST_BITS);
+}
+
+/* SDOs do not count: a download may fill the bus, but gives way to all else, and ends. */
+void cv_master_watch_load(cv_master *master, const cv_record *record)
+{
+    cv_flood *flood = &master->flood;
+    const uint32_t id = record->frame.id;
+    const bool is_extended = (record->frame.flags & CV_FRAME_EXTENDED) != 0 || id > CV_ID_MASK;
+    const cv_route_kind kind = is_extended ? CV_ROUTE_NONE : master->routes[id].kind;
+    if (flood->is_found || kind == CV_ROUTE_SDO_REQUEST || kind == CV_ROUTE_SDO_ANSWER) {
+        return;
+    }
+    if (record->end_ns >
+        flood->start_ns + cv_bits_to_ns(window_bits(master), master->setup.bitrate)) {
+        memset(flood, 0, sizeof *flood);
+        flood->start_ns = record->end_ns;
+    }
+    flood->bits += record->bits;
+    flood->bits_by_id[is_extended ? CV_ID_MASK + 1 : id] += record->bits;
+    flood->is_found = 100 * flood->bits > FLOOD_PERCENT * window_bits(master);
+}
+
+static cv_result flood_warning(const cv_master *master)
+{
+    const cv_flood *flood = &master->flood;
+    uint32_t busiest = 0;
+    for (uint32_t id = 0; id < CV_COUNT(flood->bits_by_id); id++) {
+        busiest = flood->bits_by_id[id] > flood->bits_by_id[busiest] ? id : busiest;
+    }
+    cv_text text = {0};
+    cv_text_printf(&text, "From %.3f s on, the bus load is over %d %%. %.0f %% of it is on ",
+                   cv_to_seconds(flood->start_ns), FLOOD_PERCENT,
+                   100.0 * flood->bits_by_id[busiest] / (double)flood->bits);
+    cv_text_printf(&text, busiest <= CV_ID_MASK ? "%03" PRIX32 "h" : "29-bit identifiers", busiest);
+    if (busiest <= CV_ID_MASK && master->routes[busiest].member != NULL) {
+        cv_text_printf(&text, ", of node %u", master->routes[busiest].member->plan->id);
+    }
+    cv_text_printf(&text, ". Frames of lower priority may never get through. Look for a node that "
+                          "babbles, or lengthen inhibit times and periods.");
+    return (cv_result){.check = &load_check, .verdict = CV_WARN, .message = cv_text_take(&text)};
+}
+
 bool cv_names_network_case(const char *pattern)
 {
-    bool names =
-        cv_check_matches(&identifiers_check, pattern) || cv_check_matches(&recovery_check, pattern);
+    bool names = cv_check_matches(&identifiers_check, pattern) ||
+                 cv_check_matches(&recovery_check, pattern) ||
+                 cv_check_matches(&load_check, pattern);
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID && !names; node_id++) {
         char *id = cv_format(NODE_CASE, node_id);
         names = cv_check_matches(&(cv_check){.id = id}, pattern);
@@ -70,6 +126,17 @@ static void add_evidence(cv_member *member, cv_result *result, cv_trace *trace)
         }
     }
     result->end_record = trace->count;
+
+    /* The frames end with the failure. One of the node at that very moment has caused it. */
+    for (size_t i = result->first_record; i < trace->count; i++) {
+        const cv_record *record = &trace->records[i];
+        if (record->origin == CV_FROM_MASTER) {
+            result->marks.stimulus = i + 1;
+        } else if (member->failure.cause != NULL && record->end_ns == member->failure.time_ns) {
+            result->marks.offending = i + 1;
+            result->marks.id = record->frame.id;
+        }
+    }
 }
 
 static void tell_change(cv_text *text, const cv_state_change *change)
@@ -199,6 +266,8 @@ static cv_result result_of(cv_member *member, bool has_run, cv_trace *trace)
         result.verdict = judge(member, &message);
     } else {
         cv_text_printf(&message, "the network was not started, as identifiers collide");
+        result.obstacle = CV_BLOCKED;
+        result.blocked_by = &identifiers_check;
     }
     if (member->master->rival.bits != 0 && member->plan->active) {
         tell_of_rival(&member->master->rival, &message);
@@ -249,11 +318,14 @@ static void demand_a_verdict(const cv_master *master, cv_run *run)
 void cv_master_conclude(cv_master *master, const cv_words *collisions, cv_waivers waivers,
                         cv_run *run)
 {
-    run->results = cv_alloc(master->member_count + 2, sizeof(cv_result));
+    run->results = cv_alloc(master->member_count + 3, sizeof(cv_result));
     run->results[run->result_count++] = judge_identifiers(collisions);
     for (size_t i = 0; i < master->member_count; i++) {
         run->results[run->result_count++] =
             result_of(&master->members[i], collisions->count == 0, &run->trace);
+    }
+    if (master->flood.is_found) {
+        run->results[run->result_count++] = flood_warning(master);
     }
     for (size_t i = 0; i < run->result_count; i++) {
         cv_apply_waivers(waivers, &run->results[i]);

@@ -126,7 +126,16 @@ typedef struct cv_route {
     uint16_t pdo; /* its place in `tpdos` or `rpdos` */
 } cv_route;
 
+/* The bits on each identifier in a window of time. It stands still once one has been too full. */
+typedef struct cv_flood {
+    uint64_t start_ns;
+    uint64_t bits;
+    uint32_t bits_by_id[CV_ID_MASK + 2]; /* the last is for all of 29 bits */
+    bool is_found;
+} cv_flood;
+
 struct cv_master {
+    cv_flood flood;
     cv_master_setup setup;
     cv_member *members;
     size_t member_count;
@@ -200,6 +209,9 @@ static inline size_t cv_kept_changes(const cv_member *member)
 {
     return cv_min(member->change_count, CV_HISTORY_LENGTH);
 }
+
+/* findings.c */
+void cv_master_watch_load(cv_master *master, const cv_record *record);
 
 /* tables.c */
 void cv_attach_members(const cv_master *master, cv_run *run);

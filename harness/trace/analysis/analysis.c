@@ -232,6 +232,9 @@ void cv_analysis_conclude(cv_analysis *analysis, const cv_trace_summary *summary
                                        "busiest, %s; choose another with --interface.",
                                        count, summary->interfaces[busiest]));
     }
+    if (run->load->frames == 0 && run->unseen == NULL) {
+        run->unseen = cv_copy_string("no frame came");
+    }
     cv_breaches_conclude(buses, count, plan, run);
     cv_attach_nodes(&shown->nodes, analysis->setup.dictionary, !run->untimed, run);
     cv_attach_timing(&shown->timing, &shown->nodes, &run->attachments);

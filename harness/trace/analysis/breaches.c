@@ -18,6 +18,7 @@ enum {
 typedef struct {
     uint8_t node_id; /* 0 while the rule is kept */
     cv_trace frames;
+    size_t offending; /* its place among them */
 } evidence;
 
 struct cv_breaches {
@@ -53,16 +54,17 @@ void cv_breaches_destroy(cv_breaches *breaches)
 }
 
 /* A breach may be confirmed so late that only its own frame is still known. */
-static void keep_frames(const cv_breaches *breaches, const cv_rule_score *score, cv_trace *frames)
+static void keep_frames(const cv_breaches *breaches, const cv_rule_score *score, evidence *breach)
 {
+    cv_trace *frames = &breach->frames;
     const uint64_t oldest = breaches->count - cv_min(breaches->count, RECORDS_KEPT);
     if (score->position < oldest) {
         cv_trace_append(frames, &score->record);
         return;
     }
     const uint64_t end = cv_min(score->position + 1 + CV_RECORDS_AFTER_BREACH, breaches->count);
-    for (uint64_t at = score->position - cv_min(score->position - oldest, CV_RECORDS_BEFORE_BREACH);
-         at < end; at++) {
+    breach->offending = (size_t)cv_min(score->position - oldest, CV_RECORDS_BEFORE_BREACH);
+    for (uint64_t at = score->position - breach->offending; at < end; at++) {
         cv_trace_append(frames, &breaches->recent[at % RECORDS_KEPT]);
     }
 }
@@ -82,7 +84,7 @@ static void look_at(cv_breaches *breaches, cv_rule rule)
         }
     }
     if (first != NULL) {
-        keep_frames(breaches, first, &breach->frames);
+        keep_frames(breaches, first, breach);
     }
 }
 
@@ -121,8 +123,11 @@ static void tell_breach(cv_text *message, const char *bus, unsigned node_id,
     cv_text_printf(message, " (%" PRIu64 " in all)", score->breaches);
 }
 
-static void add_evidence(const cv_trace *frames, cv_result *result, cv_run *run)
+static void add_evidence(const evidence *breach, cv_result *result, cv_run *run)
 {
+    const cv_trace *frames = &breach->frames;
+    result->marks = (cv_marks){.offending = run->trace.count + breach->offending + 1,
+                               .id = frames->records[breach->offending].frame.id};
     result->first_record = run->trace.count;
     for (size_t i = 0; i < frames->count; i++) {
         cv_trace_append(&run->trace, &frames->records[i]);
@@ -160,7 +165,7 @@ static cv_result result_of(const cv_judged_bus *buses, size_t count, cv_rule rul
         }
         if (result.verdict == CV_PASS && message.length > 0) {
             result.verdict = cv_rule_info_of(rule)->only_warns ? CV_WARN : CV_FAIL;
-            add_evidence(&bus->breaches->by_rule[rule].frames, &result, run);
+            add_evidence(&bus->breaches->by_rule[rule], &result, run);
         }
     }
     const bool lacks_times =

@@ -119,7 +119,8 @@ static int analyze(cv_reader *reader, const char *input, const choice *chosen,
         .dictionary = dictionary,
     };
     cv_analysis *analysis = cv_analysis_create(setup);
-    if (feed(reader, chosen->interface, analysis) == 0) {
+    const uint64_t frames = feed(reader, chosen->interface, analysis);
+    if (frames == 0) {
         cv_analysis_destroy(analysis);
         return explain_emptiness(summary, name, chosen->interface);
     }
@@ -137,6 +138,11 @@ static int analyze(cv_reader *reader, const char *input, const choice *chosen,
     }
     note_bitrate(summary, setup.bitrate, &run);
     note_flaws(summary, &run);
+    if (summary->unreadable_lines > 0) {
+        run.unseen = cv_format("%" PRIu64 " unreadable line%s beside %" PRIu64 " frame%s",
+                               summary->unreadable_lines, summary->unreadable_lines == 1 ? "" : "s",
+                               frames, frames == 1 ? "" : "s");
+    }
     const int status = cv_report_analysis(analysis, summary, &run, output, dictionary);
     cv_run_free(&run);
     cv_analysis_destroy(analysis);

@@ -88,7 +88,9 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
         cv_attach_shares(&run.attachments, &operation.shares, &operation.load);
     }
     cv_error error;
-    const bool traced = cv_trace_files_commit(&traces, &error);
+    if (!cv_trace_files_commit(&traces, &error)) {
+        cv_run_add_problem(&run, error.text);
+    }
     cv_console console = cv_console_on(stdout, output->verbose, NULL);
     console.brief = true;
     const int status = cv_print_and_conclude(&console, &run, output);
@@ -96,7 +98,7 @@ static int boot(cv_assembly *assembly, const char *path, const choice *chosen,
     cv_run_free(&run);
     cv_load_free(&operation.load);
     cv_master_destroy(operation.master);
-    return traced ? status : cv_unable(&error);
+    return status;
 }
 
 /* A network that cannot be set up still leaves reports, so that a CI server shows the cause. */

@@ -198,11 +198,12 @@ static int measure(const cv_call *call)
     measure_job measuring = {.study = create_study(chosen->method)};
     cv_job job = {.baseline = chosen->baseline, .conclude = conclude, .context = &measuring};
     cv_error error;
-    const bool ready = cv_check_plan_safety_of(call, &job.plan, &error) &&
-                       read_budgets(&chosen->budgets, &measuring, &error) &&
-                       choose(&measuring, &chosen->only, &job.plan.checks, &error) &&
-                       (chosen->baseline == NULL ||
-                        cv_baseline_read(chosen->baseline, &measuring.baseline, &error));
+    const bool ready =
+        cv_check_plan_safety_of(call, &job.plan, &error) &&
+        read_budgets(&chosen->budgets, &measuring, &error) &&
+        choose(&measuring, &chosen->only, &job.plan.checks, &error) &&
+        (chosen->baseline == NULL ||
+         cv_baseline_read(chosen->baseline, CV_BASELINE_OF_MEASURE, &measuring.baseline, &error));
     cv_wire wires[WIRES];
     wire_loopback(call, wires, &job.plan.settings);
     const int status = ready ? cv_job_do(call, &job) : cv_unable(&error);

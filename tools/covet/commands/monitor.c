@@ -166,8 +166,8 @@ static int run(const cv_call *call)
     cv_open_target opened = {0};
     cv_error error;
     cv_interrupt_hold();
-    const bool ready = cv_target_check(&spec, &error) && settle_node_id(&spec, &error) &&
-                       cv_output_hold(&output, &hold, &error);
+    const bool ready = cv_target_is_meant(call, &error) && cv_target_check(&spec, &error) &&
+                       settle_node_id(&spec, &error) && cv_output_hold(&output, &hold, &error);
     spec.log_directory = output.directory;
     spec.log_name = CV_LOG_NAME;
     const int status = ready && cv_target_open(&spec, &cv_standard_environment, &opened, &error)
