@@ -24,5 +24,5 @@ Test(catalogue, messages_refer_only_to_checks_that_exist)
 {
     expect_outcome(shell("covet checks $(grep -rhoE 'see [a-z0-9]+\\.[a-z-]{4,}' '" SOURCE_DIR
                          "/suites' '" SOURCE_DIR "/harness/engine' | cut -c5- | sort -u)"),
-                   0, "guarding.toggle-alternates");
+                   0, "nmt.reset-node-boots");
 }

@@ -1,4 +1,6 @@
 /* --baseline and --require. */
+#include <stdio.h>
+
 #include "tests/support/expect.h"
 
 #define RUN "covet run --no-plots "

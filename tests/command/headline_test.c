@@ -45,7 +45,7 @@ Test(headline, a_dead_node_is_one_finding)
     expect_outcome(result, 2, "error covet.run");
     expect_outcome(
         shell("cd covet-report; echo $(grep -c '<article' index.html) "
-              "$(grep -c '<error\\|<failure' junit.xml) $(grep -c '^| error' summary.md)"),
+              "$(grep -c '<error\\|<failure' junit.xml) $(grep -c '^| error |' summary.md)"),
         0, "1 1 1\n");
 }
 

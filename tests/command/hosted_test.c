@@ -22,14 +22,12 @@ Test(hosted, a_program_without_can_passes_nothing)
     expect_outcome(shell("tr -d ' \\n' < covet-report/report.json"), 0, "\"pass\":0");
 }
 
-Test(hosted, a_program_that_ends_at_once_gives_its_cause_and_no_findings)
+Test(hosted, a_program_that_ends_at_once_gives_its_cause_as_the_only_finding)
 {
     const shell_result result = shell(HOST "-- true");
-    expect_outcome(result, 2,
-                   "virtual clock\n\nNo check was run.\nThe reports are in covet-report\n"
-                   "covet: true exited with status 0");
-    expect_outcome(shell("cd covet-report && grep -c Findings summary.md index.html"), 1,
-                   "summary.md:0\nindex.html:0\n");
+    expect_outcome(result, 2, "virtual clock\n\nerror covet.run");
+    expect_outcome(result, 2, "No check was run.\n");
+    expect_outcome(result, 2, "The reports are in covet-report\ncovet: true exited with status 0");
     expect_outcome(shell("grep -c 'href=\"#nmt' covet-report/index.html"), 1, "0");
 }
 

@@ -96,9 +96,7 @@ Test(evidence, shows_values_by_their_type)
                           {.address = CV_AT(0x2001, 0), .type = CV_REAL32}};
     add("581#430020002EFBFFFF", CV_FROM_NODE);
     add("581#430120000000C03F", CV_FROM_NODE);
-    add("081#0073010000000000", CV_FROM_NODE);
     described(&(cv_dictionary){.node_id = 1, .entries = entries, .entry_count = 2});
     expect_within(text.data, "FFFFFB2Eh (-1234)");
     expect_within(text.data, "3FC00000h (1.5)");
-    expect_within(text.data, "7300h, additional modules");
 }

@@ -68,6 +68,8 @@ Test(files, json_has_the_promised_fields)
                 "{\"id\":\"inhibit.gap\",\"verdict\":\"fail\",\"message\":\"too early\","
                 "\"title\":\"It waits\",\"source\":\"CiA 301, 7.2.2\","
                 "\"expected\":\"at least 10 ms\",\"observed\":\"9.5 ms\",\"tolerance\":\"0.1 ms\","
+                "\"blocked_by\":null,\"caused_by\":null,\"subject\":null,\"selected\":true,"
+                "\"obstacle\":null,\"parts_left_out\":0,"
                 "\"figures\":[{\"name\":\"gap\",\"value\":9.5,\"unit\":\"ms\"},"
                 "{\"name\":\"spread\",\"value\":null,\"unit\":\"\"}]}");
 }
@@ -102,8 +104,11 @@ Test(files, plots_show_groups_and_limits_and_are_the_same_each_time)
     cr_assert(write_reports("out", true) && write_reports("deep/down/again/", true));
     expect_listing("out/plots", "bus-load.svg inhibit.gap.svg ");
     expect_xml("out/plots/inhibit.gap.svg", "//*[.='TPDO2'] and //*[.='inhibit time']");
-    expect_xml("out/plots/bus-load.svg", "//*[.='guide value, 70 %']");
+    expect_xml("out/plots/bus-load.svg", "not(//*[.='guide value, 70 %'])");
     cr_expect_eq(shell("diff -r out deep/down/again").status, 0);
+    run.kind = CV_RUN_NETWORK;
+    cr_assert(write_reports("network", true));
+    expect_xml("network/plots/bus-load.svg", "//*[.='guide value, 70 %']");
 }
 
 Test(files, odd_text_stays_text)
@@ -170,5 +175,6 @@ Test(files, a_full_disk_leaves_no_half_and_no_old_verdict)
     setrlimit(RLIMIT_FSIZE, &before);
     cr_expect_not(written);
     expect_within(error.text, "out/junit.xml: File too large");
-    expect_listing("out", "summary.md trace.log trace.pcap ");
+    expect_listing("out", "trace.log trace.pcap ");
+    expect_within(run.problem, "out/junit.xml: File too large");
 }
