@@ -6,11 +6,11 @@ enum {
 };
 
 /* A request that finds the answer still waiting may share it, so only the last must be answered. */
-static cv_seen expect_burst_answered(cv_test *t, uint32_t id, uint8_t length)
+static cv_seen expect_burst_answered(cv_test *t, uint32_t id, uint8_t length, const char *owners)
 {
     const cv_frame request = {.id = id, .flags = CV_FRAME_REMOTE, .length = length};
     if (!cv_next(t, cv_send(t, request), id, cv_patience_ns(t)).found) {
-        cv_skip(t, "the node does not answer a single remote frame on %03Xh", id);
+        cv_blocked(t, owners, "the node does not answer a single remote frame on %03Xh", id);
     }
     cv_settle(t);
     const cv_seen start = cv_now(t);
@@ -34,10 +34,10 @@ static void guarding_burst(cv_test *t)
     const uint32_t id = cv_error_control_id(t);
     cv_need_guarding(t);
     const cv_guard_reply first = cv_try_guard(t);
-    if (cv_try_guard(t).toggle == first.toggle) {
+    if (first.answer.found && cv_try_guard(t).toggle == first.toggle) {
         cv_blocked(t, "guarding.toggle-alternates", "the toggle bit does not alternate");
     }
-    cv_seen last = cv_next(t, expect_burst_answered(t, id, 1), id, cv_patience_ns(t));
+    cv_seen last = cv_next(t, expect_burst_answered(t, id, 1, "guarding.request-answered"), id, cv_patience_ns(t));
     for (size_t left = cv_count(t, last, id); left > 0; left--) {
         const cv_seen next = cv_next(t, last, id, cv_patience_ns(t));
         cv_expect_hex(t, "answer within the burst", next.frame.data[0],
@@ -53,7 +53,7 @@ static void request_tpdo(cv_test *t, cv_pdo *tpdo)
     }
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_RTR_EVENT});
     cv_enter(t, CV_OPERATIONAL);
-    expect_burst_answered(t, tpdo->id, cv_pdo_length(tpdo));
+    expect_burst_answered(t, tpdo->id, cv_pdo_length(tpdo), "pdo.remote-only-types");
 }
 
 static void remote_burst(cv_test *t)
@@ -77,7 +77,11 @@ static void flood_rpdo(cv_test *t, cv_pdo *rpdo)
     cv_send(t, frame);
     cv_settle(t);
     if (cv_get(t, entry->address) != second) {
-        cv_blocked(t, "", "a single %s does not reach the dictionary", rpdo->name);
+        if (cv_try_write(t, entry->address, second).status != CV_SDO_DONE ||
+            cv_get(t, entry->address) != second) {
+            cv_skip(t, "%s does not keep covet's value, even from an SDO", cv_name_of(t, entry->address));
+        }
+        cv_blocked(t, "pdo.rpdo-reaches-dictionary", "a single %s does not reach the dictionary", rpdo->name);
     }
     for (unsigned queued = 1; queued < BURST; queued++) {
         cv_queue(t, frame);

@@ -11,6 +11,7 @@ typedef uint64_t service(cv_test *t, void *context);
 typedef struct {
     service *round;
     void *context;
+    const char *owners; /* of a fault that it has on an idle bus too */
 } trial;
 
 static void try_idle(cv_test *t, void *context)
@@ -31,14 +32,14 @@ static void note_shortfall(cv_test *t, cv_seen start, unsigned percent)
     const double reached =
         100 * bits / cv_bitrate(t) / cv_to_seconds(cv_between(start, cv_now(t)).ns);
     if (reached < 0.9 * percent) {
-        cv_note(t, "covet reached only %.0f %% of bus load where it meant %u %%", reached, percent);
+        cv_leave_out(t, "a load of %u %%: covet reached only %.0f %%", percent, reached);
     }
 }
 
 static void under_load(cv_test *t, const char *title, const char *y_label, trial traffic)
 {
     static const unsigned loads[] = {30, 60, 90};
-    cv_precondition(t, "", try_idle, &traffic);
+    cv_precondition(t, traffic.owners, try_idle, &traffic);
     cv_plot_begin(t, title, "Foreign load (%)", y_label);
     for (size_t i = 0; i < CV_COUNT(loads); i++) {
         cv_step(t, "at %u %% load", loads[i]);
@@ -65,7 +66,7 @@ static uint64_t read_device_type(cv_test *t, void *context)
 
 static void sdo_answered(cv_test *t)
 {
-    under_load(t, "SDO under load", "Request to answer (ms)", (trial){read_device_type, NULL});
+    under_load(t, "SDO under load", "Request to answer (ms)", (trial){read_device_type, NULL, "sdo.upload-device-type"});
 }
 
 static uint64_t guard_twice(cv_test *t, void *context)
@@ -80,7 +81,7 @@ static uint64_t guard_twice(cv_test *t, void *context)
 static void guarding_answered(cv_test *t)
 {
     cv_need_guarding(t);
-    under_load(t, "Guarding under load", "Request to answer (ms)", (trial){guard_twice, NULL});
+    under_load(t, "Guarding under load", "Request to answer (ms)", (trial){guard_twice, NULL, "guarding.request-answered,guarding.toggle-alternates"});
 }
 
 typedef struct {
@@ -112,18 +113,25 @@ static void heartbeat_kept(cv_test *t)
     cv_set(t, CV_HEARTBEAT_TIME, period_ms);
     pulse heartbeat = {cv_error_control_id(t), period_ms * CV_MS, "heartbeat", {0}};
     cv_plot_nominal(t, "heartbeat time", heartbeat.period_ns);
-    under_load(t, "Heartbeat under load", "Period (ms)", (trial){follow_pulse, &heartbeat});
+    under_load(t, "Heartbeat under load", "Period (ms)", (trial){follow_pulse, &heartbeat, "heartbeat.period"});
 }
 
 static void event_timer_kept(cv_test *t)
 {
     const uint16_t period_ms = cv_scaled_ms(t, 50);
-    const cv_pdo tpdo = cv_need_pdo(
-        t, CV_TPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = period_ms});
+    const cv_pdo_setup timed = {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = period_ms};
+    cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, timed);
+    cv_pdo_set_up(t, &tpdo, (cv_pdo_setup){.type = CV_ANY_TIMED_TYPE});
+    cv_wait_after(t, cv_enter(t, CV_OPERATIONAL), 2 * CV_MS * period_ms);
+    if (cv_next(t, cv_now(t), tpdo.id, 4 * CV_MS * period_ms).found) {
+        cv_skip(t, "%s also comes unasked; that takes inputs that hold still", tpdo.name);
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_set_up(t, &tpdo, timed);
     cv_enter(t, CV_OPERATIONAL);
     pulse timer = {tpdo.id, period_ms * CV_MS, "TPDO", {0}};
     cv_plot_nominal(t, "event timer", timer.period_ns);
-    under_load(t, "Event timer under load", "Period (ms)", (trial){follow_pulse, &timer});
+    under_load(t, "Event timer under load", "Period (ms)", (trial){follow_pulse, &timer, "pdo.event-timer-period"});
 }
 
 typedef struct {
@@ -149,7 +157,7 @@ static void no_sync_lost(cv_test *t)
     cv_send(t, synced.sync);
     cv_settle(t);
     under_load(t, "Synchronous TPDO under load", "SYNC to TPDO (ms)",
-               (trial){synchronise, &synced});
+               (trial){synchronise, &synced, "sync.every-cycle"});
 }
 
 #define UNDER_LOAD "CiA 301: no service depends on how busy the bus is"

@@ -25,8 +25,9 @@ static cv_pdos set_up_cycle(cv_test *t)
         const char *skipped = cv_try_or_skip(t, make_cyclic, &all.items[i]);
         if (skipped == NULL) {
             cyclic.items[cyclic.count++] = all.items[i];
-        } else if (i == 0) {
-            reason = skipped;
+        } else {
+            cv_leave_out(t, "%s, because %s", all.items[i].name, skipped);
+            reason = i == 0 ? skipped : reason;
         }
     }
     if (cyclic.count == 0) {
@@ -57,8 +58,10 @@ static void matches_configuration(cv_test *t)
     const cv_seen trial = cv_send(t, sync);
     cv_wait(t, period_ns);
     cv_wait_after(t, cv_send(t, sync), period_ns);
-    if (cv_count(t, trial, tpdos.items[0].id) == 0) {
-        cv_blocked(t, "sync.every-cycle", "%s does not follow the SYNC", tpdos.items[0].name);
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        if (cv_count(t, trial, tpdo->id) == 0) {
+            cv_blocked(t, "sync.every-cycle", "%s does not follow the SYNC", tpdo->name);
+        }
     }
     const cv_seen start = cv_now(t);
     for (unsigned cycle = 0; cycle < CYCLES; cycle++) {

@@ -25,6 +25,9 @@ static void spaces_emcy(cv_test *t)
     cv_enter(t, CV_OPERATIONAL);
     const cv_seen trial = raise_and_clear(t, whole);
     cv_wait(t, inhibit_ms * CV_MS / 2);
+    if (cv_count(t, trial, cv_emcy_id(t)) == 0) {
+        cv_blocked(t, "emcy.short-rpdo", "no EMCY reports an RPDO that is too short");
+    }
     if (cv_count(t, trial, cv_emcy_id(t)) < 2) {
         cv_skip(t, "a short RPDO and a whole one do not give two EMCYs on this node");
     }

@@ -1,5 +1,5 @@
 /* The inhibit time of event-driven TPDOs. */
-#include "harness/engine/test.h"
+#include "suites/support/tpdo_events.h"
 
 #define UNIT_NS (100 * CV_US)
 
@@ -25,11 +25,24 @@ static void set_up(cv_test *t, cv_pdo *tpdo, uint64_t inhibit_ns, uint64_t timer
                                  .event_timer_ms = (uint16_t)(timer_ns / CV_MS)});
 }
 
+/* Several frames at the start may be other TPDOs on this identifier, which are not to count. */
+static cv_seen start_alone(cv_test *t, const cv_pdo *tpdo, uint64_t inhibit_ns)
+{
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    if (cv_count(t, start, tpdo->id) < 2) {
+        return start;
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_disable_others(t, tpdo);
+    cv_wait(t, inhibit_ns);
+    return cv_enter(t, CV_OPERATIONAL);
+}
+
 /* Entering Operational may itself send the TPDO, so its inhibit time is left to run out. */
 static cv_source start_calm(cv_test *t, cv_pdo *tpdo, uint64_t inhibit_ns)
 {
     need_inhibit_time(t, tpdo);
-    const cv_source source = cv_need_calm_source(t, tpdo);
+    const cv_source source = cv_need_calm_event(t, tpdo);
     set_up(t, tpdo, inhibit_ns, 0);
     cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, inhibit_ns + cv_tolerance_ns(t, inhibit_ns));
@@ -79,9 +92,9 @@ static void raise_many(cv_test *t, cv_pdo *tpdo)
 {
     const uint64_t inhibit_ns = inhibit_ns_for(t, 100);
     need_inhibit_time(t, tpdo);
-    cv_source source = cv_need_source(t, tpdo);
+    cv_source source = cv_need_event(t, tpdo);
     set_up(t, tpdo, inhibit_ns, 0);
-    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    const cv_seen start = start_alone(t, tpdo, inhibit_ns);
     for (unsigned event = 0; event < 15; event++) {
         cv_wait_after(t, cv_raise_event(t, &source), inhibit_ns / 5 + inhibit_ns / 100);
     }
@@ -116,7 +129,7 @@ static void run_fast_timer(cv_test *t, cv_pdo *tpdo)
     need_inhibit_time(t, tpdo);
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), "event timer");
     set_up(t, tpdo, inhibit_ns, inhibit_ns / 5);
-    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    const cv_seen start = start_alone(t, tpdo, inhibit_ns);
     cv_wait(t, 3 * inhibit_ns);
     if (cv_count(t, start, tpdo->id) < 2) {
         explain_silence(t, tpdo, inhibit_ns, inhibit_ns / 5);
@@ -217,7 +230,7 @@ static void keep_long_time(cv_test *t, cv_pdo *tpdo)
     need_inhibit_time(t, tpdo);
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), "event timer");
     set_up(t, tpdo, inhibit_ns, inhibit_ns / 24);
-    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    const cv_seen start = start_alone(t, tpdo, inhibit_ns);
     const cv_seen first = cv_next(t, start, tpdo->id, 2 * inhibit_ns);
     const cv_seen second = cv_next(t, first, tpdo->id, 2 * inhibit_ns);
     if (!second.found) {
@@ -254,6 +267,10 @@ static void run_beside_held(cv_test *t, cv_pdo *tpdo)
         cv_expect_at_most(t, cv_say(t, "gap while %s is inhibited", held->name),
                           cv_between(last, next), 3 * period_ns);
         last = next;
+    }
+    if (held->id != tpdo->id) {
+        cv_control(t, "inhibit.spaces-event-timer", cv_count(t, start, held->id) < 3,
+                   cv_say(t, "pause in %s from its inhibit time", held->name));
     }
 }
 

@@ -184,8 +184,9 @@ static void refuse_unmappable(cv_test *t, void *context)
     }
 }
 
-static void both_ways(cv_test *t, cv_action *action)
+static void both_ways(cv_test *t, void *context)
 {
+    cv_action *action = *(cv_action **)context;
     cv_direction directions[] = {CV_RPDO, CV_TPDO};
     cv_for_each(t, action, directions, CV_COUNT(directions), sizeof *directions,
                 "the node has no PDO");
@@ -193,12 +194,12 @@ static void both_ways(cv_test *t, cv_action *action)
 
 static void wrong_direction_refused(cv_test *t)
 {
-    both_ways(t, refuse_wrong_way);
+    cv_judge_refusals(t, both_ways, (void *)&(cv_action *){refuse_wrong_way});
 }
 
 static void unmappable_refused(cv_test *t)
 {
-    both_ways(t, refuse_unmappable);
+    cv_judge_refusals(t, both_ways, (void *)&(cv_action *){refuse_unmappable});
 }
 
 static void dummies_taken(cv_test *t)

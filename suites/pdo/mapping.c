@@ -151,7 +151,7 @@ static void write_beside_count(cv_test *t, cv_pdo *pdo)
         cv_note(t, "an entry beyond the count can be written while the count is not 0");
         const uint32_t substitute = other_first_entry(t, pdo);
         if (substitute == 0) {
-            return;
+            cv_skip(t, "covet found no other entry that %s takes in the first place", pdo->name);
         }
         address = cv_mapping_at(pdo, 1);
         held = pdo->mapping[0];
@@ -163,7 +163,7 @@ static void write_beside_count(cv_test *t, cv_pdo *pdo)
 
 static void locked_by_count(cv_test *t)
 {
-    cv_for_all_pdos(t, write_beside_count);
+    cv_judge_refusals_of_all(t, write_beside_count);
 }
 
 static void write_while_valid(cv_test *t, cv_pdo *pdo)
@@ -226,7 +226,7 @@ static void map_too_many(cv_test *t, cv_pdo *pdo)
 
 static void too_many_refused(cv_test *t)
 {
-    cv_for_all_pdos(t, map_too_many);
+    cv_judge_refusals_of_all(t, map_too_many);
 }
 
 static void map_too_long(cv_test *t, cv_pdo *pdo)
@@ -254,7 +254,7 @@ static void map_too_long(cv_test *t, cv_pdo *pdo)
 
 static void too_long_refused(cv_test *t)
 {
-    cv_for_all_pdos(t, map_too_long);
+    cv_judge_refusals_of_all(t, map_too_long);
 }
 
 #define MAPPING "CiA 301, PDO mapping parameter"

@@ -23,6 +23,12 @@ static void judge_identifier(cv_test *t, const cv_pdo *pdo, const cv_pdo **users
     }
 }
 
+static void report_absent(cv_test *t, void *pdo)
+{
+    cv_blocked(t, "od.described-entries-readable", "the node lacks the described COB-ID of %s",
+               ((const cv_pdo *)pdo)->name);
+}
+
 static size_t read_identifiers(cv_test *t, cv_direction direction)
 {
     const cv_pdo **users = cv_temporary(t, CV_ID_MASK + 1, sizeof(const cv_pdo *));
@@ -32,6 +38,7 @@ static size_t read_identifiers(cv_test *t, cv_direction direction)
         cv_pdo *pdo = &pdos.items[i];
         const cv_reply reply = cv_try_read(t, cv_pdo_at(pdo, CV_PDO_COB_ID));
         if (cv_says_absent(reply)) {
+            cv_leave_out(t, "%s", cv_try_or_skip(t, report_absent, pdo));
             continue;
         }
         cv_step(t, "%s", pdo->name);
@@ -108,7 +115,7 @@ static void write_reserved_types(cv_test *t, cv_pdo *pdo)
 
 static void reserved_types_refused(cv_test *t)
 {
-    cv_for_all_pdos(t, write_reserved_types);
+    cv_judge_refusals_of_all(t, write_reserved_types);
 }
 
 static void move_while_valid(cv_test *t, cv_pdo *pdo)

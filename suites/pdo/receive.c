@@ -1,7 +1,7 @@
 /* What an RPDO does to the dictionary, and when it does nothing. */
-#include <inttypes.h>
-
 #include "suites/pdo/support/pdo_group.h"
+
+#define DELIVERY "pdo.rpdo-reaches-dictionary"
 
 enum {
     CYCLES = 3 /* stacks keep synchronous RPDOs in two buffers, and use them in turn */
@@ -71,12 +71,17 @@ static bool expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, 
             continue;
         }
         cv_settle(t);
-        const uint64_t held = cv_get(t, entry->address);
+        const cv_reply reply = cv_try_read(t, entry->address);
+        cv_expect_done(t, reply);
+        const uint64_t held = reply.value;
         const char *name = cv_name_of(t, entry->address);
         if (held != sent && can_hold(t, entry->address, sent)) {
-            cv_expect_hex(t, cv_say(t, "value of %s %s", name, when), held, sent);
+            cv_point_at(t, reply.answer);
+            cv_mismatch(t, cv_say(t, "wrong value of %s %s", name, when),
+                        cv_number_text(t, entry->address, sent),
+                        cv_number_text(t, entry->address, held), NULL);
         } else if (held != sent) {
-            cv_note(t, "%s does not keep %" PRIX64 "h, even from an SDO", name, sent);
+            cv_leave_out(t, "%s, which does not keep %s even from an SDO", name, cv_number_text(t, entry->address, sent));
         }
         seen = seen || held == sent;
     }
@@ -105,24 +110,27 @@ static uint64_t taken_positions(cv_test *t, const cv_pdo *rpdo, const cv_frame *
     return taken;
 }
 
-static void expect_none(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, uint64_t taken,
+static void expect_none(cv_test *t, const cv_pdo *rpdo, cv_seen sent, uint64_t taken,
                         const char *what)
 {
     if (taken != 0) {
         const char *name = cv_name_of(t, cv_mapped_address(rpdo->mapping[__builtin_ctzll(taken)]));
+        cv_point_at(t, sent);
         cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
-                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, frame)), NULL);
+                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, &sent.frame)), NULL);
     }
 }
 
-static void expect_ignored(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, const char *what)
+static void expect_ignored(cv_test *t, const cv_pdo *rpdo, cv_seen sent, const char *what)
 {
-    expect_none(t, rpdo, frame, taken_positions(t, rpdo, frame), what);
+    expect_none(t, rpdo, sent, taken_positions(t, rpdo, &sent.frame), what);
 }
 
-static void send_and_settle(cv_test *t, cv_frame frame)
+static cv_seen send_and_settle(cv_test *t, cv_frame frame)
 {
-    cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t));
+    const cv_seen sent = cv_send(t, frame);
+    cv_wait_after(t, sent, cv_settle_ns(t));
+    return sent;
 }
 
 static bool arrives(cv_test *t, const cv_pdo *rpdo)
@@ -137,14 +145,9 @@ static void deliver(cv_test *t, void *context)
     need_proof(t, arrives(t, context));
 }
 
-static void deliver_one(cv_test *t, void *context)
+static void need_delivery(cv_test *t, void *rpdo)
 {
-    const cv_pdos *rpdos = context;
-    bool seen = false;
-    for (size_t i = 0; i < rpdos->count && !seen; i++) {
-        seen = arrives(t, &rpdos->items[i]);
-    }
-    need_proof(t, seen);
+    cv_precondition(t, DELIVERY, deliver, rpdo);
 }
 
 static void reaches_dictionary(cv_test *t)
@@ -158,13 +161,29 @@ static void reaches_dictionary(cv_test *t)
     need_proof(t, seen);
 }
 
-/* Leaves the node in Operational, with one of them seen to work. */
+/* Those that are seen to work, since only they can be seen to be ignored. Starts the node. */
 static cv_pdos need_working_rpdos(cv_test *t)
 {
-    cv_pdos rpdos = cv_need_pdos(t, CV_RPDO, set_up_visible, at_once);
+    const cv_pdos all = cv_need_pdos(t, CV_RPDO, set_up_visible, at_once);
+    cv_pdos working = {all.items, 0};
+    const char *first_reason = NULL;
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, "", deliver_one, &rpdos);
-    return rpdos;
+    for (size_t i = 0; i < all.count; i++) {
+        const char *reason = cv_try_or_skip(t, need_delivery, &all.items[i]);
+        if (reason == NULL) {
+            working.items[working.count++] = all.items[i];
+        } else if (first_reason == NULL) {
+            first_reason = reason;
+        }
+    }
+    if (working.count == 0) {
+        cv_skip(t, "%s", first_reason);
+    }
+    if (first_reason != NULL) {
+        cv_leave_out(t, "%zu of %zu RPDOs, the first because %s", all.count - working.count,
+                     all.count, first_reason);
+    }
+    return working;
 }
 
 static void waits_for_sync(cv_test *t)
@@ -178,9 +197,9 @@ static void waits_for_sync(cv_test *t)
     for (size_t i = 0; i < CYCLES * rpdos.count; i++) {
         const cv_pdo *rpdo = &rpdos.items[i / CYCLES];
         cv_frame frame = news(t, rpdo);
-        send_and_settle(t, frame);
+        const cv_seen sent = send_and_settle(t, frame);
         if (i % CYCLES == 0) {
-            expect_ignored(t, rpdo, &frame, "before the SYNC, a synchronous RPDO");
+            expect_ignored(t, rpdo, sent, "before the SYNC, a synchronous RPDO");
             frame = varied(t, rpdo, frame); /* the later one counts */
             send_and_settle(t, frame);
         }
@@ -194,27 +213,52 @@ static void waits_for_sync(cv_test *t)
 static void only_in_operational(cv_test *t)
 {
     const cv_pdos rpdos = need_working_rpdos(t);
-    cv_frame *frames = cv_temporary(t, rpdos.count, sizeof *frames);
+    cv_seen *sent = cv_temporary(t, rpdos.count, sizeof *sent);
     static const cv_nmt_state states[] = {CV_PRE_OPERATIONAL, CV_STOPPED};
     for (size_t s = 0; s < CV_COUNT(states); s++) {
         /* A change of state may itself set the outputs, so it comes once before they are read. */
         cv_enter(t, states[s]);
         cv_enter(t, CV_PRE_OPERATIONAL);
         for (size_t i = 0; i < rpdos.count; i++) {
-            frames[i] = news(t, &rpdos.items[i]);
+            sent[i].frame = news(t, &rpdos.items[i]);
         }
         cv_enter(t, states[s]);
         for (size_t i = 0; i < rpdos.count; i++) {
-            cv_send(t, frames[i]);
+            sent[i] = cv_send(t, sent[i].frame);
         }
         cv_settle(t);
         cv_enter(t, CV_PRE_OPERATIONAL);
         for (size_t i = 0; i < rpdos.count; i++) {
             cv_step(t, "%s", rpdos.items[i].name);
-            expect_ignored(t, &rpdos.items[i], &frames[i],
+            expect_ignored(t, &rpdos.items[i], sent[i],
                            cv_say(t, "an RPDO in %s", cv_state_name((uint8_t)states[s])));
         }
     }
+}
+
+typedef struct {
+    cv_pdo *rpdo;
+    uint32_t old_id;
+} move;
+
+static void follow_move(cv_test *t, void *context)
+{
+    const move *moved = context;
+    const cv_pdo *rpdo = moved->rpdo;
+    cv_enter(t, CV_OPERATIONAL);
+    const cv_frame frame = news(t, rpdo);
+    cv_frame stale = frame;
+    stale.id = moved->old_id;
+    expect_ignored(t, rpdo, send_and_settle(t, stale), "a frame on the old identifier");
+    cv_send(t, frame);
+    expect_taken(t, rpdo, &frame, cv_say(t, "after an RPDO on the new identifier %03Xh", rpdo->id));
+}
+
+static void follow_second_move(cv_test *t, void *context)
+{
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_move_to_predefined_id(t, ((move *)context)->rpdo);
+    follow_move(t, context);
 }
 
 static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
@@ -222,22 +266,24 @@ static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
     cv_need_writable(t, cv_pdo_at(rpdo, CV_PDO_COB_ID), "choice of the identifier");
     set_up_visible(t, rpdo, at_once);
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, "", deliver, rpdo);
+    need_delivery(t, rpdo);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_pdo_disable(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);
-    cv_frame frame = news(t, rpdo);
-    send_and_settle(t, frame);
-    expect_ignored(t, rpdo, &frame, "an invalid RPDO");
+    expect_ignored(t, rpdo, send_and_settle(t, news(t, rpdo)), "an invalid RPDO");
 
     cv_enter(t, CV_PRE_OPERATIONAL);
-    cv_pdo_move(t, rpdo, (rpdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
-    cv_enter(t, CV_OPERATIONAL);
-    send_and_settle(t, frame);
-    expect_ignored(t, rpdo, &frame, "a frame on the old identifier");
-    frame.id = rpdo->id;
-    cv_send(t, frame);
-    expect_taken(t, rpdo, &frame, "after an RPDO on the new identifier");
+    move moved = {rpdo, rpdo->id};
+    cv_pdo_move_to_free_id(t, rpdo);
+    const uint32_t free_id = rpdo->id;
+    cv_ending ending = cv_try(t, follow_move, &moved);
+    if (ending.verdict == CV_FAIL && cv_succeeds(t, follow_second_move, &moved)) {
+        ending.message = cv_say(t, "%s works when it is moved to %03Xh, but not on %03Xh, which it takes too",
+                                rpdo->name, rpdo->id, free_id);
+    }
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
+    }
 }
 
 static void follows_cob_id(cv_test *t)
@@ -246,11 +292,11 @@ static void follows_cob_id(cv_test *t)
 }
 
 /* A length error may have made the node leave Operational, so it gets a new start. */
-static uint64_t send_cut(cv_test *t, const cv_pdo *rpdo, cv_frame whole)
+static uint64_t send_cut(cv_test *t, const cv_pdo *rpdo, cv_frame whole, cv_seen *sent)
 {
     cv_frame cut = whole;
     cut.length--;
-    send_and_settle(t, cut);
+    *sent = send_and_settle(t, cut);
     cv_enter(t, CV_OPERATIONAL);
     const uint64_t taken = taken_positions(t, rpdo, &whole);
     send_and_settle(t, whole); /* ends the error */
@@ -263,12 +309,12 @@ static void short_ignored(cv_test *t)
     const cv_pdos rpdos = need_working_rpdos(t);
     for (const cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {
         const cv_frame first = news(t, rpdo);
-        const uint64_t suspects = send_cut(t, rpdo, first);
-        if (suspects != 0) {
-            const cv_frame second = varied(t, rpdo, first);
-            expect_none(t, rpdo, &second, suspects & send_cut(t, rpdo, second),
-                        "an RPDO that lacks its last byte");
+        cv_seen cut = {0};
+        uint64_t taken = send_cut(t, rpdo, first, &cut);
+        if (taken != 0) {
+            taken &= send_cut(t, rpdo, varied(t, rpdo, first), &cut);
         }
+        expect_none(t, rpdo, cut, taken, "an RPDO that lacks its last byte");
     }
 }
 
@@ -282,7 +328,7 @@ static void send_too_long(cv_test *t, cv_pdo *rpdo)
         cv_skip(t, "%s fills its frame", rpdo->name);
     }
     cv_enter(t, CV_OPERATIONAL);
-    cv_precondition(t, "", deliver, rpdo);
+    need_delivery(t, rpdo);
     cv_frame frame = news(t, rpdo);
     frame.data[frame.length++] = 0xEE;
     cv_send(t, frame);
@@ -316,6 +362,9 @@ static void skip_dummies(cv_test *t, cv_pdo *rpdo)
     if (mapping[0] == 0) {
         cv_skip(t, "no allowed dummy fits in front of the data of %s", rpdo->name);
     }
+    cv_enter(t, CV_OPERATIONAL);
+    need_delivery(t, rpdo);
+    cv_enter(t, CV_PRE_OPERATIONAL);
     cv_pdo_map(t, rpdo, mapping, CV_COUNT(mapping));
     cv_pdo_enable(t, rpdo);
     cv_enter(t, CV_OPERATIONAL);

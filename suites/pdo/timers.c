@@ -3,6 +3,7 @@
 
 #include "suites/pdo/support/default_timers.h"
 #include "suites/pdo/support/pdo_group.h"
+#include "suites/support/tpdo_events.h"
 #include "suites/support/watchdog.h"
 
 static const cv_pdo_setup event_driven = {.type = CV_ANY_TIMED_TYPE};
@@ -28,8 +29,13 @@ static uint64_t set_timer(cv_test *t, const cv_pdo *pdo, uint16_t time_ms)
     const cv_address address = cv_pdo_at(pdo, CV_PDO_EVENT_TIMER);
     const cv_reply reply = cv_try_write(t, address, time_ms);
     if (reply.status == CV_SDO_ABORTED) {
-        cv_skip(t, "the node does not take %u ms in %s: %s", time_ms, cv_name_of(t, address),
-                cv_reply_text(t, reply));
+        const char *refusal = cv_say(t, "the node does not take %u ms in %s: %s", time_ms,
+                                     cv_name_of(t, address), cv_reply_text(t, reply));
+        /* It may have limits that its description does not give, so this only warns. */
+        if (!cv_says_locked(reply) && cv_within_limits(cv_entry_at(t, address), time_ms)) {
+            cv_warn(t, "%s", refusal);
+        }
+        cv_skip(t, "%s", refusal);
     }
     cv_expect_done(t, reply);
     const uint64_t kept_ms = cv_get(t, address);
@@ -78,6 +84,21 @@ static uint64_t *set_timers(cv_test *t, cv_pdos tpdos, uint16_t usual_ms)
     return periods_ns;
 }
 
+static uint64_t longest_of(const uint64_t *periods_ns, size_t count)
+{
+    uint64_t longest_ns = 0;
+    for (size_t i = 0; i < count; i++) {
+        longest_ns = cv_max(longest_ns, periods_ns[i]);
+    }
+    return longest_ns;
+}
+
+static void expect_each_timed(cv_test *t, cv_seen after, cv_pdos tpdos, const uint64_t *periods_ns)
+{
+    cv_expect_each_tpdo(t, after, tpdos, 2 * longest_of(periods_ns, tpdos.count) + cv_patience_ns(t),
+                        "TPDO from the event timer");
+}
+
 static void run_timers(cv_test *t, cv_pdos tpdos, uint16_t usual_ms, unsigned gaps)
 {
     cv_enter(t, CV_PRE_OPERATIONAL);
@@ -85,6 +106,7 @@ static void run_timers(cv_test *t, cv_pdos tpdos, uint16_t usual_ms, unsigned ga
     cv_enter(t, CV_OPERATIONAL);
     cv_settle(t); /* the frame for entering Operational need not start the timer */
     const cv_seen start = cv_now(t);
+    expect_each_timed(t, start, tpdos, periods_ns);
     for (size_t i = 0; i < tpdos.count; i++) {
         expect_timed(t, start, &tpdos.items[i], periods_ns[i], gaps);
     }
@@ -112,7 +134,7 @@ static void period(cv_test *t)
         cv_skip(t, "%s", reason);
     }
     if (reason != NULL) {
-        cv_note(t, "only the power-on values are tested, because %s", reason);
+        cv_leave_out(t, "written event timers, because %s", reason);
     }
 }
 
@@ -133,6 +155,7 @@ static void expect_stopped(cv_test *t, cv_pdos tpdos, uint64_t period_ns)
             memcmp(first.frame.data, cv_next(t, first, tpdo->id, 3 * period_ns).frame.data,
                    first.frame.length) == 0) {
             cv_step(t, "%s", tpdo->name);
+            cv_point_at(t, first);
             cv_mismatch(t, "the TPDO goes on with its event timer at 0", "no frame",
                         cv_say(t, "%zu frames", cv_count(t, off, tpdo->id)), NULL);
         }
@@ -146,15 +169,14 @@ static void set_in_operational(cv_test *t)
     const uint64_t *periods_ns = set_timers(t, tpdos, 70);
     cv_settle(t);
     const cv_seen start = cv_now(t);
-    uint64_t longest_ns = 0;
+    expect_each_timed(t, start, tpdos, periods_ns);
     for (size_t i = 0; i < tpdos.count; i++) {
         expect_timed(t, start, &tpdos.items[i], periods_ns[i], 2);
-        longest_ns = cv_max(longest_ns, periods_ns[i]);
     }
     for (size_t i = 0; i < tpdos.count; i++) {
         set_timer(t, &tpdos.items[i], 0);
     }
-    expect_stopped(t, tpdos, longest_ns);
+    expect_stopped(t, tpdos, longest_of(periods_ns, tpdos.count));
 }
 
 static cv_seen need_timed(cv_test *t, cv_seen after, const cv_pdo *tpdo, uint64_t period_ns)
@@ -170,7 +192,7 @@ static cv_seen need_timed(cv_test *t, cv_seen after, const cv_pdo *tpdo, uint64_
 static void interrupt_timer(cv_test *t, cv_pdo *tpdo)
 {
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), "event timer");
-    cv_source source = cv_need_calm_source(t, tpdo);
+    cv_source source = cv_need_calm_event(t, tpdo);
     cv_pdo_set_up(t, tpdo, event_driven);
     const uint64_t period_ns = set_timer(t, tpdo, cv_scaled_ms(t, 100));
     cv_enter(t, CV_OPERATIONAL);

@@ -62,19 +62,24 @@ static void vary(cv_test *t, const cv_pdo *tpdo)
 
 /* A live value is no fault: only one that holds still and yet differs in every frame. */
 static void expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
-                           uint64_t carried)
+                           cv_seen seen)
 {
     const uint64_t held = cv_get(t, address);
+    uint64_t carried = cv_pdo_value(tpdo, &seen.frame, address);
     for (unsigned attempt = 0; attempt < ATTEMPTS && carried != held; attempt++) {
-        const cv_seen seen = need_tpdo(t, provoke(t, sync), tpdo);
+        seen = need_tpdo(t, provoke(t, sync), tpdo);
         const uint64_t before = carried;
         carried = cv_pdo_value(tpdo, &seen.frame, address);
         if (cv_get(t, address) != held || (attempt > 0 && carried != before)) {
-            cv_note(t, "%s changes by itself", cv_name_of(t, address));
+            cv_leave_out(t, "%s, which changes by itself", cv_name_of(t, address));
             return;
         }
     }
-    cv_expect_hex(t, cv_say(t, "value of %s in the frame", cv_name_of(t, address)), carried, held);
+    if (carried != held) {
+        cv_point_at(t, seen);
+        cv_mismatch(t, cv_say(t, "wrong value of %s in the frame", cv_name_of(t, address)),
+                    cv_number_text(t, address, held), cv_number_text(t, address, carried), NULL);
+    }
 }
 
 static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
@@ -88,15 +93,17 @@ static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
         }
         cv_settle(t);
         const cv_seen asked = provoke(t, sync);
+        for (size_t i = 0; i < tpdos.count; i++) {
+            need_tpdo(t, asked, &tpdos.items[i]); /* one that strays may spoil another's frame */
+        }
         for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
             cv_step(t, "%s", tpdo->name);
-            const cv_frame frame = need_tpdo(t, asked, tpdo).frame;
-            cv_expect_equal(t, "length of the frame", frame.length, cv_pdo_length(tpdo));
+            const cv_seen seen = need_tpdo(t, asked, tpdo);
+            cv_expect_equal(t, "length of the frame", seen.frame.length, cv_pdo_length(tpdo));
             for (size_t i = 0; i < tpdo->mapped; i++) {
                 const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
                 if (cv_entry_readable(entry)) {
-                    expect_carried(t, sync, tpdo, entry->address,
-                                   cv_pdo_value(tpdo, &frame, entry->address));
+                    expect_carried(t, sync, tpdo, entry->address, seen);
                 }
             }
         }
@@ -160,19 +167,18 @@ static void follows_cob_id(cv_test *t)
     cv_pdo *moved = cv_temporary(t, tpdos.count, sizeof *moved);
     for (size_t i = 0; i < tpdos.count; i++) {
         moved[i] = tpdos.items[i];
-        cv_pdo_move(t, &moved[i], (moved[i].cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
+        cv_pdo_move_to_free_id(t, &moved[i]);
     }
     start = start_and_provoke(t, sync);
     expect_all_silent(t, start, tpdos, "TPDO on its old identifier");
-    for (size_t i = 0; i < tpdos.count; i++) {
-        cv_step(t, "%s", moved[i].name);
-        cv_expect_next(t, start, moved[i].id, cv_patience_ns(t), "TPDO on its new identifier");
-    }
+    cv_expect_each_tpdo(t, start, (cv_pdos){moved, tpdos.count}, cv_patience_ns(t),
+                        "TPDO on its new identifier");
 }
 
 typedef struct {
     const char *kind;
     cv_pdo_setup setup;
+    const char *owners; /* of such a TPDO's absence in Operational; NULL if that is legal */
 } trigger;
 
 /* Everything that could send a TPDO: changes of inputs, remote frames, SYNCs and time. */
@@ -204,6 +210,26 @@ static void set_up_tempted(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
     cv_pdo_set_up(t, tpdo, setup);
 }
 
+/* The control: silence counts only from a TPDO that has come in Operational. */
+static void need_sent_since(cv_test *t, cv_seen start, cv_pdos tpdos, const trigger *cause)
+{
+    size_t sent = 0;
+    bool is_owed = cause->owners != NULL && cause->setup.event_timer_ms == 0;
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        sent += cv_count(t, start, tpdo->id) > 0;
+        is_owed |= cause->setup.event_timer_ms != 0 &&
+                   cv_can_write(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER));
+    }
+    if (sent == 0 && !is_owed) {
+        cv_skip(t, "covet found no way to cause an %s even in Operational", cause->kind);
+    }
+    cv_control(t, cause->owners, sent > 0, cv_say(t, "%s in Operational", cause->kind));
+    if (sent < tpdos.count) {
+        cv_leave_out(t, "%zu of %zu as %s, since they do not come in Operational either",
+                     tpdos.count - sent, tpdos.count, cause->kind);
+    }
+}
+
 static void tempt_in_each_state(cv_test *t, void *context)
 {
     static const cv_nmt_state states[] = {CV_STOPPED, CV_PRE_OPERATIONAL};
@@ -215,22 +241,25 @@ static void tempt_in_each_state(cv_test *t, void *context)
     }
     const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_tempted, cause->setup);
     tempt(t, tpdos, sync, 0); /* the engine reads an input when it is first driven, by SDO */
+    const cv_seen start = cv_now(t);
     for (size_t s = 0; s < CV_COUNT(states); s++) {
         cv_enter(t, CV_OPERATIONAL);
+        tempt(t, tpdos, sync, 1);
         cv_enter(t, states[s]);
         cv_settle(t); /* frames that were already waiting for the bus do not count */
-        expect_all_silent(t, tempt(t, tpdos, sync, (s + 1) % 2), tpdos,
+        expect_all_silent(t, tempt(t, tpdos, sync, 0), tpdos,
                           cv_say(t, "%s in %s", cause->kind, cv_state_name((uint8_t)states[s])));
     }
+    need_sent_since(t, start, tpdos, cause);
 }
 
 static void only_in_operational(cv_test *t)
 {
     trigger triggers[] = {
-        {"event-driven TPDO", {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 40)}},
-        {"cyclic TPDO", {.type = CV_TYPE_EVERY_SYNC}},
-        {"acyclic TPDO", {.type = CV_TYPE_ACYCLIC}},
-        {"TPDO with a SYNC start value", {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2}},
+        {"event-driven TPDO", {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 40)}, "pdo.event-timer-period"},
+        {"cyclic TPDO", {.type = CV_TYPE_EVERY_SYNC}, "sync.every-cycle"},
+        {"acyclic TPDO", {.type = CV_TYPE_ACYCLIC}, NULL},
+        {"TPDO with a SYNC start value", {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2}, "sync.start-value,sync.counter-accepted,sync.every-cycle"},
     };
     cv_for_each(t, tempt_in_each_state, triggers, CV_COUNT(triggers), sizeof *triggers,
                 "the node has no TPDO");

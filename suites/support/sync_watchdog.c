@@ -27,6 +27,24 @@ cv_watchdog cv_need_sync_watchdog(cv_test *t)
     return watchdog;
 }
 
+/* A watchdog that is far too eager trips while the node is being started, and may never again. */
+void cv_expect_sync_holds(cv_test *t, const cv_watchdog *watchdog, unsigned cycles,
+                          const char *when)
+{
+    const cv_seen start = cv_now(t);
+    cv_wait_after(t, cv_trigger_watchdog(t, watchdog, cycles), watchdog->period_ns / 2);
+    cv_expect_held(t, watchdog, start, when);
+}
+
+cv_expiry cv_need_sync_expiry(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
+{
+    const cv_expiry expiry = cv_withhold(t, watchdog, gap_ns);
+    if (!expiry.tripped) {
+        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %.0f ms", cv_to_ms(gap_ns));
+    }
+    return expiry;
+}
+
 /*
  * The gap at which the watchdog trips, to a hundredth of `trips_ns`, given one gap that it is known
  * to tolerate and one that it does not. Each trial goes into the check's plot.
@@ -46,14 +64,11 @@ static uint64_t bisect(cv_test *t, const cv_watchdog *watchdog, uint64_t holds_n
 uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
 {
     const uint64_t longest_ns = CV_LONGEST_SYNC_GAP * watchdog->period_ns;
-    /* Triggered at twice the rate, even a watchdog that is too eager holds until the gap. */
+    /* Triggered at twice the rate, most watchdogs that are too eager hold until the gap. */
     cv_watchdog eager = *watchdog;
     eager.period_ns /= 2;
-    const cv_expiry expiry = cv_withhold(t, &eager, longest_ns);
-    if (!expiry.tripped) {
-        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
-                CV_LONGEST_SYNC_GAP);
-    }
+    cv_expect_sync_holds(t, &eager, 2, "although the SYNC comes twice in each period of 1006h");
+    const cv_expiry expiry = cv_need_sync_expiry(t, &eager, longest_ns);
     cv_plot_begin(t, "SYNC watchdog", "Trial", "Gap between two SYNCs (ms)");
     cv_plot_limit_add(t, "cycle period (1006h)", cv_to_ms(watchdog->period_ns));
     /* The EMCY comes no sooner than the time-out, so it narrows the search. */

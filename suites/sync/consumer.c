@@ -14,17 +14,33 @@ static uint64_t cycle_ns(const cv_test *t)
 static size_t answers_to(cv_test *t, cv_frame sync, const cv_pdo *tpdo)
 {
     const cv_seen sent = cv_send(t, sync);
+    cv_next(t, sent, tpdo->id, cycle_ns(t)); /* the frame, or its absence, is the evidence */
     cv_wait_after(t, sent, cycle_ns(t));
     return cv_count(t, sent, tpdo->id);
+}
+
+typedef struct {
+    cv_frame sync;
+    const cv_pdo *tpdo;
+} follower;
+
+static void expect_following(cv_test *t, void *context)
+{
+    const follower *cyclic = context;
+    const uint32_t id = cyclic->tpdo->id;
+    cv_enter(t, CV_OPERATIONAL);
+    answers_to(t, cyclic->sync, cyclic->tpdo); /* the first SYNC may only begin the count */
+    for (unsigned cycle = 0; cycle < 3; cycle++) {
+        const cv_seen answer = cv_expect_next(t, cv_send(t, cyclic->sync), id, cv_patience_ns(t),
+                                              "TPDO after the SYNC");
+        cv_expect_silence(t, answer, id, cycle_ns(t), "second TPDO for one SYNC");
+    }
 }
 
 static cv_pdo need_following_tpdo(cv_test *t, cv_frame sync)
 {
     const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
-    cv_enter(t, CV_OPERATIONAL);
-    if (answers_to(t, sync, &tpdo) + answers_to(t, sync, &tpdo) == 0) {
-        cv_blocked(t, "sync.every-cycle", "%s does not follow the SYNC", tpdo.name);
-    }
+    cv_precondition(t, "sync.every-cycle", expect_following, &(follower){sync, &tpdo});
     cv_enter(t, CV_PRE_OPERATIONAL);
     return tpdo;
 }
@@ -53,14 +69,7 @@ static void follow_every_sync(cv_test *t, cv_pdo *tpdo)
 {
     const cv_frame sync = cv_prepare_sync(t);
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
-    cv_enter(t, CV_OPERATIONAL);
-    answers_to(t, sync, tpdo); /* the first SYNC may only begin the count */
-    for (unsigned cycle = 0; cycle < 3; cycle++) {
-        const cv_seen sent = cv_send(t, sync);
-        const cv_seen answer =
-            cv_expect_next(t, sent, tpdo->id, cv_patience_ns(t), "TPDO after the SYNC");
-        cv_expect_silence(t, answer, tpdo->id, cycle_ns(t), "second TPDO for one SYNC");
-    }
+    expect_following(t, &(follower){sync, tpdo});
 }
 
 static void every_cycle(cv_test *t)
@@ -129,6 +138,14 @@ static void counter_accepted(cv_test *t)
     cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
     const cv_frame sync = cv_prepare_sync(t);
     const cv_pdo tpdo = need_following_tpdo(t, sync);
+    if (cv_within_limits(cv_entry_at(t, CV_SYNC_OVERFLOW), COUNTER_OVERFLOW)) {
+        const cv_reply reply = cv_try_write(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
+        if (reply.status == CV_SDO_ABORTED) {
+            cv_warn(t, "1019h is described as writable, but does not take %d: %s", COUNTER_OVERFLOW,
+                    cv_reply_text(t, reply));
+            return;
+        }
+    }
     cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     answers_to(t, with_counter(sync, 1), &tpdo);
@@ -145,6 +162,9 @@ static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
     const unsigned start_value = 4;
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_SYNC_START), "SYNC start value");
     const cv_frame sync = cv_prepare_sync(t);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_precondition(t, "sync.every-cycle", expect_following, &(follower){sync, tpdo});
+    cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_SYNC_OVERFLOW, COUNTER_OVERFLOW);
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = 3, .sync_start = (uint8_t)start_value});
     cv_enter(t, CV_OPERATIONAL);
@@ -165,7 +185,6 @@ static void begin_at_start_value(cv_test *t, cv_pdo *tpdo)
 static void start_value(cv_test *t)
 {
     cv_need_writable(t, CV_SYNC_OVERFLOW, "SYNC counter");
-    need_following_tpdo(t, cv_prepare_sync(t));
     cv_for_each_pdo(t, CV_TPDO, begin_at_start_value);
 }
 

@@ -15,15 +15,26 @@ static uint32_t produce(cv_test *t, uint64_t period_ns, uint8_t overflow)
     cv_need_writable(t, CV_SYNC_COB_ID, "SYNC producer");
     cv_need_writable(t, CV_CYCLE_PERIOD, "SYNC producer");
     cv_need_empty_bus(t);
+    const bool has_produced = (cv_get(t, CV_SYNC_COB_ID) & CV_COB_ID_PRODUCER) != 0;
     const uint32_t id = cv_prepare_sync(t).id;
     if (overflow != 0) {
         cv_set(t, CV_SYNC_OVERFLOW, overflow);
     }
     const uint64_t cob_id = cv_get(t, CV_SYNC_COB_ID) | CV_COB_ID_PRODUCER;
-    if (cv_try_write(t, CV_SYNC_COB_ID, cob_id).status == CV_SDO_ABORTED) {
-        cv_skip(t, "the node is no SYNC producer: it refuses bit 30 of 1005h");
-    }
+    cv_reply reply = cv_try_write(t, CV_SYNC_COB_ID, cob_id);
     cv_set(t, CV_CYCLE_PERIOD, period_ns / CV_US);
+    if (reply.status == CV_SDO_ABORTED) {
+        reply = cv_try_write(t, CV_SYNC_COB_ID, cob_id); /* it may want its period first */
+    }
+    if (reply.status == CV_SDO_ABORTED && has_produced) {
+        cv_blocked(t, "sync.producer-period", "the node does not take bit 30 of 1005h back: %s",
+                   cv_reply_text(t, reply));
+    }
+    if (reply.status == CV_SDO_ABORTED) {
+        cv_skip(t, "the node is no SYNC producer: it refuses bit 30 of 1005h, with a period in "
+                   "1006h and without");
+    }
+    cv_expect_done(t, reply);
     return id;
 }
 
@@ -121,6 +132,7 @@ static void counter_reserved_refused(cv_test *t)
         cv_expect_refusal(t, cv_say(t, "the reserved value %u in 1019h", reserved[i]),
                           cv_try_write(t, CV_SYNC_OVERFLOW, reserved[i]), invalid_value);
     }
+    cv_set(t, CV_SYNC_OVERFLOW, 5); /* the control: it does not refuse every value */
 }
 
 static void counter_locked_by_period(cv_test *t)
@@ -131,6 +143,8 @@ static void counter_locked_by_period(cv_test *t)
     cv_expect_refusal(t, "a change of 1019h while 1006h is not 0",
                       cv_try_write(t, CV_SYNC_OVERFLOW, 5),
                       (cv_refusal){.specific = {CV_ABORT_DEVICE_STATE}});
+    cv_set(t, CV_CYCLE_PERIOD, 0);
+    cv_set(t, CV_SYNC_OVERFLOW, 5); /* the control: it was the period that stood in the way */
 }
 
 #define PRODUCER "CiA 301, objects 1005h and 1006h"

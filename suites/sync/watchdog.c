@@ -1,14 +1,31 @@
 /* What a SYNC consumer does when the SYNC stays away for longer than 1006h. */
 #include "suites/support/sync_watchdog.h"
 
+#define ON_TIME "although every SYNC is on time"
+
+static void hold_briefly(cv_test *t, void *watchdog)
+{
+    cv_expect_sync_holds(t, watchdog, 3, ON_TIME);
+}
+
+static cv_watchdog need_holding_watchdog(cv_test *t)
+{
+    cv_watchdog watchdog = cv_need_sync_watchdog(t);
+    cv_precondition(t, "sync.watchdog-holds", hold_briefly, &watchdog);
+    return watchdog;
+}
+
+/* The control of the checks that expect no error: there is a watchdog that could report one. */
+static void need_expiry(cv_test *t, const cv_watchdog *watchdog)
+{
+    cv_need_sync_expiry(t, watchdog, CV_LONGEST_SYNC_GAP * watchdog->period_ns);
+}
+
 static void watchdog_holds(cv_test *t)
 {
     const cv_watchdog watchdog = cv_need_sync_watchdog(t);
-    const cv_seen started = cv_trigger_watchdog(t, &watchdog, 1);
-    cv_wait_after(t, started, watchdog.period_ns);
-    cv_produce(t, watchdog.trigger_frame, watchdog.period_ns);
-    cv_wait(t, 10 * watchdog.period_ns - watchdog.period_ns / 2);
-    cv_expect_held(t, &watchdog, started, "although every SYNC is on time");
+    cv_expect_sync_holds(t, &watchdog, 10, ON_TIME);
+    need_expiry(t, &watchdog);
 }
 
 static void watchdog_trips(cv_test *t)
@@ -20,12 +37,8 @@ static void watchdog_trips(cv_test *t)
 
 static void watchdog_follows_period(cv_test *t)
 {
-    cv_watchdog watchdog = cv_need_sync_watchdog(t);
-    const cv_expiry usual = cv_withhold(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
-    if (!usual.tripped) {
-        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %d periods",
-                CV_LONGEST_SYNC_GAP);
-    }
+    const cv_watchdog watchdog = need_holding_watchdog(t);
+    need_expiry(t, &watchdog);
     cv_enter(t, CV_PRE_OPERATIONAL);
     const uint64_t long_period_ns = 12 * watchdog.period_ns;
     cv_set(t, CV_CYCLE_PERIOD, long_period_ns / CV_US);
@@ -37,18 +50,20 @@ static void watchdog_follows_period(cv_test *t)
 
 static void watchdog_off_at_zero(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
-    cv_trigger_watchdog(t, &watchdog, 1);
+    const cv_watchdog watchdog = need_holding_watchdog(t);
     cv_enter(t, CV_PRE_OPERATIONAL);
     cv_set(t, CV_CYCLE_PERIOD, 0);
     const cv_seen last = cv_trigger_watchdog(t, &watchdog, 2);
     cv_wait(t, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
     cv_expect_held(t, &watchdog, last, "without SYNC although 1006h is 0");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_set(t, CV_CYCLE_PERIOD, watchdog.period_ns / CV_US);
+    need_expiry(t, &watchdog);
 }
 
 static void watchdog_recovers(cv_test *t)
 {
-    const cv_watchdog watchdog = cv_need_sync_watchdog(t);
+    const cv_watchdog watchdog = need_holding_watchdog(t);
     cv_expect_recovery(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
 }
 

@@ -166,8 +166,11 @@ static _Noreturn void not_kept(cv_test *t, cv_address address, uint64_t value, u
     if (is_rounded) {
         cv_skip(t, "%s: it rounds the time", message);
     }
+    /* A COB-ID that stays as it was is refused in effect, and the same checks are about that. */
+    const cv_basic_fault fault =
+        is_pdo_cob_id(address) ? CV_FAULT_WRITE_REFUSED : CV_FAULT_WRITE_DROPPED;
     cv_block(
-        t, cv_owners_of(t, CV_FAULT_WRITE_DROPPED, address),
+        t, cv_owners_of(t, fault, address),
         cv_ending_here(t, cv_index_of(address) >= CV_INDEX_VENDOR ? CV_WARN : CV_FAIL, message));
 }
 

@@ -135,13 +135,15 @@ static cv_source search(cv_test *t, const cv_pdo *tpdo)
 cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
 {
     if (!t->traits.starts) {
-        cv_enter(t, CV_OPERATIONAL); /* skips, with the true reason */
+        cv_enter(t, CV_OPERATIONAL); /* is blocked, with the true reason */
     }
     t->sources = t->sources != NULL ? t->sources : cv_alloc(1, sizeof *t->sources);
     const size_t at = tpdo->number - 1;
     if (!t->sources->probed[at]) {
         t->sources->sources[at] = search(t, tpdo);
-        t->sources->probed[at] = true;
+        /* What has cut the search short must reach the verdict of the next check too. */
+        t->sources->probed[at] = t->current->attempt->side_fault_count == 0 &&
+                                 (t->sources->sources[at].entry != NULL || !t->current->met_ban);
     }
     cv_source source = t->sources->sources[at];
     if (source.entry == NULL) {
@@ -150,14 +152,5 @@ cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
                    "whose change sends the TPDO");
     }
     attach(t, tpdo, &source);
-    return source;
-}
-
-cv_source cv_need_calm_source(cv_test *t, cv_pdo *tpdo)
-{
-    cv_source source = cv_need_source(t, tpdo);
-    if (source.restless) {
-        cv_skip(t, "the inputs of %s change by themselves", tpdo->name);
-    }
     return source;
 }

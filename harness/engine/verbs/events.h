@@ -18,9 +18,6 @@ typedef struct cv_source {
 /* Maps the source into the TPDO where it is not there already. Call cv_pdo_set_up() afterwards. */
 cv_source cv_need_source(cv_test *t, cv_pdo *tpdo);
 
-/* The same, and skips a restless TPDO: for checks that tell each frame by its cause. */
-cv_source cv_need_calm_source(cv_test *t, cv_pdo *tpdo);
-
 /* Gives the entry another value, and returns the moment at which that was asked for. */
 cv_seen cv_raise_event(cv_test *t, cv_source *source);
 

@@ -1,4 +1,4 @@
-/* Verbs that prepare PDOs. They work in Pre-operational, and skip where the node refuses. */
+/* Verbs that prepare PDOs. They work in Pre-operational, and take a refusal as cv_set() does. */
 #ifndef HARNESS_ENGINE_VERBS_PDO_H
 #define HARNESS_ENGINE_VERBS_PDO_H
 
@@ -77,6 +77,18 @@ void cv_pdo_unlock(cv_test *t, cv_pdo *pdo);
 
 /* Gives a PDO that has no usable identifier a free one. */
 void cv_pdo_enable(cv_test *t, cv_pdo *pdo);
+
+/* Writes the COB-ID by way of an invalid one, as CiA 301 demands. */
+void cv_pdo_move(cv_test *t, cv_pdo *pdo, uint32_t cob_id);
+
+/* Makes the PDO valid on a free identifier. A refusal is a finding, and others are tried. */
+void cv_pdo_move_to_free_id(cv_test *t, cv_pdo *pdo);
+
+/* The same with one that is predefined for an absent node, which even a narrow filter lets by. */
+void cv_pdo_move_to_predefined_id(cv_test *t, cv_pdo *pdo);
+
+/* Disables the other PDOs of that direction, as far as they can be. */
+void cv_pdo_disable_others(cv_test *t, const cv_pdo *pdo);
 
 /* Leaves the PDO disabled. */
 void cv_pdo_map(cv_test *t, cv_pdo *pdo, const uint32_t *mapping, size_t count);

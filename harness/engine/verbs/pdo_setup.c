@@ -38,6 +38,39 @@ void cv_pdo_disable(cv_test *t, cv_pdo *pdo)
     set_cob_id(t, pdo, pdo->cob_id | CV_COB_ID_INVALID);
 }
 
+void cv_pdo_move(cv_test *t, cv_pdo *pdo, uint32_t cob_id)
+{
+    if (cob_id != pdo->cob_id) {
+        cv_pdo_disable(t, pdo);
+        set_cob_id(t, pdo, cob_id);
+    }
+}
+
+void cv_pdo_move_to_predefined_id(cv_test *t, cv_pdo *pdo)
+{
+    const unsigned position = pdo->number - 1;
+    const uint32_t id = (pdo->direction == CV_TPDO ? CV_ID_TPDO1 : CV_ID_RPDO1) +
+                        position % CV_PREDEFINED_PDOS * CV_ID_PDO_STEP +
+                        cv_absent_node(t, position / CV_PREDEFINED_PDOS);
+    cv_pdo_move(t, pdo, (pdo->cob_id & CV_COB_ID_NO_RTR) | id);
+}
+
+static void move_to_next_free_id(cv_test *t, void *context)
+{
+    cv_pdo *pdo = context;
+    cv_pdo_move(t, pdo, (pdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
+}
+
+void cv_pdo_move_to_free_id(cv_test *t, cv_pdo *pdo)
+{
+    for (unsigned neighbours = 0; neighbours < 2; neighbours++) {
+        if (cv_try_or_skip(t, move_to_next_free_id, pdo) == NULL) {
+            return;
+        }
+    }
+    cv_pdo_move_to_predefined_id(t, pdo);
+}
+
 /* Stacks that lack a default for a PDO often leave 0, or the bare function code, in its place. */
 static bool has_own_id(const cv_pdo *pdo)
 {
@@ -46,9 +79,13 @@ static bool has_own_id(const cv_pdo *pdo)
 
 void cv_pdo_enable(cv_test *t, cv_pdo *pdo)
 {
-    if (!cv_pdo_is_valid(pdo)) {
-        const uint32_t id = has_own_id(pdo) ? pdo->id : cv_free_id(t);
-        set_cob_id(t, pdo, (pdo->cob_id & CV_COB_ID_NO_RTR) | id);
+    if (cv_pdo_is_valid(pdo)) {
+        return;
+    }
+    if (has_own_id(pdo)) {
+        set_cob_id(t, pdo, (pdo->cob_id & CV_COB_ID_NO_RTR) | pdo->id);
+    } else {
+        cv_pdo_move_to_free_id(t, pdo);
     }
 }
 
@@ -57,6 +94,22 @@ void cv_pdo_unlock(cv_test *t, cv_pdo *pdo)
 {
     if (cv_can_write(t, cv_pdo_at(pdo, CV_PDO_COB_ID))) {
         cv_pdo_disable(t, pdo);
+    }
+}
+
+static void load_and_unlock(cv_test *t, void *pdo)
+{
+    cv_pdo_load(t, pdo);
+    cv_pdo_unlock(t, pdo);
+}
+
+void cv_pdo_disable_others(cv_test *t, const cv_pdo *pdo)
+{
+    const cv_pdos all = cv_pdos_of(t, pdo->direction);
+    for (size_t i = 0; i < all.count; i++) {
+        if (all.items[i].number != pdo->number) {
+            cv_try_or_skip(t, load_and_unlock, &all.items[i]);
+        }
     }
 }
 

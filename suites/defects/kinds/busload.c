@@ -64,7 +64,7 @@ static const cv_defect defects[] = {
      "busload.heartbeat-kept,busload.event-timer-kept", .inbound = note_foreign,
      .outbound = bus_was_quiet},
     {"receive-queue-short", "Of a burst of frames, the node takes only the first eight",
-     "busload.guarding-burst,busload.remote-burst,busload.rpdo-burst", .inbound = overflow_queue},
+     "busload.guarding-burst,busload.remote-burst,busload.rpdo-burst", .inbound = overflow_queue, .only_warns = true},
     {"tpdos-padded", "Every TPDO has eight bytes", "busload.matches-configuration",
      .outbound = pad_tpdos},
     {"debug-chatter", "The node sends a debugging frame twice a second, in every state",

@@ -216,6 +216,22 @@ static uint32_t double_deadline(cv_faulty *node, cv_address address, uint32_t va
     return cv_rpdo_parameter(address) == CV_PDO_EVENT_TIMER ? 2 * value : value;
 }
 
+/* Like a receive filter that lets by only the predefined connection set. */
+static bool filter_free_identifiers(cv_faulty *node, cv_frame *frame)
+{
+    (void)node;
+    return frame->id <= CV_ID_SDO_REQUEST + CV_HIGHEST_NODE_ID || frame->id >= CV_ID_ERROR_CONTROL;
+}
+
+static bool send_on_first_identifier(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_tpdo(node, frame)) {
+        const uint32_t predefined = CV_ID_TPDO1 + (uint32_t)node->node_id;
+        frame->id = cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID), predefined) & CV_ID_MASK;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"rpdo-bytes-swapped", "The first two bytes of RPDO 2 change places",
      "pdo.rpdo-reaches-dictionary", .inbound = swap_rpdo_bytes},
@@ -229,6 +245,10 @@ static const cv_defect defects[] = {
      "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .distort = keep_identifier},
     {"pdo-valid-bit-ignored", "RPDO 2 and TPDO 2 work while they are invalid",
      "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .distort = ignore_valid_bit},
+    {"rpdo-filter-narrow", "An RPDO that is moved beyond the predefined identifiers is not received",
+     "pdo.rpdo-follows-cob-id", .inbound = filter_free_identifiers},
+    {"tpdos-on-one-identifier", "Every TPDO is sent on the identifier of TPDO 1",
+     "sync.every-cycle,pdo.event-timer-period", .outbound = send_on_first_identifier},
     {"rpdo-length-unchecked", "RPDO 1 is used however short it is", "pdo.short-rpdo-ignored",
      .inbound = pad_rpdo},
     {"rpdo-long-dropped", "RPDO 1 is dropped if it has surplus bytes", "pdo.long-rpdo-used",
@@ -248,7 +268,7 @@ static const cv_defect defects[] = {
     {"tpdo-sampled-on-request", "A TPDO of type 252 is sampled at the remote frame",
      "pdo.remote-sampled-at-sync", .distort = sample_on_request},
     {"tpdo-acyclic-every-sync", "A TPDO of type 0 comes after every SYNC", "pdo.acyclic-rests",
-     .distort = acyclic_at_every_sync},
+     .distort = acyclic_at_every_sync, .only_warns = true},
     {"tpdo-acyclic-at-once", "A TPDO of type 0 does not wait for the SYNC",
      "pdo.acyclic-rests,pdo.acyclic-follows-event", .distort = acyclic_at_once},
     {"tpdo-sync-count-shared", "A cyclic TPDO 2 is sent whenever a cyclic TPDO 1 is",
@@ -260,7 +280,7 @@ static const cv_defect defects[] = {
     {"event-timer-zero-ignored", "Writing 0 leaves an event timer running",
      "pdo.event-timer-set-in-operational", .distort = ignore_timer_zero},
     {"event-timer-runs-free", "An event does not restart the timer of TPDO 1",
-     "pdo.event-timer-restarts", .outbound = keep_timer_grid},
+     "pdo.event-timer-restarts", .outbound = keep_timer_grid, .only_warns = true},
     {"rpdo-deadline-doubled", "A missing RPDO is reported after twice its event timer",
      "pdo.rpdo-deadline", .distort = double_deadline},
 };

@@ -42,8 +42,8 @@ static bool share_identifier(cv_faulty *node, cv_frame *frame)
 static bool fold_types(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) && asked_parameter(node) == CV_PDO_TYPE &&
-        frame->data[4] == CV_TYPE_LAST_CYCLIC) {
-        frame->data[4] = CV_TYPE_EVERY_SYNC;
+        frame->data[4] <= CV_TYPE_LAST_CYCLIC) {
+        frame->data[4] &= INT8_MAX;
     }
     return true;
 }
@@ -90,15 +90,65 @@ static bool take_any_entry(cv_faulty *node, cv_frame *frame)
            confirm_if(node, frame, CV_ABORT_NO_OBJECT, asked_mapping(node) == 0);
 }
 
-static bool refuse_entry_if(cv_faulty *node, cv_frame *frame, bool condition)
+static bool refuse_write_if(cv_faulty *node, const cv_frame *frame, uint32_t code, bool condition)
 {
-    if (!condition || !cv_is_request(node, frame, CV_SDO_DOWNLOAD) || asked_mapping(node) <= 0) {
+    if (!condition || !cv_is_request(node, frame, CV_SDO_DOWNLOAD)) {
         return true;
     }
     const cv_frame abort = cv_sdo_frame(CV_ID_SDO_ANSWER + (uint32_t)node->node_id, CV_SDO_ABORT,
-                                        cv_sdo_frame_address(frame), CV_ABORT_NOT_MAPPABLE);
+                                        cv_sdo_frame_address(frame), code);
     cv_faulty_emit(node, &abort, 100 * CV_US);
     return false;
+}
+
+static bool refuse_entry_if(cv_faulty *node, const cv_frame *frame, bool condition)
+{
+    return refuse_write_if(node, frame, CV_ABORT_NOT_MAPPABLE, condition && asked_mapping(node) > 0);
+}
+
+static bool revives_rpdo(const cv_faulty *node, const cv_frame *frame)
+{
+    const cv_address address = cv_sdo_frame_address(frame);
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
+           cv_rpdo_parameter(address) == CV_PDO_COB_ID &&
+           (cv_faulty_written(node, address, 0) & ~cv_sdo_frame_value(frame) & CV_COB_ID_INVALID) != 0;
+}
+
+static bool keep_rpdo_invalid(cv_faulty *node, cv_frame *frame)
+{
+    if (revives_rpdo(node, frame)) {
+        cv_put_le(&frame->data[4], 4, cv_sdo_frame_value(frame) | CV_COB_ID_INVALID);
+    }
+    return true;
+}
+
+static bool refuse_valid_rpdo(cv_faulty *node, cv_frame *frame)
+{
+    return refuse_write_if(node, frame, CV_ABORT_VALUE, revives_rpdo(node, frame));
+}
+
+/* Its own predefined identifiers it takes. */
+static bool refuse_odd_identifiers(cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t id = cv_sdo_frame_value(frame) & CV_ID_MASK;
+    const bool is_own = (id & CV_HIGHEST_NODE_ID) == node->node_id && id < CV_ID_SDO_ANSWER;
+    return refuse_write_if(node, frame, CV_ABORT_VALUE,
+                           asked_parameter(node) == CV_PDO_COB_ID && id % 2 == 1 && !is_own);
+}
+
+static bool refuse_timer_after_zero(cv_faulty *node, cv_frame *frame)
+{
+    const cv_address address = cv_sdo_frame_address(frame);
+    return refuse_write_if(node, frame, CV_ABORT_VALUE,
+                           cv_tpdo_parameter(address) == CV_PDO_EVENT_TIMER &&
+                               cv_sdo_frame_value(frame) != 0 &&
+                               cv_faulty_written(node, address, 1) == 0);
+}
+
+static bool validate_only_in_operational(cv_faulty *node, cv_frame *frame)
+{
+    return node->state == CV_OPERATIONAL ||
+           (take_any_type(node, frame) && take_any_count(node, frame) && take_any_entry(node, frame));
 }
 
 static bool map_first_element_only(cv_faulty *node, cv_frame *frame)
@@ -116,19 +166,31 @@ static bool refuse_dummies(cv_faulty *node, cv_frame *frame)
 static const cv_defect defects[] = {
     {"pdo-identifier-shared", "TPDO 2 reads the identifier of TPDO 1", "pdo.default-identifiers",
      .outbound = share_identifier},
-    {"pdo-type-240-becomes-1", "A write of the type 240 is confirmed, and 1 is kept",
+    {"pdo-cyclic-types-cut", "Cyclic types are confirmed, and kept in seven bits",
      "pdo.types-kept", .inbound = fold_types},
     {"pdo-reserved-types-taken", "Reserved transmission types are confirmed",
      "pdo.reserved-types-refused", .outbound = take_any_type},
     {"pdo-identifier-never-locked", "A new identifier for a valid PDO is confirmed",
-     "pdo.identifier-locked-while-valid", .outbound = take_any_identifier},
+     "pdo.identifier-locked-while-valid", .outbound = take_any_identifier, .only_warns = true},
+    {"rpdo-stays-invalid", "An RPDO's COB-ID keeps bit 31 once it has been set",
+     "pdo.rpdo-follows-cob-id", .inbound = keep_rpdo_invalid},
+    {"rpdo-refuses-to-be-valid", "The write that makes an RPDO valid again is aborted",
+     "pdo.rpdo-follows-cob-id", .inbound = refuse_valid_rpdo},
+    {"pdo-odd-identifiers-refused", "No PDO can be moved to an odd identifier",
+     "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .inbound = refuse_odd_identifiers,
+     .only_warns = true},
+    {"event-timer-stays-off", "Once 0 has been written to an event timer, it refuses other times",
+     "inhibit.timer-per-pdo", .inbound = refuse_timer_after_zero, .only_warns = true},
+    {"pdo-validated-only-in-operational", "In Pre-operational, any type and mapping is confirmed",
+     "pdo.reserved-types-refused,pdo.too-many-entries-refused,pdo.unmappable-refused", "cia401",
+     .outbound = validate_only_in_operational},
     {"pdo-maps-missing-entry", "The mapping of TPDO 1 names a sub-index that does not exist",
      "pdo.default-mapping", .outbound = map_missing_entry},
     {"pdo-mapping-never-locked", "A write to a mapping that is in force is confirmed",
      "pdo.mapping-locked-by-count,pdo.mapping-locked-while-valid", .outbound = never_lock_mapping},
     {"pdo-mapping-range-codes", "Refused mappings get the abort codes of a value out of range",
      "pdo.mapping-locked-by-count,pdo.mapping-locked-while-valid,pdo.too-many-entries-refused",
-     .outbound = use_range_codes},
+     .outbound = use_range_codes, .only_warns = true},
     {"pdo-any-count-taken", "A mapping that is too long is confirmed",
      "pdo.too-many-entries-refused,pdo.too-many-bits-refused", .outbound = take_any_count},
     {"pdo-any-entry-taken", "Entries are confirmed in a mapping whether they fit or not",

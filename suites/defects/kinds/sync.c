@@ -7,6 +7,12 @@ static uint32_t halve_period(cv_faulty *node, cv_address address, uint32_t value
     return address == CV_CYCLE_PERIOD ? value / 2 : value;
 }
 
+static uint32_t quarter_period(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return address == CV_CYCLE_PERIOD ? value / 4 : value;
+}
+
 static uint32_t drop_whole_seconds(cv_faulty *node, cv_address address, uint32_t value)
 {
     (void)node;
@@ -114,6 +120,8 @@ static bool never_lock_counter(cv_faulty *node, cv_frame *frame)
 static const cv_defect defects[] = {
     {"sync-period-halved", "The node works with half of the cycle period in 1006h",
      "sync.watchdog-holds,sync.watchdog-trips", .distort = halve_period},
+    {"sync-period-quartered", "The node works with a quarter of the cycle period in 1006h",
+     "sync.watchdog-holds,sync.watchdog-trips", .distort = quarter_period},
     {"sync-period-wraps", "The whole seconds of the cycle period are lost",
      "sync.watchdog-follows-period,sync.producer-long-period", "cia401",
      .distort = drop_whole_seconds},

@@ -27,7 +27,7 @@ static void read_period(cv_test *t, void *context)
     const uint64_t inhibit_100us = cv_get_or(t, cv_pdo_at(timer->pdo, CV_PDO_INHIBIT_TIME), 0);
     const uint64_t period_ns = cv_max(timer_ns, inhibit_100us * 100 * CV_US);
     if (period_ns > LONGEST_SAMPLED_NS && !cv_is_exhaustive(t)) {
-        cv_note(t, "%s has an event timer of %.0f s, for which only --exhaustive waits",
+        cv_leave_out(t, "%s has an event timer of %.0f s, for which only --exhaustive waits",
                 timer->pdo->name, cv_to_seconds(period_ns));
         return;
     }
@@ -80,7 +80,7 @@ static void judge(cv_test *t, timed *timer)
         const char *doubt =
             timer->same_data ? cv_try_or_skip(t, need_timer_as_cause, timer) : "its data change";
         if (doubt != NULL) {
-            cv_note(t,
+            cv_leave_out(t,
                     "%s comes more often than its power-on event timer, but events may be the "
                     "cause: %s",
                     timer->pdo->name, doubt);

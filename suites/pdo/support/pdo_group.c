@@ -8,13 +8,30 @@ typedef struct {
     cv_pdo *pdo;
     cv_pdo_preparation *prepare;
     cv_pdo_setup setup;
+    cv_pdos ready;
 } candidate;
+
+/* An invalid PDO may hold any identifier. Two valid TPDOs on one are pdo.default-identifiers'. */
+static void keep_apart(cv_test *t, cv_pdo *tpdo, cv_pdos others)
+{
+    for (size_t i = 0; i < others.count; i++) {
+        if (cv_pdo_is_valid(tpdo) && others.items[i].id == tpdo->id) {
+            cv_note(t, "%s is moved, as it has the identifier of %s", tpdo->name,
+                    others.items[i].name);
+            cv_pdo_move_to_free_id(t, tpdo);
+            return;
+        }
+    }
+}
 
 static void prepare_one(cv_test *t, void *context)
 {
     const candidate *proposed = context;
     cv_pdo_load(t, proposed->pdo);
     proposed->prepare(t, proposed->pdo, proposed->setup);
+    if (proposed->pdo->direction == CV_TPDO) {
+        keep_apart(t, proposed->pdo, proposed->ready);
+    }
 }
 
 cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
@@ -25,7 +42,7 @@ cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *pre
     const char *first_reason = NULL;
     for (size_t i = 0; i < all.count; i++) {
         const char *reason =
-            cv_try_or_skip(t, prepare_one, &(candidate){&all.items[i], prepare, setup});
+            cv_try_or_skip(t, prepare_one, &(candidate){&all.items[i], prepare, setup, ready});
         if (reason == NULL) {
             ready.items[ready.count++] = all.items[i];
         } else if (first_reason == NULL) {
@@ -39,7 +56,7 @@ cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *pre
         cv_skip(t, "%s", first_reason);
     }
     if (first_reason != NULL) {
-        cv_note(t, "%zu of %zu left out, the first because %s", all.count - ready.count, all.count,
+        cv_leave_out(t, "%zu of %zu PDOs, the first because %s", all.count - ready.count, all.count,
                 first_reason);
     }
     return ready;
@@ -77,20 +94,68 @@ void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos)
         cv_skip(t, "every TPDO also comes unasked; that takes inputs that hold still");
     }
     if (calm < tpdos->count) {
-        cv_note(t, "%zu of %zu left out, because they come unasked", tpdos->count - calm,
+        cv_leave_out(t, "%zu of %zu TPDOs, because they come unasked", tpdos->count - calm,
                 tpdos->count);
     }
     tpdos->count = calm;
 }
 
-void cv_pdo_move(cv_test *t, cv_pdo *pdo, uint32_t cob_id)
+void cv_expect_each_tpdo(cv_test *t, cv_seen after, cv_pdos tpdos, uint64_t timeout_ns,
+                         const char *what)
 {
-    if (cob_id != pdo->cob_id) {
-        cv_pdo_disable(t, pdo);
-        cv_set(t, cv_pdo_at(pdo, CV_PDO_COB_ID), cob_id);
-        pdo->cob_id = cob_id;
-        pdo->id = cob_id & CV_ID_MASK;
+    for (size_t i = 0; i < tpdos.count; i++) {
+        cv_step(t, "%s", tpdos.items[i].name);
+        cv_expect_next(t, after, tpdos.items[i].id, timeout_ns, what);
     }
+}
+
+static bool takes_reserved_type(cv_test *t, cv_address type)
+{
+    const uint64_t held = cv_get(t, type);
+    const bool taken = cv_try_write(t, type, CV_TYPE_LAST_CYCLIC + 1).status == CV_SDO_DONE;
+    if (taken) {
+        cv_try_write(t, type, held);
+    }
+    return taken;
+}
+
+/* Some stacks have their PDO services, and so the tests of what is written, only in Operational. */
+static bool validates_only_in_operational(cv_test *t)
+{
+    const cv_address type = CV_AT(CV_INDEX_RPDO, CV_PDO_TYPE);
+    if (!cv_traits_of(t)->starts || !cv_can_write(t, type) ||
+        cv_try_read(t, type).status != CV_SDO_DONE || !takes_reserved_type(t, type)) {
+        return false;
+    }
+    cv_enter(t, CV_OPERATIONAL);
+    const bool taken = takes_reserved_type(t, type);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    return !taken;
+}
+
+void cv_judge_refusals(cv_test *t, cv_action *action, void *context)
+{
+    const bool is_lax = validates_only_in_operational(t);
+    cv_ending ending = cv_try(t, action, context);
+    if (ending.verdict == CV_FAIL && is_lax) {
+        ending.message = cv_say(t,
+                                "%s; the node seems to validate PDO parameters only in "
+                                "Operational, where alone it refuses a reserved type",
+                                ending.message);
+    }
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
+    }
+}
+
+static void walk_all(cv_test *t, void *context)
+{
+    cv_for_all_pdos(t, *(cv_pdo_action **)context);
+}
+
+void cv_judge_refusals_of_all(cv_test *t, cv_pdo_action *action)
+{
+    cv_judge_refusals(t, walk_all, (void *)&action);
 }
 
 uint64_t cv_next_pattern(cv_test *t, const cv_entry *entry, uint64_t value, size_t position)

@@ -24,8 +24,15 @@ void cv_for_all_pdos(cv_test *t, cv_pdo_action *action);
 /* In Operational: leaves out the TPDOs that come unasked, as with noisy inputs. Skips if all do. */
 void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos);
 
-/* Writes the COB-ID by way of an invalid one, as CiA 301 demands. Skips on a refusal. */
-void cv_pdo_move(cv_test *t, cv_pdo *pdo, uint32_t cob_id);
+/* Expects a frame of each TPDO. Judge them only then: one that strays may spoil another's. */
+void cv_expect_each_tpdo(cv_test *t, cv_seen after, cv_pdos tpdos, uint64_t timeout_ns,
+                         const char *what);
+
+/* Runs a check that expects refusals. Its failure tells if the node makes them in Operational. */
+void cv_judge_refusals(cv_test *t, cv_action *action, void *context);
+
+/* The same around cv_for_all_pdos(). */
+void cv_judge_refusals_of_all(cv_test *t, cv_pdo_action *action);
 
 /* A legal value other than `value`, in all bytes if it can be, and another for each `position`. */
 uint64_t cv_next_pattern(cv_test *t, const cv_entry *entry, uint64_t value, size_t position);
