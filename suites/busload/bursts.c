@@ -37,7 +37,8 @@ static void guarding_burst(cv_test *t)
     if (first.answer.found && cv_try_guard(t).toggle == first.toggle) {
         cv_blocked(t, "guarding.toggle-alternates", "the toggle bit does not alternate");
     }
-    cv_seen last = cv_next(t, expect_burst_answered(t, id, 1, "guarding.request-answered"), id, cv_patience_ns(t));
+    cv_seen last = cv_next(t, expect_burst_answered(t, id, 1, "guarding.request-answered"), id,
+                           cv_patience_ns(t));
     for (size_t left = cv_count(t, last, id); left > 0; left--) {
         const cv_seen next = cv_next(t, last, id, cv_patience_ns(t));
         cv_expect_hex(t, "answer within the burst", next.frame.data[0],
@@ -79,9 +80,11 @@ static void flood_rpdo(cv_test *t, cv_pdo *rpdo)
     if (cv_get(t, entry->address) != second) {
         if (cv_try_write(t, entry->address, second).status != CV_SDO_DONE ||
             cv_get(t, entry->address) != second) {
-            cv_skip(t, "%s does not keep covet's value, even from an SDO", cv_name_of(t, entry->address));
+            cv_skip(t, "%s does not keep covet's value, even from an SDO",
+                    cv_name_of(t, entry->address));
         }
-        cv_blocked(t, "pdo.rpdo-reaches-dictionary", "a single %s does not reach the dictionary", rpdo->name);
+        cv_blocked(t, "pdo.rpdo-reaches-dictionary", "a single %s does not reach the dictionary",
+                   rpdo->name);
     }
     for (unsigned queued = 1; queued < BURST; queued++) {
         cv_queue(t, frame);

@@ -66,7 +66,8 @@ static uint64_t read_device_type(cv_test *t, void *context)
 
 static void sdo_answered(cv_test *t)
 {
-    under_load(t, "SDO under load", "Request to answer (ms)", (trial){read_device_type, NULL, "sdo.upload-device-type"});
+    under_load(t, "SDO under load", "Request to answer (ms)",
+               (trial){read_device_type, NULL, "sdo.upload-device-type"});
 }
 
 static uint64_t guard_twice(cv_test *t, void *context)
@@ -81,7 +82,8 @@ static uint64_t guard_twice(cv_test *t, void *context)
 static void guarding_answered(cv_test *t)
 {
     cv_need_guarding(t);
-    under_load(t, "Guarding under load", "Request to answer (ms)", (trial){guard_twice, NULL, "guarding.request-answered,guarding.toggle-alternates"});
+    under_load(t, "Guarding under load", "Request to answer (ms)",
+               (trial){guard_twice, NULL, "guarding.request-answered,guarding.toggle-alternates"});
 }
 
 typedef struct {
@@ -113,7 +115,8 @@ static void heartbeat_kept(cv_test *t)
     cv_set(t, CV_HEARTBEAT_TIME, period_ms);
     pulse heartbeat = {cv_error_control_id(t), period_ms * CV_MS, "heartbeat", {0}};
     cv_plot_nominal(t, "heartbeat time", heartbeat.period_ns);
-    under_load(t, "Heartbeat under load", "Period (ms)", (trial){follow_pulse, &heartbeat, "heartbeat.period"});
+    under_load(t, "Heartbeat under load", "Period (ms)",
+               (trial){follow_pulse, &heartbeat, "heartbeat.period"});
 }
 
 static void event_timer_kept(cv_test *t)
@@ -131,7 +134,8 @@ static void event_timer_kept(cv_test *t)
     cv_enter(t, CV_OPERATIONAL);
     pulse timer = {tpdo.id, period_ms * CV_MS, "TPDO", {0}};
     cv_plot_nominal(t, "event timer", timer.period_ns);
-    under_load(t, "Event timer under load", "Period (ms)", (trial){follow_pulse, &timer, "pdo.event-timer-period"});
+    under_load(t, "Event timer under load", "Period (ms)",
+               (trial){follow_pulse, &timer, "pdo.event-timer-period"});
 }
 
 typedef struct {

@@ -81,7 +81,8 @@ static bool expect_taken(cv_test *t, const cv_pdo *rpdo, const cv_frame *frame, 
                         cv_number_text(t, entry->address, sent),
                         cv_number_text(t, entry->address, held), NULL);
         } else if (held != sent) {
-            cv_leave_out(t, "%s, which does not keep %s even from an SDO", name, cv_number_text(t, entry->address, sent));
+            cv_leave_out(t, "%s, which does not keep %s even from an SDO", name,
+                         cv_number_text(t, entry->address, sent));
         }
         seen = seen || held == sent;
     }
@@ -117,7 +118,8 @@ static void expect_none(cv_test *t, const cv_pdo *rpdo, cv_seen sent, uint64_t t
         const char *name = cv_name_of(t, cv_mapped_address(rpdo->mapping[__builtin_ctzll(taken)]));
         cv_point_at(t, sent);
         cv_mismatch(t, cv_say(t, "%s reaches the dictionary", what), "no change",
-                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, &sent.frame)), NULL);
+                    cv_say(t, "%s holds the data of %s", name, cv_frame_text(t, &sent.frame)),
+                    NULL);
     }
 }
 
@@ -264,6 +266,7 @@ static void follow_second_move(cv_test *t, void *context)
 static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
 {
     cv_need_writable(t, cv_pdo_at(rpdo, CV_PDO_COB_ID), "choice of the identifier");
+    cv_expect_valid_again(t, rpdo);
     set_up_visible(t, rpdo, at_once);
     cv_enter(t, CV_OPERATIONAL);
     need_delivery(t, rpdo);
@@ -278,8 +281,9 @@ static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
     const uint32_t free_id = rpdo->id;
     cv_ending ending = cv_try(t, follow_move, &moved);
     if (ending.verdict == CV_FAIL && cv_succeeds(t, follow_second_move, &moved)) {
-        ending.message = cv_say(t, "%s works when it is moved to %03Xh, but not on %03Xh, which it takes too",
-                                rpdo->name, rpdo->id, free_id);
+        ending.message =
+            cv_say(t, "%s works when it is moved to %03Xh, but not on %03Xh, which it takes too",
+                   rpdo->name, rpdo->id, free_id);
     }
     if (ending.verdict != CV_PASS) {
         cv_end(t, ending);

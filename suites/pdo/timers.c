@@ -95,7 +95,8 @@ static uint64_t longest_of(const uint64_t *periods_ns, size_t count)
 
 static void expect_each_timed(cv_test *t, cv_seen after, cv_pdos tpdos, const uint64_t *periods_ns)
 {
-    cv_expect_each_tpdo(t, after, tpdos, 2 * longest_of(periods_ns, tpdos.count) + cv_patience_ns(t),
+    cv_expect_each_tpdo(t, after, tpdos,
+                        2 * longest_of(periods_ns, tpdos.count) + cv_patience_ns(t),
                         "TPDO from the event timer");
 }
 

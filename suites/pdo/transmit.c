@@ -133,6 +133,7 @@ static void follows_mapping(cv_test *t)
 static void set_up_movable(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
 {
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), "choice of the identifier");
+    cv_expect_valid_again(t, tpdo);
     set_up_regular(t, tpdo, setup);
 }
 
@@ -256,10 +257,14 @@ static void tempt_in_each_state(cv_test *t, void *context)
 static void only_in_operational(cv_test *t)
 {
     trigger triggers[] = {
-        {"event-driven TPDO", {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 40)}, "pdo.event-timer-period"},
+        {"event-driven TPDO",
+         {.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 40)},
+         "pdo.event-timer-period"},
         {"cyclic TPDO", {.type = CV_TYPE_EVERY_SYNC}, "sync.every-cycle"},
         {"acyclic TPDO", {.type = CV_TYPE_ACYCLIC}, NULL},
-        {"TPDO with a SYNC start value", {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2}, "sync.start-value,sync.counter-accepted,sync.every-cycle"},
+        {"TPDO with a SYNC start value",
+         {.type = CV_TYPE_EVERY_SYNC, .sync_start = 2},
+         "sync.start-value,sync.counter-accepted,sync.every-cycle"},
     };
     cv_for_each(t, tempt_in_each_state, triggers, CV_COUNT(triggers), sizeof *triggers,
                 "the node has no TPDO");

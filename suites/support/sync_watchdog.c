@@ -40,7 +40,8 @@ cv_expiry cv_need_sync_expiry(cv_test *t, const cv_watchdog *watchdog, uint64_t 
 {
     const cv_expiry expiry = cv_withhold(t, watchdog, gap_ns);
     if (!expiry.tripped) {
-        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %.0f ms", cv_to_ms(gap_ns));
+        cv_skip(t, "the node has no SYNC watchdog: it tolerates a gap of %.0f ms",
+                cv_to_ms(gap_ns));
     }
     return expiry;
 }

@@ -1,8 +1,8 @@
 #include "harness/base/memory.h"
 #include "harness/canopen/pdo.h"
+#include "harness/engine/case.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
-#include "harness/engine/case.h"
 
 /* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
 enum {
@@ -34,7 +34,9 @@ cv_seen cv_raise_event(cv_test *t, cv_source *source)
     const cv_reply reply = cv_try_write(t, source->written, source->value);
     if (reply.status != CV_SDO_DONE) {
         cv_block(t, cv_owners_of(t, CV_FAULT_WRITE_REFUSED, source->written),
-                 cv_ending_here(t, CV_WARN, cv_say(t, "writing %s gives %s", cv_name_of(t, source->written), cv_reply_text(t, reply))));
+                 cv_ending_here(t, CV_WARN,
+                                cv_say(t, "writing %s gives %s", cv_name_of(t, source->written),
+                                       cv_reply_text(t, reply))));
     }
     return reply.request;
 }

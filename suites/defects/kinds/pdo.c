@@ -227,7 +227,8 @@ static bool send_on_first_identifier(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_tpdo(node, frame)) {
         const uint32_t predefined = CV_ID_TPDO1 + (uint32_t)node->node_id;
-        frame->id = cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID), predefined) & CV_ID_MASK;
+        frame->id =
+            cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID), predefined) & CV_ID_MASK;
     }
     return true;
 }
@@ -245,7 +246,8 @@ static const cv_defect defects[] = {
      "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .distort = keep_identifier},
     {"pdo-valid-bit-ignored", "RPDO 2 and TPDO 2 work while they are invalid",
      "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .distort = ignore_valid_bit},
-    {"rpdo-filter-narrow", "An RPDO that is moved beyond the predefined identifiers is not received",
+    {"rpdo-filter-narrow",
+     "An RPDO that is moved beyond the predefined identifiers is not received",
      "pdo.rpdo-follows-cob-id", .inbound = filter_free_identifiers},
     {"tpdos-on-one-identifier", "Every TPDO is sent on the identifier of TPDO 1",
      "sync.every-cycle,pdo.event-timer-period", .outbound = send_on_first_identifier},

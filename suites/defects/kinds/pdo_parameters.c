@@ -103,7 +103,8 @@ static bool refuse_write_if(cv_faulty *node, const cv_frame *frame, uint32_t cod
 
 static bool refuse_entry_if(cv_faulty *node, const cv_frame *frame, bool condition)
 {
-    return refuse_write_if(node, frame, CV_ABORT_NOT_MAPPABLE, condition && asked_mapping(node) > 0);
+    return refuse_write_if(node, frame, CV_ABORT_NOT_MAPPABLE,
+                           condition && asked_mapping(node) > 0);
 }
 
 static bool revives_rpdo(const cv_faulty *node, const cv_frame *frame)
@@ -111,7 +112,8 @@ static bool revives_rpdo(const cv_faulty *node, const cv_frame *frame)
     const cv_address address = cv_sdo_frame_address(frame);
     return cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
            cv_rpdo_parameter(address) == CV_PDO_COB_ID &&
-           (cv_faulty_written(node, address, 0) & ~cv_sdo_frame_value(frame) & CV_COB_ID_INVALID) != 0;
+           (cv_faulty_written(node, address, 0) & ~cv_sdo_frame_value(frame) & CV_COB_ID_INVALID) !=
+               0;
 }
 
 static bool keep_rpdo_invalid(cv_faulty *node, cv_frame *frame)
@@ -148,7 +150,8 @@ static bool refuse_timer_after_zero(cv_faulty *node, cv_frame *frame)
 static bool validate_only_in_operational(cv_faulty *node, cv_frame *frame)
 {
     return node->state == CV_OPERATIONAL ||
-           (take_any_type(node, frame) && take_any_count(node, frame) && take_any_entry(node, frame));
+           (take_any_type(node, frame) && take_any_count(node, frame) &&
+            take_any_entry(node, frame));
 }
 
 static bool map_first_element_only(cv_faulty *node, cv_frame *frame)
@@ -166,8 +169,8 @@ static bool refuse_dummies(cv_faulty *node, cv_frame *frame)
 static const cv_defect defects[] = {
     {"pdo-identifier-shared", "TPDO 2 reads the identifier of TPDO 1", "pdo.default-identifiers",
      .outbound = share_identifier},
-    {"pdo-cyclic-types-cut", "Cyclic types are confirmed, and kept in seven bits",
-     "pdo.types-kept", .inbound = fold_types},
+    {"pdo-cyclic-types-cut", "Cyclic types are confirmed, and kept in seven bits", "pdo.types-kept",
+     .inbound = fold_types},
     {"pdo-reserved-types-taken", "Reserved transmission types are confirmed",
      "pdo.reserved-types-refused", .outbound = take_any_type},
     {"pdo-identifier-never-locked", "A new identifier for a valid PDO is confirmed",

@@ -28,7 +28,7 @@ static void read_period(cv_test *t, void *context)
     const uint64_t period_ns = cv_max(timer_ns, inhibit_100us * 100 * CV_US);
     if (period_ns > LONGEST_SAMPLED_NS && !cv_is_exhaustive(t)) {
         cv_leave_out(t, "%s has an event timer of %.0f s, for which only --exhaustive waits",
-                timer->pdo->name, cv_to_seconds(period_ns));
+                     timer->pdo->name, cv_to_seconds(period_ns));
         return;
     }
     timer->period_ns = period_ns;
@@ -81,9 +81,9 @@ static void judge(cv_test *t, timed *timer)
             timer->same_data ? cv_try_or_skip(t, need_timer_as_cause, timer) : "its data change";
         if (doubt != NULL) {
             cv_leave_out(t,
-                    "%s comes more often than its power-on event timer, but events may be the "
-                    "cause: %s",
-                    timer->pdo->name, doubt);
+                         "%s comes more often than its power-on event timer, but events may be the "
+                         "cause: %s",
+                         timer->pdo->name, doubt);
             return;
         }
     }

@@ -57,7 +57,7 @@ cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *pre
     }
     if (first_reason != NULL) {
         cv_leave_out(t, "%zu of %zu PDOs, the first because %s", all.count - ready.count, all.count,
-                first_reason);
+                     first_reason);
     }
     return ready;
 }
@@ -95,9 +95,22 @@ void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos)
     }
     if (calm < tpdos->count) {
         cv_leave_out(t, "%zu of %zu TPDOs, because they come unasked", tpdos->count - calm,
-                tpdos->count);
+                     tpdos->count);
     }
     tpdos->count = calm;
+}
+
+void cv_expect_valid_again(cv_test *t, cv_pdo *pdo)
+{
+    const uint32_t cob_id = pdo->cob_id;
+    if (cv_pdo_is_valid(pdo) && pdo->mapped > 0 && !cv_id_is_restricted(pdo->id)) {
+        cv_pdo_disable(t, pdo);
+        cv_step(t, "%s, made invalid and valid again", pdo->name);
+        cv_write(t, cv_pdo_at(pdo, CV_PDO_COB_ID), cob_id);
+        cv_expect_kept(t, cv_pdo_at(pdo, CV_PDO_COB_ID), cob_id);
+        pdo->cob_id = cob_id;
+        cv_step(t, "%s", pdo->name);
+    }
 }
 
 void cv_expect_each_tpdo(cv_test *t, cv_seen after, cv_pdos tpdos, uint64_t timeout_ns,

@@ -24,6 +24,9 @@ void cv_for_all_pdos(cv_test *t, cv_pdo_action *action);
 /* In Operational: leaves out the TPDOs that come unasked, as with noisy inputs. Skips if all do. */
 void cv_need_calm_tpdos(cv_test *t, cv_pdos *tpdos);
 
+/* Makes a valid PDO invalid, and fails unless it can have its COB-ID back. */
+void cv_expect_valid_again(cv_test *t, cv_pdo *pdo);
+
 /* Expects a frame of each TPDO. Judge them only then: one that strays may spoil another's. */
 void cv_expect_each_tpdo(cv_test *t, cv_seen after, cv_pdos tpdos, uint64_t timeout_ns,
                          const char *what);
