@@ -96,6 +96,10 @@ static void reverse_mapping(cv_test *t, cv_pdo *pdo)
     cv_need_writable(t, cob_id, "way to make the PDO invalid");
     need_variable_mapping(t, pdo);
     write_step(t, cob_id, pdo->cob_id | CV_COB_ID_INVALID);
+    /* Blocks if the PDO cannot be switched off and on even with its mapping as it is. */
+    cv_set(t, cob_id, pdo->cob_id | CV_COB_ID_INVALID);
+    cv_set(t, cob_id, pdo->cob_id);
+    write_step(t, cob_id, pdo->cob_id | CV_COB_ID_INVALID);
     write_step(t, cv_mapping_at(pdo, 0), 0);
     for (size_t sub = 1; sub <= pdo->mapped; sub++) {
         write_step(t, cv_mapping_at(pdo, sub), pdo->mapping[pdo->mapped - sub]);

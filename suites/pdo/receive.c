@@ -2,6 +2,7 @@
 #include "suites/pdo/support/pdo_group.h"
 
 #define DELIVERY "pdo.rpdo-reaches-dictionary"
+#define NARROW_FILTER "%s works when it is moved to %03Xh, but not on %03Xh, which it takes too"
 
 enum {
     CYCLES = 3 /* stacks keep synchronous RPDOs in two buffers, and use them in turn */
@@ -14,18 +15,6 @@ static const cv_entry *output_at(const cv_test *t, const cv_pdo *rpdo, size_t po
 {
     const cv_entry *entry = cv_mapped_entry(t, rpdo, position);
     return entry != NULL && cv_is_scratch_application(t, entry) ? entry : NULL;
-}
-
-static void set_up_visible(cv_test *t, cv_pdo *rpdo, cv_pdo_setup setup)
-{
-    bool visible = false;
-    for (size_t i = 0; i < rpdo->mapped; i++) {
-        visible = visible || output_at(t, rpdo, i) != NULL;
-    }
-    if (!visible && !cv_try_map_scratch(t, rpdo)) {
-        cv_skip(t, "%s can carry no entry that covet may change and read back", rpdo->name);
-    }
-    cv_pdo_set_up(t, rpdo, setup);
 }
 
 static cv_frame varied(cv_test *t, const cv_pdo *rpdo, cv_frame frame)
@@ -150,6 +139,45 @@ static void deliver(cv_test *t, void *context)
 static void need_delivery(cv_test *t, void *rpdo)
 {
     cv_precondition(t, DELIVERY, deliver, rpdo);
+}
+
+static bool is_heard(cv_test *t, cv_pdo *rpdo)
+{
+    cv_enter(t, CV_OPERATIONAL);
+    const bool heard = cv_try(t, deliver, rpdo).verdict != CV_FAIL;
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    return heard;
+}
+
+/* For an RPDO whose identifier covet has chosen: it is not to be blamed for that choice. */
+static void find_heard_id(cv_test *t, void *context)
+{
+    cv_pdo *rpdo = context;
+    cv_pdo_set_up(t, rpdo, at_once);
+    const uint32_t free_id = rpdo->id;
+    if (!is_heard(t, rpdo)) {
+        cv_pdo_move_to_predefined_id(t, rpdo);
+        if (is_heard(t, rpdo)) {
+            cv_blocked(t, "pdo.rpdo-follows-cob-id", NARROW_FILTER, rpdo->name, rpdo->id, free_id);
+        }
+    }
+}
+
+static void set_up_visible(cv_test *t, cv_pdo *rpdo, cv_pdo_setup setup)
+{
+    bool visible = false;
+    for (size_t i = 0; i < rpdo->mapped; i++) {
+        visible = visible || output_at(t, rpdo, i) != NULL;
+    }
+    if (!visible && !cv_try_map_scratch(t, rpdo)) {
+        cv_skip(t, "%s can carry no entry that covet may change and read back", rpdo->name);
+    }
+    const uint32_t own_id = rpdo->id;
+    cv_pdo_set_up(t, rpdo, setup);
+    if (rpdo->id != own_id) {
+        cv_try_or_skip(t, find_heard_id, rpdo);
+        cv_pdo_set_up(t, rpdo, setup);
+    }
 }
 
 static void reaches_dictionary(cv_test *t)
@@ -281,9 +309,7 @@ static void follow_cob_id(cv_test *t, cv_pdo *rpdo)
     const uint32_t free_id = rpdo->id;
     cv_ending ending = cv_try(t, follow_move, &moved);
     if (ending.verdict == CV_FAIL && cv_succeeds(t, follow_second_move, &moved)) {
-        ending.message =
-            cv_say(t, "%s works when it is moved to %03Xh, but not on %03Xh, which it takes too",
-                   rpdo->name, rpdo->id, free_id);
+        ending.message = cv_say(t, NARROW_FILTER, rpdo->name, rpdo->id, free_id);
     }
     if (ending.verdict != CV_PASS) {
         cv_end(t, ending);

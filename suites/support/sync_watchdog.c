@@ -76,8 +76,10 @@ uint64_t cv_need_sync_timeout(cv_test *t, const cv_watchdog *watchdog)
     const uint64_t emcy_ns = cv_between(expiry.last_trigger, expiry.emcy).ns;
     const uint64_t trips_ns =
         expiry.emcy.found ? emcy_ns + cv_tolerance_ns(t, emcy_ns) : longest_ns;
-    const uint64_t timeout_ns =
+    const uint64_t bisected_ns =
         bisect(t, &eager, cv_min(watchdog->period_ns, trips_ns) / 2, trips_ns);
+    /* A node that reports only its first gap seems to hold in every trial. */
+    const uint64_t timeout_ns = expiry.emcy.found ? cv_min(bisected_ns, emcy_ns) : bisected_ns;
     cv_plot_limit_add(t, "time-out found", cv_to_ms(timeout_ns));
     cv_figure_add(t, "watchdog_factor", (double)timeout_ns / (double)watchdog->period_ns,
                   "x 1006h");

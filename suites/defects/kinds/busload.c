@@ -1,6 +1,8 @@
 /* Faults that show on a busy bus, or that make it one. */
 #include "suites/defects/faulty.h"
 
+#define BACK_TO_BACK_NS (220 * CV_US) /* less than a request, a pause and its answer take */
+
 enum {
     RECEIVE_QUEUE = 8
 };
@@ -30,7 +32,7 @@ static bool overflow_queue(cv_faulty *node, cv_frame *frame)
     uint64_t *in_a_row = &node->memory[1];
     const bool follows = frame->id == node->kept[0].id && node->now_ns < node->memory[0];
     *in_a_row = follows && !cv_is_on(node, frame, CV_ID_SDO_REQUEST) ? *in_a_row + 1 : 0;
-    node->memory[0] = node->now_ns + CV_MS;
+    node->memory[0] = node->now_ns + BACK_TO_BACK_NS;
     node->kept[0] = *frame;
     return *in_a_row < RECEIVE_QUEUE;
 }
@@ -61,8 +63,8 @@ static const cv_defect defects[] = {
     {"receiver-overruns", "A frame that closely follows another node's PDO is lost",
      "busload.sdo-answered,busload.guarding-answered,busload.no-sync-lost", .inbound = overrun},
     {"transmitter-gives-up", "A frame that meets a busy bus is not tried again",
-     "busload.heartbeat-kept,busload.event-timer-kept", .inbound = note_foreign,
-     .outbound = bus_was_quiet},
+     "busload.sdo-answered,busload.heartbeat-kept,busload.event-timer-kept",
+     .inbound = note_foreign, .outbound = bus_was_quiet},
     {"receive-queue-short", "Of a burst of frames, the node takes only the first eight",
      "busload.guarding-burst,busload.remote-burst,busload.rpdo-burst", .inbound = overflow_queue,
      .only_warns = true},

@@ -7,6 +7,12 @@ static uint32_t ignore_inhibit_time(cv_faulty *node, cv_address address, uint32_
     return cv_tpdo_parameter(address) == CV_PDO_INHIBIT_TIME ? 0 : value;
 }
 
+static uint32_t ignore_first_inhibit_time(cv_faulty *node, cv_address address, uint32_t value)
+{
+    return cv_index_of(address) == CV_INDEX_TPDO ? ignore_inhibit_time(node, address, value)
+                                                 : value;
+}
+
 static uint32_t wrap_at_16_bits(cv_faulty *node, cv_address address, uint32_t value)
 {
     (void)node;
@@ -80,12 +86,14 @@ static const cv_defect defects[] = {
      "inhibit.spaces-events,inhibit.spaces-event-timer", .distort = ignore_inhibit_time},
     {"inhibit-in-milliseconds", "The inhibit time is counted in milliseconds",
      "inhibit.spaces-event-timer,inhibit.long-time", .distort = count_milliseconds},
-    {"inhibit-wraps", "The inhibit time is kept as 16 bits of microseconds", "inhibit.long-time",
-     .distort = wrap_at_16_bits},
+    {"inhibit-wraps", "The inhibit time is kept as 16 bits of microseconds",
+     "inhibit.spaces-events,inhibit.long-time", .distort = wrap_at_16_bits},
     {"inhibit-drops-changes", "A change inside the inhibit time of TPDO 1 is never sent",
-     "inhibit.held-change-sent", .outbound = drop_inside_window, .distort = ignore_inhibit_time},
+     "inhibit.held-change-sent", .outbound = drop_inside_window,
+     .distort = ignore_first_inhibit_time},
     {"inhibit-sends-oldest", "After its inhibit time, TPDO 1 carries the first change within it",
-     "inhibit.held-change-is-newest", .outbound = hold_oldest, .distort = ignore_inhibit_time},
+     "inhibit.held-change-is-newest", .outbound = hold_oldest,
+     .distort = ignore_first_inhibit_time},
     {"inhibit-delays-everything", "TPDO 1 waits for its inhibit time before each frame",
      "inhibit.first-change-not-delayed", .outbound = delay_by_inhibit_time},
     {"inhibit-shared", "The inhibit time of TPDO 1 holds for all TPDOs", "inhibit.timer-per-pdo",

@@ -216,11 +216,13 @@ static uint32_t double_deadline(cv_faulty *node, cv_address address, uint32_t va
     return cv_rpdo_parameter(address) == CV_PDO_EVENT_TIMER ? 2 * value : value;
 }
 
-/* Like a receive filter that lets by only the predefined connection set. */
+/* Like a stack that tells an RPDO by the function code in its identifier. */
 static bool filter_free_identifiers(cv_faulty *node, cv_frame *frame)
 {
     (void)node;
-    return frame->id <= CV_ID_SDO_REQUEST + CV_HIGHEST_NODE_ID || frame->id >= CV_ID_ERROR_CONTROL;
+    const bool carries_data = !cv_is_remote(frame) && frame->length > 0;
+    return !carries_data || frame->id <= CV_ID_SDO_REQUEST + CV_HIGHEST_NODE_ID ||
+           frame->id >= CV_ID_ERROR_CONTROL;
 }
 
 static bool send_on_first_identifier(cv_faulty *node, cv_frame *frame)

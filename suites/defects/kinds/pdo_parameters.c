@@ -55,7 +55,10 @@ static bool take_any_type(cv_faulty *node, cv_frame *frame)
 
 static bool take_any_identifier(cv_faulty *node, cv_frame *frame)
 {
-    return confirm_if(node, frame, CV_ABORT_VALUE, asked_parameter(node) == CV_PDO_COB_ID);
+    const uint32_t cob_id = cv_sdo_frame_value(&node->request);
+    return confirm_if(node, frame, CV_ABORT_VALUE,
+                      asked_parameter(node) == CV_PDO_COB_ID &&
+                          !cv_id_is_restricted(cob_id & CV_ID_MASK));
 }
 
 static bool map_missing_entry(cv_faulty *node, cv_frame *frame)
@@ -183,7 +186,8 @@ static const cv_defect defects[] = {
      "pdo.rpdo-follows-cob-id,pdo.tpdo-follows-cob-id", .inbound = refuse_odd_identifiers,
      .only_warns = true},
     {"event-timer-stays-off", "Once 0 has been written to an event timer, it refuses other times",
-     "inhibit.timer-per-pdo", .inbound = refuse_timer_after_zero, .only_warns = true},
+     "sdo.write-reads-back,pdo.event-timer-period", .inbound = refuse_timer_after_zero,
+     .only_warns = true},
     {"pdo-validated-only-in-operational", "In Pre-operational, any type and mapping is confirmed",
      "pdo.reserved-types-refused,pdo.too-many-entries-refused,pdo.unmappable-refused", "cia401",
      .outbound = validate_only_in_operational},

@@ -69,7 +69,7 @@ static bool wait_out_window(cv_faulty *node, cv_frame *frame)
     if (window_us == 0 || !cv_is_tpdo(node, frame)) {
         return true;
     }
-    cv_faulty_emit(node, frame, window_us * CV_US + 10 * CV_MS);
+    cv_faulty_emit(node, frame, 2 * window_us * CV_US);
     return false;
 }
 
