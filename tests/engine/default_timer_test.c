@@ -64,7 +64,7 @@ Test(default_timer, one_that_runs_passes)
     static const cv_defect quirk = {.outbound = keep_time};
     expect_verdict((trial){.quirk = &quirk}, CV_PASS, "");
     expect_verdict((trial){.quirk = &quirk, .redescribe = fix_timers}, CV_PASS,
-                   "only the power-on");
+                   "left out: written event timers");
 }
 
 Test(default_timer, one_that_is_right_only_after_a_write_fails)

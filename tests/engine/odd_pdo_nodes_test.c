@@ -41,7 +41,11 @@ Test(odd_pdo, writes_that_are_never_kept_are_the_fault_of_the_sdo_server)
 {
     static const cv_defect quirk = {.inbound = forget_writes};
     expect_all((trial){.quirk = &quirk, .only = "sdo.write-reads-back"}, CV_FAIL);
-    expect_all((trial){.quirk = &quirk, .only = "pdo.remapping"}, CV_SKIP);
+    cv_run run =
+        run_trial((trial){.spec.model = "cia401", .quirk = &quirk, .only = "pdo.remapping"});
+    cr_expect_eq(result_of(&run, "pdo.remapping")->verdict, CV_SKIP);
+    cr_expect_str_eq(ids_with(&run, CV_FAIL), "sdo.write-reads-back");
+    cv_run_free(&run);
 }
 
 static bool forget_timers(cv_faulty *node, cv_frame *frame)

@@ -1,7 +1,7 @@
 /* Faults that show on a busy bus, or that make it one. */
 #include "suites/defects/faulty.h"
 
-#define BACK_TO_BACK_NS (220 * CV_US) /* less than a request, a pause and its answer take */
+#define TWO_FRAMES_NS (550 * CV_US) /* less than two requests take if each awaits its answer */
 
 enum {
     RECEIVE_QUEUE = 8
@@ -30,9 +30,10 @@ static bool overrun(cv_faulty *node, cv_frame *frame)
 static bool overflow_queue(cv_faulty *node, cv_frame *frame)
 {
     uint64_t *in_a_row = &node->memory[1];
-    const bool follows = frame->id == node->kept[0].id && node->now_ns < node->memory[0];
+    const bool follows = frame->id == node->kept[0].id && node->now_ns < node->memory[2];
     *in_a_row = follows && !cv_is_on(node, frame, CV_ID_SDO_REQUEST) ? *in_a_row + 1 : 0;
-    node->memory[0] = node->now_ns + BACK_TO_BACK_NS;
+    node->memory[2] = node->memory[0];
+    node->memory[0] = node->now_ns + TWO_FRAMES_NS;
     node->kept[0] = *frame;
     return *in_a_row < RECEIVE_QUEUE;
 }

@@ -60,8 +60,9 @@ static bool hold_oldest(cv_faulty *node, cv_frame *frame)
     if (drop_inside_window(node, frame)) {
         return true;
     }
-    if (*held_until_ns != node->memory[0]) {
+    if (node->now_ns >= *held_until_ns) {
         *held_until_ns = node->memory[0];
+        node->memory[0] += first_inhibit_ns(node);
         cv_faulty_emit(node, frame, *held_until_ns - node->now_ns);
     }
     return false;
