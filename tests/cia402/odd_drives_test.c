@@ -469,9 +469,10 @@ Test(odd_drive, one_that_watches_its_master_by_heartbeat_only)
 {
     cv_run run = run_on_drive(&(cv_defect){
         .inbound = consume_heartbeat, .timer = lose_heartbeat, .describes = describe_consumer});
-    cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count, "%s", ids_with(&run, CV_SKIP));
-    cr_expect_not_null(
-        strstr(result_of(&run, "cia402.lost-master-reaction")->message, "one means only"));
+    /* The part that needs guarding is blocked, which brings in the check that says why. */
+    cr_expect_str_eq(ids_with(&run, CV_WARN), "guarding.request-answered");
+    cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count - 1, "%s", ids_with(&run, CV_SKIP));
+    cr_expect_eq(result_of(&run, "cia402.lost-master-reaction")->parts_left_out, 1);
     cv_run_free(&run);
 }
 
