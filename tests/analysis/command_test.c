@@ -25,6 +25,8 @@ Test(analyze, keeps_interfaces_apart)
     expect_outcome(shell(ANALYZE "bus.log --interface can2"), 2, "Its interfaces are can0, can1.");
     expect_outcome(shell("sed s/can1/can0/ bus.log | " ANALYZE "-"), 1,
                    "frames.sdo-answer-requested");
+    expect_outcome(shell("grep -e '<- offending' -e '&lt;- offending' covet-report/junit.xml"), 0,
+                   "!  0.200000 585");
 }
 
 Test(analyze, notices_a_bit_rate_that_is_too_low)
