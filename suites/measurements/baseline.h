@@ -2,7 +2,7 @@
 #ifndef SUITES_MEASUREMENTS_BASELINE_H
 #define SUITES_MEASUREMENTS_BASELINE_H
 
-#include "reports/earlier.h"
+#include "harness/result/baseline.h"
 
 /* Compares the run's measurements with it, in a table. */
 void cv_attach_changes(const cv_baseline *baseline, cv_run *run);

@@ -103,9 +103,9 @@ static void object(cv_gates *gates, cv_run *run, const cv_check *gate, const cha
     const cv_check *subject = find(&gates->all, id);
     cv_result result = {.check = &added->check,
                         .verdict = CV_FAIL,
-                        .message = message,
                         .subject = subject != NULL ? subject : &added->subject,
                         .caused_by = cause_of(run, cv_run_result_of(run, subject))};
+    result.message = message;
     cv_apply_waivers(gates->plan->settings.waivers, &result);
     cv_run_add_result(run, &result);
 }

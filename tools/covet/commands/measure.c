@@ -7,6 +7,7 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/canopen/cia401.h"
+#include "reports/earlier.h"
 #include "suites/measurements/baseline.h"
 #include "suites/measurements/budgets.h"
 #include "suites/measurements/presentation.h"
