@@ -33,7 +33,7 @@ const cv_command cv_command_run = {
              "--plugin, or hardware on a --bus. For your own node, give --node and --eds too.",
     .examples = "covet run\n"
                 "covet run --only guarding --defect toggle-stuck\n"
-                "covet run --baseline old/report.json --require guarding,sdo\n"
+                "covet run --require guarding,nmt\n"
                 "covet run --node 4 --eds node.eds -- ./node can0",
     .run = run,
 };
