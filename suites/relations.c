@@ -50,6 +50,8 @@ static const cv_dependence dependences[] = {
      CV_ON_STATE, "*"},
     {"nmt.stop-from-*,nmt.pre-operational-from-*", CV_ON_ANY, BEYOND_301},
 
+    {"nmt.services-work-after-reset", CV_ON_STATE | CV_ON_EMCY | CV_ON_OTHER, "*"},
+
     /* SDO and the dictionary */
     {WRITES, CV_ON_SDO, "*"},
     {"sdo.abort-absent-*", CV_ON_SDO_SILENCE, "*"},

@@ -18,6 +18,7 @@ typedef struct cv_case {
     size_t warning_count;
     cv_ending first_warning;
     uint32_t last_free_id;
+    size_t repetitions; /* of the node's last frame, back to back */
 
     cv_marks marks; /* what the check has last looked at, which a verdict is then about */
     bool cleaning_up;

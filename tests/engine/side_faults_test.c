@@ -256,6 +256,36 @@ Test(side_faults, a_node_that_is_dead_from_the_start_gives_one_finding)
     cv_run_free(&run);
 }
 
+static void babble(cv_faulty *node)
+{
+    cv_faulty_emit(node, &(cv_frame){0x77F, 0, 8, {0}}, 0);
+    cv_faulty_start_timer(node, 200 * CV_US);
+}
+
+static bool babble_on_0x123(cv_faulty *node, cv_frame *frame)
+{
+    if (frame->id == 0x123) {
+        babble(node);
+    }
+    return true;
+}
+
+static void send_and_wait(cv_test *t)
+{
+    cv_wait_after(t, cv_send(t, (cv_frame){.id = 0x123}), CV_SECOND);
+}
+
+Test(side_faults, a_node_that_floods_the_bus_passes_nothing)
+{
+    static const cv_check checks[] = {{"a.flood", send_and_wait}, {"a.next", passes}};
+    static const cv_defect babbler = {.inbound = babble_on_0x123, .timer = babble};
+    cv_run run = RUN(.quirk = &babbler);
+    cr_expect_str_eq(ids_with(&run, CV_ERROR), "a.flood");
+    cr_expect_not_null(strstr(run.results[0].message, "floods the bus"));
+    cr_expect_str_eq(ids_with(&run, CV_PASS), "a.next");
+    cv_run_free(&run);
+}
+
 static bool slip_once(cv_faulty *node, cv_frame *frame)
 {
     static bool slipped;

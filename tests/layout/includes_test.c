@@ -31,6 +31,7 @@ static const struct {
     {"coupler/*", {PUBLIC, "coupler/*"}},
     {"reports/*", {PUBLIC, "harness/*", "reports/*"}},
     {"suites/suites.[ch]", {PLAIN_DATA, "harness/result/check.h", "suites/suites.h", "*.inc"}},
+    {"suites/relations.c", {PLAIN_DATA, "suites/suites.h"}},
     {"suites/measurements/*",
      {VERBS, "harness/result/*", "harness/measure/*", "harness/engine/settings.h",
       "reports/formats/formats.h"}},

@@ -2,11 +2,16 @@
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
+#include <string.h>
+
 #include "harness/engine/case.h"
 
-/* Looking further back than this for the start of a busy period would excuse any delay. */
 enum {
-    BUSY_FRAMES = 64
+    /* Looking further back than this for the start of a busy period would excuse any delay. */
+    BUSY_FRAMES = 64,
+
+    /* More than a burst of requests can leave in a queue. */
+    FRAMES_OF_A_FLOOD = 200
 };
 
 static void need_bus(cv_test *t)
@@ -104,10 +109,32 @@ void cv_queue(cv_test *t, cv_frame frame)
     need_bus(t);
 }
 
+/* A node that never lets the bus go delays every frame, so that nothing could be judged. */
+static bool step(cv_test *t, uint64_t deadline_ns)
+{
+    if (!cv_link_step(&t->link, deadline_ns)) {
+        return false;
+    }
+    const cv_trace *trace = &t->run->trace;
+    const cv_record *last = &trace->records[trace->count - 1];
+    const bool repeats =
+        trace->count > 1 && last->origin == CV_FROM_NODE && last->frame.id == last[-1].frame.id &&
+        memcmp(last->frame.data, last[-1].frame.data, last->frame.length) == 0 &&
+        cv_record_start_ns(last, cv_bitrate(t)) < last[-1].end_ns + cv_frames_ns(t, 1) / 10;
+    t->current->repetitions = repeats ? t->current->repetitions + 1 : 0;
+    if (t->current->repetitions == FRAMES_OF_A_FLOOD) {
+        t->current->repetitions = 0;
+        cv_point_at(t, seen_at(t, trace->count - 1));
+        cv_lost(t, "the node floods the bus: %s comes again and again without a pause",
+                cv_frame_text(t, &last->frame));
+    }
+    return true;
+}
+
 void cv_wait_after(cv_test *t, cv_seen after, uint64_t duration_ns)
 {
     const uint64_t deadline_ns = after.at_ns + duration_ns;
-    while (cv_link_now_ns(&t->link) < deadline_ns && cv_link_step(&t->link, deadline_ns)) {
+    while (cv_link_now_ns(&t->link) < deadline_ns && step(t, deadline_ns)) {
     }
     need_bus(t);
 }
@@ -147,8 +174,7 @@ cv_seen cv_next_match(cv_test *t, cv_seen after, cv_matcher *matches, const void
 {
     const cv_trace *trace = &t->run->trace;
     const uint64_t deadline_ns = after.at_ns + timeout_ns;
-    for (size_t i = after.next_record; i < trace->count || cv_link_step(&t->link, deadline_ns);
-         i++) {
+    for (size_t i = after.next_record; i < trace->count || step(t, deadline_ns); i++) {
         const cv_record *record = &trace->records[i];
         if (record->end_ns > deadline_ns) {
             break;
