@@ -91,3 +91,8 @@ const char *cv_abort_name(uint32_t code)
     };
     return look_up(aborts, CV_COUNT(aborts), code, "not a code of CiA 301");
 }
+
+bool cv_abort_is_defined(uint32_t code)
+{
+    return cv_abort_name(code) != cv_abort_name(0);
+}

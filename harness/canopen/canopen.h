@@ -96,7 +96,8 @@ bool cv_id_is_restricted(uint32_t id);
 /* Never NULL: an unknown number gives words that say so. */
 const char *cv_state_name(uint8_t state);         /* "Pre-operational" */
 const char *cv_nmt_command_name(uint8_t command); /* "reset node" */
-const char *cv_abort_name(uint32_t code);         /* "the entry is read-only" */
-const char *cv_emcy_name(uint16_t code);          /* "following error" */
+const char *cv_abort_name(uint32_t code);
+bool cv_abort_is_defined(uint32_t code); /* "the entry is read-only" */
+const char *cv_emcy_name(uint16_t code); /* "following error" */
 
 #endif

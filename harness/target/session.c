@@ -45,6 +45,7 @@ bool cv_session_begin_case(cv_session *session)
         return false;
     }
     cv_case_open(session->t, &check, &session->attempts.items[session->attempts.count++]);
+    cv_control(session->t, "", true, ""); /* what a silence shows is for the user to decide */
     return true;
 }
 

@@ -6,7 +6,8 @@ static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMA
 static cv_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
 {
     const cv_reply reply = cv_try_block_upload(t, address, way);
-    if (cv_declined(reply) || reply.switched) {
+    /* A server that objects to the block size knows the service. */
+    if ((cv_declined(reply) && reply.abort_code != CV_ABORT_BLOCK_SIZE) || reply.switched) {
         cv_skip(t, "the node has no block upload: it answers with %s",
                 reply.switched ? "an ordinary upload" : cv_reply_text(t, reply));
     }

@@ -62,7 +62,10 @@ static size_t capacity_of(cv_test *t, const cv_container *container)
 {
     static const size_t sizes[] = {16, 9, 260, AMPLE};
     size_t capacity = 0;
-    for (size_t i = 0; i < CV_COUNT(sizes) && returns(t, container, sizes[i], capacity > 0); i++) {
+    const bool keeps_one_segment = returns(t, container, 7, false);
+    for (size_t i = 0;
+         i < CV_COUNT(sizes) && returns(t, container, sizes[i], keeps_one_segment || capacity > 0);
+         i++) {
         capacity = i == 0 ? 0 : cv_max(sizes[0], sizes[i]);
     }
     return capacity;

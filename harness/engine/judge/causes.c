@@ -10,7 +10,8 @@ typedef struct {
     cv_result *result;
     size_t rank; /* the first row that has it as a basis, then its place in the catalogue */
     unsigned symptom;
-    cv_address entry; /* of the SDO request that it is about, or 0 */
+    bool has_reserved_code; /* an abort with a code that CiA 301 does not define */
+    cv_address entry;       /* of the SDO request that it is about, or 0 */
 } finding;
 
 /* A failure must not stand under a warning or under what the user has waived, where nobody looks.
@@ -66,6 +67,20 @@ static size_t rank_of(const cv_catalogue *catalogue, const cv_check *check)
     return row * (catalogue->checks.count + 1) + place;
 }
 
+static finding finding_of(const cv_run *run, const cv_catalogue *catalogue, cv_result *result)
+{
+    const unsigned symptom = symptom_of(run, &result->marks);
+    return (finding){
+        .result = result,
+        .rank = rank_of(catalogue, result->check),
+        .symptom = symptom,
+        .has_reserved_code =
+            symptom == CV_ON_SDO_ABORT &&
+            !cv_abort_is_defined(cv_sdo_frame_value(frame_at(run, result->marks.offending))),
+        .entry = entry_of(run, &result->marks),
+    };
+}
+
 static int by_precedence(const void *a, const void *b)
 {
     const finding *first = a;
@@ -86,6 +101,9 @@ static bool follows(const cv_catalogue *catalogue, const finding *later, const f
     const uint32_t wording = later->result->marks.wording;
     if (wording != 0 && wording == earlier->result->marks.wording &&
         later->symptom == earlier->symptom) {
+        return true;
+    }
+    if (later->has_reserved_code && earlier->has_reserved_code) {
         return true;
     }
     const bool broke_rule = later->result->occasion == earlier->result->check ||
@@ -114,9 +132,7 @@ void cv_find_causes(cv_run *run, const cv_catalogue *catalogue)
     size_t count = 0;
     for (cv_result *result = run->results; result < run->results + run->result_count; result++) {
         if (weight_of(result->verdict) > 0) {
-            findings[count++] =
-                (finding){result, rank_of(catalogue, result->check),
-                          symptom_of(run, &result->marks), entry_of(run, &result->marks)};
+            findings[count++] = finding_of(run, catalogue, result);
         }
     }
     qsort(findings, count, sizeof *findings, by_precedence);

@@ -2,11 +2,14 @@
 #include "harness/canopen/pdo.h"
 #include "harness/engine/case.h"
 #include "harness/engine/restore/restore.h"
+#include <string.h>
+
 #include "harness/engine/state.h"
 
 /* Of the entries that a TPDO does not carry yet, the first of this many objects are tried. */
 enum {
-    FURTHER_OBJECTS = 4
+    FURTHER_OBJECTS = 4,
+    REPETITIONS = 5
 };
 
 /* What probing has shown to raise an event in each TPDO. */
@@ -54,6 +57,17 @@ static void attach(cv_test *t, cv_pdo *tpdo, cv_source *source)
     }
 }
 
+static bool keeps_coming(cv_test *t, cv_seen first, uint64_t within_ns)
+{
+    cv_seen last = first;
+    for (unsigned i = 0; i < REPETITIONS && last.found; i++) {
+        last = cv_next(t, last, first.frame.id, within_ns / REPETITIONS);
+        last.found =
+            last.found && memcmp(last.frame.data, first.frame.data, first.frame.length) == 0;
+    }
+    return last.found;
+}
+
 static void try_source(cv_test *t, void *context)
 {
     probe *trial = context;
@@ -62,7 +76,9 @@ static void try_source(cv_test *t, void *context)
     cv_pdo_set_up(t, &trial->pdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
     cv_enter(t, CV_OPERATIONAL);
     cv_settle(t);
-    trial->source.restless = cv_next(t, cv_now(t), trial->pdo.id, within_ns).found;
+    const cv_seen unasked = cv_next(t, cv_now(t), trial->pdo.id, within_ns);
+    trial->source.restless = unasked.found;
+    trial->source.repeats = unasked.found && keeps_coming(t, unasked, within_ns);
     for (unsigned round = 0; round < 2; round++) {
         const cv_seen raised = cv_raise_event(t, &trial->source);
         cv_seen tpdo = raised;

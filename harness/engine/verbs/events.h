@@ -12,6 +12,7 @@ typedef struct cv_source {
     cv_address written; /* the entry itself, or the output that is wired to it; 0 if it is driven */
 
     bool restless;  /* the TPDO also comes unasked, as with a noisy input */
+    bool repeats;   /* and that again and again with the same data, which no input explains */
     uint64_t value; /* what the entry holds */
 } cv_source;
 

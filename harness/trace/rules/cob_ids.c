@@ -109,8 +109,11 @@ void cv_cob_ids_predefine(cv_rules *rules, cv_node_watch *node)
 
 void cv_cob_ids_offer(cv_rules *rules, cv_node_watch *node, cv_address address, uint32_t cob_id)
 {
-    /* Unless the node is known to be the sender, a write that it refuses must leave no trace. */
-    if (rules->alone) {
+    /*
+     * Unless the node is known to be the sender, a write that it refuses must leave no trace. Nor
+     * may a restricted identifier, on which the node can be sending something else.
+     */
+    if (rules->alone && !cv_id_is_restricted(cob_id & CV_ID_MASK)) {
         watch_cob_id(rules, node, address, cob_id);
     }
 }
