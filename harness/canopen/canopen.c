@@ -92,6 +92,12 @@ const char *cv_abort_name(uint32_t code)
     return look_up(aborts, CV_COUNT(aborts), code, "not a code of CiA 301");
 }
 
+const char *cv_edition_name(cv_edition edition)
+{
+    static const char *const names[] = {[CV_EDITION_4_0] = "4.0", [CV_EDITION_4_2] = "4.2"};
+    return names[edition];
+}
+
 bool cv_abort_is_defined(uint32_t code)
 {
     return cv_abort_name(code) != cv_abort_name(0);

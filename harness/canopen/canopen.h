@@ -96,6 +96,16 @@ bool cv_id_is_restricted(uint32_t id);
 /* Never NULL: an unknown number gives words that say so. */
 const char *cv_state_name(uint8_t state);         /* "Pre-operational" */
 const char *cv_nmt_command_name(uint8_t command); /* "reset node" */
+/* The editions of CiA 301 that a node can be held to, in their order. 4.1 counts as 4.0. */
+typedef enum cv_edition {
+    CV_EDITION_UNKNOWN,
+    CV_EDITION_4_0,
+    CV_EDITION_4_2
+} cv_edition;
+
+/* "4.2"; NULL if it is unknown. */
+const char *cv_edition_name(cv_edition edition);
+
 const char *cv_abort_name(uint32_t code);
 bool cv_abort_is_defined(uint32_t code); /* "the entry is read-only" */
 const char *cv_emcy_name(uint16_t code); /* "following error" */

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "harness/canopen/address.h"
+#include "harness/canopen/canopen.h"
 #include "harness/result/waivers.h"
 
 /* A cable from an output of the node to one of its inputs. */
@@ -36,6 +37,7 @@ typedef struct cv_settings {
     bool strict;              /* warnings are failures */
     bool exhaustive;          /* sweeps are complete, not sampled */
     cv_preparation between_checks;
+    cv_edition edition; /* unknown: the first contact chooses */
 
     /* Its passive rules watch every run, and its other checks are run where a fault is theirs. */
     cv_catalogue catalogue;

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "harness/can/record.h"
+#include "harness/canopen/canopen.h"
 #include "harness/device/dictionary.h"
 #include "harness/result/attachments.h"
 #include "harness/result/check.h"
@@ -122,7 +123,9 @@ typedef struct cv_run {
     uint64_t uncertainty_ns; /* of the bus's timestamps */
     uint64_t lateness_ns;    /* the most by which covet was late in an attempt that counted */
     cv_identity identity;
-    cv_dictionary *discovered; /* what stood in for a description, or NULL */
+    cv_edition edition;         /* of CiA 301, to which the node is held; unknown if it is not */
+    const char *edition_reason; /* a literal: "the node has 100Bh, ..." */
+    cv_dictionary *discovered;  /* what stood in for a description, or NULL */
 
     /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
     char *rerun_before;

@@ -98,6 +98,10 @@ void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count
             identity->vendor_id, identity->product_code, identity->revision,
             identity->name != NULL ? ", name " : "");
         say_rest(console, identity->name != NULL ? identity->name : "");
+        if (run->edition != CV_EDITION_UNKNOWN) {
+            say(console, NULL, "  held to CiA 301 %s, as %s\n", cv_edition_name(run->edition),
+                run->edition_reason);
+        }
         if (run->discovered != NULL) {
             say(console, NULL,
                 "  no description: covet knows only the standard objects; see --eds\n");

@@ -262,6 +262,8 @@ void cv_write_json(const cv_report *report, cv_output *output)
     json_object_object_add(root, "bus_time_s",
                            real_if(!run->untimed, cv_to_seconds(run->bus_time_ns)));
     json_object_object_add(root, "problem", string(run->problem));
+    json_object_object_add(root, "edition", string(cv_edition_name(run->edition)));
+    json_object_object_add(root, "edition_reason", string(run->edition_reason));
     json_object_object_add(root, "notes", strings(run->notes, run->note_count));
     json_object_object_add(root, "headline", headline_of(run));
     json_object_object_add(root, "coverage", coverage_of(run));

@@ -82,6 +82,10 @@ cv_overview cv_overview_of(const cv_run *run, const cv_load *load)
     }
     add_text(facts, run->kind == CV_RUN_RECORDING ? "Recording" : "Target", run->target);
     add_text(facts, "Description", run->description);
+    if (run->edition != CV_EDITION_UNKNOWN) {
+        add(facts, "Edition",
+            cv_format("CiA 301 %s, as %s", cv_edition_name(run->edition), run->edition_reason));
+    }
     if (run->node_id != 0) {
         add(facts, "Node-ID", cv_format("%u", run->node_id));
     }

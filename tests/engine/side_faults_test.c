@@ -107,6 +107,27 @@ Test(side_faults, a_check_takes_the_finding_unless_an_owner_reports_one)
     cv_run_free(&run);
 }
 
+static void fail_if_odd(cv_test *t, void *number)
+{
+    cv_step(t, "cell %d", *(const int *)number);
+    cv_expect_equal(t, "parity", (uint64_t)(*(const int *)number % 2), 0);
+}
+
+static void sweeps(cv_test *t)
+{
+    int numbers[] = {2, 3, 4, 5};
+    cv_sweep(t, fail_if_odd, numbers, CV_COUNT(numbers), sizeof numbers[0], "");
+}
+
+Test(side_faults, a_sweep_goes_on_past_its_first_finding)
+{
+    static const cv_check checks[] = {{"a.sweep", sweeps}};
+    cv_run run = RUN();
+    cr_expect_eq(run.results[0].verdict, CV_FAIL);
+    cr_expect_str_eq(run.results[0].message, "cell 3: wrong parity\nalso: cell 5: wrong parity");
+    cv_run_free(&run);
+}
+
 static bool writes_zero_to_guard_time(const cv_faulty *node, const cv_frame *frame)
 {
     return cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&

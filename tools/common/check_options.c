@@ -76,6 +76,17 @@ static bool read_preparation(void *member, const char *text, cv_error *error)
            cv_error_set(error, "\"%s\" is neither reset nor power-cycle", text);
 }
 
+static bool read_edition(void *member, const char *text, cv_error *error)
+{
+    for (cv_edition edition = CV_EDITION_4_0; edition <= CV_EDITION_4_2; edition++) {
+        if (strcmp(text, cv_edition_name(edition)) == 0) {
+            *(cv_edition *)member = edition;
+            return true;
+        }
+    }
+    return cv_error_set(error, "\"%s\" is neither 4.0 nor 4.2", text);
+}
+
 #define AT(member) offsetof(choices, member)
 
 static const cv_option options[] = {
@@ -91,6 +102,8 @@ static const cv_option options[] = {
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
+    {"edition", "4.0|4.2", read_edition, AT(settings.edition),
+     "The edition of CiA 301; 4.2 unless the node shows that it is older"},
     {"between-checks", "reset|power-cycle", read_preparation, AT(settings.between_checks),
      "What gives each check a clean node; power-cycle in virtual time"},
     {"allow", "KINDS", read_allowed, AT(settings.allowed),

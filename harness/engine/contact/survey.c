@@ -104,6 +104,30 @@ static void note_taken_ids(cv_test *t)
     }
 }
 
+/* NULL if nothing shows that the node is older than CiA 301 4.2. */
+static const char *sign_of_age(const cv_test *t)
+{
+    if (t->traits.boots_as_v3) {
+        return "its boot-up is that of version 3";
+    }
+    if (cv_has(t, CV_OLD_NODE_ID) || cv_has(t, CV_OLD_GUARDING_COB_ID)) {
+        return "it has 100Bh or 100Eh, which only version 3 defines";
+    }
+    return NULL;
+}
+
+static void choose_edition(cv_test *t)
+{
+    const char *sign = sign_of_age(t);
+    if (t->settings.edition != CV_EDITION_UNKNOWN) {
+        t->run->edition = t->settings.edition;
+        t->run->edition_reason = "--edition says so";
+    } else {
+        t->run->edition = sign != NULL ? CV_EDITION_4_0 : CV_EDITION_4_2;
+        t->run->edition_reason = sign != NULL ? sign : "nothing shows that the node is older";
+    }
+}
+
 void cv_survey(cv_test *t, void *context)
 {
     (void)context;
@@ -119,6 +143,7 @@ void cv_survey(cv_test *t, void *context)
     if (t->target->dictionary == NULL) {
         t->run->discovered = cv_discover(t);
     }
+    choose_edition(t);
     cv_try(t, cv_learn_error_objects, NULL);
     cv_learn_states(t);
     note_taken_ids(t);

@@ -37,6 +37,16 @@ const cv_dictionary *cv_dictionary_of(const cv_test *t)
     return t->target->dictionary != NULL ? t->target->dictionary : t->run->discovered;
 }
 
+cv_edition cv_edition_of(const cv_test *t)
+{
+    return t->run->edition;
+}
+
+bool cv_walks_all(const cv_test *t)
+{
+    return t->settings.exhaustive || !(t->target->is_hardware || t->link.bus.real_clock);
+}
+
 bool cv_is_exhaustive(const cv_test *t)
 {
     return t->settings.exhaustive;
@@ -127,8 +137,9 @@ void cv_need_empty_bus(cv_test *t)
 {
     for (unsigned node_id = 1; node_id <= CV_HIGHEST_NODE_ID; node_id++) {
         if (t->bus_map->neighbours[node_id]) {
-            cv_not_allowed(t, "node %u is on the bus too, and would be affected; test the node alone",
-                    node_id);
+            cv_not_allowed(t,
+                           "node %u is on the bus too, and would be affected; test the node alone",
+                           node_id);
         }
     }
 }

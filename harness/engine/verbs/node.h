@@ -37,6 +37,12 @@ const cv_traits *cv_traits_of(const cv_test *t);
 const cv_identity *cv_identity_of(const cv_test *t);
 const cv_dictionary *cv_dictionary_of(const cv_test *t);
 
+/* The edition of CiA 301 that the node is held to. */
+cv_edition cv_edition_of(const cv_test *t);
+
+/* Whether a matrix is walked whole. On a real clock it is sampled, unless the run is exhaustive. */
+bool cv_walks_all(const cv_test *t);
+
 /* Whether the user wants sweeps complete. Otherwise a long one takes a telling sample. */
 bool cv_is_exhaustive(const cv_test *t);
 

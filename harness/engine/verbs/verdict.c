@@ -4,7 +4,6 @@
 
 #include "harness/base/memory.h"
 #include "harness/engine/case.h"
-#include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 
 enum {
@@ -121,6 +120,15 @@ void cv_warn(cv_test *t, const char *format, ...)
     }
 }
 
+void cv_fail_since(cv_test *t, cv_edition edition, const char *format, ...)
+{
+    WORD(message, "");
+    if (cv_edition_of(t) >= edition) {
+        cv_fail(t, "%s", message);
+    }
+    cv_warn(t, "%s; CiA 301 forbids that from edition %s on", message, cv_edition_name(edition));
+}
+
 void cv_note(cv_test *t, const char *format, ...)
 {
     WORD(line, "");
@@ -207,39 +215,6 @@ void cv_block_part(cv_test *t, const char *owners, const char *format, ...)
     WORD(message, "");
     cv_add_side_fault(t, owners, cv_ending_here(t, CV_FAIL, message));
     t->current->result->parts_left_out++;
-}
-
-void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
-                 const char *none)
-{
-    const char *first_reason = none;
-    size_t skipped = 0;
-    cv_marks *marks = &t->current->marks;
-    const cv_marks outer = *marks;
-    const size_t first_record = t->run->trace.count;
-    for (size_t i = 0; i < count; i++) {
-        if (i > 0) {
-            *marks = (cv_marks){.undone_from = first_record, .undone_to = t->run->trace.count};
-        }
-        const size_t mark = cv_journal_mark(t);
-        const char *reason = cv_try_or_skip(t, action, (char *)items + i * size);
-        if (reason != NULL && skipped++ == 0) {
-            first_reason = reason;
-        }
-        if (i + 1 < count) {
-            cv_roll_back(t, mark);
-        }
-        t->current->step[0] = '\0';
-    }
-    marks->undone_from = outer.undone_from;
-    marks->undone_to = outer.undone_to;
-    if (skipped == count) {
-        cv_skip(t, "%s", first_reason);
-    }
-    if (skipped > 0) {
-        t->current->result->parts_left_out += skipped;
-        cv_note(t, "%zu of %zu left out, the first because %s", skipped, count, first_reason);
-    }
 }
 
 void cv_report_leftover(cv_test *t, const char *what)

@@ -8,6 +8,9 @@
 /* The node breaks a rule of the specification, or contradicts its description. */
 _Noreturn void cv_fail(cv_test *t, const char *format, ...) CV_PRINTF(2);
 
+/* cv_fail() if the node is held to that edition or a later one. An older node gets cv_warn(). */
+void cv_fail_since(cv_test *t, cv_edition edition, const char *format, ...) CV_PRINTF(3);
+
 /* The same with what was expected and observed. `tolerance` may be NULL. */
 _Noreturn void cv_mismatch(cv_test *t, const char *message, const char *expected,
                            const char *observed, const char *tolerance);
@@ -101,6 +104,13 @@ void cv_precondition(cv_test *t, const char *owners, cv_action *action, void *co
  */
 void cv_for_each(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
                  const char *none);
+
+/*
+ * cv_for_each() that goes on past a failure, for the cells of a matrix. The check then fails with
+ * the first finding, and lists the others. Name each cell with cv_step().
+ */
+void cv_sweep(cv_test *t, cv_action *action, void *items, size_t count, size_t size,
+              const char *none);
 
 /* Has the action run after the check, however that ends, and before the engine's own clean-up. */
 void cv_defer(cv_test *t, cv_action *action, void *context);
