@@ -60,8 +60,8 @@ cv_source cv_need_calm_event(cv_test *t, cv_pdo *tpdo)
 {
     const cv_source source = cv_need_event(t, tpdo);
     if (source.repeats) {
-        cv_warn(t, "%s comes again and again with the same data, though its event timer is off",
-                tpdo->name);
+        cv_warn(t,
+                "the TPDO comes again and again with the same data, though its event timer is off");
     }
     if (source.restless) {
         cv_skip(t, "the inputs of %s change by themselves", tpdo->name);

@@ -335,3 +335,12 @@ Test(side_faults, a_finding_that_goes_away_warns_if_the_node_never_errs_by_itsel
     cr_expect_eq(run.trace.records[run.results[0].marks.stimulus - 1].frame.id, 0x123);
     cv_run_free(&run);
 }
+
+Test(side_faults, an_unanswered_request_is_marked_and_not_the_abort_that_ends_it)
+{
+    cv_run run = run_trial((trial){.spec.defect = "sdo-deaf-when-operational",
+                                   .only = "sdo.answers-when-operational"});
+    cr_expect_eq(run.results[0].marks.offending, 0);
+    cr_expect_eq(run.trace.records[run.results[0].marks.stimulus - 1].frame.data[0], CV_SDO_UPLOAD);
+    cv_run_free(&run);
+}

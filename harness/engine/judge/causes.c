@@ -11,6 +11,7 @@ typedef struct {
     size_t rank; /* the first row that has it as a basis, then its place in the catalogue */
     unsigned symptom;
     bool has_reserved_code; /* an abort with a code that CiA 301 does not define */
+    uint8_t request;        /* the command specifier of the stimulus */
     cv_address entry;       /* of the SDO request that it is about, or 0 */
 } finding;
 
@@ -70,6 +71,7 @@ static size_t rank_of(const cv_catalogue *catalogue, const cv_check *check)
 static finding finding_of(const cv_run *run, const cv_catalogue *catalogue, cv_result *result)
 {
     const unsigned symptom = symptom_of(run, &result->marks);
+    const cv_frame *stimulus = frame_at(run, result->marks.stimulus);
     return (finding){
         .result = result,
         .rank = rank_of(catalogue, result->check),
@@ -77,6 +79,7 @@ static finding finding_of(const cv_run *run, const cv_catalogue *catalogue, cv_r
         .has_reserved_code =
             symptom == CV_ON_SDO_ABORT &&
             !cv_abort_is_defined(cv_sdo_frame_value(frame_at(run, result->marks.offending))),
+        .request = stimulus != NULL ? stimulus->data[0] & CV_SDO_SPECIFIER : 0,
         .entry = entry_of(run, &result->marks),
     };
 }
@@ -103,7 +106,10 @@ static bool follows(const cv_catalogue *catalogue, const finding *later, const f
         later->symptom == earlier->symptom) {
         return true;
     }
-    if (later->has_reserved_code && earlier->has_reserved_code) {
+    const bool both_unanswered = later->symptom == CV_ON_SDO_SILENCE &&
+                                 earlier->symptom == CV_ON_SDO_SILENCE &&
+                                 later->request == earlier->request;
+    if (both_unanswered || (later->has_reserved_code && earlier->has_reserved_code)) {
         return true;
     }
     const bool broke_rule = later->result->occasion == earlier->result->check ||

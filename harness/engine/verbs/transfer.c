@@ -1,3 +1,4 @@
+#include "harness/engine/case.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
@@ -90,8 +91,10 @@ static void converse(cv_test *t, void *context)
     }
     if ((sdo->status == CV_SDO_VIOLATION || sdo->status == CV_SDO_TIMEOUT) &&
         running->answer_id == cv_sdo_answer_id(t)) {
+        const cv_marks marks = t->current->marks; /* covet's own abort is not what went wrong */
         cv_send(t, sdo->request);
         cv_settle(t); /* what the server still sends must not pass for the next answer */
+        t->current->marks = marks;
     }
 }
 
