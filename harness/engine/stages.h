@@ -2,10 +2,10 @@
 #ifndef HARNESS_ENGINE_STAGES_H
 #define HARNESS_ENGINE_STAGES_H
 
+#include "harness/engine/judge/attempt.h"
 #include "harness/engine/settings.h"
 #include "harness/engine/target.h"
 #include "harness/engine/verbs/verdict.h"
-#include "harness/engine/judge/attempt.h"
 
 /* The target and the run must outlive the result. */
 cv_test *cv_test_create(const cv_target *target, const cv_settings *settings, cv_run *run);
@@ -24,7 +24,8 @@ void cv_case_close(cv_test *t);
 /* Writes the ending, and the case's warnings and notes, into its attempt. */
 void cv_case_write_verdict(cv_test *t, cv_ending ending);
 
-/* After a check: proves that the node is alive, puts it back, completes the attempt and closes the case. */
+/* After a check: proves that the node is alive, puts it back, completes the attempt and closes the
+ * case. */
 void cv_case_conclude(cv_test *t, cv_ending ending);
 
 #endif

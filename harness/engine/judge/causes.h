@@ -4,7 +4,8 @@
 
 #include "harness/result/result.h"
 
-/* Sets `caused_by` in the results. It changes no verdict, and the order of the run does not matter. */
+/* Sets `caused_by` in the results. It changes no verdict, and the order of the run does not matter.
+ */
 void cv_find_causes(cv_run *run, const cv_catalogue *catalogue);
 
 #endif

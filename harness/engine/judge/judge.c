@@ -69,8 +69,10 @@ static char *noise_in_words(const cv_attempts *attempts)
         worst.lateness_ns = cv_max(worst.lateness_ns, attempts->items[i].noise.lateness_ns);
         worst.dropped_frames += attempts->items[i].noise.dropped_frames;
     }
-    return cv_format("but in %zu attempt%s the host was up to %.1f ms late and lost %" PRIu64 " frames",
-                     attempts->count, attempts->count == 1 ? "" : "s", cv_to_ms(worst.lateness_ns), worst.dropped_frames);
+    return cv_format("but in %zu attempt%s the host was up to %.1f ms late and lost %" PRIu64
+                     " frames",
+                     attempts->count, attempts->count == 1 ? "" : "s", cv_to_ms(worst.lateness_ns),
+                     worst.dropped_frames);
 }
 
 static void explain_weight(cv_result *result, const cv_attempts *attempts, cv_weight weight)
@@ -81,15 +83,17 @@ static void explain_weight(cv_result *result, const cv_attempts *attempts, cv_we
                                    "during an attempt that found: %s",
                                    weight.deciding->strays.code, finding->message));
     } else if (weight.standing == CV_WAS_HOST) {
-        add_line(result, cv_format("passed at attempt %zu; the host disturbed the first",
-                                   attempts->count));
+        add_line(result,
+                 cv_format("passed at attempt %zu; the host disturbed the first", attempts->count));
     } else if (weight.standing != CV_STANDS) {
         take_finding(result, finding);
-        add_line(result, weight.standing == CV_IN_DOUBT ? noise_in_words(attempts)
-                         : cv_format("this did not happen again when the check was repeated; %s",
-                                     weight.standing == CV_MAY_BE_HOST
-                                         ? "a delay in the host or the adapter may explain it"
-                                         : "covet knows of no cause outside the node"));
+        add_line(result,
+                 weight.standing == CV_IN_DOUBT
+                     ? noise_in_words(attempts)
+                     : cv_format("this did not happen again when the check was repeated; %s",
+                                 weight.standing == CV_MAY_BE_HOST
+                                     ? "a delay in the host or the adapter may explain it"
+                                     : "covet knows of no cause outside the node"));
     }
     result->verdict = weight.verdict;
 }
@@ -148,7 +152,8 @@ static const cv_check *reporter(const cv_witnesses *witnesses, const cv_attempts
     for (size_t i = 0; i < open_faults(owner); i++) {
         /* What an owner met after it had passed says nothing about its subject. */
         if (!last->side_faults[i].in_clean_up) {
-            const cv_check *further = ask_owners(witnesses, &last->side_faults[i], reporter, owner, depth);
+            const cv_check *further =
+                ask_owners(witnesses, &last->side_faults[i], reporter, owner, depth);
             return further != NULL ? further : last->result.check;
         }
     }
@@ -163,7 +168,8 @@ static void mark_blocked(cv_result *result, const cv_side_fault *fault, const cv
     if (result->verdict == CV_SKIP) {
         cv_result_reword(result, CV_SKIP, "blocked: %s; see %s", fault->finding.message, cause->id);
     } else if (result->parts_left_out > 0) {
-        add_line(result, cv_format("a part was blocked: %s; see %s", fault->finding.message, cause->id));
+        add_line(result,
+                 cv_format("a part was blocked: %s; see %s", fault->finding.message, cause->id));
     } else {
         return;
     }
@@ -197,7 +203,8 @@ static void settle_side_faults(cv_result *result, const cv_attempts *attempts,
     }
 }
 
-cv_result cv_judge(cv_attempts *attempts, const cv_settings *settings, const cv_witnesses *witnesses)
+cv_result cv_judge(cv_attempts *attempts, const cv_settings *settings,
+                   const cv_witnesses *witnesses)
 {
     const cv_weight weight = cv_weigh(attempts);
     cv_result result = result_of(&attempts->items[attempts->count - 1]);

@@ -20,7 +20,9 @@ typedef struct cv_witnesses {
     void (*call_for)(void *context, const cv_check *check);
 } cv_witnesses;
 
-/* The attempts stay as they are, except that the result takes over the last one's plots and figures. */
-cv_result cv_judge(cv_attempts *attempts, const cv_settings *settings, const cv_witnesses *witnesses);
+/* The attempts stay as they are, except that the result takes over the last one's plots and
+ * figures. */
+cv_result cv_judge(cv_attempts *attempts, const cv_settings *settings,
+                   const cv_witnesses *witnesses);
 
 #endif

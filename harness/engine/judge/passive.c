@@ -151,7 +151,8 @@ void cv_expect_rule_kept(cv_test *t)
         return;
     }
     const cv_check *occasion = occasion_of(t->watch, score->position);
-    t->current->result->occasion = occasion != NULL && !cv_check_is_passive(occasion) ? occasion : NULL;
+    t->current->result->occasion =
+        occasion != NULL && !cv_check_is_passive(occasion) ? occasion : NULL;
     const char *message =
         cv_say(t, "%s: %s at %.6f s, during %s (%" PRIu64 " in the whole run)", score->message,
                cv_frame_text(t, &score->record.frame), cv_to_seconds(score->record.end_ns),

@@ -25,7 +25,7 @@ typedef struct cv_attempts {
 typedef enum cv_standing {
     CV_STANDS,        /* the last attempt counts as it is */
     CV_IN_DOUBT,      /* it has a finding, but the host was never quiet enough to believe that */
-    CV_WAS_OWN_ERROR, /* it has none. An earlier one had, while the node's own error came or went, */
+    CV_WAS_OWN_ERROR, /* it has none; an earlier one had, beside an error of the node's own, */
     CV_WAS_HOST,      /* or while the host was busy, */
     CV_MAY_BE_HOST,   /* or of a kind that a delay unseen by covet would explain, */
     CV_UNEXPLAINED    /* or for no known reason */

@@ -107,4 +107,3 @@ void cv_await_own_error(cv_test *t, void *context)
         cv_skip(t, "the node reports no error by itself");
     }
 }
-

@@ -1,7 +1,7 @@
 #include "harness/engine/restore/journal.h"
 
-#include "harness/base/memory.h"
 #include "harness/base/bytes.h"
+#include "harness/base/memory.h"
 
 void cv_journal_add(cv_journal *journal, const cv_change *change)
 {

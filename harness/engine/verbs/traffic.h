@@ -50,7 +50,8 @@ cv_seen cv_expect_next(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_
 void cv_expect_silence(cv_test *t, cv_seen after, uint32_t id, uint64_t duration_ns,
                        const char *what);
 
-/* Makes that frame the one that the next verdict is about. By default it is the last one awaited. */
+/* Makes that frame the one that the next verdict is about. By default it is the last one awaited.
+ */
 void cv_point_at(cv_test *t, cv_seen offending);
 
 /* The node's frames on `id` from `after` until now. */

@@ -38,8 +38,8 @@ __attribute__((format(printf, 2, 0))) static char *worded(const char *step, cons
     return cv_text_take(&text);
 }
 
-/* The message of the variadic function that it stands in, kept until the check ends. */
-#define WORD(message, step)                                            \
+/* Declares `message`: the words of the variadic function that it stands in, kept until the end. */
+#define WORD(step)                                                     \
     va_list arguments;                                                 \
     va_start(arguments, format);                                       \
     const char *message = cv_keep(t, worded(step, format, arguments)); \
@@ -47,26 +47,26 @@ __attribute__((format(printf, 2, 0))) static char *worded(const char *step, cons
 
 _Noreturn void cv_fail(cv_test *t, const char *format, ...)
 {
-    WORD(message, t->current->step);
+    WORD(t->current->step);
     cv_end(t, cv_ending_here(t, CV_FAIL, message));
 }
 
 _Noreturn void cv_skip(cv_test *t, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     cv_end(t, cv_ending_here(t, CV_SKIP, message));
 }
 
 _Noreturn void cv_not_allowed(cv_test *t, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     t->current->met_ban = true;
     cv_end(t, cv_ending_here(t, CV_SKIP, message));
 }
 
 _Noreturn void cv_blocked(cv_test *t, const char *owners, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     cv_block(t, owners, cv_ending_here(t, CV_FAIL, message));
 }
 
@@ -80,7 +80,7 @@ void cv_control(cv_test *t, const char *owners, bool seen, const char *what)
 
 _Noreturn void cv_lost(cv_test *t, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     cv_end(t, cv_ending_here(t, CV_ERROR, message));
 }
 
@@ -106,15 +106,15 @@ static void add_line(cv_text *text, const char *line)
 void cv_warn(cv_test *t, const char *format, ...)
 {
     cv_case *current = t->current;
-    WORD(line, current->step);
-    if (strstr(cv_text_string(&current->warnings), line) != NULL) {
+    WORD(current->step);
+    if (strstr(cv_text_string(&current->warnings), message) != NULL) {
         return;
     }
     if (current->warning_count++ == 0) {
-        current->first_warning = cv_ending_here(t, CV_WARN, line);
+        current->first_warning = cv_ending_here(t, CV_WARN, message);
     }
     if (current->warning_count <= WARNINGS_SHOWN) {
-        add_line(&current->warnings, line);
+        add_line(&current->warnings, message);
     } else if (current->warning_count == WARNINGS_SHOWN + 1) {
         add_line(&current->warnings, "and more of the kind");
     }
@@ -122,7 +122,7 @@ void cv_warn(cv_test *t, const char *format, ...)
 
 void cv_fail_since(cv_test *t, cv_edition edition, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     if (cv_edition_of(t) >= edition) {
         cv_fail(t, "%s", message);
     }
@@ -131,9 +131,9 @@ void cv_fail_since(cv_test *t, cv_edition edition, const char *format, ...)
 
 void cv_note(cv_test *t, const char *format, ...)
 {
-    WORD(line, "");
-    if (strstr(cv_text_string(&t->current->notes), line) == NULL) {
-        add_line(&t->current->notes, line);
+    WORD("");
+    if (strstr(cv_text_string(&t->current->notes), message) == NULL) {
+        add_line(&t->current->notes, message);
     }
 }
 
@@ -179,8 +179,8 @@ void *cv_temporary(cv_test *t, size_t count, size_t size)
 
 const char *cv_say(cv_test *t, const char *format, ...)
 {
-    WORD(text, "");
-    return text;
+    WORD("");
+    return message;
 }
 
 const char *cv_try_or_skip(cv_test *t, cv_action *action, void *context)
@@ -205,14 +205,14 @@ void cv_precondition(cv_test *t, const char *owners, cv_action *action, void *co
 
 void cv_leave_out(cv_test *t, const char *format, ...)
 {
-    WORD(what, "");
+    WORD("");
     t->current->result->parts_left_out++;
-    cv_note(t, "left out: %s", what);
+    cv_note(t, "left out: %s", message);
 }
 
 void cv_block_part(cv_test *t, const char *owners, const char *format, ...)
 {
-    WORD(message, "");
+    WORD("");
     cv_add_side_fault(t, owners, cv_ending_here(t, CV_FAIL, message));
     t->current->result->parts_left_out++;
 }
