@@ -48,9 +48,10 @@ static void write_device_info(cpl_writer *out, const cpl_profile *profile)
     }
     cpl_print(out,
               "SimpleBootUpMaster=0\nSimpleBootUpSlave=1\nGranularity=8\n"
-              "DynamicChannelsSupported=0\nGroupMessaging=0\n"
+              "DynamicChannelsSupported=0\nGroupMessaging=%u\n"
               "NrOfRXPDO=%u\nNrOfTXPDO=%u\nLSS_Supported=%u\n\n[DummyUsage]\n",
-              profile->rpdo_count, profile->tpdo_count, profile->lss ? 1U : 0U);
+              profile->mpdo ? 1U : 0U, profile->rpdo_count, profile->tpdo_count,
+              profile->lss ? 1U : 0U);
     for (unsigned type = CPL_BOOLEAN; type <= CPL_UNSIGNED32; type++) {
         cpl_print(out, "Dummy%04X=%u\n", type, cpl_has_dummy(profile, type) ? 1U : 0U);
     }

@@ -35,6 +35,8 @@ extern const cpl_object cpl_error_behaviour_object;
 extern const cpl_object cpl_second_sdo_server_object;
 extern const cpl_object cpl_sdo_client_object;
 extern const cpl_object cpl_nmt_startup_object;
+extern const cpl_object cpl_scanner_list_object;
+extern const cpl_object cpl_dispatching_list_object;
 
 /* 1016h with CPL_MAX_CONSUMERS instead of one. */
 extern const cpl_object cpl_consumer_heartbeats_object;

@@ -26,7 +26,9 @@ void cpl_pdo_receive(cpl_stack *stack, const cv_frame *frame)
         (frame->flags & CV_FRAME_REMOTE) != 0 ? CPL_TRANSMIT : CPL_RECEIVE;
     for (size_t i = 0; i < cpl_pdo_count(stack, direction); i++) {
         cpl_pdo *pdo = &stack->pdos[direction][i];
-        if ((pdo->cob_id & CPL_COB_ID_IDENTIFIER) != frame->id || !cpl_pdo_is_active(stack, pdo)) {
+        const bool listens = cpl_pdo_is_active(stack, pdo) ||
+                             (direction == CPL_RECEIVE && cpl_mpdo_is_active(stack, pdo));
+        if ((pdo->cob_id & CPL_COB_ID_IDENTIFIER) != frame->id || !listens) {
             continue;
         }
         if (direction == CPL_RECEIVE) {
@@ -90,6 +92,7 @@ void cpl_pdo_reset(cpl_stack *stack)
         stack->pdos[CPL_TRANSMIT][i] = empty;
     }
     stack->pdos_start_ns = CV_NEVER;
+    cpl_mpdo_reset(stack);
     stack->profile->map_defaults(stack);
     for (size_t i = 0; i < CPL_MAX_PDOS; i++) {
         stack->pdos[CPL_RECEIVE][i].cob_id = default_cob_id(stack, CPL_RECEIVE, i);

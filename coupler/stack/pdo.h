@@ -44,6 +44,8 @@ static inline bool cpl_pdo_is_locked(const cpl_stack *stack, const cpl_pdo *pdo)
     return cpl_is_valid(pdo->cob_id) && !stack->profile->dialect.valid_pdos_change;
 }
 
+bool cpl_is_mappable(const cpl_entry *entry, cpl_direction direction);
+
 /* To be called when a COB-ID has changed. */
 void cpl_pdo_list_identifiers(cpl_stack *stack);
 

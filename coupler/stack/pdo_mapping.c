@@ -19,6 +19,14 @@ static cpl_abort find_target(const cpl_stack *stack, uint16_t index, uint8_t sub
     return cpl_find(stack, index, sub, target);
 }
 
+bool cpl_is_mappable(const cpl_entry *entry, cpl_direction direction)
+{
+    const cpl_access access = entry->field->access;
+    const bool suits = direction == CPL_RECEIVE ? cpl_is_writable(entry) && access != CPL_RWR
+                                                : access != CPL_RWW && access != CPL_WO;
+    return (entry->field->flags & CPL_MAPPABLE) != 0 && suits;
+}
+
 /* Looks up a mapping value: the index, the sub-index and the length in bits. */
 static cpl_abort resolve(const cpl_stack *stack, cpl_direction direction, uint32_t mapping,
                          cpl_entry *target)
@@ -28,18 +36,17 @@ static cpl_abort resolve(const cpl_stack *stack, cpl_direction direction, uint32
     if (abort != CPL_OK) {
         return abort == CPL_ABORT_NO_OBJECT ? abort : CPL_ABORT_NOT_MAPPABLE;
     }
-    const cpl_access access = target->field->access;
-    const bool suits = direction == CPL_RECEIVE ? cpl_is_writable(target) && access != CPL_RWR
-                                                : access != CPL_RWW && access != CPL_WO;
     const bool whole = (mapping & 0xFFU) == 8 * cpl_size_of(target);
-    return (target->field->flags & CPL_MAPPABLE) != 0 && suits && whole ? CPL_OK
-                                                                        : CPL_ABORT_NOT_MAPPABLE;
+    return cpl_is_mappable(target, direction) && whole ? CPL_OK : CPL_ABORT_NOT_MAPPABLE;
 }
 
 /* Puts the first `count` mapping values in force. */
 static cpl_abort activate(const cpl_stack *stack, cpl_direction direction, cpl_pdo *pdo,
                           size_t count)
 {
+    if (count >= CPL_SAM_MPDO && stack->profile->mpdo) {
+        return cpl_mpdo_activate(stack, direction, pdo, count);
+    }
     if (count > CPL_MAX_MAPPED) {
         return CPL_ABORT_PDO_LENGTH;
     }
@@ -58,6 +65,7 @@ static cpl_abort activate(const cpl_stack *stack, cpl_direction direction, cpl_p
     for (size_t i = 0; i < count; i++) {
         pdo->mapped[i] = mapped[i];
     }
+    pdo->mapping_mode = (uint8_t)count;
     pdo->mapped_count = (uint8_t)count;
     pdo->length = (uint8_t)length;
     return CPL_OK;
@@ -69,7 +77,7 @@ void cpl_pdo_resume(cpl_stack *stack)
     for (cpl_direction direction = CPL_RECEIVE; direction <= CPL_TRANSMIT; direction++) {
         for (size_t i = 0; i < cpl_pdo_count(stack, direction); i++) {
             cpl_pdo *pdo = &stack->pdos[direction][i];
-            if (activate(stack, direction, pdo, pdo->mapped_count) != CPL_OK) {
+            if (activate(stack, direction, pdo, pdo->mapping_mode) != CPL_OK) {
                 activate(stack, direction, pdo, 0);
                 pdo->cob_id |= CPL_COB_ID_INVALID;
             }
@@ -114,7 +122,7 @@ static cpl_abort write_mapping(cpl_stack *stack, const cpl_entry *entry, uint64_
 {
     const cpl_pdo *pdo = cpl_pdo_of(stack, entry);
     cpl_abort abort = check_remapping(stack, pdo);
-    if (abort == CPL_OK && pdo->mapped_count > 0 && !stack->profile->dialect.maps_at_start) {
+    if (abort == CPL_OK && pdo->mapping_mode != 0 && !stack->profile->dialect.maps_at_start) {
         abort = CPL_ABORT_ACCESS;
     }
     if (abort == CPL_OK && value != 0) {
@@ -139,7 +147,7 @@ static size_t max_mapped(const cpl_stack *stack, const cpl_object *object)
         .index = (at), .code = CPL_RECORD, .name = (title), .instances = (count),                \
         .stride = sizeof(cpl_pdo), .highest_sub = max_mapped,                                    \
         CPL_FIELDS({"Number of mapped objects", CPL_UNSIGNED8, CPL_RW,                           \
-                    .offset = CPL_PDO_AT(direction, mapped_count), .write = write_mapped_count}, \
+                    .offset = CPL_PDO_AT(direction, mapping_mode), .write = write_mapped_count}, \
                    {"Mapped object", CPL_UNSIGNED32, CPL_RW,                                     \
                     .offset = CPL_PDO_AT(direction, mapping), .write = write_mapping}),          \
     }

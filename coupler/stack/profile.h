@@ -26,6 +26,7 @@ typedef enum cpl_fault {
     CPL_FAULT_SYNC,
     CPL_FAULT_RPDO_LENGTH, /* its detail is the received length, and the mapped one above it */
     CPL_FAULT_RPDO_TIMEOUT,
+    CPL_FAULT_MPDO, /* its detail is the index of the destination that is not available */
 
     /* The stack raises these only if they are among the profile's `optional_faults`. */
     CPL_FAULT_STORE,       /* after boot-up, if the memory is unusable; the detail is its status */
@@ -117,6 +118,7 @@ typedef struct cpl_profile {
     cpl_dialect dialect;
     bool sync_producer;
     bool dummy_mapping;
+    bool mpdo;
     bool lss; /* also adds the factory's node-ID to the serial number, to tell nodes apart */
 
     uint8_t rpdo_count; /* up to CPL_MAX_PDOS */

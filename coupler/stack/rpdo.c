@@ -37,6 +37,9 @@ void cpl_rpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
 
 static void apply(cpl_stack *stack, const cpl_pdo *pdo, const uint8_t *data)
 {
+    if (cpl_is_multiplexed(pdo)) {
+        cpl_mpdo_consume(stack, pdo, data);
+    }
     for (size_t i = 0; i < pdo->mapped_count; i++) {
         const size_t size = cpl_size_of(&pdo->mapped[i]);
         const bool is_dummy = pdo->mapped[i].object == NULL;

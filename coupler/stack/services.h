@@ -75,6 +75,17 @@ static inline bool cpl_pdo_is_active(const cpl_stack *stack, const cpl_pdo *pdo)
            cpl_is_valid(pdo->cob_id) && pdo->mapped_count > 0;
 }
 
+/* In sub-index 0 of a mapping: source and destination address mode. */
+enum {
+    CPL_SAM_MPDO = 0xFE,
+    CPL_DAM_MPDO = 0xFF,
+};
+
+static inline bool cpl_is_multiplexed(const cpl_pdo *pdo)
+{
+    return pdo->mapping_mode >= CPL_SAM_MPDO;
+}
+
 static inline void cpl_tell_written(cpl_stack *stack)
 {
     if (stack->profile->was_written != NULL) {
@@ -148,6 +159,16 @@ void cpl_tpdo_sent(cpl_stack *stack, cpl_pdo *pdo);
 void cpl_tpdo_sync(cpl_stack *stack, uint8_t counter); /* 0 for a SYNC without one */
 void cpl_tpdo_close_window(cpl_stack *stack);
 void cpl_tpdo_advance(cpl_stack *stack);
+
+/* An MPDO maps nothing, so it is never cpl_pdo_is_active(), and no timer or SYNC sends it. */
+bool cpl_mpdo_is_active(const cpl_stack *stack, const cpl_pdo *pdo);
+cpl_abort cpl_mpdo_activate(const cpl_stack *stack, cpl_direction direction, cpl_pdo *pdo,
+                            size_t mode);
+void cpl_mpdo_reset(cpl_stack *stack);
+void cpl_mpdo_restart(cpl_stack *stack, const cpl_pdo *pdo);
+void cpl_mpdo_consume(cpl_stack *stack, const cpl_pdo *pdo, const uint8_t *bytes);
+void cpl_mpdo_value_changed(cpl_stack *stack, uint16_t index, uint8_t sub);
+void cpl_mpdo_advance(cpl_stack *stack);
 
 void cpl_sync_reset(cpl_stack *stack);
 void cpl_sync_disarm(cpl_stack *stack);

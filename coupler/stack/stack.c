@@ -98,6 +98,7 @@ static uint64_t advance(void *context, uint64_t now_ns)
         }
         cpl_pdo_advance(stack);
         cpl_tpdo_advance(stack);
+        cpl_mpdo_advance(stack);
         cpl_time_advance(stack);
         cpl_sdo_advance(stack);
         cpl_lss_advance(stack);

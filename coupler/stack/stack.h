@@ -15,6 +15,8 @@ enum {
     CPL_MAX_PDOS = 16,
     CPL_MAX_MAPPED = 8,
     CPL_PDO_BYTES = 8,
+    CPL_MPDO_LIST_LENGTH = 4,
+    CPL_MAX_MPDO_EVENTS = 80,
     CPL_HISTORY_LENGTH = 10,
     CPL_MAX_HISTORY = 15,
     CPL_MAX_CONSUMERS = 8,
@@ -99,9 +101,10 @@ typedef struct cpl_pdo {
     uint8_t compatibility;
     uint16_t event_timer_ms;
     uint8_t sync_start;
-    uint8_t mapped_count;
+    uint8_t mapping_mode; /* sub-index 0 of the mapping: a count, or the kind of MPDO */
     uint32_t mapping[CPL_MAX_MAPPED];
 
+    uint8_t mapped_count;             /* 0 for an MPDO */
     cpl_entry mapped[CPL_MAX_MAPPED]; /* `mapping`, looked up */
     uint8_t length;                   /* their bytes together */
     uint8_t latched[CPL_PDO_BYTES];   /* an RPDO's data until SYNC; a TPDO's sample since SYNC */
@@ -112,6 +115,19 @@ typedef struct cpl_pdo {
     uint64_t timer_ns;
     uint64_t inhibited_until_ns;
 } cpl_pdo;
+
+typedef struct cpl_mpdo_event {
+    uint16_t index;
+    uint8_t sub;
+    uint8_t tpdo; /* from 0 */
+} cpl_mpdo_event;
+
+typedef struct cpl_mpdo {
+    uint32_t scanner_list[CPL_MPDO_LIST_LENGTH];
+    uint64_t dispatching_list[CPL_MPDO_LIST_LENGTH];
+    cpl_mpdo_event events[CPL_MAX_MPDO_EVENTS]; /* that have yet to be sent, oldest first */
+    size_t event_count;
+} cpl_mpdo;
 
 typedef struct cpl_sync {
     uint32_t cob_id;
@@ -201,6 +217,7 @@ struct cpl_stack {
     cpl_emcy emcy;
     cpl_time time;
     cpl_lss lss;
+    cpl_mpdo mpdo;
     uint32_t startup;
     uint32_t configured[2]; /* the date and the time of 1020h */
     cpl_sdo_server sdo[CPL_SDO_SERVERS];

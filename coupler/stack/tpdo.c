@@ -75,6 +75,7 @@ void cpl_tpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
 {
     cpl_withdraw(stack, source_of(stack, pdo));
     pdo->pending = false;
+    cpl_mpdo_restart(stack, pdo);
     pdo->syncs = 0;
     pdo->started = false;
     sample(stack, pdo);
@@ -96,6 +97,7 @@ void cpl_value_changed(cpl_stack *stack, uint16_t index, uint8_t sub)
     if (!stack->profile->raises_events(stack, index)) {
         return;
     }
+    cpl_mpdo_value_changed(stack, index, sub);
     for (size_t number = 0; number < stack->profile->tpdo_count; number++) {
         cpl_pdo *pdo = &stack->pdos[CPL_TRANSMIT][number];
         for (size_t i = 0; takes_events(stack, pdo) && i < pdo->mapped_count; i++) {

@@ -60,7 +60,7 @@ Test(random, the_node_boots_from_whatever_random_traffic_has_stored)
     rig b;
     rig *r = boot_cia401(&b);
     r->wire_ns = 100 * US;
-    for (unsigned i = 0; i < 30000; i++) {
+    for (unsigned i = 0; i < 200000; i++) {
         const cv_frame frame = make_frame(r->node.context, &state);
         put_frame(r, &frame);
         run(r, below(&state, 300) * US);

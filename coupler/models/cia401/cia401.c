@@ -24,6 +24,7 @@ static cpl_emergency emergency(cpl_fault fault, uint32_t faults, uint16_t detail
         [CPL_FAULT_SYNC] = 0x8100,          [CPL_FAULT_RPDO_LENGTH] = 0x8210,
         [CPL_FAULT_RPDO_EXCESS] = 0x8220,   [CPL_FAULT_SYNC_LENGTH] = 0x8240,
         [CPL_FAULT_RPDO_TIMEOUT] = 0x8250,  [CPL_FAULT_STORE] = 0x6300,
+        [CPL_FAULT_MPDO] = 0x8230,
     };
     const bool on_the_bus = (faults & ~CPL_FAULT_BIT(CPL_FAULT_STORE)) != 0;
     return (cpl_emergency){
@@ -136,6 +137,8 @@ static const cpl_object *const objects[] = {
     &cpl_tpdo_communication_v42_object,
     &cpl_tpdo_mapping_object,
     &cpl_nmt_startup_object,
+    &cpl_scanner_list_object,
+    &cpl_dispatching_list_object,
     &cpl_401_label_object,
     &cpl_401_empty_object,
     &cpl_401_domain_object,
@@ -203,6 +206,7 @@ static const cpl_profile profile = {
     .sdo = {.block_transfer = true, .timeout_ns = 1000 * CPL_MS, .buffer = sdo_buffer},
     .sync_producer = true,
     .dummy_mapping = true,
+    .mpdo = true,
     .lss = true,
     .rpdo_count = 8,
     .tpdo_count = 8,
