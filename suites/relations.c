@@ -144,6 +144,7 @@ static const cv_dependence dependences[] = {
     {"busload.sdo-answered", CV_ON_ANY, "busload.*-answered,busload.*-kept,busload.no-sync-lost"},
     {"bk51xx.coupler-identifies-itself", CV_ON_SDO, "bk51xx"},
     {"cia401.outputs-follow-dictionary", CV_ON_ANY, "cia401.*output*,cia401.error-*"},
+    {"cia401.error-state-*", CV_ON_ANY, "bk51xx.error-reaction"},
     {"cia401.inputs-reach-dictionary", CV_ON_ANY,
      "cia401.*input*,cia401.*-limit,cia401.delta,cia401.*interrupt*,cia401.digital-*"},
     {"cia402.enable-sequence,cia402.status-word-patterns", CV_ON_ANY, "cia402"},

@@ -11,6 +11,11 @@ struct cv_mount {
     cv_node node;
     cv_node_host host;
     cv_stored stored;
+
+    cv_text marked;     /* the storage at the mark */
+    cv_address *driven; /* the inputs that have been set since */
+    size_t driven_count;
+    size_t driven_capacity;
 };
 
 static void advance(cv_mount *mount, uint64_t now_ns)
@@ -117,6 +122,8 @@ void cv_mount_destroy(cv_mount *mount)
 {
     if (mount != NULL) {
         cv_text_free(&mount->stored.content);
+        cv_text_free(&mount->marked);
+        free(mount->driven);
     }
     free(mount);
 }
@@ -146,6 +153,18 @@ void cv_mount_advance(cv_mount *mount)
     }
 }
 
+static void note_driven(cv_mount *mount, cv_address address)
+{
+    for (size_t i = 0; i < mount->driven_count; i++) {
+        if (mount->driven[i] == address) {
+            return;
+        }
+    }
+    mount->driven =
+        cv_grow(mount->driven, &mount->driven_capacity, mount->driven_count + 1, sizeof address);
+    mount->driven[mount->driven_count++] = address;
+}
+
 bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value)
 {
     const uint64_t now_ns = cv_sim_now_ns(mount->sim);
@@ -154,8 +173,27 @@ bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value)
                                now_ns)) {
         return false;
     }
+    note_driven(mount, address);
     advance(mount, now_ns);
     return true;
+}
+
+void cv_mount_mark(cv_mount *mount)
+{
+    mount->marked.length = 0;
+    cv_text_append(&mount->marked, mount->stored.content.data, mount->stored.content.length);
+}
+
+void cv_mount_rewind(cv_mount *mount)
+{
+    for (size_t i = 0; i < mount->driven_count; i++) {
+        cv_mount_set_input(mount, mount->driven[i], 0);
+    }
+    mount->driven_count = 0;
+    if (mount->marked.data != NULL) {
+        mount->stored.content.length = 0;
+        cv_text_append(&mount->stored.content, mount->marked.data, mount->marked.length);
+    }
 }
 
 bool cv_mount_get_output(cv_mount *mount, cv_address address, uint64_t *value)

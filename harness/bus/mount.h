@@ -50,6 +50,13 @@ void cv_mount_advance(cv_mount *mount);
 bool cv_mount_set_input(cv_mount *mount, cv_address address, uint64_t value);
 bool cv_mount_get_output(cv_mount *mount, cv_address address, uint64_t *value);
 
+/*
+ * What a power cycle does not wipe. Rewinding sets the inputs that were driven to 0, and puts the
+ * storage back as it was at the mark, if there is one. Cycle the power afterwards.
+ */
+void cv_mount_mark(cv_mount *mount);
+void cv_mount_rewind(cv_mount *mount);
+
 /* The node's EDS, which the caller frees, or NULL if it has none. */
 char *cv_node_describe(const cv_node *node);
 char *cv_mount_describe(cv_mount *mount);

@@ -153,6 +153,9 @@ void cv_test_survey(cv_test *t, const cv_selection *selection)
         cv_passive_begin(t, selection);
         ending = cv_restore(t, false) ? ending : cv_loss(t, ending);
     }
+    if (t->target->mount != NULL) {
+        cv_mount_mark(t->target->mount);
+    }
     if (ending.verdict != CV_PASS) {
         t->run->problem = cv_copy_string(ending.message);
     }

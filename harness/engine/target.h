@@ -4,6 +4,7 @@
 
 #include "harness/base/units.h"
 #include "harness/bus/bus.h"
+#include "harness/bus/mount.h"
 #include "harness/device/dictionary.h"
 
 #define CV_DEFAULT_BOOT_TIMEOUT_NS (10 * CV_SECOND)
@@ -16,6 +17,8 @@ typedef struct cv_target {
     void *context;
 
     /* The members from here on may be NULL. */
+
+    cv_mount *mount; /* of a node whose storage and inputs covet holds */
 
     /* Also brings back a node that was lost. */
     bool (*power_cycle)(void *context, cv_error *error);

@@ -169,8 +169,8 @@ static bool inject_common(const cv_fault *fault, cv_error *why)
     const cv_open_target *opened = fault->target;
     switch (fault->kind->what) {
     case POWER_OFF:
-        if (opened->mount != NULL) {
-            cv_mount_power_off(opened->mount);
+        if (opened->target.mount != NULL) {
+            cv_mount_power_off(opened->target.mount);
         } else {
             opened->power_off(opened->target.context);
         }
@@ -192,7 +192,7 @@ static bool inject_common(const cv_fault *fault, cv_error *why)
         cv_port_overrun(opened->port, (uint32_t)fault->number);
         break;
     case INPUT:
-        return cv_mount_set_input(opened->mount, fault->address, fault->number);
+        return cv_mount_set_input(opened->target.mount, fault->address, fault->number);
     }
     return true;
 }
@@ -208,7 +208,7 @@ static void inject(const cv_fault *fault)
     } else if (cv_port_is_powered(opened->port)) {
         happened = opened->built_in->table->inject_fault(opened->built_in->state, fault->text,
                                                          now_ns, &why);
-        cv_mount_advance(opened->mount);
+        cv_mount_advance(opened->target.mount);
     }
     if (!happened) {
         opened->environment->notice("%.3f s: %s is left out: %s", cv_to_seconds(now_ns),

@@ -24,9 +24,9 @@ typedef struct cv_open_target {
     bool shares_sim;
     void (*close)(void *context);
 
-    /* For faults on the simulated bus. A program has no mount, and the others no `power_off`. */
+    /* For faults on the simulated bus. A program has no `target.mount`, the others no `power_off`.
+     */
     cv_port *port;
-    cv_mount *mount;
     void (*power_off)(void *context);
     const cv_built_in *built_in; /* NULL for the other kinds */
 

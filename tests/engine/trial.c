@@ -76,6 +76,7 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
         .dictionary = what->undescribed ? NULL : dictionary,
         .is_hardware = what->guarded,
         .context = mount,
+        .mount = what->like_hardware ? NULL : mount,
         .power_cycle = what->like_hardware ? NULL : power_cycle,
         .set_input = what->like_hardware ? NULL : set_input,
     };

@@ -222,6 +222,12 @@ static void apply(cv_test *t, void *context)
     if (means == RESTORE_DEFAULTS) {
         cv_write(t, CV_RESTORE_ALL, CV_SIGNATURE_LOAD);
     }
+    if (means == POWER_CYCLE && t->starts_fresh && t->target->mount != NULL) {
+        /* A faulty node can store what nothing erases, and misreport the inputs that covet
+         * restores. */
+        cv_mount_rewind(t->target->mount);
+        t->clean_up->rewound = true;
+    }
     const cv_seen cause = means == POWER_CYCLE
                               ? cv_cycle_power(t)
                               : cv_nmt(t, means == RESET_COMMUNICATION ? CV_NMT_RESET_COMMUNICATION
@@ -243,7 +249,8 @@ static void verify(cv_test *t, void *context)
     const cv_journal *journal = &t->clean_up->journal;
     for (size_t i = 0; i < journal->count; i++) {
         const cv_change *change = &journal->changes[i];
-        if (cv_journal_is_first(journal, i) && (change->is_input || !holds_old_value(t, change))) {
+        if (cv_journal_is_first(journal, i) &&
+            (change->is_input ? !t->clean_up->rewound : !holds_old_value(t, change))) {
             put_back(t, change);
             if (!change->is_input && !holds_old_value(t, change)) {
                 *(cv_address *)context = change->address;

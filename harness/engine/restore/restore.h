@@ -18,6 +18,7 @@ typedef struct cv_clean_up {
     size_t deferred_count;
     bool disturbed; /* something other than SDO uploads has been sent or done */
     bool lost;      /* the node is gone, and a verdict says so already */
+    bool rewound;   /* its storage and inputs have been put back from outside */
 } cv_clean_up;
 
 /* Whether covet has commanded any state but Pre-operational since it last commanded that. */

@@ -71,8 +71,8 @@ bool cv_open_plugin(const cv_target_spec *spec, cv_open_target *opened, cv_error
         return false;
     }
     opened->close = stop;
-    opened->mount = cv_plugin_mount(plugin);
-    opened->port = cv_mount_port(opened->mount);
+    opened->target.mount = cv_plugin_mount(plugin);
+    opened->port = cv_mount_port(opened->target.mount);
     opened->has_ended = has_ended;
     opened->target.context = plugin;
     opened->target.bus = cv_sim_bus(opened->sim);

@@ -71,7 +71,7 @@ bool cv_open_built_in(const cv_target_spec *spec, cv_open_target *opened, cv_err
     cv_target_take_sim(spec, opened);
     const cv_storage storage = cv_store_file_storage(&node->store);
     node->mount = cv_mount_create_with(opened->sim, &node->built_in.node, &storage);
-    opened->mount = node->mount;
+    opened->target.mount = node->mount;
     opened->port = cv_mount_port(node->mount);
     opened->built_in = &node->built_in;
     opened->target.bus = cv_sim_bus(opened->sim);

@@ -76,7 +76,7 @@ static bool describe_built_in(const cv_target_spec *spec, dictionary_writer *wri
     cv_open_target opened;
     const bool is_open = cv_target_open(spec, &cv_standard_environment, &opened, error);
     if (is_open && write_as == cv_dictionary_eds) {
-        char *eds = cv_mount_describe(opened.mount);
+        char *eds = cv_mount_describe(opened.target.mount);
         cv_text_append(text, eds, strlen(eds));
         free(eds);
     } else if (is_open) {
