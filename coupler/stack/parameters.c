@@ -122,7 +122,10 @@ static void save_groups(const cpl_stack *stack, cpl_store_image *image, unsigned
             image, &(cpl_record){.tag = CPL_RECORD_NODE_ID, .size = 1, .bytes = &stack->node_id});
     }
     for (const cpl_object *const *next = stack->profile->objects; *next != NULL; next++) {
-        for (size_t i = 0; is_in(groups, (*next)->index) && i < cpl_instances(stack, *next); i++) {
+        for (size_t i = 0;
+             is_in(groups, (*next)->index) && !cpl_sdo_is_dynamic(stack, (*next)->index) &&
+             i < cpl_instances(stack, *next);
+             i++) {
             save_object(stack, image, *next, (uint16_t)((*next)->index + i));
         }
     }

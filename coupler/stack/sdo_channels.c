@@ -18,6 +18,13 @@ void cpl_sdo_reset(cpl_stack *stack)
     stack->sdo[0].channel.response_cob_id = CPL_SDO_RESPONSE_BASE + stack->node_id;
 }
 
+bool cpl_sdo_is_dynamic(const cpl_stack *stack, uint16_t index)
+{
+    const cpl_sdo_channel *channel = index == CLIENT ? &stack->sdo_client : &stack->sdo[1].channel;
+    return (index == CLIENT || index == SECOND_SERVER) &&
+           ((channel->request_cob_id | channel->response_cob_id) & CPL_COB_ID_BIT_30) != 0;
+}
+
 /* A client may also use the default channel of any server, which is otherwise restricted. */
 static bool names_default_channel(const cpl_entry *entry, uint64_t value)
 {

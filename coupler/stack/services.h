@@ -134,6 +134,9 @@ void cpl_nmt_advance(cpl_stack *stack);
 void cpl_nmt_send_state(cpl_stack *stack);
 
 void cpl_sdo_reset(cpl_stack *stack);
+
+/* Whether the object is an SDO channel with bit 30 set, which is not stored (CiA 301, 7.5.2.33). */
+bool cpl_sdo_is_dynamic(const cpl_stack *stack, uint16_t index);
 void cpl_sdo_cancel(cpl_stack *stack, cpl_sdo_server *server);
 void cpl_sdo_receive(cpl_stack *stack, cpl_sdo_server *server, const cv_frame *frame);
 void cpl_sdo_advance(cpl_stack *stack);

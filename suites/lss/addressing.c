@@ -46,13 +46,20 @@ static void inquire(cv_test *t)
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
         const uint8_t command = (uint8_t)(CV_LSS_INQUIRE_VENDOR + part);
         const char *name = cv_lss_part_name(part);
-        const uint32_t told = cv_lss_expect(t, cv_lss_request(command, 0), command,
-                                            cv_say(t, "the inquiry of the %s", name));
-        cv_expect_hex(t, cv_say(t, "%s by LSS, against 1018h", name), told, address[part]);
+        const char *what = cv_say(t, "the inquiry of the %s", name);
+        const cv_seen answer = cv_lss_try(t, cv_lss_request(command, 0));
+        if (cv_lss_is_served(t, answer, what)) {
+            cv_expect_hex(t, cv_say(t, "%s by LSS, against 1018h", name),
+                          cv_lss_expect_answer(t, answer, command, what), address[part]);
+        }
     }
-    const uint32_t node_id =
-        cv_lss_expect(t, cv_lss_inquiry(), CV_LSS_INQUIRE_NODE_ID, "the inquiry of the node-ID");
-    cv_expect_equal(t, "node-ID in the answer to its inquiry", (uint8_t)node_id, cv_node_id(t));
+    const char *what = "the inquiry of the node-ID";
+    const cv_seen answer = cv_lss_try(t, cv_lss_inquiry());
+    if (cv_lss_is_served(t, answer, what)) {
+        cv_expect_equal(t, "node-ID in the answer to its inquiry",
+                        (uint8_t)cv_lss_expect_answer(t, answer, CV_LSS_INQUIRE_NODE_ID, what),
+                        cv_node_id(t));
+    }
 }
 
 /* Sends all but the last request of a row, and returns that. `value` replaces the one at `odd`. */
@@ -104,8 +111,13 @@ static void switch_selective(cv_test *t)
         cv_lss_expect_none(t, lead_up_to_selection(t, address, part, other), what);
         cv_lss_expect_state(t, CV_LSS_WAITING, cv_say(t, "after %s", what));
 
-        cv_lss_expect(t, lead_up_to_selection(t, address, 0, address[0]), CV_LSS_SELECTED,
-                      "a selection with the address in 1018h");
+        const char *own = "a selection with the address in 1018h";
+        const cv_seen answer = cv_lss_try(t, lead_up_to_selection(t, address, 0, address[0]));
+        /* Once the node has answered, it has the service. */
+        if (part == 0 && !cv_lss_is_served(t, answer, own)) {
+            return;
+        }
+        cv_lss_expect_answer(t, answer, CV_LSS_SELECTED, own);
         cv_lss_expect_state(t, CV_LSS_CONFIGURATION, "after the selection");
     }
 }
@@ -171,8 +183,8 @@ static void identify_unconfigured(cv_test *t)
     cv_lss_expect_answer(t, ask_without_node_id(t, request, service), CV_LSS_UNCONFIGURED, service);
 }
 
-/* Each wrong guess costs a time-out, so that only a few are made. */
-static void scan_part(cv_test *t, uint8_t part, uint32_t own)
+/* Each wrong guess costs a time-out, so that only a few are made. False if the scan ends early. */
+static bool scan_part(cv_test *t, uint8_t part, uint32_t own)
 {
     cv_step(t, "%s", cv_lss_part_name(part));
     for (uint8_t bit = 32; bit-- > 0;) {
@@ -184,9 +196,16 @@ static void scan_part(cv_test *t, uint8_t part, uint32_t own)
         cv_lss_expect(t, cv_lss_fastscan(known, bit, part, part), CV_LSS_IDENTIFIED,
                       cv_say(t, "the right guess at bit %u", bit));
     }
-    cv_lss_expect_state(t, CV_LSS_WAITING, "before the end of the scan");
-    cv_lss_expect(t, cv_lss_fastscan(own, 0, part, (uint8_t)((part + 1U) % CV_LSS_ADDRESS_PARTS)),
-                  CV_LSS_IDENTIFIED, "the step to the next part");
+    const uint8_t next_part = (uint8_t)((part + 1U) % CV_LSS_ADDRESS_PARTS);
+    if (next_part != 0) {
+        cv_lss_expect_state(t, CV_LSS_WAITING, "before the end of the scan");
+    }
+    if (!cv_lss_try(t, cv_lss_fastscan(own, 0, part, next_part)).found) {
+        cv_warn(t, "no answer to the step to the next part; covet assumes that it may follow a "
+                   "guess at bit 0, as CANopenNode's master sends it");
+        return false;
+    }
+    return true;
 }
 
 static void fastscan(cv_test *t)
@@ -198,7 +217,9 @@ static void fastscan(cv_test *t)
     cv_lss_expect_none(t, cv_lss_fastscan(address[1], 0, 1, 1),
                        "a guess at the product code before the vendor-ID is found");
     for (unsigned part = 0; part < CV_LSS_ADDRESS_PARTS; part++) {
-        scan_part(t, (uint8_t)part, address[part]);
+        if (!scan_part(t, (uint8_t)part, address[part])) {
+            return;
+        }
     }
     cv_lss_expect_state(t, CV_LSS_CONFIGURATION, "after the scan");
 }

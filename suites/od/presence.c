@@ -204,7 +204,7 @@ static void mandatory_objects(cv_test *t)
 static const cv_check checks[] = {
     {"od.mandatory-objects", mandatory_objects,
      "The node has 1000h, 1001h, 1018h and the objects of heartbeat or guarding",
-     "CiA 301, communication profile objects", "Heartbeat versus guarding 01"},
+     "CiA 301 4.2, 7.5.2.1, 7.5.2.2, 7.5.2.20 and 7.5.2.21", "Heartbeat versus guarding 01"},
     {"od.described-entries-readable", described_entries_readable,
      "Every described entry exists, and can be read unless it is write-only", CV_OD_DESCRIPTION,
      "OD 01,OD 07"},

@@ -1,6 +1,10 @@
 /* The identifiers that no configurable communication object may be given. */
 #include "suites/support/sdo.h"
 
+enum {
+LIFT_PROFILE = 417
+};
+
 typedef struct {
     cv_address address;
     uint32_t on;  /* the bits above the identifier while the object is in use */
@@ -30,11 +34,18 @@ static void expect_refused(cv_test *t, const object *cob, uint32_t id, uint32_t 
     if (reply.status == CV_SDO_DONE) {
         cv_bare_write(t, cob->address, cob->off | id, 4);
         cv_bare_write(t, cob->address, resting, 4);
-        if (is_free_in_4_0(id)) {
+        if (is_free_in_4_0(id) && cv_edition_of(t) < CV_EDITION_4_2) {
             cv_point_at(t, reply.answer);
             cv_warn(t,
-                    "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
-                    "002h to 07Fh or 6E1h to 6FFh",
+                "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
+                "002h to 07Fh or 6E1h to 6FFh",
+                cv_name_of(t, cob->address));
+            return;
+        }
+        if (id == CV_ID_TPDO1 && cv_profile(t) == LIFT_PROFILE) {
+            cv_point_at(t, reply.answer);
+            cv_warn(t,
+                    "%s takes 180h, which CiA 301 restricts; covet assumes that CiA 417 gives it a use",
                     cv_name_of(t, cob->address));
             return;
         }
@@ -87,7 +98,7 @@ static void services_refuse(cv_test *t)
         {CV_TIME_COB_ID, CV_COB_ID_INVALID, 0}, /* here bit 31 makes the node a consumer */
         {CV_EMCY_COB_ID, 0, CV_COB_ID_INVALID},
     };
-    cv_for_each(t, sweep_service, services, CV_COUNT(services), sizeof *services, NULL);
+    cv_sweep(t, sweep_service, services, CV_COUNT(services), sizeof *services, NULL);
 }
 
 static void sweep_pdo(cv_test *t, cv_pdo *pdo)
@@ -112,10 +123,11 @@ static void sweep_pdos(cv_test *t, void *context)
 static void pdos_refuse(cv_test *t)
 {
     cv_direction directions[] = {CV_RPDO, CV_TPDO};
-    cv_for_each(t, sweep_pdos, directions, CV_COUNT(directions), sizeof *directions, NULL);
+    cv_sweep(t, sweep_pdos, directions, CV_COUNT(directions), sizeof *directions, NULL);
 }
 
-#define RESTRICTED "CiA 301, restricted CAN-IDs"
+#define RESTRICTED \
+    "CiA 301 4.2, 7.3.5; that the node refuses them, the CiA's test tool, case Testing other 10"
 
 static const cv_check checks[] = {
     {"od.restricted-service-ids-refused", services_refuse,

@@ -131,7 +131,7 @@ static void sub_index_ff_matches(cv_test *t)
     cv_fail_on(t, &wrong, "sub-index FFh tells of another structure" CV_OD_OR_DESCRIPTION);
 }
 
-#define ARRAYS_AND_RECORDS "CiA 301, arrays and records in the object dictionary"
+#define ARRAYS_AND_RECORDS "CiA 301 4.2, 7.4"
 
 static const cv_check checks[] = {
     {"od.length-matches-type", length_matches_type,

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "harness/base/encoding.h"
 #include "suites/od/support/od.h"
 
 enum {
@@ -63,6 +64,21 @@ static bool holds(const cv_entry *entry, cv_reply reply, const cv_value *value)
     const size_t given = reply.expedited && !reply.sized ? cv_min(size, reply.size) : reply.size;
     return unpadded(entry, reply.bytes, given) == size &&
            (size == 0 || memcmp(reply.bytes, value->bytes, size) == 0);
+}
+
+/* A description's text is UTF-8 once it is read, while the node may hold the file's Windows-1252.
+ */
+static cv_reply decoded(cv_test *t, const cv_entry *entry, cv_reply reply)
+{
+    char *text =
+        entry->type == CV_VISIBLE_STRING
+            ? cv_decode_text((const char *)reply.bytes, unpadded(entry, reply.bytes, reply.size))
+            : NULL;
+    if (text != NULL) {
+        reply.bytes = cv_keep(t, text);
+        reply.size = strlen(text);
+    }
+    return reply;
 }
 
 static const char *shown(cv_test *t, const cv_entry *entry, const cv_value *value)
@@ -137,7 +153,7 @@ static bool compare(cv_test *t, comparison *c, const cv_entry *entry)
         return false;
     }
     const cv_value *expected = entry->value.present ? &entry->value : &entry->default_value;
-    if (!holds(entry, reply, expected)) {
+    if (!holds(entry, reply, expected) && !holds(entry, decoded(t, entry, reply), expected)) {
         const cv_value observed = {
             .number = reply.value, .bytes = (uint8_t *)reply.bytes, .size = (uint32_t)reply.size};
         const bool awaits_master =
@@ -224,8 +240,8 @@ static const cv_check checks[] = {
      "After a reset, constants and parameters hold their described values", CV_OD_DESCRIPTION,
      "OD 02,OD 08"},
     {"od.identity-matches", identity_matches,
-     "1018h gives the vendor, product and revision of [DeviceInfo]", "CiA 306, device information",
-     NULL},
+     "1018h gives the vendor, product and revision of [DeviceInfo]",
+     "CiA 306 1.3, the device information", NULL},
 };
 
 CV_CHECKS(od_values, checks);

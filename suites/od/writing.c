@@ -5,6 +5,7 @@ typedef struct {
     cv_fault_list wrong;
     cv_fault_list doubtful;
     cv_fault_list locked;
+    cv_fault_list reserved;
     size_t tried;
 } writing;
 
@@ -68,6 +69,8 @@ static void read_only_entries_refuse(cv_test *t)
         cv_need_confirmation_stands(t, reply);
         if (reply.status != CV_SDO_ABORTED) {
             add_outcome(t, &w.wrong, reply);
+        } else if (!cv_abort_is_defined(reply.abort_code) && cv_edition_of(t) >= CV_EDITION_4_2) {
+            add_outcome(t, &w.reserved, reply);
         } else if (!denies_access(reply) && reply.abort_code != CV_ABORT_GENERAL) {
             add_outcome(t, &w.doubtful, reply);
         }
@@ -77,6 +80,7 @@ static void read_only_entries_refuse(cv_test *t)
     }
     cv_warn_on(t, &w.doubtful, "writes are refused, but not because the entry is read-only");
     cv_fail_on(t, &w.wrong, "read-only entries do not refuse a write" CV_OD_OR_DESCRIPTION);
+    cv_fail_on(t, &w.reserved, "writes are refused with codes that CiA 301 reserves");
 }
 
 /*
@@ -153,8 +157,8 @@ static void write_back_mapping(cv_test *t, writing *w, uint16_t index, bool inva
     cv_reply count;
     if (read_if_safe(t, CV_AT(index, 0), &count)) {
         const bool emptied = cv_try_write(t, count.address, 0).status == CV_SDO_DONE;
-        write_back_subs(t, w, index, 1, (int)cv_min(count.value, CV_MAPPING_LIMIT),
-                        invalid && emptied);
+        const uint64_t used = cv_od_marks_mpdo(index, count.value) ? 0 : count.value;
+        write_back_subs(t, w, index, 1, (int)cv_min(used, CV_MAPPING_LIMIT), invalid && emptied);
         write_back(t, w, count, invalid);
     }
 }

@@ -5,7 +5,7 @@ enum {
     RESERVED_INDEX = 0x1030
 };
 
-static const cv_refusal no_object = {.specific = {CV_ABORT_NO_OBJECT}};
+static const cv_refusal no_object = {.specific = {CV_ABORT_NO_OBJECT}, .disputed = true};
 
 /* An index at or after `from` that neither the description nor the node has. */
 static cv_address need_absent_object(cv_test *t, uint16_t from)
@@ -61,7 +61,7 @@ static void read_beyond(cv_test *t, const cv_entry *entry)
     }
     cv_step(t, "%s", cv_name_of(t, address));
     cv_expect_refusal(t, "a read of an absent sub-index", cv_try_read(t, address),
-                      (cv_refusal){.specific = {CV_ABORT_NO_SUB_INDEX}});
+                      cv_usual_refusal(CV_ABORT_NO_SUB_INDEX, 0));
 }
 
 static void abort_absent_sub_index(cv_test *t)
@@ -83,9 +83,10 @@ static void abort_read_only(cv_test *t)
             continue;
         }
         cv_step(t, "%s", cv_name_of(t, read_only[i]));
-        cv_expect_refusal(t, "a write to a read-only entry",
-                          cv_try_download(t, read_only[i], now.bytes, now.size, 0),
-                          (cv_refusal){{CV_ABORT_READ_ONLY}, {CV_ABORT_UNSUPPORTED_ACCESS}, false});
+        const cv_reply reply = cv_try_download(t, read_only[i], now.bytes, now.size, 0);
+        cv_refusal refusal = cv_usual_refusal(CV_ABORT_READ_ONLY, CV_ABORT_UNSUPPORTED_ACCESS);
+        refusal.disputed = !cv_says_absent(reply); /* that contradicts the read just before */
+        cv_expect_refusal(t, "a write to a read-only entry", reply, refusal);
     }
 }
 
@@ -102,7 +103,7 @@ static void read_write_only(cv_test *t, const cv_entry *entry)
         cv_skip(t, "the node lacks %s", cv_name_of(t, entry->address));
     }
     cv_expect_refusal(t, "a read of a write-only entry", reply,
-                      (cv_refusal){{CV_ABORT_WRITE_ONLY}, {CV_ABORT_UNSUPPORTED_ACCESS}, false});
+                      cv_usual_refusal(CV_ABORT_WRITE_ONLY, CV_ABORT_UNSUPPORTED_ACCESS));
 }
 
 static void abort_write_only(cv_test *t)
@@ -117,7 +118,7 @@ static void abort_unknown_command(cv_test *t)
     for (size_t i = 0; i < CV_COUNT(unknown); i++) {
         cv_expect_abort_frame(t, cv_say(t, "command byte %02Xh", unknown[i]),
                               cv_exchange_command(t, unknown[i], CV_DEVICE_TYPE, 0),
-                              (cv_refusal){.specific = {CV_ABORT_COMMAND}});
+                              cv_usual_refusal(CV_ABORT_COMMAND, 0));
     }
 }
 
@@ -140,8 +141,9 @@ static bool is_narrow(const cv_test *t, const cv_entry *entry)
 
 static void write_too_long(cv_test *t, const cv_entry *entry)
 {
-    cv_expect_refusal(t, "a write of four bytes to a shorter entry", write_with_size(t, entry, 4),
-                      (cv_refusal){.specific = {CV_ABORT_TOO_LONG, CV_ABORT_LENGTH}});
+    cv_expect_refusal(
+        t, "a write of four bytes to a shorter entry", write_with_size(t, entry, 4),
+        (cv_refusal){.specific = {CV_ABORT_TOO_LONG, CV_ABORT_LENGTH}, .disputed = true});
 }
 
 static void abort_too_long(cv_test *t)
@@ -157,8 +159,9 @@ static bool is_wide(const cv_test *t, const cv_entry *entry)
 
 static void write_too_short(cv_test *t, const cv_entry *entry)
 {
-    cv_expect_refusal(t, "a write of one byte to a longer entry", write_with_size(t, entry, 1),
-                      (cv_refusal){.specific = {CV_ABORT_TOO_SHORT, CV_ABORT_LENGTH}});
+    cv_expect_refusal(
+        t, "a write of one byte to a longer entry", write_with_size(t, entry, 1),
+        (cv_refusal){.specific = {CV_ABORT_TOO_SHORT, CV_ABORT_LENGTH}, .disputed = true});
 }
 
 static void abort_too_short(cv_test *t)
@@ -220,7 +223,8 @@ static const cv_check checks[] = {
     {"sdo.abort-write-only", abort_write_only,
      "A read of a write-only entry is refused with 06010001h", CV_SDO_ABORT_CODES, "SDO 04,OD 04"},
     {"sdo.abort-unknown-command", abort_unknown_command,
-     "An undefined command specifier is refused with 05040001h", CV_SDO_ABORT_CODES, "SDO 07"},
+     "An undefined command specifier is refused with 05040001h", "The CiA's test tool, case SDO 07",
+     "SDO 07"},
     {"sdo.abort-too-long", abort_too_long,
      "More bytes than the entry has are refused with 06070012h or 06070010h", CV_SDO_ABORT_CODES,
      "SDO 08"},

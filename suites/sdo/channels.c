@@ -7,7 +7,8 @@
 enum {
     REQUEST_SUB = 1,
     ANSWER_SUB = 2,
-    PEER_SUB = 3
+    PEER_SUB = 3,
+    DYNAMIC = 0x40000000
 };
 
 typedef struct {
@@ -95,8 +96,9 @@ static void judge_parameters(cv_test *t, const cv_entry *head)
                 request, answer);
     }
     if (cv_id_is_restricted(request) || cv_id_is_restricted(answer)) {
-        cv_warn(t, "the channel is valid on %03Xh and %03Xh, of which CiA 301 restricts the use",
-                request, answer);
+        cv_fail_since(t, CV_EDITION_4_2,
+                      "the channel is valid on %03Xh and %03Xh, of which CiA 301 restricts the use",
+                      request, answer);
     }
 }
 
@@ -161,6 +163,12 @@ static void serve(cv_test *t, const cv_entry *head)
     const char *obstacle = cv_try_or_skip(t, serve_beside_upload, &server);
     if (obstacle != NULL) {
         cv_leave_out(t, "two transfers at once, because %s", obstacle);
+    }
+    for (uint8_t sub = REQUEST_SUB; configurable && sub <= ANSWER_SUB; sub++) {
+        const uint32_t id = sub == REQUEST_SUB ? server.request : server.answer;
+        cv_set(t, CV_AT(server.index, sub), id | CV_COB_ID_INVALID);
+        expect_deaf(t, server, cv_say(t, "answer while sub-index %u is not valid", sub));
+        cv_set(t, CV_AT(server.index, sub), id);
     }
     if (configurable) {
         close_channel(t, server);
@@ -249,8 +257,132 @@ static void client_parameters_stored(cv_test *t)
     cv_expect_came_back(t, CV_AT(moved.index, ANSWER_SUB), moved.answer, before.answer);
 }
 
-#define SERVERS "CiA 301, objects 1200h to 127Fh"
-#define CLIENTS "CiA 301, objects 1280h to 12FFh"
+static bool heads_settable_channel(const cv_test *t, const cv_entry *entry)
+{
+    return (heads_server(t, entry) || heads_client(t, entry)) && cv_can_write(t, entry->address) &&
+           cv_can_write(t, CV_AT(cv_index_of(entry->address), ANSWER_SUB));
+}
+
+/* The first and the last stand for all, unless the run is exhaustive. */
+static void for_each_channel(cv_test *t, cv_entry_action *action)
+{
+    cv_entries heads = cv_select(t, heads_settable_channel, 0);
+    if (heads.count > 2 && !cv_is_exhaustive(t)) {
+        heads.items[1] = heads.items[heads.count - 1];
+        heads.count = 2;
+    }
+    cv_for_each_entry(t, heads, action, "the node has no SDO channel whose identifiers can be set");
+}
+
+static void expect_id_refused(cv_test *t, cv_address address, uint32_t cob_id, const char *what,
+                              bool is_code_named)
+{
+    const uint64_t before = cv_get(t, address);
+    const cv_reply reply = cv_try_write(t, address, cob_id);
+    what = cv_say(t, "%s in %s", what, cv_name_of(t, address));
+    if (reply.status == CV_SDO_DONE && cv_edition_of(t) < CV_EDITION_4_2) {
+        cv_warn(t, "%s is not refused", what);
+        cv_set(t, address, cob_id | CV_COB_ID_INVALID);
+        cv_set(t, address, before);
+        return;
+    }
+    cv_expect_refusal(
+        t, what, reply,
+        (cv_refusal){.specific = {CV_ABORT_VALUE},
+                     .disputed = !is_code_named || cv_edition_of(t) < CV_EDITION_4_2});
+    cv_expect_value(t, address, before, "after the refusal");
+}
+
+static void move_while_valid(cv_test *t, const cv_entry *head)
+{
+    const channel moved = move_channel(t, channel_at(t, head));
+    for (uint8_t sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
+        expect_id_refused(t, CV_AT(moved.index, sub), cv_free_id(t),
+                          "another identifier while the channel is valid", false);
+    }
+}
+
+static void locked_while_valid(cv_test *t)
+{
+    for_each_channel(t, move_while_valid);
+}
+
+/* Those of the default channels are left out: a client needs them, and a gateway's server too. */
+static void give_restricted(cv_test *t, const cv_entry *head)
+{
+    static const uint32_t restricted[] = {0x07F, 0x101, 0x180, 0x6E0, 0x6FF, 0x77F, 0x7FF};
+    const channel moved = move_channel(t, channel_at(t, head));
+    for (uint8_t sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
+        const cv_address address = CV_AT(moved.index, sub);
+        const uint32_t id = sub == REQUEST_SUB ? moved.request : moved.answer;
+        cv_set(t, address, id | CV_COB_ID_INVALID);
+        for (size_t i = 0; i < CV_COUNT(restricted); i++) {
+            expect_id_refused(t, address, restricted[i],
+                              cv_say(t, "the restricted identifier %03Xh", restricted[i]), false);
+        }
+        cv_set(t, address, id);
+    }
+}
+
+static void refuses_restricted(cv_test *t)
+{
+    for_each_channel(t, give_restricted);
+}
+
+/* A node with extended frames keeps the bit, and then does not listen on the base frame. */
+static void give_extended(cv_test *t, const cv_entry *head)
+{
+    channel moved = move_channel(t, channel_at(t, head));
+    const bool is_server = heads_server(t, head);
+    if (is_server) {
+        cv_precondition(t, "sdo.further-server-serves", serve_once, &moved);
+    }
+    const cv_address address = head->address;
+    cv_set(t, address, moved.request | CV_COB_ID_INVALID);
+    if (cv_try_write(t, address, moved.request | CV_COB_ID_EXTENDED).status != CV_SDO_DONE) {
+        expect_id_refused(t, address, moved.request | CV_COB_ID_EXTENDED, "bit 29", true);
+        return;
+    }
+    cv_expect_kept(t, address, moved.request | CV_COB_ID_EXTENDED);
+    if (is_server) {
+        expect_deaf(t, moved, "answer to a base frame while bit 29 is set");
+    }
+}
+
+static void extended_identifier(cv_test *t)
+{
+    for_each_channel(t, give_extended);
+}
+
+static void dynamic_not_stored(cv_test *t)
+{
+    const cv_entries heads = cv_select(t, heads_settable_channel, 0);
+    if (heads.count == 0 || cv_edition_of(t) < CV_EDITION_4_2) {
+        cv_skip(t, "the node has no SDO channel of CiA 301 4.2 whose identifiers can be set");
+    }
+    const cv_store *store = cv_need_communication_store(t);
+    const cv_address address = heads.items[0]->address;
+    const channel moved = move_channel(t, channel_at(t, heads.items[0]));
+    cv_set(t, address, moved.request | CV_COB_ID_INVALID);
+    if (cv_try_write(t, address, moved.request | DYNAMIC).status != CV_SDO_DONE) {
+        cv_skip(t, "the node does not take bit 30 in %s", cv_name_of(t, address));
+    }
+    const cv_reply stored = cv_try_signature(t, CV_AT(CV_INDEX_STORE, store->group));
+    if (stored.status != CV_SDO_DONE) {
+        cv_blocked(t, CV_STORE_OWNERS, "a store gives %s", cv_reply_text(t, stored));
+    }
+    /* So that a reset which changes nothing does not pass for a store. */
+    close_channel(t, (channel){moved.index, moved.request | DYNAMIC, moved.answer});
+    cv_reset_node(t);
+    const channel now = channel_at(t, heads.items[0]);
+    if ((now.request & ~(uint32_t)DYNAMIC) == moved.request || now.answer == moved.answer) {
+        cv_fail(t, "%04Xh is stored although bit 30 marks the channel as dynamic", now.index);
+    }
+}
+
+#define SERVERS "CiA 301 4.2, 7.5.2.33"
+#define CLIENTS "CiA 301 4.2, 7.5.2.34"
+#define CHANNELS SERVERS " and 7.5.2.34"
 
 static const cv_check checks[] = {
     {"sdo.further-server-parameters", further_server_parameters,
@@ -264,6 +396,16 @@ static const cv_check checks[] = {
      "Reset communication gives an SDO client its power-on identifiers", CLIENTS, "SDO 30"},
     {"sdo.client-parameters-stored", client_parameters_stored,
      "An SDO client's stored identifiers outlast a reset", CLIENTS, "SDO 30"},
+    {"sdo.channel-locked-while-valid", locked_while_valid,
+     "The identifiers of a valid SDO channel do not change", CHANNELS, NULL},
+    {"sdo.channel-refuses-restricted", refuses_restricted,
+     "An SDO channel cannot be given a restricted identifier",
+     "CiA 301 4.2, 7.3.5; that the node refuses it, the CiA's test tool, case Testing other 10",
+     NULL},
+    {"sdo.channel-extended-identifier", extended_identifier,
+     "Bit 29 of an SDO channel's COB-ID is refused with 06090030h, or honoured", CHANNELS, NULL},
+    {"sdo.dynamic-channel-not-stored", dynamic_not_stored,
+     "An SDO channel that bit 30 marks as dynamic is not stored", CHANNELS, NULL},
 };
 
 CV_CHECKS(sdo_channels, checks);

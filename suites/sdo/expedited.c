@@ -214,7 +214,7 @@ static void answers_once(cv_test *t)
                           : "second answer to a refused write");
 }
 
-#define SERVICES_BY_STATE "CiA 301, NMT states and communication objects"
+#define SERVICES_BY_STATE "CiA 301 4.2, 7.3.2.2.5"
 
 static const cv_check checks[] = {
     {"sdo.upload-device-type", upload_device_type, "A read of 1000h gives four bytes",
@@ -225,13 +225,13 @@ static const cv_check checks[] = {
      "An expedited write that gives no size (22h) is taken in the entry's size", CV_SDO_PROTOCOLS,
      NULL},
     {"sdo.server-identifiers", server_identifiers,
-     "1200h holds the identifiers of the default SDO channel", "CiA 301, object 1200h", "SDO 12"},
+     "1200h holds the identifiers of the default SDO channel", "CiA 301 4.2, 7.5.2.33", "SDO 12"},
     {"sdo.answers-when-operational", answers_when_operational,
      "The server reads and writes in Operational", SERVICES_BY_STATE, "State 03"},
     {"sdo.silent-when-stopped", silent_when_stopped,
      "In Stopped the server neither answers nor takes a write", SERVICES_BY_STATE, "State 04"},
     {"sdo.foreign-request-ignored", foreign_request_ignored,
-     "A request for another node gets no answer", "CiA 301, predefined connection set", NULL},
+     "A request for another node gets no answer", "CiA 301 4.2, 7.3.3", NULL},
     {"sdo.answers-once", answers_once, "A request gets one answer, not two", CV_SDO_PROTOCOLS,
      NULL},
 };

@@ -1,30 +1,59 @@
 /* Segmented transfers that go wrong or are left unfinished. */
+#include <string.h>
+
 #include "suites/sdo/support/server.h"
 
 /* CiA 301 gives no figure. Servers that have a time-out take about a second. */
 #define LONGEST_SERVER_TIMEOUT_NS (3 * CV_SECOND)
 
-static const cv_refusal toggle_error = {.specific = {CV_ABORT_TOGGLE}};
+/* A server may ignore a segment with the wrong toggle bit. Returns an answer that is no abort. */
+static cv_seen send_wrong_toggle(cv_test *t, const char *what, cv_frame segment)
+{
+    const cv_seen answer = cv_next(t, cv_send(t, segment), cv_sdo_answer_id(t), cv_patience_ns(t));
+    if (answer.found && !cv_is_abort(&answer.frame)) {
+        return answer;
+    }
+    if (answer.found) {
+        cv_expect_abort_frame(t, what, answer, cv_usual_refusal(CV_ABORT_TOGGLE, 0));
+    } else {
+        cv_warn(t, "%s is ignored, which is legal but leaves the client to its time-out", what);
+        cv_abort_transfer(t, 0);
+    }
+    return (cv_seen){0};
+}
+
+static cv_frame segment_request(const cv_test *t, uint8_t toggle)
+{
+    return cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_UPLOAD_SEGMENT | toggle, 0, 0);
+}
 
 static cv_seen ask_for_segment(cv_test *t, uint8_t toggle)
 {
-    return cv_exchange_command(t, CV_SDO_UPLOAD_SEGMENT | toggle, 0, 0);
+    return cv_exchange(t, segment_request(t, toggle));
 }
 
 static void abort_upload_toggle(cv_test *t)
 {
     cv_need_open_upload(t, cv_need_segmented_upload(t, 1).address);
-    cv_expect_abort_frame(t, "a first segment request with toggle 1",
-                          ask_for_segment(t, CV_SDO_TOGGLE), toggle_error);
+    const char *what = "a first segment request with toggle 1";
+    const cv_seen served = send_wrong_toggle(t, what, segment_request(t, CV_SDO_TOGGLE));
+    if (served.found) {
+        cv_expect_abort_frame(t, what, served, cv_usual_refusal(CV_ABORT_TOGGLE, 0));
+    }
     cv_expect_server_works(t, "after the abort");
 }
 
 static void abort_repeated_toggle(cv_test *t)
 {
     cv_need_open_upload(t, cv_need_segmented_upload(t, 2).address);
-    ask_for_segment(t, 0);
-    cv_expect_abort_frame(t, "a second segment request with the same toggle", ask_for_segment(t, 0),
-                          toggle_error);
+    const cv_seen first = ask_for_segment(t, 0);
+    const char *what = "a second segment request with the same toggle";
+    const cv_seen served = send_wrong_toggle(t, what, segment_request(t, 0));
+    if (served.found && cv_get_le(served.frame.data, 8) == cv_get_le(first.frame.data, 8)) {
+        cv_note(t, "the node sends the same segment again");
+    } else if (served.found) {
+        cv_expect_abort_frame(t, what, served, cv_usual_refusal(CV_ABORT_TOGGLE, 0));
+    }
 }
 
 /* Initiates a segmented download, and skips unless the server agrees. Returns its answer. */
@@ -58,19 +87,25 @@ static void abort_download_toggle(cv_test *t)
     const uint64_t before = cv_get(t, entry->address);
     const uint64_t other = cv_other_value(t, entry, before);
     need_open_download(t, entry->address, size);
-    cv_expect_abort_frame(t, "a first segment with toggle 1",
-                          exchange_segment(t, CV_SDO_TOGGLE | CV_SDO_LAST, other, size),
-                          toggle_error);
-    cv_expect_value(t, entry->address, before, "after the aborted download");
+    uint8_t bytes[CV_SDO_SEGMENT_BYTES];
+    cv_put_le(bytes, sizeof bytes, other);
+    const cv_frame segment =
+        cv_sdo_segment(cv_sdo_request_id(t), CV_SDO_TOGGLE | CV_SDO_LAST, bytes, size);
+    if (send_wrong_toggle(t, "a first segment with toggle 1", segment).found) {
+        cv_warn(t, "a first segment with toggle 1 is confirmed");
+        cv_abort_transfer(t, entry->address);
+    }
+    cv_expect_value(t, entry->address, before, "after a segment with the wrong toggle bit");
 }
 
 static void abort_names_transfer(cv_test *t)
 {
     const cv_address address = cv_need_segmented_upload(t, 1).address;
     cv_need_open_upload(t, address);
-    const cv_seen answer = ask_for_segment(t, CV_SDO_TOGGLE);
+    const cv_seen request = cv_send(t, segment_request(t, CV_SDO_TOGGLE));
+    const cv_seen answer = cv_next(t, request, cv_sdo_answer_id(t), cv_patience_ns(t));
     if (!cv_is_abort(&answer.frame)) {
-        cv_blocked(t, "sdo.abort-upload-toggle", "the node takes a wrong toggle bit");
+        cv_blocked(t, "sdo.abort-upload-toggle", "the node does not refuse a wrong toggle bit");
     }
     if (cv_sdo_frame_address(&answer.frame) != address) {
         cv_mismatch(t, "the abort frame does not name the entry in transfer",
@@ -213,8 +248,7 @@ static cv_span await_timeout(cv_test *t, cv_address address)
         cv_skip(t, "the server has no time-out of up to %.0f s, which CiA 301 leaves to the vendor",
                 cv_to_seconds(LONGEST_SERVER_TIMEOUT_NS));
     }
-    cv_expect_abort_frame(t, "an abandoned upload", answer,
-                          (cv_refusal){.specific = {CV_ABORT_TIMEOUT}});
+    cv_expect_abort_frame(t, "an abandoned upload", answer, cv_usual_refusal(CV_ABORT_TIMEOUT, 0));
     return cv_between(opened, answer);
 }
 
@@ -248,15 +282,56 @@ static void timeout_restarts_with_segment(cv_test *t)
     }
 }
 
+/* CiA 301 defines only requests of eight bytes, and not what a server makes of others. */
+static void short_requests(cv_test *t)
+{
+    const cv_entry *entry = cv_need_scratch_word(t);
+    const cv_address address = entry->address;
+    const size_t size = cv_size_of(t, address);
+    const uint64_t value = cv_other_value(t, entry, cv_get(t, address));
+    cv_set(t, address, value);
+    const uint8_t write =
+        (uint8_t)(CV_SDO_DOWNLOAD | CV_SDO_EXPEDITED | CV_SDO_SIZED | (4 - size) << 2);
+    const uint8_t commands[] = {CV_SDO_UPLOAD, write, CV_SDO_DOWNLOAD | CV_SDO_SIZED,
+                                CV_BLOCK_RECEIVER, CV_SDO_DOWNLOAD_SEGMENT};
+    const cv_seen start = cv_now(t);
+    const uint8_t step = cv_walks_all(t) ? 1 : 4;
+    for (uint8_t length = 0; length < 8; length += step) {
+        for (size_t i = 0; i < (length > 0 ? CV_COUNT(commands) : 1); i++) {
+            cv_step(t, "command %02Xh in %u bytes", commands[i], length);
+            cv_frame request =
+                cv_sdo_frame(cv_sdo_request_id(t), commands[i], address,
+                             commands[i] == write ? (uint32_t)value : (uint32_t)size);
+            request.length = length;
+            memset(&request.data[length], 0, 8U - length);
+            const cv_seen sent = cv_send(t, request);
+            cv_settle(t);
+            if (cv_count(t, sent, cv_sdo_answer_id(t)) > 0) {
+                cv_abort_transfer(t, address);
+            }
+            cv_expect_server_works(t, "after a short request");
+            if (cv_read(t, address) != value) {
+                cv_warn(t, "%s takes a value that the frame does not carry",
+                        cv_name_of(t, address));
+                cv_set(t, address, value);
+            }
+        }
+    }
+    if (cv_boot_up_since(t, start).found) {
+        cv_fail(t, "the node restarts on a short request");
+    }
+}
+
 static const cv_check checks[] = {
     {"sdo.abort-upload-toggle", abort_upload_toggle,
-     "A first upload segment asked for with toggle 1 is refused with 05030000h", CV_SDO_ABORT_CODES,
-     "SDO 17"},
+     "A first upload segment asked for with toggle 1 is refused with 05030000h",
+     "CiA 301 4.2, 7.2.4.3.7", "SDO 17"},
     {"sdo.abort-repeated-toggle", abort_repeated_toggle,
-     "A segment request that repeats the toggle bit is refused with 05030000h", CV_SDO_ABORT_CODES,
-     NULL},
+     "A segment request that repeats the toggle bit is refused with 05030000h",
+     "CiA 301 4.2, 7.2.4.3.7", NULL},
     {"sdo.abort-download-toggle", abort_download_toggle,
-     "A first download segment with toggle 1 is refused with 05030000h", CV_SDO_ABORT_CODES, NULL},
+     "A first download segment with toggle 1 has no effect, and is refused with 05030000h",
+     "CiA 301 4.2, 7.2.4.3.2", NULL},
     {"sdo.abort-names-transfer", abort_names_transfer,
      "An abort in mid-transfer names the entry that is being transferred", CV_SDO_PROTOCOLS, NULL},
     {"sdo.abort-stray-segment", abort_stray_segment, "A segment outside any transfer is not served",
@@ -278,6 +353,9 @@ static const cv_check checks[] = {
      NULL},
     {"sdo.timeout-restarts-with-segment", timeout_restarts_with_segment,
      "Each segment restarts the server's time-out", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.short-requests", short_requests,
+     "A request of fewer than eight bytes changes nothing, and the server works on",
+     CV_SDO_PROTOCOLS, NULL},
 };
 
 CV_CHECKS(sdo_interruptions, checks);

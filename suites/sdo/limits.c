@@ -1,12 +1,38 @@
 /* Values that an entry must not take. */
+#include <math.h>
+#include <string.h>
+
 #include "suites/sdo/support/server.h"
 
-/* The value one beyond a limit, in the direction of `step`. False if the type has no such value. */
+static bool is_real(const cv_entry *entry)
+{
+    return cv_type_of(entry->type)->kind == CV_KIND_REAL;
+}
+
+static uint64_t pattern_of_real(const cv_entry *entry, double real)
+{
+    const float narrow = (float)real;
+    uint32_t bits = 0;
+    uint64_t wide_bits = 0;
+    memcpy(&bits, &narrow, sizeof bits);
+    memcpy(&wide_bits, &real, sizeof wide_bits);
+    return entry->type == CV_REAL32 ? bits : wide_bits;
+}
+
+/*
+ * The value one beyond a limit, in the direction of `step`. False if the type has no such value.
+ * A real goes well beyond, since the description's decimal limit is rounded.
+ */
 static bool beyond(const cv_entry *entry, const cv_value *limit, uint64_t step, uint64_t *value)
 {
     *value = (limit->number + step) & cv_mask(cv_type_of(entry->type)->bits);
     if (!limit->present) {
         return false;
+    }
+    if (is_real(entry)) {
+        const double real = cv_real_of(cv_type_of(entry->type), limit->number);
+        const double distance = fabs(real) / 8 + 1;
+        *value = pattern_of_real(entry, step == 1 ? real + distance : real - distance);
     }
     cv_entry one_sided = {.type = entry->type};
     *(limit == &entry->high ? &one_sided.high : &one_sided.low) = *limit;
@@ -17,8 +43,9 @@ static bool beyond(const cv_entry *entry, const cv_value *limit, uint64_t step, 
 static bool is_limited_number(const cv_test *t, const cv_entry *entry)
 {
     const uint16_t index = cv_index_of(entry->address);
-    return cv_is_number(entry) && cv_entry_readable(entry) && cv_can_write(t, entry->address) &&
-           entry->flags == 0 && (index >= CV_INDEX_VENDOR || cv_is_scratch_parameter(t, entry));
+    return (cv_is_number(entry) || is_real(entry)) && cv_entry_readable(entry) &&
+           cv_can_write(t, entry->address) && entry->flags == 0 &&
+           (index >= CV_INDEX_VENDOR || cv_is_scratch_parameter(t, entry));
 }
 
 static bool has_upper_limit(const cv_test *t, const cv_entry *entry)
@@ -44,7 +71,26 @@ static void expect_out_of_range(cv_test *t, const cv_entry *entry, uint64_t valu
     cv_expect_refusal(t,
                       code == CV_ABORT_TOO_HIGH ? "a value above the upper limit"
                                                 : "a value below the lower limit",
-                      reply, (cv_refusal){.specific = {code, CV_ABORT_VALUE}});
+                      reply, (cv_refusal){.specific = {code, CV_ABORT_VALUE}, .disputed = true});
+}
+
+/* What a comparison with the wrong sign, or of too few bytes, takes for a value within the limits.
+ */
+static void try_far_values(cv_test *t, const cv_entry *entry, const cv_value *limit, uint32_t code)
+{
+    const cv_type *type = cv_type_of(entry->type);
+    const uint64_t mask = cv_mask(type->bits);
+    const uint64_t top_bit = mask ^ mask >> 1;
+    const uint64_t far[] = {limit->number ^ top_bit, top_bit, mask >> 1, mask};
+    /* The last two of a real are no numbers. */
+    for (size_t i = 0; limit->present && i < (is_real(entry) ? 1 : CV_COUNT(far)); i++) {
+        cv_entry one_sided = {.type = entry->type};
+        *(code == CV_ABORT_TOO_HIGH ? &one_sided.high : &one_sided.low) = *limit;
+        const bool is_zero = is_real(entry) && (far[i] & ~top_bit) == 0;
+        if (!is_zero && !cv_within_limits(&one_sided, far[i])) {
+            expect_out_of_range(t, entry, far[i], code);
+        }
+    }
 }
 
 static void write_too_high(cv_test *t, const cv_entry *entry)
@@ -54,6 +100,7 @@ static void write_too_high(cv_test *t, const cv_entry *entry)
         beyond(entry, &entry->high, 1, &value);
     }
     expect_out_of_range(t, entry, value, CV_ABORT_TOO_HIGH);
+    try_far_values(t, entry, &entry->high, CV_ABORT_TOO_HIGH);
 }
 
 static void abort_too_high(cv_test *t)
@@ -67,6 +114,7 @@ static void write_too_low(cv_test *t, const cv_entry *entry)
     uint64_t value = 0;
     beyond(entry, &entry->low, UINT64_MAX, &value);
     expect_out_of_range(t, entry, value, CV_ABORT_TOO_LOW);
+    try_far_values(t, entry, &entry->low, CV_ABORT_TOO_LOW);
 }
 
 static void abort_too_low(cv_test *t)
@@ -107,6 +155,42 @@ static void refused_write_keeps_value(cv_test *t)
                       "the node has no entry that is safe to write");
 }
 
+/* A vendor's unsigned entries may be commands, or set the node-ID, and a drive's values move it. */
+static bool may_take_limits(const cv_test *t, const cv_entry *entry)
+{
+    const bool is_quantity = is_real(entry) || cv_type_of(entry->type)->kind == CV_KIND_SIGNED;
+    return is_limited_number(t, entry) && (entry->low.present || entry->high.present) &&
+           cv_index_of(entry->address) >= CV_INDEX_VENDOR && cv_profile(t) != CV_PROFILE_DRIVE &&
+           (is_quantity || cv_is_scratch_application(t, entry));
+}
+
+static void write_limits(cv_test *t, const cv_entry *entry)
+{
+    const cv_value *limits[] = {&entry->low, &entry->high};
+    for (size_t i = 0; i < CV_COUNT(limits); i++) {
+        if (!limits[i]->present) {
+            continue;
+        }
+        const cv_reply reply = cv_try_write(t, entry->address, limits[i]->number);
+        if (reply.status != CV_SDO_ABORTED) {
+            cv_expect_done(t, reply);
+        } else if (reply.abort_code >= CV_ABORT_VALUE && reply.abort_code <= CV_ABORT_TOO_LOW) {
+            cv_warn(t,
+                    "the described limit %s gives %s, which is right only if another entry narrows "
+                    "the range",
+                    cv_number_text(t, entry->address, limits[i]->number), cv_reply_text(t, reply));
+        } else {
+            cv_skip(t, "%s takes no write at present", cv_name_of(t, entry->address));
+        }
+    }
+}
+
+static void limits_taken(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, may_take_limits, cv_walks_all(t) ? 0 : 1), write_limits,
+                      "the description gives limits to no quantity that is safe to write");
+}
+
 static const cv_check checks[] = {
     {"sdo.abort-too-high", abort_too_high,
      "A value above an entry's upper limit is refused with 06090031h or 06090030h",
@@ -116,6 +200,9 @@ static const cv_check checks[] = {
      CV_SDO_ABORT_CODES, "SDO 11,OD 06"},
     {"sdo.refused-write-keeps-value", refused_write_keeps_value,
      "A refused write leaves the entry as it was", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.limits-taken", limits_taken,
+     "Signed and real quantities and process data take their own limits",
+     "CiA 306 1.3, the limits of an entry", NULL},
 };
 
 CV_CHECKS(sdo_limits, checks);

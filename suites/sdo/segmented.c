@@ -4,19 +4,30 @@
 static bool is_long(const cv_test *t, const cv_entry *entry)
 {
     const size_t size = cv_size_of(t, entry->address);
-    return cv_entry_readable(entry) && entry->flags == 0 && entry->type != CV_DOMAIN &&
+    return cv_entry_readable(entry) && entry->flags == 0 &&
+           cv_index_of(entry->address) != CV_INDEX_PROGRAM_DATA &&
+           cv_index_of(entry->address) != CV_INDEX_BECKHOFF_FIRMWARE &&
+           (entry->type != CV_DOMAIN || cv_walks_all(t)) &&
            cv_type_of(entry->type)->kind != CV_KIND_UNKNOWN && (size == 0 || size > 4);
 }
 
 /* Whether the entry can be read at all is the od suite's question; here it is how. */
 static void upload_twice(cv_test *t, const cv_entry *entry)
 {
-    const cv_reply first = cv_try_read(t, entry->address);
+    const cv_reply first = cv_try_read_bounded(t, entry->address);
+    /* A domain may be too long to read whole, and a stream that has run dry ends in an abort. */
+    if (first.status == CV_SDO_BUSY ||
+        (entry->type == CV_DOMAIN && first.accepted && first.abort_code == CV_ABORT_NO_DATA)) {
+        return;
+    }
     if (cv_declined(first) || (first.status == CV_SDO_DONE && first.expedited)) {
         cv_skip(t, "%s does not upload in segments: it gives %s", cv_name_of(t, entry->address),
                 cv_declined(first) ? cv_reply_text(t, first) : "at most four bytes");
     }
     cv_expect_done(t, first);
+    if (entry->type == CV_DOMAIN && entry->access != CV_ACCESS_CONST) {
+        return; /* a read may use it up */
+    }
     const cv_reply second = cv_try_read(t, entry->address);
     if (entry->access == CV_ACCESS_CONST || entry->address == CV_DEVICE_NAME) {
         cv_expect_bytes(t, second, first.bytes, first.size);
@@ -27,7 +38,7 @@ static void upload_twice(cv_test *t, const cv_entry *entry)
 
 static void segmented_upload(cv_test *t)
 {
-    cv_for_each_entry(t, cv_select(t, is_long, 4), upload_twice,
+    cv_for_each_entry(t, cv_select(t, is_long, cv_walks_all(t) ? 0 : 4), upload_twice,
                       "the description has no entry of over four bytes");
 }
 

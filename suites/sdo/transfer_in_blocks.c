@@ -1,7 +1,7 @@
 /* Block transfer, where the node offers it. */
 #include "suites/sdo/support/server.h"
 
-static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, false};
+static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, true};
 
 static cv_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
 {
@@ -38,7 +38,8 @@ static void upload_or_refusal(cv_test *t)
         cv_expect_hex(t, "value of 1000h:00", reply.value, cv_identity_of(t)->device_type);
     }
     if (reply.switched) {
-        cv_warn(t, "a block upload with threshold 0 is answered with an ordinary one");
+        cv_fail_since(t, CV_EDITION_4_2,
+                      "a block upload with threshold 0 is answered with an ordinary one");
     }
     cv_expect_server_works(t, "after the block upload");
 }
@@ -166,7 +167,7 @@ static void abort_sequence_number(cv_test *t)
         expect_acknowledgement_refused(
             t, cv_say(t, "an acknowledgement of segment %u, after a block of one,", unsent[i]),
             cv_block_acknowledge(cv_sdo_request_id(t), unsent[i], 1),
-            (cv_refusal){{CV_ABORT_SEQUENCE}, {CV_ABORT_COMMAND}, false});
+            cv_usual_refusal(CV_ABORT_SEQUENCE, CV_ABORT_COMMAND));
     }
     cv_expect_server_works(t, "after the abort");
 }
@@ -216,8 +217,7 @@ static void download_wrong_crc(cv_test *t)
     if (!reply.crc) {
         cv_skip(t, "the server offers no CRC");
     }
-    cv_expect_refusal(t, "a download with a wrong CRC", reply,
-                      (cv_refusal){.specific = {CV_ABORT_CRC}});
+    cv_expect_refusal(t, "a download with a wrong CRC", reply, cv_usual_refusal(CV_ABORT_CRC, 0));
     cv_expect_value(t, entry->address, before, "after a download with a wrong CRC");
 }
 
@@ -257,8 +257,8 @@ static void block_sizes_of_data(cv_test *t)
     }
 }
 
-#define UPLOAD "CiA 301, SDO block upload protocol"
-#define DOWNLOAD "CiA 301, SDO block download protocol"
+#define UPLOAD "CiA 301 4.2, 7.2.4.3.12 to 7.2.4.3.16"
+#define DOWNLOAD "CiA 301 4.2, 7.2.4.3.8 to 7.2.4.3.11"
 
 static const cv_check checks[] = {
     {"sdo.block-upload-or-refusal", upload_or_refusal,
@@ -274,16 +274,16 @@ static const cv_check checks[] = {
     {"sdo.block-upload-protocol-switch", protocol_switch,
      "The server changes to an ordinary upload only up to the client's threshold", UPLOAD, NULL},
     {"sdo.abort-block-size", abort_block_size, "Block sizes 0 and 128 are refused with 05040002h",
-     CV_SDO_ABORT_CODES, "SDO 26"},
+     "The CiA's test tool, case SDO 26", "SDO 26"},
     {"sdo.abort-sequence-number", abort_sequence_number,
      "An acknowledgement of a segment that was never sent is refused with 05040003h",
-     CV_SDO_ABORT_CODES, "SDO 27"},
+     "The CiA's test tool, case SDO 27", "SDO 27"},
     {"sdo.block-download", download_short,
      "A parameter can be written by block download, with and without a CRC", DOWNLOAD,
      "SDO 20,SDO 21,SDO 24,SDO 25"},
     {"sdo.abort-wrong-crc", download_wrong_crc,
      "A block download with a wrong CRC is refused with 05040004h and changes nothing",
-     CV_SDO_ABORT_CODES, NULL},
+     "CiA 301 4.2, 7.2.4.3.8", NULL},
     {"sdo.block-download-resumes", download_resumes,
      "After a lost segment the server acknowledges the last good one, and the data ends up whole",
      DOWNLOAD, NULL},

@@ -75,10 +75,11 @@ static void expect_marks(cv_test *t, const marks *set, const char *when)
 
 static void expect_wrong_signatures_refused(cv_test *t, cv_address command)
 {
-    static const cv_refusal refusal = {.specific = {CV_ABORT_NOT_STORED},
-                                       .vaguer = {CV_ABORT_VALUE, CV_ABORT_LOCAL_CONTROL,
-                                                  CV_ABORT_DEVICE_STATE, CV_ABORT_HARDWARE},
-                                       .disputed = true};
+    /* The text names 0800002xh, and its first corrigendum these two and the general error. */
+    const cv_refusal refusal = {.specific = {CV_ABORT_NOT_STORED, CV_ABORT_VALUE},
+                                .vaguer = {CV_ABORT_LOCAL_CONTROL, CV_ABORT_DEVICE_STATE,
+                                           CV_ABORT_NO_DICTIONARY, CV_ABORT_NO_DATA},
+                                .disputed = cv_edition_of(t) < CV_EDITION_4_2};
     const bool saves = cv_index_of(command) == CV_INDEX_STORE;
     const uint32_t right = saves ? CV_SIGNATURE_SAVE : CV_SIGNATURE_LOAD;
     const uint32_t wrong[] = {1, right ^ 0x20U, right ^ 0x20000000U, __builtin_bswap32(right),
@@ -204,9 +205,21 @@ static void brings_defaults(cv_test *t, cv_group group)
         return;
     }
     expect_marks(t, &kept, "after a restore, before the reset");
+    marks late = {0};
+    if (group == CV_GROUP_COMMUNICATION &&
+        cv_await_boot_up(t, cv_nmt(t, CV_NMT_RESET_COMMUNICATION)).found) {
+        cv_come_to_rest(t);
+        late = surviving(t, &kept);
+    }
     cv_reset_after_restore(t);
     for (size_t i = 0; i < kept.count; i++) {
         expect_default(t, &kept.items[i]);
+    }
+    if (late.count > 0) {
+        cv_fail_since(t, CV_EDITION_4_2,
+                      "after a restore through 1011h:02, %s gets its default only at reset node, "
+                      "and not at reset communication",
+                      cv_name_of(t, late.items[0].address));
     }
     if (cv_try_power_cycle(t) && surviving(t, &kept).count > 0) {
         cv_fail(t, "stored values are back after a restore and a power cycle");
@@ -246,17 +259,59 @@ static void configuration_date(cv_test *t)
     cv_expect_value(t, time, milliseconds, "after a store and reset node");
     wipe_marks(t, &kept);
     if (cv_read(t, date) != 0 || cv_read(t, time) != 0) {
-        cv_warn(t, "1020h is not cleared when a parameter changes, so that a master may take the "
-                   "configuration for its own");
+        cv_fail_since(
+            t, CV_EDITION_4_2,
+            "1020h is not cleared when a parameter changes, so that a master may take the "
+            "configuration for its own");
     }
 }
 
-#define RESTORE "CiA 301, object 1011h"
+static bool is_command(const cv_test *t, const cv_entry *entry)
+{
+    (void)t;
+    return cv_is_storage(entry->address) && cv_sub_of(entry->address) > 0 &&
+           cv_entry_readable(entry);
+}
+
+static void read_capability(cv_test *t, const cv_entry *entry)
+{
+    const uint64_t defined =
+        CV_STORES_ON_COMMAND |
+        (cv_index_of(entry->address) == CV_INDEX_STORE ? CV_STORES_AUTONOMOUSLY : 0);
+    const uint64_t value = cv_get(t, entry->address);
+    if ((value & ~defined) != 0) {
+        cv_fail_since(t, CV_EDITION_4_2, "the entry reads %08llXh, with reserved bits set",
+                      (unsigned long long)value);
+    }
+}
+
+static void read_capabilities(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_command, 0), read_capability,
+                      "the description has neither 1010h nor 1011h");
+}
+
+/* Also after each command, whose signature a plain variable would show. */
+static void capabilities(cv_test *t)
+{
+    read_capabilities(t);
+    if (cv_acts_on_command(t, CV_STORE_ALL)) {
+        const cv_store *store = cv_need_store(t, CV_GROUP_ALL);
+        cv_try_signature(t, CV_STORE_ALL);
+        read_capabilities(t);
+        if (store->restores) {
+            cv_try_signature(t, CV_RESTORE_ALL);
+            read_capabilities(t);
+        }
+    }
+}
+
+#define RESTORE "CiA 301 4.2, 7.5.2.14"
 
 static const cv_check checks[] = {
     {"store.wrong-signature-refused", wrong_signature_refused,
      "1010h and 1011h refuse any value but their signature, and nothing is stored",
-     "CiA 301, objects 1010h and 1011h",
+     "CiA 301 4.2, 7.5.2.13 and 7.5.2.14 with corrigendum 1",
      "Testing other 01,Testing other 03,Testing other 05,Testing other 07"},
     {"store.all-keeps-values", all_keeps_values,
      "Values stored through 1010h:01 come back after reset node and after a power cycle",
@@ -268,11 +323,14 @@ static const cv_check checks[] = {
      "1011h:01 brings the defaults back, at the next reset and not before", RESTORE,
      "Testing other 04"},
     {"store.restore-communication", restore_communication,
-     "1011h:02 brings the communication defaults back, at the next reset and not before", RESTORE,
-     "Testing other 08"},
+     "1011h:02 brings the communication defaults back, at reset communication and not before",
+     RESTORE, "Testing other 08"},
     {"store.configuration-date", configuration_date,
      "The date and time in 1020h are stored, and cleared when a parameter changes",
-     "CiA 301, object 1020h", "Testing other 09"},
+     "CiA 301 4.2, 7.5.2.23", "Testing other 09"},
+    {"store.capabilities", capabilities,
+     "1010h and 1011h read as what the node can do, also after a command",
+     CV_STORE_SOURCE " and 7.5.2.14", NULL},
 };
 
 CV_CHECKS(store_commands, checks);

@@ -7,8 +7,8 @@
 
 #include "harness/engine/test.h"
 
-#define CV_SDO_PROTOCOLS "CiA 301, SDO protocols"
-#define CV_SDO_ABORT_CODES "CiA 301, SDO abort codes"
+#define CV_SDO_PROTOCOLS "CiA 301 4.2, 7.2.4.3"
+#define CV_SDO_ABORT_CODES "CiA 301 4.2, 7.2.4.3.17"
 
 /* Communication parameters and application entries that are harmless to change. */
 bool cv_is_scratch(const cv_test *t, const cv_entry *entry);

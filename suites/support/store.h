@@ -14,7 +14,7 @@
 #include "suites/support/states.h"
 
 #define CV_STORE_OWNERS "store.all-keeps-values,store.communication-keeps-values"
-#define CV_STORE_SOURCE "CiA 301, object 1010h"
+#define CV_STORE_SOURCE "CiA 301 4.2, 7.5.2.13"
 
 /* Sub-indices of 1010h and 1011h. */
 typedef enum cv_group {

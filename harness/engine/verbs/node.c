@@ -42,9 +42,14 @@ cv_edition cv_edition_of(const cv_test *t)
     return t->run->edition;
 }
 
+bool cv_is_simulated(const cv_test *t)
+{
+    return !t->target->is_hardware && !t->link.bus.real_clock;
+}
+
 bool cv_walks_all(const cv_test *t)
 {
-    return t->settings.exhaustive || !(t->target->is_hardware || t->link.bus.real_clock);
+    return t->settings.exhaustive || cv_is_simulated(t);
 }
 
 bool cv_is_exhaustive(const cv_test *t)

@@ -40,6 +40,9 @@ const cv_dictionary *cv_dictionary_of(const cv_test *t);
 /* The edition of CiA 301 that the node is held to. */
 cv_edition cv_edition_of(const cv_test *t);
 
+/* Whether the node is on the simulated bus and in virtual time, where nothing can come to harm. */
+bool cv_is_simulated(const cv_test *t);
+
 /* Whether a matrix is walked whole. On a real clock it is sampled, unless the run is exhaustive. */
 bool cv_walks_all(const cv_test *t);
 

@@ -80,6 +80,9 @@ static void grade(cv_test *t, const char *what, uint32_t code, const cv_refusal 
     if (code == CV_ABORT_GENERAL || is_listed(refusal->vaguer, code)) {
         cv_note(t, "the node answers with %s, where %08Xh would say more", cv_abort_text(t, code),
                 refusal->specific[0]);
+    } else if (!cv_abort_is_defined(code) && cv_edition_of(t) >= CV_EDITION_4_2) {
+        cv_mismatch(t, cv_say(t, "%s is refused with a code that CiA 301 reserves", what),
+                    expected_text(t, refusal), cv_abort_text(t, code), NULL);
     } else if (refusal->disputed) {
         cv_warn(t, "%s is refused with %s; other tools expect %s", what, cv_abort_text(t, code),
                 expected_text(t, refusal));

@@ -47,7 +47,7 @@ void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_action *action, 
     for (size_t i = 0; i < entries.count; i++) {
         visits[i] = (visit){entries.items[i], action};
     }
-    cv_for_each(t, visit_entry, visits, entries.count, sizeof *visits, none);
+    cv_sweep(t, visit_entry, visits, entries.count, sizeof *visits, none);
 }
 
 bool cv_is_number(const cv_entry *entry)

@@ -17,7 +17,7 @@ typedef void cv_entry_action(cv_test *t, const cv_entry *entry);
 /* The entries that the filter accepts, at most `per_object` of each object; 0 is no limit. */
 cv_entries cv_select(cv_test *t, cv_entry_filter *accepts, size_t per_object);
 
-/* cv_for_each() over entries, with the entry as the step. An entry that the node lacks skips. */
+/* cv_sweep() over entries, with the entry as the step. An entry that the node lacks skips. */
 void cv_for_each_entry(cv_test *t, cv_entries entries, cv_entry_action *action, const char *none);
 
 /* Integers and booleans. */

@@ -21,6 +21,7 @@ uint64_t cv_sdo_timeout_ns(const cv_test *t, cv_address address)
 typedef struct {
     cv_sdo sdo;
     uint32_t answer_id;
+    size_t most_requests;
     cv_reply reply;
 } transfer;
 
@@ -36,18 +37,26 @@ static const char *awaited(cv_test *t, const cv_sdo *sdo)
                : cv_say(t, "answer to the SDO request %s", cv_frame_text(t, &sdo->request));
 }
 
-/* Sends what is due, and returns the point after which the server's next frame counts. */
+/*
+ * Sends what is due, and returns the point after which the server's next frame counts. That is all
+ * zero where the transfer is left in the middle of a block.
+ */
 static cv_seen send_requests(cv_test *t, transfer *running)
 {
     cv_sdo *sdo = &running->sdo;
     cv_reply *reply = &running->reply;
     const cv_seen start = cv_now(t);
     reply->request = cv_send(t, sdo->request);
+    reply->requests++;
     if (sdo->is_write && sdo->block.phase == CV_BLOCK_SEGMENTS) {
         /* The server may abort in the middle of a block. */
         while (sdo->turn == CV_SDO_TELL && cv_count(t, start, running->answer_id) == 0) {
             cv_sdo_sent(sdo);
+            if (reply->requests == running->most_requests) {
+                return (cv_seen){0};
+            }
             reply->request = cv_send(t, sdo->request);
+            reply->requests++;
         }
         return start;
     }
@@ -66,9 +75,10 @@ static void converse(cv_test *t, void *context)
     transfer *running = context;
     cv_sdo *sdo = &running->sdo;
     cv_seen *answer = &running->reply.answer;
-    while (sdo->status == CV_SDO_BUSY) {
+    while (sdo->status == CV_SDO_BUSY &&
+           (sdo->turn == CV_SDO_LISTEN || running->reply.requests < running->most_requests)) {
         const cv_seen after = sdo->turn == CV_SDO_LISTEN ? *answer : send_requests(t, running);
-        if (sdo->status != CV_SDO_BUSY) {
+        if (sdo->status != CV_SDO_BUSY || after.next_record == 0) {
             break;
         }
         /* The server's time runs from the last request, also where that ends a whole block. */
@@ -98,9 +108,10 @@ static void converse(cv_test *t, void *context)
     }
 }
 
-static cv_reply run_transfer(cv_test *t, cv_sdo sdo, uint32_t answer_id)
+static cv_reply carry_on(cv_test *t, transfer running)
 {
-    transfer running = {sdo, answer_id, {.address = sdo.address, .is_write = sdo.is_write}};
+    running.reply.address = running.sdo.address;
+    running.reply.is_write = running.sdo.is_write;
     const cv_ending ending = cv_try(t, converse, &running);
     cv_reply reply = running.reply;
     reply.size = running.sdo.data.length;
@@ -108,7 +119,7 @@ static cv_reply run_transfer(cv_test *t, cv_sdo sdo, uint32_t answer_id)
     if (ending.verdict != CV_PASS) {
         cv_end(t, ending);
     }
-    reply.value = sdo.is_write ? 0 : cv_get_le(reply.bytes, reply.size);
+    reply.value = reply.is_write ? 0 : cv_get_le(reply.bytes, reply.size);
     reply.status = running.sdo.status;
     reply.accepted = running.sdo.accepted;
     reply.expedited = running.sdo.expedited;
@@ -120,7 +131,38 @@ static cv_reply run_transfer(cv_test *t, cv_sdo sdo, uint32_t answer_id)
     if (reply.status == CV_SDO_VIOLATION) {
         reply.violation = cv_say(t, "%s", running.sdo.violation);
     }
+    if (reply.status == CV_SDO_BUSY) {
+        cv_sdo *rest = cv_temporary(t, 1, sizeof *rest);
+        *rest = running.sdo;
+        reply.rest = rest;
+    }
     return reply;
+}
+
+static cv_reply run_transfer(cv_test *t, cv_sdo sdo, uint32_t answer_id)
+{
+    return carry_on(t, (transfer){.sdo = sdo, .answer_id = answer_id, .most_requests = SIZE_MAX});
+}
+
+cv_reply cv_try_transfer(cv_test *t, cv_sdo sdo, size_t most_requests)
+{
+    t->clean_up->disturbed = true;
+    return carry_on(
+        t,
+        (transfer){.sdo = sdo, .answer_id = cv_sdo_answer_id(t), .most_requests = most_requests});
+}
+
+cv_reply cv_resume_transfer(cv_test *t, cv_reply open)
+{
+    transfer running = {*open.rest, cv_sdo_answer_id(t), SIZE_MAX, {.answer = open.answer}};
+    cv_text_append(&running.sdo.data, (const char *)open.bytes, open.size);
+    return carry_on(t, running);
+}
+
+void cv_abort_transfer(cv_test *t, cv_address address)
+{
+    cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, address, CV_ABORT_GENERAL));
+    cv_settle(t);
 }
 
 cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address)

@@ -26,13 +26,20 @@ typedef struct cv_reply {
 
     cv_seen request; /* the last frame of each side */
     cv_seen answer;
+
+    size_t requests; /* the number of covet's frames */
+    const cv_sdo
+        *rest; /* what cv_resume_transfer() goes on with, while the status is CV_SDO_BUSY */
 } cv_reply;
 
-/* The abort codes that a refusal may carry. Each list ends at its first 0. */
+/*
+ * The abort codes that a refusal may carry. Each list ends at its first 0. A code that is in
+ * neither list nor in the table of CiA 301 fails a node of edition 4.2, also where `disputed`.
+ */
 typedef struct cv_refusal {
     uint32_t specific[4]; /* these pass */
     uint32_t vaguer[4];   /* these pass with a note, and so does 08000000h */
-    bool disputed;        /* CiA 301 names no code, so that another one only warns */
+    bool disputed; /* no clause names the code for this case, so that another one only warns */
 } cv_refusal;
 
 uint32_t cv_sdo_request_id(const cv_test *t);
@@ -48,6 +55,17 @@ cv_reply cv_try_download(cv_test *t, cv_address address, const uint8_t *bytes, s
 cv_reply cv_try_block_upload(cv_test *t, cv_address address, cv_block_way way);
 cv_reply cv_try_block_download(cv_test *t, cv_address address, const uint8_t *bytes, size_t size,
                                cv_block_way way);
+
+/*
+ * Any transfer on the default channel, of which it takes over the data. It is left open, as
+ * CV_SDO_BUSY, once `most_requests` frames have been sent and what is due of the server has come.
+ * Nothing else is sent, and nothing noted in the journal: call cv_remember() beforehand.
+ */
+cv_reply cv_try_transfer(cv_test *t, cv_sdo sdo, size_t most_requests);
+cv_reply cv_resume_transfer(cv_test *t, cv_reply open);
+
+/* Sends the client's abort, and gives the server time to take it. */
+void cv_abort_transfer(cv_test *t, cv_address address);
 
 /* A read on a further SDO channel. If it fails, no abort is sent. */
 cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address);

@@ -140,6 +140,32 @@ static bool lose_node_id(cv_faulty *node)
     return !is_asked(&node->kept[0], CV_LSS_STORE);
 }
 
+static bool stop_short_of_highest(cv_faulty *node, cv_frame *frame)
+{
+    (void)node;
+    return frame->id != CV_ID_NMT || frame->data[1] < CV_HIGHEST_NODE_ID;
+}
+
+static bool keep_emcy_identifier(cv_faulty *node, cv_frame *frame)
+{
+    const bool is_upload = (frame->id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_SDO_ANSWER &&
+                           (frame->data[0] & CV_SDO_SPECIFIER) == CV_SDO_UPLOAD_ANSWER;
+    if (is_upload && cv_sdo_frame_address(frame) == CV_EMCY_COB_ID &&
+        cv_sdo_frame_value(frame) == frame->id - CV_ID_SDO_ANSWER + CV_ID_EMCY) {
+        cv_put_le(&frame->data[4], 4, CV_ID_EMCY + (uint32_t)node->node_id);
+    }
+    return true;
+}
+
+static bool slip_in_table(cv_faulty *node, cv_frame *frame)
+{
+    (void)node;
+    if (is_asked(frame, CV_LSS_CONFIGURE_BIT_TIMING) && frame->data[2] <= 4) {
+        frame->data[2] = (uint8_t)(frame->data[2] > 0 ? frame->data[2] - 1U : 1U);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"lss-missing", "The description promises LSS, and the node has none", "lss.switch-global",
      "cia401", .inbound = ignore_lss},
@@ -148,7 +174,7 @@ static const cv_defect defects[] = {
     {"lss-product-big-endian", "The inquiry gives the product code with its high byte first",
      "lss.inquire", "cia401", .outbound = swap_product_bytes},
     {"lss-node-id-untold", "The inquiry of the node-ID gets no answer", "lss.inquire", "cia401",
-     .inbound = ignore_node_id_inquiry},
+     .inbound = ignore_node_id_inquiry, .only_warns = true},
     {"lss-selects-anyone", "Any address selects the node", "lss.switch-selective", "cia401",
      .inbound = select_anyone},
     {"lss-identify-ignores-bound", "Identify ignores the lowest serial number", "lss.identify",
@@ -170,6 +196,12 @@ static const cv_defect defects[] = {
     {"lss-store-lost", "The node confirms an LSS store and keeps nothing",
      "lss.store-configuration", "cia401", .inbound = note_request, .stores = lose_node_id,
      .only_warns = true},
+    {"lss-node-127-deaf", "NMT commands are taken only for node-IDs below 127",
+     "lss.boundary-node-ids", "cia401", .inbound = stop_short_of_highest},
+    {"lss-emcy-keeps-old-id", "The default of 1014h is worked out once, from the first node-ID",
+     "lss.identifiers-follow-node-id", "cia401", .outbound = keep_emcy_identifier},
+    {"lss-timing-table-slipped", "The table of bit timings is off by one place",
+     "lss.activate-bit-timing", "cia401", .inbound = slip_in_table},
 };
 
 CV_DEFECTS(lss, defects);

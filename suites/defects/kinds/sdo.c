@@ -174,11 +174,39 @@ static bool cancel_repeat(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool refuse_with_own_code(cv_faulty *node, cv_frame *frame)
+{
+    return cv_swap_abort(node, frame, CV_ABORT_READ_ONLY, CV_ABORT_READ_ONLY + 0x10);
+}
+
+static bool ignore_length_of_request(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_SDO_REQUEST)) {
+        frame->length = 8;
+    }
+    return true;
+}
+
+static bool compare_without_sign(cv_faulty *node, cv_frame *frame)
+{
+    const bool is_negative_word =
+        node->request.data[0] == (CV_SDO_DOWNLOAD | CV_SDO_EXPEDITED | CV_SDO_SIZED | 2U << 2) &&
+        node->request.data[5] >= 0x80;
+    if (cv_is_answer(node, frame, CV_SDO_DOWNLOAD_ANSWER) && is_negative_word &&
+        cv_index_of(cv_sdo_frame_address(frame)) >= CV_INDEX_VENDOR &&
+        cv_index_of(cv_sdo_frame_address(frame)) < CV_INDEX_PROFILE) {
+        *frame =
+            cv_sdo_frame(frame->id, CV_SDO_ABORT, cv_sdo_frame_address(frame), CV_ABORT_TOO_HIGH);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"sdo-read-only-called-absent", "A write to a read-only entry is refused as an absent object",
      "sdo.abort-read-only", .outbound = call_read_only_absent},
     {"sdo-absences-confused", "The codes for an absent object and an absent sub-index are swapped",
-     "sdo.abort-absent-object,sdo.abort-absent-sub-index", .outbound = confuse_absences},
+     "sdo.abort-absent-object,sdo.abort-absent-sub-index", .outbound = confuse_absences,
+     .only_warns = true},
     {"sdo-abort-names-nothing", "Abort frames carry index and sub-index 0",
      "sdo.abort-names-entry,sdo.abort-names-transfer", .outbound = name_nothing},
     {"sdo-write-only-readable", "Write-only entries read as 0", "sdo.abort-write-only", "cia401",
@@ -218,6 +246,14 @@ static const cv_defect defects[] = {
      "sdo.foreign-request-ignored", .inbound = serve_any_address},
     {"sdo-answer-repeated", "An answer is sent again if the bus then stays idle for 30 ms",
      "sdo.answers-once", .inbound = cancel_repeat, .outbound = plan_repeat, .timer = cv_emit_kept},
+    {"sdo-reserved-abort-code",
+     "A write to a read-only entry is refused with a code of the vendor's own",
+     "sdo.abort-read-only,od.read-only-entries-refuse", "cia401", .outbound = refuse_with_own_code},
+    {"sdo-short-request-taken", "The server takes a request of any length for one of eight bytes",
+     "sdo.short-requests", .inbound = ignore_length_of_request, .only_warns = true},
+    {"sdo-limits-unsigned",
+     "The vendor's 16-bit entries are compared with their limits without a sign",
+     "sdo.limits-taken", "cia401", .outbound = compare_without_sign, .only_warns = true},
 };
 
 CV_DEFECTS(sdo, defects);

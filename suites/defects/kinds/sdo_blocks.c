@@ -7,7 +7,8 @@ enum {
     UPLOADING,   /* in `memory`: the node is sending a block */
     DOWNLOADING, /* it is taking one */
     LAST_SEQUENCE,
-    SAW_LAST
+    SAW_LAST,
+    FULL_BLOCKS
 };
 
 static bool asks(const cv_faulty *node, const cv_frame *frame, unsigned mask, unsigned command)
@@ -162,6 +163,37 @@ static bool call_full_segment_empty(cv_faulty *node, cv_frame *frame)
     return follow_answers(node, frame);
 }
 
+static bool switch_without_threshold(cv_faulty *node, cv_frame *frame)
+{
+    if (opens_upload(node, frame) && frame->data[5] == 0) {
+        frame->data[5] = 4;
+    }
+    return follow_requests(node, frame);
+}
+
+/* As with a window that is not moved back: it shows only once a whole block has gone before. */
+static bool repeat_only_first_block(cv_faulty *node, cv_frame *frame)
+{
+    if (opens_upload(node, frame)) {
+        node->memory[FULL_BLOCKS] = 0;
+    } else if (acknowledges(node, frame)) {
+        if (node->memory[FULL_BLOCKS] > 0) {
+            frame->data[1] = (uint8_t)node->memory[LAST_SEQUENCE];
+        }
+        node->memory[FULL_BLOCKS] += frame->data[1] == CV_LARGEST_BLOCK;
+    }
+    return follow_requests(node, frame);
+}
+
+static bool announce_ten_bits(cv_faulty *node, cv_frame *frame)
+{
+    if (!is_segment(node, frame) && cv_is_on(node, frame, CV_ID_SDO_ANSWER) &&
+        (frame->data[0] & 0xE1U) == CV_BLOCK_SENDER) {
+        cv_put_le(&frame->data[4], 4, cv_sdo_frame_value(frame) & 0x3FFU);
+    }
+    return follow_answers(node, frame);
+}
+
 static const cv_defect defects[] = {
     {"block-upload-ignored", "A block upload request gets no answer", "sdo.block-upload-or-refusal",
      .inbound = ignore_block_upload},
@@ -182,7 +214,7 @@ static const cv_defect defects[] = {
      "sdo.block-upload-protocol-switch", "cia401", .inbound = switch_one_late,
      .outbound = follow_answers},
     {"block-sequence-misnamed", "A wrong sequence number is reported as a wrong block size",
-     "sdo.abort-sequence-number", "cia401", .outbound = misname_sequence},
+     "sdo.abort-sequence-number", "cia401", .outbound = misname_sequence, .only_warns = true},
     {"block-crc-unchecked", "A block download is confirmed whatever its CRC", "sdo.abort-wrong-crc",
      "cia401", .outbound = ignore_crc},
     {"block-gap-unnoticed", "The server acknowledges a block in which a segment was missing",
@@ -192,6 +224,16 @@ static const cv_defect defects[] = {
      "An upload of a multiple of seven bytes says that its last segment is empty",
      "sdo.block-data-sizes", "cia401", .inbound = follow_requests,
      .outbound = call_full_segment_empty},
+    {"block-threshold-zero-ignored",
+     "Short entries are uploaded the ordinary way even at threshold 0",
+     "sdo.block-upload-or-refusal", "cia401", .inbound = switch_without_threshold,
+     .outbound = follow_answers},
+    {"block-repeats-only-first",
+     "Only in the first block of an upload is a lost segment sent again",
+     "sdo.long-transfer-resumes", "cia401", .inbound = repeat_only_first_block,
+     .outbound = follow_answers},
+    {"block-size-wraps", "The size of a block upload wraps at that of a buffer of 1 KiB",
+     "sdo.long-transfers", "cia401", .inbound = follow_requests, .outbound = announce_ten_bits},
 };
 
 CV_DEFECTS(sdo_blocks, defects);

@@ -65,6 +65,54 @@ static bool close_client_at_boot(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool names_channel(const cv_frame *frame)
+{
+    const cv_address address = cv_sdo_frame_address(frame);
+    return cv_index_of(address) >= SECOND_SERVER && cv_index_of(address) < CV_INDEX_SDO_END &&
+           cv_sub_of(address) <= 2;
+}
+
+static bool sets_channel(const cv_faulty *node, const cv_frame *frame)
+{
+    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && names_channel(frame);
+}
+
+static bool confirm_identifier(cv_faulty *node, cv_frame *frame, bool is_restricted)
+{
+    const uint32_t cob_id = cv_sdo_frame_value(&node->request);
+    if (cv_is_abort_with(node, frame, CV_ABORT_VALUE) && names_channel(frame) &&
+        cob_id <= CV_ID_MASK && cv_id_is_restricted(cob_id) == is_restricted) {
+        cv_feign_success(node, frame);
+    }
+    return true;
+}
+
+static bool move_while_valid(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_identifier(node, frame, false);
+}
+
+static bool take_restricted(cv_faulty *node, cv_frame *frame)
+{
+    return confirm_identifier(node, frame, true);
+}
+
+static bool overlook_bit_29(cv_faulty *node, cv_frame *frame)
+{
+    if (sets_channel(node, frame)) {
+        frame->data[7] &= (uint8_t)~0x20U;
+    }
+    return true;
+}
+
+static bool overlook_bit_30(cv_faulty *node, cv_frame *frame)
+{
+    if (sets_channel(node, frame)) {
+        frame->data[7] &= (uint8_t)~0x40U;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"sdo-second-server-copies-first", "1201h starts with the identifiers of the default channel",
      "sdo.further-server-parameters", "cia401", .outbound = copy_default_channel},
@@ -78,6 +126,14 @@ static const cv_defect defects[] = {
      "sdo.client-parameters-reset", "cia401", .outbound = keep_client},
     {"sdo-client-not-stored", "Every boot makes the SDO client invalid, whatever was stored",
      "sdo.client-parameters-stored", "cia401", .outbound = close_client_at_boot},
+    {"sdo-channel-moves-while-valid", "Another identifier for a valid SDO channel is confirmed",
+     "sdo.channel-locked-while-valid", "cia401", .outbound = move_while_valid},
+    {"sdo-channel-takes-restricted", "A restricted identifier for an SDO channel is confirmed",
+     "sdo.channel-refuses-restricted", "cia401", .outbound = take_restricted},
+    {"sdo-channel-ignores-bit-29", "An SDO channel takes an extended identifier for a base one",
+     "sdo.channel-extended-identifier", "cia401", .inbound = overlook_bit_29},
+    {"sdo-dynamic-channel-stored", "An SDO channel is stored whatever its bit 30",
+     "sdo.dynamic-channel-not-stored", "cia401", .inbound = overlook_bit_30},
 };
 
 CV_DEFECTS(sdo_channels, defects);

@@ -118,6 +118,159 @@ static bool cut_full_last_segment(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* Where in `memory` the hooks below keep what they know. follow_transfer() has the first. */
+enum {
+    IS_OPEN,
+    ENTRY,    /* of the last initiation */
+    POSITION, /* of the next byte that is downloaded */
+    SIZE,     /* that was announced */
+    IS_STALE  /* something of an earlier transfer is left */
+};
+
+static bool opens_download(const cv_faulty *node, const cv_frame *frame)
+{
+    return cv_is_on(node, frame, CV_ID_SDO_REQUEST) &&
+           (frame->data[0] & ~(unsigned)CV_SDO_SIZED) == CV_SDO_DOWNLOAD;
+}
+
+/* Returns whether the frame is a segment of a segmented download. */
+static bool follow_download(cv_faulty *node, const cv_frame *frame)
+{
+    if (opens_download(node, frame)) {
+        node->memory[ENTRY] = cv_sdo_frame_address(frame);
+        node->memory[SIZE] = cv_sdo_frame_value(frame);
+        node->memory[POSITION] = 0;
+    } else if (cv_is_request(node, frame, CV_SDO_DOWNLOAD_SEGMENT) && node->memory[ENTRY] != 0) {
+        node->memory[POSITION] += CV_SDO_SEGMENT_BYTES;
+        return true;
+    } else if (cv_is_on(node, frame, CV_ID_SDO_REQUEST)) {
+        node->memory[ENTRY] = 0;
+    }
+    return false;
+}
+
+static bool drop_high_byte(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[SIZE] == 8 && node->memory[POSITION] > 8) {
+        frame->data[1] = 0;
+    }
+    return true;
+}
+
+static bool lose_end_without_size(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[SIZE] == 0 &&
+        node->memory[POSITION] > CV_SDO_SEGMENT_BYTES && (frame->data[0] & CV_SDO_LAST) != 0) {
+        frame->data[0] |= CV_SDO_SEGMENT_BYTES << 1;
+    }
+    return true;
+}
+
+/* The sound node refuses at some segment, and then every later one. */
+static bool confirm_excess(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_ABORT) &&
+        node->memory[ENTRY] >= CV_AT(CV_INDEX_VENDOR, 0) && node->memory[SIZE] == 0 &&
+        cv_is_request(node, &node->request, CV_SDO_DOWNLOAD_SEGMENT)) {
+        *frame = cv_sdo_frame(
+            frame->id, CV_SDO_DOWNLOAD_SEGMENT_ANSWER | (node->request.data[0] & CV_SDO_TOGGLE), 0,
+            0);
+    }
+    return true;
+}
+
+static bool note_download(cv_faulty *node, cv_frame *frame)
+{
+    follow_download(node, frame);
+    return true;
+}
+
+static void refuse_request(cv_faulty *node, const cv_frame *request, uint32_t code)
+{
+    const cv_frame abort = cv_sdo_frame(CV_ID_SDO_ANSWER + (uint32_t)node->node_id, CV_SDO_ABORT,
+                                        cv_sdo_frame_address(request), code);
+    cv_faulty_emit(node, &abort, 0);
+}
+
+static bool stay_with_short_buffer(cv_faulty *node, cv_frame *frame)
+{
+    if (!opens_download(node, frame) || cv_sdo_frame_value(frame) == 0) {
+        return true;
+    }
+    const bool overflows = node->memory[IS_STALE] != 0 && cv_sdo_frame_value(frame) > 8;
+    node->memory[IS_STALE] = cv_index_of(cv_sdo_frame_address(frame)) < CV_INDEX_VENDOR;
+    if (overflows) {
+        refuse_request(node, frame, CV_ABORT_OUT_OF_MEMORY);
+    }
+    return !overflows;
+}
+
+/* The first segment of the next download meets the toggle bit of the old transfer. */
+static bool meet_old_toggle(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[IS_STALE] != 0) {
+        frame->data[0] ^= CV_SDO_TOGGLE;
+    }
+    if (cv_is_on(node, frame, CV_ID_SDO_REQUEST) && !opens_download(node, frame)) {
+        node->memory[IS_STALE] = false;
+    }
+    return true;
+}
+
+static bool keep_toggle_at_abort(cv_faulty *node, cv_frame *frame)
+{
+    const bool interrupts = cv_is_request(node, frame, CV_SDO_ABORT) && node->memory[ENTRY] != 0 &&
+                            node->memory[POSITION] == CV_SDO_SEGMENT_BYTES;
+    meet_old_toggle(node, frame);
+    node->memory[IS_STALE] |= interrupts;
+    return true;
+}
+
+static bool keep_toggle_at_new_request(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[IS_STALE] |= opens_download(node, frame) && node->memory[ENTRY] != 0 &&
+                              node->memory[IS_OPEN] != 0 &&
+                              node->memory[POSITION] == CV_SDO_SEGMENT_BYTES;
+    return meet_old_toggle(node, frame);
+}
+
+static bool keep_toggle_at_refusal(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[IS_STALE] |= cv_is_abort_with(node, frame, CV_ABORT_TOO_LONG) &&
+                              node->memory[POSITION] > 0 && node->memory[ENTRY] != 0;
+    return true;
+}
+
+static bool abort_at_stop(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_command(node, frame, CV_NMT_STOP) && node->memory[IS_OPEN] != 0) {
+        refuse_request(node, &node->request, CV_ABORT_DEVICE_STATE);
+        node->memory[IS_OPEN] = false;
+    }
+    return true;
+}
+
+static bool forget_at_start(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_command(node, frame, CV_NMT_START)) {
+        const cv_frame abort = cv_sdo_frame(CV_ID_SDO_REQUEST + (uint32_t)node->node_id,
+                                            CV_SDO_ABORT, 0, CV_ABORT_GENERAL);
+        cv_faulty_inject(node, &abort, 0);
+    }
+    return true;
+}
+
+static bool outlive_reset(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame)) {
+        node->memory[IS_STALE] = node->memory[IS_OPEN];
+    } else if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) && node->memory[IS_STALE] != 0) {
+        node->memory[IS_STALE] = false;
+        serve_stray_segment(node, frame);
+    }
+    return follow_transfer(node, frame);
+}
+
 static const cv_defect defects[] = {
     {"sdo-toggle-unchecked", "The server does not look at the toggle bit of a segment",
      "sdo.abort-upload-toggle,sdo.abort-repeated-toggle,sdo.abort-download-toggle", "cia401",
@@ -132,7 +285,7 @@ static const cv_defect defects[] = {
      "sdo.new-request-in-upload,sdo.new-request-in-download", .inbound = insist_on_finishing,
      .outbound = follow_transfer},
     {"sdo-timeout-misnamed", "The server's time-out is reported as a toggle error",
-     "sdo.server-timeout", "cia401", .outbound = misname_timeout},
+     "sdo.server-timeout", "cia401", .outbound = misname_timeout, .only_warns = true},
     {"sdo-timeout-for-whole-transfer", "The server gives an upload 400 ms in all",
      "sdo.timeout-restarts-with-segment", "cia401", .outbound = time_whole_transfer,
      .timer = cv_emit_kept, .only_warns = true},
@@ -142,6 +295,32 @@ static const cv_defect defects[] = {
      "sdo.segmented-download", .inbound = swap_segment_bytes},
     {"sdo-full-last-segment-cut", "An upload of a multiple of seven bytes ends in a zero",
      "sdo.segmented-sizes", "cia401", .outbound = cut_full_last_segment},
+    {"sdo-eighth-byte-lost", "A download of eight bytes loses the one in its second segment",
+     "sdo.wide-numbers-read-back", "cia401", .inbound = drop_high_byte},
+    {"sdo-unsized-end-lost", "A long download without a size loses its last segment",
+     "sdo.long-entries-read-back", "cia401", .inbound = lose_end_without_size},
+    {"sdo-excess-confirmed", "A download without a size is confirmed however long it gets",
+     "sdo.long-write-not-cut", "cia401", .inbound = note_download, .outbound = confirm_excess},
+    {"sdo-short-buffer-sticks",
+     "After a parameter has come in segments, the next long download finds no buffer",
+     "sdo.clean-after-finished", "cia401", .inbound = stay_with_short_buffer},
+    {"sdo-refusal-keeps-toggle",
+     "A download that is refused for its length leaves its toggle bit to the next",
+     "sdo.clean-after-refused", "cia401", .inbound = meet_old_toggle,
+     .outbound = keep_toggle_at_refusal},
+    {"sdo-abort-keeps-toggle",
+     "A download that the client aborts leaves its toggle bit to the next",
+     "sdo.clean-after-aborted", "cia401", .inbound = keep_toggle_at_abort},
+    {"sdo-new-request-keeps-toggle",
+     "A download that cuts into another goes on with its toggle bit", "sdo.clean-after-abandoned",
+     "cia401", .inbound = keep_toggle_at_new_request, .outbound = follow_transfer},
+    {"sdo-start-ends-transfer", "NMT start resets the SDO server", "sdo.transfer-survives-start",
+     "cia401", .inbound = forget_at_start, .only_warns = true},
+    {"sdo-abort-on-stop", "The server aborts an open transfer on entering Stopped",
+     "sdo.transfer-silent-on-stop", "cia401", .inbound = abort_at_stop,
+     .outbound = follow_transfer},
+    {"sdo-transfer-outlives-reset", "An open transfer goes on after reset communication",
+     "sdo.transfer-ends-at-reset", "cia401", .outbound = outlive_reset},
 };
 
 CV_DEFECTS(sdo_segments, defects);

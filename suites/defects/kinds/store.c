@@ -152,6 +152,89 @@ static bool count_from_zero(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool show_signature(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_value_of(node, frame, CV_STORE_ALL)) {
+        cv_put_le(&frame->data[4], 4,
+                  cv_faulty_written(node, CV_STORE_ALL, cv_sdo_frame_value(frame)));
+    }
+    return true;
+}
+
+static bool ignore_group(cv_faulty *node, cv_frame *frame)
+{
+    if (writes_to(node, frame, CV_INDEX_STORE) && frame->data[3] == 3) {
+        frame->data[3] = 1;
+    }
+    return true;
+}
+
+static bool name_requested_group(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) &&
+        writes_to(node, &node->request, CV_INDEX_STORE)) {
+        frame->data[3] = node->request.data[3];
+    }
+    return true;
+}
+
+/* `memory` holds the entry of the first long download, whether a store has followed, and the entry
+ * being read. */
+static bool note_long_entry(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_request(node, frame, CV_SDO_UPLOAD)) {
+        node->memory[2] = cv_sdo_frame_address(frame);
+    } else if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
+               (frame->data[0] & CV_SDO_EXPEDITED) == 0 && cv_sdo_frame_value(frame) > 8 &&
+               node->memory[0] == 0) {
+        node->memory[0] = cv_sdo_frame_address(frame);
+    } else if (writes_to(node, frame, CV_INDEX_STORE) || writes_to(node, frame, CV_INDEX_RESTORE)) {
+        node->memory[1] = writes_to(node, frame, CV_INDEX_STORE);
+    }
+    return true;
+}
+
+static bool keep_one_segment(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_SEGMENT_ANSWER) && node->memory[1] != 0 &&
+        node->memory[2] == node->memory[0] && (frame->data[0] & CV_SDO_TOGGLE) != 0) {
+        cv_put_le(&frame->data[2], 6, 0);
+    }
+    return true;
+}
+
+/* memory[0] is the heartbeat time that was stored, and memory[1] is set from a restore to reset
+ * node. */
+static bool note_restore(cv_faulty *node, cv_frame *frame)
+{
+    if (writes_to(node, frame, CV_INDEX_STORE)) {
+        node->memory[0] = cv_faulty_written(node, CV_HEARTBEAT_TIME, 0);
+    } else if (writes_to(node, frame, CV_INDEX_RESTORE) ||
+               cv_is_command(node, frame, CV_NMT_RESET_NODE)) {
+        node->memory[1] = writes_to(node, frame, CV_INDEX_RESTORE);
+    }
+    return true;
+}
+
+static bool reload_from_ram(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame) && node->memory[1] != 0) {
+        cv_faulty_poke(node, CV_HEARTBEAT_TIME, (uint32_t)node->memory[0], 2);
+    }
+    return true;
+}
+
+/* memory[0] is the date that was last written. */
+static bool keep_date(cv_faulty *node, cv_frame *frame)
+{
+    const cv_address date = CV_AT(CV_INDEX_VERIFY_CONFIGURATION, 1);
+    node->memory[0] = cv_faulty_written(node, date, (uint32_t)node->memory[0]);
+    if (cv_is_value_of(node, frame, date)) {
+        cv_put_le(&frame->data[4], 4, node->memory[0]);
+    }
+    return true;
+}
+
 #define RESTORES "store.restore-all,store.restore-communication"
 
 static const cv_defect defects[] = {
@@ -184,6 +267,17 @@ static const cv_defect defects[] = {
      "store.sync-producer-comes-back", "cia401", .outbound = wait_for_sync_write},
     {"stored-sync-counts-from-zero", "After a boot the SYNC counter begins at 0",
      "store.sync-producer-comes-back", "cia401", .outbound = count_from_zero},
+    {"store-shows-signature", "After a store, 1010h:01 reads as the signature",
+     "store.capabilities", "cia401", .outbound = show_signature},
+    {"store-ignores-group", "1010h:03 stores all parameters", "store.groups-apart", "cia401",
+     .inbound = ignore_group, .outbound = name_requested_group, .only_warns = true},
+    {"store-cuts-long-entry", "A store keeps only the first eight bytes of a text",
+     "store.long-entries-come-back", "cia401", .inbound = note_long_entry,
+     .outbound = keep_one_segment},
+    {"restore-waits-for-reset-node", "Restored defaults do not take effect at reset communication",
+     "store.restore-communication", "cia401", .inbound = note_restore, .outbound = reload_from_ram},
+    {"store-date-outlasts-change", "1020h stays as it is when a parameter changes",
+     "store.configuration-date", "cia401", .outbound = keep_date},
 };
 
 CV_DEFECTS(store, defects);

@@ -36,6 +36,14 @@ uint32_t cv_lss_expect(cv_test *t, cv_frame request, uint8_t command, const char
     return cv_lss_expect_answer(t, cv_lss_try(t, request), command, what);
 }
 
+bool cv_lss_is_served(cv_test *t, cv_seen answer, const char *what)
+{
+    if (!answer.found) {
+        cv_warn(t, "no answer to %s; masters assume that an LSS slave has that service", what);
+    }
+    return answer.found;
+}
+
 void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what)
 {
     cv_expect_silence(t, cv_send(t, request), CV_ID_LSS_ANSWER, cv_lss_silence_ns(t),
@@ -173,9 +181,14 @@ cv_lss *cv_expect_lss(cv_test *t)
     if (!answer.found && !promised) {
         cv_skip(t, "the node has no LSS: it does not answer, and its description promises none");
     }
+    if (!answer.found &&
+        cv_lss_try(t, cv_lss_request(CV_LSS_CONFIGURE_NODE_ID, cv_node_id(t))).found) {
+        cv_skip(t, "the node has LSS, but answers no inquiry, by which covet tells its LSS state");
+    }
     if (!answer.found) {
-        cv_fail(t, "the description says LSS_Supported=1, but the node answers no inquiry after "
-                   "the switch to the configuration state");
+        cv_fail(t,
+                "the description says LSS_Supported=1, but the node answers no LSS request after "
+                "the switch to the configuration state");
     }
     return lss;
 }

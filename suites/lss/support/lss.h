@@ -8,7 +8,8 @@
 
 #include "suites/support/lss_master.h"
 
-#define CV_LSS_SOURCE "CiA 305, "
+/* The text of CiA 305 is not public, so a service that is missing only warns. */
+#define CV_LSS_SOURCE "CiA 305 as CANopenNode's LSS master and slave have it, "
 
 /* What has to be undone after the check. */
 typedef struct cv_lss {
@@ -32,6 +33,9 @@ cv_seen cv_lss_try_briefly(cv_test *t, cv_frame request);
 uint32_t cv_lss_expect_answer(cv_test *t, cv_seen answer, uint8_t command, const char *what);
 uint32_t cv_lss_expect(cv_test *t, cv_frame request, uint8_t command, const char *what);
 void cv_lss_expect_none(cv_test *t, cv_frame request, const char *what);
+
+/* For a service that the node may lack: it warns where there is no answer, and returns false. */
+bool cv_lss_is_served(cv_test *t, cv_seen answer, const char *what);
 
 /* How long to listen for an answer that must not come. */
 uint64_t cv_lss_silence_ns(const cv_test *t);

@@ -2,6 +2,7 @@
 
 enum {
     OLD_PDO_PRIORITY = 4,
+    FIRST_MPDO_COUNT = 0xFE,
     PROFILE_END = 0x6800 /* of the first logical device */
 };
 
@@ -78,10 +79,18 @@ bool cv_od_node_shows(cv_test *t, cv_address address)
     return cv_try_or_skip(t, need_on_node, &address) == NULL;
 }
 
+bool cv_od_marks_mpdo(uint16_t index, uint64_t count)
+{
+    return cv_is_mapping_index(index) && count >= FIRST_MPDO_COUNT;
+}
+
 int cv_od_highest_sub(cv_test *t, uint16_t index)
 {
     const cv_reply reply = cv_od_read(t, CV_AT(index, 0));
-    return reply.status == CV_SDO_DONE && reply.size == 1 ? (int)reply.value : -1;
+    if (reply.status != CV_SDO_DONE || reply.size != 1) {
+        return -1;
+    }
+    return cv_od_marks_mpdo(index, reply.value) ? 0 : (int)reply.value;
 }
 
 static cv_object_kind kind_of(const cv_test *t, uint16_t index)

@@ -7,7 +7,7 @@
 
 #include "suites/support/fault_list.h"
 
-#define CV_OD_DESCRIPTION "CiA 306, object descriptions"
+#define CV_OD_DESCRIPTION "CiA 306 1.3, the object descriptions"
 #define CV_OD_OR_DESCRIPTION "; the description may be what is wrong"
 
 enum {
@@ -35,7 +35,10 @@ bool cv_od_node_has(cv_test *t, cv_address address);
 /* The same for a single question: silence on an undescribed entry is reported, and means no. */
 bool cv_od_node_shows(cv_test *t, cv_address address);
 
-/* The node's sub-index 0, or -1 if it gives no single byte. */
+/* Whether that sub-index 0 is FEh or FFh of a mapping, and so counts nothing. */
+bool cv_od_marks_mpdo(uint16_t index, uint64_t count);
+
+/* The node's sub-index 0, or -1 if it gives no single byte. The mapping of an MPDO counts as 0. */
 int cv_od_highest_sub(cv_test *t, uint16_t index);
 
 /* Sub-index 0 of the arrays and records that may be read. */

@@ -54,3 +54,46 @@ void cv_expect_bytes(cv_test *t, cv_reply reply, const uint8_t *bytes, size_t si
         }
     }
 }
+
+static bool agrees_to(cv_test *t, uint8_t command, cv_address address, uint32_t value,
+                      uint8_t answer)
+{
+    const cv_seen request = cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), command, address, value));
+    const cv_seen seen = cv_next(t, request, cv_sdo_answer_id(t), cv_patience_ns(t));
+    if (!cv_is_abort(&seen.frame)) {
+        cv_abort_transfer(t, address);
+    }
+    return seen.found && (seen.frame.data[0] & CV_SDO_SPECIFIER) == answer;
+}
+
+bool cv_offers_block_upload(cv_test *t, cv_address address)
+{
+    return agrees_to(t, CV_BLOCK_RECEIVER, address, CV_LARGEST_BLOCK, CV_BLOCK_SENDER);
+}
+
+bool cv_offers_block_download(cv_test *t, cv_address address, size_t size)
+{
+    cv_remember(t, address);
+    return agrees_to(t, CV_BLOCK_SENDER | CV_BLOCK_SIZED, address, (uint32_t)size,
+                     CV_BLOCK_RECEIVER);
+}
+
+bool cv_has_room(cv_test *t, const cv_container *box, size_t size)
+{
+    const uint8_t *bytes = cv_filling(t, box, size);
+    const cv_reply written = cv_try_download(t, box->address, bytes, size, 0);
+    if (written.status == CV_SDO_ABORTED) {
+        return false;
+    }
+    cv_expect_done(t, written);
+    const cv_reply reply = cv_try_read(t, box->address);
+    if (reply.status == CV_SDO_DONE && reply.size < size) {
+        cv_block_part(t, "sdo.long-write-not-cut", "%s takes %zu bytes and keeps %zu",
+                      cv_name_of(t, box->address), size, reply.size);
+        return false;
+    }
+    if (!cv_gives_back(reply, box, bytes, size)) {
+        cv_expect_bytes(t, reply, bytes, size);
+    }
+    return true;
+}

@@ -18,6 +18,20 @@ void cv_expect_server_works(cv_test *t, const char *when);
 /* The control for "the value is unchanged": a proper write changes it. Skips otherwise. */
 void cv_need_write_takes_effect(cv_test *t, const cv_entry *entry);
 
+/* Where only the table of CiA 301 suggests a code and no clause demands it. `vaguer` may be 0. */
+static inline cv_refusal cv_usual_refusal(uint32_t code, uint32_t vaguer)
+{
+    return (cv_refusal){.specific = {code}, .vaguer = {vaguer}, .disputed = true};
+}
+
+/* Whether the server agrees to block transfers of that entry. It is left as it is. */
+bool cv_offers_block_upload(cv_test *t, cv_address address);
+bool cv_offers_block_download(cv_test *t, cv_address address, size_t size);
+
+/* Whether the entry takes that much data and gives as much back. It fails where that is other data.
+ */
+bool cv_has_room(cv_test *t, const cv_container *box, size_t size);
+
 /* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
 const size_t *cv_boundary_sizes(void);
 

@@ -1,0 +1,280 @@
+/* Strings, domains and wide numbers: each at its own length, beyond it, and in long transfers. */
+#include "suites/sdo/support/server.h"
+
+enum {
+    SEVERAL_BLOCKS = 2000,
+    PAST_16_BITS = 0x10000 + 100,
+    MOST_LONG_ENTRIES = 4
+};
+
+#define NO_CONTAINER "the node has no string or domain that covet may write"
+
+static cv_entries containers(cv_test *t)
+{
+    cv_entries entries = cv_select(t, cv_may_contain, 0);
+    entries.count = cv_walks_all(t) ? entries.count : cv_min(entries.count, 2);
+    return entries;
+}
+
+/* An entry may refuse a length or a manner. What it confirms, it must hold. */
+static bool write_and_compare(cv_test *t, cv_container *box, size_t size, unsigned manner)
+{
+    box->variant++;
+    const uint8_t *bytes = cv_filling(t, box, size);
+    cv_step(t, "%zu bytes %sin %s", size,
+            (manner & CV_SDO_WITHOUT_SIZE) != 0 ? "without a size " : "",
+            cv_name_of(t, box->address));
+    const cv_reply written = cv_try_download(t, box->address, bytes, size, manner);
+    if (written.status == CV_SDO_ABORTED) {
+        return false;
+    }
+    cv_expect_done(t, written);
+    const cv_reply reply = cv_try_read(t, box->address);
+    cv_expect_done(t, reply);
+    if (reply.size < size) {
+        cv_mismatch(t, "the node confirms the write, and cuts the data short",
+                    cv_say(t, "an abort, or %zu bytes", size), cv_say(t, "%zu bytes", reply.size),
+                    NULL);
+    }
+    /* A domain or an octet string may have a fixed length, of which a write replaces the start. */
+    const bool is_visible = cv_entry_at(t, box->address)->type == CV_VISIBLE_STRING;
+    if (!cv_gives_back(reply, box, bytes, size)) {
+        cv_reply start = reply;
+        start.size = size;
+        cv_expect_bytes(t, start, bytes, size);
+        if (is_visible) {
+            cv_fail(t,
+                    "the node confirms a shorter text, and keeps the end of the old one behind it");
+        }
+    }
+    return true;
+}
+
+static void fill_entry(cv_test *t, const cv_entry *entry)
+{
+    cv_container box = cv_expect_own_length(t, entry);
+    const size_t own = box.capacity;
+    write_and_compare(t, &box, own, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
+    const size_t shorter[] = {own - 1, own / 2, 1};
+    for (size_t i = 0; i < CV_COUNT(shorter) && cv_walks_all(t); i++) {
+        if (shorter[i] > 0 && shorter[i] < own) {
+            write_and_compare(t, &box, shorter[i], 0);
+        }
+    }
+}
+
+static void long_entries_read_back(cv_test *t)
+{
+    cv_for_each_entry(t, containers(t), fill_entry, NO_CONTAINER);
+}
+
+/* Up to the first refusal. A server that checks only the announced size then meets none. */
+static void overfill_entry(cv_test *t, const cv_entry *entry)
+{
+    static const size_t excess[] = {1, 8, 300, 1100};
+    cv_container box = cv_need_own_length(t, entry);
+    for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(excess) : 2); i++) {
+        const size_t size = box.capacity + excess[i];
+        if (!write_and_compare(t, &box, size, 0)) {
+            write_and_compare(t, &box, size, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
+            break;
+        }
+    }
+    cv_expect_server_works(t, "after a long write");
+}
+
+static void long_write_not_cut(cv_test *t)
+{
+    cv_for_each_entry(t, containers(t), overfill_entry, NO_CONTAINER);
+}
+
+/* An application may limit or own the value, but would not keep just one half of it. */
+static void write_wide_number(cv_test *t, const cv_entry *entry)
+{
+    static const uint64_t patterns[] = {0x1827364554637281U, 0xE7D8C9BAAB9C8D7EU};
+    const cv_address address = entry->address;
+    size_t kept = 0;
+    for (size_t i = 0; i < CV_COUNT(patterns); i++) {
+        const uint64_t value = patterns[i] & cv_mask(cv_type_of(entry->type)->bits);
+        if (!cv_within_limits(entry, value)) {
+            continue;
+        }
+        const cv_reply written = cv_try_write(t, address, value);
+        if (written.status == CV_SDO_ABORTED) {
+            continue;
+        }
+        cv_expect_done(t, written);
+        const uint64_t held = cv_read(t, address);
+        if ((uint32_t)held == (uint32_t)value ||
+            (held >> 32 == value >> 32 && entry->access != CV_ACCESS_RWR)) {
+            cv_expect_kept(t, address, value);
+            kept++;
+        }
+    }
+    if (kept == 0) {
+        cv_skip(t, "%s does not take a value that fills all its bytes", cv_name_of(t, address));
+    }
+}
+
+static void wide_numbers_read_back(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, cv_is_wide_number, cv_walks_all(t) ? 0 : 1),
+                      write_wide_number,
+                      "the node has no number of five to eight bytes that covet may write");
+}
+
+/* False where the node refuses that much. */
+static bool move_in_blocks(cv_test *t, cv_container *box, size_t size, cv_block_way way)
+{
+    box->variant++;
+    const uint8_t *bytes = cv_filling(t, box, size);
+    const cv_reply written = cv_try_block_download(t, box->address, bytes, size, way);
+    if (written.status == CV_SDO_ABORTED && size > box->capacity &&
+        written.abort_code >> 16 != CV_ABORT_CRC >> 16) {
+        return false;
+    }
+    if (written.abort_code == CV_ABORT_OUT_OF_MEMORY) {
+        return false;
+    }
+    cv_expect_done(t, written);
+    const cv_reply reply = cv_try_block_upload(t, box->address, way);
+    if (!cv_gives_back(reply, box, bytes, size)) {
+        cv_expect_bytes(t, reply, bytes, size);
+    }
+    return true;
+}
+
+typedef struct {
+    const cv_entry *entry;
+    cv_container box;
+} candidate;
+
+static void try_candidate(cv_test *t, void *context)
+{
+    candidate *next = context;
+    next->box = cv_need_own_length(t, next->entry);
+    cv_step(t, "%d bytes in %s", SEVERAL_BLOCKS, cv_name_of(t, next->box.address));
+    if (!cv_has_room(t, &next->box, SEVERAL_BLOCKS)) {
+        cv_skip(t, "no room");
+    }
+    next->box.capacity = SEVERAL_BLOCKS;
+}
+
+static bool is_domain(const cv_test *t, const cv_entry *entry)
+{
+    return entry->type == CV_DOMAIN && cv_may_contain(t, entry);
+}
+
+/* A domain with room for several blocks, or else the roomiest container. */
+static cv_container need_roomy_container(cv_test *t)
+{
+    const cv_entries domains = cv_select(t, is_domain, 1);
+    for (size_t i = 0; i < cv_min(domains.count, MOST_LONG_ENTRIES) && cv_walks_all(t); i++) {
+        candidate next = {.entry = domains.items[i]};
+        if (cv_try_or_skip(t, try_candidate, &next) == NULL) {
+            return next.box;
+        }
+    }
+    cv_container box = cv_need_container(t);
+    if (cv_walks_all(t) && cv_has_room(t, &box, SEVERAL_BLOCKS)) {
+        box.capacity = SEVERAL_BLOCKS;
+    }
+    return box;
+}
+
+static bool offers_blocks(cv_test *t, const cv_container *box)
+{
+    return cv_offers_block_upload(t, box->address) &&
+           cv_offers_block_download(t, box->address, box->capacity);
+}
+
+static void long_transfers(cv_test *t)
+{
+    if (!cv_walks_all(t)) {
+        cv_skip(t, "they take long on a real clock; --exhaustive makes them");
+    }
+    cv_container box = need_roomy_container(t);
+    if (box.capacity < SEVERAL_BLOCKS) {
+        cv_skip(t, "no string or domain of the node takes %d bytes", SEVERAL_BLOCKS);
+    }
+    const bool in_blocks = offers_blocks(t, &box);
+    if (in_blocks) {
+        move_in_blocks(t, &box, SEVERAL_BLOCKS, (cv_block_way){.crc = true});
+    }
+    cv_step(t, "%d bytes in %s", PAST_16_BITS, cv_name_of(t, box.address));
+    const bool has_room =
+        in_blocks && move_in_blocks(t, &box, PAST_16_BITS, (cv_block_way){.crc = true});
+    const bool in_segments =
+        (cv_is_exhaustive(t) || !in_blocks) && cv_has_room(t, &box, PAST_16_BITS);
+    if (!has_room && !in_segments) {
+        cv_note(t, "the node has no room for more than 64 KiB");
+    }
+}
+
+static void try_without_loss(cv_test *t, void *context)
+{
+    cv_container *box = context;
+    move_in_blocks(t, box, box->capacity, (cv_block_way){.crc = true});
+}
+
+typedef struct {
+    cv_container *box;
+    size_t segment;
+} loss;
+
+/* With a CRC a server finds out by itself that it has mixed its data up, and without it does not.
+ */
+static void lose_segment(cv_test *t, void *context)
+{
+    const loss *cell = context;
+    cv_step(t, "segment %zu of %zu bytes lost", cell->segment, cell->box->capacity);
+    move_in_blocks(t, cell->box, cell->box->capacity,
+                   (cv_block_way){.crc = cell->segment % 2 == 0, .lost_segment = cell->segment});
+}
+
+static void long_transfer_resumes(cv_test *t)
+{
+    if (!cv_offers_block_upload(t, CV_DEVICE_TYPE)) {
+        cv_skip(t, "the node has no block upload");
+    }
+    cv_container box = need_roomy_container(t);
+    if (!offers_blocks(t, &box)) {
+        cv_skip(t, "the node does not move %s in blocks both ways", cv_name_of(t, box.address));
+    }
+    cv_precondition(t, "sdo.block-data-sizes,sdo.long-transfers", try_without_loss, &box);
+    const size_t count = cv_block_segment_count(box.capacity);
+    const size_t places[] = {
+        count / 2 + 1,        1,         2,    CV_LARGEST_BLOCK - 1, CV_LARGEST_BLOCK,
+        CV_LARGEST_BLOCK + 1, count - 1, count};
+    loss cells[CV_COUNT(places)];
+    size_t used = 0;
+    for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(places) : 1); i++) {
+        if (places[i] <= count) {
+            cells[used++] = (loss){&box, places[i]};
+        }
+    }
+    cv_sweep(t, lose_segment, cells, used, sizeof *cells, NULL);
+}
+
+#define DOWNLOAD "CiA 301 4.2, 7.2.4.2.2 and 7.2.4.2.4"
+
+static const cv_check checks[] = {
+    {"sdo.long-entries-read-back", long_entries_read_back,
+     "Every writable string and domain gives back other data of its own length, and any less that "
+     "it confirms",
+     DOWNLOAD, NULL},
+    {"sdo.long-write-not-cut", long_write_not_cut,
+     "More data than a string or domain holds is refused or kept whole, never cut", DOWNLOAD, NULL},
+    {"sdo.wide-numbers-read-back", wide_numbers_read_back,
+     "Numbers of five to eight bytes keep all their bytes", "CiA 301 4.2, 7.1.4.5 and 7.1.4.6",
+     NULL},
+    {"sdo.long-transfers", long_transfers,
+     "Data of several blocks, and of over 64 KiB where there is room, stays whole",
+     CV_SDO_PROTOCOLS, NULL},
+    {"sdo.long-transfer-resumes", long_transfer_resumes,
+     "A segment that is lost at the start, in the middle or at the end of a long block transfer "
+     "comes again",
+     "CiA 301 4.2, 7.2.4.2.10 and 7.2.4.2.14", NULL},
+};
+
+CV_CHECKS(sdo_long_entries, checks);
