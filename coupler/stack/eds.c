@@ -107,6 +107,9 @@ static void write_default(cpl_writer *out, const cpl_stack *stack, const cpl_ent
         return;
     }
     const uint64_t value = cpl_unpack(bytes, size);
+    if (entry->index == IDENTITY && entry->sub == 1 && value == 0) {
+        return; /* a device without a vendor-ID has none to state */
+    }
     if (follows_node_id(stack, entry, value)) {
         write_number(out, entry, "DefaultValue=$NODEID+", value - stack->node_id);
     } else {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 enum {
+    OTHER_SCRIPT_RUN = 4,
     DOS_END_OF_FILE = 0x1A,
     HIGH_SURROGATE = 0xD800,
     LOW_SURROGATE = 0xDC00,
@@ -187,6 +188,24 @@ char *cv_decode_text(const char *bytes, size_t size)
         }
     }
     return cv_text_take(&text);
+}
+
+uint32_t cv_line_in_other_script(const char *bytes, size_t size)
+{
+    const cursor input = {(const uint8_t *)bytes, (const uint8_t *)bytes + size};
+    if (choose_decoder(input) != next_windows_1252) {
+        return 0;
+    }
+    uint32_t line = 1;
+    size_t run = 0;
+    for (size_t i = 0; i < size; i++) {
+        line += bytes[i] == '\r' || (bytes[i] == '\n' && (i == 0 || bytes[i - 1] != '\r'));
+        run = input.at[i] >= 0x80 ? run + 1 : 0;
+        if (run == OTHER_SCRIPT_RUN) {
+            return line;
+        }
+    }
+    return 0;
 }
 
 static void append_unit(cv_text *text, uint32_t unit)

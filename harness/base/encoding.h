@@ -11,6 +11,12 @@
  */
 char *cv_decode_text(const char *bytes, size_t size);
 
+/*
+ * The first line on which text that is taken for Windows-1252 seems to be in another script, or 0.
+ * No western language has four letters beyond ASCII in a row.
+ */
+uint32_t cv_line_in_other_script(const char *bytes, size_t size);
+
 /* Appends the UTF-16LE form of a string that cv_decode_text() gave. */
 void cv_append_utf16(cv_text *text, const char *utf8, size_t size);
 

@@ -16,7 +16,8 @@ enum {
     CV_VISIBLE_STRING = 0x09,
     CV_OCTET_STRING = 0x0A,
     CV_UNICODE_STRING = 0x0B,
-    CV_DOMAIN = 0x0F
+    CV_DOMAIN = 0x0F,
+    CV_UNSIGNED64 = 0x1B
 };
 
 typedef enum cv_type_kind {

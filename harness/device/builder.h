@@ -46,6 +46,12 @@ void cv_builder_sort(cv_builder *builder);
 /* Sorts the dictionary and hands it over. */
 cv_dictionary *cv_builder_finish(cv_builder *builder);
 
+/* CiA 301 4.2, 7.4.1 */
+static inline bool cv_is_network_variable(uint16_t index)
+{
+    return index >= 0xA000 && index <= 0xAFFF;
+}
+
 /* For an object type as a file states it, which may be neither. */
 static inline bool cv_kind_has_subs(uint64_t kind)
 {

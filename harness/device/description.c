@@ -1,10 +1,12 @@
 #include "harness/device/description.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "harness/base/encoding.h"
 #include "harness/base/file.h"
+#include "harness/base/number.h"
 #include "harness/device/eds/eds.h"
 #include "harness/device/xdd/xdd.h"
 
@@ -69,19 +71,57 @@ static bool read_markup(const char *name, const cv_text *bytes, const char *text
     return builder->dictionary->entry_count > 0 || refuse_markup(name, text, error);
 }
 
+/* A project has keys such as Node7DCFName. False if it has none. */
+static bool list_project(const cv_ini *ini, cv_text *files)
+{
+    const cv_ini_section *topology = cv_ini_find_section(ini, "Topology");
+    for (size_t i = 0; topology != NULL && i < topology->key_count; i++) {
+        const cv_ini_key *key = &topology->keys[i];
+        const char *rest = key->name;
+        uint64_t node_id = 0;
+        if (cv_take_word(&rest, "Node") && cv_take_digits(&rest, 10, &node_id) &&
+            cv_take_word(&rest, "DCFName") && *key->value != '\0') {
+            cv_text_printf(files, "%s%s (node %" PRIu64 ")", files->length > 0 ? ", " : "",
+                           key->value, node_id);
+        }
+    }
+    return files->length > 0;
+}
+
+static bool refuse_ini(const char *name, const cv_ini *ini, cv_error *error)
+{
+    cv_text files = {0};
+    if (list_project(ini, &files)) {
+        char *remedy = cv_format("Name one of its files: %s.", cv_text_string(&files));
+        refuse(name, "appears to be a CiA 306 project, which lists a network", remedy, error);
+        free(remedy);
+        cv_text_free(&files);
+        return false;
+    }
+    const bool cip = cv_ini_find_key(cv_ini_find_section(ini, "Device"), "VendCode") != NULL;
+    return refuse(name,
+                  cip ? "appears to describe an EtherNet/IP or DeviceNet device"
+                      : "describes no object in a section such as [1000]",
+                  ask_vendor, error);
+}
+
+static void check_encoding(const cv_text *bytes, cv_builder *builder)
+{
+    const uint32_t line = cv_line_in_other_script(bytes->data, bytes->length);
+    if (line != 0) {
+        cv_builder_warn(builder, line, "encoding",
+                        "the encoding is unknown: this is neither UTF-8 nor western text in "
+                        "Windows-1252, as which it is read; save the file as UTF-8");
+    }
+}
+
 static bool read_ini(const char *name, char *text, cv_builder *builder, cv_error *error)
 {
     cv_ini ini = cv_ini_parse(text);
-    const bool cip = cv_ini_find_key(cv_ini_find_section(&ini, "Device"), "VendCode") != NULL;
     cv_eds_read(builder, &ini);
+    const bool usable = builder->dictionary->entry_count > 0 || refuse_ini(name, &ini, error);
     cv_ini_free(&ini);
-    if (builder->dictionary->entry_count == 0) {
-        return refuse(name,
-                      cip ? "appears to describe an EtherNet/IP or DeviceNet device"
-                          : "describes no object in a section such as [1000]",
-                      ask_vendor, error);
-    }
-    return true;
+    return usable;
 }
 
 static bool read_text(const char *name, cv_text *bytes, char *text, cv_builder *builder,
@@ -96,6 +136,7 @@ static bool read_text(const char *name, cv_text *bytes, char *text, cv_builder *
     case '<':
         return read_markup(name, bytes, text, builder, error);
     default:
+        check_encoding(bytes, builder);
         cv_text_free(
             bytes); /* touching fresh memory is most of the cost, so have this used again */
         return read_ini(name, text, builder, error);

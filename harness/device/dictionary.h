@@ -72,6 +72,9 @@ typedef struct cv_device_info {
     cv_value tpdo_count;
     cv_value granularity; /* 0: the mapping is fixed */
     bool lss_supported;
+    bool is_modular;             /* modules may bring entries that are not described */
+    bool has_network_variables;  /* dynamic ones, which an EDS must not describe */
+    uint32_t last_changed;       /* the file's latest date, as 20071207; 0 where it gives none */
     uint32_t dummy_types;        /* bit n: the data type n may be mapped as a dummy */
     uint32_t bitrates[9];        /* the supported ones in bit/s, ascending, then zeros */
     uint8_t configured_node_id;  /* a DCF's; 0 where not given */

@@ -69,7 +69,13 @@ static void put_device(const writer *out)
 {
     const cv_device_info *info = &out->dictionary->info;
     cv_text_printf(out->text, "[FileInfo]\nFileName=node.eds\nFileVersion=1\nFileRevision=0\n"
-                              "EDSVersion=4.0\nCreatedBy=covet\n\n[DeviceInfo]\n");
+                              "EDSVersion=4.0\nCreatedBy=covet\n");
+    if (info->last_changed != 0) {
+        cv_text_printf(out->text, "ModificationDate=%02u-%02u-%u\n", info->last_changed / 100 % 100,
+                       info->last_changed % 100, info->last_changed / 10000);
+    }
+    cv_text_printf(out->text, "\n[DeviceInfo]\nDynamicChannelsSupported=%d\n",
+                   info->has_network_variables);
     cv_text_printf(out->text, "VendorName=%s\n",
                    info->vendor_name != NULL ? info->vendor_name : "");
     put_value(out, "VendorNumber", &info->vendor_number, CV_UNSIGNED32);

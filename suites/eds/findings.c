@@ -5,7 +5,7 @@
 static cv_fault_list findings(cv_test *t, bool errors)
 {
     cv_need_description(t);
-    cv_findings all = cv_lint(cv_dictionary_of(t));
+    cv_findings all = cv_lint_by(cv_dictionary_of(t), cv_edition_of(t));
     cv_fault_list found = {0};
     for (size_t i = 0; i < all.count; i++) {
         const cv_finding *finding = &all.items[i];
@@ -31,9 +31,11 @@ static void no_warnings(cv_test *t)
     cv_warn_on(t, &warnings, "the description has flaws to which other tools may object");
 }
 
+#define SOURCE "CiA 306 1.1, 4 to 6; CiA 301 4.2, 7.4 and 7.5.2"
+
 static const cv_check checks[] = {
-    {"eds.no-errors", no_errors, "The description has no errors", "CiA 306", "EDS checker"},
-    {"eds.no-warnings", no_warnings, "The description has nothing that draws a warning", "CiA 306",
+    {"eds.no-errors", no_errors, "The description has no errors", SOURCE, "EDS checker"},
+    {"eds.no-warnings", no_warnings, "The description has nothing that draws a warning", SOURCE,
      "EDS checker"},
 };
 

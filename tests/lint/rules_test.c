@@ -133,6 +133,77 @@ Test(rules, identifiers)
     expect(BASE TAKES(0x20000008) MAPPABLE(5, rww) TPDO1(0x201), "W:colliding-id");
 }
 
+#define ARRAY(index, type, access, value) \
+    RECORD(index) VAR(index##sub0, 5, ro, 1) VAR(index##sub1, type, access, value)
+#define TYPED(index, type) \
+    RECORD(index)          \
+    VAR(index##sub0, 5, ro, 2) VAR(index##sub1, 7, rw, 0x211) VAR(index##sub2, 5, rw, type)
+#define OF_2004 "[FileInfo]\nModificationDate=12-10-2004\n"
+
+Test(rules, access_that_a_clause_allows)
+{
+    expect(BASE ARRAY(1010, 7, ro, 2) VAR(1013, 7, wo, 0) ARRAY(1028, 7, const, 0x81)
+               ARRAY(1029, 5, const, 0),
+           "");
+    expect(BASE ARRAY(1011, 7, ro, 1), "W:standard-access");
+    expect(BASE ARRAY(1FA0, 7, const, 0) ARRAY(1FD0, 0x1B, rw, 0), "");
+    expect(BASE ARRAY(1FD0, 7, rw, 0), "E:standard-type");
+    expect(BASE RECORD(1027) VAR(1027sub0, 5, ro, 0) VAR(1027sub1, 6, ro, 0), "");
+}
+
+Test(rules, a_mapping_may_name_what_comes_later)
+{
+    expect(BASE SENDS(0x64010110) "[SupportedModules]\nNrOfEntries=1\n", "");
+    expect(BASE SENDS(0x64010110) "[SupportedModules]\nNrOfEntries=0\n", "E:mapping-target");
+    expect(BASE SENDS(0x20000008) MAPPABLE(5, wo) "[SupportedModules]\nNrOfEntries=1\n",
+           "E:mapping-direction");
+    expect(BASE SENDS(0xA0400108) "[DeviceInfo]\nDynamicChannelsSupported=1\n", "");
+    expect(BASE SENDS(0x60000108) "[DeviceInfo]\nDynamicChannelsSupported=1\n", "E:mapping-target");
+    expect(BASE SENDS(0xA0400108), "E:mapping-target");
+}
+
+Test(rules, reserved_defaults)
+{
+    expect(BASE VAR(1014, 7, rw, $NODEID + 0x40000080), "E:reserved-value");
+    expect(BASE VAR(1019, 5, rw, 1), "E:reserved-value");
+    expect(BASE VAR(1019, 5, rw, 240), "");
+    expect(BASE ARRAY(1016, 7, rw, 0x01000000), "E:reserved-value");
+    expect(BASE ARRAY(1029, 5, rw, 3), "E:reserved-value");
+    expect(BASE ARRAY(1029, 5, rw, 0x80), "");
+    expect(BASE TYPED(1800, 0xF5) MAP(1A00, 0, 0), "E:reserved-value");
+    expect(BASE TYPED(1800, 0xFC) MAP(1A00, 0, 0), "");
+    expect(BASE TYPED(1400, 0xFC) MAP(1600, 0, 0), "E:reserved-value");
+    expect(BASE TPDO1(0x00010185), "E:reserved-value");
+    expect(BASE TPDO1(0x80010185), "W:reserved-value");
+    expect(BASE TPDO1(0x20010185), "");
+    expect(BASE TAKES(0x00080020) "[DummyUsage]\nDummy0008=1\n", "E:mapping-dummy");
+    expect(BASE TAKES(0x001B0040) "[DummyUsage]\nDummy001B=1\n", "");
+}
+
+#define DEVICE(type, vendor) \
+    VAR(1000, 7, ro, type) VAR(1001, 5, ro, 0) VAR(1017, 6, rw, 0) ARRAY(1018, 7, ro, vendor)
+
+Test(rules, reserved_identities)
+{
+    expect(DEVICE(0x12340000, 2), "E:reserved-value");
+    expect(DEVICE(0xFFFF0000, 2), "");
+    expect(DEVICE(0xFFFF0191, 2) VAR(67FF, 7, ro, 0x10000), "E:reserved-value");
+    expect(DEVICE(0x00030191, 0), "W:reserved-value");
+}
+
+Test(rules, an_older_device_is_only_warned_of_what_4_2_reserves)
+{
+    expect(BASE VAR(1014, 7, rw, 0x40000085) OF_2004, "W:reserved-value");
+    expect(BASE VAR(1014, 7, rw, 0x40000085) VAR(100B, 7, ro, 5), "W:reserved-value");
+}
+
+Test(rules, subnormal_reals)
+{
+    expect(BASE VAR(2000, 8, rw, 0x64), "W:subnormal-value");
+    expect(BASE VAR(2000, 0x11, rw, 0) "HighLimit=0x42C80000\n", "W:subnormal-value");
+    expect(BASE VAR(2000, 8, rw, 0x42C80000) VAR(2001, 8, rw, 0x80000000) VAR(2002, 8, rw, 0), "");
+}
+
 Test(rules, device_information)
 {
     expect(BASE TPDO1(0x181) "[DeviceInfo]\nNrOfTXPDO=1\nNrOfRXPDO=0\nVendorNumber=2\n", "");

@@ -2,7 +2,9 @@
 #include <stdio.h>
 
 #include "harness/base/memory.h"
+#include "harness/device/age.h"
 #include "harness/device/eds/eds.h"
+#include "harness/device/value.h"
 
 static char *optional_text(const cv_ini_section *section, const char *name)
 {
@@ -13,6 +15,14 @@ static char *optional_text(const cv_ini_section *section, const char *name)
 static bool flag(cv_builder *builder, const cv_ini_section *section, const char *name)
 {
     return cv_eds_value(builder, section, name, CV_BOOLEAN).number != 0;
+}
+
+/* A key that only relaxes a rule needs no finding of its own where it is unreadable. */
+bool cv_eds_is_set(const cv_ini *ini, const char *section, const char *name)
+{
+    cv_value value;
+    cv_value_parse(cv_eds_text(cv_ini_find_section(ini, section), name), CV_UNSIGNED16, 0, &value);
+    return value.number != 0;
 }
 
 static void read_commissioning(cv_builder *builder, const cv_ini *ini)
@@ -70,6 +80,10 @@ void cv_eds_read_device(cv_builder *builder, const cv_ini *ini)
     info->tpdo_count = cv_eds_value(builder, section, "NrOfTXPDO", CV_UNSIGNED16);
     info->granularity = cv_eds_value(builder, section, "Granularity", CV_UNSIGNED8);
     info->lss_supported = flag(builder, section, "LSS_Supported");
+    info->is_modular = cv_eds_is_set(ini, "SupportedModules", "NrOfEntries");
+    info->has_network_variables = cv_eds_is_set(ini, "DeviceInfo", "DynamicChannelsSupported");
+    cv_note_date(info, cv_eds_text(cv_ini_find_section(ini, "FileInfo"), "CreationDate"));
+    cv_note_date(info, cv_eds_text(cv_ini_find_section(ini, "FileInfo"), "ModificationDate"));
     read_bitrates(builder, section);
     read_dummies(builder, cv_ini_find_section(ini, "DummyUsage"));
 }

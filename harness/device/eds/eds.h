@@ -67,6 +67,9 @@ cv_value cv_eds_key_value(cv_builder *builder, const cv_ini_key *key, uint16_t t
 cv_value cv_eds_value(cv_builder *builder, const cv_ini_section *section, const char *name,
                       uint16_t type);
 
+/* Whether the key is a number other than 0. */
+bool cv_eds_is_set(const cv_ini *ini, const char *section, const char *name);
+
 /* Empty where not given. */
 const char *cv_eds_text(const cv_ini_section *section, const char *name);
 

@@ -3,6 +3,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
+#include "harness/canopen/objects.h"
 #include "harness/device/eds/eds.h"
 
 enum {
@@ -43,7 +44,16 @@ void cv_eds_check_count(cv_builder *builder, const cv_ini_section *list, const c
     }
 }
 
-static void check_list(cv_builder *builder, const cv_ini_section *list, uint8_t *states)
+/* CiA 306 1.1, 4.5.2.4.1 and 4.5.2.4.3 */
+static bool needs_no_section(const cv_builder *builder, const cv_ini *ini, uint16_t index)
+{
+    return cv_is_pdo_index(index)
+               ? cv_eds_is_set(ini, "DeviceInfo", "CompactPDO")
+               : cv_is_network_variable(index) && builder->dictionary->info.has_network_variables;
+}
+
+static void check_list(cv_builder *builder, const cv_ini *ini, const cv_ini_section *list,
+                       uint8_t *states)
 {
     cv_eds_check_count(builder, list, "SupportedObjects");
     for (size_t i = 0; list != NULL && i < list->key_count; i++) {
@@ -52,7 +62,7 @@ static void check_list(cv_builder *builder, const cv_ini_section *list, uint8_t 
         if (!index.present) {
             continue;
         }
-        if (states[index.number] == 0) {
+        if (states[index.number] == 0 && !needs_no_section(builder, ini, (uint16_t)index.number)) {
             cv_eds_report_undescribed(builder, key, index);
         } else if ((states[index.number] & LISTED) != 0) {
             cv_builder_warn(builder, key->line, "object-listed-twice", "%04Xh is already listed",
@@ -72,7 +82,7 @@ void cv_eds_check_lists(cv_builder *builder, const cv_ini *ini, size_t own_objec
         states[dictionary->objects[i].index] = DESCRIBED;
     }
     for (size_t i = 0; i < CV_COUNT(lists); i++) {
-        check_list(builder, cv_ini_find_section(ini, lists[i]), states);
+        check_list(builder, ini, cv_ini_find_section(ini, lists[i]), states);
     }
     for (size_t i = 0; i < own_objects; i++) {
         const cv_object *object = &dictionary->objects[i];

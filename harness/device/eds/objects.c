@@ -93,6 +93,8 @@ static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv
         cv_eds_expected_key(builder, object->head, "SubNumber");
     }
     const cv_value stated = cv_eds_value(builder, object->head, "SubNumber", CV_UNSIGNED16);
+    /* CiA 306 does not count sub-index FFh. Some editors do. */
+    const unsigned counted = object->sub_count - (object->subs[UINT8_MAX] != NULL);
     if (object->head == NULL) {
         cv_builder_error(builder, object->line, "object-not-described",
                          "%04Xh has sub-indices, but no section of its own",
@@ -100,10 +102,11 @@ static void check_sub_count(cv_builder *builder, const cv_eds_object *object, cv
     } else if (cv_kind_has_subs(kind) && object->sub_count == 0) {
         cv_builder_error(builder, object->line, "sub-count", "%04Xh has no sub-indices",
                          (unsigned)object->index);
-    } else if (cv_kind_has_subs(kind) && stated.present && stated.number != object->sub_count) {
+    } else if (cv_kind_has_subs(kind) && stated.present && stated.number != counted &&
+               stated.number != object->sub_count) {
         cv_builder_warn(builder, object->line, "sub-count",
                         "SubNumber is %u, but %04Xh has %u sub-indices", (unsigned)stated.number,
-                        (unsigned)object->index, object->sub_count);
+                        (unsigned)object->index, counted);
     }
 }
 

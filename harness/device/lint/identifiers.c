@@ -78,7 +78,7 @@ static bool judge_collision(const cv_linter *linter, const cv_entry *entry, cons
     return affected.count == CV_HIGHEST_NODE_ID;
 }
 
-static bool is_cob_id(cv_address address)
+bool cv_is_broadcast_cob_id(cv_address address)
 {
     const uint16_t index = cv_index_of(address);
     return address == CV_SYNC_COB_ID || address == CV_TIME_COB_ID || address == CV_EMCY_COB_ID ||
@@ -92,7 +92,8 @@ void cv_lint_identifiers(const cv_linter *linter)
     size_t count = 0;
     for (size_t i = 0; i < linter->dictionary->entry_count; i++) {
         const cv_address address = linter->dictionary->entries[i].address;
-        const cv_entry *entry = is_cob_id(address) ? cv_lint_given(linter, address) : NULL;
+        const cv_entry *entry =
+            cv_is_broadcast_cob_id(address) ? cv_lint_given(linter, address) : NULL;
         if (entry == NULL || !is_in_use(entry)) {
             continue;
         }

@@ -1,4 +1,6 @@
 /* Defaults against limits, and limits against each other. */
+#include <float.h>
+
 #include "harness/base/bytes.h"
 #include "harness/device/lint/rules.h"
 
@@ -56,6 +58,22 @@ static bool flag(const cv_linter *linter, const cv_entry *entry, cv_affected aff
     return affected.count == CV_HIGHEST_NODE_ID;
 }
 
+/* A hexadecimal real is its bit pattern, so 0x64, written for 100, is next to nothing. */
+static void judge_magnitude(const cv_linter *linter, const cv_entry *entry, const cv_type *type)
+{
+    const cv_value *const values[] = {&entry->default_value, &entry->low, &entry->high};
+    const uint64_t fraction = cv_mask(type->bits == 32 ? FLT_MANT_DIG - 1 : DBL_MANT_DIG - 1);
+    for (size_t i = 0; i < CV_COUNT(values); i++) {
+        const uint64_t magnitude = values[i]->number & cv_mask(type->bits - 1U);
+        if (magnitude != 0 && magnitude <= fraction) {
+            cv_lint_flag(linter, entry, CV_DOUBTFUL, "subnormal-value",
+                         "has the subnormal %s %g; a hexadecimal real is read as a bit pattern",
+                         i == 0 ? "default" : "limit", cv_real_of(type, values[i]->number));
+            return;
+        }
+    }
+}
+
 static void judge(const cv_linter *linter, const cv_entry *entry, const cv_type *type)
 {
     /* 0 to 0xFF on an INTEGER8 reads as 0 to -1, but means every value. */
@@ -79,6 +97,9 @@ void cv_lint_limits(const cv_linter *linter)
         if (type->kind == CV_KIND_UNSIGNED || type->kind == CV_KIND_SIGNED ||
             type->kind == CV_KIND_REAL || type->kind == CV_KIND_BOOLEAN) {
             judge(linter, entry, type);
+        }
+        if (type->kind == CV_KIND_REAL) {
+            judge_magnitude(linter, entry, type);
         }
     }
 }

@@ -2,14 +2,21 @@
 
 #include <stdlib.h>
 
+#include "harness/device/age.h"
 #include "harness/device/lint/rules.h"
 
 static void (*const groups[])(const cv_linter *linter) = {
     cv_lint_mandatory, cv_lint_standard,    cv_lint_sub_zero, cv_lint_limits,
-    cv_lint_mappings,  cv_lint_identifiers, cv_lint_device,
+    cv_lint_mappings,  cv_lint_identifiers, cv_lint_reserved, cv_lint_device,
 };
 
 cv_findings cv_lint(const cv_dictionary *dictionary)
+{
+    return cv_lint_by(dictionary,
+                      cv_sign_of_age(dictionary) != NULL ? CV_EDITION_4_0 : CV_EDITION_4_2);
+}
+
+cv_findings cv_lint_by(const cv_dictionary *dictionary, cv_edition edition)
 {
     /* A builder bounds and sorts findings, and makes them printable. */
     cv_builder builder = cv_builder_start(dictionary->node_id);
@@ -18,7 +25,7 @@ cv_findings cv_lint(const cv_dictionary *dictionary)
         (finding->is_error ? cv_builder_error : cv_builder_warn)(
             &builder, finding->line, finding->rule, "%s", finding->message);
     }
-    const cv_linter linter = {dictionary, &builder};
+    const cv_linter linter = {dictionary, &builder, edition};
     for (size_t i = 0; i < CV_COUNT(groups); i++) {
         groups[i](&linter);
     }

@@ -5,6 +5,7 @@
 
 enum {
     DUMMY_INDEX_END = 0x20,
+    DUMMY_TYPES = 0x0F7D00FE, /* a bit for each that CiA 301 4.2, 7.4.7.1 lets an RPDO map */
     FIRST_ANALOG_SETTING = 0x6423,
     LAST_ANALOG_SETTING = 0x6428
 };
@@ -35,7 +36,10 @@ static void judge_dummy(const cv_linter *linter, const mapping_entry *mapped)
     const cv_entry *described = cv_dictionary_find(linter->dictionary, mapped->target);
     const bool is_allowed = (linter->dictionary->info.dummy_types >> type & 1) != 0 ||
                             (described != NULL && described->mappable);
-    if (!is_allowed) {
+    if (mapped->receives && (DUMMY_TYPES >> type & 1) == 0) {
+        cv_lint_flag(linter, mapped->entry, cv_wrong_since_4_2(linter), "mapping-dummy",
+                     "maps the data type %04Xh, which is no dummy", type);
+    } else if (!is_allowed) {
         cv_lint_flag(linter, mapped->entry, CV_DOUBTFUL, "mapping-dummy",
                      "maps the dummy %04Xh, which the dummy usage does not allow", type);
     }
@@ -79,6 +83,16 @@ static void judge_entry(const cv_linter *linter, const mapping_entry *mapped)
     }
 }
 
+/* CiA 306 1.1, 6.1.2 and 4.5.2.4.3: what a module or a programmed application brings. */
+static bool may_come_later(const cv_linter *linter, cv_address target)
+{
+    const cv_device_info *info = &linter->dictionary->info;
+    const uint16_t index = cv_index_of(target);
+    return cv_dictionary_find(linter->dictionary, target) == NULL &&
+           ((info->is_modular && index >= DUMMY_INDEX_END) ||
+            (info->has_network_variables && cv_is_network_variable(index)));
+}
+
 static void judge_mapping(const cv_linter *linter, uint16_t index)
 {
     const cv_entry *count = cv_lint_given(linter, CV_AT(index, 0));
@@ -92,6 +106,9 @@ static void judge_mapping(const cv_linter *linter, uint16_t index)
             const uint32_t value = (uint32_t)entry->default_value.number;
             const mapping_entry mapped = {entry, cv_mapped_address(value), cv_mapped_bits(value),
                                           index < CV_INDEX_TPDO};
+            if (may_come_later(linter, mapped.target)) {
+                break; /* the mapping counts only up to the first entry that does not exist */
+            }
             judge_entry(linter, &mapped);
             bits += mapped.bits;
         }

@@ -14,6 +14,7 @@ enum {
 typedef struct cv_linter {
     const cv_dictionary *dictionary;
     cv_builder *findings;
+    cv_edition edition;
 } cv_linter;
 
 /* What is only doubtful must not be an error: an error fails a node. */
@@ -28,6 +29,7 @@ void cv_lint_sub_zero(const cv_linter *linter);
 void cv_lint_limits(const cv_linter *linter);
 void cv_lint_mappings(const cv_linter *linter);
 void cv_lint_identifiers(const cv_linter *linter);
+void cv_lint_reserved(const cv_linter *linter);
 void cv_lint_device(const cv_linter *linter);
 
 /* The message follows the entry's address. Says nothing of an implied entry. */
@@ -36,6 +38,9 @@ void cv_lint_flag(const cv_linter *linter, const cv_entry *entry, cv_severity se
 
 /* The entry, if the file itself gives it a default of a whole-number type; otherwise NULL. */
 const cv_entry *cv_lint_given(const cv_linter *linter, cv_address address);
+
+/* Whether it is the COB-ID of SYNC, TIME, EMCY or a PDO. */
+bool cv_is_broadcast_cob_id(cv_address address);
 
 /* The value's number on another node than the one that the dictionary was loaded for. */
 uint64_t cv_lint_number_on(const cv_linter *linter, const cv_value *value, unsigned node_id);
@@ -61,6 +66,11 @@ cv_node_words cv_affected_words(const cv_affected *affected);
 static inline cv_severity cv_wrong_if(bool sure)
 {
     return sure ? CV_WRONG : CV_DOUBTFUL;
+}
+
+static inline cv_severity cv_wrong_since_4_2(const cv_linter *linter)
+{
+    return cv_wrong_if(linter->edition >= CV_EDITION_4_2);
 }
 
 #endif

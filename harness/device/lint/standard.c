@@ -5,7 +5,8 @@
 typedef enum wanted_access {
     READ_ONLY, /* ro or const */
     READ_WRITE,
-    READABLE /* either of them */
+    READABLE, /* either of them */
+    ANY_ACCESS
 } wanted_access;
 
 typedef struct standard {
@@ -30,9 +31,11 @@ static const standard standards[] = {
     {0x100C, 0x100C, 0, 0, CV_UNSIGNED16, READABLE},      /* guard time */
     {0x100D, 0x100D, 0, 0, CV_UNSIGNED8, READABLE},       /* life time factor */
     {0x1010, 0x1011, 0, 0, CV_UNSIGNED8, READ_ONLY},      /* store, restore */
-    {0x1010, 0x1011, 1, 127, CV_UNSIGNED32, READ_WRITE},
+    {0x1010, 0x1010, 1, 127, CV_UNSIGNED32, READABLE},    /* ro where the node stores by itself */
+    {0x1011, 0x1011, 1, 127, CV_UNSIGNED32, READ_WRITE},
     {0x1012, 0x1012, 0, 0, CV_UNSIGNED32, READ_WRITE}, /* COB-ID of TIME */
-    {0x1013, 0x1014, 0, 0, CV_UNSIGNED32, READABLE},   /* time stamp, COB-ID of EMCY */
+    {0x1013, 0x1013, 0, 0, CV_UNSIGNED32, ANY_ACCESS}, /* time stamp */
+    {0x1014, 0x1014, 0, 0, CV_UNSIGNED32, READABLE},   /* COB-ID of EMCY */
     {0x1015, 0x1015, 0, 0, CV_UNSIGNED16, READ_WRITE}, /* inhibit time of EMCY */
     {0x1016, 0x1016, 0, 0, CV_UNSIGNED8, READ_ONLY},   /* heartbeat consumer */
     {0x1016, 0x1016, 1, 127, CV_UNSIGNED32, READ_WRITE},
@@ -43,10 +46,10 @@ static const standard standards[] = {
     {0x1020, 0x1020, 0, 0, CV_UNSIGNED8, READ_ONLY}, /* verify configuration */
     {0x1020, 0x1020, 1, 2, CV_UNSIGNED32, READ_WRITE},
     {0x1027, 0x1029, 0, 0, CV_UNSIGNED8, READ_ONLY},
-    {0x1027, 0x1027, 1, 254, CV_UNSIGNED16, READ_ONLY},  /* module list */
-    {0x1028, 0x1028, 1, 127, CV_UNSIGNED32, READ_WRITE}, /* EMCY consumer */
-    {0x1029, 0x1029, 1, 254, CV_UNSIGNED8, READ_WRITE},  /* error behaviour */
-    {0x1200, 0x12FF, 0, 0, CV_UNSIGNED8, READ_ONLY},     /* SDO servers and clients */
+    {0x1027, 0x1027, 1, 254, CV_UNSIGNED16, READ_ONLY}, /* module list */
+    {0x1028, 0x1028, 1, 127, CV_UNSIGNED32, READABLE},  /* EMCY consumer */
+    {0x1029, 0x1029, 1, 254, CV_UNSIGNED8, READABLE},   /* error behaviour */
+    {0x1200, 0x12FF, 0, 0, CV_UNSIGNED8, READ_ONLY},    /* SDO servers and clients */
     {0x1200, 0x1200, 1, 2, CV_UNSIGNED32, READ_ONLY},
     {0x1201, 0x12FF, 1, 2, CV_UNSIGNED32, READABLE},
     {0x1201, 0x12FF, 3, 3, CV_UNSIGNED8, READABLE},
@@ -65,6 +68,9 @@ static const standard standards[] = {
     {0x1800, 0x19FF, 6, 6, CV_UNSIGNED8, READABLE},
     {0x1A00, 0x1BFF, 0, 0, CV_UNSIGNED8, READABLE}, /* TPDO mapping */
     {0x1A00, 0x1BFF, 1, 64, CV_UNSIGNED32, READABLE},
+    {0x1FA0, 0x1FFF, 0, 0, CV_UNSIGNED8, READ_ONLY},
+    {0x1FA0, 0x1FCF, 1, 254, CV_UNSIGNED32, READABLE}, /* object scanner list */
+    {0x1FD0, 0x1FFF, 1, 254, CV_UNSIGNED64, READABLE}, /* object dispatching list */
 };
 
 static const standard *standard_at(cv_address address)
@@ -107,7 +113,7 @@ static void judge_access(const cv_linter *linter, const cv_entry *entry, const s
         (wanted->access == READABLE || cv_entry_writable(entry) == (wanted->access == READ_WRITE));
     const bool is_mandatory = entry->address == CV_DEVICE_TYPE ||
                               entry->address == CV_ERROR_REGISTER || entry->address == CV_VENDOR_ID;
-    if (!fits && entry->access != CV_ACCESS_UNKNOWN) {
+    if (!fits && wanted->access != ANY_ACCESS && entry->access != CV_ACCESS_UNKNOWN) {
         cv_lint_flag(linter, entry, cv_wrong_if(is_mandatory), "standard-access",
                      "is %s, but CiA 301 makes it %s", cv_access_name(entry->access),
                      names[wanted->access]);

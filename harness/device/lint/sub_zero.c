@@ -5,6 +5,7 @@
 
 enum {
     STRUCTURE_SUB = 0xFF, /* describes the object, and is not counted */
+    MODULE_LIST = 0x1027,
     FIRST_MPDO_COUNT = 0xFE
 };
 
@@ -25,8 +26,8 @@ static void judge_count(const cv_linter *linter, const cv_entry *first)
     const uint64_t count = first->default_value.number;
     const unsigned highest = highest_sub(linter->dictionary, first);
     const bool is_mapping = cv_is_mapping_index(index);
-    const bool counts_use =
-        is_mapping || index == CV_INDEX_ERROR_HISTORY || cv_entry_writable(first);
+    const bool counts_use = is_mapping || index == CV_INDEX_ERROR_HISTORY || index == MODULE_LIST ||
+                            cv_entry_writable(first);
     if (is_mapping && count >= FIRST_MPDO_COUNT) {
         return;
     }

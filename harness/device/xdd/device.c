@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "harness/base/number.h"
+#include "harness/device/age.h"
 #include "harness/device/value.h"
 #include "harness/device/xdd/xdd.h"
 
@@ -97,6 +98,17 @@ static void read_commissioning(cv_builder *builder, const cv_xml *element)
     }
 }
 
+/* The device and its communication each have a body, with dates of its own. */
+static void read_dates(cv_device_info *info, const cv_xml *root)
+{
+    for (const cv_xml *element = root; element != NULL; element = element->following) {
+        if (cv_xml_is(element, "ProfileBody")) {
+            cv_note_date(info, cv_xml_attribute(element, "fileCreationDate"));
+            cv_note_date(info, cv_xml_attribute(element, "fileModificationDate"));
+        }
+    }
+}
+
 void cv_xdd_read_device(cv_builder *builder, const cv_xml *root)
 {
     cv_device_info *info = &builder->dictionary->info;
@@ -112,6 +124,7 @@ void cv_xdd_read_device(cv_builder *builder, const cv_xml *root)
     info->granularity = cv_xdd_value(builder, features, "granularity", CV_UNSIGNED8);
     info->lss_supported =
         cv_xdd_value(builder, features, "layerSettingServiceSlave", CV_BOOLEAN).number != 0;
+    read_dates(info, root);
     read_bitrates(builder, cv_xml_find(root, "baudRate"));
     for (const cv_xml *dummy = cv_xml_child(cv_xml_find(root, "dummyUsage"), "dummy");
          dummy != NULL; dummy = cv_xml_next(dummy)) {

@@ -1,4 +1,5 @@
 #include "harness/engine/contact/survey.h"
+#include "harness/device/age.h"
 
 #include "harness/base/memory.h"
 #include "harness/engine/contact/bus_map.h"
@@ -105,15 +106,17 @@ static void note_taken_ids(cv_test *t)
 }
 
 /* NULL if nothing shows that the node is older than CiA 301 4.2. */
-static const char *sign_of_age(const cv_test *t)
+static const char *sign_of_age(cv_test *t)
 {
     if (t->traits.boots_as_v3) {
         return "its boot-up is that of version 3";
     }
-    if (cv_has(t, CV_OLD_NODE_ID) || cv_has(t, CV_OLD_GUARDING_COB_ID)) {
+    if (t->run->discovered != NULL &&
+        (cv_try_read(t, CV_OLD_NODE_ID).status == CV_SDO_DONE ||
+         cv_try_read(t, CV_OLD_GUARDING_COB_ID).status == CV_SDO_DONE)) {
         return "it has 100Bh or 100Eh, which only version 3 defines";
     }
-    return NULL;
+    return cv_sign_of_age(cv_dictionary_of(t));
 }
 
 static void choose_edition(cv_test *t)
