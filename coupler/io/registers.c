@@ -94,6 +94,10 @@ static cpl_abort access_table(cpl_station *station, uint16_t *table, size_t leng
     if (station->registers.unlock_steps < UNLOCK_STEPS) {
         return ABORT_PROTECTED;
     }
+    if (asked->table == FIELDBUS_TABLE &&
+        !cpl_fieldbus_register_takes(asked->number, asked->value)) {
+        return CPL_ABORT_VALUE;
+    }
     const uint16_t before = table[asked->number];
     table[asked->number] = asked->value;
     if (!cpl_eeprom_write_coupler_registers(station)) {

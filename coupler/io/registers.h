@@ -63,4 +63,7 @@ void cpl_registers_reset(cpl_registers *registers);
 
 cpl_settings cpl_settings_of(const cpl_tables *tables, bool has_bitrate_switches);
 
+/* Whether the manual allows that value in a register of table 100. */
+bool cpl_fieldbus_register_takes(uint8_t number, uint16_t value);
+
 #endif

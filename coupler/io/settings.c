@@ -43,6 +43,11 @@ void cpl_deliver_coupler_tables(cpl_tables *tables)
     }
 }
 
+bool cpl_fieldbus_register_takes(uint8_t number, uint16_t value)
+{
+    return number != FIXED_BITRATE || (value & ~OVERRIDES_SWITCHES) < SWITCH_POSITIONS;
+}
+
 static uint8_t fixed_node_id(const uint16_t *table)
 {
     const unsigned highest = (table[MODE] & LONG_NODE_IDS) != 0 ? 127 : 63;

@@ -59,6 +59,7 @@ static const cpl_terminal terminals[] = {
     SPECIAL(6021, 1, .block_is_output = true, .shape = "1111"),
     SPECIAL(6051, 1, .block_is_output = true, .shape = "1111"),
     SPECIAL(6201, 3, .block_is_output = true, .shape = "11111111"),
+    SPECIAL(8001, 4, .block_is_output = true, .shape = "12"),
     GENERICS(1),
     GENERICS(2),
     GENERICS(3),

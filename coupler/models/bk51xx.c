@@ -120,7 +120,7 @@ static cv_node station_create(const cpl_config *config, void *memory)
 
 #define COMMUNICATION_OBJECTS                                                                 \
     &cpl_io_device_type_object, &cpl_error_register_object, &cpl_error_history_object,        \
-        &cpl_sync_cob_id_object, &cpl_cycle_period_object, &cpl_device_name_object,           \
+        &cpl_sync_cob_id_object, &cpl_limited_cycle_period_object, &cpl_device_name_object,   \
         &cpl_hardware_version_object, &cpl_software_version_object, &cpl_node_id_object,      \
         &cpl_guard_time_object, &cpl_life_time_factor_object, &cpl_guarding_cob_id_object,    \
         &cpl_eeprom_store_object, &cpl_eeprom_restore_object, &cpl_emcy_cob_id_object,        \
@@ -183,7 +183,8 @@ static const cpl_object *const digital_objects[] = {
                 .frame_ns = 100 * CPL_US,                                                      \
             },                                                                                 \
         .rpdo_count = (pdo_count), .tpdo_count = (pdo_count), .sync_cob_id = 0x80000080,       \
-        .sync_watchdog_percent = 150, .unused_history_abort = CPL_ABORT_NO_SUB,                \
+        .sync_watchdog_percent = 150, .dialect.watches_sync_for_pdos = true,                   \
+        .unused_history_abort = CPL_ABORT_NO_SUB,                                              \
         .storage = {.states = CPL_STATE_BIT(CPL_PRE_OPERATIONAL),                              \
                     .save_ns = 3000 * CPL_MS,                                                  \
                     .keeps_identifiers = true,                                                 \

@@ -47,6 +47,7 @@ extern const cpl_object cpl_tpdo_communication_v42_object;
 
 /* As older devices have them: 100Eh moves node guarding; 1018h and 1400h end sooner. */
 extern const cpl_object cpl_writable_guarding_cob_id_object;
+extern const cpl_object cpl_limited_cycle_period_object; /* up to 65,535 ms */
 extern const cpl_object cpl_identity_short_object;
 extern const cpl_object cpl_rpdo_communication_short_object;
 

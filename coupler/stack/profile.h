@@ -101,10 +101,11 @@ typedef struct cpl_sdo_options {
 
 /* The ways of devices that are older than CiA 301 version 4.2. All zero is today's. */
 typedef struct cpl_dialect {
-    bool boots_with_emcy;      /* version 3: an empty frame and an error reset, on the EMCY's ID */
-    bool valid_pdos_change;    /* a PDO is set up while it is valid, and is valid while empty */
-    bool maps_at_start;        /* a mapping is written in any order, but never in Operational */
-    bool types_split_triggers; /* type 254 goes by its timer alone, and type 255 by events alone */
+    bool boots_with_emcy;       /* version 3: an empty frame and an error reset, on the EMCY's ID */
+    bool valid_pdos_change;     /* a PDO is set up while it is valid, and is valid while empty */
+    bool maps_at_start;         /* a mapping is written in any order, but never in Operational */
+    bool types_split_triggers;  /* type 254 goes by its timer alone, and type 255 by events alone */
+    bool watches_sync_for_pdos; /* a missing SYNC is a fault only while a PDO is synchronous */
     bool expedited_downloads_only;
     uint8_t missing_dummies; /* a bit for each data type that `dummy_mapping` leaves out */
 } cpl_dialect;

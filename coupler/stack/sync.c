@@ -2,6 +2,7 @@
 #include "coupler/stack/services.h"
 
 enum {
+    LONGEST_SHORT_PERIOD_US = 65535000,
     HIGHEST_OVERFLOW = 240
 };
 
@@ -83,12 +84,25 @@ static void produce(cpl_stack *stack)
     cpl_send(stack, CPL_FROM_SYNC, &frame, 0);
 }
 
+static bool misses_sync(const cpl_stack *stack)
+{
+    for (size_t i = 0; i < 2 * CPL_MAX_PDOS; i++) {
+        const cpl_pdo *pdo = &stack->pdos[i % 2][i / 2];
+        if (cpl_pdo_is_active(stack, pdo) && pdo->transmission_type <= CPL_TYPE_LAST_CYCLIC) {
+            return true;
+        }
+    }
+    return !stack->profile->dialect.watches_sync_for_pdos;
+}
+
 void cpl_sync_advance(cpl_stack *stack)
 {
     cpl_sync *sync = &stack->sync;
     if (cpl_is_due(stack, sync->watchdog_ns)) {
         sync->watchdog_ns = CV_NEVER;
-        cpl_raise(stack, CPL_FAULT_SYNC, 0);
+        if (misses_sync(stack)) {
+            cpl_raise(stack, CPL_FAULT_SYNC, 0);
+        }
     }
     if (cpl_is_due(stack, sync->window_ends_ns)) {
         sync->window_ends_ns = CV_NEVER;
@@ -154,6 +168,11 @@ const cpl_object cpl_sync_cob_id_object =
 
 const cpl_object cpl_cycle_period_object =
     CPL_VARIABLE(0x1006, "Communication cycle period", .type = CPL_UNSIGNED32, .access = CPL_RW,
+                 .offset = offsetof(cpl_stack, sync.period_us), .write = write_period);
+
+const cpl_object cpl_limited_cycle_period_object =
+    CPL_VARIABLE(0x1006, "Communication cycle period", .type = CPL_UNSIGNED32, .access = CPL_RW,
+                 .high_limit = LONGEST_SHORT_PERIOD_US,
                  .offset = offsetof(cpl_stack, sync.period_us), .write = write_period);
 
 const cpl_object cpl_sync_window_object =

@@ -131,7 +131,7 @@ static void mask_has_exceptions(cv_test *t)
     cv_for_each(t, try_exception, exceptions, CV_COUNT(exceptions), sizeof exceptions[0], "");
 }
 
-#define MASKS CV_BK_MANUAL "object 6126h"
+#define MASKS CV_BK_MANUAL "7.1.3, object 6126h"
 
 static const cv_check checks[] = {
     {"bk51xx.masks-start-open", masks_start_open,

@@ -261,7 +261,7 @@ static const cv_check checks[] = {
      "Missing guarding, heartbeat, SYNC or RPDO leads to Pre-operational", CV_BK_MANUAL "8.1",
      NULL},
     {"bk51xx.sync-watchdog-factor", sync_watchdog_factor,
-     "The SYNC watchdog trips after 1.5 times 1006h", CV_BK_MANUAL "object 1006h", NULL},
+     "The SYNC watchdog trips after 1.5 times 1006h", CV_BK_MANUAL "7.1.3, object 1006h", NULL},
 };
 
 CV_CHECKS(bk51xx_faults, checks);

@@ -66,9 +66,9 @@ static void digital_aliases(cv_test *t)
 
 static const cv_check checks[] = {
     {"bk51xx.node-number", node_number, "100Bh holds the node-ID and 100Eh the guarding identifier",
-     CV_BK_MANUAL "objects 100Bh and 100Eh", NULL},
+     CV_BK_MANUAL "7.1.3, objects 100Bh and 100Eh", NULL},
     {"bk51xx.digital-aliases", digital_aliases, "2000h is the same as 6000h, and 2100h as 6200h",
-     CV_BK_MANUAL "objects 2000h and 2100h", NULL},
+     CV_BK_MANUAL "7.1.3, objects 2000h and 2100h", NULL},
 };
 
 CV_CHECKS(bk51xx_objects, checks);

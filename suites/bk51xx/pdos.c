@@ -143,9 +143,9 @@ static const cv_check checks[] = {
     {"bk51xx.activate-pdos", activate_pdos,
      "5500h sets the types and the inhibit time of the used PDOs 2 to 11, and identifiers from 5 "
      "on",
-     CV_BK_MANUAL "object 5500h", NULL},
+     CV_BK_MANUAL "7.1.3, object 5500h", NULL},
     {"bk51xx.activation-needs-pre-operational", activation_needs_pre_operational,
-     "5500h is refused in Operational", CV_BK_MANUAL "object 5500h", NULL},
+     "5500h is refused in Operational", CV_BK_MANUAL "7.1.3, object 5500h", NULL},
 };
 
 CV_CHECKS(bk51xx_pdos, checks);

@@ -259,21 +259,21 @@ static void absent_registers_refused(cv_test *t)
     }
 }
 
-#define COUPLER CV_BK_MANUAL "object 4500h"
+#define COUPLER CV_BK_MANUAL "7.1.3, object 4500h"
 
 static const cv_check checks[] = {
     {"bk51xx.coupler-identifies-itself", coupler_identifies_itself,
      "4500h gives the register that was asked for, and table 9 begins with the coupler's number",
      COUPLER, NULL},
     {"bk51xx.register-defaults", register_defaults,
-     "The settings in tables 0 and 100 have the documented form", COUPLER " and 7.2", NULL},
+     "The settings in tables 0 and 100 have the documented form", COUPLER "; 7.2", NULL},
     {"bk51xx.terminal-list", terminal_list, "The terminals in table 9 add up to the process image",
      COUPLER, NULL},
     {"bk51xx.coupler-write-protection", coupler_write_protection,
      "A coupler register is written only after the three code words in their order", COUPLER, NULL},
     {"bk51xx.terminal-write-protection", terminal_write_protection,
      "A terminal register is written only after its channel's code word, but always confirmed",
-     CV_BK_MANUAL "object 4501h", NULL},
+     CV_BK_MANUAL "7.1.3, object 4501h", NULL},
     {"bk51xx.absent-registers-refused", absent_registers_refused,
      "An absent table or channel is refused with the vendor's code, and the next access works",
      CV_BK_MANUAL "6.1.4", NULL},

@@ -110,7 +110,7 @@ static void full_evaluation(cv_test *t)
     }
 }
 
-#define SETTINGS CV_BK_MANUAL "object 4500h, table 0"
+#define SETTINGS CV_BK_MANUAL "7.1.3, object 4500h, table 0"
 
 static const cv_check checks[] = {
     {"bk51xx.error-reaction", error_reaction,

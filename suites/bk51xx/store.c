@@ -110,10 +110,10 @@ static void store_keeps_listed_settings(cv_test *t)
 
 static const cv_check checks[] = {
     {"bk51xx.store-needs-pre-operational", store_needs_pre_operational,
-     "A store is refused in Operational", CV_BK_MANUAL "object 1010h", NULL},
+     "A store is refused in Operational", CV_BK_MANUAL "7.1.3, object 1010h", NULL},
     {"bk51xx.store-keeps-listed-settings", store_keeps_listed_settings,
      "A store keeps the PDO, SYNC, guarding and analog event settings, but not 6126h",
-     CV_BK_MANUAL "objects 1010h and 6126h", NULL},
+     CV_BK_MANUAL "7.1.3, objects 1010h and 6126h", NULL},
 };
 
 CV_CHECKS(bk51xx_store, checks);

@@ -25,6 +25,25 @@ Test(registers, table_9_identifies_the_station)
     cr_assert_eq(get(&r, 0x1018, 2), 0x113F6);
 }
 
+Test(registers, the_fixed_bit_rate_names_one_of_four_registers)
+{
+    rig r;
+    boot_small(&r);
+    set_register(&r, 100, 10, 0x8003);
+    ASK(&r, "605#23 00 45 00 04 80 0A E4", "585#80 00 45 00 30 00 09 06");
+    ASK(&r, "605#23 00 45 00 04 00 0A E4", "585#80 00 45 00 30 00 09 06");
+    cr_assert_eq(read_register(&r, 0, 100, 10), 0x8003);
+}
+
+Test(registers, the_power_terminal_has_four_blocks_of_three_bytes_each_way)
+{
+    rig r;
+    boot(&r, "KL8001", false);
+    cr_assert_eq(read_register(&r, 0, 9, 1), 8001);
+    cr_assert_eq(get(&r, 0x2600, 0), 4);
+    cr_assert_eq(get(&r, 0x2700, 0), 4);
+}
+
 Test(registers, each_refusal_has_its_code)
 {
     rig r;

@@ -5,6 +5,7 @@ Test(sync, the_watchdog_trips_after_one_and_a_half_periods)
     rig r;
     boot_small(&r);
     set(&r, 0x1006, 0, 4000000);
+    set(&r, 0x1400, 2, 1);
     put(&r, "080#");
     start(&r);
     EXPECT(&r, 10000 * MS, "");
@@ -24,6 +25,7 @@ Test(sync, the_watchdog_is_off_at_zero_and_outside_operational)
     rig r;
     boot_small(&r);
     set(&r, 0x1006, 0, 10000);
+    set(&r, 0x1400, 2, 1);
     start(&r);
     put(&r, "080#");
     put(&r, "000#8005");
@@ -34,6 +36,29 @@ Test(sync, the_watchdog_is_off_at_zero_and_outside_operational)
     put(&r, "080#");
     EXPECT(&r, 1000 * MS, "");
     ASK(&r, "705#R1", "705#05");
+}
+
+Test(sync, the_watchdog_needs_a_valid_synchronous_pdo)
+{
+    rig r;
+    boot_small(&r);
+    set(&r, 0x1006, 0, 10000);
+    set(&r, 0x1805, 2, 1);
+    start(&r);
+    put(&r, "080#");
+    EXPECT(&r, 1000 * MS, "");
+    set(&r, 0x1800, 2, 240);
+    put(&r, "080#");
+    EXPECT(&r, 16 * MS, "085#0081 91 02 00 07 00 00");
+}
+
+Test(sync, the_period_ends_at_65535_ms)
+{
+    rig r;
+    boot_small(&r);
+    set(&r, 0x1006, 0, 65535000);
+    ASK(&r, "605#23 0610 00 19FCE703", "585#80 0610 00 31000906");
+    cr_assert_eq(get(&r, 0x1006, 0), 65535000);
 }
 
 Test(sync, the_identifier_can_move_but_the_node_never_produces)

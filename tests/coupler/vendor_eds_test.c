@@ -53,6 +53,7 @@ static const excuse excuses[] = {
     {DEFAULT, 0x450100, 0x450100, "bk5120", "the count follows the terminals"},
     {DEFAULT, 0x600000, 0x620000, "lc5100", "the count and the inputs follow the terminals"},
     {LIMITS, 0x100500, 0x100500, NULL, "the legal identifiers are no range"},
+    {LIMITS, 0x100600, 0x100600, NULL, "the manual limits the period to 65,535 ms"},
     {LIMITS, 0x101400, 0x101400, NULL, "the legal identifiers are no range"},
     {LIMITS, 0x140001, 0x140F01, NULL, "the legal identifiers are no range"},
     {LIMITS, 0x180001, 0x180F01, NULL, "the legal identifiers are no range"},
