@@ -124,6 +124,15 @@ static const cv_dependence dependences[] = {
     {"inhibit.held-change-sent", CV_ON_OTHER, "inhibit.held-*"},
     {"pdo.short-rpdo-ignored", CV_ON_EMCY, "emcy.short-rpdo,bk51xx"},
 
+    /* MPDO */
+    {"pdo.rpdo-reaches-dictionary,pdo.tpdo-carries-dictionary,pdo.remapping", CV_ON_ANY, "mpdo"},
+    {"pdo.?pdo-only-in-operational", CV_ON_ANY, "mpdo.*-only-in-operational"},
+    {"inhibit.spaces-event*", CV_ON_OTHER, "mpdo.inhibit-time"},
+    {"mpdo.modes-accepted", CV_ON_SDO, "mpdo"},
+    {"mpdo.destination-written", CV_ON_ANY, "mpdo.source-dispatched"},
+    {"mpdo.source-dispatched", CV_ON_ANY, "mpdo.source-ignores-unlisted"},
+    {"mpdo.source-sends-scanned", CV_ON_OTHER, "mpdo.destination-sent"},
+
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
     {"emcy.form,emcy.sent-once,emcy.error-register,frames.emcy-length", CV_ON_EMCY,

@@ -190,18 +190,34 @@ char *cv_decode_text(const char *bytes, size_t size)
     return cv_text_take(&text);
 }
 
+/* Takes bytes beyond ASCII. Those of a double-byte code page are often valid UTF-8 in part. */
+static bool take_other_script(cursor *input)
+{
+    const uint8_t *start = input->at;
+    bool is_utf8 = true;
+    while (input->at < input->end && *input->at >= 0x80) {
+        uint32_t code = 0;
+        if (!take_utf8(input, &code)) {
+            is_utf8 = false;
+            input->at++;
+        }
+    }
+    return !is_utf8 && input->at - start >= OTHER_SCRIPT_RUN;
+}
+
 uint32_t cv_line_in_other_script(const char *bytes, size_t size)
 {
-    const cursor input = {(const uint8_t *)bytes, (const uint8_t *)bytes + size};
-    if (choose_decoder(input) != next_windows_1252) {
+    cursor input = {(const uint8_t *)bytes, (const uint8_t *)bytes + size};
+    decoder *next = choose_decoder(input);
+    if (next == next_utf16_le || next == next_utf16_be) {
         return 0;
     }
     uint32_t line = 1;
-    size_t run = 0;
-    for (size_t i = 0; i < size; i++) {
-        line += bytes[i] == '\r' || (bytes[i] == '\n' && (i == 0 || bytes[i - 1] != '\r'));
-        run = input.at[i] >= 0x80 ? run + 1 : 0;
-        if (run == OTHER_SCRIPT_RUN) {
+    for (uint8_t last = 0; input.at < input.end; last = input.at[-1]) {
+        if (*input.at < 0x80) {
+            line += *input.at == '\r' || (*input.at == '\n' && last != '\r');
+            input.at++;
+        } else if (take_other_script(&input)) {
             return line;
         }
     }

@@ -12,7 +12,7 @@
 char *cv_decode_text(const char *bytes, size_t size);
 
 /*
- * The first line on which text that is taken for Windows-1252 seems to be in another script, or 0.
+ * The first line that seems to be in another script and is not Unicode, or 0.
  * No western language has four letters beyond ASCII in a row.
  */
 uint32_t cv_line_in_other_script(const char *bytes, size_t size);

@@ -111,7 +111,7 @@ static void check_encoding(const cv_text *bytes, cv_builder *builder)
     if (line != 0) {
         cv_builder_warn(builder, line, "encoding",
                         "the encoding is unknown: this is neither UTF-8 nor western text in "
-                        "Windows-1252, as which it is read; save the file as UTF-8");
+                        "Windows-1252; save the file as UTF-8");
     }
 }
 

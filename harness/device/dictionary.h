@@ -72,6 +72,7 @@ typedef struct cv_device_info {
     cv_value tpdo_count;
     cv_value granularity; /* 0: the mapping is fixed */
     bool lss_supported;
+    bool has_mpdo;
     bool is_modular;             /* modules may bring entries that are not described */
     bool has_network_variables;  /* dynamic ones, which an EDS must not describe */
     uint32_t last_changed;       /* the file's latest date, as 20071207; 0 where it gives none */

@@ -74,8 +74,8 @@ static void put_device(const writer *out)
         cv_text_printf(out->text, "ModificationDate=%02u-%02u-%u\n", info->last_changed / 100 % 100,
                        info->last_changed % 100, info->last_changed / 10000);
     }
-    cv_text_printf(out->text, "\n[DeviceInfo]\nDynamicChannelsSupported=%d\n",
-                   info->has_network_variables);
+    cv_text_printf(out->text, "\n[DeviceInfo]\nDynamicChannelsSupported=%d\nGroupMessaging=%d\n",
+                   info->has_network_variables, info->has_mpdo);
     cv_text_printf(out->text, "VendorName=%s\n",
                    info->vendor_name != NULL ? info->vendor_name : "");
     put_value(out, "VendorNumber", &info->vendor_number, CV_UNSIGNED32);

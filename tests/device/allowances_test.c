@@ -41,6 +41,8 @@ Test(allowances, another_script_in_an_unknown_encoding_is_named)
     cr_expect_eq(line_of("encoding", NAMED("\xCE\xC2\xB6\xC8")), 2);         /* GBK */
     cr_expect_eq(line_of("encoding", NAMED("\xD2\xEE\xEA\xE8")), 2);         /* Cyrillic */
     cr_expect_eq(line_of("encoding", NAMED("\xE6\xB8\xA9\xE5\xBA\xA6")), 0); /* UTF-8 */
+    cr_expect_eq(line_of("encoding", NAMED("\xD1\xB9\xC1\xA6\xD6\xB5\xC4\xA3")),
+                 2); /* GBK, mostly valid */
     cr_expect_eq(line_of("encoding", NAMED("Gr\xF6\xDF"
                                            "e")),
                  0);

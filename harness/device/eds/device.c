@@ -80,6 +80,7 @@ void cv_eds_read_device(cv_builder *builder, const cv_ini *ini)
     info->tpdo_count = cv_eds_value(builder, section, "NrOfTXPDO", CV_UNSIGNED16);
     info->granularity = cv_eds_value(builder, section, "Granularity", CV_UNSIGNED8);
     info->lss_supported = flag(builder, section, "LSS_Supported");
+    info->has_mpdo = cv_eds_is_set(ini, "DeviceInfo", "GroupMessaging");
     info->is_modular = cv_eds_is_set(ini, "SupportedModules", "NrOfEntries");
     info->has_network_variables = cv_eds_is_set(ini, "DeviceInfo", "DynamicChannelsSupported");
     cv_note_date(info, cv_eds_text(cv_ini_find_section(ini, "FileInfo"), "CreationDate"));

@@ -124,6 +124,7 @@ void cv_xdd_read_device(cv_builder *builder, const cv_xml *root)
     info->granularity = cv_xdd_value(builder, features, "granularity", CV_UNSIGNED8);
     info->lss_supported =
         cv_xdd_value(builder, features, "layerSettingServiceSlave", CV_BOOLEAN).number != 0;
+    info->has_mpdo = cv_xdd_value(builder, features, "groupMessaging", CV_BOOLEAN).number != 0;
     read_dates(info, root);
     read_bitrates(builder, cv_xml_find(root, "baudRate"));
     for (const cv_xml *dummy = cv_xml_child(cv_xml_find(root, "dummyUsage"), "dummy");
