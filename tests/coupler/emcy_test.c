@@ -4,6 +4,7 @@ Test(emcy, the_bit_field_shows_every_present_fault)
 {
     rig r;
     boot_small(&r);
+    set(&r, 0x1400, 2, 1);
     set(&r, 0x1006, 0, 1000);
     start(&r);
     ASK(&r, "205#", "085#0081 91 04 00 06 00 02");

@@ -101,7 +101,9 @@ void cv_lint_reserved(const cv_linter *linter)
         const cv_address address = linter->dictionary->entries[i].address;
         const bool is_standard = cv_index_of(address) < CV_INDEX_VENDOR || is_device_type(address);
         const cv_entry *entry = is_standard ? cv_lint_given(linter, address) : NULL;
-        if (entry != NULL) {
+        const bool is_count =
+            cv_sub_of(address) == 0 && cv_dictionary_find(linter->dictionary, address + 1) != NULL;
+        if (entry != NULL && !is_count) {
             judge(linter, entry);
         }
     }
