@@ -68,17 +68,29 @@ static void long_entries_read_back(cv_test *t)
     cv_for_each_entry(t, containers(t), fill_entry, NO_CONTAINER);
 }
 
+/* Ends at the size that just fits, and one more. */
+static void close_in_on_capacity(cv_test *t, cv_container *box, size_t taken, size_t refused)
+{
+    while (refused - taken > 1) {
+        const size_t size = taken + (refused - taken) / 2;
+        *(write_and_compare(t, box, size, 0) ? &taken : &refused) = size;
+    }
+    write_and_compare(t, box, refused, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
+}
+
 /* Up to the first refusal. A server that checks only the announced size then meets none. */
 static void overfill_entry(cv_test *t, const cv_entry *entry)
 {
     static const size_t excess[] = {1, 8, 300, 1100};
     cv_container box = cv_need_own_length(t, entry);
+    size_t taken = box.capacity;
     for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(excess) : 2); i++) {
         const size_t size = box.capacity + excess[i];
         if (!write_and_compare(t, &box, size, 0)) {
-            write_and_compare(t, &box, size, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
+            close_in_on_capacity(t, &box, taken, size);
             break;
         }
+        taken = size;
     }
     cv_expect_server_works(t, "after a long write");
 }

@@ -146,10 +146,10 @@ static void long_entries_come_back(cv_test *t)
     for (size_t i = 0; i < set->count; i++) {
         const mark *marked = &set->items[i];
         if (!marked->is_kept && marked->entry->type == CV_VISIBLE_STRING) {
-            cv_warn(
-                t,
-                "%s is not among what the node stores, so that a master must set it at each boot",
-                cv_name_of(t, marked->box.address));
+            cv_warn(t,
+                    "%s does not come back from the store, which keeps other long entries: it is "
+                    "lost, or not among what the node stores",
+                    cv_name_of(t, marked->box.address));
         }
     }
 }

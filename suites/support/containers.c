@@ -17,7 +17,8 @@ const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size
     uint32_t state = (uint32_t)size + container->variant * 0x9E3779B9U;
     for (size_t i = 0; i < size; i++) {
         state = state * 1664525U + 1013904223U;
-        const uint32_t noise = state >> 24;
+        /* A server that takes a block's segment for a request then finds a reserved index in it. */
+        const uint32_t noise = state >> 24 | (i % CV_SDO_SEGMENT_BYTES == 1 ? 0xC0U : 0);
         bytes[i] = (uint8_t)(container->wants_counting ? i
                              : container->is_text      ? 'A' + noise % 26
                                                        : noise);

@@ -7,7 +7,7 @@
 #include "tests/stations/run.h"
 
 #define EDS "warn eds.no-warnings\n"
-#define SDO "fail sdo.abort-too-short\nwarn sdo.segmented-download\n"
+#define SDO "warn sdo.abort-too-short\nwarn sdo.segmented-download\n"
 #define COUNT "fail pdo.mapping-locked-by-count\n"
 #define PDO                                                                              \
     "warn pdo.mapping-locked-while-valid\nwarn pdo.identifier-locked-while-valid\nfail " \

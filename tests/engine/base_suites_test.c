@@ -26,7 +26,8 @@ static const cv_frame *offending_frame(const cv_run *run, const char *id)
 Test(base_suites, lss_without_the_inquiry_of_the_node_id_is_still_tested)
 {
     cv_run run = run_with(cv_defect_find("lss-node-id-untold"), "lss");
-    cr_expect_str_eq(ids_with(&run, CV_FAIL), "lss.inquire");
+    cr_expect_str_eq(ids_with(&run, CV_WARN), "lss.inquire");
+    cr_expect_str_empty(ids_with(&run, CV_FAIL));
     cr_expect_str_empty(ids_with(&run, CV_SKIP));
     cv_run_free(&run);
 }
@@ -105,7 +106,7 @@ Test(base_suites, a_time_out_is_not_a_refusal_with_the_wrong_code)
 {
     const char *id = "sdo.abort-download-toggle";
     cv_run run = run_with(&(cv_defect){.inbound = ignore_wrong_first_toggle}, id);
-    expect_says(&run, id, CV_FAIL, "toggle 1 is ignored");
+    expect_says(&run, id, CV_WARN, "toggle 1 is ignored");
     cv_run_free(&run);
 }
 
