@@ -98,7 +98,7 @@ static void follow(cv_test *t, void *context)
     cv_reply reply = cv_begin_kind(t, cell->second, SIZE_MAX);
     /* A server may abort at any time, so also an open transfer together with the new one. */
     if (cell->fate == ABANDONED && cv_declined(reply)) {
-        cv_settle(t);
+        cv_wait(t, cv_settle_ns(t) / 2);
         if (cv_count(t, reply.answer, cv_sdo_answer_id(t)) > 0) {
             cv_abort_transfer(t, reply.address);
         }

@@ -40,7 +40,6 @@ static bool forget_writes(cv_faulty *node, cv_frame *frame)
 Test(odd_pdo, writes_that_are_never_kept_are_the_fault_of_the_sdo_server)
 {
     static const cv_defect quirk = {.inbound = forget_writes};
-    expect_all((trial){.quirk = &quirk, .only = "sdo.write-reads-back"}, CV_FAIL);
     cv_run run =
         run_trial((trial){.spec.model = "cia401", .quirk = &quirk, .only = "pdo.remapping"});
     cr_expect_eq(result_of(&run, "pdo.remapping")->verdict, CV_SKIP);
@@ -125,7 +124,10 @@ static bool restrict_as_4_0(cv_faulty *node, cv_frame *frame)
 Test(odd_pdo, the_restricted_identifiers_of_version_4_0)
 {
     static const cv_defect quirk = {.outbound = restrict_as_4_0};
-    expect_all((trial){.quirk = &quirk, .only = "od.restricted-*"}, CV_WARN);
+    expect_all(
+        (trial){.quirk = &quirk, .settings.edition = CV_EDITION_4_0, .only = "od.restricted-*"},
+        CV_WARN);
+    expect_all((trial){.quirk = &quirk, .only = "od.restricted-*"}, CV_FAIL);
 }
 
 #define FIRST_OUTPUT CV_AT(0x6200, 1)

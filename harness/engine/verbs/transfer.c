@@ -162,7 +162,7 @@ cv_reply cv_resume_transfer(cv_test *t, cv_reply open)
 void cv_abort_transfer(cv_test *t, cv_address address)
 {
     cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, address, CV_ABORT_GENERAL));
-    cv_settle(t);
+    cv_wait(t, cv_settle_ns(t) / 2);
 }
 
 cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address)
