@@ -69,6 +69,9 @@ static outcome deliver(cv_test *t, const delivery *cell)
 {
     cv_step(t, "%s, %s", cell->rpdo->name, cell->what);
     cv_mpdo mpdo = cell->mpdo;
+    if (mpdo.node_id == CV_MPDO_ALL_NODES) {
+        cv_need_empty_bus(t); /* consumers of an MPDO usually share its identifier */
+    }
     mpdo.value = new_value(t, cell->local);
     cv_frame frame = cv_mpdo_frame(cell->rpdo->id, mpdo);
     frame.length = (uint8_t)(frame.length - cell->missing_bytes);

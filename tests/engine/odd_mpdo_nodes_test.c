@@ -58,3 +58,29 @@ Test(odd_mpdo, refusing_a_synchronous_type_keeps_the_rule)
     expect_no_finding(&(cv_defect){.inbound = refuse_synchronous_types},
                       "mpdo.sent-only-on-events");
 }
+
+Test(odd_mpdo, nothing_is_addressed_to_all_while_another_node_is_there)
+{
+    cv_run run = run_trial((trial){
+        .spec.model = "cia401", .with_neighbour = true, .only = "mpdo.destination-written"});
+    cr_expect_eq(run.results[0].verdict, CV_PASS);
+    cr_expect_gt(run.results[0].parts_left_out, 0);
+    for (size_t i = 0; i < run.trace.count; i++) {
+        const cv_frame *frame = &run.trace.records[i].frame;
+        cr_assert(frame->id != CV_ID_RPDO1 + run.node_id ||
+                  frame->data[0] != CV_MPDO_DESTINATION_FLAG);
+    }
+    cv_run_free(&run);
+}
+
+Test(odd_mpdo, hardware_gets_no_mpdo_without_permission)
+{
+    cv_run run = run_trial((trial){.spec.model = "cia401", .guarded = true, .only = "mpdo"});
+    cr_expect_str_eq(ids_with(&run, CV_FAIL), "");
+    cr_expect_str_eq(ids_with(&run, CV_WARN), "");
+    cr_expect_eq(result_of(&run, "mpdo.destination-written")->verdict, CV_SKIP);
+    for (size_t i = 0; i < run.trace.count; i++) {
+        cr_assert_neq(run.trace.records[i].frame.id, CV_ID_RPDO1 + run.node_id);
+    }
+    cv_run_free(&run);
+}
