@@ -23,7 +23,7 @@ covet_require(JSON json-c libjson-c-dev)
 
 # The suites, in the order in which they run. Each is a directory of suites/. The passive rules of
 # `frames` judge the whole run, so they come last.
-set(COVET_SUITES eds nmt sdo od pdo mpdo inhibit sync guarding heartbeat emcy time store lss busload
+set(COVET_SUITES eds nmt sdo od pdo mpdo inhibit sync guarding heartbeat emcy time interplay store lss busload
   bk51xx cia401 cia402 frames)
 
 add_subdirectory(coupler)

@@ -136,6 +136,7 @@ static const cv_dependence dependences[] = {
 
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
+    {"emcy.error-stands", CV_ON_EMCY, "emcy.error-register,emcy.error-reset,*recovers"},
     {"emcy.form,emcy.sent-once,emcy.error-register,frames.emcy-length", CV_ON_EMCY,
      WATCHERS ",frames.emcy-length"},
     {"sync.watchdog-holds,sync.watchdog-trips", CV_ON_ANY,
@@ -152,6 +153,30 @@ static const cv_dependence dependences[] = {
     {"emcy.error-reset", CV_ON_ANY, "*recovers,bk51xx.emcy-*"},
     {"emcy.history-records", CV_ON_SDO, "emcy.*history*"},
     {"emcy.history-clears", CV_ON_SDO, "emcy.history-takes-*,emcy.empty-history-*"},
+
+    {"emcy.error-reset,heartbeat.consumer-recovers,guarding.recovers", CV_ON_ANY,
+     "emcy.history-overflows,emcy.harmless-error-keeps-state"},
+    {"emcy.off-when-invalid,emcy.follows-identifier", CV_ON_ANY,
+     "emcy.extended-identifier,emcy.identifier-locked"},
+    {"emcy.harmless-error-keeps-state", CV_ON_STATE, WATCHERS ",interplay"},
+    {"time.producer-bit", CV_ON_ANY, "time"},
+    {"time.producer", CV_ON_ANY, "time.midnight,time.extended-identifier"},
+
+    /* A service among others */
+    {"heartbeat.period,heartbeat.off-at-zero,heartbeat.state-byte", CV_ON_STATE,
+     "interplay.heartbeat"},
+    {"sync.producer-*", CV_ON_ANY, "interplay.sync-producer"},
+    {"pdo.event-timer-*,inhibit.spaces-event*", CV_ON_OTHER,
+     "interplay.event-timer,interplay.inhibit-time"},
+    {"interplay.event-timer", CV_ON_OTHER, "interplay.inhibit-time"},
+    {"heartbeat.*consumer*,heartbeat.fed-*", CV_ON_ANY, "interplay.heartbeat-consumer"},
+    {"guarding.*life-time,guarding.timely-*,guarding.armed-*,guarding.off-*,guarding.recovers",
+     CV_ON_ANY, "interplay.life-guarding"},
+    {"guarding.toggle-*,guarding.other-ids-unanswered", CV_ON_STATE, "interplay.node-guarding"},
+    {"sync.watchdog-*", CV_ON_ANY, "interplay.sync-watchdog"},
+    {"sdo.transfer-survives-start", CV_ON_SDO, "interplay.open-transfer"},
+    {"nmt.foreign-id-ignored,nmt.repeated-*,emcy.foreign-ignored,emcy.sent-once", CV_ON_ANY,
+     "interplay"},
 
     /* Store, LSS, load and the profiles */
     {"store.all-keeps-values", CV_ON_ANY, "store,sdo.*-stored,bk51xx.store-*"},

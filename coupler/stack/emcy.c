@@ -8,6 +8,9 @@ enum {
 void cpl_emcy_reset(cpl_stack *stack)
 {
     stack->emcy = (cpl_emcy){.cob_id = CPL_EMCY_BASE + stack->node_id, .sent_ns = CV_NEVER};
+    for (uint32_t i = 0; i < CPL_EMCY_CONSUMERS; i++) {
+        stack->emcy.consumers[i] = CPL_COB_ID_INVALID | (CPL_EMCY_BASE + i + 1);
+    }
 }
 
 uint64_t cpl_emcy_inhibited_until_ns(const cpl_stack *stack)
@@ -128,10 +131,31 @@ static cpl_abort read_history(const cpl_stack *stack, const cpl_entry *entry, ui
     return CPL_OK;
 }
 
+static bool may_replace(uint32_t present, uint64_t wanted)
+{
+    const bool sets_reserved_bit = (wanted & CPL_COB_ID_BIT_30) != 0;
+    return !sets_reserved_bit && cpl_may_replace_cob_id(present, (uint32_t)wanted);
+}
+
+static cpl_abort write_consumer(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
+{
+    if (!may_replace(stack->emcy.consumers[entry->sub - 1], value)) {
+        return CPL_ABORT_VALUE;
+    }
+    cpl_store(stack, entry, value);
+    return CPL_OK;
+}
+
+static size_t consumer_count(const cpl_stack *stack, const cpl_object *object)
+{
+    (void)stack;
+    (void)object;
+    return CPL_EMCY_CONSUMERS;
+}
+
 static cpl_abort write_cob_id(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
 {
-    const bool sets_reserved_bit = (value & CPL_COB_ID_BIT_30) != 0;
-    if (sets_reserved_bit || !cpl_may_replace_cob_id(stack->emcy.cob_id, (uint32_t)value)) {
+    if (!may_replace(stack->emcy.cob_id, value)) {
         return CPL_ABORT_VALUE;
     }
     cpl_store(stack, entry, value);
@@ -160,6 +184,16 @@ static cpl_abort write_behaviour(cpl_stack *stack, const cpl_entry *entry, uint6
 const cpl_object cpl_emcy_inhibit_time_object = CPL_VARIABLE(
     0x1015, "Inhibit time EMCY", .type = CPL_UNSIGNED16, .access = CPL_RW,
     .offset = offsetof(cpl_stack, emcy.inhibit_time_100us), .write = write_inhibit_time);
+
+const cpl_object cpl_emcy_consumers_object = {
+    .index = 0x1028,
+    .code = CPL_ARRAY,
+    .name = "Emergency consumer",
+    .highest_sub = consumer_count,
+    CPL_FIELDS(CPL_HIGHEST_SUB_FIELD,
+               {"Emergency consumer", CPL_UNSIGNED32, CPL_RW,
+                .offset = offsetof(cpl_stack, emcy.consumers), .write = write_consumer}),
+};
 
 const cpl_object cpl_error_behaviour_object = {
     .index = 0x1029,

@@ -88,9 +88,12 @@ static cpl_abort write_consumer(cpl_stack *stack, const cpl_entry *entry, uint64
 
 static cpl_abort write_producer(cpl_stack *stack, const cpl_entry *entry, uint64_t value)
 {
+    const bool was_off = stack->heartbeat.producer_time_ms == 0;
     cpl_store(stack, entry, value);
     cpl_heartbeat_resume(stack);
-    cpl_guarding_reconfigure(stack);
+    if (was_off != (value == 0)) {
+        cpl_guarding_reconfigure(stack);
+    }
     return CPL_OK;
 }
 

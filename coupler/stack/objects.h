@@ -29,6 +29,7 @@ extern const cpl_object cpl_tpdo_mapping_object;
 extern const cpl_object cpl_sync_window_object;
 extern const cpl_object cpl_time_cob_id_object;
 extern const cpl_object cpl_emcy_inhibit_time_object;
+extern const cpl_object cpl_emcy_consumers_object;
 extern const cpl_object cpl_sync_overflow_object;
 extern const cpl_object cpl_verify_configuration_object;
 extern const cpl_object cpl_error_behaviour_object;

@@ -158,6 +158,10 @@ typedef struct cpl_heartbeat {
     uint64_t overdue_ns[CPL_MAX_CONSUMERS];
 } cpl_heartbeat;
 
+enum {
+    CPL_EMCY_CONSUMERS = 2
+};
+
 typedef struct cpl_emcy {
     uint32_t cob_id;
     uint32_t faults;
@@ -165,8 +169,9 @@ typedef struct cpl_emcy {
     uint8_t history_count;
     uint32_t history[CPL_MAX_HISTORY]; /* newest first */
     uint16_t inhibit_time_100us;
-    uint8_t error_behaviour; /* a cpl_error_behaviour */
-    uint64_t sent_ns;        /* the end of the last EMCY */
+    uint32_t consumers[CPL_EMCY_CONSUMERS]; /* 1028h: an EMCY that is heard changes nothing */
+    uint8_t error_behaviour;                /* a cpl_error_behaviour */
+    uint64_t sent_ns;                       /* the end of the last EMCY */
 } cpl_emcy;
 
 typedef enum cpl_error_behaviour {

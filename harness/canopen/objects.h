@@ -72,6 +72,11 @@ static inline bool cv_is_mapping_index(uint16_t index)
     return cv_is_pdo_index(index) && (index & CV_PDO_LIMIT) != 0;
 }
 
+/* The bit of CV_ERROR_REGISTER that is always 0. */
+enum {
+    CV_ERROR_RESERVED = 0x40
+};
+
 /* Values of CV_COMMUNICATION_ERROR_BEHAVIOUR. */
 enum {
     CV_BEHAVIOUR_PRE_OPERATIONAL = 0,

@@ -74,6 +74,12 @@ bool cv_swap_abort(const cv_faulty *node, cv_frame *frame, uint32_t from, uint32
 /* Makes the frame the answer that the last request would get if all were well. Data reads as 0. */
 void cv_feign_success(const cv_faulty *node, cv_frame *frame);
 
+/*
+ * For an `inbound` hook: takes a write of another identifier to that COB-ID, by way of the value
+ * `off`, although the sound node has it in use. False if the frame was such a write.
+ */
+bool cv_move_cob_id(cv_faulty *node, const cv_frame *frame, cv_address address, uint32_t off);
+
 /* A `timer` hook that sends kept[0]. */
 void cv_emit_kept(cv_faulty *node);
 

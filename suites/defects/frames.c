@@ -110,3 +110,19 @@ int cv_rpdo_parameter(cv_address address)
 {
     return parameter_of(address, CV_INDEX_RPDO);
 }
+
+bool cv_move_cob_id(cv_faulty *node, const cv_frame *frame, cv_address address, uint32_t off)
+{
+    const uint32_t cob_id = cv_sdo_frame_value(frame);
+    if (!cv_is_request(node, frame, CV_SDO_DOWNLOAD) || cv_sdo_frame_address(frame) != address ||
+        node->state == CV_STOPPED || (cob_id & CV_ID_MASK) == (off & CV_ID_MASK) ||
+        cv_id_is_restricted(cob_id & CV_ID_MASK) || (cob_id & CV_COB_ID_EXTENDED) != 0) {
+        return true;
+    }
+    cv_faulty_poke(node, address, off, 4);
+    cv_faulty_poke(node, address, cob_id, 4);
+    cv_frame answer;
+    cv_feign_success(node, &answer);
+    cv_faulty_emit(node, &answer, 2 * CV_MS);
+    return false;
+}

@@ -56,7 +56,7 @@ static void error_behaviour(cv_test *t)
 static const cv_check checks[] = {
     {"emcy.error-behaviour", error_behaviour,
      "A communication error leads to Pre-operational, no change or Stopped, as 1029h:01 says",
-     "CiA 301, object 1029h", "State 03"},
+     "CiA 301 4.2, 7.5.2.32", "State 03"},
 };
 
 CV_CHECKS(emcy_behaviour, checks);

@@ -1,6 +1,10 @@
 /* The error history in 1003h. Only an entry's lower half is judged: the rest is the vendor's. */
 #include "suites/support/provoke.h"
 
+enum {
+    LONGEST_HISTORY = 0xFE
+};
+
 static cv_address entry_at(uint64_t position)
 {
     return CV_AT(CV_INDEX_ERROR_HISTORY, (uint8_t)position);
@@ -120,6 +124,64 @@ static void newest_first(cv_test *t)
     }
 }
 
+static void lose_heartbeat(cv_test *t, void *error)
+{
+    *(cv_provoked *)error = cv_need_second_error(t, CV_BY_LOST_HEARTBEAT);
+}
+
+/* Returns the number of entries, which may stand still but neither fall nor pass the length. */
+static uint64_t repeat_error(cv_test *t, cv_provoked *error, uint64_t length, uint64_t count)
+{
+    if (!cv_try_end_error(t, error).found) {
+        cv_skip(t, "the node does not report the end of %s, so it cannot be repeated", error->name);
+    }
+    const cv_seen cause = cv_repeat_cause(t, error);
+    error->emcy = cv_next_provoked_emcy(t, cause, error->within_ns + cv_patience_ns(t));
+    if (!error->emcy.found) {
+        cv_blocked(t, "emcy.error-reset", "%s is not reported again", error->name);
+    }
+    const uint64_t now = cv_read(t, CV_ERROR_COUNT);
+    if (now > length || now < count) {
+        cv_mismatch(t, "wrong value of 1003h:00 as the history fills",
+                    cv_say(t, "%u to %u", (unsigned)count, (unsigned)length),
+                    cv_say(t, "%u", (unsigned)now), NULL);
+    }
+    return now;
+}
+
+/* The last error is of another kind, to show that it is the oldest entry which gives way. */
+static void overflows(cv_test *t)
+{
+    try_to_clear(t);
+    unsigned length = 1;
+    while (length < LONGEST_HISTORY && cv_has(t, entry_at(length + 1))) {
+        length++;
+    }
+    cv_provoked error = cv_need_error(t);
+    const uint64_t round_ns = error.within_ns - cv_reporting_ns(t) + 2 * cv_settle_ns(t);
+    const uint64_t allowed_ns = cv_walks_all(t) ? 3 * CV_SECOND : CV_SECOND;
+    if (length * round_ns > allowed_ns && !cv_is_exhaustive(t)) {
+        cv_skip(t, "filling %u entries takes long; --exhaustive does it", length);
+    }
+    uint64_t count = 0;
+    for (unsigned round = 0; round < length + 2; round++) {
+        count = repeat_error(t, &error, length, count);
+    }
+    if (count == 0) {
+        cv_blocked(t, "emcy.history-records", "the history stays empty after an EMCY");
+    }
+    expect_on_top(t, &error);
+    for (uint64_t position = 1; position <= count; position++) {
+        cv_read(t, entry_at(position));
+    }
+    cv_try_end_error(t, &error);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_step(t, "with the history full");
+    if (error.means == CV_BY_SHORT_RPDO && cv_try_or_skip(t, lose_heartbeat, &error) == NULL) {
+        expect_on_top(t, &error);
+    }
+}
+
 static void fill(cv_test *t)
 {
     const cv_provoked error = cv_need_error(t);
@@ -137,7 +199,12 @@ static void fill(cv_test *t)
 
 static void clears(cv_test *t)
 {
-    cv_need_writable(t, CV_ERROR_COUNT, "error history");
+    if (!cv_entry_writable(cv_need(t, CV_ERROR_COUNT, "error history"))) {
+        cv_warn(t,
+                "1003h:00 is described as read-only; covet assumes that 7.5.2.4 of CiA 301, which "
+                "has it writable, overrides the overview in table 74");
+        return;
+    }
     fill(t);
     cv_write(t, CV_ERROR_COUNT, 0);
     cv_expect_value(t, CV_ERROR_COUNT, 0, "after a write of 0");
@@ -146,12 +213,13 @@ static void clears(cv_test *t)
 static void takes_only_zero(cv_test *t)
 {
     cv_need_writable(t, CV_ERROR_COUNT, "error history");
-    cv_expect_refusal(
-        t, "a write of 1 to 1003h:00", cv_try_write(t, CV_ERROR_COUNT, 1),
-        (cv_refusal){.specific = {CV_ABORT_VALUE, CV_ABORT_TOO_HIGH}, .disputed = true});
+    const cv_refusal named = {.specific = {CV_ABORT_VALUE}};
+    const cv_refusal older = {.specific = {CV_ABORT_VALUE, CV_ABORT_TOO_HIGH}, .disputed = true};
+    cv_expect_refusal(t, "a write of 1 to 1003h:00", cv_try_write(t, CV_ERROR_COUNT, 1),
+                      cv_edition_of(t) >= CV_EDITION_4_2 ? named : older);
 }
 
-/* Before version 4.2, CiA 301 did not say what such a read gives. */
+/* CiA 301 says what such a read gives only in a note, and only from 4.2 on. */
 static void empty_history(cv_test *t)
 {
     try_to_clear(t);
@@ -171,7 +239,7 @@ static void empty_history(cv_test *t)
                                    .disputed = true});
 }
 
-#define HISTORY "CiA 301, object 1003h"
+#define HISTORY "CiA 301 4.2, 7.5.2.4"
 
 static const cv_check checks[] = {
     {"emcy.history-records", records, "The code of an EMCY is entered in 1003h:01", HISTORY,
@@ -183,6 +251,8 @@ static const cv_check checks[] = {
      HISTORY, NULL},
     {"emcy.empty-history-has-no-entry", empty_history,
      "While the history is empty, reading 1003h:01 is refused", HISTORY, "Emergency 03"},
+    {"emcy.history-overflows", overflows,
+     "A full history keeps its length, and takes a new error at its top", HISTORY, NULL},
 };
 
 CV_CHECKS(emcy_history, checks);

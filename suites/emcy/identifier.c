@@ -1,5 +1,6 @@
 /* 1014h: where the EMCY goes, and whether it is sent at all. */
 #include "suites/support/provoke.h"
+#include "suites/support/service_ids.h"
 
 #define RESERVED_BIT UINT32_C(0x40000000)
 
@@ -65,7 +66,57 @@ static void follows_identifier(cv_test *t)
                       "EMCY on the former identifier");
 }
 
-#define COB_ID "CiA 301, object 1014h"
+static void identifier_locked(cv_test *t)
+{
+    cv_need_writable(t, CV_EMCY_COB_ID, "EMCY identifier");
+    cv_need_prompt_emcy(t);
+    cv_expect_id_locked(t, CV_EMCY_COB_ID);
+}
+
+static void extended_identifier(cv_test *t)
+{
+    cv_need_writable(t, CV_EMCY_COB_ID, "EMCY identifier");
+    cv_need_prompt_emcy(t);
+    cv_set(t, CV_EMCY_COB_ID, CV_COB_ID_INVALID | cv_emcy_id(t));
+    if (!cv_try_extended_id(t, CV_EMCY_COB_ID, cv_emcy_id(t))) {
+        return;
+    }
+    cv_set(t, CV_EMCY_COB_ID, CV_COB_ID_INVALID | CV_COB_ID_EXTENDED | cv_emcy_id(t));
+    cv_set(t, CV_EMCY_COB_ID, cv_emcy_id(t));
+    const cv_provoked error = switch_off(t);
+    cv_set(t, CV_EMCY_COB_ID, CV_COB_ID_EXTENDED | cv_emcy_id(t));
+    if (!cv_expect_extended_frame(t, cv_repeat_cause(t, &error), cv_emcy_id(t),
+                                  error.within_ns + cv_patience_ns(t), "EMCY")) {
+        cv_fail(t, "the node takes bit 29 of 1014h, and then sends no EMCY at all");
+    }
+}
+
+static void try_consumer_rules(cv_test *t, const cv_entry *entry)
+{
+    const cv_address address = entry->address;
+    const uint32_t id = CV_ID_EMCY + (uint32_t)cv_sub_of(address);
+    cv_set(t, address, CV_COB_ID_INVALID | cv_get(t, address));
+    if (cv_try_extended_id(t, address, id)) {
+        cv_set(t, address, CV_COB_ID_INVALID | CV_COB_ID_EXTENDED | id);
+        cv_note(t, "1028h takes bit 29; what a consumer makes of an EMCY cannot be seen");
+    }
+    cv_set(t, address, id);
+    cv_expect_id_locked(t, address);
+}
+
+static bool is_consumer(const cv_test *t, const cv_entry *entry)
+{
+    return cv_index_of(entry->address) == CV_INDEX_EMCY_CONSUMER && cv_sub_of(entry->address) > 0 &&
+           cv_sub_of(entry->address) != cv_node_id(t) && cv_can_write(t, entry->address);
+}
+
+static void consumer_identifiers(cv_test *t)
+{
+    cv_for_each_entry(t, cv_select(t, is_consumer, cv_is_exhaustive(t) ? 0 : 2), try_consumer_rules,
+                      "the node has no EMCY consumer (1028h) that can be set");
+}
+
+#define COB_ID "CiA 301 4.2, 7.5.2.17"
 
 static const cv_check checks[] = {
     {"emcy.default-identifier", default_identifier, "1014h holds 80h plus the node-ID", COB_ID,
@@ -76,6 +127,13 @@ static const cv_check checks[] = {
      NULL},
     {"emcy.follows-identifier", follows_identifier,
      "The EMCY moves to the identifier that is written to 1014h", COB_ID, NULL},
+    {"emcy.identifier-locked", identifier_locked,
+     "The identifier in 1014h does not change while it is valid", COB_ID, NULL},
+    {"emcy.extended-identifier", extended_identifier,
+     "Bit 29 of 1014h is refused, or gives extended frames", COB_ID, NULL},
+    {"emcy.consumer-identifiers", consumer_identifiers,
+     "An entry of 1028h refuses or keeps bit 29, and keeps its identifier while it is valid",
+     "CiA 301 4.2, 7.5.2.31", NULL},
 };
 
 CV_CHECKS(emcy_identifier, checks);

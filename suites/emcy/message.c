@@ -1,4 +1,5 @@
 /* The emergency message: its form, what it says of the error register, and when it comes. */
+#include "suites/support/consumers.h"
 #include "suites/support/provoke.h"
 
 enum {
@@ -76,19 +77,41 @@ static void expect_register_after(cv_test *t, void *context)
     } else {
         cv_expect_hex(t, "error register in the EMCY, against 1001h", is.sent, is.read);
     }
-    if (is.read != 0 && (is.read & GENERIC_ERROR) == 0) {
-        cv_warn(t, "1001h is %02Xh, without the generic bit 0 that masters test for any error",
-                is.read);
-    }
     cv_reset_communication(t);
 }
 
-static void error_register(cv_test *t)
+static void after_each_error(cv_test *t, cv_action *action)
 {
     cv_means means[] = {CV_BY_SHORT_RPDO, CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING,
                         CV_BY_LOST_SYNC};
     cv_need_prompt_emcy(t);
-    cv_for_each(t, expect_register_after, means, CV_COUNT(means), sizeof means[0], "");
+    cv_sweep(t, action, means, CV_COUNT(means), sizeof means[0], "");
+}
+
+static void error_register(cv_test *t)
+{
+    after_each_error(t, expect_register_after);
+}
+
+/* The EMCY is sent while its error stands, however soon that ends. */
+static void expect_generic_bit(cv_test *t, void *means)
+{
+    const cv_provoked error = cv_need_error_by(t, *(const cv_means *)means);
+    const uint8_t sent = error.emcy.frame.data[CV_EMCY_REGISTER_BYTE];
+    const uint8_t read = (uint8_t)cv_get(t, CV_ERROR_REGISTER);
+    cv_reset_communication(t);
+    cv_step(t, "after %s", error.name);
+    if ((sent & GENERIC_ERROR) == 0 || (read != 0 && (read & GENERIC_ERROR) == 0)) {
+        cv_point_at(t, error.emcy);
+        cv_fail_since(t, CV_EDITION_4_2,
+                      "bit 0 of the error register is clear: the EMCY has %02Xh, and 1001h %02Xh",
+                      sent, read);
+    }
+}
+
+static void generic_bit(cv_test *t)
+{
+    after_each_error(t, expect_generic_bit);
 }
 
 static void error_reset(cv_test *t)
@@ -98,7 +121,11 @@ static void error_reset(cv_test *t)
     const cv_provoked error = cv_need_error(t);
     cv_step(t, "after %s", error.name);
     const cv_seen reset = cv_try_end_error(t, &error);
-    if (!reset.found) {
+    if (!reset.found && cv_get(t, CV_ERROR_REGISTER) == 0) {
+        cv_fail_since(t, CV_EDITION_4_2, "1001h is 0 again, but no EMCY 0000h has said so");
+        return;
+    }
+    if (!reset.found) { /* the node may hold that the error stands */
         cv_warn(t, "no EMCY 0000h follows when the cause has gone and the node has been started");
         return;
     }
@@ -114,6 +141,89 @@ static void error_reset(cv_test *t)
         cv_mismatch(t, "the error is not reported when it comes a second time",
                     cv_say(t, "EMCY %04Xh", cv_emcy_code(&error.emcy.frame)), "none", NULL);
     }
+}
+
+/* An error reset with bits left in its register tells of the end of some other error. */
+static void expect_error_stands(cv_test *t, cv_seen emcy, const char *why)
+{
+    const cv_seen start = cv_now(t);
+    cv_wait(t, 2 * cv_reporting_ns(t));
+    cv_seen reset = emcy;
+    do {
+        reset = cv_next_error_reset(t, reset, cv_between(reset, cv_now(t)).ns);
+    } while (reset.found && reset.frame.data[CV_EMCY_REGISTER_BYTE] != 0);
+    if (reset.found) {
+        cv_mismatch(t, cv_say(t, "the node says that all errors have ended, although %s", why),
+                    "no error reset",
+                    cv_say(t, "%s, %.1f ms after the EMCY", cv_frame_text(t, &reset.frame),
+                           cv_to_ms(cv_between(emcy, reset).ns)),
+                    NULL);
+    }
+    if (emcy.frame.data[CV_EMCY_REGISTER_BYTE] != 0 && cv_get(t, CV_ERROR_REGISTER) == 0) {
+        cv_fail(t, "1001h is 0 again %.0f ms after the EMCY, although %s",
+                cv_to_ms(cv_between(emcy, start).ns + 2 * cv_reporting_ns(t)), why);
+    }
+}
+
+/* Two producers fall silent, and only one comes back. */
+static void lose_two_producers(cv_test *t)
+{
+    const unsigned last = cv_need_consumers(t);
+    if (last < 2) {
+        return;
+    }
+    const uint16_t time_ms = cv_scaled_ms(t, 100);
+    const cv_consumer first = cv_watch_producer(t, 1, time_ms);
+    const cv_consumer second = cv_set_consumer(t, last, cv_absent_node(t, 1), time_ms);
+    cv_enter(t, CV_OPERATIONAL);
+    cv_send(t, second.watchdog.trigger_frame);
+    const cv_seen silent = cv_send(t, first.watchdog.trigger_frame);
+    const cv_seen emcy = cv_next_provoked_emcy(t, silent, first.time_ns + cv_patience_ns(t));
+    cv_control(t, "heartbeat.consumer-time,heartbeat.event", emcy.found, "EMCY for two producers");
+    cv_wait_after(t, silent, first.time_ns + 2 * cv_settle_ns(t));
+    cv_produce(t, first.watchdog.trigger_frame, first.watchdog.period_ns);
+    expect_error_stands(t, emcy, "only one of two lost producers is back");
+    cv_stop_producing(t, first.watchdog.trigger_frame.id);
+}
+
+static void keep_master_away(cv_test *t, void *means)
+{
+    const cv_provoked error = cv_need_error_by(t, *(const cv_means *)means);
+    cv_step(t, "after %s", error.name);
+    expect_error_stands(t, error.emcy, "the frames still stay away");
+    cv_reset_node(t);
+    if (error.means == CV_BY_LOST_HEARTBEAT && cv_walks_all(t)) {
+        cv_need_prompt_emcy(t);
+        lose_two_producers(t);
+        cv_reset_node(t);
+    }
+}
+
+/* Only for these two errors does CiA 301 say what ends them. */
+static void error_stands(cv_test *t)
+{
+    cv_means means[] = {CV_BY_LOST_HEARTBEAT, CV_BY_LOST_GUARDING};
+    cv_need_prompt_emcy(t);
+    cv_sweep(t, keep_master_away, means, CV_COUNT(means), sizeof means[0], "");
+}
+
+static void expect_remote_unanswered(cv_test *t, const char *when)
+{
+    static const uint8_t lengths[] = {EMCY_BYTES, 0};
+    for (size_t i = 0; i < CV_COUNT(lengths); i++) {
+        cv_expect_silence(t, cv_send_remote(t, cv_emcy_id(t), lengths[i]), cv_emcy_id(t),
+                          2 * cv_settle_ns(t), cv_say(t, "EMCY on a remote frame %s", when));
+    }
+}
+
+/* A node may answer only when it has an EMCY in its buffer. */
+static void remote_unanswered(cv_test *t)
+{
+    cv_need_prompt_emcy(t);
+    expect_remote_unanswered(t, "before any error");
+    const cv_provoked error = cv_need_error(t);
+    cv_wait_after(t, error.emcy, cv_reporting_ns(t)); /* one cause may give further EMCYs */
+    expect_remote_unanswered(t, "while an error stands");
 }
 
 /* Only these two errors can arise in Stopped. */
@@ -136,7 +246,8 @@ static void see_own_error(cv_test *t, void *context)
 static void foreign_ignored(cv_test *t)
 {
     cv_need_prompt_emcy(t);
-    if (cv_has(t, CV_AT(CV_INDEX_EMCY_CONSUMER, 0))) {
+    if (cv_cob_id_is_valid(
+            cv_get_or(t, CV_AT(CV_INDEX_EMCY_CONSUMER, cv_absent_node(t, 0)), CV_COB_ID_INVALID))) {
         cv_skip(t, "the node consumes EMCYs (1028h), and may act on them");
     }
     const uint32_t id = CV_ID_EMCY + (uint32_t)cv_absent_node(t, 0);
@@ -166,21 +277,26 @@ static void foreign_ignored(cv_test *t)
     }
 }
 
-#define EMERGENCY "CiA 301, emergency object"
+#define EMERGENCY "CiA 301 4.2, 7.2.7"
 
 static const cv_check checks[] = {
     {"emcy.form", form, "An EMCY is a data frame of eight bytes", EMERGENCY, NULL},
     {"emcy.sent-once", sent_once, "An error that lasts is reported only once", EMERGENCY, NULL},
-    {"emcy.error-register", error_register,
-     "The EMCY carries the error register that 1001h shows, with the generic bit set",
-     EMERGENCY " and object 1001h", "Emergency 02,Emergency 05"},
+    {"emcy.error-register", error_register, "The EMCY carries the error register that 1001h shows",
+     EMERGENCY " and 7.5.2.2", "Emergency 02,Emergency 05"},
+    {"emcy.generic-bit", generic_bit, "Bit 0 of the error register is set during any error",
+     "CiA 301 4.2, 7.5.2.2", NULL},
     {"emcy.error-reset", error_reset,
      "The end of an error is reported as EMCY 0000h, and its return as a new error",
-     "CiA 301, emergency state transitions", NULL},
+     "CiA 301 4.2, 7.2.7.1", NULL},
     {"emcy.silent-when-stopped", silent_when_stopped, "No EMCY is sent in Stopped",
-     "CiA 301, NMT states and communication objects", NULL},
+     "CiA 301 4.2, 7.3.2.2.4 and 7.3.2.2.5", NULL},
     {"emcy.foreign-ignored", foreign_ignored, "Another node's EMCY is no error of this node",
      EMERGENCY, NULL},
+    {"emcy.error-stands", error_stands, "No error reset comes while the master is still lost",
+     "CiA 301 4.2, 7.2.7.1, 7.2.8.2.2.2 and 7.2.8.2.2.3", NULL},
+    {"emcy.remote-unanswered", remote_unanswered,
+     "A remote frame on the EMCY's identifier gets no answer", "CiA 301 4.2, 7.2.7.3.1", NULL},
 };
 
 CV_CHECKS(emcy_message, checks);

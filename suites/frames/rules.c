@@ -86,8 +86,8 @@ static void kept_when_alone(cv_test *t)
     kept(t);
 }
 
-#define STATES "CiA 301, NMT states and communication objects"
-#define BOOT_UP "CiA 301, boot-up protocol"
+#define STATES "CiA 301 4.2, 7.3.2.2.4 and 7.3.2.2.5"
+#define BOOT_UP "CiA 301 4.2, 7.2.8.3.3 and 7.3.2.2.1"
 
 static const cv_check checks[] = {
     {"frames.sdo-length", kept, "Every SDO answer has 8 bytes", CV_SDO_PROTOCOLS, NULL},
@@ -101,15 +101,17 @@ static const cv_check checks[] = {
     {"frames.abort-has-code", kept, "No SDO abort has the code 0", CV_SDO_ABORT_CODES, NULL},
     {"frames.error-control-form", kept,
      "Every boot-up, heartbeat and guarding answer is one byte with a defined state",
-     "CiA 301, error control protocols", NULL},
-    {"frames.emcy-length", kept, "Every EMCY has 8 bytes", "CiA 301, emergency object", NULL},
+     "CiA 301 4.2, 7.2.8.3.2", NULL},
+    {"frames.emcy-length", kept, "Every EMCY has 8 bytes", "CiA 301 4.2, 7.2.7", NULL},
+    {"frames.emcy-reserved-bit", kept, "Bit 6 of the error register is 0 in every EMCY",
+     "CiA 301 4.2, 7.5.2.2", NULL},
     {"frames.pdo-only-operational", kept, "No TPDO is sent outside Operational", STATES, NULL},
     {"frames.stopped-silent", kept, "A stopped node sends nothing but error control", STATES, NULL},
     {"frames.own-identifiers", kept_when_alone,
      "The node sends only on the identifiers that its node-ID and its valid COB-IDs give it",
-     "CiA 301, predefined connection set and COB-ID entries", NULL},
+     "CiA 301 4.2, 7.3.3", NULL},
     {"frames.data-not-remote", kept_when_alone, "The node sends no remote frame in place of data",
-     "CiA 301, communication protocols", NULL},
+     "CiA 301 4.2, 7.2", NULL},
     {"frames.boot-up-first", kept, "The boot-up is the node's first frame after a reset", BOOT_UP,
      NULL},
     {"frames.boot-up-has-cause", kept,

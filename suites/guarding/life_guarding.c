@@ -111,10 +111,34 @@ static void life_time(cv_test *t)
     }
 }
 
+/* A product that does not fit into 16 bits, and whose remainder would run out at once. */
+static void expect_product_kept(cv_test *t, void *context)
+{
+    (void)context;
+    const uint8_t factor = 131;
+    const uint16_t guard_time_ms = 501;
+    cv_step(t, "%u ms x %u", guard_time_ms, factor);
+    guarded node = set_life_time(t, guard_time_ms, factor);
+    node.watchdog.period_ns = cv_settle_ns(t);
+    const cv_seen last = cv_trigger_watchdog(t, &node.watchdog, 1);
+    cv_wait(t, 200 * CV_MS);
+    cv_expect_held(t, &node.watchdog, last, "long before its life time has passed");
+    cv_stop_producing(t, cv_error_control_id(t));
+}
+
 static void long_life_time(cv_test *t)
 {
     need_answers(t);
-    const guarded node = set_life_time(t, cv_scaled_ms(t, 100), 12);
+    const char *obstacle = cv_try_or_skip(t, expect_product_kept, NULL);
+    if (obstacle != NULL) {
+        cv_leave_out(t, "a life time above 65535 ms, because %s", obstacle);
+    }
+    cv_step(t, "%s", "");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const uint16_t usual_ms = cv_scaled_ms(t, 100);
+    const uint16_t shortest_ms = cv_walks_all(t) ? CV_PAST_32_BITS_MS / 11 : 0;
+    guarded node = set_life_time(t, (uint16_t)cv_max(usual_ms, shortest_ms), 11);
+    node.watchdog.period_ns = usual_ms * CV_MS;
     const cv_expiry expiry = await_event(t, node);
     if (!expiry.tripped) {
         /* The control: a node that misses the usual life time too is guarding.life-time's. */
@@ -139,13 +163,7 @@ static void event_code(cv_test *t)
 {
     cv_need_guarding(t);
     cv_need_emcy(t);
-    const cv_expiry expiry = need_event(t, set_usual_life_time(t));
-    if (!expiry.emcy.found) {
-        cv_warn(t, "the node has EMCY, but sends none for the life guarding event");
-    } else if (cv_emcy_code(&expiry.emcy.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
-        cv_warn(t, "the life guarding event is reported as %04Xh; masters look for 8130h",
-                cv_emcy_code(&expiry.emcy.frame));
-    }
+    cv_expect_loss_reported(t, need_event(t, set_usual_life_time(t)).emcy, "life guarding event");
 }
 
 static void event_leaves_operational(cv_test *t)
@@ -155,17 +173,8 @@ static void event_leaves_operational(cv_test *t)
         cv_set(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
     }
     need_event(t, node);
-    const uint8_t state = cv_withhold(t, &node.watchdog, 2 * node.life_time_ns).state;
-    cv_settle(t);
-    if (state == CV_PRE_OPERATIONAL || cv_expect_guard_reply(t).state == CV_PRE_OPERATIONAL) {
-        return;
-    }
-    if (cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
-        cv_mismatch(t, "the life guarding event does not have the effect that 1029h:01 names",
-                    "Pre-operational", cv_state_name(state), NULL);
-    }
-    cv_warn(t, "the node is %s after the life guarding event; the usual reaction is %s",
-            cv_state_name(state), "Pre-operational");
+    cv_expect_loss_ends_operational(t, &node.watchdog, 2 * node.life_time_ns,
+                                    "life guarding event");
 }
 
 /* Ends with the first request. */
@@ -252,7 +261,7 @@ static void heartbeat_takes_precedence(cv_test *t)
                   CV_OPERATIONAL);
 }
 
-#define LIFE_GUARDING "CiA 301, life guarding and objects 100Ch and 100Dh"
+#define LIFE_GUARDING "CiA 301 4.2, 7.2.8.3.2.1, 7.5.2.11 and 7.5.2.12"
 
 static const cv_check checks[] = {
     {"guarding.timely-requests-hold", timely_requests_hold,
@@ -260,12 +269,14 @@ static const cv_check checks[] = {
     {"guarding.life-time", life_time,
      "The life guarding event comes guard time x life time factor after the last request",
      LIFE_GUARDING, "Guarding 06"},
-    {"guarding.long-life-time", long_life_time, "A life time above one second is kept too",
+    {"guarding.long-life-time", long_life_time,
+     "A life time of several seconds is kept too, and one above 65535 ms does not wrap",
      LIFE_GUARDING, NULL},
-    {"guarding.event-code", event_code, "The life guarding event is reported as EMCY 8130h",
-     "CiA 301, emergency error codes", NULL},
+    {"guarding.event-code", event_code,
+     "The life guarding event is reported as EMCY 8130h or 8Fxxh",
+     "CiA 301 4.2, 7.2.7.1 with corrigendum 3", NULL},
     {"guarding.event-leaves-operational", event_leaves_operational,
-     "The life guarding event takes the node to Pre-operational", "CiA 301, object 1029h",
+     "The life guarding event takes the node to Pre-operational", "CiA 301 4.2, 7.5.2.32",
      "State 03"},
     {"guarding.armed-by-first-request", armed_by_first_request,
      "Life guarding does not begin before the first request", LIFE_GUARDING, NULL},
@@ -274,7 +285,7 @@ static const cv_check checks[] = {
     {"guarding.recovers", recovers,
      "New requests end the error, and the next gap is reported again", LIFE_GUARDING, NULL},
     {"guarding.heartbeat-takes-precedence", heartbeat_takes_precedence,
-     "With 1017h set, the heartbeat runs and guarding does not", "CiA 301, error control protocols",
+     "With 1017h set, the heartbeat runs and guarding does not", "CiA 301 4.2, 7.2.8.3.2",
      "Heartbeat versus guarding 04,Heartbeat versus guarding 05,Heartbeat versus guarding 06,"
      "Heartbeat versus guarding 07"},
 };

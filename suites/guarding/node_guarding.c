@@ -146,8 +146,8 @@ static void other_ids_unanswered(cv_test *t)
                "answer to the node's own request");
 }
 
-#define PROTOCOL "CiA 301, node guarding protocol"
-#define OBJECTS "CiA 301, objects 100Ch and 100Dh"
+#define PROTOCOL "CiA 301 4.2, 7.2.8.3.2.1"
+#define OBJECTS "CiA 301 4.2, 7.5.2.11 and 7.5.2.12"
 
 static const cv_check checks[] = {
     {"guarding.parameters-readable", parameters_readable,

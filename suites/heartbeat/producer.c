@@ -1,5 +1,5 @@
 /* The node's own heartbeat. */
-#include "harness/engine/test.h"
+#include "suites/support/watchdog.h"
 
 #define TICK_NS (10 * CV_MS)
 
@@ -106,6 +106,18 @@ static void period(cv_test *t)
     }
 }
 
+/* A first heartbeat that comes one period after the write saves waiting for a second. */
+static void expect_longest_period(cv_test *t)
+{
+    const uint64_t period_ns = start(t, CV_PAST_32_BITS_MS);
+    const cv_seen written = cv_now(t);
+    const cv_seen first = next_beat(t, period_ns);
+    const uint64_t first_ns = cv_between(written, first).ns;
+    if (cv_max(first_ns, period_ns) - cv_min(first_ns, period_ns) > cv_tolerance_ns(t, period_ns)) {
+        cv_expect_cycle(t, "heartbeat", cv_between(first, next_beat(t, period_ns)), period_ns);
+    }
+}
+
 static void long_period(cv_test *t)
 {
     const uint64_t period_ns = start(t, 1100);
@@ -117,6 +129,9 @@ static void long_period(cv_test *t)
         await_beat(t, period_ns);
     }
     cv_expect_period(t, "heartbeat", cv_now(t), cv_error_control_id(t), period_ns, 1);
+    if (cv_walks_all(t)) {
+        expect_longest_period(t);
+    }
 }
 
 static void off_at_zero(cv_test *t)
@@ -168,14 +183,15 @@ static void state_byte(cv_test *t)
     }
 }
 
-#define PRODUCER "CiA 301, heartbeat protocol and object 1017h"
+#define PRODUCER "CiA 301 4.2, 7.2.8.3.2.2 and 7.5.2.20"
 
 static const cv_check checks[] = {
     {"heartbeat.or-guarding", or_guarding, "The node has the objects of heartbeat or of guarding",
-     "CiA 301, error control services", "Heartbeat versus guarding 01"},
+     "CiA 301 4.2, 7.2.8.2.2", "Heartbeat versus guarding 01"},
     {"heartbeat.period", period, "The heartbeat comes at the period in 1017h, and does not drift",
      PRODUCER, "Heartbeat 01,Heartbeat 02"},
-    {"heartbeat.long-period", long_period, "A period above one second is kept too", PRODUCER, NULL},
+    {"heartbeat.long-period", long_period, "A period of several seconds is kept too", PRODUCER,
+     NULL},
     {"heartbeat.off-at-zero", off_at_zero,
      "With 1017h at 0 the heartbeat ceases, and a new period brings it back", PRODUCER,
      "Heartbeat 03,Heartbeat versus guarding 02"},

@@ -1,5 +1,5 @@
 /* The entries of 1016h, and when a consumer must keep quiet. */
-#include "suites/heartbeat/support/consumers.h"
+#include "suites/support/consumers.h"
 
 enum {
     TIME_MS = 100,
@@ -148,7 +148,53 @@ static void off_at_zero(cv_test *t)
     need_watchful(t);
 }
 
-#define CONSUMER "CiA 301, object 1016h"
+typedef struct {
+    uint8_t node_id;
+    uint16_t time_ms;
+} idle_entry;
+
+/* The heartbeats are those that a node would watch which drops bit 7, and one which keeps it. */
+static void stay_idle(cv_test *t, void *context)
+{
+    const idle_entry *idle = context;
+    const uint64_t time_ns = cv_scaled_ms(t, TIME_MS) * CV_MS;
+    cv_reset_communication(t);
+    cv_make_loss_visible(t);
+    cv_watch_state(t);
+    cv_step(t, "with node-ID %u and %u ms in 1016h:01", idle->node_id, idle->time_ms);
+    const cv_reply reply =
+        cv_try_write(t, cv_consumer_at(1), cv_consumer_entry(idle->node_id, idle->time_ms));
+    if (reply.status == CV_SDO_ABORTED) {
+        cv_note(t, "the node refuses node-ID %u with %u ms", idle->node_id, idle->time_ms);
+        return;
+    }
+    cv_expect_done(t, reply);
+    const cv_consumer consumer = {cv_heartbeat_watchdog(cv_absent_node(t, 0), time_ns / 3),
+                                  time_ns};
+    const cv_seen start = cv_enter(t, CV_OPERATIONAL);
+    cv_send(t, cv_heartbeat_of(idle->node_id & CV_HIGHEST_NODE_ID));
+    cv_send(t, cv_heartbeat_of(idle->node_id));
+    cv_wait(t, overdue_ns(t, &consumer));
+    cv_expect_held(t, &consumer.watchdog, start, "although that entry has nothing to object to");
+    cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
+}
+
+static void unused_entries(cv_test *t)
+{
+    cv_need_consumers(t);
+    const uint8_t absent = cv_absent_node(t, 0);
+    const uint16_t time_ms = cv_scaled_ms(t, TIME_MS);
+    idle_entry entries[] = {{(uint8_t)(0x80U | absent), time_ms},
+                            {0, time_ms},
+                            {0x80, time_ms},
+                            {absent, CV_PAST_15_BITS_MS},
+                            {absent, UINT16_MAX}};
+    cv_sweep(t, stay_idle, entries, cv_walks_all(t) ? CV_COUNT(entries) : 1, sizeof entries[0], "");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    need_watchful(t);
+}
+
+#define CONSUMER "CiA 301 4.2, 7.5.2.19"
 
 static const cv_check checks[] = {
     {"heartbeat.consumer-entries", entries, "Every entry of 1016h keeps a node-ID and a time",
@@ -161,6 +207,9 @@ static const cv_check checks[] = {
      "No consumer begins to watch before the first heartbeat", CONSUMER, "Heartbeat 06"},
     {"heartbeat.consumer-off-at-zero", off_at_zero, "A time of 0 switches a running consumer off",
      CONSUMER, NULL},
+    {"heartbeat.consumer-range", unused_entries,
+     "An entry with node-ID 0 or above 127 is unused, and the longest times do not wrap", CONSUMER,
+     NULL},
 };
 
 CV_CHECKS(heartbeat_slots, checks);

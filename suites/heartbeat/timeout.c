@@ -1,5 +1,5 @@
 /* What a heartbeat consumer does when its producer falls silent. */
-#include "suites/heartbeat/support/consumers.h"
+#include "suites/support/consumers.h"
 
 #define TICK_NS (10 * CV_MS)
 
@@ -91,7 +91,7 @@ static void consumer_time(cv_test *t)
 static void long_consumer_time(cv_test *t)
 {
     cv_need_consumers(t);
-    cv_consumer consumer = cv_watch_producer(t, 1, 1100);
+    cv_consumer consumer = cv_watch_producer(t, 1, cv_walks_all(t) ? CV_PAST_32_BITS_MS : 1100);
     consumer.watchdog.period_ns = cv_min(consumer.watchdog.period_ns, 2 * cv_settle_ns(t));
     expect_on_time(t, &consumer, measure(t, &consumer));
 }
@@ -102,18 +102,48 @@ static void event(cv_test *t)
     cv_reset_node(t);
     const cv_consumer consumer = watch_as_usual(t);
     const cv_expiry expiry = cv_need_heartbeat_event(t, &consumer);
-    if (!expiry.emcy.found && cv_has_emcy(t)) {
-        cv_warn(t, "the node has EMCY, but sends none for the heartbeat event");
-    }
-    if (expiry.emcy.found && cv_emcy_code(&expiry.emcy.frame) != CV_EMCY_GUARD_OR_HEARTBEAT) {
-        cv_warn(t, "the heartbeat event is reported as %04Xh; masters look for 8130h",
-                cv_emcy_code(&expiry.emcy.frame));
-    }
-    /* With 1029h the state is a promise, which emcy.error-behaviour holds the node to. */
+    cv_expect_loss_reported(t, expiry.emcy, "heartbeat event");
+    /* With 1029h the state is for emcy.error-behaviour to judge. */
     if (expiry.state != CV_PRE_OPERATIONAL && !cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
-        cv_warn(t, "the node is %s after the heartbeat event; without 1029h, other tools expect %s",
-                cv_state_name(expiry.state), "Pre-operational");
+        cv_expect_loss_ends_operational(t, &consumer.watchdog, 2 * consumer.time_ns,
+                                        "heartbeat event");
     }
+}
+
+static void lose_producer(cv_test *t, void *node_id)
+{
+    const uint8_t producer = *(const uint8_t *)node_id;
+    cv_reset_node(t); /* the last error may be latched */
+    cv_need_consumers(t);
+    cv_make_loss_visible(t);
+    cv_watch_state(t);
+    cv_step(t, "watching node %u", producer);
+    const cv_address address = cv_consumer_at(1);
+    const uint32_t entry = cv_consumer_entry(producer, cv_scaled_ms(t, TIME_MS));
+    if (!cv_within_limits(cv_entry_at(t, address), entry)) {
+        cv_skip(t, "the limits of 1016h:01 rule out node %u", producer);
+    }
+    cv_write(t, address, entry);
+    const cv_consumer consumer = cv_set_consumer(t, 1, producer, (uint16_t)entry);
+    expect_on_time(t, &consumer, measure(t, &consumer));
+    cv_stop_producing(t, consumer.watchdog.trigger_frame.id);
+}
+
+/* The ends of the range, or their neighbours if they are taken, and either side of bit 6. */
+static void any_producer(cv_test *t)
+{
+    static const uint8_t wanted[][2] = {{127, 126}, {1, 2}, {64, 65}, {63, 62}};
+    const cv_consumer control = watch_as_usual(t);
+    cv_need_heartbeat_event(t, &control);
+    cv_stop_producing(t, control.watchdog.trigger_frame.id);
+    uint8_t producers[CV_COUNT(wanted)];
+    size_t count = 0;
+    for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(wanted) : 1); i++) {
+        producers[count] = wanted[i][cv_node_is_present(t, wanted[i][0])];
+        count += !cv_node_is_present(t, producers[count]);
+    }
+    cv_sweep(t, lose_producer, producers, count, sizeof producers[0],
+             "the node-IDs at the ends of the range are taken");
 }
 
 static void recovers(cv_test *t)
@@ -156,16 +186,19 @@ static void triggered_only_by_producer(cv_test *t)
         alone.emcy.found ? "an EMCY, as on a quiet bus" : "a change of state", "none", NULL);
 }
 
-#define CONSUMER "CiA 301, heartbeat protocol and object 1016h"
+#define CONSUMER "CiA 301 4.2, 7.2.8.3.2.2 and 7.5.2.19"
 
 static const cv_check checks[] = {
     {"heartbeat.consumer-time", consumer_time,
      "Each consumer's event comes its time after the last heartbeat", CONSUMER, "Heartbeat 06"},
     {"heartbeat.long-consumer-time", long_consumer_time,
-     "A consumer time above one second is kept too", CONSUMER, NULL},
+     "A consumer time of several seconds is kept too", CONSUMER, NULL},
+    {"heartbeat.consumer-any-node-id", any_producer,
+     "A consumer watches node 1 and node 127 like any other", CONSUMER, NULL},
     {"heartbeat.event", event,
-     "The heartbeat event is reported as EMCY 8130h, and takes the node to Pre-operational",
-     "CiA 301, emergency error codes and object 1029h", "Heartbeat 07"},
+     "The heartbeat event is reported as EMCY 8130h or 8Fxxh, and takes the node to "
+     "Pre-operational",
+     "CiA 301 4.2, 7.2.7.1 and 7.5.2.32", "Heartbeat 07"},
     {"heartbeat.consumer-recovers", recovers,
      "New heartbeats end the error, and the next gap is reported again", CONSUMER, NULL},
     {"heartbeat.fed-only-by-producer", triggered_only_by_producer,

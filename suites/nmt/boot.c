@@ -1,7 +1,7 @@
 /* The boot-up frame, and the state that follows it. */
 #include "suites/support/states.h"
 
-/* Bits of 1F80h, from CiA 302. */
+/* Bits of 1F80h. CiA 301 allows a start by local control, and CiA 302 is not public: no failure. */
 enum {
     STARTUP_MASTER = 0x01,
     STARTUP_WAITS = 0x04,
@@ -109,10 +109,9 @@ static void read_state(cv_test *t, void *state)
 static void judge_self_start(cv_test *t, uint64_t startup)
 {
     if ((startup & STARTUP_WAITS) != 0) {
-        cv_mismatch(t, "the node starts by itself, although bit 2 of 1F80h forbids that",
-                    "Pre-operational", "Operational", NULL);
-    }
-    if ((startup & (STARTUP_MASTER | STARTUP_STARTS_NO_OTHERS)) != 0) {
+        cv_warn(t, "the node starts by itself with bit 2 of 1F80h set; covet assumes that this bit "
+                   "forbids it, as it does in lely-core");
+    } else if ((startup & (STARTUP_MASTER | STARTUP_STARTS_NO_OTHERS)) != 0) {
         cv_note(t, "the node starts by itself, as 1F80h says");
     } else {
         cv_warn(t, "the node enters Operational by itself, and %s; masters expect it to wait",
@@ -144,8 +143,8 @@ static void pre_operational_after_boot(cv_test *t)
     }
 }
 
-#define BOOT_UP "CiA 301, boot-up protocol"
-#define STATE_MACHINE "CiA 301, NMT state machine"
+#define BOOT_UP "CiA 301 4.2, 7.2.8.3.3 and 7.3.2.2.1"
+#define STATE_MACHINE "CiA 301 4.2, 7.3.2"
 
 static const cv_check checks[] = {
     {"nmt.reset-communication-boots", reset_communication_boots,
@@ -154,7 +153,7 @@ static const cv_check checks[] = {
     {"nmt.reset-node-boots", reset_node_boots, "Reset node gives one boot-up, from every state",
      STATE_MACHINE, "Transition 01,State 01"},
     {"nmt.broadcast-reset-boots", broadcast_reset_boots, "Both resets are obeyed for node-ID 0",
-     "CiA 301, NMT node control protocols", NULL},
+     "CiA 301 4.2, 7.2.8.3.1 with corrigendum 1", NULL},
     {"nmt.power-on-boots", power_on_boots, "The node sends one boot-up when it is switched on",
      BOOT_UP, "State 01"},
     {"nmt.boot-up-form", boot_up_form, "The boot-up is a data frame of one byte, 00h", BOOT_UP,
@@ -163,7 +162,7 @@ static const cv_check checks[] = {
      "The node takes an SDO request right after its boot-up", BOOT_UP, NULL},
     {"nmt.pre-operational-after-boot", pre_operational_after_boot,
      "After a reset the node waits in Pre-operational, unless 1F80h lets it start by itself",
-     "CiA 301, NMT state machine; CiA 302, object 1F80h", "State 02"},
+     "CiA 301 4.2, 7.3.2.1; 1F80h as lely-core reads it", "State 02"},
 };
 
 CV_CHECKS(nmt_boot, checks);

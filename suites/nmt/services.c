@@ -211,10 +211,10 @@ static void reset_node_clears_errors(cv_test *t)
 static const cv_check checks[] = {
     {CV_SERVICES_AFTER_RESET, services_work_after_reset,
      "Heartbeat, guarding, SYNC, PDOs and EMCY work after each kind of reset as they did before",
-     "CiA 301, NMT state machine", NULL},
+     "CiA 301 4.2, 7.3.2", NULL},
     {"nmt.reset-node-clears-errors", reset_node_clears_errors,
      "A communication error whose cause is gone does not outlast reset node in 1001h",
-     "CiA 301, NMT sub-state reset communication and object 1001h", NULL},
+     "CiA 301 4.2, 7.2.7.1 and 7.3.2.2.1", NULL},
 };
 
 CV_CHECKS(nmt_services, checks);

@@ -65,7 +65,7 @@ static void wrong_length_ignored(cv_test *t)
     cv_enter_confirmed(t, CV_STOPPED); /* the control: the same command in two bytes */
 }
 
-#define PROTOCOLS "CiA 301, NMT node control protocols"
+#define PROTOCOLS "CiA 301 4.2, 7.2.8.3.1 with corrigendum 1"
 
 static const cv_check checks[] = {
     {"nmt.foreign-id-ignored", foreign_id_ignored,

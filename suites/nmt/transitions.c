@@ -113,7 +113,7 @@ static void back_to_back_commands(cv_test *t)
     }
 }
 
-#define STATE_MACHINE "CiA 301, NMT state machine"
+#define STATE_MACHINE "CiA 301 4.2, 7.3.2"
 
 static const cv_check checks[] = {
     {"nmt.pre-operational-reported", pre_operational_reported,
@@ -135,7 +135,7 @@ static const cv_check checks[] = {
     {"nmt.pre-operational-from-stopped", pre_operational_from_stopped,
      "The node goes from Stopped to Pre-operational on command", STATE_MACHINE, "Transition 02"},
     {"nmt.broadcast-obeyed", broadcast_obeyed, "State commands to node-ID 0 are obeyed",
-     "CiA 301, NMT node control protocols", NULL},
+     "CiA 301 4.2, 7.2.8.3.1 with corrigendum 1", NULL},
     {"nmt.repeated-command-keeps-state", repeated_command_keeps_state,
      "The command for the state that the node is in leaves it there", STATE_MACHINE, NULL},
     {"nmt.repeated-start-keeps-pdos", repeated_start_keeps_pdos,

@@ -1,7 +1,8 @@
 #include "suites/support/lost_master.h"
 
 enum {
-    PERIOD_MS = 50
+    PERIOD_MS = 50,
+    LOST_NODE_CODES = 0x8F00 /* plus the node-ID, by corrigendum 3 */
 };
 
 cv_guard_reply cv_need_guard_reply(cv_test *t)
@@ -59,6 +60,37 @@ cv_watchdog cv_need_heartbeat_watchdog(cv_test *t)
     cv_watch_state(t);
     cv_set(t, cv_consumer_at(1), cv_consumer_entry(master, time_ms));
     return cv_heartbeat_watchdog(master, time_ms * CV_MS / CV_MASTER_LOST_AFTER);
+}
+
+void cv_expect_loss_reported(cv_test *t, cv_seen emcy, const char *event)
+{
+    const unsigned code = cv_emcy_code(&emcy.frame);
+    const bool names_node = code > LOST_NODE_CODES && code <= LOST_NODE_CODES + CV_HIGHEST_NODE_ID;
+    if (!emcy.found && cv_has_emcy(t)) {
+        cv_warn(t, "the node has EMCY, but sends none for the %s", event);
+    } else if (emcy.found && code != CV_EMCY_GUARD_OR_HEARTBEAT && !names_node) {
+        cv_warn(t, "the %s is reported as %04Xh; masters look for 8130h, or 8F00h plus a node-ID",
+                event, code);
+    }
+}
+
+/* The gap is waited out, since a node may send its EMCY first and change its state later. */
+void cv_expect_loss_ends_operational(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns,
+                                     const char *event)
+{
+    const bool is_guarded = (watchdog->trigger_frame.flags & CV_FRAME_REMOTE) != 0;
+    cv_wait_after(t, cv_trigger_watchdog(t, watchdog, 2), gap_ns);
+    const uint8_t state = is_guarded ? cv_expect_guard_reply(t).state : cv_state(t);
+    if (state == CV_PRE_OPERATIONAL) {
+        return;
+    }
+    if (cv_has(t, CV_COMMUNICATION_ERROR_BEHAVIOUR)) {
+        cv_mismatch(t, cv_say(t, "the %s does not have the effect that 1029h:01 names", event),
+                    "Pre-operational", cv_state_name(state), NULL);
+    }
+    cv_fail_since(t, CV_EDITION_4_2,
+                  "the node is %s after the %s, and not Pre-operational, although it has no 1029h",
+                  cv_state_name(state), event);
 }
 
 cv_address cv_consumer_at(unsigned slot)

@@ -27,6 +27,13 @@ void cv_make_loss_visible(cv_test *t);
 cv_watchdog cv_need_guarding_watchdog(cv_test *t);
 cv_watchdog cv_need_heartbeat_watchdog(cv_test *t);
 
+/* `event` is "heartbeat event". It only warns: every code of CiA 301 for it is optional. */
+void cv_expect_loss_reported(cv_test *t, cv_seen emcy, const char *event);
+
+/* Withholds the frames from a node whose 1029h:01 is 0 or absent, and expects Pre-operational. */
+void cv_expect_loss_ends_operational(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns,
+                                     const char *event);
+
 /* The slots of 1016h count from 1, like their sub-indices. */
 cv_address cv_consumer_at(unsigned slot);
 uint32_t cv_consumer_entry(uint8_t producer, uint16_t time_ms);

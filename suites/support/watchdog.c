@@ -84,11 +84,12 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 cv_expiry cv_await_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     const cv_expiry expiry = cv_withhold(t, watchdog, gap_ns);
-    if (!expiry.tripped && !cv_has_emcy(t)) {
+    if (!expiry.tripped) { /* CiA 301, 7.2.7.1, demands no EMCY for any particular error */
         const uint64_t behaviour =
             cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
         if (behaviour != CV_BEHAVIOUR_PRE_OPERATIONAL && behaviour != CV_BEHAVIOUR_STOPPED) {
-            cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
+            cv_skip(t,
+                    "the event cannot be seen: the node sends no EMCY, and 1029h keeps its state");
         }
     }
     return expiry;
@@ -139,13 +140,20 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
         if (cv_profile(t) == CV_PROFILE_DRIVE) {
             cv_skip(t, "a drive keeps the error until a fault reset");
         }
-        cv_warn(t,
-                "the error stays although the frames have resumed and the node has been started");
+        const char *message =
+            "the error stays although the frames have resumed and the node has been started";
+        /* CiA 301 says when a lost master is back, but not when a vendor's watchdog lets go. */
+        if (watchdog->late_owner != NULL && unreported &&
+            (errors & ~(uint64_t)cv_traits_of(t)->error_register) != 0) {
+            cv_fail_since(t, CV_EDITION_4_2, "%s", message);
+        } else {
+            cv_warn(t, "%s", message);
+        }
         return;
     }
     cv_expect_held(t, watchdog, resumed, "although the frames have resumed");
     if (unreported) {
-        cv_warn(t, "the error has ended, but no EMCY 0000h says so");
+        cv_fail_since(t, CV_EDITION_4_2, "the error has ended, but no EMCY 0000h says so");
     }
     const cv_expiry second = cv_withhold(t, watchdog, gap_ns);
     if (!second.tripped || (first.emcy.found && !second.emcy.found)) {

@@ -10,7 +10,11 @@
 #include "suites/support/states.h"
 
 enum {
-    CV_COMMUNICATION_ERROR = 0x10 /* in the error register */
+    CV_COMMUNICATION_ERROR = 0x10, /* in the error register */
+
+    /* Times at which a timer may overflow: 32 bits of nanoseconds, and 15 of milliseconds. */
+    CV_PAST_32_BITS_MS = 4400,
+    CV_PAST_15_BITS_MS = 0x8000 + 50
 };
 
 typedef struct cv_watchdog {

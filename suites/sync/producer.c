@@ -1,5 +1,5 @@
 /* The node as the producer of the SYNC. */
-#include "harness/engine/test.h"
+#include "suites/support/sync_producer.h"
 
 static const cv_refusal invalid_value = {
     .specific = {CV_ABORT_VALUE, CV_ABORT_TOO_LOW, CV_ABORT_TOO_HIGH}};
@@ -7,35 +7,6 @@ static const cv_refusal invalid_value = {
 static uint64_t usual_period_ns(const cv_test *t)
 {
     return cv_scaled_ms(t, 100) * CV_MS;
-}
-
-/* Returns the identifier. A node that cannot produce the SYNC must refuse bit 30. */
-static uint32_t produce(cv_test *t, uint64_t period_ns, uint8_t overflow)
-{
-    cv_need_writable(t, CV_SYNC_COB_ID, "SYNC producer");
-    cv_need_writable(t, CV_CYCLE_PERIOD, "SYNC producer");
-    cv_need_empty_bus(t);
-    const bool has_produced = (cv_get(t, CV_SYNC_COB_ID) & CV_COB_ID_PRODUCER) != 0;
-    const uint32_t id = cv_prepare_sync(t).id;
-    if (overflow != 0) {
-        cv_set(t, CV_SYNC_OVERFLOW, overflow);
-    }
-    const uint64_t cob_id = cv_get(t, CV_SYNC_COB_ID) | CV_COB_ID_PRODUCER;
-    cv_reply reply = cv_try_write(t, CV_SYNC_COB_ID, cob_id);
-    cv_set(t, CV_CYCLE_PERIOD, period_ns / CV_US);
-    if (reply.status == CV_SDO_ABORTED) {
-        reply = cv_try_write(t, CV_SYNC_COB_ID, cob_id); /* it may want its period first */
-    }
-    if (reply.status == CV_SDO_ABORTED && has_produced) {
-        cv_blocked(t, "sync.producer-period", "the node does not take bit 30 of 1005h back: %s",
-                   cv_reply_text(t, reply));
-    }
-    if (reply.status == CV_SDO_ABORTED) {
-        cv_skip(t, "the node is no SYNC producer: it refuses bit 30 of 1005h, with a period in "
-                   "1006h and without");
-    }
-    cv_expect_done(t, reply);
-    return id;
 }
 
 static cv_seen need_sync(cv_test *t, cv_seen after, uint32_t id)
@@ -50,7 +21,7 @@ static cv_seen need_sync(cv_test *t, cv_seen after, uint32_t id)
 static void producer_period(cv_test *t)
 {
     const uint64_t period_ns = usual_period_ns(t);
-    const uint32_t id = produce(t, period_ns, 0);
+    const uint32_t id = cv_need_sync_producer(t, period_ns, 0);
     const uint64_t cob_id = cv_get(t, CV_SYNC_COB_ID);
     if ((cob_id & CV_COB_ID_PRODUCER) == 0) {
         cv_expect_kept(t, CV_SYNC_COB_ID, cob_id | CV_COB_ID_PRODUCER);
@@ -63,7 +34,7 @@ static void producer_period(cv_test *t)
 
 static void producer_long_period(cv_test *t)
 {
-    const uint32_t id = produce(t, usual_period_ns(t), 0);
+    const uint32_t id = cv_need_sync_producer(t, usual_period_ns(t), 0);
     need_sync(t, cv_now(t), id);
     const uint64_t period_ns = 12 * usual_period_ns(t);
     cv_set(t, CV_CYCLE_PERIOD, period_ns / CV_US);
@@ -73,7 +44,7 @@ static void producer_long_period(cv_test *t)
 
 static void producer_without_counter(cv_test *t)
 {
-    const uint32_t id = produce(t, usual_period_ns(t), 0);
+    const uint32_t id = cv_need_sync_producer(t, usual_period_ns(t), 0);
     cv_seen sync = cv_now(t);
     for (unsigned cycle = 0; cycle < 2; cycle++) {
         sync = need_sync(t, sync, id);
@@ -88,7 +59,7 @@ static void producer_counter_wraps(cv_test *t)
     cv_prepare_sync(t);
     cv_settle(t);
     cv_seen sync = cv_now(t);
-    const uint32_t id = produce(t, usual_period_ns(t) / 2, (uint8_t)overflow);
+    const uint32_t id = cv_need_sync_producer(t, usual_period_ns(t) / 2, (uint8_t)overflow);
     for (unsigned cycle = 0; cycle <= 2 * overflow; cycle++) {
         sync = need_sync(t, sync, id);
         cv_expect_equal(t, "length of a SYNC with a counter", sync.frame.length, 1);
@@ -99,7 +70,7 @@ static void producer_counter_wraps(cv_test *t)
 static void producer_follows_state(cv_test *t)
 {
     const uint64_t period_ns = usual_period_ns(t);
-    const uint32_t id = produce(t, period_ns, 0);
+    const uint32_t id = cv_need_sync_producer(t, period_ns, 0);
     need_sync(t, cv_now(t), id);
     cv_enter(t, CV_OPERATIONAL);
     cv_expect_next(t, cv_now(t), id, 2 * period_ns, "SYNC in Operational");
@@ -111,7 +82,7 @@ static void producer_follows_state(cv_test *t)
 static void producer_switches_off(cv_test *t)
 {
     const uint64_t period_ns = usual_period_ns(t);
-    const uint32_t id = produce(t, period_ns, 0);
+    const uint32_t id = cv_need_sync_producer(t, period_ns, 0);
     need_sync(t, cv_now(t), id);
     cv_write(t, CV_CYCLE_PERIOD, 0);
     cv_settle(t);

@@ -1,4 +1,5 @@
 /* The TIME object. How often it is produced, and what a consumer does with it, is the vendor's. */
+#include "suites/support/service_ids.h"
 #include "suites/support/states.h"
 
 #define CONSUMES UINT32_C(0x80000000)
@@ -121,7 +122,83 @@ static void producer(cv_test *t)
     cv_expect_silence(t, cv_now(t), id, period_ns * 5 / 4, "TIME although bit 30 of 1012h is 0");
 }
 
-#define TIME_STAMP "CiA 301, time stamp object and object 1012h"
+static void lock_by_role(cv_test *t, void *role)
+{
+    cv_step(t, "as a %s", *(const uint32_t *)role == CONSUMES ? "consumer" : "producer");
+    take_role(t, *(const uint32_t *)role);
+    cv_expect_id_locked(t, CV_TIME_COB_ID);
+}
+
+static void identifier_locked(cv_test *t)
+{
+    uint32_t roles[] = {CONSUMES, CV_COB_ID_PRODUCER};
+    cv_need_writable(t, CV_TIME_COB_ID, "TIME identifier");
+    cv_sweep(t, lock_by_role, roles, CV_COUNT(roles), sizeof roles[0], "");
+}
+
+/* A node may take any value while it has no role, so bit 29 comes together with one. */
+static void extend_in_role(cv_test *t, void *context)
+{
+    const uint32_t role = *(const uint32_t *)context;
+    cv_step(t, "as a %s", role == CONSUMES ? "consumer" : "producer");
+    const uint32_t id = take_role(t, role);
+    cv_set(t, CV_TIME_COB_ID, id);
+    cv_settle(t);
+    const cv_seen start = cv_now(t);
+    if (cv_try_extended_id(t, CV_TIME_COB_ID, role | id) &&
+        (role == CONSUMES || !cv_expect_extended_frame(t, start, id, USUAL_WAIT_NS, "TIME"))) {
+        cv_leave_out(t, "whether the node heeds bit 29, which it takes, because it sends no TIME");
+    }
+}
+
+static void extended_identifier(cv_test *t)
+{
+    uint32_t roles[] = {CONSUMES, CV_COB_ID_PRODUCER};
+    cv_need_writable(t, CV_TIME_COB_ID, "TIME identifier");
+    cv_sweep(t, extend_in_role, roles, CV_COUNT(roles), sizeof roles[0], "");
+}
+
+static void raise_producer_bit(cv_test *t)
+{
+    cv_need_writable(t, CV_TIME_COB_ID, "TIME producer");
+    const uint32_t id = take_role(t, 0);
+    const cv_reply reply = cv_try_write(t, CV_TIME_COB_ID, CV_COB_ID_PRODUCER | id);
+    if (reply.status == CV_SDO_DONE) {
+        cv_expect_kept(t, CV_TIME_COB_ID, CV_COB_ID_PRODUCER | id);
+    } else {
+        cv_expect_refusal(t, "bit 30 of 1012h", reply,
+                          (cv_refusal){.specific = {CV_ABORT_VALUE},
+                                       .disputed = cv_edition_of(t) < CV_EDITION_4_2});
+    }
+}
+
+/* The last millisecond of a day is near enough for the node's own next TIME to lie in the next. */
+static void clock_passes_midnight(cv_test *t)
+{
+    if (!cv_walks_all(t)) {
+        cv_skip(t, "waiting for two TIMEs takes long; --exhaustive does it");
+    }
+    const uint32_t id = take_role(t, CONSUMES | CV_COB_ID_PRODUCER);
+    const cv_seen own = cv_next(t, cv_now(t), id, USUAL_WAIT_NS);
+    if (!own.found) {
+        cv_skip(t, "the node sends no TIME for %.1f s", cv_to_seconds(USUAL_WAIT_NS));
+    }
+    const uint64_t day = 14609;
+    cv_frame frame = {.id = id, .length = TIME_BYTES};
+    cv_put_le(frame.data, 4, DAY_MS - 1);
+    cv_put_le(&frame.data[4], 2, day);
+    cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t));
+    const cv_seen next = cv_next(t, cv_now(t), id, USUAL_WAIT_NS);
+    if (!next.found) {
+        cv_skip(t, "the node sends no TIME once it has received one");
+    }
+    if (expect_stamp(t, &next.frame) / DAY_MS == day) {
+        cv_warn(t,
+                "the node has taken the date from the TIME, and it has not moved on at midnight");
+    }
+}
+
+#define TIME_STAMP "CiA 301 4.2, 7.2.6 and 7.5.2.15"
 
 static const cv_check checks[] = {
     {"time.default-identifier", default_identifier, "1012h holds the identifier 100h", TIME_STAMP,
@@ -131,6 +208,16 @@ static const cv_check checks[] = {
     {"time.producer", producer,
      "A producer sends a running time of day in six bytes, but not in Stopped or once switched off",
      TIME_STAMP, NULL},
+    {"time.midnight", clock_passes_midnight,
+     "A node that both consumes and produces TIME sends a time of day past midnight",
+     "CiA 301 4.2, 7.1.6.5 and 7.2.6.3.1", NULL},
+    {"time.producer-bit", raise_producer_bit, "Bit 30 of 1012h is kept, or refused with 06090030h",
+     TIME_STAMP, NULL},
+    {"time.identifier-locked", identifier_locked,
+     "The identifier in 1012h does not change while the node consumes or produces", TIME_STAMP,
+     NULL},
+    {"time.extended-identifier", extended_identifier,
+     "Bit 29 of 1012h is refused, or gives extended frames", TIME_STAMP, NULL},
 };
 
 CV_CHECKS(time_stamp, checks);

@@ -88,6 +88,8 @@ Test(rules, states_and_boot_ups)
         {CV_RULE_ERROR_CONTROL, "701#0500"},
         {CV_RULE_ERROR_CONTROL, "701#06"},
         {CV_RULE_EMCY_LENGTH, "081#001001"},
+        {CV_RULE_EMCY_REGISTER, "081#00FF410000000000"},
+        {NONE, "081#00FF810000000000"},
         {NONE, "081#"},
         {NONE, ">000#8101 ~ 081# 081#0000000000000000 ~ 701#7F >000#8201 081#"},
         {NONE, "081# 701#00 ~ >000#8101 ~ 701#00 081#"},

@@ -128,6 +128,7 @@ static const cpl_object *const objects[] = {
     &cpl_identity_object,
     &cpl_sync_overflow_object,
     &cpl_verify_configuration_object,
+    &cpl_emcy_consumers_object,
     &cpl_error_behaviour_object,
     &cpl_sdo_server_object,
     &cpl_second_sdo_server_object,

@@ -107,7 +107,8 @@ void cv_breaches_gap(cv_breaches *breaches)
 static bool is_proven(const cv_breaches *breaches, cv_rule rule, const cv_rule_score *score)
 {
     const bool of_one_frame = rule == CV_RULE_SDO_LENGTH || rule == CV_RULE_ABORT_CODE ||
-                              rule == CV_RULE_ERROR_CONTROL || rule == CV_RULE_EMCY_LENGTH;
+                              rule == CV_RULE_ERROR_CONTROL || rule == CV_RULE_EMCY_LENGTH ||
+                              rule == CV_RULE_EMCY_REGISTER;
     return of_one_frame || breaches->whole_count == 0 || score->position < breaches->whole_count;
 }
 

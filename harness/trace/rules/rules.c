@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/canopen/objects.h"
 #include "harness/trace/rules/watch.h"
 
 #define USUAL_REACTION_NS (500 * CV_MS)
@@ -17,6 +18,7 @@ const cv_rule_info *cv_rule_info_of(cv_rule rule)
         [CV_RULE_ABORT_CODE] = {"frames.abort-has-code", "SDO abort", false},
         [CV_RULE_ERROR_CONTROL] = {"frames.error-control-form", "state report", false},
         [CV_RULE_EMCY_LENGTH] = {"frames.emcy-length", "EMCY", false},
+        [CV_RULE_EMCY_REGISTER] = {"frames.emcy-reserved-bit", "EMCY", false},
         [CV_RULE_PDO_STATE] = {"frames.pdo-only-operational", "TPDO", false},
         [CV_RULE_STOPPED] = {"frames.stopped-silent", "lasting report of Stopped", false},
         [CV_RULE_OWN_IDS] = {"frames.own-identifiers", "frame with a known sender", false},
@@ -181,6 +183,11 @@ static void judge_configurable(cv_rules *rules, cv_node_watch *node, cv_id_use u
     if (use == CV_USE_EMCY && rules->record->frame.length > 0) {
         cv_score(rules, node, CV_RULE_EMCY_LENGTH,
                  rules->record->frame.length != 8 ? "an EMCY that does not have 8 bytes" : NULL);
+        const cv_frame *emcy = &rules->record->frame;
+        cv_score(rules, node, CV_RULE_EMCY_REGISTER,
+                 emcy->length == 8 && (emcy->data[2] & CV_ERROR_RESERVED) != 0
+                     ? "an EMCY with the reserved bit 6 set in its error register"
+                     : NULL);
     } else if (use == CV_USE_SDO_ANSWER) {
         cv_watch_answer_length(rules, node);
     }

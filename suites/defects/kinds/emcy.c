@@ -188,12 +188,112 @@ static uint32_t ignore_behaviour(cv_faulty *node, cv_address address, uint32_t v
     return address == CV_COMMUNICATION_ERROR_BEHAVIOUR ? 0 : value;
 }
 
+static bool clear_generic_bit(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_EMCY)) {
+        frame->data[2] &= 0xFEU;
+    } else if (cv_is_value_of(node, frame, CV_ERROR_REGISTER)) {
+        frame->data[4] &= 0xFEU;
+    }
+    return true;
+}
+
+static bool shift_register(cv_faulty *node, cv_frame *frame)
+{
+    const size_t byte = cv_is_on(node, frame, CV_ID_EMCY)                ? 2
+                        : cv_is_value_of(node, frame, CV_ERROR_REGISTER) ? 4
+                                                                         : 0;
+    if (byte != 0 && frame->data[byte] != 0) {
+        frame->data[byte] |= CV_ERROR_RESERVED;
+    }
+    return true;
+}
+
+static bool reset_at_once(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_error_emcy(node, frame) && cv_get_le(frame->data, 2) == CV_EMCY_GUARD_OR_HEARTBEAT) {
+        cv_faulty_emit(node, &(cv_frame){.id = frame->id, .length = 8}, CV_MS);
+    }
+    return true;
+}
+
+static bool omit_error_reset(cv_faulty *node, cv_frame *frame)
+{
+    return !cv_is_on(node, frame, CV_ID_EMCY) || cv_is_error_emcy(node, frame);
+}
+
+/* kept[0] is the last EMCY, as in a CAN controller's buffer. */
+static bool keep_emcy(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_EMCY)) {
+        node->kept[0] = *frame;
+    }
+    return true;
+}
+
+static bool answer_remote(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_remote(frame) && frame->id == node->kept[0].id && frame->id != 0) {
+        cv_faulty_emit(node, &node->kept[0], 0);
+    }
+    return true;
+}
+
+static bool fall_back_on_any_emcy(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_EMCY) && node->state == CV_OPERATIONAL &&
+        cv_get_le(frame->data, 2) != CV_EMCY_GUARD_OR_HEARTBEAT) {
+        cv_faulty_command(node, CV_NMT_ENTER_PRE_OPERATIONAL, 0);
+    }
+    return true;
+}
+
+/* memory[0] counts the errors since the history was emptied. */
+static bool count_past_length(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[0] += cv_is_error_emcy(node, frame);
+    if (cv_is_value_of(node, frame, CV_ERROR_COUNT)) {
+        const bool is_full = frame->data[4] > 4 && node->memory[0] > frame->data[4];
+        node->memory[0] = is_full ? node->memory[0] : frame->data[4];
+        frame->data[4] = (uint8_t)node->memory[0];
+    }
+    return true;
+}
+
+static uint32_t drop_bit_29(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return address == CV_EMCY_COB_ID ? value & ~CV_COB_ID_EXTENDED : value;
+}
+
+static bool unlock(cv_faulty *node, cv_frame *frame)
+{
+    return cv_move_cob_id(node, frame, CV_EMCY_COB_ID,
+                          CV_COB_ID_INVALID | (CV_ID_EMCY + (uint32_t)node->node_id));
+}
+
+static bool accept_any_consumer(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_abort_with(node, frame, CV_ABORT_VALUE) &&
+        cv_index_of(cv_sdo_frame_address(frame)) == CV_INDEX_EMCY_CONSUMER) {
+        cv_feign_success(node, frame);
+    }
+    return true;
+}
+
+static bool call_short_generic(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_on(node, frame, CV_ID_EMCY) && cv_get_le(frame->data, 2) == CV_EMCY_PDO_TOO_SHORT) {
+        cv_put_le(frame->data, 2, CV_EMCY_GENERIC);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"emcy-cut-short", "An EMCY has only its first three bytes", "emcy.form",
      .outbound = cut_short},
     {"emcy-never-sent", "The node has a valid 1014h, and sends no EMCY",
-     "emcy.short-rpdo,heartbeat.event,guarding.event-code", "cia401", .outbound = mute,
-     .only_warns = true},
+     "emcy.short-rpdo,heartbeat.event,guarding.event-code", "cia401", .outbound = mute},
     {"emcy-repeated", "Each error is reported again after 100 ms", "emcy.sent-once",
      .outbound = repeat},
     {"emcy-repeated-with-count", "Each error is reported again after a second, with a counter",
@@ -221,12 +321,34 @@ static const cv_defect defects[] = {
     {"history-entry-always-readable", "1003h:01 reads 0 while the history is empty",
      "emcy.empty-history-has-no-entry", .outbound = read_unused_entry, .only_warns = true},
     {"empty-rpdo-unreported", "An RPDO without data is dropped without an EMCY", "emcy.short-rpdo",
-     .inbound = drop_empty_pdos, .only_warns = true},
+     "cia401", .inbound = drop_empty_pdos},
     {"long-rpdo-called-short", "An RPDO that is too long is reported as not processed",
      "emcy.long-rpdo", "cia401", .outbound = call_long_short, .only_warns = true},
     {"error-behaviour-ignored",
      "A communication error leads to Pre-operational, whatever 1029h says", "emcy.error-behaviour",
      "cia401", .distort = ignore_behaviour},
+    {"generic-bit-missing", "Bit 0 of the error register is never set", "emcy.generic-bit",
+     "cia401", .outbound = clear_generic_bit},
+    {"register-has-bit-6", "Every error sets the reserved bit 6 of the error register",
+     "frames.emcy-reserved-bit", .outbound = shift_register},
+    {"error-reset-at-once", "The error reset follows the EMCY for a lost master after 1 ms",
+     "emcy.error-stands", "cia401", .outbound = reset_at_once},
+    {"error-reset-missing", "The end of an error is never reported", "emcy.error-reset", "cia401",
+     .outbound = omit_error_reset},
+    {"emcy-on-request", "A remote frame makes the node repeat its last EMCY",
+     "emcy.remote-unanswered", .inbound = answer_remote, .outbound = keep_emcy},
+    {"any-emcy-ends-operational", "Any EMCY, even an error reset, leads to Pre-operational",
+     "emcy.harmless-error-keeps-state", "cia401", .outbound = fall_back_on_any_emcy},
+    {"history-count-runs-on", "1003h:00 counts on when the history is full",
+     "emcy.history-overflows", "cia401", .outbound = count_past_length},
+    {"emcy-bit-29-ignored", "1014h takes bit 29, and the EMCY stays a base frame",
+     "emcy.extended-identifier", "cia401", .distort = drop_bit_29},
+    {"emcy-id-unlocked", "1014h takes another identifier while it is valid",
+     "emcy.identifier-locked", "cia401", .inbound = unlock},
+    {"emcy-consumer-unchecked", "1028h confirms values that it does not take",
+     "emcy.consumer-identifiers", "cia401", .outbound = accept_any_consumer},
+    {"short-rpdo-called-generic", "A short RPDO is reported as EMCY 1000h", "emcy.short-rpdo",
+     "cia401", .outbound = call_short_generic},
 };
 
 CV_DEFECTS(emcy, defects);

@@ -166,6 +166,27 @@ static bool latch_event(cv_faulty *node, cv_frame *frame)
     return !latched || !cv_is_on(node, frame, CV_ID_EMCY);
 }
 
+static uint32_t miss_last_node(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return is_consumer(address) && value >> 16 == CV_HIGHEST_NODE_ID ? 0 : value;
+}
+
+static uint32_t mask_node_id(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return is_consumer(address) ? value & ~UINT32_C(0x800000) : value;
+}
+
+/* As a timer that counts nanoseconds in 32 bits. */
+static uint32_t count_in_32_bits(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    const uint32_t wrapped_ms = (uint32_t)((uint32_t)((value & TIME_MASK) * CV_MS) / CV_MS);
+    return is_consumer(address) || address == CV_HEARTBEAT_TIME ? (value & ~TIME_MASK) | wrapped_ms
+                                                                : value;
+}
+
 static const cv_defect defects[] = {
     {"no-error-control", "The node has neither 1017h nor 100Ch", "heartbeat.or-guarding",
      .outbound = lack_error_control},
@@ -205,6 +226,12 @@ static const cv_defect defects[] = {
      .outbound = hide_event},
     {"consumer-event-latched", "A lost heartbeat is reported once, and never reset or repeated",
      "heartbeat.consumer-recovers", .outbound = latch_event},
+    {"consumer-misses-node-127", "A consumer never watches node 127",
+     "heartbeat.consumer-any-node-id", .distort = miss_last_node},
+    {"consumer-node-id-masked", "A consumer drops bit 7 of its node-ID", "heartbeat.consumer-range",
+     .distort = mask_node_id},
+    {"heartbeat-times-in-32-bits", "The heartbeat's timers overflow at 4.3 s",
+     "heartbeat.long-period,heartbeat.long-consumer-time", .distort = count_in_32_bits},
 };
 
 CV_DEFECTS(heartbeat, defects);

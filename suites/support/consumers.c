@@ -1,4 +1,4 @@
-#include "suites/heartbeat/support/consumers.h"
+#include "suites/support/consumers.h"
 
 unsigned cv_need_consumers(cv_test *t)
 {

@@ -3,8 +3,8 @@
  * cv_need_consumers(), set a slot with cv_set_consumer(), and work its watchdog with the verbs of
  * watchdog.h.
  */
-#ifndef SUITES_HEARTBEAT_SUPPORT_CONSUMERS_H
-#define SUITES_HEARTBEAT_SUPPORT_CONSUMERS_H
+#ifndef SUITES_SUPPORT_CONSUMERS_H
+#define SUITES_SUPPORT_CONSUMERS_H
 
 #include "suites/support/lost_master.h"
 
