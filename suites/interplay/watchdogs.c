@@ -64,8 +64,10 @@ static void expect_event(cv_test *t, void *context)
     gap *silent = context;
     const watch *watched = silent->activity->context;
     const uint64_t passed_ns = cv_between(silent->last_trigger, silent->quiet_from).ns;
-    silent->emcy = cv_next_provoked_emcy(t, silent->quiet_from, overdue_ns(t, watched) - passed_ns);
-    if (!silent->emcy.found && state_of(t, silent->activity) == CV_OPERATIONAL) {
+    silent->emcy = cv_next_bus_emcy(t, silent->quiet_from, overdue_ns(t, watched) - passed_ns);
+    /* An EMCY with another code may be the event too, but its time proves nothing. */
+    if (!silent->emcy.found && state_of(t, silent->activity) == CV_OPERATIONAL &&
+        !cv_next_provoked_emcy(t, silent->quiet_from, overdue_ns(t, watched) - passed_ns).found) {
         cv_mismatch(
             t, "the event is late or missing when the frames stay away",
             cv_say(t, "an EMCY or a change of state after %.0f ms", cv_to_ms(watched->time_ns)),
@@ -182,7 +184,7 @@ static void expect_ended(cv_test *t, cv_activity *activity, cv_seen end)
     cv_enter(t, CV_OPERATIONAL);
     cv_wait(t, overdue_ns(t, watched));
     cv_expect_no_emcy(
-        t, cv_next_provoked_emcy(t, end, cv_between(end, cv_now(t)).ns),
+        t, cv_next_bus_emcy(t, end, cv_between(end, cv_now(t)).ns),
         cv_say(t, "the node reports an error, although %s is 0", cv_name_of(t, watched->timer)));
 }
 
@@ -301,9 +303,9 @@ static void sync_watchdog(cv_test *t)
     const uint64_t longest_ns =
         cv_scaled_ms(t, SYNC_PERIOD_MS) * CV_MS * (cv_walks_all(t) ? CV_LONGEST_SYNC_GAP : 3);
     const cv_expiry expiry = cv_need_sync_expiry(t, &watched.watchdog, longest_ns);
-    watched.has_no_clock = !expiry.emcy.found;
+    watched.has_no_clock = !expiry.emcy.found || !cv_is_bus_emcy(&expiry.emcy.frame);
     watched.time_ns =
-        expiry.emcy.found ? cv_between(expiry.last_trigger, expiry.emcy).ns : longest_ns;
+        watched.has_no_clock ? longest_ns : cv_between(expiry.last_trigger, expiry.emcy).ns;
     cv_stop_producing(t, watched.watchdog.trigger_frame.id);
     cv_reset_node(t);
     walk(t, activity, &watched);

@@ -1,5 +1,24 @@
 #include "suites/support/watchdog.h"
 
+#define LONG_GAP_NS (1500 * CV_MS)
+
+bool cv_is_bus_emcy(const cv_frame *emcy)
+{
+    const unsigned group = cv_emcy_code(emcy) >> 8U;
+    return group == 0x81 || group == 0x82 || group == 0x8F;
+}
+
+static bool is_bus_emcy(const cv_record *record, const void *t)
+{
+    return record->origin == CV_FROM_NODE && record->frame.id == cv_emcy_id(t) &&
+           cv_is_bus_emcy(&record->frame);
+}
+
+cv_seen cv_next_bus_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    return cv_next_match(t, after, is_bus_emcy, t, timeout_ns);
+}
+
 /* Cyclic, so that the frame keeps coming however long the node takes to start. */
 cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
 {
@@ -72,11 +91,16 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_expiry expiry = {.last_trigger = cv_trigger_watchdog(t, watchdog, 2)};
     need_operational(t, watchdog, expiry.last_trigger);
-    cv_next_provoked_emcy(t, expiry.last_trigger, gap_ns);
+    expiry.emcy = (gap_ns > LONG_GAP_NS ? cv_next_bus_emcy
+                                        : cv_next_provoked_emcy)(t, expiry.last_trigger, gap_ns);
     need_no_restart(t, watchdog, expiry.last_trigger);
     expiry.state = state_while_triggered(t, watchdog);
-    expiry.emcy = cv_next_provoked_emcy(t, expiry.last_trigger,
-                                        cv_between(expiry.last_trigger, cv_now(t)).ns);
+    if (expiry.emcy.found) {
+        cv_point_at(t, expiry.emcy);
+    } else {
+        expiry.emcy = cv_next_provoked_emcy(t, expiry.last_trigger,
+                                            cv_between(expiry.last_trigger, cv_now(t)).ns);
+    }
     expiry.tripped = expiry.emcy.found || expiry.state != CV_OPERATIONAL;
     return expiry;
 }

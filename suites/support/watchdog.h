@@ -54,6 +54,13 @@ void cv_expect_held(cv_test *t, const cv_watchdog *watchdog, cv_seen after, cons
 /* Sees the watchdog trip, recover and trip again, given a gap that trips it. */
 void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns);
 
+/*
+ * The next EMCY whose code names the bus as its cause: 81xxh, 82xxh or 8Fxxh. It is for checks that
+ * last too long for a repetition to avoid the node's own errors.
+ */
+cv_seen cv_next_bus_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns);
+bool cv_is_bus_emcy(const cv_frame *emcy);
+
 /* Fails with the message, and the error code, if the EMCY was `found`. */
 void cv_expect_no_emcy(cv_test *t, cv_seen emcy, const char *message);
 

@@ -60,6 +60,9 @@ static void show_history(const cv_faulty *node, cv_frame *frame)
 static bool show_weather(cv_faulty *node, cv_frame *frame)
 {
     const uint8_t bits = weather.stands ? OWN_BITS : 0;
+    if (cv_is_on(node, frame, CV_ID_ERROR_CONTROL)) { /* it may have stopped by itself */
+        node->memory[0] = (frame->data[0] & CV_STATE_MASK) == CV_STOPPED;
+    }
     if (cv_is_boot_up(node, frame)) {
         weather.other_bits = 0;
         weather.recorded = 0;
@@ -83,7 +86,8 @@ static bool show_weather(cv_faulty *node, cv_frame *frame)
 static void change_weather(cv_faulty *node)
 {
     const uint32_t id = cv_faulty_written(node, CV_EMCY_COB_ID, CV_ID_EMCY + node->node_id);
-    if (node->state == CV_STOPPED || node->state == CV_BOOT_UP || (id & CV_COB_ID_INVALID) != 0) {
+    if (node->state == CV_STOPPED || node->memory[0] != 0 || node->state == CV_BOOT_UP ||
+        (id & CV_COB_ID_INVALID) != 0) {
         cv_faulty_start_timer(node, 5 * CV_MS);
         return;
     }

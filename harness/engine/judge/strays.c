@@ -10,7 +10,8 @@ enum {
     CURRENT = 0x2000, /* then voltage, temperature and hardware; CiA 301, 7.2.7.1 */
     SOFTWARE = 0x6000,
     COMMUNICATION = 0x81, /* the upper bytes of the codes that the bus is the cause of */
-    PROTOCOL = 0x82
+    PROTOCOL = 0x82,
+    LOST_NODE = 0x8F
 };
 
 static bool is_emcy(const cv_test *t, const cv_record *record)
@@ -21,7 +22,8 @@ static bool is_emcy(const cv_test *t, const cv_record *record)
 
 static bool is_own_error(const cv_frame *emcy)
 {
-    return emcy->data[1] != 0 && emcy->data[1] != COMMUNICATION && emcy->data[1] != PROTOCOL;
+    return emcy->data[1] != 0 && emcy->data[1] != COMMUNICATION && emcy->data[1] != PROTOCOL &&
+           emcy->data[1] != LOST_NODE;
 }
 
 /* The code of the last such error before a record, unless the node has since said that it has none.

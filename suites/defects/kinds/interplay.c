@@ -1,9 +1,10 @@
 /* Faults by which one service disturbs another. */
 #include "suites/defects/faulty.h"
 
-static bool is_write_to(const cv_faulty *node, const cv_frame *frame, cv_address address)
+static bool confirms_write_to(const cv_faulty *node, const cv_frame *frame, cv_address address)
 {
-    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && cv_sdo_frame_address(frame) == address;
+    return cv_is_answer(node, frame, CV_SDO_DOWNLOAD_ANSWER) &&
+           cv_sdo_frame_address(frame) == address;
 }
 
 /* The sound node is given the value once more, and so starts its timer over. */
@@ -17,7 +18,7 @@ static void restart_timer(cv_faulty *node, cv_address address, size_t size)
 
 static bool share_error_control_timer(cv_faulty *node, cv_frame *frame)
 {
-    if (is_write_to(node, frame, CV_LIFE_TIME_FACTOR)) {
+    if (confirms_write_to(node, frame, CV_LIFE_TIME_FACTOR)) {
         restart_timer(node, CV_HEARTBEAT_TIME, 2);
     }
     return true;
@@ -71,7 +72,7 @@ static bool answer_rpdo_with_tpdo(cv_faulty *node, cv_frame *frame)
 
 static bool reload_consumers(cv_faulty *node, cv_frame *frame)
 {
-    if (is_write_to(node, frame, CV_HEARTBEAT_TIME)) {
+    if (confirms_write_to(node, frame, CV_HEARTBEAT_TIME)) {
         restart_timer(node, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, 1), 4);
     }
     return true;
@@ -152,7 +153,7 @@ static bool abort_on_stop(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"guarding-restarts-heartbeat", "A write to 100Dh starts the heartbeat's period over",
-     "interplay.heartbeat", .inbound = share_error_control_timer},
+     "interplay.heartbeat", .outbound = share_error_control_timer},
     {"sync-starved-by-sdo", "A SYNC that falls due just after an SDO request is lost",
      "interplay.sync-producer", "cia401", .inbound = note_request, .outbound = starve_sync},
     {"foreign-emcy-restarts-timer", "Another node's EMCY starts the event timer of TPDO 1 over",
@@ -161,7 +162,7 @@ static const cv_defect defects[] = {
      .inbound = answer_rpdo_with_tpdo, .outbound = keep_tpdo},
     {"producer-time-disarms-consumer",
      "A write to 1017h makes a consumer wait for a first heartbeat", "interplay.heartbeat-consumer",
-     .inbound = reload_consumers},
+     .outbound = reload_consumers},
     {"life-time-fed-by-rpdo", "An RPDO starts the life time over", "interplay.life-guarding",
      .inbound = count_rpdo_as_guarding},
     {"foreign-emcy-hides-sync", "After another node's EMCY the node hears no SYNC",

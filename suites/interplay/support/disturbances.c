@@ -100,7 +100,7 @@ static void send_short_rpdo(cv_test *t, const cv_disturbance *disturbance, const
     (void)disturbance;
     cv_frame cut = scene->rpdo;
     cut.length--;
-    const cv_seen emcy = cv_next_provoked_emcy(t, cv_send(t, cut), cv_reporting_ns(t));
+    const cv_seen emcy = cv_next_bus_emcy(t, cv_send(t, cut), cv_reporting_ns(t));
     cv_settle(t);
     cv_enter(t, CV_OPERATIONAL);
     cv_send(t, scene->rpdo);

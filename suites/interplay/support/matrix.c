@@ -87,7 +87,7 @@ void cv_expect_no_error(cv_test *t, cv_activity *activity, cv_seen after)
         cv_mismatch(t, "the node resets", "no boot-up", "a boot-up", NULL);
     }
     const uint64_t now = cv_get(t, CV_ERROR_REGISTER);
-    cv_expect_no_emcy(t, cv_next_provoked_emcy(t, after, cv_between(after, cv_now(t)).ns),
+    cv_expect_no_emcy(t, cv_next_bus_emcy(t, after, cv_between(after, cv_now(t)).ns),
                       "the node reports an error");
     /* Heat or a short circuit may come at any time, and sets the generic bit along with its own. */
     const uint64_t raised = now & ~activity->error_register;
