@@ -2,7 +2,7 @@
 #include "suites/support/sdo.h"
 
 enum {
-LIFT_PROFILE = 417
+    LIFT_PROFILE = 417
 };
 
 typedef struct {
@@ -37,16 +37,17 @@ static void expect_refused(cv_test *t, const object *cob, uint32_t id, uint32_t 
         if (is_free_in_4_0(id) && cv_edition_of(t) < CV_EDITION_4_2) {
             cv_point_at(t, reply.answer);
             cv_warn(t,
-                "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
-                "002h to 07Fh or 6E1h to 6FFh",
-                cv_name_of(t, cob->address));
+                    "%s takes an identifier that CiA 301 4.2 restricts and 4.0 does not, within "
+                    "002h to 07Fh or 6E1h to 6FFh",
+                    cv_name_of(t, cob->address));
             return;
         }
         if (id == CV_ID_TPDO1 && cv_profile(t) == LIFT_PROFILE) {
             cv_point_at(t, reply.answer);
-            cv_warn(t,
-                    "%s takes 180h, which CiA 301 restricts; covet assumes that CiA 417 gives it a use",
-                    cv_name_of(t, cob->address));
+            cv_warn(
+                t,
+                "%s takes 180h, which CiA 301 restricts; covet assumes that CiA 417 gives it a use",
+                cv_name_of(t, cob->address));
             return;
         }
     }

@@ -164,7 +164,7 @@ static void serve(cv_test *t, const cv_entry *head)
     if (obstacle != NULL) {
         cv_leave_out(t, "two transfers at once, because %s", obstacle);
     }
-    for (uint8_t sub = REQUEST_SUB; configurable && sub <= ANSWER_SUB; sub++) {
+    for (unsigned sub = REQUEST_SUB; configurable && sub <= ANSWER_SUB; sub++) {
         const uint32_t id = sub == REQUEST_SUB ? server.request : server.answer;
         cv_set(t, CV_AT(server.index, sub), id | CV_COB_ID_INVALID);
         expect_deaf(t, server, cv_say(t, "answer while sub-index %u is not valid", sub));
@@ -296,7 +296,7 @@ static void expect_id_refused(cv_test *t, cv_address address, uint32_t cob_id, c
 static void move_while_valid(cv_test *t, const cv_entry *head)
 {
     const channel moved = move_channel(t, channel_at(t, head));
-    for (uint8_t sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
+    for (unsigned sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
         expect_id_refused(t, CV_AT(moved.index, sub), cv_free_id(t),
                           "another identifier while the channel is valid", false);
     }
@@ -312,7 +312,7 @@ static void give_restricted(cv_test *t, const cv_entry *head)
 {
     static const uint32_t restricted[] = {0x07F, 0x101, 0x180, 0x6E0, 0x6FF, 0x77F, 0x7FF};
     const channel moved = move_channel(t, channel_at(t, head));
-    for (uint8_t sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
+    for (unsigned sub = REQUEST_SUB; sub <= ANSWER_SUB; sub++) {
         const cv_address address = CV_AT(moved.index, sub);
         const uint32_t id = sub == REQUEST_SUB ? moved.request : moved.answer;
         cv_set(t, address, id | CV_COB_ID_INVALID);

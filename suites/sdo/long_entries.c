@@ -141,11 +141,10 @@ static bool move_in_blocks(cv_test *t, cv_container *box, size_t size, cv_block_
     box->variant++;
     const uint8_t *bytes = cv_filling(t, box, size);
     const cv_reply written = cv_try_block_download(t, box->address, bytes, size, way);
-    if (written.status == CV_SDO_ABORTED && size > box->capacity &&
-        written.abort_code >> 16 != CV_ABORT_CRC >> 16) {
-        return false;
-    }
-    if (written.abort_code == CV_ABORT_OUT_OF_MEMORY) {
+    const bool blames_protocol = written.accepted && written.abort_code >= CV_ABORT_TOGGLE &&
+                                 written.abort_code <= CV_ABORT_CRC;
+    if (written.status == CV_SDO_ABORTED && size > box->capacity && !blames_protocol) {
+        cv_settle(t); /* a segment that was under way is refused too */
         return false;
     }
     cv_expect_done(t, written);
@@ -229,19 +228,15 @@ static void try_without_loss(cv_test *t, void *context)
     move_in_blocks(t, box, box->capacity, (cv_block_way){.crc = true});
 }
 
-typedef struct {
-    cv_container *box;
-    size_t segment;
-} loss;
-
 /* With a CRC a server finds out by itself that it has mixed its data up, and without it does not.
  */
-static void lose_segment(cv_test *t, void *context)
+static void lose_segment(cv_test *t, cv_container *box, size_t segment)
 {
-    const loss *cell = context;
-    cv_step(t, "segment %zu of %zu bytes lost", cell->segment, cell->box->capacity);
-    move_in_blocks(t, cell->box, cell->box->capacity,
-                   (cv_block_way){.crc = cell->segment % 2 == 0, .lost_segment = cell->segment});
+    if (segment <= cv_block_segment_count(box->capacity)) {
+        cv_step(t, "segment %zu of %zu bytes lost", segment, box->capacity);
+        move_in_blocks(t, box, box->capacity,
+                       (cv_block_way){.crc = segment % 2 == 0, .lost_segment = segment});
+    }
 }
 
 static void long_transfer_resumes(cv_test *t)
@@ -255,17 +250,17 @@ static void long_transfer_resumes(cv_test *t)
     }
     cv_precondition(t, "sdo.block-data-sizes,sdo.long-transfers", try_without_loss, &box);
     const size_t count = cv_block_segment_count(box.capacity);
-    const size_t places[] = {
-        count / 2 + 1,        1,         2,    CV_LARGEST_BLOCK - 1, CV_LARGEST_BLOCK,
-        CV_LARGEST_BLOCK + 1, count - 1, count};
-    loss cells[CV_COUNT(places)];
-    size_t used = 0;
-    for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(places) : 1); i++) {
-        if (places[i] <= count) {
-            cells[used++] = (loss){&box, places[i]};
-        }
-    }
-    cv_sweep(t, lose_segment, cells, used, sizeof *cells, NULL);
+    const size_t all[] = {1,
+                          2,
+                          CV_LARGEST_BLOCK - 1,
+                          CV_LARGEST_BLOCK,
+                          CV_LARGEST_BLOCK + 1,
+                          count / 2 + 1,
+                          count - 1,
+                          count,
+                          0};
+    const size_t sample[] = {count / 2 + 1, 0};
+    cv_sweep_numbers(t, &box, cv_walks_all(t) ? all : sample, lose_segment);
 }
 
 #define DOWNLOAD "CiA 301 4.2, 7.2.4.2.2 and 7.2.4.2.4"

@@ -15,7 +15,7 @@ static bool is_long(const cv_test *t, const cv_entry *entry)
 static void upload_twice(cv_test *t, const cv_entry *entry)
 {
     const cv_reply first = cv_try_read_bounded(t, entry->address);
-    /* A domain may be too long to read whole, and a stream that has run dry ends in an abort. */
+    /* An entry may be too long to read whole, and a stream that has run dry ends in an abort. */
     if (first.status == CV_SDO_BUSY ||
         (entry->type == CV_DOMAIN && first.accepted && first.abort_code == CV_ABORT_NO_DATA)) {
         return;
@@ -76,17 +76,20 @@ static void segmented_download(cv_test *t)
                       "the node has no communication parameter that is safe to write");
 }
 
+static void move_size(cv_test *t, cv_container *box, size_t size)
+{
+    if (size <= box->capacity) {
+        const uint8_t *bytes = cv_filling(t, box, size);
+        cv_step(t, "%zu bytes in %s", size, cv_name_of(t, box->address));
+        cv_expect_done(t, cv_try_download(t, box->address, bytes, size, 0));
+        cv_expect_bytes(t, cv_try_read(t, box->address), bytes, size);
+    }
+}
+
 static void segmented_sizes(cv_test *t)
 {
-    const cv_container box = cv_need_container(t);
-    for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {
-        if (*size <= box.capacity) {
-            const uint8_t *bytes = cv_filling(t, &box, *size);
-            cv_step(t, "%zu bytes in %s", *size, cv_name_of(t, box.address));
-            cv_expect_done(t, cv_try_download(t, box.address, bytes, *size, 0));
-            cv_expect_bytes(t, cv_try_read(t, box.address), bytes, *size);
-        }
-    }
+    cv_container box = cv_need_container(t);
+    cv_sweep_numbers(t, &box, cv_boundary_sizes(), move_size);
 }
 
 static const cv_check checks[] = {

@@ -98,7 +98,7 @@ static void follow(cv_test *t, void *context)
     cv_reply reply = cv_begin_kind(t, cell->second, SIZE_MAX);
     /* A server may abort at any time, so also an open transfer together with the new one. */
     if (cell->fate == ABANDONED && cv_declined(reply)) {
-        cv_wait(t, cv_settle_ns(t) / 2);
+        cv_await_server(t);
         if (cv_count(t, reply.answer, cv_sdo_answer_id(t)) > 0) {
             cv_abort_transfer(t, reply.address);
         }
@@ -159,7 +159,7 @@ static void play_pair(cv_test *t, scene *cell)
     cv_end(t, ending);
 }
 
-/* A sample gives each scene one of the kinds to follow it. */
+/* A sample has every other scene, and gives it one of the kinds to follow it. */
 static void play_scene(cv_test *t, void *context)
 {
     scene *cell = context;
@@ -218,6 +218,12 @@ static void sweep(cv_test *t, fate end)
                                .fate = end,
                                .detail = ITS_KIND,
                                .number = count};
+    }
+    if (!cv_walks_all(t)) {
+        count = (count + 1) / 2;
+        for (size_t i = 1; i < count; i++) {
+            cells[i] = cells[2 * i];
+        }
     }
     cv_sweep(t, play_scene, cells, count, sizeof *cells,
              "the node has no transfer of several steps");

@@ -78,18 +78,22 @@ static void upload_crc(cv_test *t)
     upload_long(t, true);
 }
 
+static void upload_in_blocks_of(cv_test *t, cv_container *box, size_t block_size)
+{
+    cv_step(t, "block size %zu", block_size);
+    const cv_block_way way = {.crc = true, .block_size = (uint8_t)block_size};
+    cv_expect_bytes(t, cv_try_block_upload(t, box->address, way), cv_filling(t, box, box->capacity),
+                    box->capacity);
+}
+
 static void upload_block_sizes(cv_test *t)
 {
-    static const uint8_t block_sizes[] = {1, 2, 3, 7, 36, 37, 64, 126, 127};
+    static const size_t block_sizes[] = {1, 2, 3, 7, 36, 37, 64, 126, 127, 0};
     need_sound_block_upload(t);
-    const cv_container box = cv_need_container(t);
+    cv_container box = cv_need_container(t);
     const uint8_t *bytes = cv_filling(t, &box, box.capacity);
     cv_expect_done(t, cv_try_download(t, box.address, bytes, box.capacity, 0));
-    for (size_t i = 0; i < CV_COUNT(block_sizes); i++) {
-        cv_step(t, "block size %u", block_sizes[i]);
-        const cv_block_way way = {.crc = true, .block_size = block_sizes[i]};
-        cv_expect_bytes(t, cv_try_block_upload(t, box.address, way), bytes, box.capacity);
-    }
+    cv_sweep_numbers(t, &box, block_sizes, upload_in_blocks_of);
 }
 
 static void upload_repeats_lost_segment(cv_test *t)
@@ -241,20 +245,23 @@ static void download_resumes(cv_test *t)
     }
 }
 
+static void move_size(cv_test *t, cv_container *box, size_t size)
+{
+    const cv_block_way way = {.crc = true};
+    if (size <= box->capacity) {
+        const uint8_t *bytes = cv_filling(t, box, size);
+        cv_step(t, "%zu bytes in %s", size, cv_name_of(t, box->address));
+        cv_expect_done(t, cv_try_block_download(t, box->address, bytes, size, way));
+        cv_expect_bytes(t, cv_try_block_upload(t, box->address, way), bytes, size);
+    }
+}
+
 static void block_sizes_of_data(cv_test *t)
 {
     need_sound_block_upload(t);
     cv_precondition(t, "sdo.block-download", try_short_download, NULL);
-    const cv_container box = cv_need_container(t);
-    const cv_block_way way = {.crc = true};
-    for (const size_t *size = cv_boundary_sizes(); *size != 0; size++) {
-        if (*size <= box.capacity) {
-            const uint8_t *bytes = cv_filling(t, &box, *size);
-            cv_step(t, "%zu bytes in %s", *size, cv_name_of(t, box.address));
-            cv_expect_done(t, cv_try_block_download(t, box.address, bytes, *size, way));
-            cv_expect_bytes(t, cv_try_block_upload(t, box.address, way), bytes, *size);
-        }
-    }
+    cv_container box = cv_need_container(t);
+    cv_sweep_numbers(t, &box, cv_boundary_sizes(), move_size);
 }
 
 #define UPLOAD "CiA 301 4.2, 7.2.4.3.12 to 7.2.4.3.16"

@@ -15,7 +15,7 @@ static void sweep(cv_test *t, cv_action *action)
     const cv_kinds kinds = cv_need_kinds(t);
     open_transfer *cells = cv_temporary(t, kinds.count, sizeof *cells);
     size_t count = 0;
-    for (size_t i = 0; i < kinds.count && (cv_walks_all(t) || count < 2); i++) {
+    for (size_t i = 0; i < kinds.count && (cv_walks_all(t) || count == 0); i++) {
         cv_kind *kind = &kinds.items[i];
         if (kind->requests > 1) {
             cells[count] = (open_transfer){kind, cv_min(kind->requests - 1, 2), count == 0};

@@ -6,6 +6,7 @@ enum {
     MOST_CANDIDATES = 8,
     AMPLE = 900,
     LONGEST_READ = 5000,
+    LONGEST_SAMPLED_READ = 300,
     LENGTH_FOR_EMPTY = 16,
     TELLING_BYTES = 4 /* so many do not agree by chance */
 };
@@ -113,9 +114,10 @@ cv_container cv_need_container(cv_test *t)
 
 cv_reply cv_try_read_bounded(cv_test *t, cv_address address)
 {
-    const cv_reply reply = cv_try_transfer(
-        t, cv_sdo_upload(cv_sdo_request_id(t), address),
-        (cv_is_exhaustive(t) ? CV_LARGEST_UPLOAD : LONGEST_READ) / CV_SDO_SEGMENT_BYTES);
+    const size_t usual = cv_walks_all(t) ? LONGEST_READ : LONGEST_SAMPLED_READ;
+    const cv_reply reply =
+        cv_try_transfer(t, cv_sdo_upload(cv_sdo_request_id(t), address),
+                        (cv_is_exhaustive(t) ? CV_LARGEST_UPLOAD : usual) / CV_SDO_SEGMENT_BYTES);
     if (reply.status == CV_SDO_BUSY) {
         cv_abort_transfer(t, address);
     }

@@ -184,3 +184,43 @@ Test(odd_sdo, a_negative_value_is_tried_below_a_limit_of_zero)
 {
     expect_verdict((trial){.redescribe = limit_to_positive}, "sdo.abort-too-low", CV_FAIL);
 }
+
+static void call_real(cv_dictionary *dictionary, cv_address address, uint32_t high)
+{
+    cv_entry *entry = (cv_entry *)cv_dictionary_find(dictionary, address);
+    entry->type = CV_REAL32;
+    entry->high = (cv_value){.present = true, .number = high};
+}
+
+/* The node's own limit of that entry, 100000, is a tiny positive real. */
+static void limit_real_as_node_does(cv_dictionary *dictionary)
+{
+    call_real(dictionary, CV_AT(0x2010, 3), 100000);
+}
+
+static void limit_real_to_minus_five(cv_dictionary *dictionary)
+{
+    call_real(dictionary, CV_AT(0x2023, 0), 0xC0A00000);
+}
+
+Test(odd_sdo, the_limits_of_a_real_are_tried)
+{
+    expect_verdict((trial){.redescribe = limit_real_as_node_does}, "sdo.abort-too-high", CV_PASS);
+    expect_verdict((trial){.redescribe = limit_real_to_minus_five}, "sdo.abort-too-high", CV_FAIL);
+}
+
+Test(odd_sdo, the_matrices_are_sampled_on_hardware)
+{
+    cv_run run = run_trial((trial){
+        .spec.model = "cia401",
+        .guarded = true,
+        .like_hardware = true,
+        .settings.allowed = CV_ALLOW_VENDOR,
+        .only = "sdo.long-*,sdo.clean-*,sdo.transfer-*,sdo.short-*,sdo.wide-*,sdo.channel-*"});
+    cr_expect_str_empty(ids_with(&run, CV_FAIL));
+    cr_expect_str_eq(ids_with(&run, CV_SKIP), "sdo.long-transfers");
+    const uint64_t start_ns = run.trace.records[run.results[0].first_record].end_ns;
+    const uint64_t spent_ns = run.trace.records[run.trace.count - 1].end_ns - start_ns;
+    cr_expect_lt(spent_ns, 5 * CV_SECOND, "%.1f s", cv_to_seconds(spent_ns));
+    cv_run_free(&run);
+}

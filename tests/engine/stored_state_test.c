@@ -61,8 +61,10 @@ static void expect_left_as_found(const char *model, const char *defect)
     }
     free(all.checks);
     checks[count++] = (cv_check){"test.after", expect_configuration, "", "", NULL};
-    cv_run run = run_trial((trial){
-        .spec = {.model = model, .defect = defect}, .checks = checks, .check_count = count});
+    cv_run run = run_trial((trial){.spec = {.model = model, .defect = defect},
+                                   .settings.between_checks = CV_BY_RESET,
+                                   .checks = checks,
+                                   .check_count = count});
     const char *failed = ids_with(&run, CV_FAIL);
     cr_expect_eq(failed[0] != '\0', defect != NULL, "%s: %s", model, failed);
     cr_expect_str_empty(ids_with(&run, CV_ERROR));

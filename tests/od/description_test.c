@@ -76,7 +76,7 @@ static bool lack_store(cv_faulty *node, cv_frame *frame)
 Test(description, a_parameter_fails_only_where_it_cannot_have_been_stored)
 {
     static const cv_defect quirk = {.outbound = lack_store};
-    static const char words[] = "100Ch:00 is 00h, described as 64h";
+    static const char words[] = "100Ch:00 is 0, described as 100";
     expect(change_guard_time, "od.defaults-match", CV_WARN, words);
     expect_on((trial){.redescribe = change_guard_time, .quirk = &quirk}, "od.defaults-match",
               CV_FAIL, words);
@@ -91,7 +91,7 @@ static void configure(cv_dictionary *dictionary)
 
 Test(description, a_node_may_hold_the_dcfs_value_or_the_default)
 {
-    expect(configure, "od.defaults-match", CV_PASS, "configure:\n  1017h:00 is 00h");
+    expect(configure, "od.defaults-match", CV_PASS, "configure:\n  1017h:00 is 0,");
 }
 
 static void misname(cv_dictionary *dictionary)

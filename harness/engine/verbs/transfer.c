@@ -159,10 +159,16 @@ cv_reply cv_resume_transfer(cv_test *t, cv_reply open)
     return carry_on(t, running);
 }
 
+void cv_await_server(cv_test *t)
+{
+    const uint64_t settle_ns = cv_settle_ns(t);
+    cv_wait(t, cv_is_simulated(t) ? settle_ns / 2 + t->traits.sdo_latency_ns : settle_ns);
+}
+
 void cv_abort_transfer(cv_test *t, cv_address address)
 {
     cv_send(t, cv_sdo_frame(cv_sdo_request_id(t), CV_SDO_ABORT, address, CV_ABORT_GENERAL));
-    cv_wait(t, cv_settle_ns(t) / 2);
+    cv_await_server(t);
 }
 
 cv_reply cv_try_read_on(cv_test *t, uint32_t request_id, uint32_t answer_id, cv_address address)

@@ -64,6 +64,9 @@ cv_reply cv_try_block_download(cv_test *t, cv_address address, const uint8_t *by
 cv_reply cv_try_transfer(cv_test *t, cv_sdo sdo, size_t most_requests);
 cv_reply cv_resume_transfer(cv_test *t, cv_reply open);
 
+/* cv_settle() for what only the SDO server has to act on, which is shorter in virtual time. */
+void cv_await_server(cv_test *t);
+
 /* Sends the client's abort, and gives the server time to take it. */
 void cv_abort_transfer(cv_test *t, cv_address address);
 

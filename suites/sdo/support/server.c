@@ -97,3 +97,41 @@ bool cv_has_room(cv_test *t, const cv_container *box, size_t size)
     }
     return true;
 }
+
+typedef struct {
+    cv_container *box;
+    size_t number;
+    cv_number_action *action;
+} cell;
+
+static void act(cv_test *t, void *context)
+{
+    const cell *next = context;
+    next->action(t, next->box, next->number);
+}
+
+static void act_and_tidy(cv_test *t, void *context)
+{
+    const cv_ending ending = cv_try(t, act, context);
+    if (ending.verdict == CV_FAIL) {
+        cv_settle(t); /* the rest of a block may be under way */
+        cv_abort_transfer(t, ((const cell *)context)->box->address);
+    }
+    if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
+    }
+}
+
+void cv_sweep_numbers(cv_test *t, cv_container *box, const size_t *numbers,
+                      cv_number_action *action)
+{
+    size_t count = 0;
+    while (numbers[count] != 0) {
+        count++;
+    }
+    cell *cells = cv_temporary(t, count, sizeof *cells);
+    for (size_t i = 0; i < count; i++) {
+        cells[i] = (cell){box, numbers[i], action};
+    }
+    cv_sweep(t, act_and_tidy, cells, count, sizeof *cells, NULL);
+}

@@ -32,6 +32,12 @@ bool cv_offers_block_download(cv_test *t, cv_address address, size_t size);
  */
 bool cv_has_room(cv_test *t, const cv_container *box, size_t size);
 
+typedef void cv_number_action(cv_test *t, cv_container *box, size_t number);
+
+/* cv_sweep() over sizes or places, up to the first 0. It aborts a transfer that has failed. */
+void cv_sweep_numbers(cv_test *t, cv_container *box, const size_t *numbers,
+                      cv_number_action *action);
+
 /* Around 4, the multiples of 7, 256 and 889, where transfers go wrong. Ends in 0. */
 const size_t *cv_boundary_sizes(void);
 
