@@ -11,6 +11,7 @@
 
 #include "harness/can/record.h"
 #include "harness/canopen/address.h"
+#include "harness/canopen/canopen.h"
 #include "harness/result/check.h"
 
 /* The frames around a breach that are shown as its evidence. */
@@ -41,6 +42,7 @@ typedef struct cv_rule_info {
     const char *id;      /* "frames.sdo-length" */
     const char *subject; /* what it judges, as a noun: "SDO answer" */
     bool only_warns;
+    cv_edition fails_since; /* where it only warns: a node known to be this new fails even so */
 } cv_rule_info;
 
 /* {0} suits a recording of which nothing is known. */

@@ -184,7 +184,7 @@ Test(analysis, finds_nothing_in_random_traffic)
         cv_analysis_take(analysis, &traced);
     }
     conclude();
-    cr_expect_eq(cv_run_count(&run, CV_SKIP), 13);
+    cr_expect_eq(cv_run_count(&run, CV_SKIP), 14);
     cr_expect_eq(run.attachments.measurement_count, 0);
 }
 

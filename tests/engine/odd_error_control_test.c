@@ -139,3 +139,16 @@ Test(odd_error_control, a_finding_of_the_matrix_names_its_disturbance_and_no_oth
         "is too long");
     cv_run_free(&run);
 }
+
+Test(odd_error_control, the_matrix_is_sampled_on_hardware)
+{
+    cv_run run = run_trial((trial){.spec.model = "cia401",
+                                   .guarded = true,
+                                   .like_hardware = true,
+                                   .only = "interplay",
+                                   .skip = "frames"});
+    cr_expect_str_eq(ids_with(&run, CV_FAIL), "");
+    cr_expect_str_eq(ids_with(&run, CV_WARN), "");
+    cr_expect_lt(run.trace.records[run.trace.count - 1].end_ns / CV_MS, 10000);
+    cv_run_free(&run);
+}

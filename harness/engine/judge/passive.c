@@ -157,7 +157,8 @@ void cv_expect_rule_kept(cv_test *t)
         cv_say(t, "%s: %s at %.6f s, during %s (%" PRIu64 " in the whole run)", score->message,
                cv_frame_text(t, &score->record.frame), cv_to_seconds(score->record.end_ns),
                occasion != NULL ? occasion->id : "the first contact", score->breaches);
-    if (!info->only_warns) {
+    if (!info->only_warns ||
+        (info->fails_since != CV_EDITION_UNKNOWN && cv_edition_of(t) >= info->fails_since)) {
         cv_fail(t, "%s", message);
     }
     cv_warn(t, "%s", message);

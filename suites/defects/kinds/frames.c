@@ -118,7 +118,7 @@ static const cv_defect defects[] = {
     {"sdo-size-overflows", "The serial number is empty, and is uploaded with the command byte 53h",
      "frames.sdo-command-legal", .outbound = overflow_size},
     {"sdo-confirmation-echoes", "A download's confirmation repeats the value in its reserved bytes",
-     "frames.sdo-reserved-zero", .outbound = echo_value, .only_warns = true},
+     "frames.sdo-reserved-zero", "cia401", .outbound = echo_value},
     {"sdo-device-type-sent-twice", "A read of the device type is answered twice",
      "frames.sdo-answer-requested,sdo.answers-once", .outbound = answer_twice},
     {"sdo-abort-without-code", "A missing sub-index is refused with the abort code 0",
