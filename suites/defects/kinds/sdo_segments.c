@@ -92,6 +92,13 @@ static bool time_whole_transfer(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static void time_out_unless_stopped(cv_faulty *node)
+{
+    if (node->state != CV_STOPPED) {
+        cv_emit_kept(node);
+    }
+}
+
 static bool count_terminator(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_on(node, frame, CV_ID_SDO_ANSWER) &&
@@ -250,12 +257,13 @@ static bool abort_at_stop(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
-static bool forget_at_start(cv_faulty *node, cv_frame *frame)
+static bool stall_at_start(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_command(node, frame, CV_NMT_START)) {
-        const cv_frame abort = cv_sdo_frame(CV_ID_SDO_REQUEST + (uint32_t)node->node_id,
-                                            CV_SDO_ABORT, 0, CV_ABORT_GENERAL);
-        cv_faulty_inject(node, &abort, 0);
+        node->memory[IS_STALE] = node->memory[IS_OPEN];
+    } else if (cv_is_on(node, frame, CV_ID_SDO_REQUEST) && node->memory[IS_STALE] != 0) {
+        node->memory[IS_STALE] = false;
+        return !is_segment_request(node, frame);
     }
     return true;
 }
@@ -288,7 +296,7 @@ static const cv_defect defects[] = {
      "sdo.server-timeout", "cia401", .outbound = misname_timeout, .only_warns = true},
     {"sdo-timeout-for-whole-transfer", "The server gives an upload 400 ms in all",
      "sdo.timeout-restarts-with-segment", "cia401", .outbound = time_whole_transfer,
-     .timer = cv_emit_kept, .only_warns = true},
+     .timer = time_out_unless_stopped, .only_warns = true},
     {"sdo-size-counts-terminator", "A segmented upload announces one byte more than it sends",
      "sdo.segmented-upload", .outbound = count_terminator},
     {"sdo-segments-big-endian", "The first two bytes of a downloaded segment are swapped",
@@ -314,8 +322,10 @@ static const cv_defect defects[] = {
     {"sdo-new-request-keeps-toggle",
      "A download that cuts into another goes on with its toggle bit", "sdo.clean-after-abandoned",
      "cia401", .inbound = keep_toggle_at_new_request, .outbound = follow_transfer},
-    {"sdo-start-ends-transfer", "NMT start resets the SDO server", "sdo.transfer-survives-start",
-     "cia401", .inbound = forget_at_start, .only_warns = true},
+    {"sdo-start-stalls-transfer",
+     "After NMT start, the next segment of an open transfer gets no answer",
+     "sdo.transfer-survives-start", "cia401", .inbound = stall_at_start,
+     .outbound = follow_transfer},
     {"sdo-abort-on-stop", "The server aborts an open transfer on entering Stopped",
      "sdo.transfer-silent-on-stop", "cia401", .inbound = abort_at_stop,
      .outbound = follow_transfer},
