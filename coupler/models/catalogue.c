@@ -2,10 +2,7 @@
 #include "coupler/models/model.h"
 
 static const cpl_model *const further_models[] = {
-    &cpl_cia401_model,
-    &cpl_cx7051_model,
-    &cpl_b510_model,
-    &cpl_bmaxx4400_model,
+    &cpl_cia401_model, &cpl_cx7051_model, &cpl_b510_model, &cpl_bmaxx4400_model, &cpl_cia402_model,
 };
 
 const cpl_model *cpl_model_at(size_t position)

@@ -28,10 +28,15 @@ struct cpl_model {
     bool (*virtual_node)(void *memory, size_t position, cpl_virtual_node *found);
 };
 
+/* A profile's `emergency` for the stack's own faults. The manufacturer's bytes start with the
+ * detail. */
+cpl_emergency cpl_standard_emergency(cpl_fault fault, uint32_t faults, uint16_t detail);
+
 extern const cpl_model *const cpl_bk51xx_models[];
 extern const size_t cpl_bk51xx_model_count;
 extern const cpl_model cpl_bmaxx4400_model;
 extern const cpl_model cpl_cia401_model;
+extern const cpl_model cpl_cia402_model;
 extern const cpl_model cpl_cx7051_model;
 extern const cpl_model cpl_b510_model;
 

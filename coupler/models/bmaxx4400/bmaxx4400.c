@@ -7,15 +7,6 @@
 
 #define BUS_OFF_NS (200 * CPL_MS)
 
-/* 6007h, and the control words that stand for its commands. */
-enum {
-    ON_LOSS_FAULT = 1,
-    ON_LOSS_DISABLE_VOLTAGE = 2,
-    ON_LOSS_QUICK_STOP = 3,
-};
-#define WITHOUT_VOLTAGE 0xFFFDU
-#define WITH_QUICK_STOP 0xFFFBU
-
 static void reset_application(cpl_stack *stack)
 {
     cpl_drive_reset(stack->application);
@@ -59,12 +50,8 @@ static bool takes_command(cpl_stack *stack, bool is_start)
 
 static void lose_master(cpl_drive *drive)
 {
-    if (drive->set.abort_connection == ON_LOSS_FAULT) {
+    if (cpl_abort_connection(drive->set.abort_connection, &drive->set.control)) {
         cpl_drive_raise(drive, CPL_ERROR_OPTION_MODULE, false);
-    } else if (drive->set.abort_connection == ON_LOSS_DISABLE_VOLTAGE) {
-        drive->set.control &= WITHOUT_VOLTAGE;
-    } else if (drive->set.abort_connection == ON_LOSS_QUICK_STOP) {
-        drive->set.control &= WITH_QUICK_STOP;
     }
     if (cpl_drive_has(drive, CPL_DRIVE_GUARDING_ENDS_OPERATIONAL)) {
         cpl_nmt_enter(&drive->stack, CPL_PRE_OPERATIONAL);

@@ -1,6 +1,6 @@
 /* Where the drive's communication objects, mappings and abort codes are its own (section 5). */
 #include "coupler/models/bmaxx4400/drive.h"
-#include "coupler/models/bmaxx4400/indices.h"
+#include "coupler/models/motion/indices.h"
 
 #define LENGTH_MISMATCH 0x06070010U
 #define GENERAL_ERROR 0x08000000U

@@ -2,8 +2,9 @@
 #ifndef COUPLER_MODELS_BMAXX4400_DRIVE_H
 #define COUPLER_MODELS_BMAXX4400_DRIVE_H
 
-#include "coupler/models/bmaxx4400/axis.h"
 #include "coupler/models/model.h"
+#include "coupler/models/motion/homing.h"
+#include "coupler/models/motion/profiles.h"
 #include "coupler/stack/services.h"
 
 /* The bits of P0830, "option module G - configuration 1". */
@@ -16,11 +17,6 @@
 #define CPL_DRIVE_RESETS_WITHOUT_SYNC 0x0040U
 #define CPL_DRIVE_PLAIN_ERROR_CODE 0x0200U
 
-/* The bits of the control word and of the status word that the modes share. */
-#define CPL_CONTROL_START 0x0010U
-#define CPL_CONTROL_HALT 0x0100U
-#define CPL_STATUS_TARGET_REACHED 0x0400U
-
 enum {
     CPL_DRIVE_MAX_ERRORS = 8,
     CPL_DRIVE_PDOS = 4,
@@ -32,25 +28,6 @@ enum {
     CPL_ERROR_LOW_SOFTWARE_LIMIT = 0xC4,
     CPL_ERROR_HIGH_SOFTWARE_LIMIT = 0xC5,
 };
-
-typedef enum cpl_power_state {
-    CPL_SWITCH_ON_DISABLED,
-    CPL_READY_TO_SWITCH_ON,
-    CPL_SWITCHED_ON,
-    CPL_OPERATION_ENABLED,
-    CPL_QUICK_STOP_ACTIVE,
-    CPL_FAULT_REACTION_ACTIVE,
-    CPL_IN_FAULT,
-} cpl_power_state;
-
-/* The values are those of 605Ah. */
-typedef enum cpl_stop {
-    CPL_STOP_AT_ONCE,
-    CPL_STOP_ON_RAMP,
-    CPL_STOP_QUICKLY,
-    CPL_STOP_AT_CURRENT_LIMIT,
-    CPL_STOP_AT_VOLTAGE_LIMIT,
-} cpl_stop;
 
 /* The objects from 2000h on that a master may write, as it wrote them. */
 typedef struct cpl_drive_parameters {
@@ -99,36 +76,6 @@ typedef struct cpl_drive_parameters {
     uint8_t buffer_organisation;
     uint8_t buffer_clear;
 } cpl_drive_parameters;
-
-typedef struct cpl_move {
-    int64_t target;
-    int64_t speed;
-    cpl_ramp ramp;
-} cpl_move;
-
-typedef struct cpl_positioning {
-    cpl_move moves[2]; /* the one under way, and the buffered one */
-    size_t count;
-    bool acknowledges;
-    uint32_t unsettled_ms; /* the time that the axis has yet to spend in the window */
-} cpl_positioning;
-
-typedef enum cpl_homing_phase {
-    CPL_HOMING_IDLE,
-    CPL_HOMING_SEARCHING, /* fast, until the edge is crossed */
-    CPL_HOMING_BACKING,   /* until the edge lies ahead again */
-    CPL_HOMING_CREEPING,  /* over the edge, and on to the home position */
-    CPL_HOMING_RETURNING, /* to the home position, after braking beyond it */
-    CPL_HOMING_ATTAINED,
-} cpl_homing_phase;
-
-typedef struct cpl_homing {
-    cpl_homing_phase phase;
-    int64_t edge;
-    int64_t home;
-    int heading; /* of the search; 1 or -1 */
-    int final_heading;
-} cpl_homing;
 
 typedef struct cpl_interpolation {
     int64_t target;
@@ -258,6 +205,5 @@ extern const cpl_drive_mode cpl_homing_mode;
 const cpl_drive_mode *cpl_drive_find_mode(int number); /* NULL if 6060h refuses it */
 void cpl_drive_interpolate(cpl_drive *drive);          /* at a SYNC */
 bool cpl_is_homing_method(int number);
-uint32_t cpl_drive_switches(const cpl_drive *drive); /* as in 60FDh */
 
 #endif

@@ -1,12 +1,6 @@
 /* The list of modes, and the small ones: both velocity modes and interpolated position. */
 #include "coupler/models/bmaxx4400/drive.h"
 
-/* The control word in velocity mode. */
-#define RAMP_ENABLED 0x0010U
-#define RAMP_UNLOCKED 0x0020U
-#define RAMP_USES_TARGET 0x0040U
-
-#define INTERNAL_LIMIT 0x0800U
 #define SPEED_IS_ZERO 0x1000U
 #define INTERPOLATING 0x1000U
 
@@ -25,11 +19,10 @@ static int64_t allowed_speed(const cpl_drive *drive)
     return cpl_clamp(asked_speed(drive), -most, most);
 }
 
-static void ramp_to(cpl_drive *drive, int64_t speed)
+static cpl_ramp ramp_of(const cpl_drive *drive)
 {
-    cpl_axis_run(&drive->axis, speed,
-                 (cpl_ramp){cpl_drive_ramp_rate(drive, drive->set.ramp_ms[0]),
-                            cpl_drive_ramp_rate(drive, drive->set.ramp_ms[1])});
+    return (cpl_ramp){cpl_drive_ramp_rate(drive, drive->set.ramp_ms[0]),
+                      cpl_drive_ramp_rate(drive, drive->set.ramp_ms[1])};
 }
 
 static bool turns(const cpl_drive *drive)
@@ -40,30 +33,22 @@ static bool turns(const cpl_drive *drive)
 static unsigned velocity_status(const cpl_drive *drive)
 {
     return (drive->axis.speed == allowed_speed(drive) ? CPL_STATUS_TARGET_REACHED : 0) |
-           (asked_speed(drive) != allowed_speed(drive) ? INTERNAL_LIMIT : 0);
+           (asked_speed(drive) != allowed_speed(drive) ? CPL_STATUS_LIMIT_ACTIVE : 0);
 }
 
 static bool velocity_is_busy(const cpl_drive *drive)
 {
-    const unsigned all = RAMP_ENABLED | RAMP_UNLOCKED | RAMP_USES_TARGET;
-    return (drive->set.control & all) == all ? turns(drive) : drive->axis.speed != 0;
+    return cpl_ramp_generator_is_busy(&drive->axis, drive->set.control, allowed_speed(drive));
 }
 
 static void velocity_step(cpl_drive *drive)
 {
-    const unsigned control = drive->set.control;
-    if ((control & RAMP_ENABLED) == 0) {
-        drive->axis.speed = 0;
-    } else if ((control & RAMP_UNLOCKED) == 0) {
-        ramp_to(drive, drive->axis.speed);
-    } else {
-        ramp_to(drive, (control & RAMP_USES_TARGET) != 0 ? allowed_speed(drive) : 0);
-    }
+    cpl_ramp_generator_step(&drive->axis, drive->set.control, allowed_speed(drive), ramp_of(drive));
 }
 
 static void profile_velocity_step(cpl_drive *drive)
 {
-    ramp_to(drive, allowed_speed(drive));
+    cpl_axis_run(&drive->axis, allowed_speed(drive), ramp_of(drive));
 }
 
 static unsigned profile_velocity_status(const cpl_drive *drive)

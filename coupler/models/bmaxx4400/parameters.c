@@ -1,6 +1,6 @@
 /* The defaults of the drive's parameters, and the entries that are more than a plain value. */
 #include "coupler/models/bmaxx4400/drive.h"
-#include "coupler/models/bmaxx4400/indices.h"
+#include "coupler/models/motion/indices.h"
 
 enum {
     LONGEST_RAMP_MS = 650000,
@@ -75,7 +75,7 @@ static int64_t actual(const cpl_drive *drive, uint16_t index)
     case CPL_402_VELOCITY:
         return cpl_clamp(cpl_drive_velocity(drive), INT32_MIN, INT32_MAX);
     case CPL_402_DIGITAL_INPUTS:
-        return cpl_drive_switches(drive);
+        return cpl_machine_switches(&drive->axis);
     default:
         return cpl_drive_status(drive);
     }

@@ -1,42 +1,10 @@
-/* The state machine of CiA 402, the ways to stop, and the clock of the axis. */
+/* The state of the drive, its ways to stop, and the clock of the axis. */
 #include "coupler/models/bmaxx4400/drive.h"
-
-#define SWITCH_ON 0x0001U
-#define ENABLE_VOLTAGE 0x0002U
-#define NO_QUICK_STOP 0x0004U
-#define ENABLE_OPERATION 0x0008U
-#define FAULT_RESET 0x0080U
-#define REMOTE 0x0200U
-
-enum {
-    FIRST_STAYING_OPTION = 5 /* from here on, 605Ah stays in Quick stop active */
-};
-
-/* The state that the control word asks for. */
-static cpl_power_state commanded(const cpl_drive *drive)
-{
-    const unsigned control = drive->set.control;
-    if ((control & ENABLE_VOLTAGE) == 0) {
-        return CPL_SWITCH_ON_DISABLED;
-    }
-    if ((control & NO_QUICK_STOP) == 0) {
-        return CPL_QUICK_STOP_ACTIVE;
-    }
-    if ((control & SWITCH_ON) == 0) {
-        return CPL_READY_TO_SWITCH_ON;
-    }
-    return (control & ENABLE_OPERATION) == 0 ? CPL_SWITCHED_ON : CPL_OPERATION_ENABLED;
-}
 
 static bool follows_mode(const cpl_drive *drive)
 {
-    return drive->state == CPL_OPERATION_ENABLED && commanded(drive) == CPL_OPERATION_ENABLED;
-}
-
-static cpl_stop quick_stop(const cpl_drive *drive)
-{
-    const int option = drive->set.quick_stop_option;
-    return (cpl_stop)(option < FIRST_STAYING_OPTION ? option : option - FIRST_STAYING_OPTION + 1);
+    return drive->state == CPL_OPERATION_ENABLED &&
+           cpl_commanded_state(drive->set.control) == CPL_OPERATION_ENABLED;
 }
 
 /* In 605Bh and 605Ch, -1 is the quick stop ramp and -2 the current limit. */
@@ -52,17 +20,18 @@ static cpl_stop stop_in_force(const cpl_drive *drive)
     const uint8_t error = drive->errors[0].number;
     switch (drive->state) {
     case CPL_QUICK_STOP_ACTIVE:
-        return quick_stop(drive);
+        return cpl_quick_stop(set->quick_stop_option);
     case CPL_FAULT_REACTION_ACTIVE:
         return error == CPL_ERROR_LOW_SOFTWARE_LIMIT || error == CPL_ERROR_HIGH_SOFTWARE_LIMIT
-                   ? quick_stop(drive)
+                   ? cpl_quick_stop(set->quick_stop_option)
                    : (cpl_stop)set->fault_option;
     case CPL_OPERATION_ENABLED:
         if (follows_mode(drive)) {
             return cpl_drive_is_halted(drive) ? (cpl_stop)set->halt_option : CPL_STOP_ON_RAMP;
         }
-        return leaving_stop(commanded(drive) == CPL_SWITCHED_ON ? set->disable_option
-                                                                : set->shutdown_option);
+        return leaving_stop(cpl_commanded_state(drive->set.control) == CPL_SWITCHED_ON
+                                ? set->disable_option
+                                : set->shutdown_option);
     default:
         return CPL_STOP_AT_ONCE;
     }
@@ -82,49 +51,12 @@ static void brake(cpl_drive *drive)
     cpl_axis_run(&drive->axis, 0, (cpl_ramp){rate, rate});
 }
 
-static cpl_power_state next_while_powered(const cpl_drive *drive, cpl_power_state wanted)
-{
-    const bool stands = drive->axis.speed == 0;
-    if (wanted == CPL_SWITCH_ON_DISABLED) {
-        return wanted;
-    }
-    if (drive->state == CPL_OPERATION_ENABLED) {
-        return stands || wanted == CPL_QUICK_STOP_ACTIVE ? wanted : drive->state;
-    }
-    if (drive->set.quick_stop_option < FIRST_STAYING_OPTION) {
-        return stands ? CPL_SWITCH_ON_DISABLED : drive->state;
-    }
-    return wanted == CPL_OPERATION_ENABLED ? wanted : drive->state;
-}
-
-static cpl_power_state next_state(const cpl_drive *drive)
-{
-    const cpl_power_state wanted = commanded(drive);
-    if (drive->error_count > 0) {
-        return drive->axis.speed == 0 ? CPL_IN_FAULT : CPL_FAULT_REACTION_ACTIVE;
-    }
-    switch (drive->state) {
-    case CPL_SWITCH_ON_DISABLED:
-        return wanted == CPL_READY_TO_SWITCH_ON ? wanted : drive->state;
-    case CPL_READY_TO_SWITCH_ON:
-    case CPL_SWITCHED_ON:
-        return wanted == CPL_QUICK_STOP_ACTIVE ? CPL_SWITCH_ON_DISABLED : wanted;
-    case CPL_OPERATION_ENABLED:
-    case CPL_QUICK_STOP_ACTIVE:
-        return next_while_powered(drive, wanted);
-    default:
-        return CPL_SWITCH_ON_DISABLED;
-    }
-}
-
 /* That the axis is homed outlasts the rest. */
 static void drop_commands(cpl_drive *drive)
 {
     drive->positioning = (cpl_positioning){0};
     drive->interpolation = (cpl_interpolation){0};
-    if (drive->homing.phase != CPL_HOMING_ATTAINED) {
-        drive->homing.phase = CPL_HOMING_IDLE;
-    }
+    cpl_homing_interrupt(&drive->homing);
 }
 
 static void settle(cpl_drive *drive)
@@ -132,7 +64,9 @@ static void settle(cpl_drive *drive)
     for (bool changed = true; changed;) {
         const cpl_power_state state = drive->state;
         const int64_t speed = drive->axis.speed;
-        drive->state = next_state(drive);
+        drive->state =
+            cpl_next_state(drive->state, drive->set.control, drive->set.quick_stop_option,
+                           drive->error_count > 0, speed == 0);
         if (!follows_mode(drive) && stop_in_force(drive) == CPL_STOP_AT_ONCE) {
             drive->axis.speed = 0;
         }
@@ -162,7 +96,7 @@ void cpl_drive_update(cpl_drive *drive)
         drive->mode = mode;
         drop_commands(drive);
     }
-    if (drive->state == CPL_IN_FAULT && (risen & FAULT_RESET) != 0) {
+    if (drive->state == CPL_IN_FAULT && (risen & CPL_CONTROL_FAULT_RESET) != 0) {
         cpl_drive_acknowledge(drive);
     }
     settle(drive);
@@ -209,13 +143,7 @@ void cpl_drive_reset(cpl_drive *drive)
 
 uint16_t cpl_drive_status(const cpl_drive *drive)
 {
-    static const uint16_t patterns[] = {
-        [CPL_SWITCH_ON_DISABLED] = 0x40, [CPL_READY_TO_SWITCH_ON] = 0x31,
-        [CPL_SWITCHED_ON] = 0x33,        [CPL_OPERATION_ENABLED] = 0x37,
-        [CPL_QUICK_STOP_ACTIVE] = 0x17,  [CPL_FAULT_REACTION_ACTIVE] = 0x1F,
-        [CPL_IN_FAULT] = 0x08,
-    };
-    unsigned status = patterns[drive->state] | REMOTE;
+    unsigned status = cpl_status_of(drive->state);
     if (drive->state == CPL_OPERATION_ENABLED) {
         status |= drive->mode->status(drive);
     }

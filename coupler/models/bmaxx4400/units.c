@@ -10,12 +10,6 @@ enum {
     HIGHEST_RATE = 45000,
 };
 
-static int64_t divide_rounded(int64_t dividend, int64_t divisor)
-{
-    const int64_t half = cpl_magnitude(divisor) / 2;
-    return (dividend + (dividend < 0 ? -half : half)) / divisor;
-}
-
 static int64_t increments_per_feed(const cpl_drive *drive)
 {
     return drive->set.revolutions * (CPL_REVOLUTION / CPL_INCREMENT);
@@ -23,7 +17,7 @@ static int64_t increments_per_feed(const cpl_drive *drive)
 
 static int64_t increments_of(const cpl_drive *drive, int64_t user_units)
 {
-    return divide_rounded(user_units * increments_per_feed(drive), drive->set.feed);
+    return cpl_divide_rounded(user_units * increments_per_feed(drive), drive->set.feed);
 }
 
 int64_t cpl_drive_length(const cpl_drive *drive, int64_t user_units)
@@ -34,20 +28,20 @@ int64_t cpl_drive_length(const cpl_drive *drive, int64_t user_units)
 /* The controller counts increments in 32 bits, which wrap. */
 static int64_t counted(const cpl_drive *drive)
 {
-    const int64_t all = divide_rounded(drive->axis.position - drive->origin, CPL_INCREMENT);
+    const int64_t all = cpl_divide_rounded(drive->axis.position - drive->origin, CPL_INCREMENT);
     return cpl_signed((uint32_t)all, sizeof(int32_t));
 }
 
 int64_t cpl_drive_place(const cpl_drive *drive, int64_t length_from_origin)
 {
-    const int64_t all = divide_rounded(drive->axis.position - drive->origin, CPL_INCREMENT);
+    const int64_t all = cpl_divide_rounded(drive->axis.position - drive->origin, CPL_INCREMENT);
     return drive->origin + (all - counted(drive)) * CPL_INCREMENT + length_from_origin;
 }
 
 int32_t cpl_drive_position(const cpl_drive *drive)
 {
     const int64_t units =
-        divide_rounded(counted(drive) * drive->set.feed, increments_per_feed(drive));
+        cpl_divide_rounded(counted(drive) * drive->set.feed, increments_per_feed(drive));
     return (int32_t)cpl_signed((uint32_t)units, sizeof(int32_t));
 }
 
@@ -61,7 +55,7 @@ int32_t cpl_drive_offset(const cpl_drive *drive, int32_t position)
 
 int64_t cpl_drive_rpm(int64_t rpm)
 {
-    return divide_rounded(cpl_clamp(rpm, 0, HIGHEST_RPM) * CPL_REVOLUTION, MS_PER_MINUTE);
+    return cpl_divide_rounded(cpl_clamp(rpm, 0, HIGHEST_RPM) * CPL_REVOLUTION, MS_PER_MINUTE);
 }
 
 static int64_t units_per_rpm(const cpl_drive *drive)
@@ -72,18 +66,18 @@ static int64_t units_per_rpm(const cpl_drive *drive)
 int64_t cpl_drive_speed_of(const cpl_drive *drive, int64_t velocity)
 {
     const int64_t most = INT64_C(1000) * HIGHEST_RPM;
-    const int64_t millirpm = divide_rounded(
+    const int64_t millirpm = cpl_divide_rounded(
         1000 / units_per_rpm(drive) * velocity * drive->set.dimension[0], drive->set.dimension[1]);
-    return divide_rounded(cpl_clamp(millirpm, -most, most) * CPL_REVOLUTION,
-                          INT64_C(1000) * MS_PER_MINUTE);
+    return cpl_divide_rounded(cpl_clamp(millirpm, -most, most) * CPL_REVOLUTION,
+                              INT64_C(1000) * MS_PER_MINUTE);
 }
 
 int64_t cpl_drive_velocity(const cpl_drive *drive)
 {
     const int64_t millirpm =
-        divide_rounded(drive->axis.speed * MS_PER_MINUTE * 1000, CPL_REVOLUTION);
-    return divide_rounded(millirpm * drive->set.dimension[1],
-                          1000 / units_per_rpm(drive) * drive->set.dimension[0]);
+        cpl_divide_rounded(drive->axis.speed * MS_PER_MINUTE * 1000, CPL_REVOLUTION);
+    return cpl_divide_rounded(millirpm * drive->set.dimension[1],
+                              1000 / units_per_rpm(drive) * drive->set.dimension[0]);
 }
 
 int64_t cpl_drive_travel_speed(const cpl_drive *drive, uint32_t value, int64_t most_increments)

@@ -1,4 +1,4 @@
-#include "coupler/models/bmaxx4400/axis.h"
+#include "coupler/models/motion/axis.h"
 
 void cpl_axis_run(cpl_axis *axis, int64_t speed, cpl_ramp ramp)
 {

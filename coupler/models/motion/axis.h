@@ -2,8 +2,8 @@
  * An axis without mass, which moves in steps of 1 ms. Lengths are in 1/65536 of an increment, and
  * a revolution has 65536 increments. Speeds are lengths per step, and rates are speeds per step.
  */
-#ifndef COUPLER_MODELS_BMAXX4400_AXIS_H
-#define COUPLER_MODELS_BMAXX4400_AXIS_H
+#ifndef COUPLER_MODELS_MOTION_AXIS_H
+#define COUPLER_MODELS_MOTION_AXIS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -33,6 +33,12 @@ static inline int64_t cpl_clamp(int64_t value, int64_t low, int64_t high)
         return low;
     }
     return value > high ? high : value;
+}
+
+static inline int64_t cpl_divide_rounded(int64_t dividend, int64_t divisor)
+{
+    const int64_t half = cpl_magnitude(divisor) / 2;
+    return (dividend + (dividend < 0 ? -half : half)) / divisor;
 }
 
 /* One step towards a speed. */
