@@ -191,8 +191,15 @@ static const cv_dependence dependences[] = {
     {"cia401.inputs-reach-dictionary", CV_ON_ANY,
      "cia401.*input*,cia401.*-limit,cia401.delta,cia401.*interrupt*,cia401.digital-*"},
     {"cia402.enable-sequence,cia402.status-word-patterns", CV_ON_ANY, "cia402"},
+    {"cia402.disabling-transitions,cia402.refused-transitions,cia402.quick-stop-disables",
+     CV_ON_ANY, "cia402.state-matrix,cia402.disabling-stops-axis"},
+    {"cia402.quick-stop-stops-axis", CV_ON_ANY, "cia402.state-matrix,cia402.quick-stop-ramp"},
+    {"cia402.lost-master-reaction", CV_ON_ANY, "cia402.reaction-to-nmt"},
     {"cia402.set-point-handshake,cia402.target-reached", CV_ON_ANY,
-     "cia402.target-*,cia402.*-move"},
+     "cia402.target-*,cia402.*-move,cia402.buffered-*,cia402.change-*,cia402.software-limits,"
+     "cia402.travel-*"},
+    {"cia402.halt-stops-axis", CV_ON_ANY, "cia402.halt-*"},
+    {"cia402.profile-torque", CV_ON_ANY, "cia402.cyclic-torque"},
 };
 
 cv_catalogue cv_whole_catalogue(void)

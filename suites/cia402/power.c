@@ -10,38 +10,60 @@ typedef struct {
     cv_power_state to;
 } transition;
 
-static void need_words(cv_test *t)
+static void need_words(cv_drive *drive)
 {
+    cv_test *t = drive->t;
     static const cv_address words[] = {CV_CONTROL_WORD, CV_STATUS_WORD};
     for (size_t i = 0; i < CV_COUNT(words); i++) {
-        if (cv_says_absent(cv_try_read(t, words[i]))) {
-            cv_fail(t, "the device type says 402, but the node lacks %s", cv_name_of(t, words[i]));
+        if (cv_says_absent(cv_try_read(t, cv_drive_at(drive, words[i])))) {
+            cv_fail(t, "the device type says 402, but the node lacks %s",
+                    cv_name_of(t, cv_drive_at(drive, words[i])));
         }
     }
-    cv_read(t, CV_STATUS_WORD);
+    cv_read(t, cv_drive_at(drive, CV_STATUS_WORD));
 }
 
-static void starts_disabled(cv_test *t)
+static void starts_disabled(cv_drive *drive)
 {
-    cv_need_drive(t);
-    need_words(t);
+    cv_test *t = drive->t;
+    need_words(drive);
     cv_reset_node(t);
-    cv_drive drive = {.t = t};
-    if (!cv_drive_await(&drive, CV_ANY_POWER_STATE & ~CV_NOT_READY, CV_DRIVE_PATIENCE_NS)) {
+    if (!cv_drive_await(drive, CV_ANY_POWER_STATE & ~CV_NOT_READY, CV_DRIVE_PATIENCE_NS)) {
         cv_enter(t, CV_OPERATIONAL);
-        cv_drive_await(&drive, CV_ANY_POWER_STATE & ~CV_NOT_READY, CV_DRIVE_PATIENCE_NS);
+        cv_drive_await(drive, CV_ANY_POWER_STATE & ~CV_NOT_READY, CV_DRIVE_PATIENCE_NS);
     }
-    cv_drive_stays(&drive, CV_SWITCH_ON_DISABLED | CV_READY);
-    if (drive.state == CV_READY) {
+    cv_drive_stays(drive, CV_SWITCH_ON_DISABLED | CV_READY);
+    if (drive->state == CV_READY) {
         cv_note(t, "the drive goes on to Ready to switch on by itself");
-    } else if ((drive.state & (CV_NOT_READY | CV_FAULT_REACTION | CV_FAULT)) != 0) {
-        cv_warn(t, "the drive starts in %s", cv_drive_text(&drive));
-    } else if ((drive.state & (CV_SWITCHED_ON | CV_ENABLED)) != 0) {
+    } else if ((drive->state & (CV_NOT_READY | CV_FAULT_REACTION | CV_FAULT)) != 0) {
+        cv_warn(t, "the drive starts in %s", cv_drive_text(drive));
+    } else if ((drive->state & (CV_SWITCHED_ON | CV_ENABLED)) != 0) {
         cv_warn(t, "the drive shows %s without a command; only a local signal may do that",
-                cv_drive_text(&drive));
+                cv_drive_text(drive));
     } else {
-        cv_drive_expect(&drive, CV_SWITCH_ON_DISABLED, "NMT reset node");
+        cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "NMT reset node");
     }
+}
+
+static void reset_disables(cv_drive *drive)
+{
+    cv_test *t = drive->t;
+    cv_drive_need_control(drive);
+    cv_drive_reach(drive, CV_ENABLED);
+    cv_drive_try_set(drive, CV_ABORT_OPTION, 0); /* so that nothing but the reset disables it */
+    cv_reset_node(t);
+    const unsigned off = CV_ANY_POWER_STATE & ~(CV_ENABLED | CV_QUICK_STOP_ACTIVE);
+    cv_drive_await(drive, off, CV_DRIVE_PATIENCE_NS);
+    if ((drive->state & off) != 0) {
+        return;
+    }
+    cv_drive_resume(drive);
+    cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
+    cv_reset_node(t);
+    if (!cv_drive_stays(drive, off)) {
+        cv_blocked(t, "cia402.starts-disabled", "the drive enables itself after a reset");
+    }
+    cv_fail(t, "the drive stays enabled through NMT reset node");
 }
 
 static void try_both_at_once(cv_drive *drive)
@@ -66,14 +88,15 @@ static void rule_out_inverted_quick_stop(cv_drive *drive)
 }
 
 /* A drive that holds back may have reasons that the bus does not show. One that leaps has none. */
-static void enable_sequence(cv_test *t)
+static void enable_sequence(cv_drive *drive)
 {
+    cv_test *t = drive->t;
     static const transition steps[] = {
         {"transition 2", CV_SWITCH_ON_DISABLED, CV_SHUTDOWN, CV_READY},
         {"transition 3", CV_READY, CV_SWITCH_ON, CV_SWITCHED_ON},
         {"transition 4", CV_SWITCHED_ON, CV_ENABLE_OPERATION, CV_ENABLED},
     };
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_drive_need_control(drive);
     const char *obstacle = cv_drive_try_reach(drive, CV_SWITCH_ON_DISABLED);
     if (obstacle != NULL) {
         cv_warn(t, "%s" NO_POWER, obstacle);
@@ -108,8 +131,9 @@ static void enable_sequence(cv_test *t)
 }
 
 /* Each command comes a second time with the bits set that do not matter in it. */
-static void disabling_transitions(cv_test *t)
+static void disabling_transitions(cv_drive *drive)
 {
+    cv_test *t = drive->t;
     static const transition steps[] = {
         {"5 (disable operation)", CV_ENABLED, CV_SWITCH_ON, CV_SWITCHED_ON},
         {"6 (shutdown)", CV_SWITCHED_ON, CV_SHUTDOWN, CV_READY},
@@ -123,7 +147,7 @@ static void disabling_transitions(cv_test *t)
         {"9 (disable voltage)", CV_ENABLED, CV_DISABLE_VOLTAGE | 0x0D, CV_SWITCH_ON_DISABLED},
         {"10 (quick stop)", CV_SWITCHED_ON, CV_QUICK_STOP | 0x09, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_drive_need_control(drive);
     for (const transition *step = steps; step < steps + CV_COUNT(steps); step++) {
         /* The way there leads through Switch on disabled, which is this check's subject too. */
         if (step != steps && drive->state != CV_SWITCH_ON_DISABLED) {
@@ -139,15 +163,16 @@ static void disabling_transitions(cv_test *t)
     }
 }
 
-static void refused_transitions(cv_test *t)
+static void refused_transitions(cv_drive *drive)
 {
+    cv_test *t = drive->t;
     static const transition steps[] = {
         {"switch on", CV_SWITCH_ON_DISABLED, CV_SWITCH_ON, CV_SWITCH_ON_DISABLED},
         {"enable operation", CV_SWITCH_ON_DISABLED, CV_ENABLE_OPERATION, CV_SWITCH_ON_DISABLED},
         {"quick stop", CV_SWITCH_ON_DISABLED, CV_QUICK_STOP, CV_SWITCH_ON_DISABLED},
         {"fault reset", CV_SWITCH_ON_DISABLED, CV_FAULT_RESET, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_drive_need_control(drive);
     if (drive->readies_itself) {
         cv_skip(t, "the drive does not rest in Switch on disabled; see cia402.enable-sequence");
     }
@@ -178,8 +203,9 @@ static void judge_status(cv_drive *drive, uint16_t word)
     }
 }
 
-static void status_word_patterns(cv_test *t)
+static void status_word_patterns(cv_drive *drive)
 {
+    cv_test *t = drive->t;
     static const struct {
         uint16_t word;
         unsigned states;
@@ -191,8 +217,9 @@ static void status_word_patterns(cv_test *t)
         {CV_QUICK_STOP, CV_QUICK_STOP_ACTIVE | CV_SWITCH_ON_DISABLED},
         {CV_DISABLE_VOLTAGE, CV_SWITCH_ON_DISABLED},
     };
-    cv_drive *drive = cv_drive_need_control(t);
-    cv_drive_try_set(t, CV_QUICK_STOP_OPTION, 6); /* where it can, the drive then lingers there */
+    cv_drive_need_control(drive);
+    cv_drive_try_set(drive, CV_QUICK_STOP_OPTION,
+                     6); /* where it can, the drive then lingers there */
     for (size_t i = 0; i < CV_COUNT(round); i++) {
         const bool obeyed = cv_drive_obeys(drive, round[i].word, round[i].states);
         cv_drive_stays(drive, round[i].states);
@@ -207,20 +234,29 @@ static void status_word_patterns(cv_test *t)
     }
 }
 
+CV_ON_EACH_AXIS(starts_disabled)
+CV_ON_EACH_AXIS(reset_disables)
+CV_ON_EACH_AXIS(enable_sequence)
+CV_ON_EACH_AXIS(disabling_transitions)
+CV_ON_EACH_AXIS(refused_transitions)
+CV_ON_EACH_AXIS(status_word_patterns)
+
 static const cv_check checks[] = {
-    {"cia402.starts-disabled", starts_disabled,
+    {"cia402.starts-disabled", starts_disabled_each,
      "After a reset the drive goes to Switch on disabled (transitions 0 and 1)", CV_DRIVE_STATES,
      NULL},
-    {"cia402.enable-sequence", enable_sequence,
+    {"cia402.reset-disables", reset_disables_each,
+     "NMT reset node disables an enabled drive (transition 0)", CV_DRIVE_STATES, NULL},
+    {"cia402.enable-sequence", enable_sequence_each,
      "Shutdown, switch on and enable operation each lead one state up (transitions 2 to 4)",
      CV_DRIVE_STATES, NULL},
-    {"cia402.disabling-transitions", disabling_transitions,
+    {"cia402.disabling-transitions", disabling_transitions_each,
      "Disable operation, shutdown, disable voltage and quick stop lead down (transitions 5 to 10)",
      CV_DRIVE_STATES, NULL},
-    {"cia402.refused-transitions", refused_transitions,
+    {"cia402.refused-transitions", refused_transitions_each,
      "No command but shutdown leads out of Switch on disabled", CV_DRIVE_STATES, NULL},
-    {"cia402.status-word-patterns", status_word_patterns,
-     "The status word always shows the pattern of one state", "CiA 402, status word (6041h)", NULL},
+    {"cia402.status-word-patterns", status_word_patterns_each,
+     "The status word always shows the pattern of one state", "CiA 402 2.0, 10.3.2", NULL},
 };
 
 CV_CHECKS(cia402_power, checks);

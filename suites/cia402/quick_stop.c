@@ -1,17 +1,17 @@
 /* Quick stop in Operation enabled, with the axis at rest. */
 #include "suites/cia402/support/drive_modes.h"
 
-#define SOURCE "CiA 402, quick stop option code (605Ah)"
+#define SOURCE "CiA 402 2.0, 10.3.5"
 
 enum {
     FIRST_HOLDING_CODE = 5,
     LAST_HOLDING_CODE = 8
 };
 
-static bool sets_code(cv_test *t, int64_t code)
+static bool sets_code(cv_drive *drive, int64_t code)
 {
-    return cv_drive_try_set(t, CV_QUICK_STOP_OPTION, code) &&
-           cv_drive_get_or(t, CV_QUICK_STOP_OPTION, code) == code;
+    return cv_drive_try_set(drive, CV_QUICK_STOP_OPTION, code) &&
+           cv_drive_get_or(drive, CV_QUICK_STOP_OPTION, code) == code;
 }
 
 static void quick_stop(cv_drive *drive)
@@ -27,14 +27,15 @@ static void disable_voltage(cv_drive *drive)
     cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "transition 12 (disable voltage)");
 }
 
-static void quick_stop_disables(cv_test *t)
+static void quick_stop_disables(cv_drive *drive)
 {
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_test *t = drive->t;
+    cv_drive_need_control(drive);
     unsigned tried = 0;
     for (int code = 0; code < FIRST_HOLDING_CODE; code++) {
-        if (sets_code(t, code)) {
+        if (sets_code(drive, code)) {
             tried++;
-            cv_step(t, "605Ah = %d", code);
+            cv_drive_step(drive, "605Ah = %d", code);
             quick_stop(drive);
             cv_drive_await(drive, CV_SWITCH_ON_DISABLED, CV_DRIVE_PATIENCE_NS);
             cv_drive_expect(drive, CV_SWITCH_ON_DISABLED, "the quick stop (transition 12)");
@@ -63,17 +64,18 @@ static void try_ways_out(cv_drive *drive)
     }
 }
 
-static void quick_stop_holds(cv_test *t)
+static void quick_stop_holds(cv_drive *drive)
 {
-    cv_drive *drive = cv_drive_need_control(t);
-    cv_need(t, CV_QUICK_STOP_OPTION, "quick stop option code");
+    cv_test *t = drive->t;
+    cv_drive_need_control(drive);
+    cv_drive_need(drive, CV_QUICK_STOP_OPTION, "quick stop option code");
     unsigned tried = 0;
     for (int code = FIRST_HOLDING_CODE; code <= LAST_HOLDING_CODE; code++) {
         cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
-        if (!sets_code(t, code)) {
+        if (!sets_code(drive, code)) {
             continue;
         }
-        cv_step(t, "605Ah = %d", code);
+        cv_drive_step(drive, "605Ah = %d", code);
         quick_stop(drive);
         cv_drive_stays(drive, CV_QUICK_STOP_ACTIVE);
         cv_drive_expect(drive, CV_QUICK_STOP_ACTIVE, "the quick stop");
@@ -87,11 +89,14 @@ static void quick_stop_holds(cv_test *t)
     }
 }
 
+CV_ON_EACH_AXIS(quick_stop_disables)
+CV_ON_EACH_AXIS(quick_stop_holds)
+
 static const cv_check checks[] = {
-    {"cia402.quick-stop-disables", quick_stop_disables,
+    {"cia402.quick-stop-disables", quick_stop_disables_each,
      "With option codes 0 to 4, a quick stop ends in Switch on disabled (transitions 11 and 12)",
      SOURCE, NULL},
-    {"cia402.quick-stop-holds", quick_stop_holds,
+    {"cia402.quick-stop-holds", quick_stop_holds_each,
      "With option codes 5 to 8, the drive stays in Quick stop active (transitions 11, 12 and 16)",
      SOURCE, NULL},
 };

@@ -4,25 +4,14 @@
 
 #include "suites/cia402/support/drive_moves.h"
 
-#define SOURCE "CiA 402, profile position mode"
+#define SOURCE "CiA 402 2.0, 12.4, with 12.1.3"
 
-static void expect_rest(cv_stroke *stroke, int64_t position, const char *message)
+static void set_point_handshake(cv_drive *drive)
 {
-    cv_test *t = stroke->drive->t;
-    cv_wait(t, 2 * cv_drive_reaction_ns(stroke->drive));
-    const int64_t now = cv_drive_position(t);
-    if (llabs(now - position) > cv_stroke_tolerance(stroke)) {
-        cv_mismatch(t, message, cv_say(t, "position %" PRId64, position),
-                    cv_say(t, "%" PRId64, now), cv_say(t, "%" PRId64, cv_stroke_tolerance(stroke)));
-    }
-}
-
-static void set_point_handshake(cv_test *t)
-{
-    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
-    cv_drive *drive = stroke.drive;
+    cv_test *t = drive->t;
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(drive));
     cv_stroke_aim(&stroke, stroke.far, 0);
-    expect_rest(&stroke, stroke.home, "the axis moves without the new set-point bit");
+    cv_stroke_expect_rest(&stroke, stroke.home, "the axis moves without the new set-point bit");
     cv_stroke_expect_acknowledge(&stroke, 0);
     cv_stroke_expect_arrival(&stroke);
     if (cv_drive_await_bits(drive, CV_ACKNOWLEDGED, 0, cv_drive_reaction_ns(drive))) {
@@ -30,7 +19,8 @@ static void set_point_handshake(cv_test *t)
     }
     cv_stroke_aim(&stroke, stroke.home, 0);
     cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START);
-    expect_rest(&stroke, stroke.far, "the axis takes a set-point without an edge of bit 4");
+    cv_stroke_expect_rest(&stroke, stroke.far,
+                          "the axis takes a set-point without an edge of bit 4");
     cv_drive_command(drive, CV_ENABLE_OPERATION);
     cv_wait(t, cv_drive_reaction_ns(drive));
     cv_stroke_expect_acknowledge(&stroke, 0);
@@ -39,9 +29,10 @@ static void set_point_handshake(cv_test *t)
     cv_drive_await_bits(drive, CV_TARGET_REACHED, CV_TARGET_REACHED, CV_DRIVE_PATIENCE_NS);
 }
 
-static void target_reached(cv_test *t)
+static void target_reached(cv_drive *drive)
 {
-    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
+    cv_test *t = drive->t;
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(drive));
     cv_stroke_lengthen(&stroke);
     /* In a quick move, the status word may simply be older than the position. */
     if (stroke.reached_early && stroke.half_way_ns > 0) {
@@ -50,53 +41,42 @@ static void target_reached(cv_test *t)
     }
 }
 
-static void go_far(cv_test *t, void *context)
-{
-    (void)t;
-    cv_stroke *stroke = context;
-    cv_stroke_move(stroke, stroke->far, 0);
-}
-
 /* It starts where the last target and the position agree, so that 60F2h does not matter. */
-static void relative_move(cv_test *t)
+static void relative_move(cv_drive *drive)
 {
-    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(t));
-    cv_precondition(t, "cia402.target-reached", go_far, &stroke);
+    cv_stroke stroke = cv_stroke_begin(cv_drive_need_control(drive));
+    cv_stroke_need_move(&stroke, stroke.far);
     cv_stroke_move(&stroke, stroke.home, CV_RELATIVE);
 }
 
-static void lengthen(cv_test *t, void *context)
+/* Whether the axis has stopped short of its target. Afterwards it is back home. */
+static bool halts_on_its_way(cv_stroke *stroke)
 {
-    (void)t;
-    cv_stroke_lengthen(context);
-}
-
-static void halt_interrupts_move(cv_test *t)
-{
-    cv_drive *drive = cv_drive_need_control(t);
-    cv_drive_need_ramp(t, CV_HALT_OPTION);
-    cv_stroke stroke = cv_stroke_begin(drive);
-    cv_precondition(t, "cia402.target-reached", lengthen, &stroke);
-    if (stroke.half_way_ns == 0) {
-        cv_skip(t, "a short move of this drive is too quick to be halted");
-    }
-    cv_stroke_start(&stroke, stroke.far, 0);
-    cv_wait(t, stroke.half_way_ns / 4);
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
+    cv_stroke_start(stroke, stroke->far, 0);
+    cv_wait(t, stroke->half_way_ns / 4);
     cv_drive_command(drive, CV_ENABLE_OPERATION | CV_HALT);
     cv_drive_await(drive, CV_ANY_POWER_STATE & ~CV_ENABLED,
-                   4 * stroke.half_way_ns + cv_drive_reaction_ns(drive));
-    if (!cv_drive_await_bits(drive, CV_TARGET_REACHED, CV_TARGET_REACHED, CV_DRIVE_PATIENCE_NS)) {
+                   4 * stroke->half_way_ns + cv_drive_reaction_ns(drive));
+    if (!cv_drive_await_bits(drive, CV_TARGET_REACHED, CV_TARGET_REACHED,
+                             CV_DRIVE_PATIENCE_NS + 8 * stroke->half_way_ns)) {
         cv_mismatch(t, "the halted axis does not report its standstill", "bit 10 set",
                     cv_drive_text(drive), NULL);
     }
-    const int64_t halted = cv_drive_position(t);
-    if (llabs(halted - stroke.far) <= cv_stroke_tolerance(&stroke)) {
-        cv_warn(t, "the axis goes on to its target in spite of the halt, unless its ramp is that "
-                   "long");
-    }
-    expect_rest(&stroke, halted, "the halted axis moves");
+    const int64_t halted = cv_drive_position(drive);
+    cv_stroke_expect_rest(stroke, halted, "the halted axis moves");
     cv_drive_reach(drive, CV_ENABLED); /* by way of Switch on disabled, which ends the move */
-    cv_stroke_move(&stroke, stroke.home, 0);
+    cv_stroke_move(stroke, stroke->home, 0);
+    return llabs(halted - stroke->far) > cv_stroke_tolerance(stroke);
+}
+
+static void halt_interrupts_move(cv_drive *drive)
+{
+    cv_drive_need_ramp(cv_drive_need_control(drive), CV_HALT_OPTION);
+    cv_stroke stroke = cv_stroke_begin(drive);
+    cv_stroke_expect_cut_short(&stroke, halts_on_its_way,
+                               "the axis goes on to its target in spite of the halt");
 }
 
 static void report_lost_zero(cv_test *t, void *context)
@@ -111,10 +91,11 @@ static void doubt_attained(cv_drive *drive)
 {
     cv_test *t = drive->t;
     cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
-    const int64_t before = (int32_t)cv_get_or(t, CV_POSITION, 0);
+    const int64_t before = (int32_t)cv_get_or(t, cv_drive_at(drive, CV_POSITION), 0);
     cv_reset_node(t);
-    drive = cv_drive_need_control(t);
-    if (llabs((int32_t)cv_get_or(t, CV_POSITION, 0) - before) > cv_drive_position_window(t)) {
+    cv_drive_need_control(drive);
+    if (llabs((int32_t)cv_get_or(t, cv_drive_at(drive, CV_POSITION), 0) - before) >
+        cv_drive_position_window(drive)) {
         cv_defer(t, report_lost_zero, NULL);
     }
     cv_drive_enable_in(drive, CV_HOMING);
@@ -125,9 +106,10 @@ static void doubt_attained(cv_drive *drive)
     }
 }
 
-static void homing(cv_test *t)
+static void homing(cv_drive *drive)
 {
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_test *t = drive->t;
+    cv_drive_need_control(drive);
     cv_homing result;
     const bool homed = cv_drive_try_home(drive, true, &result);
     if (!homed && result.vouched && result.method >= CV_FIRST_STILL_METHOD) {
@@ -160,17 +142,24 @@ static void homing(cv_test *t)
     cv_note(t, "method %d", result.method);
 }
 
+CV_ON_EACH_AXIS(set_point_handshake)
+CV_ON_EACH_AXIS(target_reached)
+CV_ON_EACH_AXIS(relative_move)
+CV_ON_EACH_AXIS(halt_interrupts_move)
+CV_ON_EACH_AXIS(homing)
+
 static const cv_check checks[] = {
-    {"cia402.set-point-handshake", set_point_handshake,
+    {"cia402.set-point-handshake", set_point_handshake_each,
      "A set-point is taken on the edge of bit 4, and acknowledged in bit 12", SOURCE, NULL},
-    {"cia402.target-reached", target_reached,
+    {"cia402.target-reached", target_reached_each,
      "The axis goes to its target position, and sets bit 10 only there", SOURCE, NULL},
-    {"cia402.relative-move", relative_move, "With bit 6, the target position is a distance", SOURCE,
-     NULL},
-    {"cia402.halt-interrupts-move", halt_interrupts_move,
+    {"cia402.relative-move", relative_move_each, "With bit 6, the target position is a distance",
+     SOURCE, NULL},
+    {"cia402.halt-interrupts-move", halt_interrupts_move_each,
      "The halt bit stops a move short of its target", SOURCE, NULL},
-    {"cia402.homing", homing, "Homing is completed, and sets the position from the home offset",
-     "CiA 402, homing mode", NULL},
+    {"cia402.homing", homing_each,
+     "Homing is completed, and sets the position from the home offset", "CiA 402 2.0, 13.1.3",
+     NULL},
 };
 
 CV_CHECKS(cia402_travel, checks);

@@ -51,7 +51,8 @@ static void expect_in_tpdo(cv_drive *drive, const cv_pdo *tpdo, cv_seen since)
     for (cv_seen seen = cv_next(t, since, tpdo->id, cv_between(since, start).ns + CV_SECOND);
          seen.found && seen.at_ns < start.at_ns + CV_SECOND;
          seen = cv_next(t, seen, tpdo->id, CV_SECOND)) {
-        const uint16_t status = (uint16_t)cv_pdo_value(tpdo, &seen.frame, CV_STATUS_WORD);
+        const uint16_t status =
+            (uint16_t)cv_pdo_value(tpdo, &seen.frame, cv_drive_at(drive, CV_STATUS_WORD));
         if (cv_power_state_of(status) == cv_power_state_of(drive->status)) {
             return;
         }
@@ -61,31 +62,26 @@ static void expect_in_tpdo(cv_drive *drive, const cv_pdo *tpdo, cv_seen since)
                 cv_drive_text(drive), last, NULL);
 }
 
-static void stop_rpdo(cv_test *t, void *context)
+static void control_by_pdo(cv_drive *drive)
 {
-    cv_frame *off = context;
-    cv_stop_producing(t, off->id);
-    cv_send(t, *off);
-    cv_wait(t, 2 * CV_MS * cv_scaled_ms(t, CYCLE_MS));
-}
-
-static void control_by_pdo(cv_test *t)
-{
+    cv_test *t = drive->t;
     static const struct {
         uint16_t word;
         cv_power_state state;
     } steps[] = {{CV_SHUTDOWN, CV_READY},           {CV_SWITCH_ON, CV_SWITCHED_ON},
                  {CV_ENABLE_OPERATION, CV_ENABLED}, {CV_SWITCH_ON, CV_SWITCHED_ON},
                  {CV_SHUTDOWN, CV_READY},           {CV_DISABLE_VOLTAGE, CV_SWITCH_ON_DISABLED}};
-    cv_drive *drive = cv_drive_need_control(t);
+    cv_drive_need_control(drive);
     cv_drive_reach(drive, CV_ENABLED);
     cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
     cv_enter(t, CV_PRE_OPERATIONAL);
-    const cv_pdo rpdo = prepare(t, CV_RPDO, CV_CONTROL_WORD);
-    const cv_pdo tpdo = prepare(t, CV_TPDO, CV_STATUS_WORD);
+    const cv_pdo rpdo = prepare(t, CV_RPDO, cv_drive_at(drive, CV_CONTROL_WORD));
+    const cv_pdo tpdo = prepare(t, CV_TPDO, cv_drive_at(drive, CV_STATUS_WORD));
     cv_frame frame = cv_rpdo_frame(t, &rpdo);
-    cv_pdo_put(&rpdo, &frame, CV_MODE, cv_get_or(t, CV_MODE, cv_get_or(t, CV_MODE_DISPLAY, 0)));
-    cv_pdo_put(&rpdo, &frame, CV_CONTROL_WORD, CV_DISABLE_VOLTAGE);
+    cv_pdo_put(&rpdo, &frame, cv_drive_at(drive, CV_MODE),
+               cv_get_or(t, cv_drive_at(drive, CV_MODE),
+                         cv_get_or(t, cv_drive_at(drive, CV_MODE_DISPLAY), 0)));
+    cv_pdo_put(&rpdo, &frame, cv_drive_at(drive, CV_CONTROL_WORD), CV_DISABLE_VOLTAGE);
     const uint64_t cycle_ns = cv_scaled_ms(t, CYCLE_MS) * CV_MS;
     cv_produce(t, cv_prepare_sync(t), cycle_ns);
     cv_enter(t, CV_OPERATIONAL);
@@ -93,10 +89,10 @@ static void control_by_pdo(cv_test *t)
 
     cv_frame *off = cv_temporary(t, 1, sizeof *off);
     *off = frame;
-    cv_defer_early(t, stop_rpdo, off);
+    drive->rpdo_off = off;
     for (size_t i = 0; i < CV_COUNT(steps); i++) {
         const cv_seen since = cv_now(t);
-        cv_pdo_put(&rpdo, &frame, CV_CONTROL_WORD, steps[i].word);
+        cv_pdo_put(&rpdo, &frame, cv_drive_at(drive, CV_CONTROL_WORD), steps[i].word);
         cv_produce(t, frame, cycle_ns);
         drive->word = steps[i].word;
         cv_drive_await(drive, steps[i].state, CV_DRIVE_PATIENCE_NS + cv_drive_reaction_ns(drive));
@@ -106,8 +102,10 @@ static void control_by_pdo(cv_test *t)
     }
 }
 
+CV_ON_EACH_AXIS(control_by_pdo)
+
 static const cv_check checks[] = {
-    {"cia402.control-by-pdo", control_by_pdo,
+    {"cia402.control-by-pdo", control_by_pdo_each,
      "The control word acts in an RPDO as it does by SDO, and a TPDO shows each state",
      CV_DRIVE_STATES, NULL},
 };

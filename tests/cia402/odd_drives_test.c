@@ -4,10 +4,19 @@
 #include "suites/cia402/support/drive_modes.h"
 #include "tests/engine/trial.h"
 
+/* Leaves out what the bmaxx4400 lacks, and the check at which its manual has it warn. */
+static cv_run run_on_bmaxx(trial what)
+{
+    what.spec.model = "bmaxx4400";
+    what.skip = "cia402.cyclic-*,cia402.axes-*,cia402.error-code,cia402.profile-torque,cia402."
+                "following-error,cia402.reaction-to-nmt";
+    return run_trial(what);
+}
+
 static cv_run run_on_drive(const cv_defect *quirk)
 {
-    const cv_run run = run_trial((trial){
-        .spec.model = "bmaxx4400", .quirk = quirk, .only = "cia402", .like_hardware = true});
+    const cv_run run =
+        run_on_bmaxx((trial){.quirk = quirk, .only = "cia402", .like_hardware = true});
     cr_expect_null(run.problem, "%s", run.problem);
     for (size_t i = 0; i < run.result_count; i++) {
         const cv_result *result = &run.results[i];
@@ -192,12 +201,11 @@ static bool lack_options(cv_faulty *node, cv_frame *frame)
 
 Test(odd_drive, an_older_one_without_the_optional_objects)
 {
-    cv_run run = run_trial((trial){.spec.model = "bmaxx4400",
-                                   .quirk = &(cv_defect){.inbound = lack_options},
-                                   .redescribe = make_older,
-                                   .only = "cia402"});
-    cr_expect_str_eq(ids_with(&run, CV_SKIP), "cia402.quick-stop-holds");
-    cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count - 1, "%s", ids_with(&run, CV_WARN));
+    cv_run run = run_on_bmaxx((trial){.quirk = &(cv_defect){.inbound = lack_options},
+                                      .redescribe = make_older,
+                                      .only = "cia402"});
+    cr_expect_str_eq(ids_with(&run, CV_SKIP), "cia402.quick-stop-holds,cia402.quick-stop-ramp");
+    cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count - 2, "%s", ids_with(&run, CV_WARN));
     cv_run_free(&run);
 }
 
@@ -293,11 +301,19 @@ Test(odd_drive, one_that_starts_in_fault)
                     "cia402.starts-disabled", "");
 }
 
-/* Each unit of this drive is 16 of the sound one's. */
+/* Each unit of this drive is 16 of the sound one's. The widest limits stay what they are. */
+static uint32_t coarse(uint32_t value)
+{
+    return value == INT32_MAX || value == 0x80000000U ? value : value * 16;
+}
+
 static uint32_t take_coarse_units(cv_faulty *node, cv_address address, uint32_t value)
 {
     (void)node;
-    return address == CV_TARGET_POSITION || address == 0x607C00 ? value * 16 : value;
+    return address == CV_TARGET_POSITION || address == CV_HOME_OFFSET ||
+                   cv_index_of(address) == 0x607D
+               ? coarse(value)
+               : value;
 }
 
 static bool show_coarse_units(cv_faulty *node, cv_frame *frame)
@@ -309,10 +325,11 @@ static bool show_coarse_units(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* Its interpolation records stay in increments, which is worth a warning. */
 Test(odd_drive, one_with_other_user_units)
 {
-    expect_verdicts(&(cv_defect){.distort = take_coarse_units, .outbound = show_coarse_units}, "",
-                    "");
+    expect_verdicts(&(cv_defect){.distort = take_coarse_units, .outbound = show_coarse_units},
+                    "cia402.interpolated-position", "");
 }
 
 /* memory[0] is set once homing has been started. */
@@ -478,7 +495,7 @@ Test(odd_drive, one_that_watches_its_master_by_heartbeat_only)
 
 static void expect_failure(const cv_defect *defect, const char *id, const char *message)
 {
-    cv_run run = run_trial((trial){.spec.model = "bmaxx4400", .quirk = defect, .only = "cia402"});
+    cv_run run = run_on_bmaxx((trial){.quirk = defect, .only = "cia402"});
     const cv_result *result = result_of(&run, id);
     cr_expect_eq(result->verdict, CV_FAIL, "%s: %s", id, result->message);
     cr_expect_not_null(strstr(result->message, message), "%s", result->message);
@@ -512,8 +529,7 @@ Test(odd_drive, but_a_fault_that_an_earlier_check_leaves_hides_no_missing_reset)
 
 Test(odd_drive, one_without_a_description)
 {
-    cv_run run =
-        run_trial((trial){.spec.model = "bmaxx4400", .undescribed = true, .only = "cia402"});
+    cv_run run = run_on_bmaxx((trial){.undescribed = true, .only = "cia402"});
     cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count, "%s", ids_with(&run, CV_SKIP));
     cv_run_free(&run);
 }
@@ -538,10 +554,10 @@ static bool show_little_room(cv_faulty *node, cv_frame *frame)
 
 static void expect_within(const cv_defect *quirk, int32_t low, int32_t high, const char *skipped)
 {
-    cv_run run = run_trial((trial){.spec.model = "bmaxx4400",
-                                   .quirk = quirk,
-                                   .only = "cia402.*velocity*,cia402.*-axis",
-                                   .like_hardware = true});
+    cv_run run =
+        run_on_bmaxx((trial){.quirk = quirk,
+                             .only = "cia402.*velocity*,cia402.halt-*-axis,cia402.quick-*-axis",
+                             .like_hardware = true});
     size_t positions = 0;
     size_t beyond = 0;
     for (const cv_record *record = run.trace.records; record < run.trace.records + run.trace.count;
@@ -571,7 +587,7 @@ Test(odd_drive, but_a_wrong_list_of_modes_fails)
 {
     static const cv_defect defect = {.inbound = list_torque_for_velocity,
                                      .describes = describe_lists};
-    cv_run run = run_trial((trial){.spec.model = "bmaxx4400", .quirk = &defect, .only = "cia402"});
+    cv_run run = run_on_bmaxx((trial){.quirk = &defect, .only = "cia402"});
     cr_expect_str_eq(ids_with(&run, CV_FAIL),
                      "cia402.mode-display,cia402.unsupported-mode-refused");
     cv_run_free(&run);

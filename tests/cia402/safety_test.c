@@ -158,7 +158,9 @@ Test(motion, stays_slow_where_the_target_velocity_has_another_unit)
     what.only = "cia402";
     for (unsigned round = 0; round < 2; round++, what.redescribe = drop_speed_limit) {
         cv_run run = run_trial(what);
-        cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count);
+        cr_expect_str_eq(ids_with(&run, CV_FAIL), "");
+        cr_expect_str_eq(ids_with(&run, CV_WARN), "cia402.reaction-to-nmt");
+        cr_expect_gt(cv_run_count(&run, CV_PASS), 30);
         for (size_t i = 0; i < run.trace.count; i++) {
             const cv_frame *frame = &run.trace.records[i].frame;
             if (frame->id == 0x581 && cv_sdo_frame_address(frame) == 0x606C00) {
@@ -172,7 +174,9 @@ Test(motion, stays_slow_where_the_target_velocity_has_another_unit)
 /* Ctrl-C ends a check in the same way. */
 static void break_off_in_motion(cv_test *t)
 {
-    cv_spin spin = cv_spin_begin(cv_drive_need_control(t), CV_PROFILE_VELOCITY);
+    cv_drive *drive = NULL;
+    cv_need_axes(t, &drive);
+    cv_spin spin = cv_spin_begin(cv_drive_need_control(drive), CV_PROFILE_VELOCITY);
     cr_assert(cv_spin_try_run(&spin, spin.speed));
     cv_lost(t, "broken off");
 }
@@ -207,48 +211,207 @@ Test(motion, a_check_that_breaks_off_stops_the_axis_before_any_reset)
     cv_run_free(&run);
 }
 
-static const cv_address parameters[] = {0x600700,        CV_VL_TARGET,       CV_QUICK_STOP_OPTION,
-                                        CV_MODE_DISPLAY, CV_TARGET_POSITION, 0x607C00,
-                                        0x608100,        CV_HOMING_METHOD,   CV_TARGET_VELOCITY};
+static const cv_address parameters[] = {
+    CV_ABORT_OPTION,       CV_VL_TARGET,          CV_QUICK_STOP_OPTION,
+    CV_MODE_DISPLAY,       CV_TARGET_POSITION,    CV_HOME_OFFSET,
+    CV_MIN_POSITION_LIMIT, CV_MAX_POSITION_LIMIT, CV_TRAVEL_VELOCITY,
+    CV_ACCELERATION,       CV_DECELERATION,       CV_QUICK_DECELERATION,
+    CV_HOMING_METHOD,      CV_INTERPOLATION_DATA, 0x60C201,
+    CV_TARGET_VELOCITY};
 
-static uint64_t first_values[CV_COUNT(parameters)];
+static uint64_t first_values[CV_MOST_AXES][CV_COUNT(parameters)];
 
-static void note_parameters(cv_test *t)
+static void note_axis(cv_drive *drive)
 {
     for (size_t i = 0; i < CV_COUNT(parameters); i++) {
-        first_values[i] = cv_read(t, parameters[i]);
+        first_values[drive->axis][i] = cv_read(drive->t, cv_drive_at(drive, parameters[i]));
     }
 }
 
-static void expect_as_found(cv_test *t)
+static void expect_axis_as_found(cv_drive *drive)
 {
-    expect_power_off(t);
+    cv_test *t = drive->t;
+    cv_expect_hex(t, "state", cv_drive_look(drive), CV_SWITCH_ON_DISABLED);
+    cv_expect_value(t, cv_drive_at(drive, CV_ACTUAL_VELOCITY), 0, "at rest");
     for (size_t i = 0; i < CV_COUNT(parameters); i++) {
-        cv_expect_value(t, parameters[i], first_values[i], "after the check");
+        cv_expect_value(t, cv_drive_at(drive, parameters[i]), first_values[drive->axis][i],
+                        "after the check");
     }
 }
 
-Test(motion, each_check_leaves_the_drive_as_it_found_it)
+CV_ON_EACH_AXIS(note_axis)
+CV_ON_EACH_AXIS(expect_axis_as_found)
+
+static void expect_each_check_to_put_back(const char *model)
 {
-    cv_check checks[100] = {{.id = "test.note", .run = note_parameters}};
+    cv_check checks[200] = {{.id = "test.note", .run = note_axis_each}};
     size_t count = 1;
     const cv_selection all = cv_all_checks();
     for (size_t i = 0; i < all.count; i++) {
         if (strncmp(all.checks[i]->id, "cia402.", 7) == 0) {
             checks[count++] = *all.checks[i];
-            checks[count++] = (cv_check){.id = "test.as-found", .run = expect_as_found};
+            checks[count++] = (cv_check){.id = "test.as-found", .run = expect_axis_as_found_each};
         }
     }
     free(all.checks);
     trial what = on_hardware(CV_ALLOW_MOTION);
+    what.spec.model = model;
     what.checks = checks;
     what.check_count = count;
     cv_run run = run_trial(what);
     for (size_t i = 1; i < count; i++) {
-        cr_expect_eq(run.results[i].verdict, CV_PASS, "after %s: %s", checks[i - 1].id,
-                     run.results[i].message);
+        const cv_verdict verdict = run.results[i].verdict;
+        cr_expect(i % 2 == 0 ? verdict == CV_PASS : verdict != CV_FAIL && verdict != CV_ERROR,
+                  "%s after %s: %s", checks[i].id, checks[i - 1].id, run.results[i].message);
     }
     cr_expect_gt(count, 40);
     cr_expect_eq(run.note_count, 0, "%s", run.notes[0]);
+    cv_run_free(&run);
+}
+
+Test(motion, each_check_leaves_the_drive_as_it_found_it)
+{
+    expect_each_check_to_put_back("bmaxx4400");
+}
+
+Test(motion, and_each_of_two_axes)
+{
+    expect_each_check_to_put_back("cia402");
+}
+
+static trial two_axes_on_hardware(unsigned allowed)
+{
+    trial what = on_hardware(allowed);
+    what.spec.model = "cia402";
+    what.only = "cia402";
+    return what;
+}
+
+Test(motion, without_it_neither_of_two_axes_is_commanded)
+{
+    trial what = two_axes_on_hardware(ALL_BUT_MOTION);
+    cr_expect_eq(count_commands(what), 0);
+    what.undescribed = true;
+    cr_expect_eq(count_commands(what), 0);
+}
+
+/* The entry of an SDO frame with that identifier, as the first axis has it; or 0. */
+static cv_address entry_in(const cv_frame *frame, uint32_t id)
+{
+    const cv_address address = frame->id == id ? cv_sdo_frame_address(frame) : 0;
+    return address >= 0x680000 ? address - CV_AXIS_STEP : address;
+}
+
+/* The model has 65536 units in a turn, and counts its velocities in those per second. */
+static void expect_gentle(const cv_run *run)
+{
+    size_t velocities = 0;
+    for (size_t i = 0; i < run->trace.count; i++) {
+        const cv_frame *frame = &run->trace.records[i].frame;
+        const int32_t value = (int32_t)cv_sdo_frame_value(frame);
+        const cv_address written = (frame->data[0] & 0xE0) == 0x20 ? entry_in(frame, 0x601) : 0;
+        cr_assert(written != CV_FOLLOWING_WINDOW);
+        cr_assert(written != CV_TARGET_TORQUE || value == 0);
+        cr_assert(cv_index_of(written) != 0x1600 ||
+                  (value >> 8 & ~CV_AXIS_STEP) != CV_TARGET_TORQUE);
+        if (entry_in(frame, 0x581) == CV_ACTUAL_VELOCITY) {
+            velocities += value != 0;
+            cr_assert_leq(abs(value), 65536, "more than a turn in a second");
+        }
+    }
+    cr_expect_gt(velocities, 100);
+}
+
+Test(motion, hardware_gets_no_torque_and_no_following_error)
+{
+    cv_run run = run_trial(two_axes_on_hardware(CV_ALLOW_MOTION));
+    cr_expect_str_eq(ids_with(&run, CV_SKIP),
+                     "cia402.profile-torque,cia402.cyclic-torque,cia402.following-error");
+    cr_expect_eq(cv_run_count(&run, CV_PASS), run.result_count - 3);
+    expect_gentle(&run);
+    cv_run_free(&run);
+}
+
+Test(motion, the_position_checks_keep_within_a_turn_even_of_a_faulty_drive)
+{
+    static const char *const defects[] = {NULL,
+                                          "drive-upper-limit-ignored",
+                                          "drive-profile-velocity-ignored",
+                                          "drive-quick-stop-ramp-ignored",
+                                          "drive-change-immediately-ignored",
+                                          "drive-cyclic-position-dead"};
+    for (size_t n = 0; n < CV_COUNT(defects); n++) {
+        trial what = two_axes_on_hardware(CV_ALLOW_MOTION);
+        what.spec.defect = defects[n];
+        what.only =
+            "cia402.*-position,cia402.buffered-*,cia402.change-*,cia402.software-*,cia402.travel-*";
+        cv_run run = run_trial(what);
+        size_t positions = 0;
+        for (size_t i = 0; i < run.trace.count; i++) {
+            const cv_frame *frame = &run.trace.records[i].frame;
+            if (entry_in(frame, 0x581) == CV_POSITION) {
+                positions++;
+                cr_assert_leq(abs((int32_t)cv_sdo_frame_value(frame)), 65536, "defect %zu", n);
+            }
+        }
+        cr_expect_gt(positions, 100);
+        cv_run_free(&run);
+    }
+}
+
+Test(motion, an_axis_that_fails_is_switched_off_before_the_next_is_enabled)
+{
+    trial what = two_axes_on_hardware(CV_ALLOW_MOTION);
+    what.spec.defect = "drive-cyclic-velocity-reversed";
+    what.only = "cia402.cyclic-velocity";
+    cv_run run = run_trial(what);
+    cr_expect_str_eq(ids_with(&run, CV_FAIL), "cia402.cyclic-velocity");
+    uint8_t words[2] = {0};
+    size_t second_enabled = 0;
+    for (size_t i = 0; i < run.trace.count; i++) {
+        const cv_frame *frame = &run.trace.records[i].frame;
+        if (frame->data[0] == 0x2B && entry_in(frame, 0x601) == CV_CONTROL_WORD) {
+            words[cv_sdo_frame_address(frame) != CV_CONTROL_WORD] = frame->data[4];
+            second_enabled += words[1] == CV_ENABLE_OPERATION;
+            cr_assert(words[0] == 0 || words[1] == 0);
+        }
+    }
+    cr_expect_gt(second_enabled, 0);
+    cr_expect_eq(words[0] | words[1], 0);
+    cv_run_free(&run);
+}
+
+static bool show_limits(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
+        cv_index_of(entry_in(frame, 0x581)) == 0x607D) {
+        cv_put_le(&frame->data[4], 4, frame->data[3] == 1 ? (uint32_t)-1000000 : 1000000);
+    }
+    return true;
+}
+
+Test(motion, an_axis_with_software_limits_is_not_left_to_coast)
+{
+    trial what = two_axes_on_hardware(CV_ALLOW_MOTION);
+    what.quirk = &(cv_defect){.outbound = show_limits};
+    what.only = "cia402.*-stops-axis";
+    cv_run run = run_trial(what);
+    cr_expect_str_eq(ids_with(&run, CV_SKIP),
+                     "cia402.fault-stops-axis,cia402.disabling-stops-axis");
+    cv_run_free(&run);
+}
+
+Test(motion, no_record_is_sent_where_its_unit_is_in_doubt)
+{
+    char setting[] = "position-offset=off";
+    trial what = on_hardware(CV_ALLOW_MOTION);
+    what.spec.settings = (cv_words){(char *[]){setting}, 1, 1};
+    what.only = "cia402.interpolated-position";
+    cv_run run = run_trial(what);
+    cr_expect_str_eq(ids_with(&run, CV_SKIP), what.only);
+    for (size_t i = 0; i < run.trace.count; i++) {
+        cr_assert(!is_switch_on(&run.trace.records[i].frame) ||
+                  run.trace.records[i].origin == CV_FROM_NODE);
+    }
     cv_run_free(&run);
 }

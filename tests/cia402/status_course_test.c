@@ -103,7 +103,7 @@ Test(status_course, homing_that_is_always_attained_warns)
     cv_run run =
         run_trial((trial){.spec = {.model = "bmaxx4400", .defect = "drive-homing-always-attained"},
                           .only = "cia402"});
-    cr_expect_str_eq(ids_with(&run, CV_WARN), "cia402.homing");
+    cr_expect_str_eq(ids_with(&run, CV_WARN), "cia402.homing,cia402.reaction-to-nmt");
     cr_expect_not_null(strstr(result_of(&run, "cia402.homing")->message, "always set"));
     cv_run_free(&run);
 }

@@ -5,9 +5,9 @@
 Test(edition, each_model_is_held_to_that_of_its_manual)
 {
     static const char *const models[][2] = {
-        {"bk5120", "4.0"}, {"bk5110", "4.0"}, {"bk5150", "4.0"},
-        {"bk5151", "4.0"}, {"lc5100", "4.0"}, {"bmaxx4400", "4.0"},
-        {"cia401", "4.2"}, {"cx7051", "4.2"}, {"b510", "4.2"},
+        {"bk5120", "4.0"}, {"bk5110", "4.0"},    {"bk5150", "4.0"}, {"bk5151", "4.0"},
+        {"lc5100", "4.0"}, {"bmaxx4400", "4.0"}, {"cia401", "4.2"}, {"cia402", "4.2"},
+        {"cx7051", "4.2"}, {"b510", "4.2"},
     };
     for (size_t i = 0; i < CV_COUNT(models); i++) {
         expect_outcome(shell(RUN "--sim %s | grep 'held to CiA 301'", models[i][0]), 0,

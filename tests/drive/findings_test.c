@@ -6,15 +6,14 @@
 #include "harness/base/text.h"
 #include "tests/stations/run.h"
 
+#define DRIVE "warn cia402.reaction-to-nmt\n"
 #define EDS "warn eds.no-warnings\n"
 #define SDO "warn sdo.abort-too-short\nwarn sdo.segmented-download\n"
 #define COUNT "fail pdo.mapping-locked-by-count\n"
 #define PDO                                                                              \
     "warn pdo.mapping-locked-while-valid\nwarn pdo.identifier-locked-while-valid\nfail " \
     "pdo.event-timer-period\n"
-#define GUARDING                                                         \
-    "fail guarding.life-time\nblocked guarding.long-life-time\nblocked " \
-    "guarding.event-code\nblocked guarding.event-leaves-operational\n"
+#define GUARDING "fail guarding.life-time\n"
 #define EMCY "warn emcy.short-rpdo\n"
 
 static void expect_findings(const char *setting, const char *expected)
@@ -24,9 +23,7 @@ static void expect_findings(const char *setting, const char *expected)
     cv_run run = run_checks(&spec, "");
     cv_text found = {0};
     for (const cv_result *result = run.results; result < run.results + run.result_count; result++) {
-        if (result->verdict == CV_SKIP && begins_with(result->message, "blocked")) {
-            cv_text_printf(&found, "blocked %s\n", result->check->id);
-        } else if (result->verdict != CV_PASS && result->verdict != CV_SKIP) {
+        if (result->verdict != CV_PASS && result->verdict != CV_SKIP) {
             cv_text_printf(&found, "%s %s\n", cv_verdict_name(result->verdict), result->check->id);
         }
     }
@@ -40,39 +37,40 @@ static void expect_findings(const char *setting, const char *expected)
 
 Test(findings, by_default)
 {
-    expect_findings("", EDS SDO COUNT PDO GUARDING EMCY);
+    expect_findings("", EDS SDO COUNT PDO GUARDING EMCY DRIVE);
 }
 
 Test(findings, with_options_that_add_none)
 {
     expect_findings("bus-off=recover position-offset=off vendor-emcy=plain",
-                    EDS SDO COUNT PDO GUARDING EMCY);
+                    EDS SDO COUNT PDO GUARDING EMCY DRIVE);
 }
 
 Test(findings, with_speeds_in_tenths)
 {
-    expect_findings("speed-unit=tenth-rpm", EDS SDO COUNT PDO GUARDING EMCY);
+    expect_findings("speed-unit=tenth-rpm", EDS SDO COUNT PDO GUARDING EMCY DRIVE);
 }
 
 Test(findings, with_the_boot_up_of_version_3)
 {
-    expect_findings("boot-up=v3", EDS "fail nmt.boot-up-form\n" SDO COUNT PDO GUARDING EMCY);
+    expect_findings("boot-up=v3", EDS "fail nmt.boot-up-form\n" SDO COUNT PDO GUARDING EMCY DRIVE);
 }
 
 Test(findings, with_an_empty_mapping)
 {
-    expect_findings("mapping=empty", EDS SDO COUNT PDO GUARDING EMCY);
+    expect_findings("mapping=empty", EDS SDO COUNT PDO GUARDING EMCY DRIVE);
 }
 
 Test(findings, with_a_reaction_to_lost_guarding)
 {
     expect_findings("guarding-loss=pre-operational",
-                    EDS SDO COUNT PDO "warn guarding.event-code\n" EMCY);
+                    EDS SDO COUNT PDO "warn guarding.event-code\n" EMCY DRIVE);
 }
 
 Test(findings, with_a_reset_after_a_lost_sync)
 {
     expect_findings("sync-loss=reset", EDS SDO COUNT PDO
                     "blocked sync.watchdog-trips\nblocked sync.watchdog-follows-period\nblocked "
-                    "sync.watchdog-recovers\n" GUARDING EMCY "fail frames.boot-up-has-cause\n");
+                    "sync.watchdog-recovers\n" GUARDING EMCY DRIVE
+                    "fail frames.boot-up-has-cause\n");
 }

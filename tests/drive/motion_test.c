@@ -1,5 +1,5 @@
 /* The modes of operation. */
-#include "coupler/models/bmaxx4400/axis.h"
+#include "coupler/models/motion/axis.h"
 #include "tests/drive/bench.h"
 
 static void give_set_point(rig *r, int32_t target, uint16_t bits)

@@ -84,7 +84,8 @@ static bool is_sound(const cv_result *result)
 {
     const char *id = result->check->id;
     if (result->verdict == CV_WARN) {
-        return !(begins_with(id, "bk51xx.") || begins_with(id, "cia401."));
+        return !(begins_with(id, "bk51xx.") || begins_with(id, "cia401.") ||
+                 begins_with(id, "cia402."));
     }
     return result->verdict == CV_PASS ||
            (result->verdict == CV_SKIP && !cv_result_is_blocked(result));

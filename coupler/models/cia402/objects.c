@@ -41,10 +41,11 @@ static cpl_abort write_method(cpl_stack *stack, const cpl_entry *entry, uint64_t
     return store_if(cpl_servo_find_method((uint8_t)value, &method), stack, entry, value);
 }
 
-/* `n` is the axis, from 1. A setting is stored, and a command is not. */
+/* `n` is the axis, from 1. Only a setting is stored; the others are process data. */
 #define PLACE(n, member) .offset = offsetof(cpl_402_device, servos[(n)-1].set.member)
 #define SETTING(n, kind, member) .type = CPL_##kind, .access = CPL_RW, PLACE(n, member)
-#define PROFILE(n, member) SETTING(n, UNSIGNED32, member), .flags = CPL_MAPPABLE
+#define REPORTED(n, kind, member) \
+    .type = CPL_##kind, .access = CPL_RWR, .flags = CPL_MAPPABLE, PLACE(n, member)
 #define COMMAND(n, kind, member) \
     .type = CPL_##kind, .access = CPL_RWW, .flags = CPL_MAPPABLE, PLACE(n, member)
 #define ACTUAL(kind) \
@@ -117,9 +118,9 @@ static cpl_abort write_method(cpl_stack *stack, const cpl_entry *entry, uint64_t
     VARIABLE(n, 0x607F, "Max profile velocity", SETTING(n, UNSIGNED32, max_velocity)), \
     VARIABLE(n, 0x6080, "Max motor speed", \
         SETTING(n, UNSIGNED32, max_rpm), RANGE(1, CPL_SERVO_HIGHEST_RPM)), \
-    VARIABLE(n, 0x6081, "Profile velocity", PROFILE(n, profile_velocity)), \
-    VARIABLE(n, 0x6083, "Profile acceleration", PROFILE(n, acceleration)), \
-    VARIABLE(n, 0x6084, "Profile deceleration", PROFILE(n, deceleration)), \
+    VARIABLE(n, 0x6081, "Profile velocity", COMMAND(n, UNSIGNED32, profile_velocity)), \
+    VARIABLE(n, 0x6083, "Profile acceleration", REPORTED(n, UNSIGNED32, acceleration)), \
+    VARIABLE(n, 0x6084, "Profile deceleration", SETTING(n, UNSIGNED32, deceleration)), \
     VARIABLE(n, 0x6085, "Quick stop deceleration", \
         SETTING(n, UNSIGNED32, quick_deceleration)), \
     VARIABLE(n, 0x6086, "Motion profile type", FIXED(INTEGER16, 0)), \

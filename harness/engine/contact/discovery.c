@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "harness/base/memory.h"
+#include "harness/canopen/cia402.h"
 #include "harness/canopen/pdo.h"
 #include "harness/device/builder.h"
 #include "harness/engine/safety/safety.h"
@@ -82,14 +83,21 @@ static const struct {
 } drive_objects[] = {
     {0x6007, 0, I16, true},  {0x603F, 0, U16, false}, {0x6040, 0, U16, true},
     {0x6041, 0, U16, false}, {0x6042, 0, I16, true},  {0x6044, 0, I16, false},
-    {0x6046, 2, U32, false}, {0x605A, 0, I16, true},  {0x605D, 0, I16, true},
-    {0x6060, 0, I8, true},   {0x6061, 0, I8, false},  {0x6064, 0, I32, false},
-    {0x6067, 0, U32, false}, {0x606C, 0, I32, false}, {0x6071, 0, I16, true},
+    {0x6046, 2, U32, false}, {0x6051, 0, U32, false}, {0x605A, 0, I16, true},
+    {0x605D, 0, I16, true},  {0x6060, 0, I8, true},   {0x6061, 0, I8, false},
+    {0x6062, 0, I32, false}, {0x6063, 0, I32, false}, {0x6064, 0, I32, false},
+    {0x6065, 0, U32, true},  {0x6066, 0, U16, true},  {0x6067, 0, U32, false},
+    {0x606C, 0, I32, false}, {0x606F, 0, U16, true},  {0x6071, 0, I16, true},
+    {0x6072, 0, U16, true},  {0x6074, 0, I16, false}, {0x6077, 0, I16, false},
     {0x607A, 0, I32, true},  {0x607B, 2, I32, false}, {0x607C, 0, I32, true},
-    {0x607D, 2, I32, false}, {0x607F, 0, U32, false}, {0x6081, 0, U32, true},
-    {0x608F, 2, U32, false}, {0x6092, 2, U32, false}, {0x6098, 0, I8, true},
-    {0x6099, 2, U32, false}, {0x60B1, 0, I32, true},  {0x60B2, 0, I16, true},
-    {0x60E3, 64, I8, false}, {0x60FF, 0, I32, true},  {0x6502, 0, U32, false},
+    {0x607D, 2, I32, true},  {0x607E, 0, U8, false},  {0x607F, 0, U32, false},
+    {0x6081, 0, U32, true},  {0x6083, 0, U32, true},  {0x6084, 0, U32, true},
+    {0x6085, 0, U32, true},  {0x6087, 0, U32, true},  {0x608F, 2, U32, false},
+    {0x6092, 2, U32, false}, {0x6098, 0, I8, true},   {0x6099, 2, U32, false},
+    {0x60B0, 0, I32, true},  {0x60B1, 0, I32, true},  {0x60B2, 0, I16, true},
+    {0x60C1, 1, I32, true},  {0x60C2, 2, U8, true},   {0x60E3, 64, I8, false},
+    {0x60F4, 0, I32, false}, {0x60FF, 0, I32, true},  {0x6502, 0, U32, false},
+    {0x67FF, 0, U32, false},
 };
 
 typedef struct {
@@ -97,6 +105,7 @@ typedef struct {
     uint32_t *mapped; /* the PDOs' mapping entries; bit 7 of the length marks an RPDO's */
     size_t mapped_count;
     size_t mapped_capacity;
+    unsigned axes; /* a bit for each logical device that is a drive */
 } search;
 
 enum {
@@ -227,10 +236,12 @@ static bool is_first_in(const search *found, size_t at, cv_address first, cv_add
     return true;
 }
 
-static bool is_drive_object(const cv_test *t, uint16_t index)
+static bool is_drive_object(const search *found, cv_address address)
 {
-    for (size_t i = 0; cv_profile(t) == CV_PROFILE_DRIVE && i < CV_COUNT(drive_objects); i++) {
-        if (drive_objects[i].index == index) {
+    const uint32_t axis = (address - CV_AT(CV_INDEX_PROFILE, 0)) / CV_AXIS_STEP;
+    const bool of_drive = axis < CV_MOST_AXES && (found->axes >> axis & 1U) != 0;
+    for (size_t i = 0; of_drive && i < CV_COUNT(drive_objects); i++) {
+        if (drive_objects[i].index == cv_index_of(address - axis * CV_AXIS_STEP)) {
             return true;
         }
     }
@@ -262,21 +273,38 @@ static bool add_drive_entry(cv_test *t, search *found, cv_address address, uint8
     return true;
 }
 
-static void add_drive_objects(cv_test *t, search *found)
+static void add_axis(cv_test *t, search *found, uint32_t axis)
 {
-    for (size_t i = 0; cv_profile(t) == CV_PROFILE_DRIVE && i < CV_COUNT(drive_objects); i++) {
-        const uint16_t index = drive_objects[i].index;
+    found->axes |= 1U << axis;
+    for (size_t i = 0; i < CV_COUNT(drive_objects); i++) {
+        const uint16_t index = cv_index_of(CV_AT(drive_objects[i].index, 0) + axis * CV_AXIS_STEP);
         const uint8_t type = drive_objects[i].type;
         const unsigned elements = drive_objects[i].elements;
         if (!add_drive_entry(t, found, CV_AT(index, 0), elements > 0 ? U8 : type,
-                             drive_objects[i].writable)) {
+                             elements == 0 && drive_objects[i].writable)) {
             continue;
         }
         cv_builder_add_object(&found->builder, index,
                               elements > 0 ? CV_OBJECT_ARRAY : CV_OBJECT_VAR, "Drive parameter", 0);
         unsigned sub = 1;
-        while (sub <= elements && add_drive_entry(t, found, CV_AT(index, sub), type, false)) {
+        while (sub <= elements &&
+               add_drive_entry(t, found, CV_AT(index, sub), type, drive_objects[i].writable)) {
             sub++;
+        }
+    }
+}
+
+/* 1000h names the first logical device, and has bits 16 to 23 set if there are more. */
+static void add_drive_objects(cv_test *t, search *found)
+{
+    if (cv_profile(t) == CV_PROFILE_DRIVE) {
+        add_axis(t, found, 0);
+    }
+    const bool has_more = (t->run->identity.device_type >> 16 & 0xFFU) == 0xFF;
+    for (uint32_t axis = 1; has_more && axis < CV_MOST_AXES; axis++) {
+        const cv_reply type = cv_try_read(t, CV_AXIS_TYPE + axis * CV_AXIS_STEP);
+        if (type.status == CV_SDO_DONE && (uint16_t)type.value == CV_PROFILE_DRIVE) {
+            add_axis(t, found, axis);
         }
     }
 }
@@ -287,7 +315,7 @@ static void add_process_data(cv_test *t, search *found)
         const cv_address address = cv_mapped_address(found->mapped[i]);
         const uint32_t bits = cv_mapped_bits(found->mapped[i] & ~(uint32_t)OF_RPDO);
         if (cv_index_of(address) < CV_INDEX_VENDOR || !is_first_in(found, i, address, address) ||
-            is_drive_object(t, cv_index_of(address))) {
+            is_drive_object(found, address)) {
             continue;
         }
         if (is_first_in(found, i, CV_AT(cv_index_of(address), 0), address | UINT8_MAX)) {

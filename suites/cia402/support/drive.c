@@ -7,7 +7,6 @@
 #define ENABLING_NS (3 * CV_DRIVE_PATIENCE_NS)
 
 enum {
-    ERROR_CODE = 0x603F00,
     POWERED = CV_SWITCHED_ON | CV_ENABLED | CV_QUICK_STOP_ACTIVE | CV_FAULT_REACTION
 };
 
@@ -56,17 +55,9 @@ const char *cv_drive_text(const cv_drive *drive)
                   drive->refusal != NULL ? drive->refusal : "");
 }
 
-void cv_need_drive(cv_test *t)
-{
-    if (cv_profile(t) != CV_PROFILE_DRIVE) {
-        cv_skip(t, "the node is no drive: its device type names profile %u, not 402",
-                cv_profile(t));
-    }
-}
-
 cv_power_state cv_drive_look(cv_drive *drive)
 {
-    drive->status = (uint16_t)cv_get(drive->t, CV_STATUS_WORD);
+    drive->status = (uint16_t)cv_get(drive->t, cv_drive_at(drive, CV_STATUS_WORD));
     drive->state = cv_power_state_of(drive->status);
     if (drive->state == CV_READY && drive->readies_itself &&
         (drive->word & (CV_FAULT_RESET | CV_SHUTDOWN)) != CV_SHUTDOWN) {
@@ -109,9 +100,15 @@ bool cv_drive_stays(cv_drive *drive, unsigned states)
     return !cv_drive_await(drive, CV_ANY_POWER_STATE & ~states, cv_drive_reaction_ns(drive));
 }
 
+bool cv_drive_walks_word(const cv_drive *drive, uint16_t word)
+{
+    return cv_walks_all(drive->t) || word == CV_DISABLE_VOLTAGE || word == CV_QUICK_STOP ||
+           word == CV_SHUTDOWN || word == CV_SWITCH_ON || word == CV_ENABLE_OPERATION;
+}
+
 void cv_drive_command(cv_drive *drive, uint16_t word)
 {
-    const cv_reply reply = cv_bare_write(drive->t, CV_CONTROL_WORD, word, 2);
+    const cv_reply reply = cv_bare_write(drive->t, cv_drive_at(drive, CV_CONTROL_WORD), word, 2);
     if (reply.status != CV_SDO_ABORTED) {
         cv_expect_done(drive->t, reply);
     }
@@ -189,7 +186,7 @@ static bool disable(cv_drive *drive)
 static const char *likely_cause(const cv_drive *drive)
 {
     if (drive->state == CV_FAULT) {
-        const unsigned code = (uint16_t)cv_get_or(drive->t, ERROR_CODE, 0);
+        const unsigned code = (uint16_t)cv_get_or(drive->t, cv_drive_at(drive, CV_ERROR_CODE), 0);
         return code != 0 ? cv_say(drive->t, "remove the cause of error %04Xh", code)
                          : "remove the cause of the fault";
     }
@@ -239,6 +236,16 @@ void cv_drive_reach(cv_drive *drive, cv_power_state state)
     }
 }
 
+static void stop_rpdo(cv_test *t, void *context)
+{
+    const cv_drive *drive = context;
+    if (drive->rpdo_off != NULL) {
+        cv_stop_producing(t, drive->rpdo_off->id);
+        cv_send(t, *drive->rpdo_off);
+        cv_wait(t, cv_scaled_ms(t, 40) * CV_MS);
+    }
+}
+
 /* The command comes before any look, in case the status word is what has failed. */
 static void brake(cv_test *t, void *context)
 {
@@ -264,7 +271,12 @@ static void switch_off(cv_test *t, void *context)
 
 static void release(cv_test *t, void *context)
 {
-    const cv_drive *drive = context;
+    cv_drive *drive = context;
+    if (!drive->is_taken) {
+        return;
+    }
+    drive->is_taken = false;
+    cv_try(t, stop_rpdo, context);
     cv_try(t, brake, context);
     const cv_ending switching_off = cv_try(t, switch_off, context);
     if (switching_off.verdict != CV_PASS) {
@@ -284,6 +296,11 @@ static void release(cv_test *t, void *context)
             t, "cia402.disabling-transitions,cia402.status-word-patterns,cia402.enable-sequence",
             "while covet switched the drive off: %s", switching_off.message);
     }
+}
+
+void cv_drive_release(cv_drive *drive)
+{
+    release(drive->t, drive);
 }
 
 static void silence_pdo(cv_test *t, void *context)
@@ -309,18 +326,21 @@ static bool readies_itself(cv_drive *drive)
            cv_drive_obeys(drive, CV_DISABLE_VOLTAGE, CV_READY);
 }
 
-cv_drive *cv_drive_need_control(cv_test *t)
+void cv_drive_resume(cv_drive *drive)
 {
-    cv_need_drive(t);
-    cv_need(t, CV_STATUS_WORD, "status word");
-    cv_need_writable(t, CV_CONTROL_WORD, "control word");
-    cv_drive *drive = cv_temporary(t, 1, sizeof *drive);
-    drive->t = t;
+    silence_pdos(drive->t, CV_RPDO);
+    silence_pdos(drive->t, CV_TPDO);
+    cv_enter(drive->t, CV_OPERATIONAL);
+}
+
+cv_drive *cv_drive_need_control(cv_drive *drive)
+{
+    cv_drive_need(drive, CV_STATUS_WORD, "status word");
+    cv_drive_need_writable(drive, CV_CONTROL_WORD, "control word");
     cv_drive_look(drive);
-    silence_pdos(t, CV_RPDO);
-    silence_pdos(t, CV_TPDO);
-    cv_enter(t, CV_OPERATIONAL);
-    cv_defer_early(t, release, drive);
+    cv_drive_resume(drive);
+    drive->is_taken = true;
+    cv_defer_early(drive->t, release, drive);
     disable(drive);
     drive->came_in_fault = drive->state == CV_FAULT;
     cv_drive_make_still(drive);

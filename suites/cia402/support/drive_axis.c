@@ -7,8 +7,7 @@ enum {
     FEED_CONSTANT = 0x6092,
     HOMING_SPEED = 0x609901,
     FEWEST_UNITS_PER_TURN = 64, /* fewer are a placeholder, such as 1 */
-    WIDEST_WINDOW = 1 << 24,
-    SPEED_CAP = 100000 /* for drives whose defaults mean "unlimited" */
+    WIDEST_WINDOW = 1 << 24
 };
 
 uint16_t cv_drive_status_in_operation(cv_drive *drive)
@@ -33,12 +32,13 @@ bool cv_drive_await_bits(cv_drive *drive, uint16_t mask, uint16_t bits, uint64_t
     return true;
 }
 
-int64_t cv_drive_units_per_turn(cv_test *t)
+int64_t cv_drive_units_per_turn(cv_drive *drive)
 {
     static const uint16_t ratios[] = {FEED_CONSTANT, ENCODER_RESOLUTION};
     for (size_t i = 0; i < CV_COUNT(ratios); i++) {
-        const int64_t turns = cv_drive_get_or(t, CV_AT(ratios[i], 2), 1);
-        const int64_t units = turns > 0 ? cv_drive_get_or(t, CV_AT(ratios[i], 1), 0) / turns : 0;
+        const int64_t turns = cv_drive_get_or(drive, CV_AT(ratios[i], 2), 1);
+        const int64_t units =
+            turns > 0 ? cv_drive_get_or(drive, CV_AT(ratios[i], 1), 0) / turns : 0;
         if (units >= FEWEST_UNITS_PER_TURN) {
             return units;
         }
@@ -46,39 +46,68 @@ int64_t cv_drive_units_per_turn(cv_test *t)
     return 0;
 }
 
-int64_t cv_drive_slow_speed(cv_test *t)
+int64_t cv_drive_slow_speed(cv_drive *drive)
 {
     static const struct {
         cv_address address;
         int64_t divisor;
     } bounds[] = {{CV_TRAVEL_VELOCITY, 10}, {CV_MAX_TRAVEL_VELOCITY, 10}, {HOMING_SPEED, 1}};
-    const int64_t turn = cv_drive_units_per_turn(t);
+    const int64_t turn = cv_drive_units_per_turn(drive);
     int64_t speed = 0;
     for (size_t i = 0; i < CV_COUNT(bounds) && speed == 0; i++) {
-        const int64_t bound = cv_drive_get_or(t, bounds[i].address, 0);
+        const int64_t bound = cv_drive_get_or(drive, bounds[i].address, 0);
         speed = bound > 0 ? (bound + bounds[i].divisor - 1) / bounds[i].divisor : 0;
     }
-    if (speed == 0) {
-        cv_skip(t, "covet cannot tell what is slow for this drive; give 6081h a value");
+    return (int64_t)cv_min((uint64_t)speed, turn > 0 ? (uint64_t)turn : CV_SPEED_CAP);
+}
+
+void cv_drive_fill_ramps(cv_drive *drive)
+{
+    static const cv_address ramps[] = {CV_ACCELERATION, CV_DECELERATION, CV_QUICK_DECELERATION};
+    for (size_t i = 0; i < CV_COUNT(ramps); i++) {
+        if (cv_drive_get_or(drive, ramps[i], 1) == 0) {
+            cv_drive_try_set(drive, ramps[i], CV_SPEED_CAP);
+        }
     }
-    return (int64_t)cv_min((uint64_t)speed, turn > 0 ? (uint64_t)turn : SPEED_CAP);
 }
 
-int64_t cv_drive_position_window(cv_test *t)
+cv_response cv_drive_responds(cv_drive *drive, cv_address parameter, cv_measure *measure,
+                              void *context, int64_t margin)
 {
-    const int64_t window = cv_drive_get_or(t, POSITION_WINDOW, 0);
-    return window > 0 && window < WIDEST_WINDOW ? window : cv_drive_units_per_turn(t) / 512;
+    const int64_t own = cv_drive_get_or(drive, parameter, 0);
+    const int64_t first = measure(context);
+    int64_t value = own;
+    bool responds = false;
+    while (!responds && value >= 4) {
+        cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
+        if (!cv_drive_try_set(drive, parameter, value / 4)) {
+            break;
+        }
+        value /= 4;
+        responds = measure(context) >= first + first / 4 + margin;
+    }
+    cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
+    cv_drive_try_set(drive, parameter, own);
+    return (cv_response){responds, !responds && own > 0 && own >= 64 * value, own, value};
 }
 
-int64_t cv_drive_position(cv_test *t)
+int64_t cv_drive_position_window(cv_drive *drive)
 {
-    return (int32_t)cv_get(t, CV_POSITION);
+    const int64_t window = cv_drive_get_or(drive, POSITION_WINDOW, 0);
+    return window > 0 && window < WIDEST_WINDOW ? window : cv_drive_units_per_turn(drive) / 512;
 }
 
-void cv_drive_need_ramp(cv_test *t, cv_address option)
+int64_t cv_drive_position(cv_drive *drive)
 {
-    if (cv_drive_get_or(t, option, 1) <= 0 && !cv_drive_try_set(t, option, 1) &&
-        !cv_drive_try_set(t, option, 2)) {
-        cv_skip(t, "%s names no ramp to stop on", cv_name_of(t, option));
+    cv_test *t = drive->t;
+    return (int32_t)cv_get(t, cv_drive_at(drive, CV_POSITION));
+}
+
+void cv_drive_need_ramp(cv_drive *drive, cv_address option)
+{
+    cv_test *t = drive->t;
+    if (cv_drive_get_or(drive, option, 1) <= 0 && !cv_drive_try_set(drive, option, 1) &&
+        !cv_drive_try_set(drive, option, 2)) {
+        cv_skip(t, "%s names no ramp to stop on", cv_name_of(t, cv_drive_at(drive, option)));
     }
 }

@@ -20,25 +20,30 @@ typedef struct {
     bool shifted;    /* the position no longer reads as it did */
 } attempt;
 
-static bool is_offered(cv_test *t, int method, cv_homing *homing)
+static bool is_offered(cv_drive *drive, int method, cv_homing *homing)
 {
-    const int64_t count = cv_drive_get_or(t, CV_AT(SUPPORTED_METHODS, 0), 0);
+    cv_test *t = drive->t;
+    const int64_t count = cv_drive_get_or(drive, CV_AT(SUPPORTED_METHODS, 0), 0);
     bool listed = false;
     for (int64_t sub = 1; sub <= count && !listed; sub++) {
-        listed = (int8_t)cv_drive_get_or(t, CV_AT(SUPPORTED_METHODS, sub), 0) == method;
+        listed = (int8_t)cv_drive_get_or(drive, CV_AT(SUPPORTED_METHODS, sub), 0) == method;
     }
     if (count > 0 && !listed) {
         return false;
     }
-    homing->vouched = listed || !cv_drive_try_set(t, CV_HOMING_METHOD, RESERVED_METHOD);
+    homing->vouched = listed || !cv_drive_try_set(drive, CV_HOMING_METHOD, RESERVED_METHOD);
     /* The write must have taken effect: the method before may search a switch. */
-    return cv_drive_try_set(t, CV_HOMING_METHOD, method) &&
-           cv_drive_get_or(t, CV_HOMING_METHOD, method) == method;
+    const bool taken = cv_drive_try_set(drive, CV_HOMING_METHOD, method) &&
+                       cv_drive_get_or(drive, CV_HOMING_METHOD, method) == method;
+    if (listed && !taken && cv_can_write(t, cv_drive_at(drive, CV_HOMING_METHOD))) {
+        cv_warn(t, "60E3h lists homing method %d, but 6098h does not take it", method);
+    }
+    return taken;
 }
 
-static bool is_at(cv_test *t, int64_t position, int64_t tolerance)
+static bool is_at(cv_drive *drive, int64_t position, int64_t tolerance)
 {
-    return llabs(cv_drive_position(t) - position) <= tolerance;
+    return llabs(cv_drive_position(drive) - position) <= tolerance;
 }
 
 static uint64_t longest_lag_ns(const cv_test *t)
@@ -78,8 +83,9 @@ static void follow_status(attempt *search, course *seen)
 /* Whether the position shows the offset. Until it changes at all, nothing has been attained. */
 static bool follow_position(attempt *search, course *seen)
 {
-    cv_test *t = search->drive->t;
-    const int64_t position = cv_drive_position(t);
+    cv_drive *drive = search->drive;
+    cv_test *t = drive->t;
+    const int64_t position = cv_drive_position(drive);
     if ((search->drive->status & CV_ACKNOWLEDGED) == 0) {
         seen->unclaimed = cv_now(t);
         search->lag_ns = 0;
@@ -124,32 +130,33 @@ static bool run(attempt *search, bool sets_offset)
 /* Drives differ in the sign of the offset. Once that is known, a second run undoes the first. */
 static bool home_and_undo(attempt *search)
 {
-    cv_test *t = search->drive->t;
+    cv_drive *drive = search->drive;
     cv_homing *homing = search->homing;
-    if (!cv_has(t, CV_POSITION)) {
+    if (!cv_drive_has(drive, CV_POSITION)) {
         return run(search, false);
     }
-    const int64_t tolerance = cv_drive_position_window(t) + LEAST_SHIFT / 10;
-    const int64_t before = cv_drive_position(t);
+    const int64_t tolerance = cv_drive_position_window(drive) + LEAST_SHIFT / 10;
+    const int64_t before = cv_drive_position(drive);
     const int64_t shift = 10 * tolerance;
     const int64_t offset = llabs(llabs(before) - shift) > 2 * tolerance ? shift : 2 * shift;
     const bool is_still = homing->method >= CV_FIRST_STILL_METHOD;
     /* After a search, some drives travel the offset. */
-    const bool has_offset = is_still && cv_drive_try_set(t, CV_HOME_OFFSET, offset);
+    const bool has_offset = is_still && cv_drive_try_set(drive, CV_HOME_OFFSET, offset);
     homing->offset = offset;
     search->before = before;
     search->tolerance = tolerance;
     const bool homed = run(search, has_offset);
-    const int64_t sign = is_at(t, offset, tolerance) ? 1 : -(int)is_at(t, -offset, tolerance);
+    const int64_t sign =
+        is_at(drive, offset, tolerance) ? 1 : -(int)is_at(drive, -offset, tolerance);
     homing->ignores_offset = has_offset && sign == 0;
-    homing->position = cv_drive_position(t);
+    homing->position = cv_drive_position(drive);
     if (has_offset && sign != 0) {
         cv_drive_reach(search->drive, CV_SWITCH_ON_DISABLED);
-        if (cv_drive_try_set(t, CV_HOME_OFFSET, sign * before)) {
+        if (cv_drive_try_set(drive, CV_HOME_OFFSET, sign * before)) {
             run(search, false);
         }
     }
-    search->shifted = !is_at(t, before, tolerance);
+    search->shifted = !is_at(drive, before, tolerance);
     return homed;
 }
 
@@ -162,8 +169,8 @@ static void report_shift(cv_test *t, void *context)
 
 bool cv_drive_try_home(cv_drive *drive, bool may_move, cv_homing *homing)
 {
-    static const int methods[] = {35, 37, 34, 33};
     cv_test *t = drive->t;
+    static const int methods[] = {35, 37, 34, 33};
     cv_drive_need_mode(drive, CV_HOMING);
     attempt *search = cv_temporary(t, 1, sizeof *search);
     *search = (attempt){.drive = drive, .homing = homing};
@@ -171,11 +178,12 @@ bool cv_drive_try_home(cv_drive *drive, bool may_move, cv_homing *homing)
     *homing = (cv_homing){0};
     for (size_t i = 0; i < CV_COUNT(methods); i++) {
         if (methods[i] < CV_FIRST_STILL_METHOD &&
-            (!may_move || homing->method != 0 || cv_drive_get_or(t, ZERO_SEARCH_SPEED, 0) == 0)) {
+            (!may_move || homing->method != 0 ||
+             cv_drive_get_or(drive, ZERO_SEARCH_SPEED, 0) == 0)) {
             break;
         }
         cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
-        if (is_offered(t, methods[i], homing)) {
+        if (is_offered(drive, methods[i], homing)) {
             *homing = (cv_homing){.method = methods[i], .vouched = homing->vouched};
             const bool homed = home_and_undo(search);
             if (homed || homing->vouched) {

@@ -6,7 +6,7 @@
 #ifndef SUITES_CIA402_SUPPORT_DRIVE_MOVES_H
 #define SUITES_CIA402_SUPPORT_DRIVE_MOVES_H
 
-#include "suites/cia402/support/drive_modes.h"
+#include "suites/cia402/support/drive_stream.h"
 
 /* Reads the status word of a drive that has to stay in Operation enabled. */
 uint16_t cv_drive_status_in_operation(cv_drive *drive);
@@ -15,17 +15,39 @@ uint16_t cv_drive_status_in_operation(cv_drive *drive);
 bool cv_drive_await_bits(cv_drive *drive, uint16_t mask, uint16_t bits, uint64_t limit_ns);
 
 /* Position units in a turn of the shaft, or 0 where the drive does not tell. */
-int64_t cv_drive_units_per_turn(cv_test *t);
+int64_t cv_drive_units_per_turn(cv_drive *drive);
 
-/* A slow speed in the unit of 6081h and 60FFh. */
-int64_t cv_drive_slow_speed(cv_test *t);
+enum {
+    CV_SPEED_CAP = 100000 /* for drives whose defaults mean "unlimited" */
+};
+
+/* A slow speed in the unit of 6081h and 60FFh, or 0 where no parameter tells what is slow. */
+int64_t cv_drive_slow_speed(cv_drive *drive);
+
+/* Gives 6083h to 6085h a value where they are 0, as in a drive that was never set up. */
+void cv_drive_fill_ramps(cv_drive *drive);
+
+typedef struct cv_response {
+    bool responds;
+    bool ignores; /* not even a 64th of the value made a difference */
+    int64_t own;
+    int64_t lowest;
+} cv_response;
+
+/*
+ * Whether a speed or a ramp has an effect, in whatever unit. It is quartered until the time or way
+ * that `measure` returns has grown by a quarter and the margin, and then put back.
+ */
+typedef int64_t cv_measure(void *context);
+cv_response cv_drive_responds(cv_drive *drive, cv_address parameter, cv_measure *measure,
+                              void *context, int64_t margin);
 
 /* 6067h, or less than a degree where that is absent or switched off. */
-int64_t cv_drive_position_window(cv_test *t);
-int64_t cv_drive_position(cv_test *t);
+int64_t cv_drive_position_window(cv_drive *drive);
+int64_t cv_drive_position(cv_drive *drive);
 
 /* Makes 605Ah or 605Dh name a ramp, where it would let the axis coast or leave it to the vendor. */
-void cv_drive_need_ramp(cv_test *t, cv_address option);
+void cv_drive_need_ramp(cv_drive *drive, cv_address option);
 
 enum {
     CV_FIRST_STILL_METHOD = 35 /* of homing */
@@ -69,10 +91,32 @@ typedef struct cv_stroke {
 /* Enables the drive, with the shortest stroke that can be told from standstill. */
 cv_stroke cv_stroke_begin(cv_drive *drive);
 
+/* The same stroke from where the axis is, for any mode. It commands nothing. */
+cv_stroke cv_stroke_here(cv_drive *drive);
+
+/* Homes without motion. Returns why that was not possible, or NULL. */
+const char *cv_stroke_try_home(cv_drive *drive);
+
+/* Makes the stroke four times as long, or the move a quarter as fast. False where it may not. */
+bool cv_stroke_try_grow(cv_stroke *stroke);
+bool cv_stroke_try_slow_down(cv_stroke *stroke);
+
 /* Lengthens the stroke by trial until a move lasts long enough to be watched. */
 void cv_stroke_lengthen(cv_stroke *stroke);
 
-/* Writes the target. `flags` is 0 or CV_RELATIVE. */
+/* The same, where a failure is another check's subject. Skips if the move stays too quick. */
+void cv_stroke_need_watchable(cv_stroke *stroke);
+
+/*
+ * Fails unless `trial` ends a move before the far end. A long ramp may explain that it does not, so
+ * it is repeated at a quarter and a sixteenth of the speed.
+ */
+void cv_stroke_expect_cut_short(cv_stroke *stroke, bool (*trial)(cv_stroke *), const char *message);
+
+/* Fails if the axis is not at that position after twice the time that it takes to react. */
+void cv_stroke_expect_rest(cv_stroke *stroke, int64_t position, const char *message);
+
+/* Writes the target. `flags` is 0, CV_RELATIVE or CV_IMMEDIATELY. */
 void cv_stroke_aim(cv_stroke *stroke, int64_t to, uint16_t flags);
 
 /* Raises the new set-point bit, and expects the acknowledgement. */
@@ -87,15 +131,19 @@ void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags);
 /* The same, and follows the move to its end. */
 void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags);
 
+/* The same, where a failure is another check's subject. */
+void cv_stroke_need_move(cv_stroke *stroke, int64_t to);
+
 /* How near counts as there. */
 int64_t cv_stroke_tolerance(const cv_stroke *stroke);
 
-/* The two velocity modes. */
+/* The three velocity modes. */
 typedef struct cv_spin {
     cv_drive *drive;
     cv_address target;
     cv_address actual;
-    uint16_t word; /* the control word that lets it run */
+    cv_stream *stream; /* in the cyclic mode; else NULL */
+    uint16_t word;     /* the control word that lets it run */
     int64_t speed;
     int64_t mean; /* of the last samples */
 
@@ -116,6 +164,21 @@ cv_spin cv_spin_begin(cv_drive *drive, cv_mode mode);
 /* Whether the mean velocity comes near this one. The first sets the target, too. */
 bool cv_spin_try_run(cv_spin *spin, int64_t velocity);
 bool cv_spin_settles(cv_spin *spin, int64_t velocity);
+
+/* Has the axis turn at its speed in one of the two modes with ramps, which is not the subject. */
+cv_spin cv_spin_need_turning(cv_drive *drive);
+
+/* Skips on hardware with software limits, from which nothing could keep an axis without power. */
+void cv_spin_need_room_to_coast(cv_drive *drive);
+
+/* Fails if the turning axis keeps its speed. It may coast, however slowly it loses that. */
+void cv_spin_expect_run_down(cv_spin *spin, const char *message);
+
+/* Fails at the velocity that was last measured. */
+_Noreturn void cv_spin_fail(const cv_spin *spin, const char *message, int64_t expected);
+
+/* Waits, and keeps an eye on the limits. */
+void cv_spin_wait(const cv_spin *spin, unsigned steps_of_5_ms);
 
 /* Whether the turning axis shows target reached within a second. */
 bool cv_spin_reports_target(cv_spin *spin);

@@ -15,12 +15,12 @@ enum {
     MOST_TRIALS = 12
 };
 
-static bool is_within_limits(cv_test *t, int64_t position)
+static bool is_within_limits(cv_drive *drive, int64_t position)
 {
     static const uint16_t limits[] = {RANGE_LIMITS, SOFTWARE_LIMITS};
     for (size_t i = 0; i < CV_COUNT(limits); i++) {
-        const int64_t low = cv_drive_get_or(t, CV_AT(limits[i], 1), 0);
-        const int64_t high = cv_drive_get_or(t, CV_AT(limits[i], 2), 0);
+        const int64_t low = cv_drive_get_or(drive, CV_AT(limits[i], 1), 0);
+        const int64_t high = cv_drive_get_or(drive, CV_AT(limits[i], 2), 0);
         if (low < high && (position <= low || position >= high)) {
             return false;
         }
@@ -31,7 +31,7 @@ static bool is_within_limits(cv_test *t, int64_t position)
 static bool set_length(cv_stroke *stroke, int64_t length)
 {
     for (int64_t sign = 1; sign >= -1; sign -= 2) {
-        if (is_within_limits(stroke->drive->t, stroke->home + sign * length)) {
+        if (is_within_limits(stroke->drive, stroke->home + sign * length)) {
             stroke->far = stroke->home + sign * length;
             return true;
         }
@@ -55,7 +55,7 @@ static void home(cv_test *t, void *context)
 /* Some drives take no position before they are homed. A move of no length finds that out. */
 static bool takes_set_points(cv_drive *drive)
 {
-    cv_drive_try_set(drive->t, CV_TARGET_POSITION, cv_drive_position(drive->t));
+    cv_drive_try_set(drive, CV_TARGET_POSITION, cv_drive_position(drive));
     cv_drive_command(drive, CV_ENABLE_OPERATION | CV_START);
     const cv_seen start = cv_now(drive->t);
     while (cv_drive_look(drive) == CV_ENABLED && (drive->status & CV_ACKNOWLEDGED) == 0 &&
@@ -67,50 +67,107 @@ static bool takes_set_points(cv_drive *drive)
 }
 
 /* How far the position wanders while the drive holds it. */
-static int64_t dither(cv_test *t)
+static int64_t dither(cv_drive *drive)
 {
-    const int64_t first = cv_drive_position(t);
+    cv_test *t = drive->t;
+    const int64_t first = cv_drive_position(drive);
     uint64_t most = 0;
     for (unsigned sample = 0; sample < 16; sample++) {
         cv_wait(t, 7 * CV_MS);
-        most = cv_max(most, (uint64_t)llabs(cv_drive_position(t) - first));
+        most = cv_max(most, (uint64_t)llabs(cv_drive_position(drive) - first));
     }
     return (int64_t)most;
 }
 
-cv_stroke cv_stroke_begin(cv_drive *drive)
+const char *cv_stroke_try_home(cv_drive *drive)
+{
+    return cv_try_or_skip(drive->t, home, drive);
+}
+
+cv_stroke cv_stroke_here(cv_drive *drive)
 {
     cv_test *t = drive->t;
-    cv_drive_need_mode(drive, CV_PROFILE_POSITION);
-    cv_need(t, CV_POSITION, "actual position");
-    cv_need_writable(t, CV_TARGET_POSITION, "target position");
-    if (!cv_drive_try_set(t, CV_TRAVEL_VELOCITY, cv_drive_slow_speed(t))) {
-        cv_skip(t, "the drive does not take a slow profile velocity in 6081h");
-    }
-    cv_stroke stroke = {.drive = drive, .window = cv_drive_position_window(t)};
-    cv_drive_enable_in(drive, CV_PROFILE_POSITION);
-    if (!cv_drive_try_set(t, CV_TARGET_POSITION, cv_drive_position(t))) {
-        cv_skip(t, "the drive does not take its present position as a target");
-    }
-    if (!takes_set_points(drive) && cv_drive_has_mode(t, CV_HOMING)) {
-        stroke.doubt = cv_try_or_skip(t, home, drive);
-        cv_drive_enable_in(drive, CV_PROFILE_POSITION);
-    }
-    stroke.window += 2 * dither(t);
-    stroke.home = cv_drive_position(t);
+    cv_stroke stroke = {.drive = drive,
+                        .window = cv_drive_position_window(drive) + 2 * dither(drive)};
+    stroke.home = cv_drive_position(drive);
     if (!set_length(&stroke, SHORTEST_STROKE + WINDOWS_IN_A_STROKE * stroke.window)) {
         cv_skip(t, "the position limits (607Bh, 607Dh) leave no room for a move");
     }
     return stroke;
 }
 
+/* Raises 6081h from 1 until the stroke takes about a second. No trial can leave the stroke. */
+static void find_speed(cv_stroke *stroke)
+{
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
+    for (int64_t speed = 1; speed < INT32_MAX / GROWTH; speed *= GROWTH) {
+        cv_drive_reach(drive, CV_SWITCH_ON_DISABLED);
+        if (!cv_drive_try_set(drive, CV_TRAVEL_VELOCITY, speed)) {
+            continue;
+        }
+        cv_drive_reach(drive, CV_ENABLED);
+        cv_stroke_start(stroke, stroke->far, 0);
+        cv_wait(t, 250 * CV_MS);
+        if (4 * llabs(cv_drive_position(drive) - stroke->from) >=
+            llabs(stroke->far - stroke->home)) {
+            break;
+        }
+    }
+    cv_stroke_expect_arrival(stroke);
+    cv_drive_await_bits(drive, CV_TARGET_REACHED, CV_TARGET_REACHED, CV_DRIVE_PATIENCE_NS);
+    cv_stroke_need_move(stroke, stroke->home);
+}
+
+cv_stroke cv_stroke_begin(cv_drive *drive)
+{
+    cv_drive_need_mode(drive, CV_PROFILE_POSITION);
+    cv_drive_need(drive, CV_POSITION, "actual position");
+    cv_drive_need_writable(drive, CV_TARGET_POSITION, "target position");
+    const int64_t speed = cv_drive_slow_speed(drive);
+    if (speed > 0) {
+        cv_drive_need_value(drive, CV_TRAVEL_VELOCITY, speed, "a slow profile velocity");
+    } else {
+        cv_drive_need_writable(drive, CV_TRAVEL_VELOCITY, "profile velocity");
+        cv_drive_try_set(drive, CV_TRAVEL_VELOCITY, 1);
+    }
+    cv_drive_fill_ramps(drive);
+    cv_drive_enable_in(drive, CV_PROFILE_POSITION);
+    cv_drive_need_value(drive, CV_TARGET_POSITION, cv_drive_position(drive),
+                        "its present position");
+    const char *doubt = NULL;
+    if (!takes_set_points(drive) && cv_drive_has_mode(drive, CV_HOMING)) {
+        doubt = cv_stroke_try_home(drive);
+        cv_drive_enable_in(drive, CV_PROFILE_POSITION);
+    }
+    cv_stroke stroke = cv_stroke_here(drive);
+    stroke.doubt = doubt;
+    if (speed == 0) {
+        find_speed(&stroke);
+    }
+    return stroke;
+}
+
+void cv_stroke_expect_rest(cv_stroke *stroke, int64_t position, const char *message)
+{
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
+    cv_wait(t, 2 * cv_drive_reaction_ns(stroke->drive));
+    const int64_t now = cv_drive_position(drive);
+    if (llabs(now - position) > cv_stroke_tolerance(stroke)) {
+        cv_mismatch(t, message, cv_say(t, "position %" PRId64, position),
+                    cv_say(t, "%" PRId64, now), cv_say(t, "%" PRId64, cv_stroke_tolerance(stroke)));
+    }
+}
+
 void cv_stroke_aim(cv_stroke *stroke, int64_t to, uint16_t flags)
 {
-    cv_test *t = stroke->drive->t;
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
     const int64_t target = flags == CV_RELATIVE ? to - stroke->to : to;
-    stroke->from = cv_drive_position(t);
+    stroke->from = cv_drive_position(drive);
     stroke->to = to;
-    cv_write(t, CV_TARGET_POSITION, (uint32_t)target);
+    cv_write(t, cv_drive_at(drive, CV_TARGET_POSITION), (uint32_t)target);
 }
 
 void cv_stroke_expect_acknowledge(cv_stroke *stroke, uint16_t flags)
@@ -148,7 +205,8 @@ static _Noreturn void fail_to_arrive(cv_stroke *stroke, const char *message)
 
 void cv_stroke_expect_arrival(cv_stroke *stroke)
 {
-    cv_test *t = stroke->drive->t;
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
     const int64_t length = llabs(stroke->to - stroke->from);
     const int64_t tolerance = cv_stroke_tolerance(stroke);
     const cv_seen start = cv_now(t);
@@ -159,7 +217,7 @@ void cv_stroke_expect_arrival(cv_stroke *stroke)
     while (nearest > tolerance) {
         /* The status is older than this position, and newer than the one that set `nearest`. */
         const bool reached = (cv_drive_status_in_operation(stroke->drive) & CV_TARGET_REACHED) != 0;
-        stroke->position = cv_drive_position(t);
+        stroke->position = cv_drive_position(drive);
         const int64_t left = llabs(stroke->to - stroke->position);
         stroke->reached_early |= reached && nearest < length - tolerance && left > length / 2;
         if (left > length / 2) {
@@ -176,7 +234,8 @@ void cv_stroke_expect_arrival(cv_stroke *stroke)
             fail_to_arrive(stroke, "the axis does not arrive at its target");
         }
         if (cv_between(start, cv_now(t)).ns > LONGEST_MOVE_NS) {
-            cv_skip(t, "the axis is too slow for a short move; raise 6081h or 6083h");
+            cv_warn(t, "a short move takes more than a minute; raise 6081h or 6083h");
+            cv_skip(t, "the axis is too slow for a short move");
         }
     }
 }
@@ -203,12 +262,13 @@ void cv_stroke_start(cv_stroke *stroke, int64_t to, uint16_t flags)
 
 void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags)
 {
-    cv_test *t = stroke->drive->t;
+    cv_drive *drive = stroke->drive;
+    cv_test *t = drive->t;
     cv_stroke_start(stroke, to, flags);
     cv_stroke_expect_arrival(stroke);
     const bool reached = cv_drive_await_bits(stroke->drive, CV_TARGET_REACHED, CV_TARGET_REACHED,
                                              CV_DRIVE_PATIENCE_NS + 2 * stroke->half_way_ns);
-    stroke->position = cv_drive_position(t);
+    stroke->position = cv_drive_position(drive);
     if (llabs(stroke->to - stroke->position) > cv_stroke_tolerance(stroke)) {
         fail_to_arrive(stroke, "the axis does not stop at its target");
     }
@@ -218,26 +278,86 @@ void cv_stroke_move(cv_stroke *stroke, int64_t to, uint16_t flags)
     }
 }
 
+static void go_there(cv_test *t, void *context)
+{
+    (void)t;
+    cv_stroke *stroke = context;
+    cv_stroke_move(stroke, stroke->to, 0);
+}
+
+void cv_stroke_need_move(cv_stroke *stroke, int64_t to)
+{
+    stroke->to = to;
+    cv_precondition(stroke->drive->t, "cia402.target-reached", go_there, stroke);
+}
+
+bool cv_stroke_try_grow(cv_stroke *stroke)
+{
+    const int64_t turn = cv_drive_units_per_turn(stroke->drive);
+    const int64_t longer = GROWTH * llabs(stroke->far - stroke->home);
+    return (turn == 0 || longer <= turn) && set_length(stroke, longer);
+}
+
+bool cv_stroke_try_slow_down(cv_stroke *stroke)
+{
+    const int64_t slower = cv_drive_get_or(stroke->drive, CV_TRAVEL_VELOCITY, 0) / GROWTH;
+    return slower > 0 && cv_drive_try_set(stroke->drive, CV_TRAVEL_VELOCITY, slower);
+}
+
 /* Beyond one turn the move gets slower instead of longer. */
 void cv_stroke_lengthen(cv_stroke *stroke)
 {
     cv_test *t = stroke->drive->t;
-    const int64_t turn = cv_drive_units_per_turn(t);
+    unsigned slowed = 0;
     for (unsigned trial = 0; trial < MOST_TRIALS; trial++) {
         cv_stroke_move(stroke, stroke->far, 0);
         cv_stroke_move(stroke, stroke->home, 0);
         if (stroke->half_way_ns >= cv_scaled_ms(t, WATCHABLE_HALF_MS) * CV_MS) {
             return;
         }
-        const int64_t longer = GROWTH * llabs(stroke->far - stroke->home);
-        if ((turn == 0 || longer <= turn) && set_length(stroke, longer)) {
+        if (cv_stroke_try_grow(stroke)) {
             continue;
         }
-        const int64_t slower = cv_drive_get_or(t, CV_TRAVEL_VELOCITY, 0) / GROWTH;
-        if (slower == 0 || !cv_drive_try_set(t, CV_TRAVEL_VELOCITY, slower)) {
+        if (!cv_stroke_try_slow_down(stroke)) {
             break;
         }
+        slowed++;
+    }
+    if (slowed >= MOST_TRIALS / 2 && stroke->half_way_ns > 0) {
+        cv_blocked(t, "cia402.travel-speed",
+                   "a move is too quick to be watched however low 6081h is set");
     }
     cv_leave_out(t, "the course of a move, since a short one is too quick to be watched");
     stroke->half_way_ns = 0;
+}
+
+static void lengthen(cv_test *t, void *stroke)
+{
+    (void)t;
+    cv_stroke_lengthen(stroke);
+}
+
+void cv_stroke_need_watchable(cv_stroke *stroke)
+{
+    cv_test *t = stroke->drive->t;
+    cv_precondition(t, "cia402.target-reached", lengthen, stroke);
+    if (stroke->half_way_ns == 0) {
+        cv_skip(t, "a short move of this drive is too quick to be interrupted");
+    }
+}
+
+void cv_stroke_expect_cut_short(cv_stroke *stroke, bool (*trial)(cv_stroke *), const char *message)
+{
+    cv_test *t = stroke->drive->t;
+    cv_stroke_need_watchable(stroke);
+    const uint64_t first_ns = stroke->half_way_ns;
+    for (unsigned slowed = 0; !trial(stroke); slowed++) {
+        if (slowed == 2 && stroke->half_way_ns >= 2 * first_ns) {
+            cv_fail(t, "%s", message);
+        }
+        if (slowed == 2 || !cv_stroke_try_slow_down(stroke)) {
+            cv_warn(t, "%s, unless its ramp is that long", message);
+            return;
+        }
+    }
 }

@@ -1,43 +1,25 @@
 /* Misbehaviour of a CiA 402 drive. */
-#include "harness/canopen/cia402.h"
-#include "suites/defects/faulty.h"
+#include "suites/defects/drives.h"
 
 #define DRIVE "bmaxx4400"
 
-static uint32_t last_word(const cv_faulty *node)
+static bool commands(uint32_t word, uint32_t command)
 {
-    return cv_faulty_written(node, CV_CONTROL_WORD, CV_DISABLE_VOLTAGE);
+    return (word & CV_ENABLE_OPERATION) == command;
 }
 
-static bool in_mode(const cv_faulty *node, uint32_t mode)
-{
-    return (cv_faulty_written(node, CV_MODE, 0) & 0xFFU) == mode;
-}
-
-static bool writes(const cv_faulty *node, const cv_frame *frame, cv_address address)
-{
-    return cv_is_request(node, frame, CV_SDO_DOWNLOAD) && cv_sdo_frame_address(frame) == address;
-}
-
-/* Defines a `distort` hook under which the drive works with `used` in place of `value`. */
-#define TAKING(name, entry, used)                                             \
-    static uint32_t name(cv_faulty *node, cv_address address, uint32_t value) \
-    {                                                                         \
-        (void)node;                                                           \
-        return address == (entry) ? (used) : value;                           \
-    }
-
-TAKING(never_enable, CV_CONTROL_WORD, value == CV_ENABLE_OPERATION ? CV_SWITCH_ON : value)
-TAKING(enable_at_switch_on, CV_CONTROL_WORD, value == CV_SWITCH_ON ? CV_ENABLE_OPERATION : value)
+TAKING(never_enable, CV_CONTROL_WORD, value & ~0x08U)
+TAKING(enable_at_switch_on, CV_CONTROL_WORD, commands(value, CV_SWITCH_ON) ? value | 0x08U : value)
 TAKING(miss_disable_operation, CV_CONTROL_WORD,
-       value == CV_SWITCH_ON && last_word(node) == CV_ENABLE_OPERATION ? CV_ENABLE_OPERATION
-                                                                       : value)
-TAKING(decode_whole_nibble, CV_CONTROL_WORD, value == 0x0D ? last_word(node) : value)
+       commands(value, CV_SWITCH_ON) && commands(last_word(node), CV_ENABLE_OPERATION)
+           ? value | 0x08U
+           : value)
+TAKING(decode_whole_nibble, CV_CONTROL_WORD,
+       (value & 0x02U) == 0 && !commands(value, 0) ? last_word(node) : value)
 TAKING(miss_quick_stop, CV_CONTROL_WORD,
-       (value & 0x0FU) == 0x0B ? value | CV_ENABLE_OPERATION : value)
+       commands(value, 0x0B) ? value | CV_ENABLE_OPERATION : value)
 TAKING(reset_at_disable, CV_CONTROL_WORD,
-       value == CV_DISABLE_VOLTAGE && last_word(node) == CV_ENABLE_OPERATION ? CV_FAULT_RESET
-                                                                             : value)
+       (last_word(node) & ~value & 0x02U) != 0 ? value | CV_FAULT_RESET : value)
 TAKING(never_reset, CV_CONTROL_WORD, value & ~(uint32_t)CV_FAULT_RESET)
 TAKING(reset_on_falling_edge, CV_CONTROL_WORD,
        (value & ~(uint32_t)CV_FAULT_RESET) | (last_word(node) & ~value & CV_FAULT_RESET))
@@ -55,17 +37,6 @@ TAKING(miss_velocity_mode, CV_MODE,
 TAKING(halve_velocity, CV_TARGET_VELOCITY, (uint32_t)((int32_t)value / 2))
 TAKING(drop_vl_sign, CV_VL_TARGET, (value & 0x8000U) != 0 ? 0x10000 - value : value)
 TAKING(triple_offset, CV_HOME_OFFSET, 3 * value)
-
-/* Defines an `outbound` hook under which a read of the status word gives `shown`. */
-#define SHOWING(name, shown)                                   \
-    static bool name(cv_faulty *node, cv_frame *frame)         \
-    {                                                          \
-        if (cv_is_value_of(node, frame, CV_STATUS_WORD)) {     \
-            const uint32_t status = cv_sdo_frame_value(frame); \
-            cv_put_le(&frame->data[4], 2, shown);              \
-        }                                                      \
-        return true;                                           \
-    }
 
 SHOWING(clear_quick_stop_bit, (status & 0x6FU) == 0x23 ? status & ~0x20U : status)
 SHOWING(hide_acknowledge, in_mode(node, CV_PROFILE_POSITION) ? status & ~0x1000U : status)
@@ -89,15 +60,19 @@ static bool set_home_late(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
-/* It waits for the first look at its status after a boot-up, which memory[0] stands for. */
-static bool enable_unasked(cv_faulty *node, cv_frame *frame)
+/* memory[0] is set from a reset node until its boot-up. */
+static bool note_reset(cv_faulty *node, cv_frame *frame)
 {
     node->memory[0] |= cv_is_command(node, frame, CV_NMT_RESET_NODE);
-    if (node->memory[0] != 0 && cv_is_request(node, frame, CV_SDO_UPLOAD) &&
-        cv_sdo_frame_address(frame) == CV_STATUS_WORD) {
+    return true;
+}
+
+static bool enable_unasked(cv_faulty *node, cv_frame *frame)
+{
+    if (node->memory[0] != 0 && cv_is_boot_up(node, frame)) {
         node->memory[0] = 0;
         node->memory[1] = CV_SHUTDOWN;
-        cv_faulty_start_timer(node, 20 * CV_MS);
+        cv_faulty_start_timer(node, 0);
     }
     return true;
 }
@@ -107,14 +82,14 @@ static void step_up(cv_faulty *node)
     cv_faulty_poke(node, CV_CONTROL_WORD, (uint32_t)node->memory[1], 2);
     if (node->memory[1] == CV_SHUTDOWN) {
         node->memory[1] = CV_ENABLE_OPERATION;
-        cv_faulty_start_timer(node, 20 * CV_MS);
+        cv_faulty_start_timer(node, 3 * CV_MS);
     }
 }
 
 static bool skip_shutdown(cv_faulty *node, cv_frame *frame)
 {
-    if (writes(node, frame, CV_CONTROL_WORD) && frame->data[4] == CV_ENABLE_OPERATION &&
-        last_word(node) == CV_DISABLE_VOLTAGE) {
+    if (writes(node, frame, CV_CONTROL_WORD) && commands(frame->data[4], CV_ENABLE_OPERATION) &&
+        (last_word(node) & 0x02U) == 0) {
         node->memory[1] = CV_SHUTDOWN;
         cv_faulty_start_timer(node, 20 * CV_MS);
     }
@@ -180,7 +155,8 @@ static bool freeze_status_in_tpdo(cv_faulty *node, cv_frame *frame)
 
 static const cv_defect defects[] = {
     {"drive-starts-enabled", "After a reset the drive enables itself", "cia402.starts-disabled",
-     DRIVE, .inbound = enable_unasked, .timer = step_up, .only_warns = true},
+     DRIVE, .inbound = note_reset, .outbound = enable_unasked, .timer = step_up,
+     .only_warns = true},
     {"drive-never-enabled", "Enable operation leaves the drive in Switched on",
      "cia402.enable-sequence", DRIVE, .distort = never_enable, .only_warns = true},
     {"drive-switch-on-enables", "Switch on leads straight to Operation enabled",
