@@ -152,6 +152,7 @@ static uint64_t repeat_error(cv_test *t, cv_provoked *error, uint64_t length, ui
 /* The last error is of another kind, to show that it is the oldest entry which gives way. */
 static void overflows(cv_test *t)
 {
+    cv_need_description(t); /* an empty history does not show its length */
     try_to_clear(t);
     unsigned length = 1;
     while (length < LONGEST_HISTORY && cv_has(t, entry_at(length + 1))) {

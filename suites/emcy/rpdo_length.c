@@ -64,7 +64,10 @@ static bool expect_too_short(cv_test *t, cv_frame whole, uint8_t length)
     }
     cv_enter(t, CV_OPERATIONAL);
     cv_send(t, whole);
-    return cv_next_error_reset(t, emcy, cv_between(emcy, cv_now(t)).ns + cv_patience_ns(t)).found;
+    /* The error reset may be that of another error. */
+    return cv_next_error_reset(t, emcy, cv_between(emcy, cv_now(t)).ns + cv_patience_ns(t)).found &&
+           (cv_get(t, CV_ERROR_REGISTER) & CV_COMMUNICATION_ERROR &
+            ~(uint64_t)cv_traits_of(t)->error_register) == 0;
 }
 
 static void shorten(cv_test *t, cv_pdo *rpdo)

@@ -140,10 +140,11 @@ static bool drop_all_clear(cv_faulty *node, cv_frame *frame)
 
 #define AFTER_RELIEF "emcy.off-when-invalid,emcy.follows-identifier,emcy.silent-when-stopped"
 
-Test(odd_emcy, no_error_reset_is_no_failure_and_hides_none)
+Test(odd_emcy, no_error_reset_is_no_failure_before_4_2_and_hides_none)
 {
     static const cv_defect quirk = {.outbound = drop_all_clear};
-    expect_none((trial){.quirk = &quirk, .only = "emcy"}, CV_FAIL);
+    expect_none((trial){.quirk = &quirk, .only = "emcy", .settings.edition = CV_EDITION_4_0},
+                CV_FAIL);
     expect_none((trial){.quirk = &quirk, .only = AFTER_RELIEF}, CV_SKIP);
     cv_run run = run_trial((trial){
         .spec = {.model = "cia401", .defect = "emcy-id-ignored"},
