@@ -1,5 +1,4 @@
 /* The emergency message: its form, what it says of the error register, and when it comes. */
-#include "harness/engine/judge/strays.h"
 #include "suites/support/consumers.h"
 #include "suites/support/provoke.h"
 
@@ -217,11 +216,13 @@ static void expect_remote_unanswered(cv_test *t, const char *when)
     for (size_t i = 0; i < CV_COUNT(lengths); i++) {
         unsigned followed = 0;
         for (; followed < 3; followed++) {
-            const cv_seen emcy = cv_next(t, cv_send_remote(t, id, lengths[i]), id, wait_ns);
+            const cv_seen request = cv_send_remote(t, id, lengths[i]);
+            const cv_seen emcy = cv_next(t, request, id, wait_ns);
             if (!emcy.found) {
                 break;
             }
-            if (cv_is_physical_error(cv_emcy_code(&emcy.frame))) {
+            if (cv_emcy_code(&emcy.frame) >> 8U != 0 &&
+                !cv_next_provoked_emcy(t, request, cv_between(request, cv_now(t)).ns).found) {
                 cv_leave_out(t, "remote frames %s, because the node's own errors come and go",
                              when);
                 return;
