@@ -159,6 +159,7 @@ cv_source cv_need_source(cv_test *t, cv_pdo *tpdo)
     const size_t at = tpdo->number - 1;
     if (!t->sources->probed[at]) {
         t->sources->sources[at] = search(t, tpdo);
+        cv_settle(t); /* an input that was just put back takes a cycle to reach its entry */
         /* What has cut the search short must reach the verdict of the next check too. */
         t->sources->probed[at] = t->current->attempt->side_fault_count == 0 &&
                                  (t->sources->sources[at].entry != NULL || !t->current->met_ban);
