@@ -16,6 +16,7 @@
 #define GUARDING "fail guarding.life-time\n"
 #define EMCY "warn emcy.short-rpdo\n"
 
+/* The checks that these findings block are not listed: the engine ties each to its cause. */
 static void expect_findings(const char *setting, const char *expected)
 {
     cv_target_spec spec = {.model = "bmaxx4400"};
@@ -42,8 +43,14 @@ Test(findings, by_default)
 
 Test(findings, with_options_that_add_none)
 {
-    expect_findings("bus-off=recover position-offset=off vendor-emcy=plain",
-                    EDS SDO COUNT PDO GUARDING EMCY DRIVE);
+    expect_findings("bus-off=recover vendor-emcy=plain", EDS SDO COUNT PDO GUARDING EMCY DRIVE);
+}
+
+/* 6064h is then shifted by half of its range, and 60C1h is not. */
+Test(findings, without_the_position_offset)
+{
+    expect_findings("position-offset=off",
+                    EDS SDO COUNT PDO GUARDING EMCY "warn cia402.interpolated-position\n" DRIVE);
 }
 
 Test(findings, with_speeds_in_tenths)
@@ -69,8 +76,6 @@ Test(findings, with_a_reaction_to_lost_guarding)
 
 Test(findings, with_a_reset_after_a_lost_sync)
 {
-    expect_findings("sync-loss=reset", EDS SDO COUNT PDO
-                    "blocked sync.watchdog-trips\nblocked sync.watchdog-follows-period\nblocked "
-                    "sync.watchdog-recovers\n" GUARDING EMCY DRIVE
-                    "fail frames.boot-up-has-cause\n");
+    expect_findings("sync-loss=reset",
+                    EDS SDO COUNT PDO GUARDING EMCY DRIVE "fail frames.boot-up-has-cause\n");
 }

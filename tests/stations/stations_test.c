@@ -66,9 +66,10 @@ static uint8_t highest_node_id(const cpl_model *model)
 /* Where a model departs from CiA 301, as its manual does. */
 static bool is_departure(const char *model, const cv_result *result)
 {
-    static const char *const of_the_drive[] = {"sdo.abort-too-short", "pdo.mapping-locked-by-count",
-                                               "pdo.event-timer-period", "guarding.life-time",
-                                               "emcy.short-rpdo"};
+    static const char *const of_the_drive[] = {
+        "sdo.abort-too-short",    "pdo.mapping-locked-by-count",
+        "pdo.event-timer-period", "guarding.life-time",
+        "emcy.short-rpdo",        "cia402.reaction-to-nmt"};
     const char *cause = result->blocked_by != NULL ? result->blocked_by->id : result->check->id;
     for (size_t i = 0; strcmp(model, "bmaxx4400") == 0 && i < CV_COUNT(of_the_drive); i++) {
         if (strcmp(cause, of_the_drive[i]) == 0) {

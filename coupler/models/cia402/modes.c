@@ -205,11 +205,11 @@ static unsigned homing_status(const cpl_servo *servo)
 static uint32_t period_ms(const cpl_servo *servo)
 {
     int64_t period = servo->set.period_units;
-    for (int exponent = servo->set.period_exponent; exponent > -3 && period < LONGEST_PERIOD_MS;
+    for (int8_t exponent = servo->set.period_exponent; exponent > -3 && period < LONGEST_PERIOD_MS;
          exponent--) {
         period *= 10;
     }
-    for (int exponent = servo->set.period_exponent; exponent < -3; exponent++) {
+    for (int8_t exponent = servo->set.period_exponent; exponent < -3; exponent++) {
         period /= 10;
     }
     return (uint32_t)cpl_clamp(period, 1, LONGEST_PERIOD_MS);

@@ -22,43 +22,43 @@ static const struct {
     [CV_CYCLIC_TORQUE] = {"cyclic synchronous torque mode", 0},
 };
 
-int64_t cv_drive_get_or(cv_drive *drive, cv_address first, int64_t absent)
+int64_t cv_drive_get_or(cv_drive *drive, cv_address address, int64_t absent)
 {
     cv_test *t = drive->t;
-    const cv_address address = cv_drive_at(drive, first);
-    const uint64_t value = cv_get_or(t, address, UINT64_MAX);
-    const size_t size = cv_size_of(t, address);
+    const cv_address own = cv_drive_at(drive, address);
+    const uint64_t value = cv_get_or(t, own, UINT64_MAX);
+    const size_t size = cv_size_of(t, own);
     if (value == UINT64_MAX || size == 0 || size > 4) {
         return absent;
     }
-    return cv_integer_of(cv_type_of(cv_entry_at(t, address)->type), value);
+    return cv_integer_of(cv_type_of(cv_entry_at(t, own)->type), value);
 }
 
-bool cv_drive_try_set(cv_drive *drive, cv_address first, int64_t value)
+bool cv_drive_try_set(cv_drive *drive, cv_address address, int64_t value)
 {
     cv_test *t = drive->t;
-    const cv_address address = cv_drive_at(drive, first);
-    if (!cv_can_write(t, address)) {
-        return cv_drive_get_or(drive, first, value + 1) == value;
+    const cv_address own = cv_drive_at(drive, address);
+    if (!cv_can_write(t, own)) {
+        return cv_drive_get_or(drive, address, value + 1) == value;
     }
-    const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, address));
-    return cv_within_limits(cv_entry_at(t, address), bits) &&
-           cv_try_write(t, address, bits).status == CV_SDO_DONE;
+    const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, own));
+    return cv_within_limits(cv_entry_at(t, own), bits) &&
+           cv_try_write(t, own, bits).status == CV_SDO_DONE;
 }
 
-void cv_drive_need_value(cv_drive *drive, cv_address first, int64_t value, const char *what)
+void cv_drive_need_value(cv_drive *drive, cv_address address, int64_t value, const char *what)
 {
     cv_test *t = drive->t;
-    if (cv_drive_try_set(drive, first, value)) {
+    if (cv_drive_try_set(drive, address, value)) {
         return;
     }
-    const cv_address address = cv_drive_at(drive, first);
-    const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, address));
-    if (cv_can_write(t, address) && cv_within_limits(cv_entry_at(t, address), bits)) {
-        cv_warn(t, "%s refuses %lld, which its description allows", cv_name_of(t, address),
+    const cv_address own = cv_drive_at(drive, address);
+    const uint64_t bits = (uint64_t)value & cv_mask(8U * (unsigned)cv_size_of(t, own));
+    if (cv_can_write(t, own) && cv_within_limits(cv_entry_at(t, own), bits)) {
+        cv_warn(t, "%s refuses %lld, which its description allows", cv_name_of(t, own),
                 (long long)value);
     }
-    cv_skip(t, "the drive does not take %s in %s", what, cv_name_of(t, address));
+    cv_skip(t, "the drive does not take %s in %s", what, cv_name_of(t, own));
 }
 
 const char *cv_mode_name(cv_mode mode)

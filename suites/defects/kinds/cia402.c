@@ -29,9 +29,9 @@ TAKING(miss_relative, CV_CONTROL_WORD,
 TAKING(miss_halt, CV_CONTROL_WORD, value & ~(uint32_t)CV_HALT)
 TAKING(miss_homing_start, CV_CONTROL_WORD,
        in_mode(node, CV_HOMING) ? value & ~(uint32_t)CV_START : value)
-TAKING(always_hold, CV_QUICK_STOP_OPTION, 6)
-TAKING(never_hold, CV_QUICK_STOP_OPTION, 2)
-TAKING(never_react, CV_ABORT_OPTION, 0)
+TAKING(always_hold, CV_QUICK_STOP_OPTION, value <= 8 ? 6 : value)
+TAKING(never_hold, CV_QUICK_STOP_OPTION, value <= 8 ? 2 : value)
+TAKING(never_react, CV_ABORT_OPTION, value <= 3 ? 0 : value)
 TAKING(miss_velocity_mode, CV_MODE,
        (value & 0xFFU) == CV_PROFILE_VELOCITY ? CV_PROFILE_POSITION : value)
 TAKING(halve_velocity, CV_TARGET_VELOCITY, (uint32_t)((int32_t)value / 2))
@@ -142,7 +142,8 @@ static bool mirror_mode(cv_faulty *node, cv_frame *frame)
 
 static bool miss_first_rpdo(cv_faulty *node, cv_frame *frame)
 {
-    return !cv_is_on(node, frame, CV_ID_RPDO1);
+    return !cv_is_on(node, frame, CV_ID_RPDO1) ||
+           cv_faulty_written(node, 0x160001, CV_CONTROL_WORD << 8) >> 8 != CV_CONTROL_WORD;
 }
 
 static bool freeze_status_in_tpdo(cv_faulty *node, cv_frame *frame)
