@@ -7,6 +7,7 @@
 enum {
     VL_QUICK_STOP = 0x604A01,
     VL_QUICK_STOP_TIME = 0x605100,
+    ON_SLOW_DOWN_RAMP = 1,
     ON_QUICK_STOP_RAMP = 2,
     MARGIN_MS = 30,
     TELLING_MOVE_MS = 40,
@@ -89,8 +90,19 @@ static void travel_speed(cv_drive *drive)
     }
 }
 
-/* A drive may raise a low ramp to its least one, which a short move would not tell from the first.
+/*
+ * A drive may raise a low ramp to its least one, which a slow move need not tell from the first.
+ * On a slow bus, where the moves are slower still, that is to be expected.
  */
+static void doubt_ramp(cv_test *t, const char *finding)
+{
+    if (margin_ms(t) > MARGIN_MS) {
+        cv_leave_out(t, "a ramp, for which the bus is too slow: %s", finding);
+    } else {
+        cv_warn(t, "%s", finding);
+    }
+}
+
 static void travel_ramps(cv_drive *drive)
 {
     cv_test *t = drive->t;
@@ -101,7 +113,7 @@ static void travel_ramps(cv_drive *drive)
     for (size_t i = 0; i < CV_COUNT(ramps); i++) {
         const char *finding = cv_drive_has(drive, ramps[i]) ? judge_move(&stroke, ramps[i]) : NULL;
         if (finding != NULL) {
-            cv_warn(t, "%s", finding);
+            doubt_ramp(t, finding);
         }
     }
 }
@@ -146,17 +158,34 @@ static int64_t braking_ms(void *context)
     return time_ms;
 }
 
+/* The control: the same stop on the slow down ramp, which has the same unit, must show its effect.
+ */
+static void judge_ignored(cv_drive *drive, const char *finding, cv_measure *measure, void *context,
+                          int64_t margin)
+{
+    const cv_address ramp =
+        cv_drive_has(drive, CV_DECELERATION) ? CV_DECELERATION : CV_ACCELERATION;
+    if (cv_drive_try_set(drive, CV_QUICK_STOP_OPTION, ON_SLOW_DOWN_RAMP) &&
+        cv_drive_responds(drive, ramp, measure, context, margin).responds) {
+        cv_fail(drive->t, "%s", finding);
+    }
+    cv_drive_try_set(drive, CV_QUICK_STOP_OPTION, ON_QUICK_STOP_RAMP);
+    doubt_ramp(drive->t, finding);
+}
+
 static void brake_a_move(cv_test *t, void *context)
 {
+    (void)t;
     cv_drive *drive = context;
     cv_stroke stroke = cv_stroke_begin(drive);
     cv_stroke_need_watchable(&stroke);
-    const cv_response response = cv_drive_responds(drive, CV_QUICK_DECELERATION, braking_way,
-                                                   &stroke, 2 * stroke.window + 8);
+    const int64_t margin = 2 * stroke.window + 8;
+    const cv_response response =
+        cv_drive_responds(drive, CV_QUICK_DECELERATION, braking_way, &stroke, margin);
     const char *finding =
         finding_of(drive, CV_QUICK_DECELERATION, response, "the way of a quick stop");
     if (finding != NULL) {
-        cv_fail(t, "%s", finding);
+        judge_ignored(drive, finding, braking_way, &stroke, margin);
     }
 }
 
@@ -174,7 +203,7 @@ static void brake_a_run(cv_test *t, void *context)
         (cv_drive_has(drive, VL_QUICK_STOP) || cv_drive_has(drive, VL_QUICK_STOP_TIME))) {
         cv_note(t, "%s; the ramp of velocity mode may serve there", finding);
     } else if (finding != NULL) {
-        cv_fail(t, "%s", finding);
+        judge_ignored(drive, finding, braking_ms, drive, margin_ms(t));
     }
 }
 

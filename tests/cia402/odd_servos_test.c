@@ -1,7 +1,7 @@
 /* Legal oddities in what only the cia402 model has: coasting, the cyclic modes, a second axis. */
 #include <criterion/criterion.h>
 
-#include "suites/defects/drives.h"
+#include "suites/defects/kinds/drives.h"
 #include "tests/engine/trial.h"
 
 static void expect_clean(trial what, const char *skipped)

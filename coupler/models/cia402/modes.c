@@ -205,12 +205,10 @@ static unsigned homing_status(const cpl_servo *servo)
 static uint32_t period_ms(const cpl_servo *servo)
 {
     int64_t period = servo->set.period_units;
-    for (int8_t exponent = servo->set.period_exponent; exponent > -3 && period < LONGEST_PERIOD_MS;
-         exponent--) {
-        period *= 10;
-    }
-    for (int8_t exponent = servo->set.period_exponent; exponent < -3; exponent++) {
-        period /= 10;
+    int8_t exponent = servo->set.period_exponent;
+    while (exponent != -3 && period < LONGEST_PERIOD_MS) {
+        period = exponent > -3 ? period * 10 : period / 10;
+        exponent = (int8_t)(exponent > -3 ? exponent - 1 : exponent + 1);
     }
     return (uint32_t)cpl_clamp(period, 1, LONGEST_PERIOD_MS);
 }

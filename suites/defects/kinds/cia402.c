@@ -1,5 +1,5 @@
 /* Misbehaviour of a CiA 402 drive. */
-#include "suites/defects/drives.h"
+#include "suites/defects/kinds/drives.h"
 
 #define DRIVE "bmaxx4400"
 

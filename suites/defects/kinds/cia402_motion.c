@@ -1,5 +1,5 @@
 /* Misbehaviour of a drive that needs the objects, the modes or the axes of the cia402 model. */
-#include "suites/defects/drives.h"
+#include "suites/defects/kinds/drives.h"
 
 #define DRIVE "cia402"
 

@@ -1,6 +1,6 @@
 /* What the defects of drives share. They are those of the first axis, unless they say otherwise. */
-#ifndef SUITES_DEFECTS_DRIVES_H
-#define SUITES_DEFECTS_DRIVES_H
+#ifndef SUITES_DEFECTS_KINDS_DRIVES_H
+#define SUITES_DEFECTS_KINDS_DRIVES_H
 
 #include "harness/canopen/cia402.h"
 #include "harness/canopen/profiles.h"
