@@ -189,20 +189,11 @@ static void locked_while_valid(cv_test *t)
     cv_for_all_pdos(t, write_while_valid);
 }
 
-static size_t count_slots(const cv_test *t, const cv_pdo *pdo)
-{
-    size_t slots = 0;
-    while (slots < CV_MAPPING_LIMIT && cv_can_write(t, cv_mapping_at(pdo, slots + 1))) {
-        slots++;
-    }
-    return slots;
-}
-
 /* Fills in as many as there are slots for. A node may see it coming, and refuse an entry. */
 static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, const char *what)
 {
     cv_pdo_map(t, pdo, &mapping, 0);
-    for (size_t sub = 1; sub <= cv_min(count, count_slots(t, pdo)); sub++) {
+    for (size_t sub = 1; sub <= cv_min(count, cv_mapping_slots(t, pdo)); sub++) {
         const cv_reply reply = cv_try_write(t, cv_mapping_at(pdo, sub), mapping);
         if (reply.status == CV_SDO_ABORTED && sub * cv_mapped_bits(mapping) <= CV_PDO_BITS) {
             cv_skip(t, "the node does not take %08Xh in %s: %s", mapping,
@@ -220,7 +211,7 @@ static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, co
 static void map_too_many(cv_test *t, cv_pdo *pdo)
 {
     need_variable_mapping(t, pdo);
-    const size_t count = count_slots(t, pdo) + 1;
+    const size_t count = cv_mapping_slots(t, pdo) + 1;
     if (cv_try_read(t, cv_mapping_at(pdo, count)).status == CV_SDO_DONE) {
         cv_skip(t, "%s has more mapping entries than the description lists", pdo->name);
     }
@@ -236,7 +227,7 @@ static void too_many_refused(cv_test *t)
 static void map_too_long(cv_test *t, cv_pdo *pdo)
 {
     need_variable_mapping(t, pdo);
-    const size_t slots = count_slots(t, pdo);
+    const size_t slots = cv_mapping_slots(t, pdo);
     uint32_t mapping = pdo->mapping[0];
     const cv_dictionary *dictionary = cv_dictionary_of(t);
     for (size_t i = 0;

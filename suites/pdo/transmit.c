@@ -1,86 +1,9 @@
 /* What a TPDO carries, where it goes, and the states in which it is sent. */
-#include "suites/pdo/support/pdo_group.h"
+#include "suites/pdo/support/transmission.h"
 
 enum {
-    ATTEMPTS = 4,
     COUNTER_OVERFLOW = 3
 };
-
-/* Sets up a TPDO that covet can have at will: by the SYNC, or else by its timer. */
-static void set_up_regular(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
-{
-    const cv_address type = cv_pdo_at(tpdo, CV_PDO_TYPE);
-    cv_pdo_unlock(t, tpdo);
-    if (tpdo->mapped == 0) {
-        cv_try_map_scratch(t, tpdo);
-    }
-    if (cv_get(t, type) == CV_TYPE_EVERY_SYNC ||
-        (cv_can_write(t, type) &&
-         cv_try_write(t, type, CV_TYPE_EVERY_SYNC).status == CV_SDO_DONE)) {
-        setup.type = CV_TYPE_EVERY_SYNC;
-    } else {
-        setup = (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE, .event_timer_ms = cv_scaled_ms(t, 50)};
-    }
-    cv_pdo_set_up(t, tpdo, setup);
-}
-
-/* Two SYNCs: the first may only begin the count, or sample what the second sends. */
-static cv_seen provoke(cv_test *t, cv_frame sync)
-{
-    const cv_seen first = cv_send(t, sync);
-    cv_wait_after(t, first, 2 * cv_settle_ns(t));
-    const cv_seen second = cv_send(t, sync);
-    cv_wait_after(t, second, 2 * cv_settle_ns(t));
-    return second;
-}
-
-static cv_seen need_tpdo(cv_test *t, cv_seen after, const cv_pdo *tpdo)
-{
-    const cv_seen seen = cv_next(t, after, tpdo->id, cv_patience_ns(t));
-    if (!seen.found) {
-        cv_blocked(t, "sync.every-cycle,pdo.event-timer-period", "%s stays away", tpdo->name);
-    }
-    return seen;
-}
-
-/* Inputs at rest are mostly 0, which any mix-up of bytes would leave as it is. */
-static void vary(cv_test *t, const cv_pdo *tpdo)
-{
-    for (size_t i = 0; i < tpdo->mapped; i++) {
-        const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
-        if (cv_entry_readable(entry) && cv_is_number(entry) &&
-            cv_index_of(entry->address) >= CV_INDEX_VENDOR) {
-            const uint64_t value = cv_next_pattern(t, entry, cv_get(t, entry->address), i);
-            if (cv_is_scratch_application(t, entry)) {
-                cv_try_write(t, entry->address, value);
-            } else {
-                cv_set_input(t, entry->address, value);
-            }
-        }
-    }
-}
-
-/* A live value is no fault: only one that holds still and yet differs in every frame. */
-static void expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
-                           cv_seen seen)
-{
-    const uint64_t held = cv_get(t, address);
-    uint64_t carried = cv_pdo_value(tpdo, &seen.frame, address);
-    for (unsigned attempt = 0; attempt < ATTEMPTS && carried != held; attempt++) {
-        seen = need_tpdo(t, provoke(t, sync), tpdo);
-        const uint64_t before = carried;
-        carried = cv_pdo_value(tpdo, &seen.frame, address);
-        if (cv_get(t, address) != held || (attempt > 0 && carried != before)) {
-            cv_leave_out(t, "%s, which changes by itself", cv_name_of(t, address));
-            return;
-        }
-    }
-    if (carried != held) {
-        cv_point_at(t, seen);
-        cv_mismatch(t, cv_say(t, "wrong value of %s in the frame", cv_name_of(t, address)),
-                    cv_number_text(t, address, held), cv_number_text(t, address, carried), NULL);
-    }
-}
 
 static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
 {
@@ -89,30 +12,23 @@ static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
     cv_enter(t, CV_OPERATIONAL);
     for (unsigned round = 0; round < 2; round++) {
         for (size_t i = 0; i < tpdos.count; i++) {
-            vary(t, &tpdos.items[i]);
+            cv_vary_inputs(t, &tpdos.items[i]);
         }
         cv_settle(t);
-        const cv_seen asked = provoke(t, sync);
+        const cv_seen asked = cv_provoke_regular(t, sync);
         for (size_t i = 0; i < tpdos.count; i++) {
-            need_tpdo(t, asked, &tpdos.items[i]); /* one that strays may spoil another's frame */
+            cv_need_regular_frame(t, asked, &tpdos.items[i]); /* one that strays may spoil another's frame */
         }
         for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
             cv_step(t, "%s", tpdo->name);
-            const cv_seen seen = need_tpdo(t, asked, tpdo);
-            cv_expect_equal(t, "length of the frame", seen.frame.length, cv_pdo_length(tpdo));
-            for (size_t i = 0; i < tpdo->mapped; i++) {
-                const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
-                if (cv_entry_readable(entry)) {
-                    expect_carried(t, sync, tpdo, entry->address, seen);
-                }
-            }
+            cv_expect_tpdo_data(t, sync, tpdo, cv_need_regular_frame(t, asked, tpdo));
         }
     }
 }
 
 static void carries_dictionary(cv_test *t)
 {
-    compare_with_dictionary(t, set_up_regular);
+    compare_with_dictionary(t, cv_set_up_regular);
 }
 
 static void set_up_remapped(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
@@ -122,7 +38,7 @@ static void set_up_remapped(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
     }
     const uint32_t mapping[] = {tpdo->mapping[tpdo->mapped - 1], tpdo->mapping[0]};
     cv_pdo_map(t, tpdo, mapping, CV_COUNT(mapping));
-    set_up_regular(t, tpdo, setup);
+    cv_set_up_regular(t, tpdo, setup);
 }
 
 static void follows_mapping(cv_test *t)
@@ -134,7 +50,7 @@ static void set_up_movable(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
 {
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), "choice of the identifier");
     cv_expect_valid_again(t, tpdo);
-    set_up_regular(t, tpdo, setup);
+    cv_set_up_regular(t, tpdo, setup);
 }
 
 static void expect_all_silent(cv_test *t, cv_seen after, cv_pdos tpdos, const char *what)
@@ -149,7 +65,7 @@ static void expect_all_silent(cv_test *t, cv_seen after, cv_pdos tpdos, const ch
 static cv_seen start_and_provoke(cv_test *t, cv_frame sync)
 {
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
-    provoke(t, sync);
+    cv_provoke_regular(t, sync);
     cv_enter(t, CV_PRE_OPERATIONAL);
     return start;
 }
@@ -160,7 +76,7 @@ static void follows_cob_id(cv_test *t)
     const cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_movable, (cv_pdo_setup){0});
     cv_seen start = start_and_provoke(t, sync);
     for (size_t i = 0; i < tpdos.count; i++) {
-        need_tpdo(t, start, &tpdos.items[i]);
+        cv_need_regular_frame(t, start, &tpdos.items[i]);
         cv_pdo_disable(t, &tpdos.items[i]);
     }
     expect_all_silent(t, start_and_provoke(t, sync), tpdos, "frame of an invalid TPDO");

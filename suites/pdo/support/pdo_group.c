@@ -1,7 +1,9 @@
 #include "suites/pdo/support/pdo_group.h"
 
 enum {
-    SCRATCH_ENTRIES = 2
+    SCRATCH_ENTRIES = 2,
+    PROTOCOL_ERRORS = 0x82, /* the high byte of their EMCY codes */
+    RPDO_TIMEOUT = 0x8250
 };
 
 typedef struct {
@@ -58,6 +60,32 @@ cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *pre
     if (first_reason != NULL) {
         cv_leave_out(t, "%zu of %zu PDOs, the first because %s", all.count - ready.count, all.count,
                      first_reason);
+    }
+    return ready;
+}
+
+cv_pdos cv_need_outer_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
+                           cv_pdo_setup setup)
+{
+    const cv_pdos all = cv_pdos_of(t, direction);
+    if (cv_is_exhaustive(t) || all.count == 0) {
+        return cv_need_pdos(t, direction, prepare, setup);
+    }
+    const size_t wanted = cv_walks_all(t) ? 2 : 1;
+    cv_pdos ready = {cv_temporary(t, wanted, sizeof(cv_pdo)), 0};
+    const char *first_reason = NULL;
+    for (size_t front = 0, back = all.count; front < back && ready.count < wanted;) {
+        cv_pdo *pdo = &all.items[ready.count == 0 ? front++ : --back];
+        const char *reason =
+            cv_try_or_skip(t, prepare_one, &(candidate){pdo, prepare, setup, ready});
+        if (reason == NULL) {
+            ready.items[ready.count++] = *pdo;
+        } else if (first_reason == NULL) {
+            first_reason = reason;
+        }
+    }
+    if (ready.count == 0) {
+        cv_skip(t, "%s", first_reason);
     }
     return ready;
 }
@@ -184,6 +212,50 @@ const cv_entry *cv_mapped_entry(const cv_test *t, const cv_pdo *pdo, size_t posi
     const bool whole = entry != NULL && cv_index_of(entry->address) >= CV_INDEX_COMMUNICATION &&
                        cv_mapping_of(entry) == pdo->mapping[position];
     return whole ? entry : NULL;
+}
+
+size_t cv_mapping_slots(const cv_test *t, const cv_pdo *pdo)
+{
+    size_t slots = 0;
+    while (slots < CV_MAPPING_LIMIT && cv_can_write(t, cv_mapping_at(pdo, slots + 1))) {
+        slots++;
+    }
+    return slots;
+}
+
+bool cv_try_while_running(cv_test *t, cv_pdo *pdo, cv_pdo_parameter parameter, uint32_t value)
+{
+    const cv_address address = cv_pdo_at(pdo, parameter);
+    if (!cv_can_write(t, address) || cv_try_write(t, address, value).status != CV_SDO_DONE) {
+        return false;
+    }
+    cv_set(t, address, value); /* is blocked if the node has not kept it */
+    if (parameter == CV_PDO_COB_ID) {
+        pdo->cob_id = value;
+        pdo->id = value & CV_ID_MASK;
+    }
+    return true;
+}
+
+/* A deadline may pass while covet is busy with something else. */
+static bool is_protocol_error(const cv_record *record, const void *t)
+{
+    const uint16_t code = cv_emcy_code(&record->frame);
+    return record->origin == CV_FROM_NODE && record->frame.id == cv_emcy_id(t) &&
+           code >> 8 == PROTOCOL_ERRORS && code != RPDO_TIMEOUT;
+}
+
+void cv_expect_no_protocol_error(cv_test *t, cv_seen after)
+{
+    if (!cv_has_emcy(t)) {
+        return;
+    }
+    const cv_seen emcy =
+        cv_next_match(t, after, is_protocol_error, t, cv_between(after, cv_now(t)).ns);
+    if (emcy.found) {
+        cv_warn(t, "the node reports the protocol error %04Xh, although all frames were legal",
+                cv_emcy_code(&emcy.frame));
+    }
 }
 
 bool cv_try_map_scratch(cv_test *t, cv_pdo *pdo)

@@ -18,6 +18,13 @@ typedef void cv_pdo_preparation(cv_test *t, cv_pdo *pdo, cv_pdo_setup setup);
 cv_pdos cv_need_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
                      cv_pdo_setup setup);
 
+/*
+ * The same for the cells of a matrix: the first and the last PDO that can be made ready. On a real
+ * clock it is only the first, and in an exhaustive run all.
+ */
+cv_pdos cv_need_outer_pdos(cv_test *t, cv_direction direction, cv_pdo_preparation *prepare,
+                           cv_pdo_setup setup);
+
 /* cv_for_each_pdo() over the RPDOs and then the TPDOs. */
 void cv_for_all_pdos(cv_test *t, cv_pdo_action *action);
 
@@ -42,6 +49,15 @@ uint64_t cv_next_pattern(cv_test *t, const cv_entry *entry, uint64_t value, size
 
 /* The described entry that is mapped, whole, at that position; else NULL. */
 const cv_entry *cv_mapped_entry(const cv_test *t, const cv_pdo *pdo, size_t position);
+
+/* The mapping entries that the description lets covet write. */
+size_t cv_mapping_slots(const cv_test *t, const cv_pdo *pdo);
+
+/* Writes a parameter of a running PDO. False if the node refuses, as it may in Operational. */
+bool cv_try_while_running(cv_test *t, cv_pdo *pdo, cv_pdo_parameter parameter, uint32_t value);
+
+/* After legal traffic since `after`: warns if an EMCY has reported a protocol error. */
+void cv_expect_no_protocol_error(cv_test *t, cv_seen after);
 
 /* Maps a few entries that covet may change and read back. False if it cannot. */
 bool cv_try_map_scratch(cv_test *t, cv_pdo *pdo);
