@@ -104,7 +104,7 @@ static const cv_dependence dependences[] = {
     /* PDO */
     {"pdo.remapping,pdo.?pdo-takes-*", CV_ON_SDO, "pdo," BEYOND_301},
     {"pdo.unmappable-refused,pdo.wrong-direction-refused", CV_ON_SDO_ANSWER,
-     "pdo.unmappable-refused,pdo.wrong-direction-refused,pdo.too-many-*"},
+     "pdo.unmappable-refused,pdo.wrong-direction-refused,pdo.too-many-*,pdo.impossible-*"},
     {"pdo.mapping-locked-*", CV_ON_SDO_ANSWER, "pdo.*-locked-*"},
     {"od.restricted-*", CV_ON_SDO, "od.restricted-*"},
     {"pdo.rpdo-reaches-dictionary", CV_ON_ANY,
@@ -119,6 +119,12 @@ static const cv_dependence dependences[] = {
      "pdo.?pdo-follows-cob-id,store.pdos-come-back,frames.own-identifiers"},
     {"pdo.remote-answered", CV_ON_OTHER, "pdo.remote-*,busload.remote-*,bk51xx"},
     {"pdo.acyclic-*", CV_ON_OTHER, "pdo.acyclic-*,bk51xx.mask-has-exceptions"},
+    {"pdo.rpdo-follows-cob-id,pdo.rpdo-only-in-operational,pdo.rpdo-waits-for-sync", CV_ON_ANY,
+     "pdo.rpdo-identifier-range,pdo.synchronous-rpdo-rests,pdo.rpdo-type-changes,pdo.rpdo-applied-"
+     "once,pdo.rpdo-resumes-*,pdo.run-as-shipped"},
+    {"pdo.tpdo-follows-cob-id,pdo.tpdo-only-in-operational,pdo.tpdo-follows-mapping", CV_ON_OTHER,
+     "pdo.tpdo-identifier-range,pdo.tpdo-rests-*,pdo.tpdo-layouts"},
+    {"pdo.rpdo-reaches-dictionary,pdo.tpdo-carries-dictionary", CV_ON_ANY, "pdo.run-as-shipped"},
     {"sync.every-nth-cycle", CV_ON_OTHER,
      "pdo.cyclic-*,sync.start-value,nmt.repeated-start-*,busload"},
     {"inhibit.spaces-event*", CV_ON_OTHER, "inhibit,store.timers-*"},

@@ -106,6 +106,7 @@ typedef struct cpl_dialect {
     bool maps_at_start;         /* a mapping is written in any order, but never in Operational */
     bool types_split_triggers;  /* type 254 goes by its timer alone, and type 255 by events alone */
     bool watches_sync_for_pdos; /* a missing SYNC is a fault only while a PDO is synchronous */
+    bool start_sends_all;       /* every TPDO of type 255, also one whose events are off */
     bool expedited_downloads_only;
     uint8_t missing_dummies; /* a bit for each data type that `dummy_mapping` leaves out */
 } cpl_dialect;

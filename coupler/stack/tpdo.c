@@ -86,7 +86,9 @@ void cpl_tpdo_restart(cpl_stack *stack, cpl_pdo *pdo)
 void cpl_tpdo_announce(cpl_stack *stack, cpl_pdo *pdo)
 {
     for (size_t i = 0; takes_events(stack, pdo) && i < pdo->mapped_count; i++) {
-        if (stack->profile->raises_events(stack, pdo->mapped[i].index)) {
+        if ((stack->profile->dialect.start_sends_all &&
+             pdo->transmission_type == CPL_TYPE_PROFILE_EVENT) ||
+            stack->profile->raises_events(stack, pdo->mapped[i].index)) {
             note_event(stack, pdo);
         }
     }

@@ -105,12 +105,12 @@ static void rpdo_burst(cv_test *t)
 static const cv_check checks[] = {
     {"busload.guarding-burst", guarding_burst,
      "A burst of guarding requests is answered to its end, with alternating toggle bits",
-     "CiA 301, node guarding protocol", NULL},
+     "CiA 301 4.2, 7.2.8.3.2.1, node guarding protocol", NULL},
     {"busload.remote-burst", remote_burst,
      "A burst of remote frames for a TPDO is answered to its end, and no more often than asked",
-     "CiA 301, PDO read protocol", NULL},
+     "CiA 301 4.2, 7.2.2.5.2, PDO read protocol", NULL},
     {"busload.rpdo-burst", rpdo_burst, "The last frame of a burst of RPDOs is not lost",
-     "CiA 301, PDO write protocol", NULL},
+     "CiA 301 4.2, 7.2.2.5.1 and 7.5.2.36, PDO write protocol", NULL},
 };
 
 CV_CHECKS(busload_bursts, checks);

@@ -164,7 +164,7 @@ static void no_sync_lost(cv_test *t)
                (trial){synchronise, &synced, "sync.every-cycle"});
 }
 
-#define UNDER_LOAD "CiA 301: no service depends on how busy the bus is"
+#define UNDER_LOAD "CiA 301 4.2, 7.2: no service depends on how busy the bus is"
 
 static const cv_check checks[] = {
     {"busload.sdo-answered", sdo_answered,

@@ -115,10 +115,10 @@ static void idle_node_is_silent(cv_test *t)
 static const cv_check checks[] = {
     {"busload.matches-configuration", matches_configuration,
      "Cyclic TPDOs load the bus as their mapping and period say",
-     "CiA 301, PDO mapping; ISO 11898-1, frame format", NULL},
+     "CiA 301 4.2, 7.5.2.38, PDO mapping; ISO 11898-1, frame format", NULL},
     {"busload.idle-node-is-silent", idle_node_is_silent,
      "A Pre-operational node without a heartbeat causes no load",
-     "CiA 301, NMT states and communication objects", "State 02"},
+     "CiA 301 4.2, 7.3.2.2.5, NMT states and communication objects", "State 02"},
 };
 
 CV_CHECKS(busload_own_load, checks);

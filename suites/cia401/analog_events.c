@@ -3,6 +3,7 @@
 #include "suites/support/deviations.h"
 
 enum {
+    INTERRUPT_SOURCES = 0x6422,
     LOW = 0x1000,
     HIGH = 0x7000,
     NEGATIVE = 0xF000
@@ -136,6 +137,11 @@ static void judge(cv_test *t, cv_address input, const condition *rule)
         return;
     }
     const bool due = wrong->expected == SENDS;
+    if (!due && !cv_has(t, cv_beside(input, CV_ANALOG_TRIGGERS)) &&
+        cv_deviation_of(t, CV_NO_LIMIT_AT_ZERO) == NULL) {
+        cv_skip(t, "without 6421h both limits and the delta are in force, and another of them may "
+                   "have sent the TPDO");
+    }
     cv_mismatch(t,
                 cv_say(t, "with %04Xh at %Xh, %s %s the TPDO", rule->index,
                        (unsigned)rule->setting << shift, wrong->change,
@@ -177,18 +183,44 @@ static void analog_delta(cv_test *t)
     cv_for_outer_channels(t, CV_ANALOG_INPUTS, judge_delta);
 }
 
+static void read_source(cv_test *t, cv_address input)
+{
+    const unsigned channel = cv_sub_of(input) - 1U;
+    const cv_address bank = CV_AT(INTERRUPT_SOURCES, channel / 32 + 1);
+    cv_need(t, bank, "record of the analog interrupts");
+    const cv_pdo tpdo = cv_need_event_tpdo(t, input);
+    cv_set(t, CV_ANALOG_EVENTS, 1);
+    cv_enter_calm(t, &tpdo, input, LOW);
+    cv_get(t, bank);
+    cv_control(t, "cia401.analog-interrupt-enable",
+               cv_change_input(t, &tpdo, input, HIGH, true).found,
+               "TPDO after a change of an analog input");
+    cv_expect_equal(t, "bit in 6422h after an interrupt", cv_read(t, bank) >> channel % 32 & 1U, 1);
+    cv_expect_equal(t, "bit in 6422h once it has been read", cv_read(t, bank) >> channel % 32 & 1U,
+                    0);
+}
+
+static void interrupt_source(cv_test *t)
+{
+    need_analog_events(t);
+    cv_for_outer_channels(t, CV_ANALOG_INPUTS, read_source);
+}
+
 static const cv_check checks[] = {
     {"cia401.analog-interrupt-enable", analog_interrupt_enable,
-     "Analog inputs cause no events until 6423h is set", "CiA 401, object 6423h", NULL},
+     "Analog inputs cause no events until 6423h is set", "CiA 401 2.1, 8.5.4, object 6423h", NULL},
     {"cia401.upper-limit", upper_limit,
      "An analog input sends its TPDO when it reaches its upper limit, and not under it",
-     "CiA 401, objects 6421h and 6424h", NULL},
+     "CiA 401 2.1, 8.5.5, objects 6421h and 6424h", NULL},
     {"cia401.lower-limit", lower_limit,
      "An analog input sends its TPDO when it falls under its lower limit, and not over it",
-     "CiA 401, objects 6421h and 6425h", NULL},
+     "CiA 401 2.1, 8.5.6, objects 6421h and 6425h", NULL},
     {"cia401.delta", analog_delta,
      "An analog input sends its TPDO when it is more than its delta from the value last sent",
-     "CiA 401, objects 6421h and 6426h", NULL},
+     "CiA 401 2.1, 8.5.7, objects 6421h and 6426h", NULL},
+    {"cia401.interrupt-source", interrupt_source,
+     "6422h shows which analog input has caused an event, until it is read", "CiA 401 2.1, 8.5.3",
+     NULL},
 };
 
 CV_CHECKS(cia401_analog_events, checks);

@@ -211,14 +211,14 @@ static void error_modes_and_values(cv_test *t)
     }
 }
 
-#define ERROR_OBJECTS "CiA 401, objects 6206h, 6207h, 6443h and 6444h"
+#define ERROR_OBJECTS "CiA 401 2.1, 8.2.4 and 8.2.5, objects 6206h, 6207h, 6443h and 6444h"
 
 static const cv_check checks[] = {
     {"cia401.error-state-after-stop", error_state_after_stop,
      "NMT stop puts the outputs into their error state", ERROR_OBJECTS, NULL},
     {"cia401.error-state-after-lost-master", error_state_after_lost_master,
      "A life guarding or heartbeat event puts the outputs into their error state",
-     "CiA 401, error behaviour", NULL},
+     "CiA 401 2.1, 5.2, error behaviour", NULL},
     {"cia401.error-modes-and-values", error_modes_and_values,
      "In the error state each output holds its value or takes its error value, as its mode says",
      ERROR_OBJECTS, NULL},

@@ -151,20 +151,48 @@ static void input_polarity(cv_test *t)
     cv_for_outer_channels(t, CV_DIGITAL_INPUTS, invert_input);
 }
 
+static void start_from_each_state(cv_test *t, cv_pdo *tpdo)
+{
+    static const cv_nmt_state states[] = {CV_PRE_OPERATIONAL, CV_STOPPED};
+    if (!cv_pdo_is_valid(tpdo) || tpdo->mapped == 0) {
+        cv_skip(t, "%s is not in use", tpdo->name);
+    }
+    /* Older nodes count the start as an event only of inputs whose events are on. */
+    if (cv_edition_of(t) < CV_EDITION_4_2) {
+        cv_set_if_present(t, CV_ANALOG_EVENTS, 1);
+    }
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});
+    for (size_t i = 0; i < CV_COUNT(states); i++) {
+        cv_enter(t, states[i]);
+        cv_expect_next(
+            t, cv_enter(t, CV_OPERATIONAL), tpdo->id, cv_patience_ns(t),
+            cv_say(t, "TPDO of type 255 on a start from %s", cv_state_name((uint8_t)states[i])));
+    }
+}
+
+static void start_sends_tpdos(cv_test *t)
+{
+    cv_need_cia401(t);
+    cv_for_each_pdo(t, CV_TPDO, start_from_each_state);
+}
+
 static const cv_check checks[] = {
     {"cia401.inputs-reach-dictionary", inputs_reach_dictionary,
-     "Each digital and analog input shows in its own entry", "CiA 401, objects 6000h and 6401h",
-     NULL},
+     "Each digital and analog input shows in its own entry",
+     "CiA 401 2.1, 8.1.1 and 8.3.2, objects 6000h and 6401h", NULL},
     {"cia401.digital-change-sends-tpdo", digital_change_sends_tpdo,
      "A change of a digital input sends the TPDO of type 255 that carries it",
-     "CiA 401, default TPDO for digital inputs", NULL},
+     "CiA 401 2.1, 6.2.5, default TPDO for digital inputs", NULL},
     {"cia401.digital-interrupt-enable", digital_interrupt_enable,
-     "6005h switches the events of digital inputs off and on", "CiA 401, object 6005h", NULL},
+     "6005h switches the events of digital inputs off and on", "CiA 401 2.1, 8.1.4, object 6005h",
+     NULL},
     {"cia401.interrupt-masks", interrupt_masks,
      "The interrupt masks choose, input by input, which edges send the TPDO",
-     "CiA 401, objects 6006h to 6008h", NULL},
+     "CiA 401 2.1, 8.1.5 to 8.1.7, objects 6006h to 6008h", NULL},
     {"cia401.input-polarity", input_polarity, "A bit of 6002h inverts its input and no other",
-     "CiA 401, object 6002h", NULL},
+     "CiA 401 2.1, 8.1.2, object 6002h", NULL},
+    {"cia401.start-sends-tpdos", start_sends_tpdos,
+     "Entering Operational sends each TPDO of type 255", "CiA 401 2.1, 6.1", NULL},
 };
 
 CV_CHECKS(cia401_inputs, checks);

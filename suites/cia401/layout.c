@@ -39,10 +39,17 @@ static uint16_t object_with_channels(cv_test *t, const signal_kind *kind)
     return *index;
 }
 
+/* A node with several profiles has FFFFh in the high half of 1000h, and the true type in 67FFh. */
+static uint64_t own_device_type(cv_test *t)
+{
+    const uint64_t device_type = cv_get(t, CV_DEVICE_TYPE);
+    return device_type >> 16 == UINT16_MAX ? cv_read(t, CV_AT(0x67FF, 0)) : device_type;
+}
+
 static void device_type_matches_io(cv_test *t)
 {
     cv_need_cia401(t);
-    const uint64_t device_type = cv_get(t, CV_DEVICE_TYPE);
+    const uint64_t device_type = own_device_type(t);
     for (const signal_kind *kind = kinds; kind < kinds + CV_COUNT(kinds); kind++) {
         const uint16_t found = object_with_channels(t, kind);
         if (found != 0 && (device_type & kind->flag) == 0) {
@@ -99,6 +106,18 @@ static const char *deviation(cv_test *t, const cv_pdo *pdo, uint16_t index, unsi
     return cv_pdo_is_valid(pdo) ? NULL : "it is invalid, where the profile has it valid";
 }
 
+/* The same for its type, and for the times of a TPDO. */
+static const char *other_parameter(cv_test *t, const cv_pdo *pdo)
+{
+    if (cv_get(t, cv_pdo_at(pdo, CV_PDO_TYPE)) != CV_TYPE_PROFILE_EVENT) {
+        return "its type is not the profile's 255";
+    }
+    const bool is_timed =
+        pdo->direction == CV_TPDO && (cv_get_or(t, cv_pdo_at(pdo, CV_PDO_INHIBIT_TIME), 0) != 0 ||
+                                      cv_get_or(t, cv_pdo_at(pdo, CV_PDO_EVENT_TIMER), 0) != 0);
+    return is_timed ? "it has an inhibit time or an event timer, where the profile has 0" : NULL;
+}
+
 /* PDO 1 carries eight digital bytes, and PDOs 2 to 4 four analog values each. */
 static bool judge_mapping(cv_test *t, cv_pdo *pdo)
 {
@@ -115,6 +134,7 @@ static bool judge_mapping(cv_test *t, cv_pdo *pdo)
     cv_pdo_load(t, pdo);
     const char *text =
         deviation(t, pdo, index, before + 1, (unsigned)cv_min(channels - before, digital ? 8 : 4));
+    text = text != NULL ? text : other_parameter(t, pdo);
     if (text != NULL && pdo->number <= 2) {
         cv_warn(t, "%s: %s, unless a stored configuration is in force", pdo->name, text);
     } else if (text != NULL) {
@@ -127,7 +147,7 @@ static void default_mapping(cv_test *t)
 {
     static const cv_direction directions[] = {CV_RPDO, CV_TPDO};
     cv_need_cia401(t);
-    if ((cv_identity_of(t)->device_type & OWN_MAPPING) != 0) {
+    if ((own_device_type(t) & OWN_MAPPING) != 0) {
         cv_skip(t, "bit 23 of 1000h announces a mapping of the vendor's own");
     }
     unsigned judged = 0;
@@ -145,13 +165,13 @@ static void default_mapping(cv_test *t)
 static const cv_check checks[] = {
     {"cia401.device-type-matches-io", device_type_matches_io,
      "1000h announces exactly the kinds of inputs and outputs that the node has",
-     "CiA 401, object 1000h", NULL},
+     "CiA 401 2.1, 6.2.1, object 1000h", NULL},
     {"cia401.parameters-cover-channels", parameters_cover_channels,
      "Each array of parameters has one entry for each channel, with room for its values",
-     "CiA 401, objects 6000h to 6444h", NULL},
+     "CiA 401 2.1, 8, objects 6000h to 6444h", NULL},
     {"cia401.default-mapping", default_mapping,
      "PDO 1 carries the first digital channels, and PDO 2 the first analog ones",
-     "CiA 401, default PDO mapping", NULL},
+     "CiA 401 2.1, 6.2.4 to 6.2.11, default PDO mapping", NULL},
 };
 
 CV_CHECKS(cia401_layout, checks);

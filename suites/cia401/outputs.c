@@ -149,14 +149,15 @@ static void output_filter_mask(cv_test *t)
 static const cv_check checks[] = {
     {"cia401.outputs-follow-dictionary", outputs_follow_dictionary,
      "In Operational each digital and analog output follows its own entry",
-     "CiA 401, objects 6200h and 6411h", NULL},
+     "CiA 401 2.1, 8.2.1 and 8.4.2, objects 6200h and 6411h", NULL},
     {"cia401.rpdo-sets-outputs", rpdo_sets_outputs,
-     "An event-driven RPDO sets the outputs that it carries at once", "CiA 401, default RPDOs",
-     NULL},
+     "An event-driven RPDO sets the outputs that it carries at once",
+     "CiA 401 2.1, 6.2.4 and 6.2.6, default RPDOs", NULL},
     {"cia401.output-polarity", output_polarity, "A bit of 6202h inverts its output and no other",
-     "CiA 401, object 6202h", NULL},
+     "CiA 401 2.1, 8.2.3, object 6202h", NULL},
     {"cia401.output-filter-mask", output_filter_mask,
-     "An output whose bit in 6208h is 0 keeps its old value", "CiA 401, object 6208h", NULL},
+     "An output whose bit in 6208h is 0 keeps its old value", "CiA 401 2.1, 8.2.6, object 6208h",
+     NULL},
 };
 
 CV_CHECKS(cia401_outputs, checks);

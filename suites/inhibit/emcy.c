@@ -46,8 +46,8 @@ static void spaces_emcy(cv_test *t)
 
 static const cv_check checks[] = {
     {"inhibit.spaces-emcy", spaces_emcy,
-     "No two EMCYs are closer than 1015h, and the second is not lost", "CiA 301, object 1015h",
-     NULL},
+     "No two EMCYs are closer than 1015h, and the second is not lost",
+     "CiA 301 4.2, 7.5.2.18, object 1015h", NULL},
 };
 
 CV_CHECKS(inhibit_emcy, checks);

@@ -226,8 +226,11 @@ static void held_change_is_newest(cv_test *t)
 
 static void keep_long_time(cv_test *t, cv_pdo *tpdo)
 {
-    const uint64_t inhibit_ns = inhibit_ns_for(t, 1200);
     need_inhibit_time(t, tpdo);
+    const bool takes_largest =
+        cv_is_exhaustive(t) &&
+        cv_within_limits(cv_entry_at(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME)), UINT16_MAX);
+    const uint64_t inhibit_ns = takes_largest ? UINT16_MAX * UNIT_NS : inhibit_ns_for(t, 1200);
     cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), "event timer");
     set_up(t, tpdo, inhibit_ns, inhibit_ns / 24);
     const cv_seen start = start_alone(t, tpdo, inhibit_ns);
@@ -279,7 +282,7 @@ static void timer_per_pdo(cv_test *t)
     cv_for_each_pdo(t, CV_TPDO, run_beside_held);
 }
 
-#define INHIBIT "CiA 301, TPDO communication parameter, inhibit time"
+#define INHIBIT "CiA 301 4.2, 7.5.2.37, TPDO communication parameter, inhibit time"
 
 static const cv_check checks[] = {
     {"inhibit.time-writable", time_writable,

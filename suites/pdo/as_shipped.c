@@ -87,7 +87,8 @@ static void run_tpdos(cv_test *t, cv_seen start, shipped_pdos tpdos, sync_source
         cv_step(t, "%s of type %u", pdo->name, tpdo->type);
         const uint64_t passed_ns = cv_between(start, cv_now(t)).ns;
         if (syncs_until_due(tpdo, sync) != 0) {
-            cv_expect_next(t, start, pdo->id, passed_ns + cv_patience_ns(t), "TPDO after its SYNCs");
+            cv_expect_next(t, start, pdo->id, passed_ns + cv_patience_ns(t),
+                           "TPDO after its SYNCs");
         }
         if ((pdo->cob_id & CV_COB_ID_NO_RTR) == 0) {
             cv_wait_after(t, cv_send_remote(t, pdo->id, cv_pdo_length(pdo)), cv_settle_ns(t));
@@ -121,7 +122,6 @@ static void run_rpdo(cv_test *t, void *context)
     cv_expect_rpdo_taken(t, pdo, &sent.frame, "after the RPDO");
 }
 
-/* A SYNC watchdog or a deadline that the node is shipped with may end Operational at any time. */
 static void run_as_shipped(cv_test *t)
 {
     const shipped_pdos tpdos = find_running(t, CV_TPDO);
@@ -133,7 +133,7 @@ static void run_as_shipped(cv_test *t)
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     run_tpdos(t, start, tpdos, &sync);
     for (size_t i = 0; i < rpdos.count; i++) {
-        cv_nmt(t, CV_NMT_START);
+        cv_nmt(t, CV_NMT_START); /* a watchdog that it is shipped with may have ended Operational */
         const char *reason = cv_try_or_skip(t, run_rpdo, &(delivery){&rpdos.items[i], &sync});
         if (reason != NULL) {
             cv_leave_out(t, "%s", reason);

@@ -1,7 +1,7 @@
 /* PDOs on identifiers across the free ranges and of 29 bits, and frames that only look alike. */
+#include "suites/support/identifiers.h"
 #include "suites/pdo/support/reception.h"
 #include "suites/pdo/support/transmission.h"
-#include "suites/support/identifiers.h"
 
 typedef struct {
     cv_pdo pdo;
@@ -50,6 +50,9 @@ static void try_identifier(cv_test *t, void *context)
         cv_expect_value(t, address, place->pdo.cob_id, "after a refused write");
     } else if (reply.status == CV_SDO_ABORTED) {
         cv_warn(t, "the identifier is not restricted, but gives %s", cv_reply_text(t, reply));
+    } else if ((place->id & CV_HIGHEST_NODE_ID) == 0 &&
+               cv_get(t, address) == cob_id + cv_node_id(t)) {
+        cv_warn(t, "the node takes a bare function code to mean its default, and adds its node-ID");
     } else {
         cv_expect_done(t, reply);
         cv_expect_kept(t, address, cob_id);

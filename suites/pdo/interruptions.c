@@ -30,7 +30,8 @@ static const interruption by_valid_bit[WAYS] = {
 static void set_valid(cv_test *t, cv_pdos pdos, bool valid)
 {
     for (cv_pdo *pdo = pdos.items; pdo < pdos.items + pdos.count; pdo++) {
-        const uint32_t cob_id = (pdo->cob_id & ~CV_COB_ID_INVALID) | (valid ? 0 : CV_COB_ID_INVALID);
+        const uint32_t cob_id =
+            (pdo->cob_id & ~CV_COB_ID_INVALID) | (valid ? 0 : CV_COB_ID_INVALID);
         if (!cv_try_while_running(t, pdo, CV_PDO_COB_ID, cob_id)) {
             cv_enter(t, CV_PRE_OPERATIONAL);
             cv_pdo_move(t, pdo, cob_id);
@@ -149,7 +150,8 @@ static void expect_working(cv_test *t, const tpdo_cell *cell, const char *what)
         const uint64_t carried = cv_pdo_value(tpdo, &sent.frame, source->entry->address);
         if (cell->is_fresh[i]) {
             const char *name = cv_name_of(t, source->entry->address);
-            cv_expect_hex(t, cv_say(t, "value of %s in the %s", name, what), carried, source->value);
+            cv_expect_hex(t, cv_say(t, "value of %s in the %s", name, what), carried,
+                          source->value);
         }
         cell->is_fresh[i] = carried == source->value;
     }
@@ -172,8 +174,8 @@ static void set_up_tpdos(cv_test *t, tpdo_cell *cell)
     cell->is_fresh = cv_temporary(t, count, sizeof(bool));
     bool any = false;
     for (size_t i = 0; i < count; i++) {
-        cell->is_judged[i] = cv_can_trigger(t, &cell->group, i,
-                                            kind->type == CV_TYPE_ACYCLIC ? CV_BY_EVENT : kind->sends);
+        cell->is_judged[i] = cv_can_trigger(
+            t, &cell->group, i, kind->type == CV_TYPE_ACYCLIC ? CV_BY_EVENT : kind->sends);
         any = any || cell->is_judged[i];
     }
     if (!any) {
@@ -299,8 +301,10 @@ static void judge_rpdo(cv_test *t, const rpdo_cell *cell, cv_pdo *rpdo)
                              cv_say(t, "at a SYNC %s, an RPDO from before", name));
     } else if (left.after != 0) {
         cv_point_at(t, left.sent);
-        cv_warn(t, "data that missed its SYNC %s is applied when the RPDO works again, however "
-                   "old it is by then", name);
+        cv_warn(t,
+                "data that missed its SYNC %s is applied when the RPDO works again, however "
+                "old it is by then",
+                name);
     }
     deliver_at_sync(t, rpdo, cell->sync, cv_say(t, "once the RPDO's rest %s is over", name));
 }
@@ -313,7 +317,11 @@ static void interrupt_rpdos(cv_test *t, void *context)
                                              (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
     cv_send_and_settle(t, cell->sync);
-    for (cv_pdo *rpdo = rpdos.items; rpdo < rpdos.items + rpdos.count; rpdo++) {
+    for (size_t i = 0; i < rpdos.count; i++) {
+        cv_pdo *rpdo = &rpdos.items[i];
+        if (!cv_is_exhaustive(t) && i != (cell->is_buffered ? 0 : rpdos.count - 1)) {
+            continue;
+        }
         cv_step(t, "%s", rpdo->name);
         cv_precondition(t, "pdo.rpdo-waits-for-sync", control_rpdo, &(follower){rpdo, cell->sync});
         if (cell->is_buffered) {

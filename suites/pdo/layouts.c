@@ -134,8 +134,9 @@ static void plan_entries(cv_test *t, plan *all)
         const cv_entry *entry = all->entries.items[i];
         const bool is_high = cv_sub_of(entry->address) >= HIGH_SUB_INDEX;
         if (!has_type[entry->type & UINT8_MAX] || (is_high && !has_high)) {
-            layout shape = embed(all, entry, cv_say(t, "%s of %u bits",
-                                                    cv_name_of(t, entry->address), bits_of(entry)));
+            layout shape =
+                embed(all, entry,
+                      cv_say(t, "%s of %u bits", cv_name_of(t, entry->address), bits_of(entry)));
             shape.is_optional = bits_of(entry) % 8 != 0;
             add(all, shape);
         }
@@ -263,7 +264,8 @@ static const cv_check checks[] = {
      "A TPDO carries 1 to 8 bytes, each data type, high sub-indices and, if it takes them, bits",
      "CiA 301 4.2, 7.1.5 and 7.5.2.38", NULL},
     {"pdo.rpdo-layouts", rpdo_layouts,
-     "An RPDO delivers 1 to 8 bytes, each integer type, high sub-indices and, if it takes them, bits",
+     "An RPDO delivers 1 to 8 bytes, each integer type, high sub-indices and, if it takes them, "
+     "bits",
      "CiA 301 4.2, 7.1.5 and 7.5.2.36", NULL},
 };
 

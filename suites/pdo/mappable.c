@@ -6,11 +6,13 @@
 #define DISAGREE "the node and its description disagree, and either may be what is wrong: "
 
 enum {
-    SAMPLE = 16 /* of the entries that must be refused */
+    SAMPLE = 16, /* of the entries that must be refused */
+    UNUSUAL_INDEX = 0x5FED,
+    UNUSUAL_SUB_INDEX = 0xFD
 };
 
 static const cv_refusal not_mappable = {
-    .specific = {CV_ABORT_NOT_MAPPABLE, CV_ABORT_NO_OBJECT},
+    .specific = {CV_ABORT_NOT_MAPPABLE, CV_ABORT_NO_OBJECT, CV_ABORT_PDO_LENGTH},
     .vaguer = {CV_ABORT_UNSUPPORTED_ACCESS, CV_ABORT_NO_SUB_INDEX, CV_ABORT_READ_ONLY,
                CV_ABORT_WRITE_ONLY},
     .disputed = true,
@@ -229,7 +231,43 @@ static void dummies_taken(cv_test *t)
     }
 }
 
-#define MAPPING "CiA 301, PDO mapping parameter; CiA 306, PDOMapping and AccessType"
+static void refuse_impossible(cv_test *t, void *context)
+{
+    const cv_direction direction = *(const cv_direction *)context;
+    const cv_pdos pdos = need_empty_pdos(t, direction);
+    const cv_entries entries = cv_select(t, is_mappable, 1);
+    for (size_t i = 0; i < entries.count; i++) {
+        const cv_entry *entry = entries.items[i];
+        const uint32_t mapping = cv_mapping_of(entry);
+        const unsigned bits = cv_mapped_bits(mapping);
+        if (!cv_fits(entry, direction) || bits > CV_PDO_BITS / 2 ||
+            offer(t, pdos, 0, mapping).status != CV_SDO_DONE) {
+            continue;
+        }
+        cv_expect_refusal(t, "an entry with more bits than it has",
+                          offer(t, pdos, 0, mapping + CV_PDO_BITS / 2), not_mappable);
+        const cv_address absent[] = {CV_AT(cv_index_of(entry->address), UNUSUAL_SUB_INDEX),
+                                     CV_AT(UNUSUAL_INDEX, 0)};
+        for (size_t j = 0; j < CV_COUNT(absent); j++) {
+            if (cv_says_absent(cv_try_read(t, absent[j]))) {
+                cv_expect_refusal(t, "an entry that the node lacks",
+                                  offer(t, pdos, j, cv_mapping_entry(absent[j], bits)),
+                                  not_mappable);
+            }
+        }
+        return;
+    }
+    cv_skip(t, "the node maps no entry of up to 32 bits");
+}
+
+static void impossible_refused(cv_test *t)
+{
+    cv_judge_refusals(t, both_ways, (void *)&(cv_action *){refuse_impossible});
+}
+
+#define MAPPING                                                                           \
+    "CiA 301 4.2, 7.5.2.36 and 7.5.2.38, PDO mapping parameter; CiA 306, PDOMapping and " \
+    "AccessType"
 
 static const cv_check checks[] = {
     {"pdo.rpdo-takes-outputs", rpdo_takes_outputs, "Each mappable output goes into an RPDO",
@@ -242,6 +280,9 @@ static const cv_check checks[] = {
      MAPPING, "PDO 29,PDO 32"},
     {"pdo.dummies-taken", dummies_taken, "Each dummy that the description allows goes into an RPDO",
      "CiA 306, DummyUsage", "PDO 33"},
+    {"pdo.impossible-entry-refused", impossible_refused,
+     "A mapping entry that is too long, or names nothing, is refused",
+     "CiA 301 4.2, 7.5.2.36 and 7.5.2.38", NULL},
 };
 
 CV_CHECKS(pdo_mappable, checks);

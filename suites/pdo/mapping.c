@@ -204,7 +204,14 @@ static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, co
             return;
         }
     }
-    cv_expect_refusal(t, what, cv_try_write(t, cv_mapping_at(pdo, 0), count), overfull);
+    /* Edition 4.2 names the codes for a count, unless the description's limits exclude it. */
+    cv_refusal impossible = overfull;
+    if (cv_edition_of(t) >= CV_EDITION_4_2 &&
+        cv_within_limits(cv_entry_at(t, cv_mapping_at(pdo, 0)), count)) {
+        impossible = (cv_refusal){.specific = {CV_ABORT_PDO_LENGTH, CV_ABORT_NO_OBJECT},
+                                  .vaguer = {CV_ABORT_NOT_MAPPABLE}};
+    }
+    cv_expect_refusal(t, what, cv_try_write(t, cv_mapping_at(pdo, 0), count), impossible);
     cv_expect_value(t, cv_mapping_at(pdo, 0), 0, "after a refused write");
 }
 
@@ -252,7 +259,7 @@ static void too_long_refused(cv_test *t)
     cv_judge_refusals_of_all(t, map_too_long);
 }
 
-#define MAPPING "CiA 301, PDO mapping parameter"
+#define MAPPING "CiA 301 4.2, 7.5.2.36 and 7.5.2.38, PDO mapping parameter"
 
 static const cv_check checks[] = {
     {"pdo.default-mapping", default_mapping,
@@ -260,9 +267,10 @@ static const cv_check checks[] = {
     {"pdo.remapping", remapping, "A mapping can be changed in the prescribed order", MAPPING,
      "PDO 22"},
     {"pdo.mapping-locked-by-count", locked_by_count,
-     "A mapping entry is refused while the count is not 0", MAPPING, "PDO 23"},
+     "A mapping entry is refused while the count is not 0", "The CiA's test tool, case PDO 23",
+     "PDO 23"},
     {"pdo.mapping-locked-while-valid", locked_while_valid, "A valid PDO refuses another mapping",
-     MAPPING, "PDO 24"},
+     "The CiA's test tool, case PDO 24", "PDO 24"},
     {"pdo.too-many-entries-refused", too_many_refused,
      "A count beyond the last mapping entry is refused", MAPPING, "PDO 25"},
     {"pdo.too-many-bits-refused", too_long_refused, "A mapping of more than 64 bits is refused",

@@ -7,6 +7,15 @@ static const cv_refusal bad_value = {
     .disputed = true,
 };
 
+/* Edition 4.2 names the code. */
+static cv_refusal unsupported_type(const cv_test *t, cv_address address, unsigned type)
+{
+    if (cv_edition_of(t) < CV_EDITION_4_2 || !cv_within_limits(cv_entry_at(t, address), type)) {
+        return bad_value;
+    }
+    return (cv_refusal){.specific = {CV_ABORT_VALUE}, .vaguer = {CV_ABORT_DEVICE_STATE}};
+}
+
 static void judge_identifier(cv_test *t, const cv_pdo *pdo, const cv_pdo **users)
 {
     const uint32_t first = pdo->direction == CV_TPDO ? CV_ID_TPDO1 : CV_ID_RPDO1;
@@ -84,7 +93,8 @@ static void write_types(cv_test *t, cv_pdo *pdo)
         if (reply.status == CV_SDO_DONE) {
             held = types[i];
         } else {
-            cv_expect_refusal(t, "a type that the node lacks", reply, bad_value);
+            cv_expect_refusal(t, "a type that the node lacks", reply,
+                              unsupported_type(t, address, types[i]));
             cv_note(t, "the node does not take the type %u", types[i]);
         }
         cv_expect_kept(t, address, held);
@@ -107,7 +117,7 @@ static void write_reserved_types(cv_test *t, cv_pdo *pdo)
         if (type == first || type == last || type == CV_TYPE_RTR_SYNCHRONOUS ||
             cv_is_exhaustive(t)) {
             cv_expect_refusal(t, cv_say(t, "the reserved type %u", type),
-                              cv_try_write(t, address, type), bad_value);
+                              cv_try_write(t, address, type), unsupported_type(t, address, type));
         }
     }
     cv_expect_value(t, address, held, "after refused writes");
@@ -128,8 +138,7 @@ static void move_while_valid(cv_test *t, cv_pdo *pdo)
     const cv_reply reply =
         cv_try_write(t, address, (pdo->cob_id & CV_COB_ID_NO_RTR) | cv_free_id(t));
     if (reply.status == CV_SDO_DONE) {
-        cv_warn(t, "the identifier can be changed while the PDO is valid, which masters must not "
-                   "do and most nodes refuse");
+        cv_fail_since(t, CV_EDITION_4_2, "the identifier can be changed while the PDO is valid");
         return;
     }
     cv_expect_refusal(t, "a new identifier for a valid PDO", reply, bad_value);
@@ -141,18 +150,58 @@ static void identifier_locked(cv_test *t)
     cv_for_all_pdos(t, move_while_valid);
 }
 
-#define PARAMETERS "CiA 301, PDO communication parameter"
+static void change_while_valid(cv_test *t, cv_pdo *tpdo)
+{
+    static const struct {
+        cv_pdo_parameter parameter;
+        uint8_t value;
+        const char *name;
+    } fixed[] = {{CV_PDO_INHIBIT_TIME, 100, "inhibit time"},
+                 {CV_PDO_SYNC_START, 2, "SYNC start value"}};
+    cv_need_writable(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), "way to make the PDO invalid");
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    bool tried = false;
+    for (size_t i = 0; i < CV_COUNT(fixed); i++) {
+        const cv_address address = cv_pdo_at(tpdo, fixed[i].parameter);
+        if (!cv_can_write(t, address) || cv_get_or(t, address, 1) != 0) {
+            continue;
+        }
+        tried = true;
+        const cv_reply reply = cv_try_write(t, address, fixed[i].value);
+        if (reply.status == CV_SDO_DONE) {
+            cv_fail_since(t, CV_EDITION_4_2, "the %s can be changed while the TPDO is valid",
+                          fixed[i].name);
+        } else {
+            cv_expect_refusal(t, cv_say(t, "a new %s for a valid TPDO", fixed[i].name), reply,
+                              bad_value);
+            cv_expect_value(t, address, 0, "after a refused write");
+        }
+    }
+    if (!tried) {
+        cv_skip(t, "%s has no writable inhibit time or SYNC start value", tpdo->name);
+    }
+}
+
+static void timing_locked(cv_test *t)
+{
+    cv_for_each_pdo(t, CV_TPDO, change_while_valid);
+}
+
+#define PARAMETERS "CiA 301 4.2, 7.5.2.35 and 7.5.2.37, PDO communication parameter"
 
 static const cv_check checks[] = {
     {"pdo.default-identifiers", default_identifiers,
      "Each COB-ID can be read, and valid PDOs have their predefined identifiers",
-     "CiA 301, predefined connection set", "PDO 01,PDO 02"},
+     "CiA 301 4.2, 7.3.3, predefined connection set", "PDO 01,PDO 02"},
     {"pdo.types-kept", types_kept, "A transmission type is either kept or refused", PARAMETERS,
      NULL},
     {"pdo.reserved-types-refused", reserved_types_refused,
      "The types 241 to 251 are refused, and for an RPDO also 252 and 253", PARAMETERS, NULL},
     {"pdo.identifier-locked-while-valid", identifier_locked,
      "A valid PDO refuses another identifier", PARAMETERS, NULL},
+    {"pdo.timing-locked-while-valid", timing_locked,
+     "A valid TPDO refuses another inhibit time or SYNC start value", "CiA 301 4.2, 7.5.2.37",
+     NULL},
 };
 
 CV_CHECKS(pdo_parameters, checks);

@@ -1,7 +1,6 @@
 /* What an RPDO does to the dictionary, and when it does nothing. */
 #include "suites/pdo/support/reception.h"
 
-
 enum {
     CYCLES = 3 /* stacks keep synchronous RPDOs in two buffers, and use them in turn */
 };
@@ -97,7 +96,7 @@ static void only_in_operational(cv_test *t)
         for (size_t i = 0; i < rpdos.count; i++) {
             cv_step(t, "%s", rpdos.items[i].name);
             cv_expect_rpdo_ignored(t, &rpdos.items[i], sent[i],
-                           cv_say(t, "an RPDO in %s", cv_state_name((uint8_t)states[s])));
+                                   cv_say(t, "an RPDO in %s", cv_state_name((uint8_t)states[s])));
         }
     }
 }
@@ -117,7 +116,8 @@ static void follow_move(cv_test *t, void *context)
     stale.id = moved->old_id;
     cv_expect_rpdo_ignored(t, rpdo, cv_send_and_settle(t, stale), "a frame on the old identifier");
     cv_send(t, frame);
-    cv_expect_rpdo_taken(t, rpdo, &frame, cv_say(t, "after an RPDO on the new identifier %03Xh", rpdo->id));
+    cv_expect_rpdo_taken(t, rpdo, &frame,
+                         cv_say(t, "after an RPDO on the new identifier %03Xh", rpdo->id));
 }
 
 static void follow_second_move(cv_test *t, void *context)
@@ -245,27 +245,27 @@ static void dummies_skip_bytes(cv_test *t)
     cv_for_each_pdo(t, CV_RPDO, skip_dummies);
 }
 
-#define PROTOCOL "CiA 301, PDO write protocol"
+#define PROTOCOL "CiA 301 4.2, 7.2.2.5.1 and 7.5.2.36, PDO write protocol"
 
 static const cv_check checks[] = {
     {"pdo.rpdo-reaches-dictionary", reaches_dictionary,
      "The data of an event-driven RPDO is in the dictionary at once", PROTOCOL, NULL},
     {"pdo.rpdo-waits-for-sync", waits_for_sync,
      "Each SYNC, and nothing sooner, applies the latest synchronous RPDO",
-     "CiA 301, PDO transmission types", NULL},
+     "CiA 301 4.2, 7.2.2.2, 7.5.2.35 and 7.5.2.37, PDO transmission types", NULL},
     {"pdo.rpdo-only-in-operational", only_in_operational,
-     "An RPDO has no effect in Pre-operational and in Stopped", "CiA 301, NMT states and services",
-     NULL},
+     "An RPDO has no effect in Pre-operational and in Stopped",
+     "CiA 301 4.2, 7.3.2.2.5, NMT states and services", NULL},
     {"pdo.rpdo-follows-cob-id", follows_cob_id,
      "An invalid RPDO has no effect, and a moved one only on its new identifier",
-     "CiA 301, RPDO communication parameter", NULL},
+     "CiA 301 4.2, 7.5.2.35, RPDO communication parameter", NULL},
     {"pdo.short-rpdo-ignored", short_ignored, "An RPDO that is too short changes nothing", PROTOCOL,
      NULL},
     {"pdo.long-rpdo-used", long_used, "Of an RPDO that is too long, the first bytes are used",
      PROTOCOL, NULL},
     {"pdo.dummies-skip-bytes", dummies_skip_bytes,
-     "A dummy in an RPDO moves the next entry by its length", "CiA 301, RPDO mapping parameter",
-     NULL},
+     "A dummy in an RPDO moves the next entry by its length",
+     "CiA 301 4.2, 7.5.2.36, RPDO mapping parameter", NULL},
 };
 
 CV_CHECKS(pdo_receive, checks);

@@ -139,10 +139,41 @@ static void period(cv_test *t)
     }
 }
 
+/* In nanoseconds these overflow 32 bits, without a sign and with one. One period shows that. */
+static void run_past_32_bits(cv_test *t, cv_pdos tpdos)
+{
+    static const uint16_t times_ms[] = {4400, 2200};
+    uint64_t *periods_ns = cv_temporary(t, tpdos.count, sizeof *periods_ns);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    for (size_t i = 0; i < tpdos.count; i++) {
+        const cv_address timer = cv_pdo_at(&tpdos.items[i], CV_PDO_EVENT_TIMER);
+        cv_try_write(t, timer, times_ms[i % CV_COUNT(times_ms)]); /* it may have a lower limit */
+        periods_ns[i] = cv_get(t, timer) * CV_MS;
+    }
+    cv_enter(t, CV_OPERATIONAL);
+    const cv_seen start = cv_now(t);
+    expect_each_timed(t, start, tpdos, periods_ns);
+    cv_wait_after(t, start, longest_of(periods_ns, tpdos.count));
+    for (size_t i = 0; i < tpdos.count; i++) {
+        const cv_pdo *tpdo = &tpdos.items[i];
+        cv_step(t, "%s", tpdo->name);
+        const cv_seen first = cv_next(t, start, tpdo->id, 2 * periods_ns[i] + cv_patience_ns(t));
+        cv_expect_at_most(t, "time from the start to the TPDO", cv_between(start, first),
+                          periods_ns[i]);
+        if (cv_count(t, first, tpdo->id) > 0) {
+            expect_timed(t, start, tpdo, periods_ns[i], 1);
+        }
+    }
+}
+
 static void long_period(cv_test *t)
 {
     begin_plot(t);
-    run_timers(t, need_calm_tpdos(t, event_driven), 1100, 1);
+    const cv_pdos tpdos = need_calm_tpdos(t, event_driven);
+    run_timers(t, tpdos, 1100, 1);
+    if (cv_walks_all(t)) {
+        run_past_32_bits(t, tpdos);
+    }
 }
 
 static void expect_stopped(cv_test *t, cv_pdos tpdos, uint64_t period_ns)
@@ -253,21 +284,21 @@ static void rpdo_deadline(cv_test *t)
     cv_for_each_pdo(t, CV_RPDO, miss_deadline);
 }
 
-#define TIMER "CiA 301, TPDO communication parameter, event timer"
+#define TIMER "CiA 301 4.2, 7.5.2.37, TPDO communication parameter, event timer"
 
 static const cv_check checks[] = {
     {"pdo.event-timer-period", period,
      "Each TPDO of type 254 or 255 comes at its event timer, the default or a written one", TIMER,
      "PDO 04,PDO 05,State 03"},
-    {"pdo.event-timer-long-period", long_period, "An event timer of more than a second is kept",
-     TIMER, NULL},
+    {"pdo.event-timer-long-period", long_period,
+     "An event timer of more than a second is kept, also past 2.1 s and 4.3 s", TIMER, NULL},
     {"pdo.event-timer-set-in-operational", set_in_operational,
      "An event timer that is written in Operational runs at once, and 0 stops it", TIMER, NULL},
     {"pdo.event-timer-restarts", restarted_by_event, "An event starts the event timer anew", TIMER,
      NULL},
     {"pdo.rpdo-deadline", rpdo_deadline,
      "An RPDO that has come once is missed after its event timer, and not sooner",
-     "CiA 301, RPDO communication parameter, event timer", NULL},
+     "CiA 301 4.2, 7.5.2.35, RPDO communication parameter, event timer", NULL},
 };
 
 CV_CHECKS(pdo_timers, checks);

@@ -17,7 +17,8 @@ static void compare_with_dictionary(cv_test *t, cv_pdo_preparation *prepare)
         cv_settle(t);
         const cv_seen asked = cv_provoke_regular(t, sync);
         for (size_t i = 0; i < tpdos.count; i++) {
-            cv_need_regular_frame(t, asked, &tpdos.items[i]); /* one that strays may spoil another's frame */
+            cv_need_regular_frame(t, asked,
+                                  &tpdos.items[i]); /* one that strays may spoil another's frame */
         }
         for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
             cv_step(t, "%s", tpdo->name);
@@ -189,15 +190,15 @@ static void only_in_operational(cv_test *t)
 static const cv_check checks[] = {
     {"pdo.tpdo-carries-dictionary", carries_dictionary,
      "A TPDO has the length of its mapping, and the values of its entries",
-     "CiA 301, TPDO mapping parameter", NULL},
+     "CiA 301 4.2, 7.5.2.38, TPDO mapping parameter", NULL},
     {"pdo.tpdo-follows-mapping", follows_mapping, "A remapped TPDO carries its new entries",
-     "CiA 301, TPDO mapping parameter", "PDO 22"},
+     "CiA 301 4.2, 7.5.2.38, TPDO mapping parameter", "PDO 22"},
     {"pdo.tpdo-follows-cob-id", follows_cob_id,
      "An invalid TPDO is not sent, and a moved one only on its new identifier",
-     "CiA 301, TPDO communication parameter", NULL},
+     "CiA 301 4.2, 7.5.2.37, TPDO communication parameter", NULL},
     {"pdo.tpdo-only-in-operational", only_in_operational,
      "No event, timer, SYNC or remote frame sends a TPDO in Stopped or in Pre-operational",
-     "CiA 301, NMT states and services",
+     "CiA 301 4.2, 7.3.2.2.5, NMT states and services",
      "PDO 09,PDO 10,PDO 11,PDO 12,PDO 13,PDO 14,PDO 15,PDO 16,PDO 17,PDO 18,PDO 19,PDO 20,"
      "State 02,State 04"},
 };

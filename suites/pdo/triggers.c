@@ -34,15 +34,29 @@ static cv_seen expect_answer(cv_test *t, const cv_pdo *tpdo)
                           "TPDO after a remote frame, which bit 30 of its COB-ID allows");
 }
 
-static void remote_answered(cv_test *t)
+static void request_each(cv_test *t, void *type)
 {
-    cv_pdos tpdos =
-        cv_need_pdos(t, CV_TPDO, set_up_requestable, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdos tpdos = cv_need_pdos(t, CV_TPDO, set_up_requestable,
+                                 (cv_pdo_setup){.type = *(const uint16_t *)type});
     cv_enter(t, CV_OPERATIONAL);
     cv_need_calm_tpdos(t, &tpdos);
     for (size_t i = 0; i < 2 * tpdos.count; i++) {
         cv_step(t, "%s", tpdos.items[i % tpdos.count].name);
         expect_answer(t, &tpdos.items[i % tpdos.count]);
+    }
+}
+
+/* A node that allows remote frames must answer them, but the text leaves open with which types. */
+static void remote_answered(cv_test *t)
+{
+    const cv_ending ending = cv_try(t, request_each, &(uint16_t){CV_ANY_EVENT_TYPE});
+    if (ending.verdict == CV_FAIL && cv_succeeds(t, request_each, &(uint16_t){CV_TYPE_RTR_EVENT})) {
+        cv_step(t, "%s", "");
+        cv_warn(t, "remote frames are answered with type 253, but not with 254 or 255; covet "
+                   "assumes that bit 30 of the COB-ID speaks for those types too");
+    } else if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
     }
 }
 
@@ -178,7 +192,15 @@ static void sample_at_sync(cv_test *t, cv_pdo *tpdo)
     }
     cv_source source = cv_need_calm_event(t, tpdo);
     cv_pdo_set_up(t, tpdo, setup);
+    cv_raise_event(t, &source);
+    cv_settle(t);
     cv_enter(t, CV_OPERATIONAL);
+    const cv_seen early = cv_next(t, request(t, tpdo), tpdo->id, cv_settle_ns(t));
+    if (early.found && (early.frame.length != cv_pdo_length(tpdo) ||
+                        cv_pdo_value(tpdo, &early.frame, source.entry->address) != source.value)) {
+        cv_warn(t, "before the first SYNC it answers with %s, which it has never sampled",
+                cv_frame_text(t, &early.frame));
+    }
     cycle(t, sync);
     const uint64_t sampled = source.value;
     cv_wait_after(t, cv_raise_event(t, &source), cv_settle_ns(t));
@@ -337,8 +359,8 @@ static void cyclic_side_by_side(cv_test *t)
     }
 }
 
-#define TYPES "CiA 301, PDO transmission types"
-#define COB_ID "CiA 301, TPDO communication parameter, COB-ID"
+#define TYPES "CiA 301 4.2, 7.2.2.2, 7.5.2.35 and 7.5.2.37, PDO transmission types"
+#define COB_ID "CiA 301 4.2, 7.5.2.37, TPDO communication parameter, COB-ID"
 
 static const cv_check checks[] = {
     {"pdo.remote-answered", remote_answered,

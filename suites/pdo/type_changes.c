@@ -98,8 +98,9 @@ static const char *change_to(cv_test *t, tour *walk, size_t kind)
     cv_settle(t); /* the change itself may be an event */
     const unsigned *sets = probe(t, &walk->group);
     for (size_t i = 0; i < walk->group.tpdos.count; i++) {
-        const unsigned wrong = (sets[i] ^ walk->usual[kind][i]) & kinds[kind].defined;
         const cv_source *source = walk->group.sources[i];
+        const unsigned untried = source == NULL ? CHANGE | SYNC_AFTER_CHANGE : 0;
+        const unsigned wrong = (sets[i] ^ walk->usual[kind][i]) & kinds[kind].defined & ~untried;
         if (wrong != 0 && (source == NULL || !source->restless)) {
             const int bit = __builtin_ctz(wrong);
             return cv_say(t, "%s from %u to %u: %s %s it", walk->group.tpdos.items[i].name,
@@ -129,8 +130,9 @@ static void try_change(cv_test *t, tour *walk, size_t from, size_t to)
 static void tpdo_type_changes(cv_test *t)
 {
     const size_t count = cv_walks_all(t) ? KINDS : 2;
-    tour walk = {.group = cv_need_triggered(t, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE,
-                                                             .event_timer_ms = cv_short_timer_ms(t)})};
+    tour walk = {.group =
+                     cv_need_triggered(t, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE,
+                                                         .event_timer_ms = cv_short_timer_ms(t)})};
     const cv_seen start = cv_now(t);
     for (size_t kind = count; kind-- > 0;) {
         if (start_as(t, &walk, kind)) {
@@ -219,9 +221,9 @@ static void start_synchronous(cv_test *t, receiver *tried)
 
 static void walk_rpdo_types(cv_test *t, void *context)
 {
-    static const uint8_t types[] = {CV_TYPE_PROFILE_EVENT, CV_TYPE_LAST_CYCLIC,  CV_TYPE_ACYCLIC,
-                                    CV_TYPE_VENDOR_EVENT,  2,                    CV_TYPE_VENDOR_EVENT,
-                                    CV_TYPE_PROFILE_EVENT, CV_TYPE_ACYCLIC};
+    static const uint8_t types[] = {
+        CV_TYPE_PROFILE_EVENT, CV_TYPE_LAST_CYCLIC,   CV_TYPE_ACYCLIC, CV_TYPE_VENDOR_EVENT, 2,
+        CV_TYPE_VENDOR_EVENT,  CV_TYPE_PROFILE_EVENT, CV_TYPE_ACYCLIC};
     receiver *tried = context;
     const cv_seen start = cv_now(t);
     start_synchronous(t, tried);
@@ -326,8 +328,8 @@ static void rpdo_after_window(cv_test *t)
 
 static const cv_check checks[] = {
     {"pdo.tpdo-type-changes", tpdo_type_changes,
-     "A running TPDO follows a change from each kind of type to each other", "CiA 301 4.2, 7.5.2.37",
-     NULL},
+     "A running TPDO follows a change from each kind of type to each other",
+     "CiA 301 4.2, 7.5.2.37", NULL},
     {"pdo.rpdo-type-changes", rpdo_type_changes,
      "An RPDO acts at the next SYNC with any type up to 240, and else at once, also after a change",
      "CiA 301 4.2, 7.2.2.2 and 7.5.2.35", NULL},

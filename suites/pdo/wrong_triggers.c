@@ -117,7 +117,8 @@ static void try_event_driven_type(cv_test *t, const cell *tried, const cv_trigge
         cv_seen sent = {.found = true};
         for (unsigned round = 0; round < 2 * ROUNDS && sent.found; round++) {
             sent = cv_sent_since(t, cv_apply_trigger(t, group, tried->rule->trigger), tpdo);
-            sent.found = sent.found && !cv_next(t, cv_now(t), tpdo->id, (round + 1) * cv_settle_ns(t)).found;
+            sent.found =
+                sent.found && !cv_next(t, cv_now(t), tpdo->id, (round + 1) * cv_settle_ns(t)).found;
         }
         if (sent.found) {
             name_cell(t, tpdo, tried->type);

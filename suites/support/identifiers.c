@@ -34,13 +34,13 @@ static const bool *find_used(cv_test *t)
 
 static bool is_free(const cv_test *t, const bool *used, uint32_t id)
 {
-    return !used[id] && !cv_id_is_restricted(id) &&
-           (id & CV_HIGHEST_NODE_ID) != cv_node_id(t);
+    return !used[id] && !cv_id_is_restricted(id) && (id & CV_HIGHEST_NODE_ID) != cv_node_id(t);
 }
 
 cv_ids cv_boundary_ids(cv_test *t)
 {
-    static const uint16_t ids[] = {0x6DF, 0x182, 0x181, 0x680, 0x200, 0x2AA, 0x3FF, 0x400, 0x555, 0x57F};
+    static const uint16_t ids[] = {0x6DF, 0x182, 0x181, 0x680, 0x200,
+                                   0x2AA, 0x3FF, 0x400, 0x555, 0x57F};
     const bool *used = find_used(t);
     cv_ids found = {cv_temporary(t, CV_COUNT(ids), sizeof(uint32_t)), 0};
     for (size_t i = 0; i < CV_COUNT(ids) && (cv_walks_all(t) || found.count < SAMPLE); i++) {

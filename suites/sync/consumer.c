@@ -1,4 +1,5 @@
 /* The node as a SYNC consumer, seen through its synchronous TPDOs. */
+#include "suites/support/identifiers.h"
 #include "suites/support/watchdog.h"
 
 enum {
@@ -52,6 +53,10 @@ static void default_identifier(cv_test *t)
     if (id != CV_ID_SYNC && entry->default_value.present &&
         id == (entry->default_value.number & cv_mask(30))) {
         cv_warn(t, "the SYNC identifier is %03Xh, as described; masters expect 080h", (unsigned)id);
+    } else if (id != CV_ID_SYNC && cv_entry_writable(entry) &&
+               cv_has(t, CV_AT(CV_INDEX_STORE, 1))) {
+        cv_warn(t, "the SYNC identifier is %03Xh; unless that was stored, masters expect 080h",
+                (unsigned)id);
     } else {
         cv_expect_hex(t, "SYNC identifier in 1005h", id, CV_ID_SYNC);
     }
@@ -95,6 +100,31 @@ static void expect_every_nth(cv_test *t, cv_frame sync, const cv_pdo *tpdo, unsi
     }
 }
 
+/* Quick SYNCs save time, but the node need not keep up: only a count at the usual pace is judged.
+ */
+static void count_to_last_type(cv_test *t, void *context)
+{
+    const cv_frame *sync = context;
+    const cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_TYPE_LAST_CYCLIC});
+    cv_step(t, "%s of type 240", tpdo.name);
+    cv_enter(t, CV_OPERATIONAL);
+    unsigned first = 0;
+    for (unsigned syncs = 1; syncs <= first + CV_TYPE_LAST_CYCLIC + 1; syncs++) {
+        if (!cv_next(t, cv_send(t, *sync), tpdo.id, cycle_ns(t) / 4).found) {
+            continue;
+        }
+        if (first != 0 && syncs - first == CV_TYPE_LAST_CYCLIC) {
+            return;
+        }
+        if (first != 0) {
+            break;
+        }
+        first = syncs;
+    }
+    cv_settle(t);
+    expect_every_nth(t, *sync, &tpdo, CV_TYPE_LAST_CYCLIC);
+}
+
 static void every_nth_cycle(cv_test *t)
 {
     static const uint8_t types[] = {2, 3, 10};
@@ -106,6 +136,12 @@ static void every_nth_cycle(cv_test *t)
         cv_enter(t, CV_OPERATIONAL);
         expect_every_nth(t, sync, &tpdo, types[i]);
         cv_enter(t, CV_PRE_OPERATIONAL);
+    }
+    if (cv_walks_all(t)) {
+        const char *reason = cv_try_or_skip(t, count_to_last_type, (void *)&sync);
+        if (reason != NULL) {
+            cv_leave_out(t, "the type 240, because %s", reason);
+        }
     }
 }
 
@@ -124,6 +160,10 @@ static void changed_identifier(cv_test *t)
     answers_to(t, moved, &tpdo);
     cv_expect_next(t, cv_send(t, moved), tpdo.id, cv_patience_ns(t),
                    "TPDO after a SYNC on the new identifier");
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_write(t, CV_SYNC_COB_ID, (cob_id & ~(uint64_t)CV_ID_MASK) | old.id);
+    cv_step(t, "back on %03Xh", old.id);
+    expect_following(t, &(follower){old, &tpdo});
 }
 
 static cv_frame with_counter(cv_frame sync, unsigned counter)
@@ -207,26 +247,101 @@ static void window_kept(cv_test *t)
     }
 }
 
-#define TYPES "CiA 301, PDO transmission types"
+static void ignores_other_frames(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, sync);
+    const cv_lookalikes others = cv_lookalikes_of(t, sync);
+    const cv_lookalike services[] = {
+        {{.id = CV_ID_EMCY + (uint32_t)cv_absent_node(t, 0), .length = 8}, "another node's EMCY"},
+        {{.id = CV_ID_TIME, .length = 6}, "a TIME"}};
+    /* A node that takes the TIME would set its clock. */
+    const bool takes_time = (cv_get_or(t, CV_TIME_COB_ID, 0) & CV_COB_ID_INVALID) != 0;
+    const size_t count = others.count + CV_COUNT(services) - takes_time;
+    cv_enter(t, CV_OPERATIONAL);
+    answers_to(t, sync, &tpdo);
+    for (size_t i = 0; i < count; i++) {
+        const cv_lookalike *other =
+            i < others.count ? &others.items[i] : &services[i - others.count];
+        if (other->frame.id != sync.id || other->frame.flags != 0) {
+            cv_expect_silence(t, cv_send(t, other->frame), tpdo.id, cycle_ns(t),
+                              cv_say(t, "TPDO after %s, which is no SYNC", other->name));
+        }
+    }
+}
+
+static void follow_extended(cv_test *t, void *context)
+{
+    const uint32_t id = *(const uint32_t *)context;
+    cv_frame sync = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, sync);
+    cv_step(t, "%s", cv_id_text(t, id));
+    const cv_reply reply = cv_try_write(t, CV_SYNC_COB_ID, id);
+    if (reply.status != CV_SDO_DONE) {
+        cv_expect_extended_refused(t, reply);
+        return;
+    }
+    cv_address_frame(&sync, id);
+    expect_following(t, &(follower){sync, &tpdo});
+}
+
+static void extended_identifier(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_COB_ID, "SYNC identifier");
+    const cv_ids ids = cv_extended_ids(t);
+    cv_sweep(t, follow_extended, ids.items, ids.count, sizeof *ids.items, "");
+}
+
+static void follow_despite(cv_test *t, void *context)
+{
+    const cv_pdo_setup *setup = context;
+    const cv_frame sync = cv_prepare_sync(t);
+    cv_pdo tpdo = need_following_tpdo(t, sync);
+    cv_pdo_set_up(t, &tpdo, *setup);
+    cv_step(t, "%s with %s", tpdo.name,
+            setup->sync_start != 0 ? "a start value, while 1019h is 0" : "an inhibit time");
+    expect_following(t, &(follower){sync, &tpdo});
+}
+
+static void ignores_other_parameters(cv_test *t)
+{
+    cv_pdo_setup setups[] = {{.type = CV_TYPE_EVERY_SYNC, .sync_start = 2},
+                             {.type = CV_TYPE_EVERY_SYNC, .inhibit_time_100us = 10000}};
+    if (cv_edition_of(t) < CV_EDITION_4_2) {
+        cv_skip(t, "the rule is one of CiA 301 4.2, and the node is held to an older edition");
+    }
+    cv_sweep(t, follow_despite, setups, CV_COUNT(setups), sizeof *setups, "");
+}
+
+#define TYPES "CiA 301 4.2, 7.2.2.2, 7.5.2.35 and 7.5.2.37, PDO transmission types"
 
 static const cv_check checks[] = {
     {"sync.default-identifier", default_identifier, "The SYNC identifier in 1005h is 080h",
-     "CiA 301, object 1005h", "Synchronization 01"},
+     "CiA 301 4.2, 7.5.2.5, object 1005h", "Synchronization 01"},
     {"sync.period-writable", period_writable, "The cycle period keeps what is written, 0 included",
-     "CiA 301, object 1006h", "Synchronization 04"},
+     "CiA 301 4.2, 7.5.2.6, object 1006h", "Synchronization 04"},
     {"sync.every-cycle", every_cycle, "Each TPDO of type 1 comes once after each SYNC", TYPES,
      "PDO 06"},
     {"sync.every-nth-cycle", every_nth_cycle, "A TPDO of type n comes after every nth SYNC", TYPES,
      "Synchronization 03"},
     {"sync.changed-identifier", changed_identifier,
      "The node follows a SYNC on a new identifier, and no longer the old one",
-     "CiA 301, object 1005h", NULL},
+     "CiA 301 4.2, 7.5.2.5, object 1005h", NULL},
     {"sync.counter-accepted", counter_accepted, "With 1019h set, a SYNC with a counter is followed",
-     "CiA 301, object 1019h", NULL},
+     "CiA 301 4.2, 7.5.2.22, object 1019h", NULL},
     {"sync.start-value", start_value, "A cyclic TPDO waits for the SYNC with its start value",
-     "CiA 301, TPDO communication parameter, SYNC start value", "PDO 08"},
+     "CiA 301 4.2, 7.5.2.37, TPDO communication parameter, SYNC start value", "PDO 08"},
     {"sync.window-kept", window_kept, "A synchronous TPDO comes within the window of 1007h",
-     "CiA 301, object 1007h", NULL},
+     "CiA 301 4.2, 7.5.2.7, object 1007h", NULL},
+    {"sync.ignores-other-frames", ignores_other_frames,
+     "No EMCY, TIME, remote frame or neighbouring identifier is taken for the SYNC",
+     "CiA 301 4.2, 7.2.5.3.1 and 7.5.2.5", NULL},
+    {"sync.extended-identifier", extended_identifier,
+     "A SYNC identifier of 29 bits is refused with 06090030h, or used as written",
+     "CiA 301 4.2, 7.5.2.5", NULL},
+    {"sync.unused-parameters-ignored", ignores_other_parameters,
+     "Neither an inhibit time nor, without 1019h, a start value holds back a cyclic TPDO",
+     "CiA 301 4.2, 7.5.2.37", NULL},
 };
 
 CV_CHECKS(sync_consumer, checks);

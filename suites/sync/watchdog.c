@@ -67,7 +67,7 @@ static void watchdog_recovers(cv_test *t)
     cv_expect_recovery(t, &watchdog, CV_LONGEST_SYNC_GAP * watchdog.period_ns);
 }
 
-#define PERIOD "CiA 301, object 1006h"
+#define PERIOD "CiA 301 4.2, 7.5.2.6, object 1006h"
 
 static const cv_check checks[] = {
     {"sync.watchdog-holds", watchdog_holds, "A SYNC at the period of 1006h causes no error", PERIOD,
@@ -81,7 +81,7 @@ static const cv_check checks[] = {
      "With 1006h at 0 a missing SYNC is no error", PERIOD, "Synchronization 04"},
     {"sync.watchdog-recovers", watchdog_recovers,
      "The error ends when the SYNC is back, and the next gap is reported again",
-     "CiA 301, object 1006h and emergency state transitions", NULL},
+     "CiA 301 4.2, 7.5.2.6, object 1006h and emergency state transitions", NULL},
 };
 
 CV_CHECKS(sync_watchdog, checks);

@@ -200,6 +200,7 @@ static const cpl_profile profile = {
     .fail_safe = fail_safe,
     .raises_events = raises_events,
     .emergency = cpl_standard_emergency,
+    .dialect = {.start_sends_all = true},
     .was_read = cpl_401_analog_was_read,
 };
 

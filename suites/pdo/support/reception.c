@@ -86,7 +86,7 @@ uint64_t cv_rpdo_taken_positions(cv_test *t, const cv_pdo *rpdo, const cv_frame 
 }
 
 void cv_expect_none_taken(cv_test *t, const cv_pdo *rpdo, cv_seen sent, uint64_t taken,
-                        const char *what)
+                          const char *what)
 {
     if (taken != 0) {
         const char *name = cv_name_of(t, cv_mapped_address(rpdo->mapping[__builtin_ctzll(taken)]));
@@ -143,7 +143,8 @@ static void find_heard_id(cv_test *t, void *context)
     if (!is_heard(t, rpdo)) {
         cv_pdo_move_to_predefined_id(t, rpdo);
         if (is_heard(t, rpdo)) {
-            cv_blocked(t, "pdo.rpdo-follows-cob-id", CV_NARROW_FILTER, rpdo->name, rpdo->id, free_id);
+            cv_blocked(t, "pdo.rpdo-follows-cob-id", CV_NARROW_FILTER, rpdo->name, rpdo->id,
+                       free_id);
         }
     }
 }
