@@ -94,6 +94,8 @@ static const cv_dependence dependences[] = {
     {"od.described-entries-readable", CV_ON_SDO, "od,*.parameters-readable"},
     {"od.writable-entries-accept", CV_ON_SDO_ABORT, "*"},
 
+    {"sdo.transfer-*", CV_ON_SDO, "interplay.*-transfer"},
+
     /* Error control */
     {"heartbeat.period,heartbeat.state-byte", CV_ON_STATE,
      "heartbeat,guarding.heartbeat-takes-precedence,frames.error-control-form," BEYOND_301},

@@ -82,7 +82,14 @@ Test(checks, lists_and_explains)
 
 Test(selftest, every_check_catches_a_defect)
 {
-    expect_outcome(shell("covet selftest"), 0, "caught by guarding.toggle-alternates");
+#ifdef __SANITIZE_ADDRESS__
+    /* Each defect costs a whole run, and all of them several minutes under the sanitizers. */
+    const char *const selection = "--only 'guarding.toggle-*,*.default-*,*-refused'";
+#else
+    const char *const selection = "";
+#endif
+    expect_outcome(shell("covet selftest %s", selection), 0,
+                   "caught by guarding.toggle-alternates");
     expect_outcome(shell("tr -d ' \\n' < covet-report/report.json"), 0,
                    "\"caught_by\":[\"guarding.toggle-alternates\"]");
 }

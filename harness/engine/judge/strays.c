@@ -4,6 +4,7 @@
 #include "harness/engine/state.h"
 
 #define SHORTEST_LISTENING_NS (5 * CV_SECOND)
+#define LONGEST_STANDING_NS (10 * CV_SECOND) /* across the power cycles between checks */
 #define SAME_TIME_NS (10 * CV_MS)
 
 enum {
@@ -30,8 +31,12 @@ static bool is_own_error(const cv_frame *emcy)
  */
 static uint16_t standing_error(const cv_test *t, size_t before)
 {
+    const uint64_t now_ns = before > 0 ? t->run->trace.records[before - 1].end_ns : 0;
     for (size_t i = before; i > 0; i--) {
         const cv_record *record = &t->run->trace.records[i - 1];
+        if (t->starts_fresh && now_ns - record->end_ns > LONGEST_STANDING_NS) {
+            break;
+        }
         if (is_emcy(t, record) && is_own_error(&record->frame)) {
             return cv_emcy_code(&record->frame);
         }
