@@ -107,6 +107,7 @@ static const cv_dependence dependences[] = {
     {"pdo.remapping,pdo.?pdo-takes-*", CV_ON_SDO, "pdo," BEYOND_301},
     {"pdo.unmappable-refused,pdo.wrong-direction-refused", CV_ON_SDO_ANSWER,
      "pdo.unmappable-refused,pdo.wrong-direction-refused,pdo.too-many-*,pdo.impossible-*"},
+    {"pdo.unmappable-refused,pdo.wrong-direction-refused", CV_ON_ANY, "pdo.?pdo-layouts"},
     {"pdo.mapping-locked-*", CV_ON_SDO_ANSWER, "pdo.*-locked-*"},
     {"od.restricted-*", CV_ON_SDO, "od.restricted-*"},
     {"pdo.rpdo-reaches-dictionary", CV_ON_ANY,

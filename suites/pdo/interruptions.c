@@ -148,12 +148,12 @@ static void expect_working(cv_test *t, const tpdo_cell *cell, const char *what)
             continue;
         }
         const uint64_t carried = cv_pdo_value(tpdo, &sent.frame, source->entry->address);
+        const uint64_t held = cv_get(t, source->entry->address);
         if (cell->is_fresh[i]) {
             const char *name = cv_name_of(t, source->entry->address);
-            cv_expect_hex(t, cv_say(t, "value of %s in the %s", name, what), carried,
-                          source->value);
+            cv_expect_hex(t, cv_say(t, "value of %s in the %s", name, what), carried, held);
         }
-        cell->is_fresh[i] = carried == source->value;
+        cell->is_fresh[i] = carried == held;
     }
 }
 

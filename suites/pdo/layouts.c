@@ -240,10 +240,11 @@ static void walk_layouts(cv_test *t, cv_direction direction)
     plan_lengths(t, all);
     plan_entries(t, all);
     plan_bits(all);
+    const cv_pdo *turn = pdos.items;
     for (size_t i = 0; i < all->count; i++) {
-        const cv_pdo *turn = &pdos.items[i % pdos.count];
         all->items[i].pdo = cv_mapping_slots(t, turn) >= all->items[i].count ? *turn : *pdos.items;
         all->items[i].sync = sync;
+        turn = turn + 1 < pdos.items + pdos.count ? turn + 1 : pdos.items;
     }
     cv_sweep(t, try_layout, all->items, cv_walks_all(t) ? all->count : cv_min(all->count, 1),
              sizeof *all->items, "the node maps no entry that covet can compare");

@@ -192,13 +192,15 @@ static void sample_at_sync(cv_test *t, cv_pdo *tpdo)
     }
     cv_source source = cv_need_calm_event(t, tpdo);
     cv_pdo_set_up(t, tpdo, setup);
-    cv_raise_event(t, &source);
-    cv_settle(t);
     cv_enter(t, CV_OPERATIONAL);
+    const uint64_t at_start = source.value;
+    cv_wait_after(t, cv_raise_event(t, &source), cv_settle_ns(t));
     const cv_seen early = cv_next(t, request(t, tpdo), tpdo->id, cv_settle_ns(t));
     if (early.found && (early.frame.length != cv_pdo_length(tpdo) ||
-                        cv_pdo_value(tpdo, &early.frame, source.entry->address) != source.value)) {
-        cv_warn(t, "before the first SYNC it answers with %s, which it has never sampled",
+                        cv_pdo_value(tpdo, &early.frame, source.entry->address) != at_start)) {
+        cv_warn(t,
+                "before the first SYNC it answers with %s, which is no sample of a SYNC or of the "
+                "start",
                 cv_frame_text(t, &early.frame));
     }
     cycle(t, sync);

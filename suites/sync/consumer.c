@@ -1,4 +1,5 @@
 /* The node as a SYNC consumer, seen through its synchronous TPDOs. */
+#include "suites/support/fault_list.h"
 #include "suites/support/identifiers.h"
 #include "suites/support/watchdog.h"
 
@@ -258,16 +259,19 @@ static void ignores_other_frames(cv_test *t)
     /* A node that takes the TIME would set its clock. */
     const bool takes_time = (cv_get_or(t, CV_TIME_COB_ID, 0) & CV_COB_ID_INVALID) != 0;
     const size_t count = others.count + CV_COUNT(services) - takes_time;
+    cv_fault_list taken = {0};
     cv_enter(t, CV_OPERATIONAL);
     answers_to(t, sync, &tpdo);
     for (size_t i = 0; i < count; i++) {
         const cv_lookalike *other =
             i < others.count ? &others.items[i] : &services[i - others.count];
-        if (other->frame.id != sync.id || other->frame.flags != 0) {
-            cv_expect_silence(t, cv_send(t, other->frame), tpdo.id, cycle_ns(t),
-                              cv_say(t, "TPDO after %s, which is no SYNC", other->name));
+        const bool is_sync = other->frame.id == sync.id && other->frame.flags == 0;
+        if (!is_sync && answers_to(t, other->frame, &tpdo) > 0) {
+            cv_list_fault(t, &taken,
+                          cv_say(t, "%s (%s)", other->name, cv_frame_text(t, &other->frame)));
         }
     }
+    cv_fail_on(t, &taken, "a TPDO of type 1 follows frames that are no SYNC");
 }
 
 static void follow_extended(cv_test *t, void *context)

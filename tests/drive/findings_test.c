@@ -10,9 +10,9 @@
 #define EDS "warn eds.no-warnings\n"
 #define SDO "warn sdo.abort-too-short\nwarn sdo.segmented-download\n"
 #define COUNT "fail pdo.mapping-locked-by-count\n"
-#define PDO                                                                              \
-    "warn pdo.mapping-locked-while-valid\nwarn pdo.identifier-locked-while-valid\nfail " \
-    "pdo.event-timer-period\n"
+#define PDO                                                                         \
+    "warn pdo.mapping-locked-while-valid\nwarn pdo.identifier-locked-while-valid\n" \
+    "warn pdo.timing-locked-while-valid\nfail pdo.event-timer-period\n"
 #define GUARDING "fail guarding.life-time\n"
 #define EMCY "warn emcy.short-rpdo\n"
 

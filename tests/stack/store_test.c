@@ -48,7 +48,8 @@ Test(store, stored_services_run_after_the_boot_up)
     set(r, 0x1F80, 0, 0x08);
     set(r, 0x1010, 2, SAVE);
     switch_on(&b);
-    EXPECT(r, 105 * MS, "705#00 185#0000 080#01 705#05 080#02 080#01");
+    EXPECT(r, 105 * MS,
+           "705#00 185#0000 285#0000000000000000 385#0000000000000000 080#01 705#05 080#02 080#01");
 }
 
 Test(store, the_configuration_date_lasts_until_a_parameter_is_written)

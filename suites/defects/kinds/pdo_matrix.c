@@ -248,7 +248,7 @@ static const cv_defect defects[] = {
     {"rpdo-buffer-in-any-state", "A SYNC applies a buffered RPDO in any state",
      "pdo.synchronous-rpdo-rests", "cia401", .inbound = apply_buffer_in_any_state},
     {"rpdo-buffer-never-emptied", "Each SYNC applies the last synchronous RPDO again",
-     "pdo.rpdo-applied-once", "cia401", .inbound = never_empty_buffer, .only_warns = true},
+     "pdo.rpdo-applied-once", "cia401", .inbound = never_empty_buffer},
     {"rpdo-window-stays-shut", "After one late RPDO, none is taken any more",
      "pdo.rpdo-resumes-after-window", "cia401", .inbound = keep_window_shut},
     {"pdo-type-fixed-while-running", "A type that is written in Operational has no effect",

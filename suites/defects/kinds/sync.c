@@ -133,7 +133,7 @@ static const cv_defect defects[] = {
     {"sync-identifier-fixed", "The node keeps listening for the SYNC on 080h",
      "sync.changed-identifier", .distort = keep_identifier},
     {"sync-identifier-with-node-id", "1005h reads 080h plus the node-ID", "sync.default-identifier",
-     .outbound = add_node_id, .only_warns = true},
+     .outbound = add_node_id},
     {"sync-count-off-by-one", "A TPDO of type n waits for n + 1 SYNCs", "sync.every-nth-cycle",
      .distort = count_one_more},
     {"sync-start-value-ignored", "Cyclic TPDOs do not wait for their start value",

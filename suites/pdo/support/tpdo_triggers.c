@@ -50,10 +50,29 @@ static cv_source *share_source(cv_test *t, const cv_triggered *group, size_t pos
     return own;
 }
 
+/* A TPDO that strays onto another's identifier would be counted as that one. */
+static void disable_others(cv_test *t, cv_pdos kept)
+{
+    const cv_pdos all = cv_pdos_of(t, CV_TPDO);
+    for (const cv_pdo *tpdo = all.items; tpdo < all.items + all.count; tpdo++) {
+        const cv_address address = cv_pdo_at(tpdo, CV_PDO_COB_ID);
+        bool stays = !cv_can_write(t, address);
+        for (size_t i = 0; i < kept.count; i++) {
+            stays = stays || kept.items[i].number == tpdo->number;
+        }
+        const uint64_t cob_id =
+            stays ? CV_COB_ID_INVALID : cv_get_or(t, address, CV_COB_ID_INVALID);
+        if (cv_cob_id_is_valid(cob_id)) {
+            cv_try_write(t, address, cob_id | CV_COB_ID_INVALID);
+        }
+    }
+}
+
 cv_triggered cv_need_triggered(cv_test *t, cv_pdo_setup setup)
 {
     cv_triggered group = {.sync = cv_prepare_sync(t)};
     group.tpdos = cv_need_outer_pdos(t, CV_TPDO, set_up_triggered, setup);
+    disable_others(t, group.tpdos);
     group.sources = (cv_source **)cv_temporary(t, group.tpdos.count, sizeof(cv_source *));
     for (size_t i = 0; i < group.tpdos.count; i++) {
         const cv_address timer = cv_pdo_at(&group.tpdos.items[i], CV_PDO_EVENT_TIMER);
@@ -94,6 +113,9 @@ static void raise_events(cv_test *t, const cv_triggered *group, bool has_sdo)
             first++;
         }
         if (source != NULL && first == i && (has_sdo || source->written == 0)) {
+            /* An input may have fewer bits than its entry, or follow an output that has been reset.
+             */
+            source->value = has_sdo ? cv_get(t, source->entry->address) : source->value;
             cv_raise_event(t, source);
         }
     }
