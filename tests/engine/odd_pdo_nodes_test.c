@@ -219,3 +219,35 @@ Test(odd_pdo, a_description_that_calls_too_much_mappable_is_named_with_all_of_it
     cr_expect_not_null(strstr(message, "1001h:00 gives abort 06040041h"), "%s", message);
     cv_run_free(&run);
 }
+
+static bool answer_only_on_request_types(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_remote(frame) || !cv_is_tpdo(node, frame)) {
+        return true;
+    }
+    return cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_TYPE), 0) == CV_TYPE_RTR_EVENT;
+}
+
+Test(odd_pdo, remote_frames_that_only_type_253_answers)
+{
+    static const cv_defect quirk = {.inbound = answer_only_on_request_types};
+    expect_all((trial){.quirk = &quirk, .only = "pdo.remote-answered"}, CV_WARN);
+}
+
+static bool refuse_as_too_long(cv_faulty *node, cv_frame *frame)
+{
+    return cv_swap_abort(node, frame, CV_ABORT_NOT_MAPPABLE, CV_ABORT_PDO_LENGTH);
+}
+
+Test(odd_pdo, an_unmappable_entry_that_is_refused_with_06040042)
+{
+    static const cv_defect quirk = {.outbound = refuse_as_too_long};
+    expect_all((trial){.quirk = &quirk, .only = "pdo.unmappable-refused"}, CV_PASS);
+}
+
+Test(odd_pdo, a_sync_identifier_that_may_have_been_stored)
+{
+    expect_all((trial){.quirk = cv_defect_find("sync-identifier-with-node-id"),
+                       .only = "sync.default-identifier"},
+               CV_WARN);
+}
