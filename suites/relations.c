@@ -145,6 +145,9 @@ static const cv_dependence dependences[] = {
 
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
+    {"emcy.error-stands,emcy.error-register", CV_ON_ANY, "emcy.other-error-stands"},
+    {"pdo.rpdo-resumes-after-window,pdo.rpdo-waits-for-sync", CV_ON_ANY, "pdo.rpdo-window-length"},
+    {"sync.window-kept", CV_ON_ANY, "pdo.acyclic-outlasts-window"},
     {"emcy.error-stands", CV_ON_EMCY, "emcy.error-register,emcy.error-reset,*recovers"},
     {"emcy.form,emcy.sent-once,emcy.error-register,frames.emcy-length", CV_ON_EMCY,
      WATCHERS ",frames.emcy-length"},

@@ -13,7 +13,8 @@ typedef struct {
     const char *name;
     uint32_t mapping[PDO_BYTES];
     size_t count;
-    bool is_optional; /* nothing in the description promises it */
+    bool is_optional;     /* nothing in the description promises it */
+    const cv_entry *part; /* the entry of which only the low bits are mapped, or NULL */
     cv_pdo pdo;
     cv_frame sync;
 } layout;
@@ -146,16 +147,90 @@ static void plan_entries(cv_test *t, plan *all)
 }
 
 /* A few bits of one entry, so that the entries after it begin inside a byte. */
-static void plan_bits(plan *all)
+static void plan_bits(const cv_test *t, plan *all)
 {
     layout shape = {.name = "entries that begin inside a byte", .is_optional = true};
     fill(all, &shape, 8, 8);
     if (shape.count == 1) {
+        shape.part = cv_entry_at(t, cv_mapped_address(shape.mapping[0]));
         shape.mapping[0] = cv_mapping_entry(cv_mapped_address(shape.mapping[0]), PART_BITS);
         fill(all, &shape, 16, PART_BITS + 16);
         fill(all, &shape, 8, PART_BITS + 24);
         add(all, shape);
     }
+}
+
+/* An entry of each size without its highest byte. */
+static void plan_parts(cv_test *t, plan *all)
+{
+    bool has_size[PDO_BYTES + 1] = {0};
+    for (size_t i = 0; i < all->entries.count; i++) {
+        const cv_entry *entry = all->entries.items[i];
+        const unsigned bits = bits_of(entry);
+        if (bits <= 8 || bits > CV_PDO_BITS || has_size[bits / 8] || !cv_is_number(entry)) {
+            continue;
+        }
+        has_size[bits / 8] = true;
+        layout shape = embed(
+            all, entry,
+            cv_say(t, "%u of the %u bits of %s", bits - 8, bits, cv_name_of(t, entry->address)));
+        shape.mapping[shape.count > 1] = cv_mapping_entry(entry->address, (uint8_t)(bits - 8));
+        shape.is_optional = true;
+        shape.part = entry;
+        add(all, shape);
+    }
+}
+
+/* The bits above the part may be kept or cleared. Its own top bit stays 0, so that no sign counts.
+ */
+static void expect_part_delivered(cv_test *t, void *context)
+{
+    const layout *shape = context;
+    const cv_address address = shape->part->address;
+    const uint64_t mask = cv_mask(cv_pdo_find(&shape->pdo, address).bits);
+    cv_frame frame = cv_rpdo_frame(t, &shape->pdo);
+    uint64_t sent = UINT64_C(0x1726354453627126) & mask >> 1U;
+    sent -= sent == cv_pdo_value(&shape->pdo, &frame, address);
+    if (!cv_within_limits(shape->part, sent)) {
+        return;
+    }
+    cv_pdo_put(&shape->pdo, &frame, address, sent);
+    const cv_seen seen = cv_send_and_settle(t, frame);
+    const uint64_t held = cv_get(t, address) & mask;
+    if (held == sent || cv_try_write(t, address, sent).status != CV_SDO_DONE) {
+        return;
+    }
+    cv_settle(t);
+    if (cv_get(t, address) == sent) { /* else the entry does not keep it from an SDO either */
+        cv_point_at(t, seen);
+        cv_mismatch(t, "wrong value after the RPDO", cv_number_text(t, address, sent),
+                    cv_number_text(t, address, held), NULL);
+    }
+}
+
+static void expect_part_carried(cv_test *t, void *context)
+{
+    const layout *shape = context;
+    cv_vary_inputs(t, &(cv_pdo){.mapping = {cv_mapping_of(shape->part)}, .mapped = 1});
+    cv_vary_inputs(t, &shape->pdo); /* a part that cannot be changed still differs from these */
+    const cv_seen seen = cv_need_regular_frame(t, cv_provoke_regular(t, shape->sync), &shape->pdo);
+    cv_expect_carried(t, shape->sync, &shape->pdo, shape->part->address, seen);
+}
+
+/* CiA 301 does not say what a part of an entry is, so wrong data in it only warns. False then. */
+static bool judge_part(cv_test *t, layout *shape)
+{
+    const bool receives = shape->pdo.direction == CV_RPDO;
+    const cv_ending ending =
+        cv_try(t, receives ? expect_part_delivered : expect_part_carried, shape);
+    if (ending.verdict == CV_FAIL && ending.expected != NULL && !ending.timed) {
+        cv_warn(t, "the node takes a mapping of a part of %s, but %s %s instead of %s",
+                cv_name_of(t, shape->part->address), receives ? "its low bits become" : "sends",
+                ending.observed, ending.expected);
+    } else if (ending.verdict != CV_PASS) {
+        cv_end(t, ending);
+    }
+    return ending.verdict == CV_PASS;
 }
 
 /* A node may find a mapping impossible, but a master that trusts the description will try it. */
@@ -193,9 +268,12 @@ static void try_layout(cv_test *t, void *context)
         return;
     }
     const cv_seen start = cv_enter(t, CV_OPERATIONAL);
-    if (pdo->direction == CV_RPDO) {
+    if (shape->part != NULL && !judge_part(t, shape) && bits_in(shape) % 8 == 0) {
+        return; /* a node that cannot move the part may give up the rest of the frame too */
+    }
+    if (pdo->direction == CV_RPDO && (shape->part == NULL || shape->count > 1)) {
         cv_expect_delivery(t, &shape->pdo);
-    } else {
+    } else if (pdo->direction == CV_TPDO) {
         cv_vary_inputs(t, pdo);
         cv_send_and_settle(t, shape->sync); /* the first SYNC may only begin the count */
         const cv_seen sent = cv_expect_next(t, cv_send(t, shape->sync), pdo->id, cv_patience_ns(t),
@@ -239,7 +317,8 @@ static void walk_layouts(cv_test *t, cv_direction direction)
     all->slots = cv_min(cv_mapping_slots(t, pdos.items), PDO_BYTES);
     plan_lengths(t, all);
     plan_entries(t, all);
-    plan_bits(all);
+    plan_bits(t, all);
+    plan_parts(t, all);
     const cv_pdo *turn = pdos.items;
     for (size_t i = 0; i < all->count; i++) {
         all->items[i].pdo = cv_mapping_slots(t, turn) >= all->items[i].count ? *turn : *pdos.items;

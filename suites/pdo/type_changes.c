@@ -2,6 +2,7 @@
 #include "suites/pdo/support/reception.h"
 #include "suites/pdo/support/tpdo_triggers.h"
 #include "suites/support/fault_list.h"
+#include "suites/support/tpdo_events.h"
 
 /* A set of these tells what sends a TPDO. */
 enum {
@@ -326,6 +327,98 @@ static void rpdo_after_window(cv_test *t)
     for_outer_rpdos(t, miss_window);
 }
 
+/* Whether an RPDO is applied that comes so long after its SYNC. */
+static bool is_taken_after(cv_test *t, const receiver *tried, uint64_t delay_ns)
+{
+    const cv_frame frame = cv_rpdo_news(t, tried->rpdo);
+    cv_wait_after(t, cv_send(t, tried->sync), delay_ns);
+    const cv_seen sent = cv_send_and_settle(t, frame);
+    cv_send_and_settle(t, tried->sync);
+    const bool taken = cv_rpdo_taken_positions(t, tried->rpdo, &frame) != 0;
+    cv_point_at(t, sent);
+    return taken;
+}
+
+static bool try_window(cv_test *t, uint64_t window_us)
+{
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const bool taken = cv_try_write(t, CV_SYNC_WINDOW, window_us).status == CV_SDO_DONE &&
+                       cv_get(t, CV_SYNC_WINDOW) == window_us;
+    cv_enter(t, CV_OPERATIONAL);
+    return taken;
+}
+
+/*
+ * A node need not discard a late RPDO. One that does so with a far shorter window, but not with
+ * this one, means to and has the length wrong.
+ */
+static void measure_window(cv_test *t, void *context)
+{
+    receiver *tried = context;
+    const uint64_t window_us = 2 * cv_settle_ns(t) / CV_US;
+    const uint64_t short_us = cv_max(window_us / 1000, 1);
+    const uint64_t delay_ns = 3 * window_us * CV_US;
+    start_synchronous(t, tried);
+    if (!try_window(t, window_us)) {
+        cv_skip(t, "1007h does not keep %u us", (unsigned)window_us);
+    }
+    if (!is_taken_after(t, tried, delay_ns)) {
+        return;
+    }
+    if (!try_window(t, short_us) || is_taken_after(t, tried, delay_ns)) {
+        cv_note(t, "it is applied although it misses the window, as CiA 301 allows");
+    } else if (try_window(t, window_us) && is_taken_after(t, tried, delay_ns)) {
+        cv_warn(
+            t,
+            "%.0f ms after the SYNC it is discarded with %u us in 1007h, but applied with %u us, "
+            "which have passed too: the node's window is longer than 1007h says",
+            cv_to_ms(delay_ns), (unsigned)short_us, (unsigned)window_us);
+    }
+}
+
+static void rpdo_window_length(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_WINDOW, "synchronous window");
+    for_outer_rpdos(t, measure_window);
+}
+
+static bool follows_late_event(cv_test *t, const cv_pdo *tpdo, cv_source *source, cv_frame sync)
+{
+    cv_send_and_settle(t, sync); /* takes the event of the start, if there is one */
+    cv_wait_after(t, cv_send(t, sync), 4 * cv_settle_ns(t));
+    cv_raise_event(t, source);
+    cv_settle(t);
+    const cv_seen next = cv_send_and_settle(t, sync);
+    cv_send_and_settle(t, sync); /* the first may only sample */
+    cv_point_at(t, next);
+    return cv_count(t, next, tpdo->id) > 0;
+}
+
+/* A TPDO that misses its window may be discarded, but this one is not due before the next. */
+static void raise_event_outside_window(cv_test *t, cv_pdo *tpdo)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const uint64_t window_us = 2 * cv_settle_ns(t) / CV_US;
+    cv_source source = cv_need_calm_event(t, tpdo);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_ACYCLIC});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_control(t, "pdo.acyclic-follows-event", follows_late_event(t, tpdo, &source, sync),
+               "TPDO of type 0 after an event");
+    if (!try_window(t, window_us)) {
+        cv_skip(t, "1007h does not keep %u us", (unsigned)window_us);
+    }
+    if (!follows_late_event(t, tpdo, &source, sync)) {
+        cv_warn(t, "with type 0, an event after the end of the synchronous window is lost: no "
+                   "later SYNC sends it");
+    }
+}
+
+static void event_outlasts_window(cv_test *t)
+{
+    cv_need_writable(t, CV_SYNC_WINDOW, "synchronous window");
+    cv_for_one_pdo(t, CV_TPDO, raise_event_outside_window);
+}
+
 static const cv_check checks[] = {
     {"pdo.tpdo-type-changes", tpdo_type_changes,
      "A running TPDO follows a change from each kind of type to each other",
@@ -339,6 +432,12 @@ static const cv_check checks[] = {
     {"pdo.rpdo-resumes-after-window", rpdo_after_window,
      "After an RPDO that misses the synchronous window, the next one within it is applied",
      "CiA 301 4.2, 7.5.2.7", NULL},
+    {"pdo.rpdo-window-length", rpdo_window_length,
+     "A node that discards late RPDOs does so after the microseconds in 1007h",
+     "CiA 301 4.2, 7.5.2.7", NULL},
+    {"pdo.acyclic-outlasts-window", event_outlasts_window,
+     "An event outside the synchronous window sends a TPDO of type 0 at the next SYNC",
+     "CiA 301 4.2, 7.2.2.2 and 7.5.2.7", NULL},
 };
 
 CV_CHECKS(pdo_type_changes, checks);

@@ -217,6 +217,18 @@ static bool reset_at_once(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] counts the errors that have been reported since the last error reset. */
+static bool end_all_errors(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_error_emcy(node, frame)) {
+        node->memory[0]++;
+    } else if (cv_is_on(node, frame, CV_ID_EMCY) || cv_is_boot_up(node, frame)) {
+        frame->data[2] = node->memory[0] > 1 ? 0 : frame->data[2];
+        node->memory[0] = 0;
+    }
+    return true;
+}
+
 static bool omit_error_reset(cv_faulty *node, cv_frame *frame)
 {
     return !cv_is_on(node, frame, CV_ID_EMCY) || cv_is_error_emcy(node, frame);
@@ -333,6 +345,8 @@ static const cv_defect defects[] = {
      "frames.emcy-reserved-bit", .outbound = shift_register},
     {"error-reset-at-once", "The error reset follows the EMCY for a lost master after 1 ms",
      "emcy.error-stands", "cia401", .outbound = reset_at_once},
+    {"error-reset-for-all", "The end of one of two errors is reported as the end of both",
+     "emcy.other-error-stands", "cia401", .outbound = end_all_errors},
     {"error-reset-missing", "The end of an error is never reported", "emcy.error-reset", "cia401",
      .outbound = omit_error_reset},
     {"emcy-on-request", "A remote frame makes the node repeat its last EMCY",

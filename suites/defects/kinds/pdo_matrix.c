@@ -3,6 +3,10 @@
 #include "suites/defects/faulty.h"
 
 enum {
+    DUMMY_BYTE = 0x000500,
+    DIGITAL_INPUTS = 0x600001,
+    ECHO = 0x2022,
+    ANALOG_OUTPUTS = 0x6411,
     ANALOG_SOURCES = 0x642201
 };
 
@@ -115,6 +119,47 @@ static bool keep_window_shut(cv_faulty *node, cv_frame *frame)
     }
     node->memory[1] |= node->now_ns > node->memory[0] + window_ns;
     return node->memory[1] == 0;
+}
+
+static uint32_t take_window_for_ms(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    return address == CV_SYNC_WINDOW ? (uint32_t)cv_min(value * UINT64_C(1000), UINT32_MAX) : value;
+}
+
+/* memory[0] is the time of the last SYNC, and memory[1] is set by an event outside its window. */
+static bool note_sync(cv_faulty *node, cv_frame *frame)
+{
+    node->memory[0] = frame->id == CV_ID_SYNC ? node->now_ns : node->memory[0];
+    return true;
+}
+
+static uint64_t note_late_event(cv_faulty *node, cv_address address, uint64_t value)
+{
+    (void)address;
+    const uint64_t window_ns = cv_faulty_written(node, CV_SYNC_WINDOW, 0) * CV_US;
+    node->memory[1] = window_ns != 0 && node->now_ns > node->memory[0] + window_ns;
+    return value;
+}
+
+static bool lose_late_event(cv_faulty *node, cv_frame *frame)
+{
+    return node->memory[1] == 0 || !cv_is_on(node, frame, CV_ID_TPDO1) ||
+           first_type(node, CV_INDEX_TPDO) != CV_TYPE_ACYCLIC;
+}
+
+/* The sound node refuses parts, so it is given another byte in their place. */
+static uint32_t misplace_part(cv_faulty *node, cv_address address, uint32_t value)
+{
+    (void)node;
+    const unsigned index = cv_index_of(cv_mapped_address(value));
+    if (cv_index_of(address) >= CV_INDEX_VENDOR || cv_mapped_bits(value) != 8) {
+        return value;
+    }
+    if (index == ANALOG_OUTPUTS) {
+        return cv_mapping_entry(DUMMY_BYTE, 8);
+    }
+    return index == ECHO ? cv_mapping_entry(DIGITAL_INPUTS, 8) : value;
 }
 
 static uint32_t keep_type_while_running(cv_faulty *node, cv_address address, uint32_t value)
@@ -251,6 +296,13 @@ static const cv_defect defects[] = {
      "pdo.rpdo-applied-once", "cia401", .inbound = never_empty_buffer},
     {"rpdo-window-stays-shut", "After one late RPDO, none is taken any more",
      "pdo.rpdo-resumes-after-window", "cia401", .inbound = keep_window_shut},
+    {"sync-window-in-milliseconds", "1007h is taken for milliseconds", "pdo.rpdo-window-length",
+     "cia401", .distort = take_window_for_ms, .only_warns = true},
+    {"sync-window-loses-events", "An event outside the synchronous window never sends TPDO 1",
+     "pdo.acyclic-outlasts-window", "cia401", .inbound = note_sync, .outbound = lose_late_event,
+     .inputs = note_late_event, .only_warns = true},
+    {"pdo-part-misplaced", "A mapping of one byte of a longer entry is taken, and moves other data",
+     "pdo.rpdo-layouts,pdo.tpdo-layouts", "cia401", .distort = misplace_part, .only_warns = true},
     {"pdo-type-fixed-while-running", "A type that is written in Operational has no effect",
      "pdo.tpdo-type-changes,pdo.rpdo-type-changes", .distort = keep_type_while_running},
     {"pdo-ranges-end-early", "The last identifier of a free range becomes the one before",

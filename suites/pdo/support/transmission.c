@@ -57,16 +57,17 @@ void cv_vary_inputs(cv_test *t, const cv_pdo *tpdo)
 }
 
 /* A live value is no fault: only one that holds still and yet differs in every frame. */
-static void expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
-                           cv_seen seen)
+void cv_expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
+                       cv_seen seen)
 {
-    const uint64_t held = cv_get(t, address);
+    const uint64_t mask = cv_mask(cv_pdo_find(tpdo, address).bits);
+    const uint64_t held = cv_get(t, address) & mask;
     uint64_t carried = cv_pdo_value(tpdo, &seen.frame, address);
     for (unsigned attempt = 0; attempt < ATTEMPTS && carried != held; attempt++) {
         seen = cv_need_regular_frame(t, cv_provoke_regular(t, sync), tpdo);
         const uint64_t before = carried;
         carried = cv_pdo_value(tpdo, &seen.frame, address);
-        if (cv_get(t, address) != held || (attempt > 0 && carried != before)) {
+        if ((cv_get(t, address) & mask) != held || (attempt > 0 && carried != before)) {
             cv_leave_out(t, "%s, which changes by itself", cv_name_of(t, address));
             return;
         }
@@ -84,7 +85,7 @@ void cv_expect_tpdo_data(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_seen 
     for (size_t i = 0; i < tpdo->mapped; i++) {
         const cv_entry *entry = cv_mapped_entry(t, tpdo, i);
         if (cv_entry_readable(entry)) {
-            expect_carried(t, sync, tpdo, entry->address, seen);
+            cv_expect_carried(t, sync, tpdo, entry->address, seen);
         }
     }
 }

@@ -16,6 +16,10 @@ cv_seen cv_need_regular_frame(cv_test *t, cv_seen after, const cv_pdo *tpdo);
 /* Changes what it can of the mapped entries: at rest they are mostly 0, which hides a mix-up. */
 void cv_vary_inputs(cv_test *t, const cv_pdo *tpdo);
 
+/* Expects the bits that are mapped of one entry to be those that the dictionary holds. */
+void cv_expect_carried(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_address address,
+                       cv_seen seen);
+
 /* Expects the length of the mapping, and the values that the dictionary holds. */
 void cv_expect_tpdo_data(cv_test *t, cv_frame sync, const cv_pdo *tpdo, cv_seen seen);
 
