@@ -249,12 +249,17 @@ static bool is_of_emcy(uint16_t index)
            index == cv_index_of(CV_EMCY_INHIBIT_TIME);
 }
 
-static bool lack_emcy_objects(cv_faulty *node, cv_frame *frame)
+static bool lack(cv_faulty *node, const cv_frame *frame, bool (*is_absent)(uint16_t))
 {
     const bool initiates =
         cv_is_request(node, frame, CV_SDO_UPLOAD) || cv_is_request(node, frame, CV_SDO_DOWNLOAD);
-    return !initiates || !is_of_emcy(cv_index_of(cv_sdo_frame_address(frame))) ||
+    return !initiates || !is_absent(cv_index_of(cv_sdo_frame_address(frame))) ||
            refuse(node, frame, CV_ABORT_NO_OBJECT);
+}
+
+static bool lack_emcy_objects(cv_faulty *node, cv_frame *frame)
+{
+    return lack(node, frame, is_of_emcy);
 }
 
 static bool send_no_emcy(cv_faulty *node, cv_frame *frame)
@@ -262,11 +267,11 @@ static bool send_no_emcy(cv_faulty *node, cv_frame *frame)
     return !cv_is_on(node, frame, CV_ID_EMCY);
 }
 
-static void describe_no_emcy(cv_dictionary *dictionary)
+static void omit(cv_dictionary *dictionary, bool (*is_absent)(uint16_t))
 {
     size_t kept = 0;
     for (size_t i = 0; i < dictionary->entry_count; i++) {
-        if (is_of_emcy(cv_index_of(dictionary->entries[i].address))) {
+        if (is_absent(cv_index_of(dictionary->entries[i].address))) {
             free(dictionary->entries[i].name);
         } else {
             dictionary->entries[kept++] = dictionary->entries[i];
@@ -275,7 +280,7 @@ static void describe_no_emcy(cv_dictionary *dictionary)
     dictionary->entry_count = kept;
     kept = 0;
     for (size_t i = 0; i < dictionary->object_count; i++) {
-        if (is_of_emcy(dictionary->objects[i].index)) {
+        if (is_absent(dictionary->objects[i].index)) {
             free(dictionary->objects[i].name);
         } else {
             dictionary->objects[kept++] = dictionary->objects[i];
@@ -284,10 +289,100 @@ static void describe_no_emcy(cv_dictionary *dictionary)
     dictionary->object_count = kept;
 }
 
+static void describe_no_emcy(cv_dictionary *dictionary)
+{
+    omit(dictionary, is_of_emcy);
+}
+
 Test(odd, no_emcy)
 {
     static const cv_defect quirk = {.inbound = lack_emcy_objects, .outbound = send_no_emcy};
     expect_no_failure((trial){.quirk = &quirk, .redescribe = describe_no_emcy, .skip = "bk51xx"});
+}
+
+static bool is_trigger_selection(uint16_t index)
+{
+    return index == 0x6421;
+}
+
+static bool lack_trigger_selection(cv_faulty *node, cv_frame *frame)
+{
+    return lack(node, frame, is_trigger_selection);
+}
+
+/* Without 6421h, both limits and the delta are in force. */
+static bool select_all_triggers(cv_faulty *node, cv_frame *frame)
+{
+    for (unsigned input = 1; input <= 8 && cv_is_boot_up(node, frame); input++) {
+        cv_faulty_poke(node, CV_AT(0x6421, input), 0x07, 1);
+    }
+    return true;
+}
+
+static void describe_no_trigger_selection(cv_dictionary *dictionary)
+{
+    omit(dictionary, is_trigger_selection);
+}
+
+Test(odd, analog_inputs_without_a_trigger_selection)
+{
+    static const cv_defect quirk = {.inbound = lack_trigger_selection,
+                                    .outbound = select_all_triggers};
+    expect_no_failure_on(
+        (trial){.quirk = &quirk, .redescribe = describe_no_trigger_selection, .only = "cia401"},
+        "cia401");
+}
+
+enum {
+    FIRST_DEVICE_TYPE = 0x67FF00
+};
+
+static bool answer_first_device_type(cv_faulty *node, cv_frame *frame)
+{
+    const bool asks = cv_is_request(node, frame, CV_SDO_UPLOAD);
+    if (asks && cv_sdo_frame_address(frame) == FIRST_DEVICE_TYPE) {
+        cv_put_le(&frame->data[1], 2, cv_index_of(CV_DEVICE_TYPE));
+    }
+    return true;
+}
+
+static bool claim_several_devices(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_value_of(node, frame, CV_DEVICE_TYPE)) {
+        return true;
+    }
+    if (cv_sdo_frame_address(&node->request) == FIRST_DEVICE_TYPE) {
+        cv_put_le(&frame->data[1], 2, cv_index_of(FIRST_DEVICE_TYPE));
+    } else {
+        cv_put_le(&frame->data[6], 2, 0xFFFF);
+    }
+    return true;
+}
+
+static void describe_several_devices(cv_dictionary *dictionary)
+{
+    set_default(dictionary, CV_DEVICE_TYPE, 0xFFFF0000);
+}
+
+static void add_first_device_type(cv_text *eds)
+{
+    cv_text_printf(eds, "[67FF]\nParameterName=Device type\nDataType=7\nAccessType=ro\n");
+}
+
+Test(odd, a_device_type_that_points_to_that_of_the_first_logical_device)
+{
+    static const cv_defect quirk = {.inbound = answer_first_device_type,
+                                    .outbound = claim_several_devices,
+                                    .describes = add_first_device_type};
+    cv_run run = run_trial((trial){.spec.model = "cia401",
+                                   .quirk = &quirk,
+                                   .redescribe = describe_several_devices,
+                                   .only = "cia401"});
+    cr_assert_null(run.problem, "%s", run.problem);
+    cr_expect_str_empty(ids_with(&run, CV_FAIL));
+    const cv_result *result = result_of(&run, "cia401.device-type-matches-io");
+    cr_expect_eq(result->verdict, CV_PASS, "%s", result->message);
+    cv_run_free(&run);
 }
 
 static bool begin_flicker(cv_faulty *node, cv_frame *frame)
