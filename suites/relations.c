@@ -58,6 +58,7 @@ static const cv_dependence dependences[] = {
     {"sdo.abort-absent-*", CV_ON_SDO,
      "sdo.abort-names-*,sdo.works-after-abort,od.no-undescribed-*,od.sub-index-*,emcy.empty-"
      "history-*"},
+    {"sdo.abort-absent-object,sdo.abort-names-entry", CV_ON_SDO, "sdo.refused-initiation-named"},
     {"sdo.abort-read-only", CV_ON_SDO,
      "sdo.abort-names-*,sdo.works-after-abort,sdo.refused-write-*,od.read-only-*"},
     {"sdo.abort-too-long,sdo.abort-too-short", CV_ON_SDO,
@@ -173,6 +174,7 @@ static const cv_dependence dependences[] = {
     {"emcy.harmless-error-keeps-state", CV_ON_STATE, WATCHERS ",interplay"},
     {"time.producer-bit", CV_ON_ANY, "time"},
     {"time.producer", CV_ON_ANY, "time.midnight,time.extended-identifier"},
+    {"time.producer,time.midnight", CV_ON_ANY, "time.clock-runs-on"},
 
     /* A service among others */
     {"heartbeat.period,heartbeat.off-at-zero,heartbeat.state-byte", CV_ON_STATE,

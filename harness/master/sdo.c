@@ -8,6 +8,12 @@
 #include "harness/canopen/objects.h"
 #include "harness/master/sdo_block.h"
 
+/* CiA 301 does not forbid a segment without data, so a server may send some while it fetches more.
+ */
+enum {
+    MOST_EMPTY_SEGMENTS = 16
+};
+
 cv_frame cv_sdo_frame(uint32_t id, uint8_t command, cv_address address, uint32_t value)
 {
     cv_frame frame = {.id = id, .length = 8, .data = {command}};
@@ -80,6 +86,11 @@ void cv_sdo_time_out(cv_sdo *sdo)
     give_up(sdo, CV_SDO_TIMEOUT, CV_ABORT_TIMEOUT);
 }
 
+size_t cv_sdo_upload_limit(const cv_sdo *sdo)
+{
+    return sdo->sized || sdo->unsized_limit == 0 ? CV_LARGEST_UPLOAD : sdo->unsized_limit;
+}
+
 static void request_upload_segment(cv_sdo *sdo)
 {
     sdo->request = cv_sdo_frame(sdo->request.id, CV_SDO_UPLOAD_SEGMENT | sdo->toggle, 0, 0);
@@ -105,15 +116,19 @@ static void segment_uploaded(cv_sdo *sdo, const cv_frame *answer)
     const bool last = (answer->data[0] & CV_SDO_LAST) != 0;
     cv_text_append(&sdo->data, (const char *)&answer->data[1], CV_SDO_SEGMENT_BYTES - unused);
     sdo->offset += CV_SDO_SEGMENT_BYTES;
+    sdo->empty_segments = unused == CV_SDO_SEGMENT_BYTES ? sdo->empty_segments + 1 : 0;
     const size_t size = sdo->data.length;
     if (sdo->sized && (last ? size != sdo->announced : size > sdo->announced)) {
         cv_sdo_reject(sdo, CV_ABORT_LENGTH, "it announces %zu bytes and sends %zu", sdo->announced,
                       size);
     } else if (last) {
         sdo->status = CV_SDO_DONE;
-    } else if (sdo->offset > CV_LARGEST_UPLOAD) {
-        cv_sdo_reject(sdo, CV_ABORT_OUT_OF_MEMORY, "it has not ended after %d bytes",
-                      CV_LARGEST_UPLOAD);
+    } else if (sdo->empty_segments == MOST_EMPTY_SEGMENTS) {
+        cv_sdo_reject(sdo, CV_ABORT_GENERAL,
+                      "it does not end: %zu bytes, then %d empty segments, and none has the c bit",
+                      size, MOST_EMPTY_SEGMENTS);
+    } else if (sdo->offset > cv_sdo_upload_limit(sdo)) {
+        cv_sdo_reject(sdo, CV_ABORT_OUT_OF_MEMORY, "it has not ended after %zu bytes", size);
     } else {
         request_upload_segment(sdo);
     }

@@ -105,6 +105,8 @@ typedef struct cv_sdo {
         unsigned fruitless; /* blocks in a row of which the server took nothing */
     } block;
 
+    size_t unsized_limit; /* the caller's bound on an upload that announces no size; 0 for none */
+    unsigned empty_segments; /* in a row */
     size_t announced;
     size_t offset;
     uint8_t toggle;
@@ -121,6 +123,9 @@ void cv_sdo_time_out(cv_sdo *sdo);
 
 /* Ends the transfer as CV_SDO_VIOLATION, with an abort of that code as its request. */
 CV_PRINTF(3) void cv_sdo_reject(cv_sdo *sdo, uint32_t code, const char *format, ...);
+
+/* The number of bytes beyond which an upload counts as endless, whatever it has announced. */
+size_t cv_sdo_upload_limit(const cv_sdo *sdo);
 
 /* What has been uploaded, as a number. Bytes beyond the eighth are left out. */
 uint64_t cv_sdo_number(const cv_sdo *sdo);

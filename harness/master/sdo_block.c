@@ -200,9 +200,13 @@ static void take_segment(cv_sdo *sdo, const uint8_t *segment)
     }
     if (!last && sequence < sdo->block.way.block_size) {
         sdo->turn = CV_SDO_LISTEN;
-    } else if (sdo->data.length > CV_LARGEST_UPLOAD) {
-        cv_sdo_reject(sdo, CV_ABORT_OUT_OF_MEMORY, "the block upload has not ended after %d bytes",
-                      CV_LARGEST_UPLOAD);
+    } else if (!last && sdo->sized && sdo->data.length > sdo->announced) {
+        cv_sdo_reject(sdo, CV_ABORT_LENGTH,
+                      "the block upload announces %zu bytes, and has not ended after %zu",
+                      sdo->announced, sdo->data.length);
+    } else if (sdo->data.length > cv_sdo_upload_limit(sdo)) {
+        cv_sdo_reject(sdo, CV_ABORT_OUT_OF_MEMORY, "the block upload has not ended after %zu bytes",
+                      sdo->data.length);
     } else {
         sdo->request = cv_block_acknowledge(sdo->request.id, (uint8_t)sdo->block.intact,
                                             sdo->block.way.block_size);

@@ -189,6 +189,40 @@ static void expect_names(cv_test *t, const char *owners, cv_reply reply)
     }
 }
 
+typedef struct {
+    const char *name;
+    uint8_t command;
+    uint32_t value;
+} initiation;
+
+/* A server may put the refusal off until the data comes. Silence is the subject of other checks. */
+static void expect_initiation_named(cv_test *t, void *context)
+{
+    const initiation *kind = context;
+    const cv_address absent = need_absent_object(t, RESERVED_INDEX);
+    cv_step(t, "%s of %s", kind->name, cv_name_of(t, absent));
+    cv_get(t, CV_ERROR_REGISTER);
+    const cv_frame request = cv_sdo_frame(cv_sdo_request_id(t), kind->command, absent, kind->value);
+    const cv_seen answer = cv_next(t, cv_send(t, request), cv_sdo_answer_id(t), cv_patience_ns(t));
+    if (!answer.found || !cv_is_abort(&answer.frame)) {
+        cv_abort_transfer(t, absent);
+        cv_skip(t, "the node does not refuse %s at once", kind->name);
+    }
+    const cv_address named = cv_sdo_frame_address(&answer.frame);
+    if (named == absent) {
+        return;
+    }
+    cv_point_at(t, answer);
+    /* A server that does not know the command need not know that it carries an address. */
+    if (cv_sdo_frame_value(&answer.frame) != CV_ABORT_COMMAND) {
+        cv_mismatch(t, "the abort frame names the wrong entry", cv_name_of(t, absent),
+                    cv_name_of(t, named), NULL);
+    } else if (named != 0) {
+        cv_warn(t, "the abort that refuses %s names %s, so a client may take it for another's",
+                kind->name, cv_name_of(t, named));
+    }
+}
+
 /* Each refusal follows a transfer of another entry, whose address a server may have kept. */
 static void abort_names_entry(cv_test *t)
 {
@@ -198,6 +232,16 @@ static void abort_names_entry(cv_test *t)
     expect_names(t, "sdo.abort-absent-sub-index", cv_try_read(t, CV_DEVICE_TYPE + 0x7E));
     cv_get(t, CV_ERROR_REGISTER);
     expect_names(t, "sdo.abort-read-only", cv_bare_write(t, CV_DEVICE_TYPE, device_type, 4));
+}
+
+static void refused_initiation_named(cv_test *t)
+{
+    initiation kinds[] = {
+        {"a segmented download", CV_SDO_DOWNLOAD | CV_SDO_SIZED, 8},
+        {"a block upload", CV_BLOCK_RECEIVER, CV_LARGEST_BLOCK},
+        {"a block download", CV_BLOCK_SENDER | CV_BLOCK_SIZED, 8},
+    };
+    cv_sweep(t, expect_initiation_named, kinds, CV_COUNT(kinds), sizeof kinds[0], "");
 }
 
 static void works_after_abort(cv_test *t)
@@ -233,6 +277,9 @@ static const cv_check checks[] = {
      "SDO 09"},
     {"sdo.abort-names-entry", abort_names_entry,
      "An abort frame names the entry that was asked for", CV_SDO_PROTOCOLS, NULL},
+    {"sdo.refused-initiation-named", refused_initiation_named,
+     "The refusal of a segmented or block transfer names the entry that was asked for",
+     CV_SDO_PROTOCOLS, NULL},
     {"sdo.works-after-abort", works_after_abort,
      "The server works again after each kind of refusal", CV_SDO_PROTOCOLS, NULL},
 };

@@ -16,8 +16,14 @@ static cv_entries containers(cv_test *t)
     return entries;
 }
 
+typedef enum {
+    TAKEN,
+    REFUSED,
+    BROKEN_OFF
+} outcome;
+
 /* An entry may refuse a length or a manner. What it confirms, it must hold. */
-static bool write_and_compare(cv_test *t, cv_container *box, size_t size, unsigned manner)
+static outcome write_and_compare(cv_test *t, cv_container *box, size_t size, unsigned manner)
 {
     box->variant++;
     const uint8_t *bytes = cv_filling(t, box, size);
@@ -25,8 +31,11 @@ static bool write_and_compare(cv_test *t, cv_container *box, size_t size, unsign
             (manner & CV_SDO_WITHOUT_SIZE) != 0 ? "without a size " : "",
             cv_name_of(t, box->address));
     const cv_reply written = cv_try_download(t, box->address, bytes, size, manner);
+    if (cv_warn_of_breakdown(t, written, size)) {
+        return BROKEN_OFF;
+    }
     if (written.status == CV_SDO_ABORTED) {
-        return false;
+        return REFUSED;
     }
     cv_expect_done(t, written);
     const cv_reply reply = cv_try_read(t, box->address);
@@ -47,7 +56,7 @@ static bool write_and_compare(cv_test *t, cv_container *box, size_t size, unsign
                     "the node confirms a shorter text, and keeps the end of the old one behind it");
         }
     }
-    return true;
+    return TAKEN;
 }
 
 static void fill_entry(cv_test *t, const cv_entry *entry)
@@ -73,7 +82,11 @@ static void close_in_on_capacity(cv_test *t, cv_container *box, size_t taken, si
 {
     while (refused - taken > 1) {
         const size_t size = taken + (refused - taken) / 2;
-        *(write_and_compare(t, box, size, 0) ? &taken : &refused) = size;
+        const outcome result = write_and_compare(t, box, size, 0);
+        if (result == BROKEN_OFF) {
+            return;
+        }
+        *(result == TAKEN ? &taken : &refused) = size;
     }
     write_and_compare(t, box, refused, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
 }
@@ -86,8 +99,11 @@ static void overfill_entry(cv_test *t, const cv_entry *entry)
     size_t taken = box.capacity;
     for (size_t i = 0; i < (cv_walks_all(t) ? CV_COUNT(excess) : 2); i++) {
         const size_t size = box.capacity + excess[i];
-        if (!write_and_compare(t, &box, size, 0)) {
+        const outcome result = write_and_compare(t, &box, size, 0);
+        if (result == REFUSED) {
             close_in_on_capacity(t, &box, taken, size);
+        }
+        if (result != TAKEN) {
             break;
         }
         taken = size;

@@ -150,6 +150,20 @@ static bool resembles(cv_reply reply, const uint8_t *bytes, size_t size)
     return row == TELLING_BYTES;
 }
 
+bool cv_warn_of_breakdown(cv_test *t, cv_reply written, size_t size)
+{
+    const uint32_t code = written.abort_code;
+    if (written.status != CV_SDO_ABORTED || !written.accepted ||
+        (code != CV_ABORT_INTERNAL && code != CV_ABORT_HARDWARE && code != CV_ABORT_TOGGLE)) {
+        return false;
+    }
+    cv_warn(t,
+            "the node agrees to a download of %zu bytes to %s, and breaks it off with %s, "
+            "which no length explains",
+            size, cv_name_of(t, written.address), cv_reply_text(t, written));
+    return true;
+}
+
 /* An application may check or lock the content. It cannot object to what the entry holds. */
 static void judge_refusal(cv_test *t, cv_reply refusal, cv_reply held)
 {
@@ -184,7 +198,7 @@ static cv_container fill_own_length(cv_test *t, const cv_entry *entry, bool warn
         written = cv_try_download(t, box.address, cv_filling(t, &box, size), size, 0);
     }
     if (written.status == CV_SDO_ABORTED) {
-        if (warns) {
+        if (warns && !cv_warn_of_breakdown(t, written, size)) {
             judge_refusal(t, written, held);
         }
         cv_skip(t, "%s takes no other data: %s", name, cv_reply_text(t, written));

@@ -38,6 +38,12 @@ cv_container cv_expect_own_length(cv_test *t, const cv_entry *entry);
 /* The same as a preparation. */
 cv_container cv_need_own_length(cv_test *t, const cv_entry *entry);
 
+/*
+ * Warns, and is true, where the node agreed to a download of that size and then aborted it with a
+ * code that blames the device or the protocol, and so neither the length nor the content.
+ */
+bool cv_warn_of_breakdown(cv_test *t, cv_reply written, size_t size);
+
 /* Whether an upload gave these bytes. A string may be padded with zeros or blanks. */
 bool cv_gives_back(cv_reply reply, const cv_container *container, const uint8_t *bytes,
                    size_t size);

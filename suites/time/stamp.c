@@ -1,6 +1,7 @@
 /* The TIME object. How often it is produced, and what a consumer does with it, is the vendor's. */
 #include "suites/support/service_ids.h"
 #include "suites/support/states.h"
+#include "suites/support/store.h"
 
 #define CONSUMES UINT32_C(0x80000000)
 #define DAY_MS UINT64_C(86400000)
@@ -198,6 +199,115 @@ static void clock_passes_midnight(cv_test *t)
     }
 }
 
+/* A time in milliseconds since 1984, and the frame that told it. */
+typedef struct {
+    uint64_t ms;
+    cv_seen seen;
+} reading;
+
+/* A slow producer often begins with a TIME, so its role is given anew for each reading. */
+static reading read_clock(cv_test *t, uint32_t id)
+{
+    const cv_seen start = cv_now(t);
+    cv_set(t, CV_TIME_COB_ID, CONSUMES | CV_COB_ID_PRODUCER | id);
+    const cv_seen seen = cv_next(t, start, id, USUAL_WAIT_NS);
+    if (!seen.found) {
+        cv_skip(t, "the node sends no TIME for %.1f s", cv_to_seconds(USUAL_WAIT_NS));
+    }
+    cv_set(t, CV_TIME_COB_ID, CONSUMES | id);
+    cv_settle(t);
+    cv_point_at(t, seen);
+    return (reading){expect_stamp(t, &seen.frame), seen};
+}
+
+static reading set_clock(cv_test *t, uint32_t id, uint64_t ms)
+{
+    cv_frame frame = {.id = id, .length = TIME_BYTES};
+    cv_put_le(frame.data, 4, ms % DAY_MS);
+    cv_put_le(&frame.data[4], 2, ms / DAY_MS);
+    const reading set = {ms, cv_send(t, frame)};
+    cv_wait_after(t, set.seen, cv_settle_ns(t) + 20 * CV_MS);
+    return set;
+}
+
+/* Coarse, because a clock may count whole seconds. time.producer judges the rate. */
+static bool runs_on(cv_test *t, reading from, reading to)
+{
+    const uint64_t passed_ns = cv_between(from.seen, to.seen).ns;
+    const uint64_t due_ms = from.ms + passed_ns / CV_MS;
+    return cv_max(due_ms, to.ms) - cv_min(due_ms, to.ms) <=
+           (2 * CV_SECOND + cv_tolerance_ns(t, passed_ns)) / CV_MS;
+}
+
+static const char *time_text(cv_test *t, uint64_t ms)
+{
+    return cv_say(t, "%u ms of day %u", (unsigned)(ms % DAY_MS), (unsigned)(ms / DAY_MS));
+}
+
+static void warn_of_jump(cv_test *t, reading from, reading to)
+{
+    cv_warn(t, "the node's clock jumps: %.0f ms after %s it says %s",
+            cv_to_ms(cv_between(from.seen, to.seen).ns), time_text(t, from.ms),
+            time_text(t, to.ms));
+}
+
+/* False where the node keeps to its own time, which it may. */
+static bool passes_boundaries(cv_test *t, uint32_t id)
+{
+    /* Just before the milliseconds outgrow 16 and 24 bits, and the days their low byte. */
+    static const uint64_t times[] = {14000 * DAY_MS + 0xFFFF, 14300 * DAY_MS + 0xFFFFFF,
+                                     0x3900 * DAY_MS - 1};
+    reading last = read_clock(t, id);
+    for (size_t i = 0; i < CV_COUNT(times); i++) {
+        cv_step(t, "from %s", time_text(t, times[i]));
+        const reading set = set_clock(t, id, times[i]);
+        const reading told = read_clock(t, id);
+        if (!runs_on(t, set, told)) {
+            if (runs_on(t, last, told)) {
+                return i > 0;
+            }
+            warn_of_jump(t, set, told);
+            break;
+        }
+        last = told;
+    }
+    return true;
+}
+
+/* Some nodes begin to listen only if 1012h says so when they start. */
+static void start_as_consumer(cv_test *t, void *follows)
+{
+    const cv_store *store = cv_need_communication_store(t);
+    take_role(t, CONSUMES);
+    cv_store_and_reset(t, store);
+    *(bool *)follows = passes_boundaries(t, take_role(t, CONSUMES));
+}
+
+static void clock_runs_on(cv_test *t)
+{
+    if (!cv_walks_all(t)) {
+        cv_skip(t, "waiting for several TIMEs takes long; --exhaustive does it");
+    }
+    const uint32_t id = take_role(t, CONSUMES);
+    bool follows = passes_boundaries(t, id);
+    if (!follows) {
+        cv_try_or_skip(t, start_as_consumer, &follows);
+    }
+    if (!follows) {
+        cv_note(t, "the node's own TIME does not follow one that it receives%s",
+                cv_is_exhaustive(t) ? "" : "; --exhaustive watches its clock for a minute");
+    }
+    if (cv_is_exhaustive(t)) {
+        cv_step(t, "left to itself");
+        const reading first = read_clock(t, id);
+        cv_wait(t, LONGEST_WAIT_NS + CV_SECOND); /* more than 16 bits of milliseconds */
+        const reading second = read_clock(t, id);
+        if (!runs_on(t, first, second)) {
+            warn_of_jump(t, first, second);
+        }
+    }
+}
+
 #define TIME_STAMP "CiA 301 4.2, 7.2.6 and 7.5.2.15"
 
 static const cv_check checks[] = {
@@ -210,6 +320,9 @@ static const cv_check checks[] = {
      TIME_STAMP, NULL},
     {"time.midnight", clock_passes_midnight,
      "A node that both consumes and produces TIME sends a time of day past midnight",
+     "CiA 301 4.2, 7.1.6.5 and 7.2.6.3.1", NULL},
+    {"time.clock-runs-on", clock_runs_on,
+     "A producer's clock runs on without a jump from whatever time it is set to",
      "CiA 301 4.2, 7.1.6.5 and 7.2.6.3.1", NULL},
     {"time.producer-bit", raise_producer_bit, "Bit 30 of 1012h is kept, or refused with 06090030h",
      TIME_STAMP, NULL},

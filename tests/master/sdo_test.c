@@ -99,6 +99,38 @@ Test(sdo_client, aborts_when_the_server_breaks_the_protocol)
     expect_end(&sdo, CV_SDO_TIMEOUT, "601#8008100000000405");
 }
 
+static size_t segments_until_end(cv_sdo *sdo, uint8_t command)
+{
+    size_t count = 0;
+    for (; sdo->status == CV_SDO_BUSY; count++) {
+        const cv_frame segment = cv_sdo_frame(0x581, command | sdo->toggle, 0, 0);
+        cv_sdo_take_answer(sdo, &segment);
+    }
+    return count;
+}
+
+Test(sdo_client, gives_up_an_upload_that_does_not_end)
+{
+    cv_sdo sdo = name_upload();
+    cr_assert_eq(segments_until_end(&sdo, 0x0E), 16);
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8008100000000008");
+
+    sdo = cv_sdo_upload(0x601, CV_AT(0x1008, 0));
+    sdo.unsized_limit = 70;
+    converse(&sdo, "601#4008100000000000", "581#4008100000000000");
+    cr_assert_eq(segments_until_end(&sdo, 0x00), 11);
+    expect_end(&sdo, CV_SDO_VIOLATION, "601#8008100005000405");
+}
+
+Test(sdo_client, takes_an_empty_segment_within_an_upload)
+{
+    cv_sdo sdo = name_upload();
+    converse(&sdo, "601#6000000000000000", "581#0061626364656667");
+    converse(&sdo, "601#7000000000000000", "581#1E00000000000000");
+    converse(&sdo, "601#6000000000000000", "581#0B68690000000000");
+    expect_end(&sdo, CV_SDO_DONE, "abcdefghi");
+}
+
 static void tell(cv_sdo *sdo, const char *request)
 {
     cr_assert_eq(sdo->turn, CV_SDO_TELL);

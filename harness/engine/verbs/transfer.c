@@ -108,8 +108,24 @@ static void converse(cv_test *t, void *context)
     }
 }
 
+/* Ample, so that an entry whose type is described wrongly still comes whole. */
+static size_t unsized_limit(const cv_test *t, cv_address address)
+{
+    enum {
+        NUMBER_OR_NAME = 1024,
+        APPLICATION_STRING = 1 << 17
+    };
+    const cv_entry *entry = cv_entry_at(t, address);
+    if (entry == NULL || entry->type == CV_DOMAIN) {
+        return 0;
+    }
+    const bool is_name = entry->type == CV_VISIBLE_STRING && cv_index_of(address) < CV_INDEX_VENDOR;
+    return cv_is_number(entry) || is_name ? NUMBER_OR_NAME : APPLICATION_STRING;
+}
+
 static cv_reply carry_on(cv_test *t, transfer running)
 {
+    running.sdo.unsized_limit = unsized_limit(t, running.sdo.address);
     running.reply.address = running.sdo.address;
     running.reply.is_write = running.sdo.is_write;
     const cv_ending ending = cv_try(t, converse, &running);

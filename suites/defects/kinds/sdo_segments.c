@@ -1,4 +1,5 @@
 /* Faults of the SDO server in segmented transfers. */
+#include "harness/master/sdo_block.h"
 #include "suites/defects/faulty.h"
 
 static bool is_segment_request(const cv_faulty *node, const cv_frame *frame)
@@ -108,6 +109,36 @@ static bool count_terminator(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] is set while the sound node's upload is over, and the master has not been told. */
+static bool never_end_upload(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_on(node, frame, CV_ID_SDO_ANSWER)) {
+        return true;
+    }
+    if (!cv_is_request(node, &node->request, CV_SDO_UPLOAD_SEGMENT)) {
+        node->memory[0] = false;
+    } else if (node->memory[0] != 0) {
+        const unsigned toggle = node->request.data[0] & CV_SDO_TOGGLE;
+        *frame = cv_sdo_frame(frame->id, (uint8_t)(toggle | CV_SDO_SEGMENT_BYTES << 1), 0, 0);
+    } else if (cv_is_answer(node, frame, CV_SDO_UPLOAD_SEGMENT_ANSWER)) {
+        node->memory[0] = frame->data[0] & CV_SDO_LAST;
+        frame->data[0] &= (uint8_t)~CV_SDO_LAST;
+    }
+    return true;
+}
+
+static bool misname_block_refusal(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER)) {
+        node->memory[0] = cv_sdo_frame_address(frame);
+    } else if (cv_is_answer(node, frame, CV_SDO_ABORT) &&
+               cv_is_request(node, &node->request, CV_BLOCK_SENDER)) {
+        *frame = cv_sdo_frame(frame->id, CV_SDO_ABORT, (cv_address)node->memory[0],
+                              cv_sdo_frame_value(frame));
+    }
+    return true;
+}
+
 static bool swap_segment_bytes(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_request(node, frame, CV_SDO_DOWNLOAD_SEGMENT)) {
@@ -197,6 +228,16 @@ static void refuse_request(cv_faulty *node, const cv_frame *request, uint32_t co
     const cv_frame abort = cv_sdo_frame(CV_ID_SDO_ANSWER + (uint32_t)node->node_id, CV_SDO_ABORT,
                                         cv_sdo_frame_address(request), code);
     cv_faulty_emit(node, &abort, 0);
+}
+
+static bool break_past_buffer(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[POSITION] > 1000) {
+        *frame = cv_sdo_frame(frame->id, CV_SDO_ABORT, (cv_address)node->memory[ENTRY],
+                              CV_ABORT_GENERAL);
+        refuse_request(node, frame, CV_ABORT_INTERNAL);
+    }
+    return true;
 }
 
 static bool stay_with_short_buffer(cv_faulty *node, cv_frame *frame)
@@ -299,6 +340,13 @@ static const cv_defect defects[] = {
      .timer = time_out_unless_stopped, .only_warns = true},
     {"sdo-size-counts-terminator", "A segmented upload announces one byte more than it sends",
      "sdo.segmented-upload", .outbound = count_terminator},
+    {"sdo-upload-never-ends",
+     "The last segment of an upload lacks its c bit, and empty ones follow", "sdo.segmented-upload",
+     .outbound = never_end_upload},
+    {"sdo-block-refusal-misnamed", "The refusal of a block download names the entry last read",
+     "sdo.refused-initiation-named", .outbound = misname_block_refusal, .only_warns = true},
+    {"sdo-breaks-past-buffer", "A download beyond the server's buffer ends in an internal error",
+     "sdo.long-entries-read-back", "cia401", .inbound = break_past_buffer, .only_warns = true},
     {"sdo-segments-big-endian", "The first two bytes of a downloaded segment are swapped",
      "sdo.segmented-download", .inbound = swap_segment_bytes},
     {"sdo-full-last-segment-cut", "An upload of a multiple of seven bytes ends in a zero",

@@ -77,6 +77,15 @@ static bool overrun_midnight(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool count_in_16_bits(cv_faulty *node, cv_frame *frame)
+{
+    (void)node;
+    if (frame->id == CV_ID_TIME) {
+        cv_put_le(&frame->data[2], 2, 0);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"time-id-plus-node-id", "1012h shows the node-ID added to the identifier",
      "time.default-identifier", "cia401", .outbound = add_node_id},
@@ -95,6 +104,8 @@ static const cv_defect defects[] = {
      "cia401", .outbound = hide_producer_bit},
     {"time-overruns-midnight", "The node's clock counts on past the end of the day",
      "time.midnight", "cia401", .inbound = note_day, .outbound = overrun_midnight},
+    {"time-in-16-bits", "The node's clock keeps only 16 bits of the milliseconds",
+     "time.clock-runs-on", "cia401", .outbound = count_in_16_bits, .only_warns = true},
 };
 
 CV_DEFECTS(time, defects);
