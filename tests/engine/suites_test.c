@@ -48,3 +48,17 @@ Test(suites, ids_are_unique_and_well_formed)
     }
     free(plan.checks);
 }
+
+/* Bus time is exact, so this is no timed test. docs/targets/hardware.md gives the figure. */
+Test(suites, a_default_run_on_hardware_takes_less_than_three_minutes_of_bus_time)
+{
+    static const char *const models[] = {"bk5120", "cia401", "cia402"};
+    for (size_t i = 0; i < CV_COUNT(models); i++) {
+        cv_run run =
+            run_trial((trial){.spec.model = models[i], .guarded = true, .like_hardware = true});
+        cr_expect_lt(run.bus_time_ns, 180 * CV_SECOND, "%s: %.0f s", models[i],
+                     cv_to_seconds(run.bus_time_ns));
+        cr_expect_gt(cv_run_count(&run, CV_PASS), 150);
+        cv_run_free(&run);
+    }
+}

@@ -12,6 +12,7 @@ from typing import Any, Optional, Sequence, Union
 Command = Sequence[Union[str, Path]]
 
 ROOT = Path(__file__).resolve().parents[2]
+ALL_CORES = os.sched_getaffinity(0)  # before the benchmark keeps to one
 
 
 @dataclass

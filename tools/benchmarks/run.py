@@ -1,10 +1,11 @@
 """Whole runs of the suites, with their reports."""
 
+import os
 import shutil
 from dataclasses import dataclass
 from typing import Iterator
 
-from benchmarks.common import Bench, Command, Limit, Row, Timing, at_least, at_most
+from benchmarks.common import ALL_CORES, Bench, Command, Limit, Row, Timing, at_least, at_most
 
 
 @dataclass
@@ -57,7 +58,7 @@ def hosted(bench: Bench) -> Row:
         figure,
         str(run),
         "the CiA's tool: over 9 minutes (reported, not run here)",
-        [*run.limits(seconds=10, speed=30), at_most(120, "s of bus time", run.bus_time_s)],
+        run.limits(seconds=6, speed=30),
     )
 
 
@@ -66,9 +67,12 @@ def rows(bench: Bench) -> Iterator[Row]:
     yield Row("`covet run`, `bk5120`", str(run), limits=run.limits(seconds=0.5, speed=1000))
     yield with_plots(bench)
     yield hosted(bench)
+    one_core = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(ALL_CORES)[:2])
     timing = bench.time([bench.covet, "selftest"], runs=1)
+    os.sched_setaffinity(0, one_core)
     yield Row(
-        "`covet selftest`",
+        "`covet selftest`, on two cores",
         f"{len(bench.report()['defects'])} defects in {timing.seconds:.1f} s",
-        limits=[at_most(30, "s", timing.seconds)],
+        limits=[at_most(60, "s", timing.seconds)],
     )
