@@ -142,7 +142,9 @@ static const cv_dependence dependences[] = {
     {"mpdo.modes-accepted", CV_ON_SDO, "mpdo"},
     {"mpdo.destination-written", CV_ON_ANY, "mpdo.source-dispatched"},
     {"mpdo.source-dispatched", CV_ON_ANY, "mpdo.source-ignores-unlisted"},
-    {"mpdo.source-sends-scanned", CV_ON_OTHER, "mpdo.destination-sent"},
+    {"mpdo.source-sends-scanned", CV_ON_OTHER, "mpdo.destination-sent,mpdo.events-*"},
+    {"mpdo.sent-only-in-operational", CV_ON_OTHER, "mpdo.held-event-rests"},
+    {"inhibit.spaces-emcy", CV_ON_EMCY, "inhibit.emcy-*"},
 
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
@@ -194,8 +196,9 @@ static const cv_dependence dependences[] = {
 
     /* Store, LSS, load and the profiles */
     {"store.all-keeps-values", CV_ON_ANY, "store,sdo.*-stored,bk51xx.store-*"},
+    {"store.configuration-date", CV_ON_ANY, "store.unstored-date-dropped"},
     {"lss.switch-global,lss.inquire", CV_ON_ANY, "lss"},
-    {"lss.configure-node-id", CV_ON_ANY, "lss.boundary-*,lss.identifiers-*"},
+    {"lss.configure-node-id", CV_ON_ANY, "lss.boundary-*,lss.identifiers-*,lss.stored-*"},
     {"lss.configure-node-id,lss.unconfigured-node", CV_ON_ANY,
      "lss.*unconfigured*,lss.fastscan,lss.store-*"},
     {"busload.sdo-answered", CV_ON_ANY, "busload.*-answered,busload.*-kept,busload.no-sync-lost"},

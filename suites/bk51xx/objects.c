@@ -64,11 +64,32 @@ static void digital_aliases(cv_test *t)
     }
 }
 
+static void transfer_kinds(cv_test *t)
+{
+    cv_need_coupler(t);
+    cv_get(t, CV_DEVICE_TYPE);
+    if (!cv_try_read(t, CV_DEVICE_TYPE).expedited) {
+        cv_fail(t, "the four bytes of 1000h do not come in an expedited transfer");
+    }
+    const cv_reply name = cv_try_read(t, CV_DEVICE_NAME);
+    if (name.status != CV_SDO_DONE) {
+        cv_blocked(t, "sdo.segmented-upload,od.described-entries-readable",
+                   "a read of 1008h gives %s", cv_reply_text(t, name));
+    }
+    if (name.size <= 4) {
+        cv_mismatch(t, "the device name is too short", "over four bytes",
+                    cv_say(t, "%zu bytes", name.size), NULL);
+    }
+}
+
 static const cv_check checks[] = {
     {"bk51xx.node-number", node_number, "100Bh holds the node-ID and 100Eh the guarding identifier",
      CV_BK_MANUAL "7.1.3, objects 100Bh and 100Eh", NULL},
     {"bk51xx.digital-aliases", digital_aliases, "2000h is the same as 6000h, and 2100h as 6200h",
      CV_BK_MANUAL "7.1.3, objects 2000h and 2100h", NULL},
+    {"bk51xx.transfer-kinds", transfer_kinds,
+     "A number comes in an expedited transfer, and the device name is too long for one",
+     CV_BK_MANUAL "6.1.4 and 7.1.3, object 1008h", NULL},
 };
 
 CV_CHECKS(bk51xx_objects, checks);

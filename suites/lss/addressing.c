@@ -224,6 +224,22 @@ static void fastscan(cv_test *t)
     cv_lss_expect_state(t, CV_LSS_CONFIGURATION, "after the scan");
 }
 
+static void switch_keeps_running(cv_test *t)
+{
+    cv_need_lss(t);
+    const cv_seen start = cv_now(t);
+    need_waiting(t);
+    cv_wait(t, cv_lss_silence_ns(t));
+    const cv_seen boot_up = cv_any_boot_up_since(t, start);
+    if (boot_up.found) {
+        cv_point_at(t, boot_up);
+        cv_warn(t, "the node resets at the switch to the waiting state although nothing was "
+                   "configured, so that a mere inquiry interrupts it");
+        cv_come_to_rest(t);
+    }
+    cv_control(t, "nmt.reset-communication-boots", cv_traits_of(t)->boots, "boot-up after a reset");
+}
+
 static const cv_check checks[] = {
     {"lss.switch-global", switch_global,
      "The global switch moves the node between the two LSS states, without an answer",
@@ -244,6 +260,9 @@ static const cv_check checks[] = {
     {"lss.fastscan", fastscan,
      "Fastscan finds an unconfigured node bit by bit, and leaves it in the configuration state",
      CV_LSS_SOURCE "fastscan", NULL},
+    {"lss.switch-keeps-running", switch_keeps_running,
+     "A visit to the configuration state that changes nothing does not reset the node",
+     CV_LSS_SOURCE "switch state global", NULL},
 };
 
 CV_CHECKS(lss_addressing, checks);

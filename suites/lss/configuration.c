@@ -393,6 +393,68 @@ static void activate_bit_timing(cv_test *t)
     }
 }
 
+typedef struct {
+    cv_address address;
+    uint64_t before;
+    uint64_t stored;
+} setting;
+
+/* A node may well go back to its defaults under a new node-ID, but not to anything else. */
+static void expect_setting(cv_test *t, uint8_t node_id, const setting *item)
+{
+    const char *name = cv_name_of(t, item->address);
+    const cv_reply reply = read_as(t, node_id, item->address);
+    if (reply.status != CV_SDO_DONE) {
+        cv_blocked(t, "lss.configure-node-id", "a read under the new node-ID gives %s",
+                   cv_reply_text(t, reply));
+    }
+    if (reply.value == item->stored) {
+        return;
+    }
+    if (reply.value != item->before && reply.value != item->before - cv_node_id(t) + node_id) {
+        cv_expect_hex(t, cv_say(t, "stored value of %s under a new node-ID", name), reply.value,
+                      item->stored);
+    }
+    cv_warn(t, "%s loses its stored value under a new node-ID", name);
+}
+
+/* The next node-ID and a value next to its default are the easiest to take for a predefined one. */
+static void stored_values_stay(cv_test *t)
+{
+    cv_lss *lss = cv_need_lss(t);
+    need_boot_ups(t);
+    cv_lss_switch(t, CV_LSS_WAITING);
+    const cv_store *store = cv_need_communication_store(t);
+    cv_pdo tpdo = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_reset_node(t);
+    setting settings[] = {{.address = cv_pdo_at(&tpdo, CV_PDO_COB_ID)},
+                          {.address = cv_pdo_at(&tpdo, CV_PDO_TYPE)}};
+    for (size_t i = 0; i < CV_COUNT(settings); i++) {
+        settings[i].before = cv_get(t, settings[i].address);
+    }
+    cv_pdo_load(t, &tpdo);
+    cv_pdo_set_up(t, &tpdo,
+                  (cv_pdo_setup){.type = settings[1].before == CV_TYPE_VENDOR_EVENT
+                                             ? CV_TYPE_PROFILE_EVENT
+                                             : CV_TYPE_VENDOR_EVENT});
+    cv_pdo_move_to_free_id(t, &tpdo);
+    cv_store_and_reset(t, store);
+    for (size_t i = 0; i < CV_COUNT(settings); i++) {
+        settings[i].stored = cv_get(t, settings[i].address);
+    }
+    if (settings[0].stored != tpdo.cob_id) {
+        cv_skip(t, "the identifier of %s is not among what the node stores", tpdo.name);
+    }
+    cv_precondition(t, "lss.configure-node-id", try_other_node_id, lss);
+    const uint8_t next = (uint8_t)(cv_node_id(t) % CV_HIGHEST_NODE_ID + 1);
+    if (next != cv_absent_node(t, 0)) {
+        renumber(t, lss, cv_absent_node(t, 0), next);
+    }
+    for (size_t i = 0; i < CV_COUNT(settings); i++) {
+        expect_setting(t, next, &settings[i]);
+    }
+}
+
 #define NODE_ID CV_LSS_SOURCE "configure node-ID"
 
 static const cv_check checks[] = {
@@ -417,6 +479,9 @@ static const cv_check checks[] = {
     {"lss.activate-bit-timing", activate_bit_timing,
      "The node is silent for two delays, and then runs at the activated bit rate",
      CV_LSS_SOURCE "activate bit timing parameters", NULL},
+    {"lss.stored-values-stay", stored_values_stay,
+     "A new node-ID leaves alone the stored PDO parameters that are not predefined",
+     "CiA 301 4.2, 7.3.3", NULL},
 };
 
 CV_CHECKS(lss_configuration, checks);

@@ -139,6 +139,13 @@ static const cv_entry *next_element(cv_test *t, const cv_source *source)
     return can_change ? next : NULL;
 }
 
+static void turn_to(cv_test *t, cv_source *source, const cv_entry *element)
+{
+    source->entry = element;
+    source->written = source->written != 0 ? element->address : 0;
+    source->value = cv_get(t, element->address);
+}
+
 static void source_sends_scanned(cv_test *t)
 {
     producer node = need_producer(t, CV_MPDO_SOURCE);
@@ -147,9 +154,7 @@ static void source_sends_scanned(cv_test *t)
     if (next != NULL) {
         cv_step(t, "%s, with a block of two in the scanner list", node.tpdo.name);
         rescan(t, &node, cv_scanner_row(node.source.entry->address, 2));
-        node.source.entry = next;
-        node.source.written = node.source.written != 0 ? next->address : 0;
-        node.source.value = cv_get(t, next->address);
+        turn_to(t, &node.source, next);
         expect_scanned(t, &node);
     }
 }
@@ -250,17 +255,23 @@ static void sent_only_in_operational(cv_test *t)
     sweep_modes(t, try_pre_operational);
 }
 
+/* Returns the inhibit time, once it has passed in Operational. */
+static uint64_t start_inhibited(cv_test *t, producer *node)
+{
+    const uint16_t inhibit_ms = (uint16_t)cv_min(cv_scaled_ms(t, 100), UINT16_MAX / 10);
+    cv_pdo_unlock(t, &node->tpdo);
+    cv_set(t, cv_pdo_at(&node->tpdo, CV_PDO_INHIBIT_TIME), inhibit_ms * UINT64_C(10));
+    cv_pdo_enable(t, &node->tpdo);
+    start(t);
+    cv_wait(t, inhibit_ms * CV_MS);
+    return inhibit_ms * CV_MS;
+}
+
 /* Events go on until the second MPDO comes, so it does not matter whether one is held back. */
 static void try_inhibit_time(cv_test *t, void *mode)
 {
     producer node = need_producer(t, *(const cv_mpdo_mode *)mode);
-    const uint16_t inhibit_ms = (uint16_t)cv_min(cv_scaled_ms(t, 100), UINT16_MAX / 10);
-    const uint64_t inhibit_ns = inhibit_ms * CV_MS;
-    cv_pdo_unlock(t, &node.tpdo);
-    cv_set(t, cv_pdo_at(&node.tpdo, CV_PDO_INHIBIT_TIME), inhibit_ms * UINT64_C(10));
-    cv_pdo_enable(t, &node.tpdo);
-    start(t);
-    cv_wait(t, inhibit_ns);
+    const uint64_t inhibit_ns = start_inhibited(t, &node);
     const cv_seen first = need_event(t, &node);
     for (unsigned i = 0; i < 3 * EVENTS_PER_INHIBIT_TIME && cv_count(t, first, node.tpdo.id) == 0;
          i++) {
@@ -274,6 +285,88 @@ static void try_inhibit_time(cv_test *t, void *mode)
 static void inhibit_time(cv_test *t)
 {
     sweep_modes(t, try_inhibit_time);
+}
+
+static void leave_with_held_event(cv_test *t, void *mode)
+{
+    producer node = need_producer(t, *(const cv_mpdo_mode *)mode);
+    const uint64_t inhibit_ns = start_inhibited(t, &node);
+    need_event(t, &node);
+    cv_wait_after(t, cv_raise_event(t, &node.source), cv_settle_ns(t));
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_expect_silence(t, cv_now(t), node.tpdo.id, inhibit_ns, "held-back MPDO in Pre-operational");
+}
+
+static void held_event_rests(cv_test *t)
+{
+    sweep_modes(t, leave_with_held_event);
+}
+
+static bool tells_of(const cv_record *record, const void *context)
+{
+    const producer *node = context;
+    return record->origin == CV_FROM_NODE && record->frame.id == node->tpdo.id &&
+           cv_mpdo_of(&record->frame).address == node->source.entry->address &&
+           value_in(node, &record->frame) == node->source.value;
+}
+
+static void expect_told(cv_test *t, const producer *node, cv_seen after, uint64_t within_ns)
+{
+    if (!cv_next_match(t, after, tells_of, node, within_ns + cv_patience_ns(t)).found) {
+        cv_warn(t, "the change of %s is never sent; covet assumes that every event is",
+                cv_name_of(t, node->source.entry->address));
+    }
+}
+
+static void change_two_entries(cv_test *t)
+{
+    producer first = need_producer(t, CV_MPDO_SOURCE);
+    const cv_entry *next = next_element(t, &first.source);
+    if (next == NULL || first.source.restless) {
+        cv_skip(t, "covet found no two quiet entries of one array that it can change");
+    }
+    cv_step(t, "two entries within the inhibit time of %s", first.tpdo.name);
+    rescan(t, &first, cv_scanner_row(first.source.entry->address, 2));
+    const uint64_t inhibit_ns = start_inhibited(t, &first);
+    producer second = first;
+    turn_to(t, &second.source, next);
+    const cv_seen sent = need_event(t, &first);
+    cv_raise_event(t, &first.source);
+    cv_raise_event(t, &second.source);
+    expect_told(t, &first, sent, 3 * inhibit_ns);
+    expect_told(t, &second, sent, 3 * inhibit_ns);
+}
+
+static void send_in_both_modes(cv_test *t)
+{
+    producer node = need_producer(t, CV_MPDO_DESTINATION);
+    const cv_pdos tpdos = cv_pdos_of(t, CV_TPDO);
+    if (tpdos.items[tpdos.count - 1].number == node.tpdo.number || node.source.restless) {
+        cv_skip(t, "the node has no further TPDO, or no quiet entry, for both address modes");
+    }
+    need_event(t, &node);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    node.tpdo = tpdos.items[tpdos.count - 1];
+    cv_set(t, cv_clear_mpdo_list(t, CV_MPDO_SCANNER_LIST),
+           cv_scanner_row(node.source.entry->address, 1));
+    cv_multiplex(t, &node.tpdo, CV_MPDO_SOURCE, NULL);
+    cv_step(t, "%s in source address mode, beside one in the other", node.tpdo.name);
+    start(t);
+    expect_told(t, &node, cv_raise_event(t, &node.source), 0);
+}
+
+typedef void scene(cv_test *t);
+
+static void play(cv_test *t, void *item)
+{
+    (*(scene **)item)(t);
+}
+
+static void events_side_by_side(cv_test *t)
+{
+    scene *scenes[] = {change_two_entries, send_in_both_modes};
+    cv_need_mpdo(t);
+    cv_sweep(t, play, (void *)scenes, CV_COUNT(scenes), sizeof scenes[0], "");
 }
 
 static const cv_check checks[] = {
@@ -292,6 +385,12 @@ static const cv_check checks[] = {
      "An event in Pre-operational sends no MPDO", "CiA 301 4.2, 7.3.2.2.5", NULL},
     {"mpdo.inhibit-time", inhibit_time, "Two MPDOs are at least the inhibit time apart",
      "CiA 301 4.2, 7.2.3.3.1 and 7.5.2.37", NULL},
+    {"mpdo.held-event-rests", held_event_rests,
+     "An MPDO that waits for its inhibit time is not sent in Pre-operational",
+     "CiA 301 4.2, 7.3.2.2.5", NULL},
+    {"mpdo.events-side-by-side", events_side_by_side,
+     "No event is lost to that of another entry, or of another MPDO",
+     "CiA 301 4.2, 7.2.3.2.2; covet assumes that every event is sent", NULL},
 };
 
 CV_CHECKS(mpdo_producer, checks);

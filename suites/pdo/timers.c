@@ -275,6 +275,9 @@ static void miss_deadline(cv_test *t, cv_pdo *rpdo)
         return;
     }
     cv_expect_time(t, "time from the last RPDO to the EMCY", cv_between(last, emcy), deadline_ns);
+    if (cv_next_error_reset(t, emcy, cv_settle_ns(t)).found) {
+        cv_warn(t, "an error reset follows the missed deadline, although no RPDO has come");
+    }
     cv_wait_after(t, cv_send(t, frame), cv_settle_ns(t)); /* ends the error */
 }
 

@@ -1,4 +1,6 @@
 /* Each trigger against each transmission type that it must not send. */
+#include <string.h>
+
 #include "suites/pdo/support/tpdo_triggers.h"
 
 enum {
@@ -180,6 +182,60 @@ static void sync_spares_other_types(cv_test *t)
     walk(t, &rule);
 }
 
+/* Whether each of several events brings the TPDO again with the same data, and no pause does. */
+static bool follows_for_nothing(cv_test *t, const cv_seen *events, size_t count, const cv_pdo *tpdo)
+{
+    const cv_seen first = cv_sent_since(t, events[0], tpdo);
+    for (size_t i = 0; i < count; i++) {
+        const cv_seen sent = cv_next(t, events[i], tpdo->id, cv_settle_ns(t));
+        if (!sent.found || memcmp(sent.frame.data, first.frame.data, first.frame.length) != 0) {
+            return false;
+        }
+    }
+    return cv_count(t, events[0], tpdo->id) == count;
+}
+
+static void set_up_if_mapped(cv_test *t, cv_pdo *tpdo, cv_pdo_setup setup)
+{
+    if (tpdo->mapped == 0) {
+        cv_skip(t, "the TPDO carries nothing");
+    }
+    cv_pdo_set_up(t, tpdo, setup);
+}
+
+/* The node decides what an event is, so this is only disputed. */
+static void event_spares_other_tpdos(cv_test *t)
+{
+    cv_pdo own = cv_need_pdo(t, CV_TPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_source source = cv_need_source(t, &own);
+    const cv_pdos tpdos =
+        cv_need_pdos(t, CV_TPDO, set_up_if_mapped, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    cv_enter(t, CV_OPERATIONAL);
+    cv_settle(t);
+    cv_seen events[ROUNDS + 1];
+    for (size_t i = 0; i < CV_COUNT(events); i++) {
+        events[i] = cv_raise_event(t, &source);
+        cv_wait(t, (i + 1) * cv_settle_ns(t));
+    }
+    cv_control(t, "pdo.tpdo-carries-dictionary",
+               cv_next(t, events[0], own.id, cv_patience_ns(t)).found, "TPDO after an event");
+    size_t others = 0;
+    for (const cv_pdo *tpdo = tpdos.items; tpdo < tpdos.items + tpdos.count; tpdo++) {
+        if (cv_pdo_find(tpdo, source.entry->address).bits != 0) {
+            continue;
+        }
+        others++;
+        if (follows_for_nothing(t, events, CV_COUNT(events), tpdo)) {
+            cv_warn(t, "each change of %s also sends %s, which does not carry it and has no news",
+                    cv_name_of(t, source.entry->address), tpdo->name);
+            return;
+        }
+    }
+    if (others == 0) {
+        cv_skip(t, "no other TPDO carries other entries");
+    }
+}
+
 #define TYPES "CiA 301 4.2, 7.2.2.2 and 7.5.2.37"
 
 static const cv_check checks[] = {
@@ -190,6 +246,9 @@ static const cv_check checks[] = {
      "The event timer sends no TPDO of a type below 254", TYPES, NULL},
     {"pdo.sync-spares-other-types", sync_spares_other_types,
      "A SYNC sends no TPDO of a type above 240", TYPES, NULL},
+    {"pdo.event-spares-other-tpdos", event_spares_other_tpdos,
+     "A change sends no TPDO that does not carry the entry",
+     "CiA 301 4.2, 7.2.2.3; covet assumes that an event belongs to a mapped entry", NULL},
 };
 
 CV_CHECKS(pdo_wrong_triggers, checks);

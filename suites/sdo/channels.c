@@ -307,7 +307,7 @@ static void locked_while_valid(cv_test *t)
     for_each_channel(t, move_while_valid);
 }
 
-/* Those of the default channels are left out: a client needs them, and a gateway's server too. */
+/* Other nodes' default channels are left out: a client needs them, and a gateway's server too. */
 static void give_restricted(cv_test *t, const cv_entry *head)
 {
     static const uint32_t restricted[] = {0x07F, 0x101, 0x180, 0x6E0, 0x6FF, 0x77F, 0x7FF};
@@ -319,6 +319,10 @@ static void give_restricted(cv_test *t, const cv_entry *head)
         for (size_t i = 0; i < CV_COUNT(restricted); i++) {
             expect_id_refused(t, address, restricted[i],
                               cv_say(t, "the restricted identifier %03Xh", restricted[i]), false);
+        }
+        if (sub == ANSWER_SUB && heads_server(t, head)) {
+            expect_id_refused(t, address, cv_sdo_answer_id(t),
+                              "the identifier of the node's default server", false);
         }
         cv_set(t, address, id);
     }

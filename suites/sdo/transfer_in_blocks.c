@@ -124,6 +124,13 @@ static void protocol_switch(cv_test *t)
     cv_expect_bytes(t, within, plain.bytes, plain.size);
     cv_note(t, "the server %s protocol at the threshold",
             within.switched ? "changes" : "keeps its");
+
+    /* No other byte of the request may pass for the threshold, so here the sub-index is not 0. */
+    const cv_address part = CV_AT(CV_INDEX_IDENTITY, cv_get_or(t, CV_AT(CV_INDEX_IDENTITY, 0), 0));
+    if (cv_has(t, part) && cv_try_block_upload(t, part, (cv_block_way){0}).switched) {
+        cv_fail(t, "the server changes protocol for %s, although the threshold is 0",
+                cv_name_of(t, part));
+    }
 }
 
 /* Leaves the server waiting for the acknowledgement of a block of one segment. */

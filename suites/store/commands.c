@@ -291,6 +291,19 @@ static void read_capabilities(cv_test *t)
                       "the description has neither 1010h nor 1011h");
 }
 
+/* What such a node might store could not be taken back, so only a simulated one is asked. */
+static void expect_unable(cv_test *t)
+{
+    if (!cv_is_simulated(t) || !cv_can_write(t, CV_STORE_ALL) ||
+        cv_get_or(t, CV_STORE_ALL, 1) != 0) {
+        return;
+    }
+    cv_reset_node(t);
+    if (cv_try_signature(t, CV_STORE_ALL).status == CV_SDO_DONE) {
+        cv_warn(t, "1010h:01 says that the node does not store, and yet it confirms a store");
+    }
+}
+
 /* Also after each command, whose signature a plain variable would show. */
 static void capabilities(cv_test *t)
 {
@@ -303,6 +316,32 @@ static void capabilities(cv_test *t)
             cv_try_signature(t, CV_RESTORE_ALL);
             read_capabilities(t);
         }
+    } else {
+        expect_unable(t);
+    }
+}
+
+/* Apart from the other parameters of a reset, because a write to any of them clears it. */
+static void unstored_date_dropped(cv_test *t)
+{
+    const cv_address date = CV_AT(CV_INDEX_VERIFY_CONFIGURATION, 1);
+    cv_need_writable(t, date, "configuration date");
+    cv_need_communication_store(t);
+    if (cv_stores_autonomously(t)) {
+        cv_skip(t, "1010h says that the node stores by itself");
+    }
+    const uint64_t days = cv_get(t, date) == 14000 ? 14001 : 14000;
+    if (cv_try_write(t, date, days).status != CV_SDO_DONE) {
+        cv_blocked(t, "store.configuration-date", "the node refuses a date in 1020h");
+    }
+    if (cv_get(t, date) != days) {
+        cv_skip(t, "the node does not show a date in 1020h before it is stored");
+    }
+    cv_reset_node(t);
+    if (cv_read(t, date) == days) {
+        cv_fail_since(t, CV_EDITION_4_2,
+                      "a date in 1020h outlasts reset node without a store, so that a master may "
+                      "take the old configuration for its own");
     }
 }
 
@@ -331,6 +370,9 @@ static const cv_check checks[] = {
     {"store.capabilities", capabilities,
      "1010h and 1011h read as what the node can do, also after a command",
      CV_STORE_SOURCE " and 7.5.2.14", NULL},
+    {"store.unstored-date-dropped", unstored_date_dropped,
+     "A date in 1020h that was not stored does not outlast reset node",
+     "CiA 301 4.2, 7.3.2.2.1 and 7.5.2.23", NULL},
 };
 
 CV_CHECKS(store_commands, checks);

@@ -140,6 +140,35 @@ static bool mask_every_type(cv_faulty *node, cv_frame *frame)
            cv_faulty_written(node, CV_AT(EVENT_MASKS, 2), 1) != 0;
 }
 
+static bool cut_name(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
+        cv_sdo_frame_address(frame) == CV_DEVICE_NAME) {
+        frame->data[0] |= CV_SDO_EXPEDITED;
+        cv_put_le(&frame->data[4], 4, 'B' | 'K' << 8 | '5' << 16 | '1' << 24);
+    }
+    return true;
+}
+
+/* kept[0] is the segment that the server's refusal of the request for it is to become. */
+static bool segment_device_type(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_on(node, frame, CV_ID_SDO_ANSWER)) {
+        return true;
+    }
+    cv_frame segment = {0};
+    if (cv_is_value_of(node, frame, CV_DEVICE_TYPE)) {
+        segment = (cv_frame){.id = frame->id, .length = 8, .data = {(7 - 4) << 1 | 1}};
+        cv_put_le(&segment.data[1], 4, cv_sdo_frame_value(frame));
+        *frame = cv_sdo_frame(frame->id, CV_SDO_UPLOAD_ANSWER | CV_SDO_SIZED, CV_DEVICE_TYPE, 4);
+    } else if (node->kept[0].length != 0 &&
+               cv_is_request(node, &node->request, CV_SDO_UPLOAD_SEGMENT)) {
+        *frame = node->kept[0];
+    }
+    node->kept[0] = segment;
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"coupler-node-number-zero", "100Bh reads 0", "bk51xx.node-number",
      .outbound = hide_node_number},
@@ -175,6 +204,10 @@ static const cv_defect defects[] = {
      "bk51xx.mask-has-exceptions", .outbound = mask_every_type},
     {"coupler-forgets-store", "A confirmed store does not outlast the power",
      "bk51xx.store-keeps-listed-settings,store.all-keeps-values", .stores = cv_lose_store},
+    {"coupler-name-cut", "Only four bytes of the device name can be read", "bk51xx.transfer-kinds",
+     .outbound = cut_name},
+    {"coupler-segments-number", "1000h is uploaded in a segment", "bk51xx.transfer-kinds",
+     .outbound = segment_device_type},
 };
 
 CV_DEFECTS(bk51xx, defects);

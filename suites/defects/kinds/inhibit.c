@@ -82,6 +82,16 @@ static bool share_one_timer(cv_faulty *node, cv_frame *frame)
     return !cv_is_tpdo(node, frame) || cv_is_on(node, frame, CV_ID_TPDO1) || opens_window(node);
 }
 
+static bool hold_back_error_reset(cv_faulty *node, cv_frame *frame)
+{
+    const uint64_t inhibit_ns = cv_faulty_written(node, CV_EMCY_INHIBIT_TIME, 0) * (100 * CV_US);
+    if (inhibit_ns == 0 || !cv_is_on(node, frame, CV_ID_EMCY) || cv_is_error_emcy(node, frame)) {
+        return true;
+    }
+    cv_faulty_emit(node, frame, 2 * inhibit_ns);
+    return false;
+}
+
 static const cv_defect defects[] = {
     {"inhibit-ignored", "TPDOs keep no inhibit time",
      "inhibit.spaces-events,inhibit.spaces-event-timer", .distort = ignore_inhibit_time},
@@ -101,6 +111,9 @@ static const cv_defect defects[] = {
      .outbound = share_one_timer},
     {"emcy-inhibit-ignored", "EMCYs keep no inhibit time", "inhibit.spaces-emcy", "cia401",
      .distort = ignore_emcy_inhibit_time},
+    {"emcy-overtakes-reset",
+     "Under an inhibit time, a new error overtakes the error reset before it",
+     "inhibit.emcy-keeps-order", "cia401", .outbound = hold_back_error_reset},
 };
 
 CV_DEFECTS(inhibit, defects);

@@ -166,6 +166,27 @@ static bool slip_in_table(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool reset_after_inquiry(cv_faulty *node, cv_frame *frame)
+{
+    const bool leaves = is_asked(frame, CV_LSS_SWITCH_GLOBAL) && frame->data[1] == CV_LSS_WAITING;
+    if (leaves && is_asked(&node->kept[0], CV_LSS_INQUIRE_NODE_ID)) {
+        cv_faulty_command(node, CV_NMT_RESET_COMMUNICATION, CV_US);
+    }
+    return note_request(node, frame);
+}
+
+static bool shift_any_identifier(cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t node_id = frame->id - CV_ID_SDO_ANSWER;
+    if (node_id <= CV_HIGHEST_NODE_ID &&
+        (frame->data[0] & CV_SDO_SPECIFIER) == CV_SDO_UPLOAD_ANSWER &&
+        cv_sdo_frame_address(frame) == CV_AT(CV_INDEX_TPDO, CV_PDO_COB_ID) &&
+        (cv_sdo_frame_value(frame) & CV_ID_MASK) != CV_ID_TPDO1 + node_id) {
+        cv_put_le(&frame->data[4], 4, cv_sdo_frame_value(frame) + node_id - node->node_id);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"lss-missing", "The description promises LSS, and the node has none", "lss.switch-global",
      "cia401", .inbound = ignore_lss},
@@ -202,6 +223,11 @@ static const cv_defect defects[] = {
      "lss.identifiers-follow-node-id", "cia401", .outbound = keep_emcy_identifier},
     {"lss-timing-table-slipped", "The table of bit timings is off by one place",
      "lss.activate-bit-timing", "cia401", .inbound = slip_in_table},
+    {"lss-resets-after-inquiry",
+     "Leaving the configuration state resets the node, even after a mere inquiry",
+     "lss.switch-keeps-running", "cia401", .inbound = reset_after_inquiry, .only_warns = true},
+    {"lss-shifts-stored-id", "A stored TPDO identifier moves with the node-ID, whatever it is",
+     "lss.stored-values-stay", "cia401", .outbound = shift_any_identifier},
 };
 
 CV_DEFECTS(lss, defects);

@@ -153,6 +153,50 @@ static uint32_t forget_inhibit_time(cv_faulty *node, cv_address address, uint32_
     return address == CV_AT(CV_INDEX_TPDO, CV_PDO_INHIBIT_TIME) && produces(node) ? 0 : value;
 }
 
+static uint64_t inhibit_ns(const cv_faulty *node)
+{
+    return cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_INHIBIT_TIME), 0) * (100 * CV_US);
+}
+
+/* memory[0] is the end of the inhibit time. */
+static bool note_inhibit_time(cv_faulty *node, cv_frame *frame)
+{
+    if (is_sent(node, frame)) {
+        node->memory[0] = node->now_ns + inhibit_ns(node);
+    }
+    return true;
+}
+
+static bool send_by_timer_alone(cv_faulty *node, cv_frame *frame)
+{
+    if (!is_sent(node, frame) || inhibit_ns(node) == 0) {
+        return true;
+    }
+    const uint64_t due_ns = cv_max(node->now_ns, node->memory[0]);
+    node->memory[0] = due_ns + inhibit_ns(node);
+    cv_faulty_emit(node, frame, due_ns - node->now_ns);
+    return false;
+}
+
+/* memory[1] is the entry of the last MPDO that was held back. */
+static bool hold_one_event(cv_faulty *node, cv_frame *frame)
+{
+    if (!is_sent(node, frame)) {
+        return true;
+    }
+    const bool was_held = node->now_ns < node->memory[0] + CV_MS;
+    const bool is_second =
+        was_held && node->memory[1] != 0 && node->memory[1] != cv_mpdo_of(frame).address;
+    node->memory[1] = was_held ? cv_mpdo_of(frame).address : 0;
+    return note_inhibit_time(node, frame) && !is_second;
+}
+
+static bool serve_first_mpdo_only(cv_faulty *node, cv_frame *frame)
+{
+    return !produces(node) || !cv_is_tpdo(node, frame) || is_sent(node, frame) ||
+           frame->length != CV_MPDO_LENGTH;
+}
+
 static const cv_defect defects[] = {
     {"mpdo-only-described", "The EDS tells of MPDOs, but every mapping refuses FEh and FFh",
      "mpdo.modes-accepted", "cia401", .inbound = refuse_modes, .only_warns = true},
@@ -183,6 +227,13 @@ static const cv_defect defects[] = {
      .inputs = send_in_pre_operational},
     {"mpdo-not-inhibited", "An MPDO has no inhibit time", "mpdo.inhibit-time", "cia401",
      .distort = forget_inhibit_time},
+    {"mpdo-held-past-state", "An MPDO that waits for its inhibit time is sent in any state",
+     "mpdo.held-event-rests", "cia401", .outbound = send_by_timer_alone,
+     .distort = forget_inhibit_time},
+    {"mpdo-holds-one-event", "Only one event can wait for the inhibit time of an MPDO",
+     "mpdo.events-side-by-side", "cia401", .outbound = hold_one_event, .only_warns = true},
+    {"mpdo-first-takes-event", "The first MPDO uses an event up, so that a second one misses it",
+     "mpdo.events-side-by-side", "cia401", .outbound = serve_first_mpdo_only, .only_warns = true},
 };
 
 CV_DEFECTS(mpdo, defects);

@@ -279,6 +279,35 @@ static bool keep_sources(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool send_second_along(cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t type =
+        cv_faulty_written(node, CV_AT(CV_INDEX_TPDO + 1, CV_PDO_TYPE), CV_TYPE_PROFILE_EVENT);
+    if (cv_is_on(node, frame, CV_ID_TPDO1) && node->memory[0] != 0 &&
+        type >= CV_TYPE_VENDOR_EVENT) {
+        const cv_frame request = {.id = frame->id + CV_ID_PDO_STEP, .flags = CV_FRAME_REMOTE};
+        cv_faulty_inject(node, &request, 0);
+    }
+    node->memory[0] = 0;
+    return true;
+}
+
+/* memory[0] is set from the change of an input to the node's next frame. */
+static uint64_t note_change(cv_faulty *node, cv_address address, uint64_t value)
+{
+    (void)address;
+    node->memory[0] = node->state == CV_OPERATIONAL;
+    return value;
+}
+
+static bool end_deadline_error_at_once(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_error_emcy(node, frame) && cv_get_le(frame->data, 2) == CV_EMCY_RPDO_TIMEOUT) {
+        cv_faulty_emit(node, &(cv_frame){.id = frame->id, .length = 8}, CV_MS);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"tpdo-253-on-change", "An input sends TPDO 1 with type 253", "pdo.change-spares-other-types",
      .inputs = send_on_change},
@@ -332,6 +361,11 @@ static const cv_defect defects[] = {
      "cia401", .inbound = note_start, .outbound = start_silently},
     {"io-sources-never-cleared", "Reading 6422h does not clear it", "cia401.interrupt-source",
      "cia401", .outbound = keep_sources},
+    {"event-sends-two-tpdos", "An event of TPDO 1 also sends TPDO 2",
+     "pdo.event-spares-other-tpdos", "cia401", .outbound = send_second_along, .inputs = note_change,
+     .only_warns = true},
+    {"rpdo-deadline-error-brief", "An error reset follows the EMCY of a missed RPDO at once",
+     "pdo.rpdo-deadline", "cia401", .outbound = end_deadline_error_at_once, .only_warns = true},
 };
 
 CV_DEFECTS(pdo_matrix, defects);

@@ -194,6 +194,14 @@ static bool announce_ten_bits(cv_faulty *node, cv_frame *frame)
     return follow_answers(node, frame);
 }
 
+static bool take_sub_index_for_threshold(cv_faulty *node, cv_frame *frame)
+{
+    if (opens_upload(node, frame)) {
+        frame->data[5] = frame->data[3];
+    }
+    return follow_requests(node, frame);
+}
+
 static const cv_defect defects[] = {
     {"block-upload-ignored", "A block upload request gets no answer", "sdo.block-upload-or-refusal",
      .inbound = ignore_block_upload},
@@ -234,6 +242,9 @@ static const cv_defect defects[] = {
      .outbound = follow_answers},
     {"block-size-wraps", "The size of a block upload wraps at that of a buffer of 1 KiB",
      "sdo.long-transfers", "cia401", .inbound = follow_requests, .outbound = announce_ten_bits},
+    {"block-threshold-misread", "The sub-index of a block upload is taken for its threshold",
+     "sdo.block-upload-protocol-switch", "cia401", .inbound = take_sub_index_for_threshold,
+     .outbound = follow_answers},
 };
 
 CV_DEFECTS(sdo_blocks, defects);

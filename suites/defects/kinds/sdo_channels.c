@@ -113,6 +113,13 @@ static bool overlook_bit_30(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static uint32_t take_default_answer_id(cv_faulty *node, cv_address address, uint32_t value)
+{
+    const bool is_default = value == CV_ID_SDO_ANSWER + (uint32_t)node->node_id;
+    return address == CV_AT(CV_INDEX_SDO_SERVER + 1, 2) && is_default ? value | CV_COB_ID_INVALID
+                                                                      : value;
+}
+
 static const cv_defect defects[] = {
     {"sdo-second-server-copies-first", "1201h starts with the identifiers of the default channel",
      "sdo.further-server-parameters", "cia401", .outbound = copy_default_channel},
@@ -134,6 +141,9 @@ static const cv_defect defects[] = {
      "sdo.channel-extended-identifier", "cia401", .inbound = overlook_bit_29},
     {"sdo-dynamic-channel-stored", "An SDO channel is stored whatever its bit 30",
      "sdo.dynamic-channel-not-stored", "cia401", .inbound = overlook_bit_30},
+    {"second-server-takes-default-id",
+     "1201h takes the identifier on which the default server answers",
+     "sdo.channel-refuses-restricted", "cia401", .distort = take_default_answer_id},
 };
 
 CV_DEFECTS(sdo_channels, defects);

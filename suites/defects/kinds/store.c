@@ -235,6 +235,32 @@ static bool keep_date(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] is the date, from its write to the next write of any other entry. */
+static bool note_date(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD)) {
+        const bool is_date = cv_sdo_frame_address(frame) == CV_AT(CV_INDEX_VERIFY_CONFIGURATION, 1);
+        node->memory[0] = is_date ? cv_sdo_frame_value(frame) : 0;
+    }
+    return true;
+}
+
+static bool bring_date_back(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_boot_up(node, frame) && node->memory[0] != 0) {
+        cv_faulty_poke(node, CV_AT(CV_INDEX_VERIFY_CONFIGURATION, 1), (uint32_t)node->memory[0], 4);
+    }
+    return true;
+}
+
+static bool deny_ability(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_value_of(node, frame, CV_STORE_ALL)) {
+        frame->data[4] = 0;
+    }
+    return true;
+}
+
 #define RESTORES "store.restore-all,store.restore-communication"
 
 static const cv_defect defects[] = {
@@ -278,6 +304,10 @@ static const cv_defect defects[] = {
      "store.restore-communication", "cia401", .inbound = note_restore, .outbound = reload_from_ram},
     {"store-date-outlasts-change", "1020h stays as it is when a parameter changes",
      "store.configuration-date", "cia401", .outbound = keep_date},
+    {"store-date-outlasts-reset", "No reset clears a date in 1020h that was not stored",
+     "store.unstored-date-dropped", "cia401", .inbound = note_date, .outbound = bring_date_back},
+    {"store-denies-ability", "1010h:01 reads 0, although the node stores", "store.capabilities",
+     "cia401", .outbound = deny_ability, .only_warns = true},
 };
 
 CV_DEFECTS(store, defects);
