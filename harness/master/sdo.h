@@ -75,6 +75,7 @@ typedef struct cv_block_way {
     uint8_t threshold;   /* uploads: the server may change protocol up to this many bytes */
     size_t lost_segment; /* counted from 1, this one is lost once on its way; 0 for none */
     bool wrong_crc;      /* downloads */
+    bool without_size;   /* downloads */
 } cv_block_way;
 
 typedef struct cv_sdo {

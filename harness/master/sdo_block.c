@@ -68,8 +68,10 @@ cv_sdo cv_sdo_block_upload(uint32_t id, cv_address address, cv_block_way way)
 cv_sdo cv_sdo_block_download(uint32_t id, cv_address address, const uint8_t *bytes, size_t size,
                              cv_block_way way)
 {
-    cv_sdo sdo = cv_sdo_download(id, address, bytes, size, CV_SDO_IN_SEGMENTS);
-    sdo.request.data[0] = CV_BLOCK_SENDER | CV_BLOCK_SIZED | (way.crc ? CV_BLOCK_CRC : 0);
+    cv_sdo sdo = cv_sdo_download(id, address, bytes, size,
+                                 CV_SDO_IN_SEGMENTS | (way.without_size ? CV_SDO_WITHOUT_SIZE : 0));
+    sdo.request.data[0] =
+        CV_BLOCK_SENDER | (way.without_size ? 0 : CV_BLOCK_SIZED) | (way.crc ? CV_BLOCK_CRC : 0);
     sdo.block.phase = CV_BLOCK_INITIATION;
     sdo.block.way = way;
     return sdo;

@@ -176,9 +176,17 @@ static void triggered_only_by_producer(cv_test *t)
             cv_set_consumer(t, 2, cv_absent_node(t, 1), cv_scaled_ms(t, TIME_MS));
         cv_produce(t, second.watchdog.trigger_frame, second.watchdog.period_ns);
     }
-    cv_watch_producer(t, 1, cv_scaled_ms(t, TIME_MS));
-    surround(t, cv_absent_node(t, 0), consumer.watchdog.period_ns);
-    if (cv_withhold(t, &consumer.watchdog, 3 * consumer.time_ns).tripped) {
+    /* Node 1 has no neighbour in the lowest bit, so the producer is a later one. */
+    const uint8_t producer = cv_absent_node(t, 2);
+    cv_make_loss_visible(t);
+    cv_watch_state(t);
+    const cv_consumer watched = cv_set_consumer(t, 1, producer, cv_scaled_ms(t, TIME_MS));
+    surround(t, producer, watched.watchdog.period_ns);
+    /* Otherwise the event of the second consumer, starved by the first, would pass for its own. */
+    const cv_seen start = cv_now(t);
+    cv_trigger_watchdog(t, &watched.watchdog, 6);
+    cv_expect_held(t, &watched.watchdog, start, "while every watched heartbeat is in time");
+    if (cv_withhold(t, &watched.watchdog, 3 * watched.time_ns).tripped) {
         return;
     }
     cv_mismatch(

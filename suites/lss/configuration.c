@@ -331,6 +331,64 @@ static void identifiers_follow(cv_test *t)
     }
 }
 
+typedef struct {
+    cv_pdo rpdo;
+    const cv_entry *output;
+    cv_frame frame;
+    uint8_t node_id;
+} reception;
+
+static void expect_received(cv_test *t, void *context)
+{
+    reception *job = context;
+    const cv_address address = job->output->address;
+    cv_nmt_to(t, CV_NMT_START, job->node_id);
+    cv_settle(t);
+    const uint64_t value = cv_other_value(t, job->output, read_as(t, job->node_id, address).value);
+    job->frame.id = CV_ID_RPDO1 + (uint32_t)job->node_id;
+    cv_pdo_put(&job->rpdo, &job->frame, address, value);
+    cv_wait_after(t, cv_send(t, job->frame), cv_scaled_ms(t, 20) * CV_MS);
+    const cv_reply reply = read_as(t, job->node_id, address);
+    cv_nmt_to(t, CV_NMT_ENTER_PRE_OPERATIONAL, job->node_id);
+    cv_expect_done(t, reply);
+    cv_expect_hex(t, cv_say(t, "value of %s after RPDO 1", cv_name_of(t, address)), reply.value,
+                  value);
+}
+
+/* What a COB-ID reads as and what the node listens to may be worked out apart. */
+static void rpdo_follows(cv_test *t)
+{
+    if (!cv_is_simulated(t)) {
+        cv_not_allowed(t, "covet sets outputs under another node-ID only on a simulated bus");
+    }
+    const cv_address cob_id = CV_AT(CV_INDEX_RPDO, CV_PDO_COB_ID);
+    cv_need(t, cob_id, "first RPDO");
+    cv_lss *lss = cv_need_lss(t);
+    need_boot_ups(t);
+    cv_lss_switch(t, CV_LSS_WAITING);
+    reception job = {.rpdo = cv_pdos_of(t, CV_RPDO).items[0], .node_id = cv_node_id(t)};
+    cv_pdo_load(t, &job.rpdo);
+    job.output =
+        job.rpdo.mapped > 0 ? cv_entry_at(t, cv_mapped_address(job.rpdo.mapping[0])) : NULL;
+    if (!cv_pdo_is_valid(&job.rpdo) || job.rpdo.id != CV_ID_RPDO1 + (uint32_t)job.node_id ||
+        job.output == NULL || !cv_is_scratch_application(t, job.output) ||
+        cv_mapping_of(job.output) != job.rpdo.mapping[0] ||
+        cv_get(t, cv_pdo_at(&job.rpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT) {
+        cv_skip(t, "RPDO 1 is not shipped event-driven, on its predefined identifier, and with an "
+                   "entry that covet may change");
+    }
+    job.frame = cv_rpdo_frame(t, &job.rpdo);
+    cv_precondition(t, "pdo.run-as-shipped,pdo.rpdo-reaches-dictionary", expect_received, &job);
+    cv_precondition(t, "lss.configure-node-id", try_other_node_id, lss);
+    job.node_id = cv_absent_node(t, 0);
+    if ((read_as(t, job.node_id, cob_id).value & CV_ID_MASK) !=
+        CV_ID_RPDO1 + (uint32_t)job.node_id) {
+        cv_skip(t, "the COB-ID of RPDO 1 does not follow the node-ID");
+    }
+    cv_step(t, "as node %u", job.node_id);
+    expect_received(t, &job);
+}
+
 /* Whatever was activated, only the stored bit timing outlasts the power. */
 static void cycle_power(cv_test *t, void *context)
 {
@@ -476,6 +534,9 @@ static const cv_check checks[] = {
     {"lss.identifiers-follow-node-id", identifiers_follow,
      "After a new node-ID, 1014h, 1200h and the default PDO identifiers follow it",
      "CiA 301 4.2, 7.3.3", NULL},
+    {"lss.rpdo-follows-node-id", rpdo_follows,
+     "After a new node-ID, RPDO 1 is received on the identifier that its COB-ID shows",
+     "CiA 301 4.2, 7.3.3 and 7.5.2.35", NULL},
     {"lss.activate-bit-timing", activate_bit_timing,
      "The node is silent for two delays, and then runs at the activated bit rate",
      CV_LSS_SOURCE "activate bit timing parameters", NULL},

@@ -4,7 +4,8 @@
 
 enum {
     PDO_BYTES = CV_PDO_BITS / 8,
-    MOST_LAYOUTS = 48,
+    MOST_LAYOUTS = 64,
+    KINDS = 2 * (UINT8_MAX + 1),
     HIGH_SUB_INDEX = 8,
     PART_BITS = 3
 };
@@ -47,18 +48,24 @@ static unsigned bits_in(const layout *shape)
     return cv_mapping_bits(shape->mapping, shape->count);
 }
 
-/* A frame's worth of each data type and one high sub-index, of those that the node maps. */
+/* A read-only entry is often worked out at each access, and so takes another way into a frame. */
+static size_t kind_of(const cv_entry *entry)
+{
+    return 2 * (size_t)(entry->type & UINT8_MAX) + cv_entry_writable(entry);
+}
+
+/* A frame's worth of each kind of entry and one high sub-index, of those that the node maps. */
 static cv_entries usable_entries(cv_test *t, cv_pdo *pdo)
 {
     const cv_entries all = cv_select(t, pdo->direction == CV_TPDO ? is_input : is_output, 0);
     cv_entries usable = {all.items, 0};
-    unsigned per_type[UINT8_MAX + 1] = {0};
+    unsigned per_kind[KINDS] = {0};
     bool has_high = false;
     cv_pdo_map(t, pdo, pdo->mapping, 0);
     for (size_t i = 0; i < all.count; i++) {
         const cv_entry *entry = all.items[i];
         const bool is_high = cv_sub_of(entry->address) >= HIGH_SUB_INDEX;
-        unsigned *taken = &per_type[entry->type & UINT8_MAX];
+        unsigned *taken = &per_kind[kind_of(entry)];
         if ((*taken * bits_of(entry) < CV_PDO_BITS || (is_high && !has_high)) &&
             cv_try_read(t, entry->address).status == CV_SDO_DONE &&
             cv_try_write(t, cv_mapping_at(pdo, 1), cv_mapping_of(entry)).status == CV_SDO_DONE) {
@@ -129,19 +136,19 @@ static layout embed(const plan *all, const cv_entry *entry, const char *name)
 
 static void plan_entries(cv_test *t, plan *all)
 {
-    bool has_type[UINT8_MAX + 1] = {0};
+    bool has_kind[KINDS] = {0};
     bool has_high = false;
     for (size_t i = 0; i < all->entries.count; i++) {
         const cv_entry *entry = all->entries.items[i];
         const bool is_high = cv_sub_of(entry->address) >= HIGH_SUB_INDEX;
-        if (!has_type[entry->type & UINT8_MAX] || (is_high && !has_high)) {
+        if (!has_kind[kind_of(entry)] || (is_high && !has_high)) {
             layout shape =
                 embed(all, entry,
                       cv_say(t, "%s of %u bits", cv_name_of(t, entry->address), bits_of(entry)));
             shape.is_optional = bits_of(entry) % 8 != 0;
             add(all, shape);
         }
-        has_type[entry->type & UINT8_MAX] = true;
+        has_kind[kind_of(entry)] = true;
         has_high = has_high || is_high;
     }
 }

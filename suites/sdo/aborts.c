@@ -29,8 +29,8 @@ static cv_address need_absent_object(cv_test *t, uint16_t from)
 
 static void abort_absent_object(cv_test *t)
 {
-    /* Reserved by CiA 301, the vendor's area, a profile's, and the end of the dictionary. */
-    static const uint16_t areas[] = {RESERVED_INDEX, 0x5E5A, 0x9A5A, 0xFFF0};
+    /* Reserved by CiA 301, the vendor's area, a profile's, and both ends of the dictionary. */
+    static const uint16_t areas[] = {RESERVED_INDEX, 0x5E5A, 0x9A5A, 0xFFF0, 0x0FF0};
     for (size_t i = 0; i < CV_COUNT(areas); i++) {
         const cv_address address = need_absent_object(t, areas[i]);
         cv_step(t, "%s", cv_name_of(t, address));

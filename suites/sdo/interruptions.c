@@ -148,6 +148,24 @@ static void stray_after_download(cv_test *t, void *toggle)
                          "a segment after the end of a download");
 }
 
+/* A server that decodes too few bits of the command takes a later step for an initiation. */
+static void send_stray_block_steps(cv_test *t)
+{
+    static const uint8_t steps[] = {CV_BLOCK_RECEIVER | CV_BLOCK_END,
+                                    CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE,
+                                    CV_BLOCK_RECEIVER | CV_BLOCK_START};
+    for (size_t i = 0; i < CV_COUNT(steps); i++) {
+        const cv_seen sent = cv_send(
+            t, cv_sdo_frame(cv_sdo_request_id(t), steps[i], CV_DEVICE_TYPE, CV_LARGEST_BLOCK));
+        cv_await_server(t);
+        const cv_seen answer = cv_next(t, sent, cv_sdo_answer_id(t), cv_settle_ns(t));
+        if (answer.found && !cv_is_abort(&answer.frame)) {
+            cv_warn(t, "the step %02Xh of a block upload is served outside any transfer", steps[i]);
+            cv_abort_transfer(t, CV_DEVICE_TYPE);
+        }
+    }
+}
+
 static void abort_stray_segment(cv_test *t)
 {
     static cv_action *const scenes[] = {stray_after_upload, stray_after_download};
@@ -166,6 +184,7 @@ static void abort_stray_segment(cv_test *t)
     cv_get(t, CV_DEVICE_TYPE);
     expect_stray_refused(t, cv_sdo_segment(id, CV_SDO_LAST, &byte, 1),
                          "a segment outside any transfer");
+    send_stray_block_steps(t);
     cv_expect_server_works(t, "after stray segments");
 }
 
@@ -334,7 +353,8 @@ static const cv_check checks[] = {
      "CiA 301 4.2, 7.2.4.3.2", NULL},
     {"sdo.abort-names-transfer", abort_names_transfer,
      "An abort in mid-transfer names the entry that is being transferred", CV_SDO_PROTOCOLS, NULL},
-    {"sdo.abort-stray-segment", abort_stray_segment, "A segment outside any transfer is not served",
+    {"sdo.abort-stray-segment", abort_stray_segment,
+     "A segment, or a later step of a block upload, is not served outside any transfer",
      CV_SDO_PROTOCOLS, NULL},
     {"sdo.abort-more-than-announced", abort_more_than_announced,
      "A download with more bytes than announced is refused", CV_SDO_ABORT_CODES, NULL},

@@ -35,6 +35,10 @@ static outcome write_and_compare(cv_test *t, cv_container *box, size_t size, uns
         return BROKEN_OFF;
     }
     if (written.status == CV_SDO_ABORTED) {
+        if (written.abort_code == CV_ABORT_TOO_SHORT && size > box->capacity && box->is_text) {
+            cv_warn(t, "the entry takes %zu bytes, and refuses more as too few", box->capacity);
+            return BROKEN_OFF;
+        }
         return REFUSED;
     }
     cv_expect_done(t, written);
@@ -77,18 +81,30 @@ static void long_entries_read_back(cv_test *t)
     cv_for_each_entry(t, containers(t), fill_entry, NO_CONTAINER);
 }
 
-/* Ends at the size that just fits, and one more. */
-static void close_in_on_capacity(cv_test *t, cv_container *box, size_t taken, size_t refused)
+/* Returns the size that just fits, and ends at one more. */
+static size_t close_in_on_capacity(cv_test *t, cv_container *box, size_t taken, size_t refused)
 {
     while (refused - taken > 1) {
         const size_t size = taken + (refused - taken) / 2;
         const outcome result = write_and_compare(t, box, size, 0);
         if (result == BROKEN_OFF) {
-            return;
+            return taken;
         }
         *(result == TAKEN ? &taken : &refused) = size;
     }
     write_and_compare(t, box, refused, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
+    return taken;
+}
+
+/* A server may need the size. One that does without it has the same room either way. */
+static void fill_without_size(cv_test *t, cv_container *box, size_t room)
+{
+    const unsigned manner = CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE;
+    if (room > box->capacity && write_and_compare(t, box, box->capacity, manner) == TAKEN &&
+        write_and_compare(t, box, room, manner) == REFUSED) {
+        cv_warn(t,
+                "the entry refuses them, though it takes as many with a size, and fewer without");
+    }
 }
 
 /* Up to the first refusal. A server that checks only the announced size then meets none. */
@@ -101,12 +117,15 @@ static void overfill_entry(cv_test *t, const cv_entry *entry)
         const size_t size = box.capacity + excess[i];
         const outcome result = write_and_compare(t, &box, size, 0);
         if (result == REFUSED) {
-            close_in_on_capacity(t, &box, taken, size);
+            taken = close_in_on_capacity(t, &box, taken, size);
         }
         if (result != TAKEN) {
             break;
         }
         taken = size;
+    }
+    if (cv_walks_all(t)) {
+        fill_without_size(t, &box, taken);
     }
     cv_expect_server_works(t, "after a long write");
 }

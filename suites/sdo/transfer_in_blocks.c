@@ -209,6 +209,14 @@ static void download_parameter(cv_test *t, const cv_entry *entry)
         cv_expect_done(t, download_value(t, entry, other, (cv_block_way){.crc = crc}));
         cv_expect_value(t, entry->address, other, "after a block download");
     }
+    const uint64_t other = cv_other_value(t, entry, cv_get(t, entry->address));
+    const cv_reply reply = download_value(t, entry, other, (cv_block_way){.without_size = true});
+    if (reply.status == CV_SDO_ABORTED) {
+        cv_warn(t, "a block download without a size gives %s", cv_reply_text(t, reply));
+        return;
+    }
+    cv_expect_done(t, reply);
+    cv_expect_value(t, entry->address, other, "after a block download without a size");
 }
 
 static void download_short(cv_test *t)
@@ -293,7 +301,7 @@ static const cv_check checks[] = {
      "An acknowledgement of a segment that was never sent is refused with 05040003h",
      "The CiA's test tool, case SDO 27", "SDO 27"},
     {"sdo.block-download", download_short,
-     "A parameter can be written by block download, with and without a CRC", DOWNLOAD,
+     "A parameter can be written by block download, with and without a CRC and a size", DOWNLOAD,
      "SDO 20,SDO 21,SDO 24,SDO 25"},
     {"sdo.abort-wrong-crc", download_wrong_crc,
      "A block download with a wrong CRC is refused with 05040004h and changes nothing",

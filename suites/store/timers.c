@@ -2,6 +2,7 @@
  * Stored timers must also run: a node sets its services up by other code at a boot than at a
  * write. Each is seen to work before the store, so that only the store is on trial.
  */
+#include "suites/support/emcy_pair.h"
 #include "suites/support/store.h"
 
 typedef struct {
@@ -56,6 +57,20 @@ static void heartbeat_runs(cv_test *t, const cv_store *store)
         return;
     }
     expect_heartbeat(t, &period_ms);
+    cv_reset_communication(t);
+    if (cv_get_or(t, CV_HEARTBEAT_TIME, 0) == period_ms) {
+        cv_step(t, "stored heartbeat time, after reset communication");
+        expect_heartbeat(t, &period_ms);
+    }
+}
+
+static bool holds_setup(cv_test *t, const timed_tpdo *timed)
+{
+    const cv_pdo *tpdo = &timed->tpdo;
+    return cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), 0) == tpdo->cob_id &&
+           cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) >= CV_TYPE_VENDOR_EVENT &&
+           cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), 0) == timed->setup.event_timer_ms &&
+           cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), 0) == timed->setup.inhibit_time_100us;
 }
 
 static void timer_runs(cv_test *t, const timer *tested)
@@ -68,14 +83,16 @@ static void timer_runs(cv_test *t, const timer *tested)
                     "inhibit.long-time," CV_SERVICES_AFTER_RESET,
                     expect_tpdo_timing, &timed);
     cv_store_and_reset(t, tested->store);
-    if (cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_COB_ID), 0) != tpdo->cob_id ||
-        cv_get(t, cv_pdo_at(tpdo, CV_PDO_TYPE)) < CV_TYPE_VENDOR_EVENT ||
-        cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_EVENT_TIMER), 0) != tested->setup.event_timer_ms ||
-        cv_get_or(t, cv_pdo_at(tpdo, CV_PDO_INHIBIT_TIME), 0) != tested->setup.inhibit_time_100us) {
+    if (!holds_setup(t, &timed)) {
         cv_warn(t, "the parameters of the TPDO do not come back as they were stored");
         return;
     }
     expect_tpdo_timing(t, &timed);
+    cv_reset_communication(t);
+    if (holds_setup(t, &timed)) {
+        cv_step(t, "stored %s of %s, after reset communication", tested->name, tpdo->name);
+        expect_tpdo_timing(t, &timed);
+    }
 }
 
 static void try_timer(cv_test *t, void *context)
@@ -171,10 +188,53 @@ static void sync_producer_comes_back(cv_test *t)
     }
 }
 
+typedef struct {
+    cv_frame whole;
+    uint16_t inhibit_ms;
+} spacing;
+
+static void expect_emcys_spaced(cv_test *t, void *context)
+{
+    const spacing *emcys = context;
+    cv_expect_emcy_gap(t, emcys->whole, emcys->inhibit_ms);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+}
+
+static void expect_still_spaced(cv_test *t, spacing *emcys)
+{
+    const cv_pdo rpdo = cv_need_pdo(t, CV_RPDO, (cv_pdo_setup){.type = CV_ANY_EVENT_TYPE});
+    emcys->whole = cv_rpdo_frame(t, &rpdo);
+    expect_emcys_spaced(t, emcys);
+}
+
+static void emcy_inhibit_comes_back(cv_test *t)
+{
+    cv_need_writable(t, CV_EMCY_INHIBIT_TIME, "EMCY inhibit time");
+    const cv_store *store = cv_need_communication_store(t);
+    const uint64_t before = cv_get(t, CV_EMCY_INHIBIT_TIME);
+    spacing emcys = {cv_need_emcy_pair(t), (uint16_t)cv_min(cv_scaled_ms(t, 150), 6500)};
+    const uint64_t stored = emcys.inhibit_ms * UINT64_C(10);
+    cv_set(t, CV_EMCY_INHIBIT_TIME, stored);
+    cv_precondition(t, "inhibit.spaces-emcy", expect_emcys_spaced, &emcys);
+    cv_store_and_reset(t, store);
+    cv_step(t, "after a store and reset node");
+    if (!cv_expect_came_back(t, CV_EMCY_INHIBIT_TIME, stored, before)) {
+        return;
+    }
+    expect_still_spaced(t, &emcys);
+    cv_reset_communication(t);
+    cv_step(t, "after reset communication");
+    if (cv_expect_came_back(t, CV_EMCY_INHIBIT_TIME, stored, before)) {
+        expect_still_spaced(t, &emcys);
+    }
+}
+
 static const cv_check checks[] = {
     {"store.timers-come-back", timers_come_back,
-     "A stored event timer, inhibit time and heartbeat time above 65 ms are kept after reset node",
+     "A stored event timer, inhibit time and heartbeat time above 65 ms are kept after each reset",
      CV_STORE_SOURCE, NULL},
+    {"store.emcy-inhibit-comes-back", emcy_inhibit_comes_back,
+     "A stored EMCY inhibit time is kept after each reset", CV_STORE_SOURCE ", with 1015h", NULL},
     {"store.sync-producer-comes-back", sync_producer_comes_back,
      "A stored SYNC producer starts after reset node, and counts from 1",
      CV_STORE_SOURCE ", with 1005h, 1006h and 1019h", "Synchronization 08,Synchronization 10"},

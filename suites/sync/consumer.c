@@ -4,7 +4,8 @@
 #include "suites/support/watchdog.h"
 
 enum {
-    COUNTER_OVERFLOW = 6
+    COUNTER_OVERFLOW = 6,
+    LONG_CYCLIC_TYPE = 100
 };
 
 static uint64_t cycle_ns(const cv_test *t)
@@ -248,10 +249,8 @@ static void window_kept(cv_test *t)
     }
 }
 
-static void ignores_other_frames(cv_test *t)
+static void expect_others_ignored(cv_test *t, cv_frame sync, const cv_pdo *tpdo)
 {
-    const cv_frame sync = cv_prepare_sync(t);
-    const cv_pdo tpdo = need_following_tpdo(t, sync);
     const cv_lookalikes others = cv_lookalikes_of(t, sync);
     const cv_lookalike services[] = {
         {{.id = CV_ID_EMCY + (uint32_t)cv_absent_node(t, 0), .length = 8}, "another node's EMCY"},
@@ -261,17 +260,68 @@ static void ignores_other_frames(cv_test *t)
     const size_t count = others.count + CV_COUNT(services) - takes_time;
     cv_fault_list taken = {0};
     cv_enter(t, CV_OPERATIONAL);
-    answers_to(t, sync, &tpdo);
+    answers_to(t, sync, tpdo);
     for (size_t i = 0; i < count; i++) {
         const cv_lookalike *other =
             i < others.count ? &others.items[i] : &services[i - others.count];
         const bool is_sync = other->frame.id == sync.id && other->frame.flags == 0;
-        if (!is_sync && answers_to(t, other->frame, &tpdo) > 0) {
+        if (!is_sync && answers_to(t, other->frame, tpdo) > 0) {
             cv_list_fault(t, &taken,
                           cv_say(t, "%s (%s)", other->name, cv_frame_text(t, &other->frame)));
         }
     }
     cv_fail_on(t, &taken, "a TPDO of type 1 follows frames that are no SYNC");
+}
+
+/* A node sets its filter by other code at a write than at a boot. */
+static void ignores_other_frames(cv_test *t)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    const cv_pdo tpdo = need_following_tpdo(t, sync);
+    expect_others_ignored(t, sync, &tpdo);
+    if (!cv_can_write(t, CV_SYNC_COB_ID)) {
+        return;
+    }
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    const cv_frame moved = {.id = cv_free_id(t)};
+    const uint64_t flags = cv_get(t, CV_SYNC_COB_ID) & ~(uint64_t)CV_ID_MASK;
+    if (cv_try_write(t, CV_SYNC_COB_ID, flags | moved.id).status != CV_SDO_DONE) {
+        cv_block_part(t, "sync.changed-identifier", "the node takes no other SYNC identifier");
+        return;
+    }
+    cv_step(t, "with the SYNC on %03Xh", moved.id);
+    cv_precondition(t, "sync.changed-identifier", expect_following, &(follower){moved, &tpdo});
+    expect_others_ignored(t, moved, &tpdo);
+}
+
+/* CiA 301 does not say when a new type takes effect, so the rest of the old period only warns. */
+static void shorten_period(cv_test *t, cv_pdo *tpdo)
+{
+    const cv_frame sync = cv_prepare_sync(t);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_EVERY_SYNC});
+    cv_precondition(t, "sync.every-cycle", expect_following, &(follower){sync, tpdo});
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = LONG_CYCLIC_TYPE});
+    cv_enter(t, CV_OPERATIONAL);
+    for (unsigned cycle = 0; cycle < 3; cycle++) {
+        answers_to(t, sync, tpdo);
+    }
+    if (cv_try_write(t, cv_pdo_at(tpdo, CV_PDO_TYPE), CV_TYPE_EVERY_SYNC).status != CV_SDO_DONE) {
+        cv_skip(t, "the node takes no other type for a TPDO that runs");
+    }
+    size_t answers = 0;
+    for (unsigned cycle = 0; cycle < 3; cycle++) {
+        answers += answers_to(t, sync, tpdo);
+    }
+    if (answers == 0) {
+        cv_warn(t, "after a change from type %d to type 1 in Operational, three SYNCs give no TPDO",
+                LONG_CYCLIC_TYPE);
+    }
+}
+
+static void shortened_period(cv_test *t)
+{
+    cv_for_one_pdo(t, CV_TPDO, shorten_period);
 }
 
 static void follow_extended(cv_test *t, void *context)
@@ -328,6 +378,10 @@ static const cv_check checks[] = {
      "PDO 06"},
     {"sync.every-nth-cycle", every_nth_cycle, "A TPDO of type n comes after every nth SYNC", TYPES,
      "Synchronization 03"},
+    {"sync.shortened-period", shortened_period,
+     "A running cyclic TPDO that is given type 1 does not wait out its former period",
+     "covet assumes that a confirmed type is in force; CiA 301 4.2, 7.5.2.37, names no moment",
+     NULL},
     {"sync.changed-identifier", changed_identifier,
      "The node follows a SYNC on a new identifier, and no longer the old one",
      "CiA 301 4.2, 7.5.2.5, object 1005h", NULL},

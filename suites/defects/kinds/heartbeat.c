@@ -187,6 +187,15 @@ static uint32_t count_in_32_bits(cv_faulty *node, cv_address address, uint32_t v
                                                                 : value;
 }
 
+static bool trigger_on_neighbour(cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t neighbour = heartbeat_for(first_entry(node)).id ^ 1U;
+    if (frame->id == neighbour && !cv_is_remote(frame)) {
+        trigger_first(node);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"no-error-control", "The node has neither 1017h nor 100Ch", "heartbeat.or-guarding",
      .outbound = lack_error_control},
@@ -232,6 +241,8 @@ static const cv_defect defects[] = {
      .distort = mask_node_id},
     {"heartbeat-times-in-32-bits", "The heartbeat's timers overflow at 4.3 s",
      "heartbeat.long-period,heartbeat.long-consumer-time", .distort = count_in_32_bits},
+    {"consumer-filter-wide", "The first consumer ignores the lowest bit of the producer's node-ID",
+     "heartbeat.fed-only-by-producer", .inbound = trigger_on_neighbour},
 };
 
 CV_DEFECTS(heartbeat, defects);

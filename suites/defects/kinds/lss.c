@@ -187,6 +187,20 @@ static bool shift_any_identifier(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* memory[0] is the node-ID of the last boot-up. */
+static bool note_active_id(cv_faulty *node, cv_frame *frame)
+{
+    if ((frame->id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_ERROR_CONTROL && frame->data[0] == 0) {
+        node->memory[0] = frame->id & CV_HIGHEST_NODE_ID;
+    }
+    return true;
+}
+
+static bool keep_rpdo_filter(cv_faulty *node, cv_frame *frame)
+{
+    return node->memory[0] == node->node_id || frame->id != CV_ID_RPDO1 + node->memory[0];
+}
+
 static const cv_defect defects[] = {
     {"lss-missing", "The description promises LSS, and the node has none", "lss.switch-global",
      "cia401", .inbound = ignore_lss},
@@ -228,6 +242,8 @@ static const cv_defect defects[] = {
      "lss.switch-keeps-running", "cia401", .inbound = reset_after_inquiry, .only_warns = true},
     {"lss-shifts-stored-id", "A stored TPDO identifier moves with the node-ID, whatever it is",
      "lss.stored-values-stay", "cia401", .outbound = shift_any_identifier},
+    {"lss-rpdo-keeps-old-filter", "Under a new node-ID the node does not listen to its first RPDO",
+     "lss.rpdo-follows-node-id", "cia401", .inbound = keep_rpdo_filter, .outbound = note_active_id},
 };
 
 CV_DEFECTS(lss, defects);

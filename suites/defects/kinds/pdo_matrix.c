@@ -308,6 +308,14 @@ static bool end_deadline_error_at_once(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool compute_for_sdo(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_value_of(node, frame, CV_AT(ECHO, 0))) {
+        frame->data[5]++;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"tpdo-253-on-change", "An input sends TPDO 1 with type 253", "pdo.change-spares-other-types",
      .inputs = send_on_change},
@@ -366,6 +374,9 @@ static const cv_defect defects[] = {
      .only_warns = true},
     {"rpdo-deadline-error-brief", "An error reset follows the EMCY of a missed RPDO at once",
      "pdo.rpdo-deadline", "cia401", .outbound = end_deadline_error_at_once, .only_warns = true},
+    {"pdo-computed-entry-missed",
+     "A read-only entry is worked out for an SDO, while a TPDO carries the memory behind it",
+     "pdo.tpdo-layouts", "cia401", .outbound = compute_for_sdo},
 };
 
 CV_DEFECTS(pdo_matrix, defects);

@@ -201,6 +201,16 @@ static bool compare_without_sign(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool search_below_first(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_abort_with(node, frame, CV_ABORT_NO_OBJECT) &&
+        cv_is_request(node, &node->request, CV_SDO_UPLOAD) &&
+        cv_index_of(cv_sdo_frame_address(frame)) < CV_INDEX_COMMUNICATION) {
+        cv_feign_success(node, frame);
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"sdo-read-only-called-absent", "A write to a read-only entry is refused as an absent object",
      "sdo.abort-read-only", .outbound = call_read_only_absent},
@@ -254,6 +264,8 @@ static const cv_defect defects[] = {
     {"sdo-limits-unsigned",
      "The vendor's 16-bit entries are compared with their limits without a sign",
      "sdo.limits-taken", "cia401", .outbound = compare_without_sign, .only_warns = true},
+    {"sdo-search-underruns", "A read below the first object finds an entry",
+     "sdo.abort-absent-object", .outbound = search_below_first},
 };
 
 CV_DEFECTS(sdo, defects);

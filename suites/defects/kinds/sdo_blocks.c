@@ -202,6 +202,23 @@ static bool take_sub_index_for_threshold(cv_faulty *node, cv_frame *frame)
     return follow_requests(node, frame);
 }
 
+static bool take_end_for_initiation(cv_faulty *node, cv_frame *frame)
+{
+    if (asks(node, frame, 0xFF, CV_BLOCK_RECEIVER | CV_BLOCK_END) &&
+        cv_sdo_frame_address(frame) != 0) {
+        frame->data[0] = CV_BLOCK_RECEIVER;
+    }
+    return follow_requests(node, frame);
+}
+
+static bool always_take_size(cv_faulty *node, cv_frame *frame)
+{
+    if (asks(node, frame, 0xE1, CV_BLOCK_SENDER)) {
+        frame->data[0] |= CV_BLOCK_SIZED;
+    }
+    return follow_requests(node, frame);
+}
+
 static const cv_defect defects[] = {
     {"block-upload-ignored", "A block upload request gets no answer", "sdo.block-upload-or-refusal",
      .inbound = ignore_block_upload},
@@ -245,6 +262,12 @@ static const cv_defect defects[] = {
     {"block-threshold-misread", "The sub-index of a block upload is taken for its threshold",
      "sdo.block-upload-protocol-switch", "cia401", .inbound = take_sub_index_for_threshold,
      .outbound = follow_answers},
+    {"block-end-opens-upload", "The end of a block upload, with an entry in it, begins another",
+     "sdo.abort-stray-segment", "cia401", .inbound = take_end_for_initiation,
+     .outbound = follow_answers, .only_warns = true},
+    {"block-size-flag-ignored", "A block download without a size is taken for one of 0 bytes",
+     "sdo.block-download", "cia401", .inbound = always_take_size, .outbound = follow_answers,
+     .only_warns = true},
 };
 
 CV_DEFECTS(sdo_blocks, defects);

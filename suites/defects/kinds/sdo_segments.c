@@ -320,6 +320,23 @@ static bool outlive_reset(cv_faulty *node, cv_frame *frame)
     return follow_transfer(node, frame);
 }
 
+static bool call_excess_short(cv_faulty *node, cv_frame *frame)
+{
+    return node->memory[ENTRY] < CV_AT(CV_INDEX_VENDOR, 0) || node->memory[SIZE] <= 8 ||
+           cv_swap_abort(node, frame, CV_ABORT_TOO_LONG, CV_ABORT_TOO_SHORT);
+}
+
+static bool limit_unsized_to_buffer(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[SIZE] == 0 && node->memory[POSITION] > 32) {
+        const cv_frame abort = cv_sdo_frame(frame->id, CV_SDO_ABORT,
+                                            (cv_address)node->memory[ENTRY], CV_ABORT_TOO_LONG);
+        refuse_request(node, &abort, CV_ABORT_TOO_LONG);
+        *frame = abort;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"sdo-toggle-unchecked", "The server does not look at the toggle bit of a segment",
      "sdo.abort-upload-toggle,sdo.abort-repeated-toggle,sdo.abort-download-toggle", "cia401",
@@ -379,6 +396,11 @@ static const cv_defect defects[] = {
      .outbound = follow_transfer},
     {"sdo-transfer-outlives-reset", "An open transfer goes on after reset communication",
      "sdo.transfer-ends-at-reset", "cia401", .outbound = outlive_reset},
+    {"sdo-excess-called-short", "A text that is too long is refused as too short",
+     "sdo.long-write-not-cut", "cia401", .inbound = note_download, .outbound = call_excess_short,
+     .only_warns = true},
+    {"sdo-unsized-needs-buffer", "A download without a size must fit into a buffer of 32 bytes",
+     "sdo.long-write-not-cut", "cia401", .inbound = limit_unsized_to_buffer, .only_warns = true},
 };
 
 CV_DEFECTS(sdo_segments, defects);

@@ -261,6 +261,32 @@ static bool deny_ability(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+/* As with a variable that only a write sets. The entry reads as it was stored until the start. */
+static bool forget_emcy_inhibit_time(cv_faulty *node, cv_frame *frame)
+{
+    note_stored(node, frame, CV_EMCY_INHIBIT_TIME);
+    if (cv_is_command(node, frame, CV_NMT_START) && node->memory[0] != 0 &&
+        is_from_memory(node, CV_EMCY_INHIBIT_TIME)) {
+        cv_faulty_poke(node, CV_EMCY_INHIBIT_TIME, 0, 2);
+    }
+    return true;
+}
+
+/* memory[1] is set from reset communication to reset node. */
+static bool forget_event_timer(cv_faulty *node, cv_frame *frame)
+{
+    const cv_address timer = CV_AT(CV_INDEX_TPDO, CV_PDO_EVENT_TIMER);
+    note_stored(node, frame, timer);
+    if (cv_is_command(node, frame, CV_NMT_RESET_COMMUNICATION) ||
+        cv_is_command(node, frame, CV_NMT_RESET_NODE)) {
+        node->memory[1] = frame->data[0] == CV_NMT_RESET_COMMUNICATION;
+    } else if (cv_is_command(node, frame, CV_NMT_START) && node->memory[0] != 0 &&
+               node->memory[1] != 0 && is_from_memory(node, timer)) {
+        cv_faulty_poke(node, timer, 0, 2);
+    }
+    return true;
+}
+
 #define RESTORES "store.restore-all,store.restore-communication"
 
 static const cv_defect defects[] = {
@@ -308,6 +334,10 @@ static const cv_defect defects[] = {
      "store.unstored-date-dropped", "cia401", .inbound = note_date, .outbound = bring_date_back},
     {"store-denies-ability", "1010h:01 reads 0, although the node stores", "store.capabilities",
      "cia401", .outbound = deny_ability, .only_warns = true},
+    {"stored-emcy-inhibit-idle", "Only a write to 1015h puts the inhibit time in force",
+     "store.emcy-inhibit-comes-back", "cia401", .inbound = forget_emcy_inhibit_time},
+    {"stored-timer-needs-reset-node", "Reset communication does not start a stored event timer",
+     "store.timers-come-back", "cia401", .inbound = forget_event_timer},
 };
 
 CV_DEFECTS(store, defects);

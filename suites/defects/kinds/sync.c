@@ -117,6 +117,23 @@ static bool never_lock_counter(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool drop_low_bit_of_moved(cv_faulty *node, cv_frame *frame)
+{
+    const uint32_t id = cv_faulty_written(node, CV_SYNC_COB_ID, CV_ID_SYNC) & CV_ID_MASK;
+    if (id != CV_ID_SYNC && frame->id == (id ^ 1U)) {
+        frame->id = id;
+    }
+    return true;
+}
+
+static uint32_t finish_long_period(cv_faulty *node, cv_address address, uint32_t value)
+{
+    const uint32_t old = cv_faulty_written(node, address, 0);
+    const bool shortens = cv_tpdo_parameter(address) == CV_PDO_TYPE && value > 0 && value < old &&
+                          old <= CV_TYPE_LAST_CYCLIC;
+    return shortens && node->state == CV_OPERATIONAL ? old : value;
+}
+
 static const cv_defect defects[] = {
     {"sync-period-halved", "The node works with half of the cycle period in 1006h",
      "sync.watchdog-holds,sync.watchdog-trips", .distort = halve_period},
@@ -153,6 +170,10 @@ static const cv_defect defects[] = {
      .timer = produce_when_stopped},
     {"sync-counter-never-locked", "A write to 1019h is confirmed while 1006h is set",
      "sync.counter-locked-by-period", "cia401", .outbound = never_lock_counter},
+    {"sync-moved-filter-wide", "After a write to 1005h the SYNC's filter ignores the lowest bit",
+     "sync.ignores-other-frames", .inbound = drop_low_bit_of_moved},
+    {"sync-count-outlasts-type", "A running TPDO keeps its count of SYNCs when its type is lowered",
+     "sync.shortened-period", "cia401", .distort = finish_long_period, .only_warns = true},
 };
 
 CV_DEFECTS(sync, defects);
