@@ -13,6 +13,7 @@
 #include "reports/formats/formats.h"
 #include "reports/logs.h"
 #include "reports/marks.h"
+#include "reports/scenarios.h"
 
 enum {
     /* The helpers of a run that was killed share its lock, and need a moment to end. */
@@ -92,6 +93,9 @@ static void remove_earlier(const cv_directory *hold)
         cv_remove_traces(directory);
     }
     cv_remove_plots(directory);
+    if (!hold->plays) {
+        cv_remove_scenarios(directory);
+    }
     cv_remove_unfinished(directory);
 }
 

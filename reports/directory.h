@@ -7,12 +7,13 @@
 
 #include "harness/base/error.h"
 
-/* Fill the first four members. */
+/* Fill the first five members. */
 typedef struct cv_directory {
     const char *directory;
     const char *input;    /* a file that the run reads (or "-") and that must stay; may be NULL */
     const char *baseline; /* an earlier report.json, which stays until the new one; may be NULL */
     bool listens;         /* the run will write no trace */
+    bool plays;           /* the scenarios of an earlier run may be its input, and stay */
 
     char *aside; /* what `directory` has become, if another run holds the one that was wanted */
     bool is_held;

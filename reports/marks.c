@@ -1,5 +1,6 @@
 #include "reports/marks.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -55,6 +56,26 @@ bool cv_is_marked(const char *directory, const char *name, const char *mark)
 bool cv_remove_if_marked(const char *directory, const char *name, const char *mark)
 {
     return cv_is_marked(directory, name, mark) && cv_remove_file(directory, name);
+}
+
+void cv_remove_folder(const char *directory, const char *name, char *(*mark_of)(const char *file))
+{
+    char *folder = cv_format("%s/%s", directory, name);
+    DIR *listing = opendir(folder);
+    bool removed = false;
+    for (const struct dirent *file = NULL; listing != NULL && (file = readdir(listing)) != NULL;) {
+        char *mark = mark_of(file->d_name);
+        removed = cv_remove_if_marked(folder, file->d_name, mark) || removed;
+        free(mark);
+    }
+    if (listing != NULL) {
+        closedir(listing);
+    }
+    cv_remove_unfinished(folder);
+    if (removed) {
+        rmdir(folder);
+    }
+    free(folder);
 }
 
 bool cv_is_report(const char *directory, const char *name)

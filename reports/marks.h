@@ -8,6 +8,9 @@
 bool cv_is_marked(const char *directory, const char *name, const char *mark);
 bool cv_remove_if_marked(const char *directory, const char *name, const char *mark);
 
+/* Removes a folder's files that have their own mark, and then the folder if that has emptied it. */
+void cv_remove_folder(const char *directory, const char *name, char *(*mark_of)(const char *file));
+
 /* `name` is one of the CV_*_NAME of formats.h. */
 bool cv_is_report(const char *directory, const char *name);
 void cv_remove_report(const char *directory, const char *name);

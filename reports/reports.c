@@ -4,6 +4,7 @@
 #include "reports/formats/tally.h"
 #include "reports/marks.h"
 #include "reports/plots/plots.h"
+#include "reports/scenarios.h"
 
 /* The smallest and most needed first, in case the disk fills up. */
 static const struct {
@@ -54,6 +55,7 @@ bool cv_reports_write(cv_run *run, const char *directory, const cv_report_option
     cv_gallery gallery =
         options->no_plots ? (cv_gallery){0} : cv_gallery_of(run, cv_has_load(run) ? &load : NULL);
     bool written = cv_write_plots(&gallery, run, directory, options->png, error);
+    written = written && cv_write_scenarios(run, directory, error);
 
     const cv_report report = {run, &load, options->dictionary, &gallery};
     bool exists[CV_COUNT(files)] = {0};

@@ -16,6 +16,9 @@ typedef struct cv_check {
     const char *ctt;    /* the cases of the CiA's test tool that it covers, with commas; or NULL */
 } cv_check;
 
+/* The suite of the checks that are a user's scenarios. Their `source` is the file. */
+#define CV_SCENARIO_SUITE "scenario"
+
 /* A glob over check ids. A suite's name stands for all of its checks. */
 bool cv_check_matches(const cv_check *check, const char *pattern);
 

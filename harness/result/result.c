@@ -107,6 +107,8 @@ void cv_result_free(cv_result *result)
     free(result->figures);
     free(result->plot.points);
     free(result->timeline.what);
+    free(result->scenario);
+    free(result->scenario_file);
     *result = (cv_result){0};
 }
 

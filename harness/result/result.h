@@ -83,6 +83,9 @@ typedef struct cv_result {
     size_t end_record;
     cv_marks marks;
 
+    char *scenario;      /* the text of one that repeats the finding, or NULL */
+    char *scenario_file; /* where the reports have put it, within their directory */
+
     uint64_t bus_time_ns;
     cv_figure *figures;
     size_t figure_count;
@@ -130,6 +133,7 @@ typedef struct cv_run {
     /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
     char *rerun_before;
     char *rerun_after;
+    bool plays_files; /* then a scenario's file stands between them instead */
 
     char *problem; /* why covet could not do or finish the job, in one or more lines; or NULL */
     char *unseen;  /* what the checks did not get to see, for the headline; or NULL */

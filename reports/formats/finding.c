@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "harness/base/words.h"
 #include "reports/formats/evidence.h"
 #include "reports/formats/printable.h"
 
@@ -19,6 +20,19 @@ static void add_field(cv_text *text, const char *label, const char *value)
     }
 }
 
+/* The file of `played`, or all files for a finding that belongs to none. */
+static void add_files(cv_text *text, const cv_run *run, const cv_check *played)
+{
+    for (size_t i = 0; i < run->result_count; i++) {
+        const cv_check *check = run->results[i].check;
+        if (cv_check_matches(check, CV_SCENARIO_SUITE) &&
+            (check == played || !cv_check_matches(played, CV_SCENARIO_SUITE))) {
+            cv_text_printf(text, " ");
+            cv_text_append_quoted(text, check->source);
+        }
+    }
+}
+
 char *cv_rerun_command(const cv_run *run, const cv_result *result)
 {
     if (result->subject != NULL) {
@@ -29,7 +43,9 @@ char *cv_rerun_command(const cv_run *run, const cv_result *result)
     }
     cv_text text = {0};
     cv_text_printf(&text, "%s", run->rerun_before);
-    if (result->check != &cv_check_of_run) {
+    if (run->plays_files) {
+        add_files(&text, run, result->occasion != NULL ? result->occasion : result->check);
+    } else if (result->check != &cv_check_of_run) {
         cv_text_printf(&text, " --only %s%s%s",
                        result->occasion != NULL ? result->occasion->id : "",
                        result->occasion != NULL ? "," : "", result->check->id);
@@ -54,6 +70,7 @@ void cv_describe_finding(cv_text *text, const cv_run *run, const cv_result *resu
     add_field(text, "note", result->unselected ? CV_UNSELECTED : NULL);
     cv_describe_frames(text, run, result, dictionary);
     char *command = cv_rerun_command(run, result);
+    add_field(text, "scenario", result->scenario_file);
     add_field(text, "rerun", command);
     free(command);
 }

@@ -155,6 +155,8 @@ static void begin_finding(cv_text *page, const cv_report *report, const cv_resul
     put_fact(page, "Tolerance", result->tolerance);
     put_fact(page, "Rule", result->check->source);
     put_fact(page, "Note", result->unselected ? CV_UNSELECTED : NULL);
+    put(page, "<dt>Scenario</dt><dd><a href=\"", result->scenario_file, "\">");
+    put(page, "", result->scenario_file, "</a></dd>\n");
     char *command = cv_rerun_command(report->run, result);
     put(page, "<dt>Rerun</dt><dd><code>", command, "</code></dd>\n");
     free(command);

@@ -157,6 +157,7 @@ static json_object *checks_of(const cv_run *run)
         json_object_object_add(check, "tolerance", string(result->tolerance));
         json_object_object_add(check, "blocked_by", id_of(result->blocked_by));
         json_object_object_add(check, "caused_by", id_of(result->caused_by));
+        json_object_object_add(check, "scenario", string(result->scenario_file));
         json_object_object_add(check, "subject", id_of(result->subject));
         json_object_object_add(check, "selected", json_object_new_boolean(!result->unselected));
         const bool is_whole = result->verdict != CV_SKIP && result->parts_left_out == 0;

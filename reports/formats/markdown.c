@@ -86,6 +86,9 @@ static void add_remark(cv_table *table, const char *label, char *text)
 static void add_group(cv_table *table, const cv_run *run, const cv_result *headline)
 {
     add_finding(table, "", headline);
+    if (headline->scenario_file != NULL) {
+        add_remark(table, "\u21B3 scenario", cv_format("%s", headline->scenario_file));
+    }
     const cv_result **consequences = cv_consequences_of(run, headline);
     const size_t count = cv_count_results(consequences);
     for (size_t i = 0; i < cv_min(count, MOST_CONSEQUENCES); i++) {

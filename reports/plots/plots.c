@@ -1,7 +1,6 @@
 #include "reports/plots/plots.h"
 
 #include <ctype.h>
-#include <dirent.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -22,22 +21,7 @@ static char *mark_of(const char *name)
 
 void cv_remove_plots(const char *directory)
 {
-    char *plots = cv_format(PLOTS_FORMAT, directory);
-    DIR *listing = opendir(plots);
-    bool removed = false;
-    for (const struct dirent *file = NULL; listing != NULL && (file = readdir(listing)) != NULL;) {
-        char *mark = mark_of(file->d_name);
-        removed = cv_remove_if_marked(plots, file->d_name, mark) || removed;
-        free(mark);
-    }
-    if (listing != NULL) {
-        closedir(listing);
-    }
-    cv_remove_unfinished(plots);
-    if (removed) {
-        rmdir(plots);
-    }
-    free(plots);
+    cv_remove_folder(directory, "plots", mark_of);
 }
 
 /* Takes over `name` and `title`. */

@@ -7,6 +7,7 @@
 #include "harness/base/memory.h"
 #include "harness/base/number.h"
 #include "harness/engine/selection.h"
+#include "harness/trace/rules.h"
 #include "suites/suites.h"
 
 typedef struct {
@@ -99,9 +100,9 @@ static const cv_option options[] = {
     {"baseline", "FILE", cv_read_text, AT(baseline),
      "Fail on each check that is worse than in this report.json"},
     {"require", "GLOBS", cv_read_list, AT(required), "Fail if one of these checks is not judged"},
-    {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
+    {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
     {"edition", "4.0|4.2", read_edition, AT(settings.edition),
      "The edition of CiA 301; 4.2 unless the node shows that it is older"},
     {"between-checks", "reset|power-cycle", read_preparation, AT(settings.between_checks),
@@ -118,12 +119,16 @@ const cv_option_group cv_check_options = CV_OPTION_GROUP("Checks", options, choi
 
 /* The last rows of the table. */
 enum {
-    SAFETY_OPTIONS = 3
+    SAFETY_OPTIONS = 3,
+    OWN_CHECK_OPTIONS = 6
 };
 
 const cv_option_group cv_safety_options = {"Care of the node",
                                            options + CV_COUNT(options) - SAFETY_OPTIONS,
                                            SAFETY_OPTIONS, sizeof(choices)};
+
+const cv_option_group cv_own_check_options = {
+    "Checks", options + CV_COUNT(options) - OWN_CHECK_OPTIONS, OWN_CHECK_OPTIONS, sizeof(choices)};
 
 static bool read_unwritable(const cv_words *texts, cv_check_plan *plan, cv_error *error)
 {
@@ -151,6 +156,20 @@ static bool read_safety(const cv_call *call, const choices *chosen, cv_check_pla
 bool cv_check_plan_safety_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
 {
     return read_safety(call, cv_values_of(call, &cv_safety_options), plan, error);
+}
+
+bool cv_check_plan_passive_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
+{
+    const bool read = read_safety(call, cv_values_of(call, &cv_own_check_options), plan, error);
+    const cv_selection all = cv_all_checks();
+    cv_selection *rules = &plan->settings.catalogue.checks;
+    rules->checks = all.checks;
+    for (size_t i = 0; i < all.count; i++) {
+        if (cv_check_is_passive(all.checks[i])) {
+            rules->checks[rules->count++] = all.checks[i];
+        }
+    }
+    return read;
 }
 
 static bool is_none(const char *text)

@@ -65,6 +65,7 @@ static bool add_waiver(cv_config *config, const cv_ini_key *key, cv_error *error
     cv_selection all = cv_all_checks();
     const cv_words patterns = {(char **)&pattern, 1, 1};
     const bool known = cv_names_network_case(pattern) ||
+                       cv_check_matches(&(cv_check){.id = pattern}, CV_SCENARIO_SUITE) ||
                        cv_selection_filter(&all, &patterns, &(cv_words){0}, error);
     free(all.checks);
     config->waivers[config->waiver_count++] = (cv_waiver){pattern, key->value};

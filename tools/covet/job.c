@@ -65,8 +65,13 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
     cv_target_spec spec = cv_target_of(call);
     spec.log_directory = output->directory;
     spec.log_name = CV_LOG_NAME;
-    const bool is_open =
-        cv_session_open(session, &spec, &job->plan.settings, &cv_standard_environment);
+    bool is_open = cv_session_open(session, &spec, &job->plan.settings, &cv_standard_environment);
+    cv_error error;
+    if (is_open && job->prepare != NULL && !job->prepare(job, &error)) {
+        cv_run_add_problem(&session->run, error.text);
+        is_open = false;
+    }
+    session->run.plays_files = job->plays_files;
     session->run.rerun_before = rerun_before(call, job);
     session->run.rerun_after = cv_program_text(call);
     if (call->config.file.path != NULL && cv_target_is_by_default(&spec)) {
@@ -81,7 +86,6 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
                        &(cv_progress){job, contact, starting, finished});
     }
     cv_target_stop(&session->opened);
-    cv_error error;
     mark_unselected(&session->run, job->plan.checks.count);
     if (job->conclude != NULL && !job->conclude(job, output->directory, &error)) {
         cv_run_add_problem(&session->run, error.text);
@@ -98,7 +102,7 @@ int cv_job_do(const cv_call *call, cv_job *job)
     const cv_target_spec spec = cv_target_of(call);
     cv_error error;
     cv_interrupt_hold();
-    cv_directory hold = {.baseline = job->baseline};
+    cv_directory hold = {.baseline = job->baseline, .plays = job->plays_files};
     const bool ready = cv_target_is_meant(call, &error) && cv_target_check(&spec, &error) &&
                        cv_output_hold(&output, &hold, &error);
     const int status = ready ? test_target(call, job, &output) : cv_unable(&error);

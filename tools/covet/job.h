@@ -10,6 +10,10 @@ typedef struct cv_job {
     cv_check_plan plan;
     bool brief;           /* the traffic is only that of the checks: unless verbose, leave it out */
     const char *baseline; /* as in cv_directory */
+    bool plays_files;     /* the checks are scenarios */
+
+    /* Comes when the target is open, before the first contact. May be NULL. */
+    bool (*prepare)(struct cv_job *job, cv_error *error);
 
     /* Comes between the last check and the reports, even if no check ran. May be NULL. */
     bool (*conclude)(struct cv_job *job, const char *directory, cv_error *error);

@@ -1,6 +1,7 @@
 #include "harness/engine/contact/discovery.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "harness/base/memory.h"
 #include "harness/canopen/pdo.h"
@@ -72,6 +73,19 @@ static const standard_object standard[] = {
      {U32, U8, U16, 0, U16, U8}},
     {0x1F80, 1, "NMT startup", CV_OBJECT_VAR, IF_IT_TAKES_ITS_VALUE, {U32}},
 };
+
+cv_address cv_standard_variable(cv_guess *name)
+{
+    for (size_t i = 0; i < CV_COUNT(standard); i++) {
+        if (standard[i].kind == CV_OBJECT_VAR && standard[i].series == 1) {
+            cv_guess_offer(name, standard[i].name);
+            if (strcasecmp(name->typed, standard[i].name) == 0) {
+                return CV_AT(standard[i].index, 0);
+            }
+        }
+    }
+    return 0;
+}
 
 /* What the cia402 suite works with. A write may move the axis, so the access is the profile's. */
 static const struct {

@@ -2,6 +2,7 @@
 #ifndef HARNESS_ENGINE_CONTACT_DISCOVERY_H
 #define HARNESS_ENGINE_CONTACT_DISCOVERY_H
 
+#include "harness/base/words.h"
 #include "harness/device/dictionary.h"
 #include "harness/result/check.h"
 
@@ -11,5 +12,8 @@
  * node takes its own value back. The caller frees the result.
  */
 cv_dictionary *cv_discover(cv_test *t);
+
+/* The variable that CiA 301 gives that name, or 0. Every name is offered to the guess. */
+cv_address cv_standard_variable(cv_guess *name);
 
 #endif

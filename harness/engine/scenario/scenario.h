@@ -53,9 +53,14 @@ typedef struct cv_step_value {
     uint64_t ignored; /* the bits of an expected number that may be anything */
 } cv_step_value;
 
+/* The bounds of one scenario. Its steps and its waits count with their repetitions. */
 enum {
-    CV_MOST_ABORT_CODES = 10
+    CV_MOST_ABORT_CODES = 10,
+    CV_DEEPEST_REPEAT = 4,
+    CV_MOST_STEPS_PLAYED = 100000
 };
+
+#define CV_LONGEST_SCENARIO_NS (3600 * CV_SECOND)
 
 typedef struct cv_scenario_step {
     cv_step_kind kind;
@@ -98,6 +103,10 @@ void cv_scenario_free(cv_scenario *scenario);
  * same description, which gives the types and the names in the comments, and may be NULL.
  */
 char *cv_scenario_text(const cv_scenario *scenario, const cv_dictionary *dictionary);
+
+/* The same for one step without its comment, and for a value. They must be a scenario's copies. */
+char *cv_step_text(const cv_scenario_step *step, const cv_dictionary *dictionary);
+char *cv_step_value_text(const cv_step_value *value, const cv_dictionary *dictionary);
 
 /* The format's words. Each list ends with a NULL word. */
 typedef struct cv_keyword {

@@ -1,5 +1,7 @@
 /* Prints a scenario. harness/target/reading/scenario_file.c reads it back. */
+#include <float.h>
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "harness/canopen/objects.h"
@@ -8,6 +10,8 @@
 
 enum {
     COMMENT_COLUMN = 36,
+    UNSIGNED48 = 0x19,
+    UNSIGNED64 = 0x1B,
     LARGEST_DECIMAL = 0xFFFF /* what is larger is mostly a COB-ID, a mapping or a pattern */
 };
 
@@ -27,6 +31,12 @@ static const char *word_for(const cv_keyword *words, uint32_t code)
 static const cv_entry *described(const printer *p, cv_address address)
 {
     return p->dictionary != NULL ? cv_dictionary_find(p->dictionary, address) : NULL;
+}
+
+static uint16_t own_type(const printer *p, cv_address address)
+{
+    const cv_entry *entry = described(p, address);
+    return entry != NULL ? entry->type : cv_standard_type(address);
 }
 
 static void put_time(printer *p, const char *word, uint64_t time_ns)
@@ -54,8 +64,10 @@ static bool is_plain_text(const cv_step_value *value)
 static uint16_t notation_for(const cv_step_value *value, uint16_t code)
 {
     const cv_type *type = cv_type_of(code);
-    const bool is_number = type->kind == CV_KIND_UNSIGNED || type->kind == CV_KIND_SIGNED ||
-                           (type->kind == CV_KIND_BOOLEAN && value->number <= 1);
+    const bool is_number =
+        type->kind == CV_KIND_UNSIGNED || type->kind == CV_KIND_SIGNED ||
+        (type->kind == CV_KIND_REAL && isfinite(cv_real_of(type, value->number))) ||
+        (type->kind == CV_KIND_BOOLEAN && value->number <= 1);
     if ((is_number && type->size == value->size) ||
         (code == CV_VISIBLE_STRING && is_plain_text(value)) || type->kind == CV_KIND_BYTES) {
         return code;
@@ -67,6 +79,10 @@ static uint16_t notation_for(const cv_step_value *value, uint16_t code)
         return CV_UNSIGNED16;
     case 4:
         return CV_UNSIGNED32;
+    case 6:
+        return UNSIGNED48;
+    case 8:
+        return UNSIGNED64;
     default:
         return CV_OCTET_STRING;
     }
@@ -91,6 +107,9 @@ static void put_value(printer *p, const cv_step_value *value, uint16_t code)
         for (size_t i = 0; i < value->size; i++) {
             cv_text_printf(&p->text, "%s%02X", i == 0 ? " " : "", value->bytes[i]);
         }
+    } else if (type->kind == CV_KIND_REAL) {
+        cv_text_printf(&p->text, " %.*g", type->size == 4 ? FLT_DECIMAL_DIG : DBL_DECIMAL_DIG,
+                       cv_real_of(type, value->number));
     } else if (type->kind == CV_KIND_SIGNED) {
         cv_text_printf(&p->text, " %" PRId64, cv_integer_of(type, value->number));
     } else if (value->number > LARGEST_DECIMAL || value->ignored != 0 ||
@@ -110,12 +129,9 @@ static void put_value(printer *p, const cv_step_value *value, uint16_t code)
 static void put_entry(printer *p, const cv_step_value *value, const char *between)
 {
     cv_text_printf(&p->text, " %04X:%02X", CV_ADDRESS_PARTS(value->address));
-    if (!value->present) {
-        return;
-    }
-    const cv_entry *entry = described(p, value->address);
-    const uint16_t own = entry != NULL ? entry->type : cv_standard_type(value->address);
-    const uint16_t shown = notation_for(value, value->type != 0 ? value->type : own);
+    const uint16_t own = own_type(p, value->address);
+    const uint16_t given = value->type != 0 ? value->type : own;
+    const uint16_t shown = value->present ? notation_for(value, given) : given;
     if (shown != own) {
         const cv_type *type = cv_type_of(shown);
         if (type->kind == CV_KIND_UNSIGNED || type->kind == CV_KIND_SIGNED) {
@@ -125,8 +141,10 @@ static void put_entry(printer *p, const cv_step_value *value, const char *betwee
             cv_text_printf(&p->text, " as %s", shown == CV_OCTET_STRING ? "octets" : type->name);
         }
     }
-    cv_text_printf(&p->text, "%s", between);
-    put_value(p, value, shown);
+    if (value->present) {
+        cv_text_printf(&p->text, "%s", between);
+        put_value(p, value, shown);
+    }
 }
 
 static void put_transfer(printer *p, const cv_scenario_step *step)
@@ -233,6 +251,23 @@ static void put_step(printer *p, const cv_scenario_step *step)
     default:
         break;
     }
+}
+
+char *cv_step_text(const cv_scenario_step *step, const cv_dictionary *dictionary)
+{
+    printer p = {.dictionary = dictionary};
+    put_step(&p, step);
+    return cv_text_take(&p.text);
+}
+
+char *cv_step_value_text(const cv_step_value *value, const cv_dictionary *dictionary)
+{
+    printer p = {.dictionary = dictionary};
+    put_value(&p, value,
+              notation_for(value, value->type != 0 ? value->type : own_type(&p, value->address)));
+    char *text = cv_format("%s", p.text.data + 1);
+    cv_text_free(&p.text);
+    return text;
 }
 
 /* A comment may quote the node or its description, and must not become a step. */

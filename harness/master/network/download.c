@@ -149,7 +149,7 @@ static bool judge_reading(cv_member *member)
         return true;
     }
     char *words = discrepancy_in_words(member);
-    const bool goes_on = step->kind == CV_STEP_WRITE && member->plan->ignores_aborts;
+    const bool goes_on = step->kind == CV_STEP_ENSURE && member->plan->ignores_aborts;
     if (!goes_on) {
         cv_member_fail(member, fits ? CV_NODE_SDO_MISMATCH : CV_NODE_SDO_ERROR, "%s", words);
     } else if (member->warning == NULL) {
@@ -169,7 +169,7 @@ static bool is_barred_drive(const cv_member *member)
 static bool conclude_transfer(cv_member *member)
 {
     const cv_sdo *sdo = &member->sdo;
-    const cv_step_kind kind = step_of(member)->kind;
+    const cv_boot_step_kind kind = step_of(member)->kind;
     const bool is_first = !member->follows_up;
     member->follows_up = true;
     if (is_barred_drive(member)) {
@@ -187,7 +187,7 @@ static bool conclude_transfer(cv_member *member)
         write_cob_id(member, member->cob_id | CV_COB_ID_INVALID);
         return false;
     }
-    const bool must_hold = kind == CV_STEP_WRITE || kind == CV_STEP_HEARTBEAT;
+    const bool must_hold = kind == CV_STEP_ENSURE || kind == CV_STEP_HEARTBEAT;
     if (must_hold && is_first && sdo->status == CV_SDO_ABORTED) {
         member->refusal = sdo->abort_code;
         read_entry(member);

@@ -22,15 +22,15 @@ typedef enum cv_on_failure {
     CV_ON_FAILURE_STOP_ALL
 } cv_on_failure;
 
-typedef enum cv_step_kind {
+typedef enum cv_boot_step_kind {
     CV_STEP_PROBE,      /* reads; any answer will do */
     CV_STEP_COMPARE,    /* reads, and expects the value */
-    CV_STEP_WRITE,      /* after a refusal, reads back and expects the value */
+    CV_STEP_ENSURE,     /* after a refusal, reads back and expects the value */
     CV_STEP_TRY,        /* writes, and takes a refusal */
     CV_STEP_HEARTBEAT,  /* writes; a refusal turns the node over to guarding */
     CV_STEP_INVALIDATE, /* reads a COB-ID and tries to write it with bit 31 set */
     CV_STEP_REVALIDATE  /* tries to write what that has read */
-} cv_step_kind;
+} cv_boot_step_kind;
 
 typedef enum cv_step_condition {
     CV_ALWAYS,
@@ -39,7 +39,7 @@ typedef enum cv_step_condition {
 } cv_step_condition;
 
 typedef struct cv_boot_step {
-    cv_step_kind kind;
+    cv_boot_step_kind kind;
     cv_step_condition condition;
     cv_address address;
     bool is_given; /* by the user or the DCF, and not the master's own idea */

@@ -7,7 +7,7 @@
 #include "harness/canopen/objects.h"
 #include "harness/master/network/plan.h"
 
-static cv_boot_step *add_step(cv_node_plan *node, cv_step_kind kind, cv_address address,
+static cv_boot_step *add_step(cv_node_plan *node, cv_boot_step_kind kind, cv_address address,
                               size_t size, uint64_t number)
 {
     node->steps =
@@ -21,7 +21,7 @@ static cv_boot_step *add_step(cv_node_plan *node, cv_step_kind kind, cv_address 
 
 void cv_plan_write(cv_node_plan *node, cv_address address, const uint8_t *bytes, size_t size)
 {
-    cv_boot_step *step = add_step(node, CV_STEP_WRITE, address, size, 0);
+    cv_boot_step *step = add_step(node, CV_STEP_ENSURE, address, size, 0);
     step->is_given = true;
     if (size > 0) {
         memcpy(step->bytes, bytes, size);
@@ -213,7 +213,7 @@ static void add_error_control(cv_node_plan *node, uint8_t master_id)
         const uint64_t life_ms = cv_plan_life_time_ns(node) / CV_MS;
         watch_master(node, master_id, cv_min(life_ms, UINT16_MAX));
     }
-    const cv_step_kind kind = factor > 0 ? CV_STEP_WRITE : CV_STEP_TRY;
+    const cv_boot_step_kind kind = factor > 0 ? CV_STEP_ENSURE : CV_STEP_TRY;
     add_step(node, kind, CV_GUARD_TIME, 2, guard_ms)->condition = CV_IF_GUARDING;
     /* A node that waits just one guard time would trip on any jitter. */
     add_step(node, kind, CV_LIFE_TIME_FACTOR, 1, factor == 1 ? 2 : factor)->condition =
