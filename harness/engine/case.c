@@ -33,6 +33,26 @@ cv_ending cv_ending_here(const cv_test *t, cv_verdict verdict, const char *messa
                        .timed = marks.offending == 0};
 }
 
+cv_unmet *cv_note_expectation(cv_test *t, cv_expected kind, uint64_t value, const cv_seen *from)
+{
+    cv_unmet *expectation = &t->current->marks.expectation;
+    *expectation = (cv_unmet){.kind = kind, .value = value};
+    if (from != NULL) {
+        expectation->from_ns = from->at_ns;
+        expectation->next_record = from->next_record;
+    }
+    return expectation;
+}
+
+void cv_note_intervention(cv_test *t, cv_address input, uint64_t value)
+{
+    cv_run *run = t->run;
+    run->interventions = cv_grow(run->interventions, &run->intervention_capacity,
+                                 run->intervention_count + 1, sizeof *run->interventions);
+    run->interventions[run->intervention_count++] = (cv_intervention){
+        t->current->result->check, run->trace.count, cv_link_now_ns(&t->link), input, value};
+}
+
 static char *copy_of(const char *text)
 {
     return text != NULL ? cv_copy_string(text) : NULL;

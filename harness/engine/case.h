@@ -35,6 +35,12 @@ typedef struct cv_case {
 /* An ending at this point of the check. The message must live as long as the check. */
 cv_ending cv_ending_here(const cv_test *t, cv_verdict verdict, const char *message);
 
+/* Says what was expected, just before a verb fails the check. `from` may be NULL. */
+cv_unmet *cv_note_expectation(cv_test *t, cv_expected kind, uint64_t value, const cv_seen *from);
+
+/* Notes that an input has been set, or with 0 for the address that the power is being cycled. */
+void cv_note_intervention(cv_test *t, cv_address input, uint64_t value);
+
 /* Adds a text to the digest of cv_marks. */
 uint32_t cv_add_wording(uint32_t digest, const char *text);
 

@@ -132,6 +132,7 @@ void cv_run_free(cv_run *run)
     free(run->problem);
     free(run->unseen);
     free(run->load);
+    free(run->interventions);
     cv_trace_free(&run->trace);
     *run = (cv_run){0};
 }

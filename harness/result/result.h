@@ -46,6 +46,36 @@ typedef enum cv_obstacle {
     CV_OBSTACLE_COUNT
 } cv_obstacle;
 
+typedef enum cv_expected {
+    CV_EXPECTED_UNKNOWN,
+    CV_EXPECTED_SUCCESS, /* of the SDO transfer that the stimulus belongs to */
+    CV_EXPECTED_VALUE,   /* that it reads `value` */
+    CV_EXPECTED_ABORT,   /* with one of `codes`, of which `value` are specific; or with any */
+    CV_EXPECTED_FRAME,   /* on the marks' identifier, within `value` ns */
+    CV_EXPECTED_BOOT_UP, /* within `value` ns */
+    CV_EXPECTED_SILENCE, /* on the marks' identifier, for `value` ns */
+    CV_EXPECTED_TIME,    /* as the result's timeline has it */
+    CV_EXPECTED_STATE    /* `value` */
+} cv_expected;
+
+/* What a failing verb expected, as data, so that a scenario can expect the same. */
+typedef struct cv_unmet {
+    cv_expected kind;
+    uint64_t value;
+    uint32_t codes[9];
+    uint64_t from_ns;   /* from when it waited */
+    size_t next_record; /* the first after that moment */
+} cv_unmet;
+
+/* Something that covet did to the node from outside the bus, so that the trace lacks it. */
+typedef struct cv_intervention {
+    const cv_check *check;
+    size_t next_record;
+    uint64_t at_ns;
+    cv_address input; /* which was set to `value`; 0 for a power cycle */
+    uint64_t value;
+} cv_intervention;
+
 /* The frames of the evidence that matter most. Each is a record's index plus 1, or 0 for none. */
 typedef struct cv_marks {
     size_t stimulus;  /* covet's frame to which the node answered wrongly, or not at all */
@@ -56,6 +86,8 @@ typedef struct cv_marks {
     /* The records [undone_from, undone_to) tried other PDOs or entries, and set no scene. */
     size_t undone_from;
     size_t undone_to;
+
+    cv_unmet expectation;
 } cv_marks;
 
 typedef struct cv_result {
@@ -144,6 +176,9 @@ typedef struct cv_run {
     size_t result_count;
     cv_attachments attachments;
     cv_trace trace;
+    cv_intervention *interventions;
+    size_t intervention_count;
+    size_t intervention_capacity;
     uint64_t bus_time_ns;
     struct cv_load *load; /* the totals of all frames; NULL if `trace` is yet to be counted */
 } cv_run;

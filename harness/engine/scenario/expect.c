@@ -89,6 +89,9 @@ void cv_judge_transfer(cv_test *t, const cv_scenario_step *step, cv_reply reply)
         judge_abort(t, step, reply);
         return;
     }
+    if (step->may_abort && reply.status == CV_SDO_ABORTED) {
+        return;
+    }
     cv_expect_done(t, reply);
     if (step->kind == CV_STEP_READ && step->entry.present) {
         judge_value(t, &step->entry, reply);

@@ -70,6 +70,7 @@ typedef struct cv_scenario_step {
     cv_step_value entry;
     cv_step_transfer transfer;
     bool aborts;
+    bool may_abort; /* instead: the node may take the transfer or refuse it */
     uint32_t abort_codes[CV_MOST_ABORT_CODES]; /* one of those up to the first 0; none: any */
 
     cv_frame frame;

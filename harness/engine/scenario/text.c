@@ -113,7 +113,7 @@ static void put_value(printer *p, const cv_step_value *value, uint16_t code)
     } else if (type->kind == CV_KIND_SIGNED) {
         cv_text_printf(&p->text, " %" PRId64, cv_integer_of(type, value->number));
     } else if (value->number > LARGEST_DECIMAL || value->ignored != 0 ||
-               (type->size == 4 && cv_index_of(value->address) >= CV_INDEX_RPDO &&
+               (type->size == 4 && !cv_is_time_entry(value->address) &&
                 cv_index_of(value->address) < CV_INDEX_VENDOR)) {
         cv_text_printf(&p->text, " 0x%0*" PRIX64, 2 * type->size, value->number);
     } else {
@@ -157,7 +157,7 @@ static void put_transfer(printer *p, const cv_scenario_step *step)
     if (!is_read || step->transfer == CV_BLOCK_TRANSFER) {
         cv_text_printf(&p->text, "%s", manners[step->transfer]);
     }
-    cv_text_printf(&p->text, "%s", step->aborts ? " aborts" : "");
+    cv_text_printf(&p->text, "%s", step->aborts ? " aborts" : step->may_abort ? " or aborts" : "");
     for (size_t i = 0; i < CV_MOST_ABORT_CODES && step->abort_codes[i] != 0; i++) {
         cv_text_printf(&p->text, "%s %08" PRIX32, i > 0 ? " or" : "", step->abort_codes[i]);
     }

@@ -49,6 +49,7 @@ void cv_expect_value(cv_test *t, cv_address address, uint64_t expected, const ch
 {
     const uint64_t observed = cv_read(t, address);
     if (observed != expected) {
+        cv_note_expectation(t, CV_EXPECTED_VALUE, expected, NULL);
         cv_mismatch(t, cv_say(t, "wrong value of %s %s", cv_name_of(t, address), when),
                     cv_number_text(t, address, expected), cv_number_text(t, address, observed),
                     NULL);
@@ -59,6 +60,7 @@ void cv_expect_kept(cv_test *t, cv_address address, uint64_t written)
 {
     const uint64_t held = cv_read(t, address);
     if (held != written) {
+        cv_note_expectation(t, CV_EXPECTED_VALUE, written, NULL);
         cv_mismatch(t,
                     cv_say(t, "the node confirms a write to %s, but does not keep the value",
                            cv_name_of(t, address)),
@@ -147,6 +149,7 @@ static _Noreturn void refused(cv_test *t, cv_reply reply, uint64_t value, uint64
     if (may_decline(t, reply, value, before)) {
         cv_skip(t, "%s", message);
     }
+    cv_note_expectation(t, CV_EXPECTED_SUCCESS, 0, NULL);
     const bool is_grave =
         reply.status != CV_SDO_ABORTED || (is_pdo_cob_id(address) && cv_cob_id_is_valid(value) &&
                                            cv_journal_held(&t->clean_up->journal, address, value));
@@ -166,6 +169,7 @@ static _Noreturn void not_kept(cv_test *t, cv_address address, uint64_t value, u
     if (is_rounded) {
         cv_skip(t, "%s: it rounds the time", message);
     }
+    cv_note_expectation(t, CV_EXPECTED_VALUE, value, NULL);
     /* A COB-ID that stays as it was is refused in effect, and the same checks are about that. */
     const cv_basic_fault fault =
         is_pdo_cob_id(address) ? CV_FAULT_WRITE_REFUSED : CV_FAULT_WRITE_DROPPED;

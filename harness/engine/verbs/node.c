@@ -192,6 +192,7 @@ bool cv_set_input(cv_test *t, cv_address address, uint64_t value)
     if (!known) {
         cv_journal_add(&t->clean_up->journal, &change);
     }
+    cv_note_intervention(t, address, value);
     t->clean_up->disturbed = true;
     return true;
 }

@@ -1,4 +1,5 @@
 /* How the outcome of a transfer is judged and put into words. */
+#include "harness/engine/case.h"
 #include "harness/engine/state.h"
 
 const char *cv_abort_text(cv_test *t, uint32_t code)
@@ -45,6 +46,7 @@ void cv_expect_done(cv_test *t, cv_reply reply)
     if (reply.answer.found) {
         cv_point_at(t, reply.answer);
     }
+    cv_note_expectation(t, CV_EXPECTED_SUCCESS, 0, NULL);
     const bool misdescribed = cv_says_absent(reply) && cv_has(t, reply.address);
     cv_mismatch(t,
                 cv_say(t, "%s %s fails%s", reply.is_write ? "writing" : "reading",
@@ -72,6 +74,20 @@ static const char *expected_text(cv_test *t, const cv_refusal *refusal)
     return text;
 }
 
+static void note_codes(cv_test *t, const cv_refusal *refusal)
+{
+    cv_unmet *expected = cv_note_expectation(t, CV_EXPECTED_ABORT, 0, NULL);
+    size_t count = 0;
+    for (; count < CV_COUNT(refusal->specific) && refusal->specific[count] != 0; count++) {
+        expected->codes[count] = refusal->specific[count];
+    }
+    expected->value = count;
+    for (size_t i = 0; i < CV_COUNT(refusal->vaguer) && refusal->vaguer[i] != 0; i++) {
+        expected->codes[count++] = refusal->vaguer[i];
+    }
+    expected->codes[count] = CV_ABORT_GENERAL;
+}
+
 static void grade(cv_test *t, const char *what, uint32_t code, const cv_refusal *refusal)
 {
     if (is_listed(refusal->specific, code)) {
@@ -84,6 +100,7 @@ static void grade(cv_test *t, const char *what, uint32_t code, const cv_refusal 
         cv_warn(t, "%s is refused with %s; other tools expect %s", what, cv_abort_text(t, code),
                 expected_text(t, refusal));
     } else {
+        note_codes(t, refusal);
         cv_mismatch(t, cv_say(t, "%s is refused with the wrong code", what),
                     expected_text(t, refusal), cv_abort_text(t, code), NULL);
     }
@@ -92,6 +109,7 @@ static void grade(cv_test *t, const char *what, uint32_t code, const cv_refusal 
 static _Noreturn void not_refused(cv_test *t, const char *what, const cv_refusal *refusal,
                                   const char *observed)
 {
+    cv_note_expectation(t, CV_EXPECTED_ABORT, 0, NULL);
     cv_mismatch(t, cv_say(t, "%s is not refused", what), expected_text(t, refusal), observed, NULL);
 }
 

@@ -120,6 +120,7 @@ cv_seen cv_expect_boot_up(cv_test *t, cv_seen after)
         t->current->marks.stimulus = after.found ? after.next_record : 0;
         t->current->marks.offending = 0;
         t->current->marks.id = cv_error_control_id(t);
+        cv_note_expectation(t, CV_EXPECTED_BOOT_UP, t->settings.boot_timeout_ns, &after);
         cv_mismatch(t, "no boot-up", cv_say(t, "%03X#00", cv_error_control_id(t)),
                     cv_say(t, "none in %.1f s", cv_to_seconds(cv_between(after, boot_up).ns)),
                     NULL);
@@ -172,6 +173,7 @@ cv_seen cv_cycle_power(cv_test *t)
     t->clean_up->disturbed = true;
     const cv_seen now = cv_now(t);
     cv_passive_enter(t, NULL);
+    cv_note_intervention(t, 0, 0);
     t->link.lost = !target->power_cycle(target->context, &t->link.error);
     if (t->link.lost) {
         cv_lost(t, "%s", t->link.error.text);
@@ -215,6 +217,7 @@ void cv_expect_state(cv_test *t, cv_nmt_state expected, const char *when)
     uint8_t state = cv_state(t);
     for (unsigned asked = 1; state != expected; asked++) {
         if (asked > 1 && cv_between(start, cv_now(t)).ns > cv_patience_ns(t)) {
+            cv_note_expectation(t, CV_EXPECTED_STATE, expected, &start);
             cv_mismatch(t, cv_say(t, "wrong state %s", when), cv_state_name((uint8_t)expected),
                         cv_say(t, "%s (%02Xh)", cv_state_name(state), state), NULL);
         }

@@ -91,6 +91,7 @@ static void judge(cv_test *t, const char *what, cv_span span, uint64_t nominal_n
     }
     const uint64_t tolerance_ns =
         cv_tolerance_ns(t, nominal_ns) + (is_short ? span.early_ns : span.late_ns);
+    cv_note_expectation(t, CV_EXPECTED_TIME, 0, NULL);
     cv_mismatch(t, message, cv_say(t, "%s%.3f ms", words[sides], cv_to_ms(nominal_ns)),
                 cv_say(t, "%.3f ms", cv_to_ms(span.ns)),
                 cv_say(t, "%.3f ms, and a timer tick of 10 ms", cv_to_ms(tolerance_ns)));

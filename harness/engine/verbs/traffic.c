@@ -215,6 +215,7 @@ cv_seen cv_expect_next(cv_test *t, cv_seen after, uint32_t id, uint64_t timeout_
 {
     const cv_seen seen = cv_next(t, after, id, timeout_ns);
     if (!seen.found || (seen.frame.flags & CV_FRAME_REMOTE) != 0) {
+        cv_note_expectation(t, CV_EXPECTED_FRAME, timeout_ns, &after);
         cv_mismatch(t, cv_say(t, "no %s", what),
                     cv_say(t, "a data frame on %03Xh within %.0f ms", id, cv_to_ms(timeout_ns)),
                     seen.found ? "a remote frame" : "none", NULL);
@@ -237,6 +238,7 @@ void cv_expect_silence(cv_test *t, cv_seen after, uint32_t id, uint64_t duration
 {
     const cv_seen seen = cv_next(t, after, id, duration_ns);
     if (seen.found) {
+        cv_note_expectation(t, CV_EXPECTED_SILENCE, duration_ns, &after);
         cv_mismatch(t, cv_say(t, "unexpected %s", what),
                     cv_say(t, "no frame on %03Xh for %.0f ms", id, cv_to_ms(duration_ns)),
                     cv_say(t, "%s after %.3f ms", cv_frame_text(t, &seen.frame),

@@ -13,6 +13,7 @@ enum {
 _Noreturn void cv_end(cv_test *t, cv_ending ending)
 {
     t->current->ending = ending;
+    t->current->marks.expectation.kind = CV_EXPECTED_UNKNOWN; /* the check may live on */
     longjmp(*t->current->escape, 1);
 }
 

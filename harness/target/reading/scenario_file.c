@@ -75,6 +75,10 @@ static bool read_transfer(cv_line *line, cv_scenario_step *step)
     } else if (cv_line_accept(line, "block")) {
         step->transfer = CV_BLOCK_TRANSFER;
     }
+    step->may_abort = cv_line_accept(line, "or");
+    if (step->may_abort) {
+        return need_word(line, "aborts");
+    }
     return (!is_write && step->entry.present) || read_aborts(line, step);
 }
 

@@ -177,6 +177,7 @@ bool cv_line_take_time(cv_line *line, uint64_t *time_ns)
     if (!is_time) {
         return cv_line_refuse(line, "a time with its unit, such as 10ms, from 1us to 1h");
     }
+    *time_ns -= *time_ns % CV_US;
     move_to(line, line->next + 1 + is_apart);
     return true;
 }

@@ -1,3 +1,4 @@
+#include "harness/engine/scenario/retell.h"
 #include "tools/common/gates.h"
 #include "tools/common/output_options.h"
 #include "tools/common/target_options.h"
@@ -8,6 +9,7 @@ static bool conclude(cv_job *job, const char *directory, cv_error *error)
 {
     (void)directory;
     (void)error;
+    cv_retell_failures(&job->session.run, job->session.opened.dictionary);
     cv_gates_judge(job->context, &job->session.run);
     return true;
 }
