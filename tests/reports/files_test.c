@@ -68,7 +68,8 @@ Test(files, json_has_the_promised_fields)
                 "{\"id\":\"inhibit.gap\",\"verdict\":\"fail\",\"message\":\"too early\","
                 "\"title\":\"It waits\",\"source\":\"CiA 301, 7.2.2\","
                 "\"expected\":\"at least 10 ms\",\"observed\":\"9.5 ms\",\"tolerance\":\"0.1 ms\","
-                "\"blocked_by\":null,\"caused_by\":null,\"subject\":null,\"selected\":true,"
+                "\"blocked_by\":null,\"caused_by\":null,\"scenario\":null,"
+                "\"subject\":null,\"selected\":true,"
                 "\"obstacle\":null,\"parts_left_out\":0,"
                 "\"figures\":[{\"name\":\"gap\",\"value\":9.5,\"unit\":\"ms\"},"
                 "{\"name\":\"spread\",\"value\":null,\"unit\":\"\"}]}");

@@ -52,8 +52,7 @@ Test(play, a_window_has_two_ends_and_a_silence_moves_it)
     expect_failure(BEATING "repeat 2\nexpect 701 after 102ms\nend", ":4: in pass 1: early frame");
     expect_failure(BEATING "expect 701#05", "wrong frame on 701h");
     expect_failure(BEATING "expect 701#7F00", "wrong frame on 701h");
-#define TWO_VALUES "send 701#R1\nexpect next 701#7F\nsend 701#R1\n"
-    expect_pass(TWO_VALUES "expect next 701#FF");
+    expect_pass("send 701#R1\nexpect next 701#7F\nsend 701#R1\nexpect next 701#FF");
     expect_failure("write 1017 0\nsend 701#R1 every 10ms\nexpect next 701#FF", "wrong frame");
     expect_pass("write 1017 0\nsend 701#R1 every 10ms\nexpect 701#FF");
 }
@@ -138,4 +137,19 @@ Test(play, a_files_name_and_text_stay_text_in_every_report)
                               "junit.xml summary.md")
                             .output);
     cr_assert_eq(shell("iconv -f UTF-8 -t UTF-8 covet-report/report.json").status, 0);
+}
+
+Test(play, a_scenario_reads_like_its_trace)
+{
+    expect_outcome(play("map rpdo 1 Command\nmap tpdo 1 \"Last command\"\n"
+                        "write 1017:00 100\n"
+                        "read \"Producer heartbeat time\" = 100\n"
+                        "write 1000:00 1 aborts 06010002\n"
+                        "nmt start\n"
+                        "send 205#0102\n"
+                        "expect 185#01?? within 10ms\n"
+                        "silence 285 for 50ms\n"
+                        "wait 1s\n",
+                        "--sim cia401 --node 5"),
+                   0, "Passed: 1 of 1");
 }

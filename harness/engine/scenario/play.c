@@ -41,11 +41,13 @@ cv_pdo_field cv_player_field(cv_test *t, const cv_player *player, cv_address add
 static void list_pdos(cv_test *t, cv_player *player)
 {
     const cv_scenario *scenario = player->scenario;
+    bool is_listed[CV_INDEX_PDO_END - CV_INDEX_RPDO] = {0};
     player->pdos = cv_temporary(t, cv_min(scenario->count, 2 * (size_t)CV_PDO_LIMIT) + 1,
                                 sizeof *player->pdos);
     for (size_t i = 0; i < scenario->count; i++) {
         const uint16_t index = scenario->steps[i].pdo;
-        if (index != 0 && cv_player_pdo(player, index) == NULL) {
+        if (index != 0 && !is_listed[index - CV_INDEX_RPDO]) {
+            is_listed[index - CV_INDEX_RPDO] = true;
             cv_pdo *pdo = &player->pdos[player->pdo_count++].pdo;
             pdo->direction = index >= CV_INDEX_TPDO ? CV_TPDO : CV_RPDO;
             pdo->number = index - (unsigned)pdo->direction + 1;
@@ -106,6 +108,15 @@ static void transfer(cv_test *t, cv_player *player)
     cv_judge_transfer(t, step, reply);
 }
 
+static bool has_room_for(const cv_link *link, uint32_t cyclic_id)
+{
+    bool replaces = false;
+    for (size_t i = 0; i < link->producer_count; i++) {
+        replaces = replaces || link->producers[i].frame.id == cyclic_id;
+    }
+    return replaces || link->producer_count < CV_LINK_PRODUCERS;
+}
+
 static void send_frame(cv_test *t, cv_player *player)
 {
     const cv_scenario_step *step = player->step;
@@ -122,8 +133,8 @@ static void send_frame(cv_test *t, cv_player *player)
     if (step->time_ns == 0) {
         player->action = cv_send(t, frame);
     } else {
-        if (t->link.producer_count == CV_LINK_PRODUCERS) {
-            cv_fail(t, "covet sends at most %d cyclic frames at a time", CV_LINK_PRODUCERS - 1);
+        if (!has_room_for(&t->link, frame.id)) {
+            cv_fail(t, "covet sends at most %d cyclic frames at a time", CV_LINK_PRODUCERS);
         }
         player->action = cv_now(t);
         cv_produce(t, frame, step->time_ns);
