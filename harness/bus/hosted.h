@@ -11,6 +11,7 @@ typedef struct cv_hosted cv_hosted;
 typedef struct cv_hosted_options {
     char *const *argv;
     const char *preload_path; /* NULL: beside the running executable, or in ../lib/covet */
+    const char *directory;    /* to work in; NULL: ours. It must outlive the program */
     const char *log_path;     /* receives the program's output; NULL: it shares our stdio */
     bool real_clock;          /* the program keeps its clocks, and the bus keeps pace with them */
     bool restart_on_reset;    /* start it again if it exits on an NMT reset node */
@@ -43,6 +44,9 @@ bool cv_hosted_power_cycle(cv_hosted *hosted, cv_error *error);
 
 /* Kills the program, and takes its controller off the bus until the next power cycle. */
 void cv_hosted_power_off(cv_hosted *hosted);
+
+/* As in its options. */
+const char *cv_hosted_directory(const cv_hosted *hosted);
 
 /* Its CAN controller, for faults on demand. */
 cv_port *cv_hosted_port(cv_hosted *hosted);

@@ -28,7 +28,8 @@ void cv_lss_model_take_request(cv_model *m, const cv_frame *frame)
     cv_lss_model *lss = &m->on.lss;
     const uint8_t command = frame->data[0];
     const uint8_t value = frame->data[1];
-    cv_note_situation(m, CV_DEMAND_LSS, lss->may_wait * 2U + lss->may_configure + 4 * cv_possible_states(m), command);
+    cv_note_situation(m, CV_DEMAND_LSS,
+                      lss->may_wait * 2U + lss->may_configure + 4 * cv_possible_states(m), command);
     lss->request = *frame;
     lss->awaits = true;
     if (command == CV_LSS_SWITCH_GLOBAL && value <= CV_LSS_CONFIGURATION) {
@@ -37,7 +38,8 @@ void cv_lss_model_take_request(cv_model *m, const cv_frame *frame)
     } else if (command >= CV_LSS_SELECT_VENDOR && command < CV_LSS_SELECTED) {
         select_part(m, command - (unsigned)CV_LSS_SELECT_VENDOR, cv_lss_value(frame));
     } else if (command == CV_LSS_CONFIGURE_NODE_ID) {
-        const bool is_id = (value >= 1 && value <= CV_HIGHEST_NODE_ID) || value == CV_LSS_NO_NODE_ID;
+        const bool is_id =
+            (value >= 1 && value <= CV_HIGHEST_NODE_ID) || value == CV_LSS_NO_NODE_ID;
         m->is_blind |= lss->may_configure && is_id && value != m->setup.node_id;
     } else if (command == CV_LSS_FASTSCAN || command == CV_LSS_SWITCH_GLOBAL) {
         lss->may_configure = lss->may_wait = true;
@@ -52,10 +54,15 @@ static void judge_configuration(cv_model *m, const cv_frame *request, const cv_f
     const unsigned part = command - (unsigned)CV_LSS_INQUIRE_VENDOR;
     const int64_t own = part < CV_LSS_ADDRESS_PARTS ? address_part(m, part) : CV_UNKNOWN;
     if (!m->on.lss.may_configure) {
-        cv_object_to(m, CV_DEMAND_LSS, "waiting", 0, "the node answers LSS %02Xh in the waiting state", command);
-    } else if ((own != CV_UNKNOWN && own != cv_lss_value(answer)) || (command == CV_LSS_INQUIRE_NODE_ID && answer->data[1] != m->setup.node_id)) {
-        cv_object_to(m, CV_DEMAND_LSS, "inquiry", 0, "the inquiry %02Xh gives %Xh, which is not the node's", command, cv_lss_value(answer));
-    } else if (command == CV_LSS_CONFIGURE_NODE_ID && answer->data[1] == CV_LSS_DONE && (node_id == 0 || (node_id > CV_HIGHEST_NODE_ID && node_id != CV_LSS_NO_NODE_ID))) {
+        cv_object_to(m, CV_DEMAND_LSS, "waiting", 0,
+                     "the node answers LSS %02Xh in the waiting state", command);
+    } else if ((own != CV_UNKNOWN && own != cv_lss_value(answer)) ||
+               (command == CV_LSS_INQUIRE_NODE_ID && answer->data[1] != m->setup.node_id)) {
+        cv_object_to(m, CV_DEMAND_LSS, "inquiry", 0,
+                     "the inquiry %02Xh gives %Xh, which is not the node's", command,
+                     cv_lss_value(answer));
+    } else if (command == CV_LSS_CONFIGURE_NODE_ID && answer->data[1] == CV_LSS_DONE &&
+               (node_id == 0 || (node_id > CV_HIGHEST_NODE_ID && node_id != CV_LSS_NO_NODE_ID))) {
         cv_object_to(m, CV_DEMAND_LSS, "node-id", 0, "the node takes the node-ID %u", node_id);
     }
 }
@@ -70,10 +77,12 @@ void cv_lss_model_take_answer(cv_model *m, const cv_frame *frame)
         return;
     }
     if (command == CV_LSS_UNCONFIGURED) {
-        cv_object_to(m, CV_DEMAND_LSS, "unconfigured", 0, "the node has a node-ID, and says that it has none");
+        cv_object_to(m, CV_DEMAND_LSS, "unconfigured", 0,
+                     "the node has a node-ID, and says that it has none");
     } else if (command == CV_LSS_SELECTED) {
         if (lss->selected != cv_mask(CV_LSS_ADDRESS_PARTS)) {
-            cv_object_to(m, CV_DEMAND_LSS, "selection", 0, "the node answers to an LSS address that is not its own");
+            cv_object_to(m, CV_DEMAND_LSS, "selection", 0,
+                         "the node answers to an LSS address that is not its own");
         }
     } else if (awaited && command == lss->request.data[0]) {
         judge_configuration(m, &lss->request, frame);

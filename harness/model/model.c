@@ -32,29 +32,46 @@ const cv_breach *cv_model_breach(const cv_model *m)
     return m->has_breach ? &m->breach : NULL;
 }
 
-const cv_model_tally *cv_model_tally_of(const cv_model *m)
+void cv_model_tally_add(cv_model_tally *sum, const cv_model_tally *part)
 {
-    return &m->tally;
+    for (size_t i = 0; i < CV_DEMAND_COUNT; i++) {
+        sum->judged[i] += part->judged[i];
+    }
+    for (size_t i = 0; i < CV_TOLERANCE_COUNT; i++) {
+        sum->tolerated[i] += part->tolerated[i];
+    }
 }
 
-void cv_object_to(cv_model *m, cv_demand demand, const char *subject, uint32_t id, const char *format, ...)
+void cv_model_take_tally(cv_model *m, cv_model_tally *sum)
+{
+    cv_model_tally_add(sum, &m->tally);
+    m->tally = (cv_model_tally){0};
+}
+
+void cv_object_to(cv_model *m, cv_demand demand, const char *subject, uint32_t id,
+                  const char *format, ...)
 {
     if (m->has_breach || m->is_blind) {
         return;
     }
     cv_breach *breach = &m->breach;
     m->has_breach = true;
-    *breach = (cv_breach){.demand = demand, .position = m->position, .has_frame = m->frame != NULL, .id = m->frame != NULL ? m->frame->id : id};
-    snprintf(breach->rule, sizeof breach->rule, "%s%s%s", cv_demand_info_of(demand)->id, subject[0] != '\0' ? "." : "", subject);
+    *breach = (cv_breach){.demand = demand,
+                          .position = m->position,
+                          .has_frame = m->frame != NULL,
+                          .id = m->frame != NULL ? m->frame->id : id};
+    snprintf(breach->rule, sizeof breach->rule, "%s%s%s", cv_demand_info_of(demand)->id,
+             subject[0] != '\0' ? "." : "", subject);
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(breach->text, sizeof breach->text, format, arguments);
     va_end(arguments);
 }
 
-void cv_model_record_situations(cv_model *m, cv_situations *set)
+size_t cv_model_record_situations(cv_model *m, cv_situations *set)
 {
     m->situations = set;
+    return m->situations_added;
 }
 
 void cv_note_situation(cv_model *m, cv_demand demand, uint32_t state, uint32_t event)
@@ -63,7 +80,10 @@ void cv_note_situation(cv_model *m, cv_demand demand, uint32_t state, uint32_t e
     if (m->situations != NULL && !m->has_breach) {
         const uint64_t key = (uint64_t)demand << 56 ^ (uint64_t)event << 28 ^ state;
         const uint64_t mixed = (key ^ key >> 31) * UINT64_C(0x9E3779B97F4A7C15);
-        m->situations->words[(mixed >> 40) % CV_SITUATION_WORDS] |= UINT64_C(1) << (mixed >> 58);
+        uint64_t *word = &m->situations->words[(mixed >> 40) % CV_SITUATION_WORDS];
+        const uint64_t bit = UINT64_C(1) << (mixed >> 58);
+        m->situations_added += (*word & bit) == 0;
+        *word |= bit;
     }
 }
 
@@ -84,13 +104,13 @@ static void configure_pdos(cv_model *m, uint16_t index)
 {
     for (cv_pdo_model *pdo = m->tpdos; pdo < m->tpdos + m->tpdo_count; pdo++) {
         if (pdo->index == (index & ~CV_PDO_LIMIT)) {
-            cv_pdo_load(m, pdo);
+            cv_pdo_reload(m, pdo);
             cv_tpdo_restart(m, pdo);
         }
     }
     for (cv_pdo_model *pdo = m->rpdos; pdo < m->rpdos + m->rpdo_count; pdo++) {
         if (pdo->index == (index & ~CV_PDO_LIMIT)) {
-            cv_pdo_load(m, pdo);
+            cv_pdo_reload(m, pdo);
             cv_rpdo_restart(m, pdo);
         }
     }
@@ -148,11 +168,11 @@ void cv_model_restart(cv_model *m)
     }
     for (size_t i = 0; i < m->tpdo_count; i++) {
         m->tpdos[i] = (cv_pdo_model){.index = m->tpdos[i].index};
-        cv_pdo_load(m, &m->tpdos[i]);
+        cv_pdo_reload(m, &m->tpdos[i]);
     }
     for (size_t i = 0; i < m->rpdo_count; i++) {
         m->rpdos[i] = (cv_pdo_model){.index = m->rpdos[i].index};
-        cv_pdo_load(m, &m->rpdos[i]);
+        cv_pdo_reload(m, &m->rpdos[i]);
     }
     cv_sdo_model_configure(m);
     cv_sync_configure(m);
@@ -167,7 +187,8 @@ static void begin_rules(cv_model *m)
 {
     const uint8_t node_id = m->setup.node_id;
     cv_rules_destroy(m->rules);
-    m->rules = cv_rules_create((cv_rules_setup){.node_id = node_id, .reaction_ns = 2 * m->setup.reaction_ns + m->setup.noise_ns});
+    m->rules = cv_rules_create((cv_rules_setup){
+        .node_id = node_id, .reaction_ns = 2 * m->setup.reaction_ns + m->setup.noise_ns});
     bool knows_all = true;
     for (const cv_slot *slot = m->slots; slot->entry != NULL; slot++) {
         const cv_address address = slot->entry->address;
@@ -193,7 +214,7 @@ void cv_model_begin(cv_model *m, uint64_t now_ns)
     m->has_breach = m->is_blind = m->is_restoring = false;
     m->position = 0;
     m->now_ns = now_ns;
-    m->busy_from_ns = m->busy_until_ns = m->block_until_ns = m->stimulus_ns = 0;
+    m->busy_from_ns = m->busy_until_ns = m->held_until_ns = m->stimulus_ns = 0;
     m->nmt = (cv_nmt_model){.states = CV_IN_PRE_OPERATIONAL};
     begin_rules(m);
     cv_model_restart(m);
@@ -207,6 +228,9 @@ static void advance(cv_model *m, uint64_t now_ns)
     cv_nmt_advance(m);
     if (m->nmt.reset != CV_NO_RESET) {
         return;
+    }
+    if (cv_is_being_written(m, CV_INDEX_STORE) || cv_is_being_written(m, CV_INDEX_RESTORE)) {
+        m->held_until_ns = cv_reacted_ns(m);
     }
     /* Errors come first, since they may excuse the frames that the others miss. */
     cv_rpdos_advance(m);
@@ -294,7 +318,8 @@ static bool is_boot_up(const cv_model *m, const cv_frame *frame)
     if (m->setup.boots_as_v3) {
         return cv_frame_key(frame) == CV_ID_EMCY + (uint32_t)m->setup.node_id && frame->length == 0;
     }
-    return cv_frame_key(frame) == CV_ID_ERROR_CONTROL + (uint32_t)m->setup.node_id && frame->length > 0 && frame->data[0] == CV_BOOT_UP;
+    return cv_frame_key(frame) == CV_ID_ERROR_CONTROL + (uint32_t)m->setup.node_id &&
+           frame->length > 0 && frame->data[0] == CV_BOOT_UP;
 }
 
 static void judge_if_stopped(cv_model *m, const char *subject, const char *what)
@@ -325,7 +350,9 @@ static void take_from_node(cv_model *m, const cv_frame *frame)
     } else if (cv_names(m->on.sync.cob_id, frame)) {
         judge_if_stopped(m, "sync", "a SYNC");
         cv_sync_take(m, frame, true);
-    } else if ((cv_names(m->on.emcy.cob_id, frame) || key == CV_ID_EMCY + (uint32_t)m->setup.node_id) && frame->length > 0) {
+    } else if ((cv_names(m->on.emcy.cob_id, frame) ||
+                key == CV_ID_EMCY + (uint32_t)m->setup.node_id) &&
+               frame->length > 0) {
         judge_if_stopped(m, "emcy", "an EMCY");
         cv_emcy_take(m, frame);
     }
@@ -337,7 +364,8 @@ static void hear_rules(cv_model *m)
     for (cv_rule rule = 0; rule < CV_RULE_COUNT; rule++) {
         const cv_rule_score *score = cv_rules_score(m->rules, rule, m->setup.node_id);
         if (score->breaches > 0 && !m->has_breach && !cv_rule_info_of(rule)->only_warns) {
-            cv_object_to(m, CV_DEMAND_FRAMES, strchr(cv_rule_info_of(rule)->id, '.') + 1, 0, "%s", score->message);
+            cv_object_to(m, CV_DEMAND_FRAMES, strchr(cv_rule_info_of(rule)->id, '.') + 1, 0, "%s",
+                         score->message);
             m->breach.position = score->position;
             m->breach.id = score->record.frame.id;
         }

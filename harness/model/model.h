@@ -54,7 +54,7 @@ typedef struct cv_breach {
     uint32_t id;
 } cv_breach;
 
-/* What the model has done since it was created. */
+/* How often each demand was judged, and each tolerance used. */
 typedef struct cv_model_tally {
     uint64_t judged[CV_DEMAND_COUNT];
     uint64_t tolerated[CV_TOLERANCE_COUNT];
@@ -69,7 +69,8 @@ void cv_model_destroy(cv_model *m);
  */
 void cv_model_keep(cv_model *m, cv_address address);
 
-/* The values that it knows now are the power-on values, and the defaults too if nothing is stored. */
+/* The values that it knows now are the power-on values, and the defaults too if nothing is stored.
+ */
 void cv_model_adopt(cv_model *m, bool is_blank);
 
 /* Starts afresh, with a node that rests in Pre-operational and has the adopted values. */
@@ -88,12 +89,17 @@ const cv_breach *cv_model_breach(const cv_model *m);
 /* What a number must read now. False if the model cannot tell. */
 bool cv_model_value(const cv_model *m, cv_address address, uint64_t *value);
 
-/* From now on the model adds the situations that it meets to this set, or to none if it is NULL. */
-void cv_model_record_situations(cv_model *m, cv_situations *set);
+/*
+ * From now on the model adds the situations that it meets to this set, or to none if it is NULL.
+ * Returns how many it has ever added.
+ */
+size_t cv_model_record_situations(cv_model *m, cv_situations *set);
 
 /* How many of them were not yet in `all`. */
 size_t cv_situations_merge(cv_situations *all, const cv_situations *some);
 
-const cv_model_tally *cv_model_tally_of(const cv_model *m);
+/* Adds what the model has counted to `sum`, and counts anew. */
+void cv_model_take_tally(cv_model *m, cv_model_tally *sum);
+void cv_model_tally_add(cv_model_tally *sum, const cv_model_tally *part);
 
 #endif

@@ -17,7 +17,8 @@ static cv_objection because(const char *reason)
 
 static cv_objection objection_to_absent(const cv_model *m, cv_address address)
 {
-    if (!m->setup.is_described || cv_sub_of(address) == STRUCTURE_SUB_INDEX || cv_index_of(address) < CV_INDEX_COMMUNICATION) {
+    if (!m->setup.is_described || cv_sub_of(address) == STRUCTURE_SUB_INDEX ||
+        cv_index_of(address) < CV_INDEX_COMMUNICATION) {
         return none;
     }
     if (cv_dictionary_object(m->setup.dictionary, cv_index_of(address)) == NULL) {
@@ -51,7 +52,8 @@ cv_objection cv_objection_to_write(const cv_model *m, cv_address address, size_t
         return none;
     }
     if (entry->access == CV_ACCESS_RO || entry->access == CV_ACCESS_CONST) {
-        return (cv_objection){"read-only", {misfits ? 0 : CV_ABORT_READ_ONLY, CV_ABORT_UNSUPPORTED_ACCESS}};
+        return (cv_objection){"read-only",
+                              {misfits ? 0 : CV_ABORT_READ_ONLY, CV_ABORT_UNSUPPORTED_ACCESS}};
     }
     if (misfits && size > described) {
         return (cv_objection){"too-long", {CV_ABORT_TOO_LONG, CV_ABORT_LENGTH}};
@@ -60,7 +62,8 @@ cv_objection cv_objection_to_write(const cv_model *m, cv_address address, size_t
 }
 
 /* `is_used` and `was_used`: whether the object exists with the new value, and with the old. */
-static cv_objection objection_to_cob_id(const cv_model *m, int64_t old, uint64_t value, bool was_used, bool is_used)
+static cv_objection objection_to_cob_id(const cv_model *m, int64_t old, uint64_t value,
+                                        bool was_used, bool is_used)
 {
     const uint32_t key = cv_cob_id_key((uint32_t)value);
     if (!cv_is_4_2(m) || old == CV_UNKNOWN || !is_used || key == cv_cob_id_key((uint32_t)old)) {
@@ -85,7 +88,8 @@ static bool cannot_be_mapped(const cv_model *m, uint32_t mapped)
 static cv_objection objection_to_count(const cv_model *m, uint16_t index, uint64_t count)
 {
     unsigned bits = 0;
-    for (unsigned sub = 1; sub <= count && count < FIRST_MPDO_COUNT && m->setup.is_described; sub++) {
+    for (unsigned sub = 1; sub <= count && count < FIRST_MPDO_COUNT && m->setup.is_described;
+         sub++) {
         if (cv_slot_at(m, CV_AT(index, sub)) == NULL) {
             return because("mapping-count");
         }
@@ -111,11 +115,15 @@ static cv_objection objection_to_pdo(const cv_model *m, cv_address address, uint
     if (sub == CV_PDO_COB_ID) {
         return objection_to_cob_id(m, old, value, is_valid, cv_cob_id_is_valid(value));
     }
-    if (sub == CV_PDO_TYPE && value > CV_TYPE_LAST_CYCLIC && value < (is_tpdo ? CV_TYPE_RTR_SYNCHRONOUS : CV_TYPE_VENDOR_EVENT) && cv_is_4_2(m)) {
+    if (sub == CV_PDO_TYPE && value > CV_TYPE_LAST_CYCLIC &&
+        value < (is_tpdo ? CV_TYPE_RTR_SYNCHRONOUS : CV_TYPE_VENDOR_EVENT) && cv_is_4_2(m)) {
         return because("reserved-type");
     }
-    const bool is_locked = is_tpdo && is_valid && (sub == CV_PDO_INHIBIT_TIME || sub == CV_PDO_SYNC_START);
-    return is_locked && cv_is_4_2(m) && old != CV_UNKNOWN && (uint64_t)old != value ? because("pdo-in-use") : none;
+    const bool is_locked =
+        is_tpdo && is_valid && (sub == CV_PDO_INHIBIT_TIME || sub == CV_PDO_SYNC_START);
+    return is_locked && cv_is_4_2(m) && old != CV_UNKNOWN && (uint64_t)old != value
+               ? because("pdo-in-use")
+               : none;
 }
 
 static bool watches(uint64_t consumer)
@@ -128,7 +136,8 @@ static cv_objection objection_to_consumer(const cv_model *m, uint8_t sub, uint64
 {
     for (unsigned other = 1; other <= CV_MODEL_CONSUMERS && watches(value); other++) {
         const int64_t held = cv_parameter(m, CV_AT(CV_INDEX_HEARTBEAT_CONSUMER, other), 0);
-        if (other != sub && held != CV_UNKNOWN && watches((uint64_t)held) && (uint8_t)(held >> 16) == (uint8_t)(value >> 16)) {
+        if (other != sub && held != CV_UNKNOWN && watches((uint64_t)held) &&
+            (uint8_t)(held >> 16) == (uint8_t)(value >> 16)) {
             return (cv_objection){"second-consumer", {CV_ABORT_INCOMPATIBLE}};
         }
     }
@@ -143,13 +152,18 @@ static cv_objection objection_to_service(const cv_model *m, cv_address address, 
     case CV_ERROR_COUNT:
         return value != 0 ? because("history-count") : none;
     case CV_SYNC_COB_ID:
-        return objection_to_cob_id(m, old, value, ((uint64_t)old & value & CV_COB_ID_PRODUCER) != 0, true);
+        return objection_to_cob_id(m, old, value, ((uint64_t)old & value & CV_COB_ID_PRODUCER) != 0,
+                                   true);
     case CV_TIME_COB_ID:
-        return objection_to_cob_id(m, old, value, ((uint64_t)old & time_bits) != 0, (value & time_bits) != 0);
+        return objection_to_cob_id(m, old, value, ((uint64_t)old & time_bits) != 0,
+                                   (value & time_bits) != 0);
     case CV_EMCY_COB_ID:
         return objection_to_cob_id(m, old, value, cv_is_in_use(old), cv_cob_id_is_valid(value));
     case CV_SYNC_OVERFLOW:
-        return old != CV_UNKNOWN && (uint64_t)old != value && cv_parameter(m, CV_CYCLE_PERIOD, 0) > 0 ? because("counter-in-use") : none;
+        return old != CV_UNKNOWN && (uint64_t)old != value &&
+                       cv_parameter(m, CV_CYCLE_PERIOD, 0) > 0
+                   ? because("counter-in-use")
+                   : none;
     default:
         return none;
     }
@@ -163,7 +177,9 @@ cv_objection cv_objection_to_value(const cv_model *m, cv_address address, uint64
         return none;
     }
     if (cv_is_storage(address)) {
-        return value != (index == CV_INDEX_STORE ? CV_SIGNATURE_SAVE : CV_SIGNATURE_LOAD) ? because("signature") : none;
+        return value != (index == CV_INDEX_STORE ? CV_SIGNATURE_SAVE : CV_SIGNATURE_LOAD)
+                   ? because("signature")
+                   : none;
     }
     if (cv_is_pdo_index(index)) {
         return objection_to_pdo(m, address, value);
@@ -177,6 +193,7 @@ cv_objection cv_objection_to_value(const cv_model *m, cv_address address, uint64
     const cv_entry *entry = slot->entry;
     const cv_type *type = cv_type_of(entry->type);
     const uint64_t rank = cv_rank_of(type, value);
-    const bool is_outside = (entry->low.present && rank < cv_rank_of(type, entry->low.number)) || (entry->high.present && rank > cv_rank_of(type, entry->high.number));
+    const bool is_outside = (entry->low.present && rank < cv_rank_of(type, entry->low.number)) ||
+                            (entry->high.present && rank > cv_rank_of(type, entry->high.number));
     return is_outside && type->kind != CV_KIND_REAL ? because("limits") : none;
 }

@@ -28,7 +28,8 @@ static void apply(cv_model *m, const cv_pdo_model *pdo, uint64_t bits, effect ho
     for (size_t i = 0; i < pdo->count; i++) {
         const unsigned width = cv_mapped_bits(pdo->mapping[i]);
         cv_slot *slot = cv_slot_at(m, cv_mapped_address(pdo->mapping[i]));
-        const bool is_followed = slot != NULL && slot->is_kept && width == cv_type_of(slot->entry->type)->bits;
+        const bool is_followed =
+            slot != NULL && slot->is_kept && width == cv_type_of(slot->entry->type)->bits;
         if (is_followed && how == IGNORES) {
             slot->blame = CV_DEMAND_RPDO_IGNORED;
         } else if (is_followed) {
@@ -58,7 +59,9 @@ static void take(cv_model *m, cv_pdo_model *pdo, const cv_frame *frame)
 {
     const unsigned length = (cv_mapping_bits(pdo->mapping, pdo->count) + 7) / 8;
     const bool runs = cv_pdo_runs(m, pdo);
-    cv_note_situation(m, CV_DEMAND_RPDO_APPLIED, cv_pdo_situation(m, pdo), 0x100U + (frame->length < length) * 4U + (frame->length > length) * 2U + pdo->is_buffered);
+    cv_note_situation(m, CV_DEMAND_RPDO_APPLIED, cv_pdo_situation(m, pdo),
+                      0x100U + (frame->length < length) * 4U + (frame->length > length) * 2U +
+                          pdo->is_buffered);
     if (!cv_is_in_use(pdo->cob_id) || cv_is_surely(m, CV_IN_PRE_OPERATIONAL | CV_IN_STOPPED)) {
         apply(m, pdo, 0, IGNORES);
         if (frame->length != length && cv_is_in_use(pdo->cob_id)) {
@@ -100,7 +103,8 @@ void cv_rpdos_take(cv_model *m, const cv_frame *frame)
         const bool is_named = cv_names(pdo->cob_id, frame);
         if (is_named && cv_pdo_is_settled(m, pdo)) {
             take(m, pdo, frame);
-        } else if (is_named || pdo->cob_id == CV_UNKNOWN || (m->now_ns < pdo->settles_ns && !is_sync)) {
+        } else if (is_named || pdo->cob_id == CV_UNKNOWN ||
+                   (m->now_ns < pdo->settles_ns && !is_sync)) {
             /* It may have been taken under the old parameters, or under unknown ones. */
             pdo->was_received = pdo->may_be_buffered = true;
             cv_rpdo_restart(m, pdo);
@@ -127,7 +131,8 @@ void cv_rpdos_take_sync(cv_model *m, bool is_sure)
 void cv_rpdos_advance(cv_model *m)
 {
     for (const cv_pdo_model *pdo = m->rpdos; pdo < m->rpdos + m->rpdo_count; pdo++) {
-        /* 7.5.2.35 starts the watch with the first frame, and leaves the rest to the application. */
+        /* 7.5.2.35 starts the watch with the first frame, and leaves the rest to the application.
+         */
         if (pdo->timer_ns != 0 && (pdo->was_received || !cv_is_4_2(m))) {
             cv_emcy_expose(m, CV_LATE_RPDO);
         }

@@ -29,7 +29,8 @@ static bool is_open(const cv_server_model *server)
 
 bool cv_is_being_written(const cv_model *m, uint16_t index)
 {
-    for (const cv_server_model *server = m->servers; server < m->servers + CV_MODEL_SERVERS; server++) {
+    for (const cv_server_model *server = m->servers; server < m->servers + CV_MODEL_SERVERS;
+         server++) {
         if (is_open(server) && server->is_write && cv_index_of(server->address) == index) {
             return true;
         }
@@ -68,10 +69,13 @@ void cv_sdo_model_restate(cv_model *m)
 
 void cv_server_await(cv_model *m, cv_server_model *server, cv_objection objection)
 {
-    const uint64_t patience_ns = cv_max(m->setup.answer_ns, cv_sdo_usual_timeout_ns(server->address));
+    /* It ends just before that of a client, whose abort would end the demand. */
+    const uint64_t patience_ns =
+        cv_max(m->setup.answer_ns, cv_sdo_usual_timeout_ns(server->address)) - m->setup.reaction_ns;
     server->awaits = true;
     server->objection = objection;
-    server->due_ns = cv_is_surely(m, CV_IN_SERVICE) && !server->is_lenient ? m->now_ns + patience_ns : 0;
+    server->due_ns =
+        cv_is_surely(m, CV_IN_SERVICE) && !server->is_lenient ? m->now_ns + patience_ns : 0;
 }
 
 void cv_server_append(cv_server_model *server, const uint8_t *bytes, size_t size)
@@ -85,11 +89,13 @@ void cv_server_append(cv_server_model *server, const uint8_t *bytes, size_t size
 cv_objection cv_server_objection_at_end(const cv_model *m, const cv_server_model *server)
 {
     if (server->is_sized && server->size != server->announced) {
-        return (cv_objection){.reason = server->size > server->announced ? "more-than-announced" : "fewer-than-announced"};
+        return (cv_objection){.reason = server->size > server->announced ? "more-than-announced"
+                                                                         : "fewer-than-announced"};
     }
     cv_objection objection = cv_objection_to_write(m, server->address, server->size);
     if (objection.reason == NULL && server->size <= sizeof(uint64_t)) {
-        objection = cv_objection_to_value(m, server->address, cv_get_le(server->bytes, server->size));
+        objection =
+            cv_objection_to_value(m, server->address, cv_get_le(server->bytes, server->size));
     }
     return objection;
 }
@@ -99,7 +105,9 @@ void cv_server_complete(cv_model *m, cv_server_model *server)
     server->phase = CV_NO_TRANSFER;
     if (server->is_write) {
         cv_values_written(m, server->address, server->bytes, server->size);
-    } else if (cv_server_expect(m, !server->is_sized || server->size == server->announced, "size", "an upload has another size than was announced") && !server->is_stale) {
+    } else if (cv_server_expect(m, !server->is_sized || server->size == server->announced, "size",
+                                "an upload has another size than was announced") &&
+               !server->is_stale) {
         cv_values_read(m, server->address, server->bytes, server->size, true);
     }
 }
@@ -122,7 +130,8 @@ static size_t expedited_size(uint8_t first)
     return EXPEDITED_BYTES - (first >> 2 & 3U);
 }
 
-static cv_objection begin_download(const cv_model *m, cv_server_model *server, const cv_frame *frame)
+static cv_objection begin_download(const cv_model *m, cv_server_model *server,
+                                   const cv_frame *frame)
 {
     const uint8_t first = frame->data[0];
     const bool in_blocks = (first & CV_SDO_SPECIFIER) == CV_BLOCK_SENDER;
@@ -134,7 +143,8 @@ static cv_objection begin_download(const cv_model *m, cv_server_model *server, c
     }
     const cv_slot *slot = cv_slot_at(m, server->address);
     const size_t described = slot != NULL ? cv_type_of(slot->entry->type)->size : 0;
-    const size_t implied = described > 0 && described < EXPEDITED_BYTES ? described : EXPEDITED_BYTES;
+    const size_t implied =
+        described > 0 && described < EXPEDITED_BYTES ? described : EXPEDITED_BYTES;
     server->announced = server->is_sized ? expedited_size(first) : implied;
     cv_server_append(server, frame->data + 4, server->announced);
     return cv_server_objection_at_end(m, server);
@@ -153,7 +163,8 @@ static void initiate(cv_model *m, cv_server_model *server, const cv_frame *frame
     server->size = server->toggle = 0;
     server->sequence = 0;
     server->block_size = frame->data[4];
-    cv_objection objection = server->is_write ? begin_download(m, server, frame) : cv_objection_to_read(m, server->address);
+    cv_objection objection = server->is_write ? begin_download(m, server, frame)
+                                              : cv_objection_to_read(m, server->address);
     if (specifier == CV_BLOCK_RECEIVER) {
         /* The server may have no block transfer, and then has another reason. */
         objection.codes[0] = 0;
@@ -192,7 +203,9 @@ static void take_segment_request(cv_model *m, cv_server_model *server, const cv_
 static bool is_initiation(uint8_t first)
 {
     const uint8_t specifier = first & CV_SDO_SPECIFIER;
-    return specifier == CV_SDO_DOWNLOAD || specifier == CV_SDO_UPLOAD || (first & BLOCK_INITIATION_MASK) == CV_BLOCK_SENDER || (first & BLOCK_STEP_MASK) == CV_BLOCK_RECEIVER;
+    return specifier == CV_SDO_DOWNLOAD || specifier == CV_SDO_UPLOAD ||
+           (first & BLOCK_INITIATION_MASK) == CV_BLOCK_SENDER ||
+           (first & BLOCK_STEP_MASK) == CV_BLOCK_RECEIVER;
 }
 
 static void take_request(cv_model *m, cv_server_model *server, const cv_frame *frame)
@@ -204,11 +217,14 @@ static void take_request(cv_model *m, cv_server_model *server, const cv_frame *f
     }
     /* A request that overtakes an answer, or that the node may not hear, leaves all open. */
     const bool is_heard = cv_is_surely(m, CV_IN_SERVICE);
-    if (frame->length != 8 || (server->awaits && first != CV_SDO_ABORT && server->phase != CV_BLOCKS_DOWN) || (!is_heard && is_open(server))) {
+    if (frame->length != 8 ||
+        (server->awaits && first != CV_SDO_ABORT && server->phase != CV_BLOCKS_DOWN) ||
+        (!is_heard && is_open(server))) {
         cv_server_doubt(m, server);
         m->is_blind |= frame->length != 8;
     }
-    cv_note_situation(m, CV_DEMAND_SDO_ANSWER, server->phase * 8 + cv_possible_states(m), server->phase == CV_BLOCKS_DOWN ? 0 : first & 0xF3U);
+    cv_note_situation(m, CV_DEMAND_SDO_ANSWER, server->phase * 8 + cv_possible_states(m),
+                      server->phase == CV_BLOCKS_DOWN ? 0 : first & 0xF3U);
     server->request = *frame;
     if (first == CV_SDO_ABORT) {
         const bool may_still_answer = server->awaits || server->phase == CV_BLOCKS_UP;
@@ -227,7 +243,8 @@ static void take_request(cv_model *m, cv_server_model *server, const cv_frame *f
 static cv_server_model *server_on(cv_model *m, const cv_frame *frame, bool is_request)
 {
     for (cv_server_model *server = m->servers; server < m->servers + CV_MODEL_SERVERS; server++) {
-        if (cv_is_in_use(server->request_cob_id) && cv_is_in_use(server->answer_cob_id) && cv_names(is_request ? server->request_cob_id : server->answer_cob_id, frame)) {
+        if (cv_is_in_use(server->request_cob_id) && cv_is_in_use(server->answer_cob_id) &&
+            cv_names(is_request ? server->request_cob_id : server->answer_cob_id, frame)) {
             return server;
         }
     }
@@ -239,7 +256,8 @@ bool cv_sdo_model_take_request(cv_model *m, const cv_frame *frame)
     cv_server_model *server = server_on(m, frame, true);
     if (server != NULL) {
         /* An upload need not show a change that came while it was open, and may show a part. */
-        server->is_stale = server->is_stale || m->now_ns > server->last_ns + m->setup.reaction_ns / 2;
+        server->is_stale =
+            server->is_stale || m->now_ns > server->last_ns + m->setup.reaction_ns / 2;
         take_request(m, server, frame);
         server->last_ns = m->now_ns;
     }
@@ -248,9 +266,15 @@ bool cv_sdo_model_take_request(cv_model *m, const cv_frame *frame)
 
 static void judge_code(cv_model *m, cv_objection objection, uint32_t code)
 {
-    cv_note_situation(m, CV_DEMAND_ABORT_CODE, (uint32_t)strlen(objection.reason) * 256 + (uint8_t)objection.reason[2], code & 0xFFFFFFFU);
-    if (objection.codes[0] != 0 && code != objection.codes[0] && !cv_tolerate(m, CV_TOLERATE_VAGUE_CODE, code == objection.codes[1] || code == CV_ABORT_GENERAL)) {
-        cv_object_to(m, CV_DEMAND_ABORT_CODE, objection.reason, 0, "the abort code is %08Xh (%s), and must be %08Xh (%s)", code, cv_abort_name(code), objection.codes[0], cv_abort_name(objection.codes[0]));
+    cv_note_situation(m, CV_DEMAND_ABORT_CODE,
+                      (uint32_t)strlen(objection.reason) * 256 + (uint8_t)objection.reason[2],
+                      code & 0xFFFFFFFU);
+    if (objection.codes[0] != 0 && code != objection.codes[0] &&
+        !cv_tolerate(m, CV_TOLERATE_VAGUE_CODE,
+                     code == objection.codes[1] || code == CV_ABORT_GENERAL)) {
+        cv_object_to(m, CV_DEMAND_ABORT_CODE, objection.reason, 0,
+                     "the abort code is %08Xh (%s), and must be %08Xh (%s)", code,
+                     cv_abort_name(code), objection.codes[0], cv_abort_name(objection.codes[0]));
     }
 }
 
@@ -260,9 +284,11 @@ static void judge_unfounded(cv_model *m, const cv_server_model *server, uint32_t
     const cv_slot *slot = cv_slot_at(m, server->address);
     const uint8_t first = server->request.data[0];
     const bool is_first = server->phase == CV_INITIATING;
-    const bool is_plain_write = (first & 0xF3U) == (CV_SDO_DOWNLOAD | CV_SDO_EXPEDITED | CV_SDO_SIZED);
+    const bool is_plain_write =
+        (first & 0xF3U) == (CV_SDO_DOWNLOAD | CV_SDO_EXPEDITED | CV_SDO_SIZED);
     const char *subject = NULL;
-    if (!is_first && (code == CV_ABORT_TOGGLE || (code >= CV_ABORT_COMMAND && code <= CV_ABORT_CRC))) {
+    if (!is_first &&
+        (code == CV_ABORT_TOGGLE || (code >= CV_ABORT_COMMAND && code <= CV_ABORT_CRC))) {
         subject = "continuation";
     } else if (is_first && slot != NULL && slot->was_read && code != CV_ABORT_DEVICE_STATE) {
         const bool is_number = cv_type_of(slot->entry->type)->size > 0;
@@ -272,7 +298,9 @@ static void judge_unfounded(cv_model *m, const cv_server_model *server, uint32_t
     }
     cv_note_situation(m, CV_DEMAND_SDO_SERVES, server->phase, code & 0xFFFFFFFU);
     if (subject != NULL) {
-        cv_object_to(m, CV_DEMAND_SDO_SERVES, subject, 0, "a correct request for " CV_ADDRESS_FORMAT " is aborted with %08Xh (%s)", CV_ADDRESS_PARTS(server->address), code, cv_abort_name(code));
+        cv_object_to(m, CV_DEMAND_SDO_SERVES, subject, 0,
+                     "a correct request for " CV_ADDRESS_FORMAT " is aborted with %08Xh (%s)",
+                     CV_ADDRESS_PARTS(server->address), code, cv_abort_name(code));
     }
 }
 
@@ -283,7 +311,9 @@ static void take_abort(cv_model *m, cv_server_model *server, const cv_frame *fra
     const bool is_first = server->phase == CV_INITIATING;
     if (is_answer && server->objection.reason != NULL) {
         /* A server without a protocol refuses that first. */
-        const bool lacks_protocol = code == CV_ABORT_COMMAND && is_first && server->request.data[0] != CV_SDO_UPLOAD && !is_expedited(server->request.data[0]);
+        const bool lacks_protocol = code == CV_ABORT_COMMAND && is_first &&
+                                    server->request.data[0] != CV_SDO_UPLOAD &&
+                                    !is_expedited(server->request.data[0]);
         if (!lacks_protocol) {
             judge_code(m, server->objection, code);
         }
@@ -291,7 +321,8 @@ static void take_abort(cv_model *m, cv_server_model *server, const cv_frame *fra
         judge_unfounded(m, server, code);
     }
     if (is_answer && is_first && (server->request.data[0] & CV_SDO_SPECIFIER) < CV_SDO_ABORT) {
-        cv_server_expect(m, cv_sdo_frame_address(frame) == server->address, "multiplexer", "an abort names another entry than the request");
+        cv_server_expect(m, cv_sdo_frame_address(frame) == server->address, "multiplexer",
+                         "an abort names another entry than the request");
     }
     if (is_first && server->awaits && server->is_write && !server->is_lenient) {
         cv_slot *slot = cv_slot_at(m, server->address);
@@ -301,7 +332,8 @@ static void take_abort(cv_model *m, cv_server_model *server, const cv_frame *fra
         }
     }
     /* A time-out may cross a request, which then gets an answer too. */
-    give_up(m, server, code == CV_ABORT_TIMEOUT && server->awaits ? CV_DOUBTFUL_TRANSFER : CV_NO_TRANSFER);
+    give_up(m, server,
+            code == CV_ABORT_TIMEOUT && server->awaits ? CV_DOUBTFUL_TRANSFER : CV_NO_TRANSFER);
 }
 
 static void take_upload_initiation(cv_model *m, cv_server_model *server, const cv_frame *frame)
@@ -311,11 +343,16 @@ static void take_upload_initiation(cv_model *m, cv_server_model *server, const c
     server->announced = cv_sdo_frame_value(frame);
     server->phase = is_expedited(first) ? CV_NO_TRANSFER : CV_UPLOADING;
     if (is_expedited(first)) {
-        cv_values_read(m, server->address, frame->data + 4, server->is_sized ? expedited_size(first) : EXPEDITED_BYTES, server->is_sized);
+        cv_values_read(m, server->address, frame->data + 4,
+                       server->is_sized ? expedited_size(first) : EXPEDITED_BYTES,
+                       server->is_sized);
     }
-    if ((server->request.data[0] & CV_SDO_SPECIFIER) == CV_BLOCK_RECEIVER && server->is_sized && cv_is_4_2(m)) {
+    if ((server->request.data[0] & CV_SDO_SPECIFIER) == CV_BLOCK_RECEIVER && server->is_sized &&
+        cv_is_4_2(m)) {
         const size_t size = is_expedited(first) ? expedited_size(first) : server->announced;
-        cv_server_expect(m, server->request.data[5] != 0 && size <= server->request.data[5], "threshold", "the server leaves the block protocol above the client's threshold");
+        cv_server_expect(m, server->request.data[5] != 0 && size <= server->request.data[5],
+                         "threshold",
+                         "the server leaves the block protocol above the client's threshold");
     }
 }
 
@@ -327,7 +364,9 @@ static bool answers_initiation(uint8_t request, uint8_t answer)
     case CV_BLOCK_SENDER:
         return (answer & BLOCK_STEP_MASK) == CV_BLOCK_RECEIVER;
     default:
-        return (answer & CV_SDO_SPECIFIER) == CV_SDO_UPLOAD_ANSWER || ((request & CV_SDO_SPECIFIER) == CV_BLOCK_RECEIVER && (answer & BLOCK_INITIATION_MASK) == CV_BLOCK_SENDER);
+        return (answer & CV_SDO_SPECIFIER) == CV_SDO_UPLOAD_ANSWER ||
+               ((request & CV_SDO_SPECIFIER) == CV_BLOCK_RECEIVER &&
+                (answer & BLOCK_INITIATION_MASK) == CV_BLOCK_SENDER);
     }
 }
 
@@ -349,9 +388,12 @@ static void take_initiation(cv_model *m, cv_server_model *server, const cv_frame
 static void take_segment(cv_model *m, cv_server_model *server, const cv_frame *frame)
 {
     const uint8_t first = frame->data[0];
-    const uint8_t specifier = server->is_write ? CV_SDO_DOWNLOAD_SEGMENT_ANSWER : CV_SDO_UPLOAD_SEGMENT_ANSWER;
-    cv_server_expect(m, (first & CV_SDO_SPECIFIER) == specifier, "command", "a segment is answered with another command");
-    cv_server_expect(m, (first & CV_SDO_TOGGLE) == server->toggle, "toggle", "a segment is answered with the wrong toggle bit");
+    const uint8_t specifier =
+        server->is_write ? CV_SDO_DOWNLOAD_SEGMENT_ANSWER : CV_SDO_UPLOAD_SEGMENT_ANSWER;
+    cv_server_expect(m, (first & CV_SDO_SPECIFIER) == specifier, "command",
+                     "a segment is answered with another command");
+    cv_server_expect(m, (first & CV_SDO_TOGGLE) == server->toggle, "toggle",
+                     "a segment is answered with the wrong toggle bit");
     server->toggle ^= CV_SDO_TOGGLE;
     if (!server->is_write) {
         cv_server_append(server, frame->data + 1, CV_SDO_SEGMENT_BYTES - (first >> 1 & 7U));
@@ -367,7 +409,8 @@ static void take_answer(cv_model *m, cv_server_model *server, const cv_frame *fr
         take_abort(m, server, frame);
         return;
     }
-    if (server->phase == CV_DOUBTFUL_TRANSFER || (!server->awaits && server->phase < CV_BLOCKS_DOWN)) {
+    if (server->phase == CV_DOUBTFUL_TRANSFER ||
+        (!server->awaits && server->phase < CV_BLOCKS_DOWN)) {
         return; /* for the passive rules */
     }
     if (server->phase == CV_INITIATING) {
@@ -378,12 +421,16 @@ static void take_answer(cv_model *m, cv_server_model *server, const cv_frame *fr
             return;
         }
         cv_server_expect(m, fits, "command", "an initiation is answered with another command");
-        cv_server_expect(m, names_it, "multiplexer", "an answer names another entry than the request");
+        cv_server_expect(m, names_it, "multiplexer",
+                         "an answer names another entry than the request");
     }
     if (server->awaits && server->objection.reason != NULL) {
-        cv_object_to(m, CV_DEMAND_SDO_REFUSES, server->objection.reason, 0, "the node serves a request for " CV_ADDRESS_FORMAT " that it must abort (%s)", CV_ADDRESS_PARTS(server->address), server->objection.reason);
+        cv_object_to(m, CV_DEMAND_SDO_REFUSES, server->objection.reason, 0,
+                     "the node serves a request for " CV_ADDRESS_FORMAT " that it must abort (%s)",
+                     CV_ADDRESS_PARTS(server->address), server->objection.reason);
     }
-    cv_note_situation(m, CV_DEMAND_SDO_PROTOCOL, server->phase, (uint32_t)cv_min(server->size / CV_SDO_SEGMENT_BYTES, 3));
+    cv_note_situation(m, CV_DEMAND_SDO_PROTOCOL, server->phase,
+                      (uint32_t)cv_min(server->size / CV_SDO_SEGMENT_BYTES, 3));
     server->awaits = false;
     server->due_ns = 0;
     if (server->phase == CV_INITIATING) {
@@ -399,7 +446,8 @@ bool cv_sdo_model_take_answer(cv_model *m, const cv_frame *frame)
 {
     cv_server_model *server = server_on(m, frame, false);
     if (server != NULL) {
-        m->tally.judged[CV_DEMAND_SDO_REFUSES] += server->awaits && server->objection.reason != NULL;
+        m->tally.judged[CV_DEMAND_SDO_REFUSES] +=
+            server->awaits && server->objection.reason != NULL;
         take_answer(m, server, frame);
         server->last_ns = m->now_ns;
     }
@@ -408,10 +456,14 @@ bool cv_sdo_model_take_answer(cv_model *m, const cv_frame *frame)
 
 void cv_sdo_model_advance(cv_model *m)
 {
-    for (const cv_server_model *server = m->servers; server < m->servers + CV_MODEL_SERVERS; server++) {
+    for (const cv_server_model *server = m->servers; server < m->servers + CV_MODEL_SERVERS;
+         server++) {
         if (server->due_ns != 0 && m->now_ns > server->due_ns) {
             const char *reason = server->objection.reason;
-            cv_object_to(m, CV_DEMAND_SDO_ANSWER, reason != NULL ? reason : "", (uint32_t)server->answer_cob_id & CV_ID_MASK, "no answer to the request %02Xh for " CV_ADDRESS_FORMAT, server->request.data[0], CV_ADDRESS_PARTS(server->address));
+            cv_object_to(m, CV_DEMAND_SDO_ANSWER, reason != NULL ? reason : "",
+                         (uint32_t)server->answer_cob_id & CV_ID_MASK,
+                         "no answer to the request %02Xh for " CV_ADDRESS_FORMAT,
+                         server->request.data[0], CV_ADDRESS_PARTS(server->address));
         }
     }
 }

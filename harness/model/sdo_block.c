@@ -18,7 +18,8 @@ static bool is_block_size(unsigned size)
 static bool has_right_crc(cv_server_model *server, const cv_frame *end)
 {
     server->size -= cv_min(server->size, end->data[0] >> 2 & 7U);
-    return !server->has_crc || server->size + CV_SDO_SEGMENT_BYTES > sizeof server->bytes || cv_get_le(end->data + 1, 2) == cv_block_crc(server->bytes, server->size);
+    return !server->has_crc || server->size + CV_SDO_SEGMENT_BYTES > sizeof server->bytes ||
+           cv_get_le(end->data + 1, 2) == cv_block_crc(server->bytes, server->size);
 }
 
 static void take_download_segment(cv_model *m, cv_server_model *server, const cv_frame *frame)
@@ -51,13 +52,16 @@ static void take_acknowledgement(cv_model *m, cv_server_model *server, const cv_
         objection = (cv_objection){"sequence-number", {CV_ABORT_SEQUENCE}};
     } else {
         const bool is_complete = server->has_last && taken == server->sequence;
-        server->size -= cv_min(server->size, (server->sequence - taken) * (size_t)CV_SDO_SEGMENT_BYTES);
+        server->size -=
+            cv_min(server->size, (server->sequence - taken) * (size_t)CV_SDO_SEGMENT_BYTES);
         server->phase = is_complete ? CV_BLOCKS_UP_ENDING : CV_BLOCKS_UP;
         if (!is_block_size(frame->data[2]) && is_complete) {
             cv_server_doubt(m, server);
             return;
         }
-        objection = is_block_size(frame->data[2]) ? none : (cv_objection){"block-size", {CV_ABORT_BLOCK_SIZE}};
+        objection = is_block_size(frame->data[2])
+                        ? none
+                        : (cv_objection){"block-size", {CV_ABORT_BLOCK_SIZE}};
     }
     server->block_size = frame->data[2];
     server->sequence = 0;
@@ -68,7 +72,7 @@ static void take_acknowledgement(cv_model *m, cv_server_model *server, const cv_
 bool cv_blocks_take_request(cv_model *m, cv_server_model *server, const cv_frame *frame)
 {
     const uint8_t step = frame->data[0] & STEP_MASK;
-    m->block_until_ns = cv_reacted_ns(m);
+    m->held_until_ns = cv_reacted_ns(m);
     if (server->phase == CV_BLOCKS_DOWN) {
         take_download_segment(m, server, frame);
     } else if (server->phase == CV_BLOCKS_DOWN_ENDING && step == (CV_BLOCK_SENDER | CV_BLOCK_END)) {
@@ -79,10 +83,12 @@ bool cv_blocks_take_request(cv_model *m, cv_server_model *server, const cv_frame
             objection = (cv_objection){.reason = "crc"};
         }
         cv_server_await(m, server, objection);
-    } else if (server->phase == CV_BLOCKS_UP_STARTING && step == (CV_BLOCK_RECEIVER | CV_BLOCK_START)) {
+    } else if (server->phase == CV_BLOCKS_UP_STARTING &&
+               step == (CV_BLOCK_RECEIVER | CV_BLOCK_START)) {
         server->phase = CV_BLOCKS_UP;
         cv_server_await(m, server, none);
-    } else if (server->phase == CV_BLOCKS_UP && step == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE)) {
+    } else if (server->phase == CV_BLOCKS_UP &&
+               step == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE)) {
         take_acknowledgement(m, server, frame);
     } else if (server->phase == CV_BLOCKS_UP_ENDED && step == (CV_BLOCK_RECEIVER | CV_BLOCK_END)) {
         server->phase = CV_NO_TRANSFER;
@@ -99,7 +105,8 @@ static void take_initiation(cv_model *m, cv_server_model *server, const cv_frame
     if (server->is_write) {
         server->block_size = frame->data[4];
         server->phase = CV_BLOCKS_DOWN;
-        cv_server_expect(m, is_block_size(server->block_size), "block-size", "the server asks for a block size outside 1 to 127");
+        cv_server_expect(m, is_block_size(server->block_size), "block-size",
+                         "the server asks for a block size outside 1 to 127");
     } else {
         server->is_sized = (frame->data[0] & CV_BLOCK_SIZED) != 0;
         server->announced = cv_sdo_frame_value(frame);
@@ -107,12 +114,16 @@ static void take_initiation(cv_model *m, cv_server_model *server, const cv_frame
     }
 }
 
-static void take_download_acknowledgement(cv_model *m, cv_server_model *server, const cv_frame *frame)
+static void take_download_acknowledgement(cv_model *m, cv_server_model *server,
+                                          const cv_frame *frame)
 {
-    cv_server_expect(m, (frame->data[0] & STEP_MASK) == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE), "command", "a block is answered with another command");
-    cv_server_expect(m, frame->data[1] <= server->sequence, "acknowledgement", "the server acknowledges a segment that it has not got in order");
+    cv_server_expect(m, (frame->data[0] & STEP_MASK) == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE),
+                     "command", "a block is answered with another command");
+    cv_server_expect(m, frame->data[1] <= server->sequence, "acknowledgement",
+                     "the server acknowledges a segment that it has not got in order");
     const bool is_complete = server->has_last && frame->data[1] == server->sequence;
-    cv_server_expect(m, is_complete || is_block_size(frame->data[2]), "block-size", "the server asks for a block size outside 1 to 127");
+    cv_server_expect(m, is_complete || is_block_size(frame->data[2]), "block-size",
+                     "the server asks for a block size outside 1 to 127");
     const unsigned dropped = server->sequence - (unsigned)cv_min(frame->data[1], server->sequence);
     server->size -= cv_min(server->size, dropped * (size_t)CV_SDO_SEGMENT_BYTES);
     server->phase = is_complete ? CV_BLOCKS_DOWN_ENDING : CV_BLOCKS_DOWN;
@@ -123,8 +134,10 @@ static void take_download_acknowledgement(cv_model *m, cv_server_model *server, 
 
 static void take_upload_segment(cv_model *m, cv_server_model *server, const cv_frame *frame)
 {
-    cv_server_expect(m, !server->has_last && server->sequence < server->block_size, "block-size", "the server sends more segments than the block has");
-    cv_server_expect(m, (frame->data[0] & SEQUENCE_MASK) == server->sequence + 1, "sequence-number", "a segment of a block is out of sequence");
+    cv_server_expect(m, !server->has_last && server->sequence < server->block_size, "block-size",
+                     "the server sends more segments than the block has");
+    cv_server_expect(m, (frame->data[0] & SEQUENCE_MASK) == server->sequence + 1, "sequence-number",
+                     "a segment of a block is out of sequence");
     server->sequence++;
     server->has_last = (frame->data[0] & CV_BLOCK_LAST) != 0;
     cv_server_append(server, frame->data + 1, CV_SDO_SEGMENT_BYTES);
@@ -136,7 +149,7 @@ static void take_upload_segment(cv_model *m, cv_server_model *server, const cv_f
 void cv_blocks_take_answer(cv_model *m, cv_server_model *server, const cv_frame *frame)
 {
     const uint8_t step = frame->data[0] & STEP_MASK;
-    m->block_until_ns = cv_reacted_ns(m);
+    m->held_until_ns = cv_reacted_ns(m);
     switch (server->phase) {
     case CV_INITIATING:
         take_initiation(m, server, frame);
@@ -147,7 +160,9 @@ void cv_blocks_take_answer(cv_model *m, cv_server_model *server, const cv_frame 
     case CV_BLOCKS_DOWN_ENDING:
         if (server->has_gap && step == (CV_BLOCK_RECEIVER | CV_BLOCK_ACKNOWLEDGE)) {
             cv_server_doubt(m, server);
-        } else if (cv_server_expect(m, step == (CV_BLOCK_RECEIVER | CV_BLOCK_END), "command", "the end of a block download is answered with another command")) {
+        } else if (cv_server_expect(
+                       m, step == (CV_BLOCK_RECEIVER | CV_BLOCK_END), "command",
+                       "the end of a block download is answered with another command")) {
             cv_server_complete(m, server);
         }
         break;
@@ -155,8 +170,10 @@ void cv_blocks_take_answer(cv_model *m, cv_server_model *server, const cv_frame 
         take_upload_segment(m, server, frame);
         break;
     case CV_BLOCKS_UP_ENDING:
-        cv_server_expect(m, step == (CV_BLOCK_SENDER | CV_BLOCK_END), "command", "the last block of an upload is not followed by its end");
-        cv_server_expect(m, has_right_crc(server, frame), "crc", "the CRC of a block upload is not that of its data");
+        cv_server_expect(m, step == (CV_BLOCK_SENDER | CV_BLOCK_END), "command",
+                         "the last block of an upload is not followed by its end");
+        cv_server_expect(m, has_right_crc(server, frame), "crc",
+                         "the CRC of a block upload is not that of its data");
         cv_server_complete(m, server);
         server->phase = CV_BLOCKS_UP_ENDED;
         break;

@@ -42,7 +42,7 @@ typedef struct cv_slot {
     cv_held adopted;
     uint64_t settles_ns; /* until then it may still hold an earlier value */
     uint64_t written_ns;
-    cv_demand blame;     /* what a wrong value would break */
+    cv_demand blame; /* what a wrong value would break */
     bool is_judged;
     bool is_kept;
     bool was_read;   /* in the adopted state, so that it can be */
@@ -70,10 +70,10 @@ typedef struct cv_nmt_model {
     unsigned states;
     unsigned former; /* possible too, until `settles_ns` */
     uint64_t settles_ns;
-    uint64_t doubt_ns;   /* until then it may change by itself, so a report settles nothing */
-    uint64_t awake_ns;   /* from then on it hears commands */
+    uint64_t doubt_ns; /* until then it may change by itself, so a report settles nothing */
+    uint64_t awake_ns; /* from then on it hears commands */
     uint64_t commanded_ns;
-    const char *lost;    /* whose loss has ruled out Operational, or NULL */
+    const char *lost; /* whose loss has ruled out Operational, or NULL */
     bool may_have_fallen;
     cv_reset reset; /* whose boot-up is awaited */
     uint64_t reset_ns;
@@ -135,7 +135,7 @@ typedef struct cv_emcy_model {
     uint64_t provoked_ns;
     unsigned owed[CV_PROVOKED_COUNT]; /* at most so many EMCYs are founded */
     bool may_stand;
-    bool may_wait; /* errors may have come while it could not send them */
+    bool may_wait;   /* errors may have come while it could not send them */
     bool shows_last; /* 1001h and 1003h are known from the last EMCY */
     uint16_t last_code;
 } cv_emcy_model;
@@ -178,7 +178,7 @@ typedef struct cv_pdo_model {
     uint64_t sync_until_ns;   /* it may answer a SYNC until then */
     uint64_t remote_until_ns; /* or a remote frame */
     unsigned remote_count;
-    unsigned syncs; /* since its last frame, or since the count began */
+    unsigned syncs;    /* since its last frame, or since the count began */
     bool is_sync_sure; /* it has surely taken the last SYNC */
     bool in_phase;
     bool may_have_started; /* by its SYNC start value */
@@ -187,8 +187,8 @@ typedef struct cv_pdo_model {
     cv_image sample;
     uint64_t last_ns;
     uint64_t last_bits;
-    unsigned repetitions;    /* without anything that could be an event */
-    const cv_slot *changed;  /* the input that has changed last */
+    unsigned repetitions;   /* without anything that could be an event */
+    const cv_slot *changed; /* the input that has changed last */
     uint64_t changed_ns;
     const cv_slot *followed; /* an input whose change has been seen to send it */
 
@@ -235,7 +235,7 @@ typedef struct cv_server_model {
     bool is_sized;
     bool is_stale; /* the entry may have changed while the upload was open */
     bool has_crc;
-    bool has_gap; /* a segment of this block download was out of sequence */
+    bool has_gap;  /* a segment of this block download was out of sequence */
     bool has_last; /* the block holds the last segment */
     uint8_t toggle;
     unsigned block_size;
@@ -266,6 +266,7 @@ struct cv_model {
     cv_rules *rules;
     cv_model_tally tally;
     cv_situations *situations;
+    size_t situations_added;
     cv_breach breach;
     bool has_breach;
     bool is_blind; /* something was done to the node that the model cannot follow */
@@ -273,11 +274,11 @@ struct cv_model {
     uint64_t position;
     const cv_frame *frame; /* the node's that is being judged, or NULL */
     uint64_t now_ns;
-    uint64_t waited_ns;      /* for how long the bus was busy before that frame */
-    uint64_t busy_from_ns;   /* the last row of frames without a pause */
+    uint64_t waited_ns;    /* for how long the bus was busy before that frame */
+    uint64_t busy_from_ns; /* the last row of frames without a pause */
     uint64_t busy_until_ns;
-    uint64_t block_until_ns; /* a block may hold frames back until then */
-    uint64_t stimulus_ns;    /* the last frame or input that may be an event, SYNC apart */
+    uint64_t held_until_ns; /* a block or a store may hold frames back until then */
+    uint64_t stimulus_ns;   /* the last frame or input that may be an event, SYNC apart */
 
     cv_slot *slots; /* as the dictionary's entries */
     cv_slot *kept[CV_MOST_KEPT];
@@ -297,7 +298,8 @@ struct cv_model {
 
 /* model.c. `subject` becomes a part of the rule's id, so it names no number that varies. */
 CV_PRINTF(5)
-void cv_object_to(cv_model *m, cv_demand demand, const char *subject, uint32_t id, const char *format, ...);
+void cv_object_to(cv_model *m, cv_demand demand, const char *subject, uint32_t id,
+                  const char *format, ...);
 void cv_note_situation(cv_model *m, cv_demand demand, uint32_t state, uint32_t event);
 void cv_model_configure(cv_model *m, uint16_t index);
 void cv_model_restate(cv_model *m);
@@ -344,7 +346,8 @@ bool cv_slot_is_sure(const cv_model *m, const cv_slot *slot);
 void cv_slot_set(cv_slot *slot, uint64_t number, cv_demand blame);
 void cv_values_forget(cv_model *m, cv_address address);
 void cv_values_forget_outputs(cv_model *m, uint16_t from_index);
-void cv_values_read(cv_model *m, cv_address address, const uint8_t *bytes, size_t size, bool is_sized);
+void cv_values_read(cv_model *m, cv_address address, const uint8_t *bytes, size_t size,
+                    bool is_sized);
 void cv_values_written(cv_model *m, cv_address address, const uint8_t *bytes, size_t size);
 const char *cv_kind_of(const cv_slot *slot);
 
@@ -375,7 +378,8 @@ bool cv_is_overdue(cv_model *m, uint64_t due_ns);
 uint64_t cv_earliest_after(const cv_model *m, uint64_t gap_ns);
 void cv_cycle_restart(cv_model *m, cv_cycle *cycle, uint64_t period_ns);
 void cv_cycle_take(cv_model *m, cv_cycle *cycle, cv_demand demand, const char *name, bool is_extra);
-void cv_cycle_advance(cv_model *m, const cv_cycle *cycle, cv_demand demand, const char *name, uint32_t id);
+void cv_cycle_advance(cv_model *m, const cv_cycle *cycle, cv_demand demand, const char *name,
+                      uint32_t id);
 
 /* watchdog.c */
 void cv_watchdog_set(cv_model *m, cv_watchdog *watchdog, int64_t time_ms);
@@ -411,7 +415,7 @@ void cv_sync_advance(cv_model *m);
 
 /* pdo.c, tpdo.c and rpdo.c. `counter` is 0 for a SYNC without one. */
 void cv_pdos_create(cv_model *m);
-void cv_pdo_load(cv_model *m, cv_pdo_model *pdo);
+void cv_pdo_reload(cv_model *m, cv_pdo_model *pdo);
 bool cv_pdo_is_settled(const cv_model *m, const cv_pdo_model *pdo);
 bool cv_pdo_runs(const cv_model *m, const cv_pdo_model *pdo);
 uint32_t cv_pdo_situation(const cv_model *m, const cv_pdo_model *pdo);

@@ -1,4 +1,5 @@
-/* The power-on values, and what each kind of reset does with them: 7.3.2.2.1, 7.5.2.13, 7.5.2.14. */
+/* The power-on values, and what each kind of reset does with them: 7.3.2.2.1, 7.5.2.13, 7.5.2.14.
+ */
 #include "harness/model/state.h"
 
 enum {
@@ -37,16 +38,20 @@ static void store_or_restore(cv_model *m, cv_address command)
 {
     const uint8_t group = cv_sub_of(command);
     const bool stores = cv_index_of(command) == CV_INDEX_STORE;
-    cv_note_situation(m, CV_DEMAND_STORED_VALUES, command, cv_possible_states(m) * 2 + m->is_restoring);
+    cv_note_situation(m, CV_DEMAND_STORED_VALUES, command,
+                      cv_possible_states(m) * 2 + m->is_restoring);
     for (cv_slot *slot = m->slots; slot->entry != NULL; slot++) {
-        const bool is_spared = is_communication(slot) ? group == APPLICATION : group == COMMUNICATION;
-        if (!slot->is_judged || is_spared || !cv_entry_writable(slot->entry) || slot->entry->address == CV_ERROR_COUNT) {
+        const bool is_spared =
+            is_communication(slot) ? group == APPLICATION : group == COMMUNICATION;
+        if (!slot->is_judged || is_spared || !cv_entry_writable(slot->entry) ||
+            slot->entry->address == CV_ERROR_COUNT) {
             continue;
         }
         cv_held value = stores ? slot->now.first : slot->adopted;
         value.known = value.known && (stores ? cv_slot_is_sure(m, slot) : m->is_blank);
         /* A store may or may not call off a restore that has not yet taken effect. */
-        offer(slot, value, is_communication(slot) && group <= COMMUNICATION && !(stores && m->is_restoring));
+        offer(slot, value,
+              is_communication(slot) && group <= COMMUNICATION && !(stores && m->is_restoring));
     }
     m->is_restoring = m->is_restoring || !stores;
 }
@@ -64,7 +69,8 @@ static void reset_slot(cv_model *m, cv_slot *slot, cv_reset reset)
 {
     const cv_entry *entry = slot->entry;
     const bool is_whole = reset == CV_NODE_RESET || reset == CV_POWER_ON;
-    const bool is_parameter = entry->type != CV_DOMAIN && (cv_entry_writable(entry) || is_communication(slot));
+    const bool is_parameter =
+        entry->type != CV_DOMAIN && (cv_entry_writable(entry) || is_communication(slot));
     if (!is_communication(slot) && reset == CV_COMMUNICATION_RESET) {
         slot->blame = CV_DEMAND_RESET_VALUES;
         return;
@@ -73,9 +79,12 @@ static void reset_slot(cv_model *m, cv_slot *slot, cv_reset reset)
     slot->settles_ns = 0;
     slot->blame = slot->was_stored ? CV_DEMAND_STORED_VALUES : CV_DEMAND_RESET_VALUES;
     /* Whether 1011h:01 acts at a reset communication is left open. */
-    const bool is_open = !is_whole && (!is_communication(slot) || (m->is_restoring && slot->was_stored && cv_entry_writable(entry)));
+    const bool is_open =
+        !is_whole && (!is_communication(slot) ||
+                      (m->is_restoring && slot->was_stored && cv_entry_writable(entry)));
     /* An error of the application outlasts a reset communication, and a history may any reset. */
-    const bool may_last = entry->address == CV_ERROR_COUNT || (entry->address == CV_ERROR_REGISTER && !is_whole);
+    const bool may_last =
+        entry->address == CV_ERROR_COUNT || (entry->address == CV_ERROR_REGISTER && !is_whole);
     if (!is_parameter || is_open || may_last || (m->saves_by_itself && !is_communication(slot))) {
         slot->now = (cv_candidates){0};
     }

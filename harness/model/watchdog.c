@@ -3,7 +3,8 @@
 
 void cv_watchdog_set(cv_model *m, cv_watchdog *watchdog, int64_t time_ms)
 {
-    watchdog->is_doubtful = cv_tolerate(m, CV_TOLERATE_CHANGED_WATCH, watchdog->was_fed && time_ms != 0);
+    watchdog->is_doubtful =
+        cv_tolerate(m, CV_TOLERATE_CHANGED_WATCH, watchdog->was_fed && time_ms != 0);
     watchdog->runs = false;
     watchdog->time_ms = time_ms;
 }
@@ -13,7 +14,8 @@ void cv_watchdog_feed(cv_model *m, cv_watchdog *watchdog, bool is_sure)
     if (watchdog->may_have_expired) {
         cv_nmt_may_recover(m);
     }
-    is_sure = is_sure && watchdog->time_ms != CV_UNKNOWN && m->nmt.reset == CV_NO_RESET && m->now_ns >= m->nmt.awake_ns;
+    is_sure = is_sure && watchdog->time_ms != CV_UNKNOWN && m->nmt.reset == CV_NO_RESET &&
+              m->now_ns >= m->nmt.awake_ns;
     watchdog->was_fed = true;
     watchdog->fed_ns = m->now_ns;
     watchdog->runs = is_sure && watchdog->time_ms > 0;

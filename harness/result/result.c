@@ -128,6 +128,7 @@ void cv_run_free(cv_run *run)
     free(run->description);
     free(run->identity.name);
     free(run->rerun_before);
+    free(run->rerun_directory);
     free(run->rerun_after);
     free(run->problem);
     free(run->unseen);

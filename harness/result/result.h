@@ -165,7 +165,8 @@ typedef struct cv_run {
     /* With " --only ID" between them, the command that reruns one check. Each may be NULL. */
     char *rerun_before;
     char *rerun_after;
-    bool plays_files; /* then a scenario's file stands between them instead */
+    bool plays_files;      /* then a scenario's file stands between them instead */
+    char *rerun_directory; /* or, unless this is NULL, its `scenario_file` within that */
 
     char *problem; /* why covet could not do or finish the job, in one or more lines; or NULL */
     char *unseen;  /* what the checks did not get to see, for the headline; or NULL */

@@ -24,6 +24,7 @@ typedef struct cv_target_spec {
 
     char *const *program; /* its arguments, ending in NULL */
     bool real_clock;
+    bool works_apart; /* in an empty directory of its own, which is then its store */
 
     const char *plugin;
 

@@ -159,6 +159,7 @@ void cv_target_close(cv_open_target *opened)
     cv_target_stop(opened);
     cv_sim_destroy(opened->shares_sim ? NULL : opened->sim);
     cv_dictionary_free(opened->dictionary);
+    cv_work_directory_remove(&opened->work);
     free(opened->log_path);
     free(opened->name);
     free(opened->description);

@@ -11,6 +11,7 @@
 #include "harness/engine/target.h"
 #include "harness/result/result.h"
 #include "harness/target/environment.h"
+#include "harness/target/kinds/work_directory.h"
 
 typedef struct cv_open_target {
     cv_target target;
@@ -18,7 +19,8 @@ typedef struct cv_open_target {
     char *description; /* where the dictionary came from */
 
     const cv_environment *environment;
-    char *log_path; /* NULL without a log */
+    char *log_path;         /* NULL without a log */
+    cv_work_directory work; /* of a program that works apart */
     cv_dictionary *dictionary;
     cv_sim *sim; /* NULL where the bus is not simulated */
     bool shares_sim;

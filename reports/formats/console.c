@@ -79,10 +79,17 @@ static void say_rest(cv_console *console, const char *foreign)
 
 void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count)
 {
-    const cv_identity *identity = &run->identity;
+    char doing[48];
     console->check_count = check_count;
     console->done_count = 0;
-    say(console, BOLD, "covet: %zu check%s on ", check_count, check_count == 1 ? "" : "s");
+    snprintf(doing, sizeof doing, "%zu check%s on", check_count, check_count == 1 ? "" : "s");
+    cv_console_begin_as(console, run, doing);
+}
+
+void cv_console_begin_as(cv_console *console, const cv_run *run, const char *doing)
+{
+    const cv_identity *identity = &run->identity;
+    say(console, BOLD, "covet: %s ", doing);
     say_rest(console, run->target != NULL ? run->target : "the node");
     if (run->kind != CV_RUN_RECORDING) {
         say(console, NULL, "  ");
@@ -113,10 +120,17 @@ void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count
 
 void cv_console_starting(cv_console *console, const cv_check *check)
 {
+    char line[96];
+    snprintf(line, sizeof line, "[%zu/%zu] %.50s", console->done_count + 1, console->check_count,
+             check->id);
+    cv_console_progress(console, line);
+}
+
+void cv_console_progress(cv_console *console, const char *line)
+{
     if (console->styled) {
         /* Short enough not to wrap, which would leave a line behind. */
-        say(console, FAINT, "[%zu/%zu] %.50s", console->done_count + 1, console->check_count,
-            check->id);
+        say(console, FAINT, "%.78s", line);
         console->progress_shown = true;
         fflush(console->stream);
     }

@@ -28,6 +28,10 @@ cv_console cv_console_on(FILE *stream, bool verbose, const cv_dictionary *dictio
 void cv_console_begin(cv_console *console, const cv_run *run, size_t check_count);
 void cv_console_starting(cv_console *console, const cv_check *check);
 
+/* The same two for a job that is no list of checks. `doing` stands before the target's name. */
+void cv_console_begin_as(cv_console *console, const cv_run *run, const char *doing);
+void cv_console_progress(cv_console *console, const char *line);
+
 /* A line, if it is verbose, or for a finding on a real clock. Causes are known only at the end. */
 void cv_console_result(cv_console *console, const cv_run *run, const cv_result *result);
 

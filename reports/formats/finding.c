@@ -38,12 +38,18 @@ char *cv_rerun_command(const cv_run *run, const cv_result *result)
     if (result->subject != NULL) {
         result = cv_run_result_of(run, result->subject);
     }
-    if (run->rerun_before == NULL || result == NULL) {
+    if (run->rerun_before == NULL || result == NULL ||
+        (run->rerun_directory != NULL && result->scenario_file == NULL)) {
         return NULL;
     }
     cv_text text = {0};
     cv_text_printf(&text, "%s", run->rerun_before);
-    if (run->plays_files) {
+    if (run->rerun_directory != NULL) {
+        char *path = cv_format("%s/%s", run->rerun_directory, result->scenario_file);
+        cv_text_printf(&text, " ");
+        cv_text_append_quoted(&text, path);
+        free(path);
+    } else if (run->plays_files) {
         add_files(&text, run, result->occasion != NULL ? result->occasion : result->check);
     } else if (result->check != &cv_check_of_run) {
         cv_text_printf(&text, " --only %s%s%s",

@@ -65,6 +65,7 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
     cv_target_spec spec = cv_target_of(call);
     spec.log_directory = output->directory;
     spec.log_name = CV_LOG_NAME;
+    spec.works_apart = job->works_apart;
     bool is_open = cv_session_open(session, &spec, &job->plan.settings, &cv_standard_environment);
     cv_error error;
     if (is_open && job->prepare != NULL && !job->prepare(job, &error)) {
@@ -81,12 +82,15 @@ static int test_target(const cv_call *call, cv_job *job, const cv_output_choice 
     job->console =
         cv_console_on(is_open ? stdout : stderr, output->verbose, session->opened.dictionary);
     job->console.brief = job->brief;
-    if (is_open) {
+    if (is_open && job->instead != NULL) {
+        job->instead(job);
+    } else if (is_open) {
         cv_session_run(session, &job->plan.checks,
                        &(cv_progress){job, contact, starting, finished});
     }
     cv_target_stop(&session->opened);
-    mark_unselected(&session->run, job->plan.checks.count);
+    mark_unselected(&session->run,
+                    job->instead != NULL ? session->run.result_count : job->plan.checks.count);
     if (job->conclude != NULL && !job->conclude(job, output->directory, &error)) {
         cv_run_add_problem(&session->run, error.text);
     }

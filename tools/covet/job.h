@@ -15,6 +15,11 @@ typedef struct cv_job {
     /* Comes when the target is open, before the first contact. May be NULL. */
     bool (*prepare)(struct cv_job *job, cv_error *error);
 
+    bool works_apart; /* as in cv_target_spec */
+
+    /* Fills the open session's run in the place of the plan's checks. May be NULL. */
+    void (*instead)(struct cv_job *job);
+
     /* Comes between the last check and the reports, even if no check ran. May be NULL. */
     bool (*conclude)(struct cv_job *job, const char *directory, cv_error *error);
     void *context;

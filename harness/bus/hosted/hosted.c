@@ -52,8 +52,9 @@ static bool launch(cv_hosted *hosted, cv_error *error)
     /* By name, because a wrapper may close the descriptors that it inherits. */
     char link_path[64];
     (void)snprintf(link_path, sizeof link_path, "/proc/%d/fd/%d", getpid(), hosted->link_fd);
-    const cv_launch what = {hosted->options.argv, hosted->preload_path, link_path, hosted->log_fd,
-                            hosted->options.foreground};
+    const cv_launch what = {
+        hosted->options.argv, hosted->preload_path,       link_path,
+        hosted->log_fd,       hosted->options.foreground, hosted->options.directory};
     hosted->lost = !cv_process_start(&hosted->process, &what, &hosted->link->guests[0].pid, error);
     return !hosted->lost;
 }
@@ -159,6 +160,11 @@ void cv_hosted_power_off(cv_hosted *hosted)
     hosted->lost = true;
     cv_port_set_power(hosted->port, false);
     cv_port_wake_at(hosted->port, CV_NEVER);
+}
+
+const char *cv_hosted_directory(const cv_hosted *hosted)
+{
+    return hosted->options.directory;
 }
 
 cv_port *cv_hosted_port(cv_hosted *hosted)

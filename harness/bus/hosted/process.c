@@ -70,7 +70,9 @@ static _Noreturn void become_program(const cv_launch *launch, const sigset_t *ma
     setenv(CV_SHARED_VARIABLE, launch->link_path, 1);
     sigprocmask(SIG_SETMASK, mask, NULL);
     cv_interrupt_release();
-    execvp(launch->argv[0], launch->argv);
+    if (launch->directory == NULL || chdir(launch->directory) == 0) {
+        execvp(launch->argv[0], launch->argv);
+    }
     write_number(failure_fd, errno);
     _exit(127);
 }

@@ -16,8 +16,9 @@ typedef struct cv_launch {
     char *const *argv;
     const char *preload_path;
     const char *link_path;
-    int log_fd;      /* -1: share our stdio */
-    bool foreground; /* stay in our process group, so that the terminal serves the program */
+    int log_fd;            /* -1: share our stdio */
+    bool foreground;       /* stay in our process group, so that the terminal serves the program */
+    const char *directory; /* NULL: ours */
 } cv_launch;
 
 typedef struct cv_process {

@@ -202,9 +202,25 @@ static void set_input(cv_test *t, cv_player *player)
     player->action = cv_now(t);
 }
 
-static void take_step(cv_test *t, void *context)
+static void free_observer(cv_test *t, void *context)
 {
-    cv_player *player = context;
+    (void)t;
+    cv_observer_free(context);
+}
+
+static void begin_model(cv_test *t, cv_player *player)
+{
+    if (player->observer.model == NULL) {
+        cv_defer(t, free_observer, &player->observer);
+        cv_observer_learn(t, &player->observer);
+    }
+    cv_observer_begin(t, &player->observer);
+    forget_pdos(player, 0);
+    player->action = cv_now(t);
+}
+
+static void take_plain_step(cv_test *t, cv_player *player)
+{
     const cv_scenario_step *step = player->step;
     if (step->pdo != 0 && step->kind != CV_STEP_MAP) {
         learn_pdo(t, player, own_pdo(player));
@@ -251,6 +267,9 @@ static void take_step(cv_test *t, void *context)
         cv_play_state(t, player);
         pass_answers(t, player);
         break;
+    case CV_STEP_MODEL:
+        begin_model(t, player);
+        break;
     case CV_STEP_ALIVE:
         if (!cv_answers(t)) {
             cv_fail(t, "the node does not answer an SDO request");
@@ -259,6 +278,26 @@ static void take_step(cv_test *t, void *context)
         break;
     default:
         break;
+    }
+}
+
+static void take_step(cv_test *t, void *context)
+{
+    cv_player *player = context;
+    cv_observer *observer = &player->observer;
+    if (observer->model != NULL && cv_is_left_to_model(player->step)) {
+        const cv_seen before = cv_now(t);
+        cv_observer_take(t, observer, player->step);
+        player->action = player->step->kind == CV_STEP_WAIT ? cv_now(t) : before;
+        if (player->step->kind != CV_STEP_SEND && player->step->kind != CV_STEP_WAIT) {
+            forget_pdos(player, 0);
+            pass_answers(t, player);
+        }
+    } else {
+        take_plain_step(t, player);
+    }
+    if (observer->model != NULL) {
+        cv_observer_judge(t, observer);
     }
 }
 

@@ -2,6 +2,7 @@
 #ifndef HARNESS_ENGINE_SCENARIO_PLAYER_H
 #define HARNESS_ENGINE_SCENARIO_PLAYER_H
 
+#include "harness/engine/explore/observer.h"
 #include "harness/engine/scenario/scenario.h"
 #include "harness/engine/test.h"
 
@@ -21,6 +22,8 @@ typedef struct cv_player {
 
     cv_played_pdo *pdos; /* those that the scenario names */
     size_t pdo_count;
+
+    cv_observer observer; /* it has a model from a MODEL step on */
 } cv_player;
 
 /* The step's PDO, or NULL if it has none; and the identifier that it sends or waits on. */

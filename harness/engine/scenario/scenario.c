@@ -8,23 +8,12 @@
 #include "harness/canopen/canopen.h"
 
 const cv_keyword cv_step_words[] = {
-    {"read", CV_STEP_READ},
-    {"write", CV_STEP_WRITE},
-    {"send", CV_STEP_SEND},
-    {"stop", CV_STEP_STOP},
-    {"nmt", CV_STEP_NMT},
-    {"wait", CV_STEP_WAIT},
-    {"expect", CV_STEP_EXPECT},
-    {"silence", CV_STEP_SILENCE},
-    {"map", CV_STEP_MAP},
-    {"input", CV_STEP_INPUT},
-    {"output", CV_STEP_OUTPUT},
-    {"power-cycle", CV_STEP_POWER_CYCLE},
-    {"state", CV_STEP_STATE},
-    {"alive", CV_STEP_ALIVE},
-    {"repeat", CV_STEP_REPEAT},
-    {"end", CV_STEP_END},
-    {NULL, 0},
+    {"read", CV_STEP_READ},     {"write", CV_STEP_WRITE},     {"send", CV_STEP_SEND},
+    {"stop", CV_STEP_STOP},     {"nmt", CV_STEP_NMT},         {"wait", CV_STEP_WAIT},
+    {"expect", CV_STEP_EXPECT}, {"silence", CV_STEP_SILENCE}, {"map", CV_STEP_MAP},
+    {"input", CV_STEP_INPUT},   {"output", CV_STEP_OUTPUT},   {"power-cycle", CV_STEP_POWER_CYCLE},
+    {"state", CV_STEP_STATE},   {"alive", CV_STEP_ALIVE},     {"model", CV_STEP_MODEL},
+    {"repeat", CV_STEP_REPEAT}, {"end", CV_STEP_END},         {NULL, 0},
 };
 
 const cv_keyword cv_nmt_words[] = {

@@ -32,6 +32,7 @@ typedef enum cv_step_kind {
     CV_STEP_POWER_CYCLE, /* then the node must boot */
     CV_STEP_STATE,       /* the node is in the cv_nmt_state `code` */
     CV_STEP_ALIVE,       /* the node answers an SDO request */
+    CV_STEP_MODEL,       /* the node starts afresh, and the model judges all frames from here on */
     CV_STEP_REPEAT,      /* the steps up to the matching END, `code` times */
     CV_STEP_END
 } cv_step_kind;

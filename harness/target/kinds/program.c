@@ -11,6 +11,14 @@ static bool power_cycle(void *context, cv_error *error)
     return cv_hosted_power_cycle(context, error);
 }
 
+/* The program may keep files elsewhere too. */
+static bool erase_store(void *context)
+{
+    cv_hosted_power_off(context);
+    cv_work_directory_empty(cv_hosted_directory(context));
+    return false;
+}
+
 static void explain_silence(void *context, cv_error *error)
 {
     if (!cv_hosted_opened_can(context)) {
@@ -58,10 +66,14 @@ static void stop(void *context)
 
 bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_error *error)
 {
+    if (spec->works_apart && !cv_work_directory_make(&opened->work, spec->program, error)) {
+        return false;
+    }
     const int memory = opened->log_path == NULL ? memfd_create("log", MFD_CLOEXEC) : -1;
     char *memory_path = memory >= 0 ? cv_format("/proc/self/fd/%d", memory) : NULL;
     const cv_hosted_options options = {
-        .argv = spec->program,
+        .argv = spec->works_apart ? opened->work.argv : spec->program,
+        .directory = opened->work.path,
         .log_path = memory >= 0 ? memory_path : opened->log_path,
         .real_clock = spec->real_clock,
         .restart_on_reset = true,
@@ -84,6 +96,7 @@ bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_erro
     opened->target.context = hosted;
     opened->target.bus = cv_hosted_bus(hosted);
     opened->target.power_cycle = power_cycle;
+    opened->target.erase_store = spec->works_apart && !spec->real_clock ? erase_store : NULL;
     opened->target.explain_silence = explain_silence;
     opened->target.caveat = caveat;
     return true;
