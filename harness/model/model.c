@@ -265,7 +265,7 @@ void cv_model_input(cv_model *m, uint64_t at_ns, cv_address address, uint64_t va
     m->stimulus_ns = m->now_ns = cv_max(m->now_ns, at_ns);
     cv_slot *slot = cv_slot_at(m, address);
     if (slot == NULL || !slot->is_kept) {
-        cv_values_forget_outputs(m, CV_INDEX_VENDOR);
+        cv_values_forget_outputs(m);
         return;
     }
     const bool changes = cv_slot_is_sure(m, slot) && slot->now.first.number != value;

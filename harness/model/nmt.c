@@ -32,12 +32,7 @@ static void move_to(cv_model *m, unsigned states)
 static void release_outputs(cv_model *m)
 {
     cv_tolerate(m, CV_TOLERATE_SAFE_OUTPUTS, true);
-    cv_values_forget_outputs(m, CV_INDEX_PROFILE);
-    for (size_t i = 0; i < m->kept_count; i++) {
-        if (!m->kept[i]->now.first.known) {
-            m->kept[i]->settles_ns = cv_reacted_ns(m);
-        }
-    }
+    cv_values_forget_outputs(m);
 }
 
 /* Where an error may take it from its present states: 7.5.2.32. */
@@ -92,6 +87,10 @@ void cv_nmt_must_fall_back(cv_model *m, const char *lost)
 
 void cv_nmt_expect_boot_up(cv_model *m, cv_reset reset)
 {
+    m->nmt.was_at_rest = cv_is_surely(m, CV_IN_PRE_OPERATIONAL);
+    for (size_t i = 0; i < CV_MODEL_SERVERS; i++) {
+        cv_server_doubt(m, &m->servers[i]);
+    }
     m->nmt.reset = m->nmt.reset == CV_NO_RESET || reset == CV_POWER_ON ? reset : CV_UNKNOWN_RESET;
     m->nmt.reset_ns = m->now_ns;
 }

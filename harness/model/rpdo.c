@@ -12,16 +12,6 @@ static bool is_dummy(uint32_t mapped)
     return cv_index_of(cv_mapped_address(mapped)) < CV_INDEX_COMMUNICATION;
 }
 
-static void forget_all(cv_model *m)
-{
-    cv_values_forget_outputs(m, CV_INDEX_VENDOR);
-    for (size_t i = 0; i < m->kept_count; i++) {
-        if (!m->kept[i]->now.first.known) {
-            m->kept[i]->settles_ns = cv_reacted_ns(m);
-        }
-    }
-}
-
 static void apply(cv_model *m, const cv_pdo_model *pdo, uint64_t bits, effect how)
 {
     bool may_alias = false;
@@ -41,7 +31,7 @@ static void apply(cv_model *m, const cv_pdo_model *pdo, uint64_t bits, effect ho
         bits = width < CV_PDO_BITS ? bits >> width : 0;
     }
     if (may_alias) {
-        forget_all(m);
+        cv_values_forget_outputs(m);
     }
     m->stimulus_ns = m->now_ns;
 }
@@ -51,7 +41,7 @@ void cv_rpdo_restart(cv_model *m, cv_pdo_model *pdo)
     pdo->may_be_buffered = pdo->may_be_buffered || pdo->is_buffered;
     pdo->is_buffered = false;
     if (pdo->may_be_buffered) {
-        forget_all(m);
+        cv_values_forget_outputs(m);
     }
 }
 

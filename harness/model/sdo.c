@@ -380,6 +380,11 @@ static void take_initiation(cv_model *m, cv_server_model *server, const cv_frame
         cv_blocks_take_answer(m, server, frame);
     } else if (is_expedited(server->request.data[0])) {
         cv_server_complete(m, server);
+        const cv_slot *slot = cv_slot_at(m, server->address);
+        if (!server->is_sized && slot != NULL && cv_type_of(slot->entry->type)->size == 0) {
+            /* Nothing says how many of the four bytes the string has taken. */
+            cv_values_forget(m, server->address);
+        }
     } else {
         server->phase = CV_DOWNLOADING;
     }

@@ -77,6 +77,7 @@ typedef struct cv_nmt_model {
     bool may_have_fallen;
     cv_reset reset; /* whose boot-up is awaited */
     uint64_t reset_ns;
+    bool was_at_rest; /* in Pre-operational, when that reset came */
 } cv_nmt_model;
 
 /* A frame that comes with a period. */
@@ -345,7 +346,7 @@ int64_t cv_parameter(const cv_model *m, cv_address address, int64_t absent);
 bool cv_slot_is_sure(const cv_model *m, const cv_slot *slot);
 void cv_slot_set(cv_slot *slot, uint64_t number, cv_demand blame);
 void cv_values_forget(cv_model *m, cv_address address);
-void cv_values_forget_outputs(cv_model *m, uint16_t from_index);
+void cv_values_forget_outputs(cv_model *m);
 void cv_values_read(cv_model *m, cv_address address, const uint8_t *bytes, size_t size,
                     bool is_sized);
 void cv_values_written(cv_model *m, cv_address address, const uint8_t *bytes, size_t size);

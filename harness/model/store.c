@@ -13,6 +13,12 @@ static bool is_communication(const cv_slot *slot)
     return cv_index_of(slot->entry->address) < CV_INDEX_VENDOR;
 }
 
+/* Without these, a store would not spare a master the configuration. */
+static bool is_always_stored(cv_address address)
+{
+    return address == CV_HEARTBEAT_TIME || cv_is_pdo_index(cv_index_of(address));
+}
+
 static bool is_same(cv_held a, cv_held b)
 {
     return a.known && b.known && a.number == b.number && a.size == b.size;
@@ -51,7 +57,8 @@ static void store_or_restore(cv_model *m, cv_address command)
         value.known = value.known && (stores ? cv_slot_is_sure(m, slot) : m->is_blank);
         /* A store may or may not call off a restore that has not yet taken effect. */
         offer(slot, value,
-              is_communication(slot) && group <= COMMUNICATION && !(stores && m->is_restoring));
+              is_always_stored(slot->entry->address) && group <= COMMUNICATION &&
+                  !(stores && m->is_restoring));
     }
     m->is_restoring = m->is_restoring || !stores;
 }
@@ -99,7 +106,7 @@ void cv_store_reset(cv_model *m, cv_reset reset)
     }
     if (reset == CV_NODE_RESET || reset == CV_POWER_ON) {
         m->is_restoring = false;
-    } else {
-        cv_values_forget_outputs(m, CV_INDEX_PROFILE);
+    } else if (!m->nmt.was_at_rest) {
+        cv_values_forget_outputs(m);
     }
 }

@@ -48,7 +48,7 @@ const cv_tolerance_info *cv_tolerance_info_of(cv_tolerance tolerance)
              "An answer to a remote frame, or none, for types other than 252 and 253",
              "7.2.2.5.2 makes the service optional", "tpdo-bit-30-ignored", "tpdo.cause.unasked"},
         [CV_TOLERATE_SAFE_OUTPUTS] =
-            {"safe-outputs", "Any value in a profile's outputs after a change of state or an error",
+            {"safe-outputs", "Any value in the outputs after a change of state or an error",
              "Profiles have error values", "rpdo-bytes-swapped", "rpdo.applied"},
         [CV_TOLERATE_PADDING] =
             {"padding",
@@ -59,7 +59,8 @@ const cv_tolerance_info *cv_tolerance_info_of(cv_tolerance tolerance)
              "A time that reads back up to 10 % off, and the bits of a COB-ID that have no meaning",
              "The node shows what its timer can do", "consumer-entry-cut", "od.value"},
         [CV_TOLERATE_NOT_STORED] =
-            {"not-stored", "The old power-on value of an application's entry after a store",
+            {"not-stored",
+             "The old power-on value after a store, except in 1017h and the PDO parameters",
              "7.5.2.13 covers only what can be stored", "store-lost", "store.values"},
         [CV_TOLERATE_INTERRUPTION] =
             {"interruption",

@@ -114,13 +114,13 @@ void cv_values_forget(cv_model *m, cv_address address)
     }
 }
 
-void cv_values_forget_outputs(cv_model *m, uint16_t from_index)
+void cv_values_forget_outputs(cv_model *m)
 {
     for (size_t i = 0; i < m->kept_count; i++) {
         const cv_entry *entry = m->kept[i]->entry;
-        if (entry->mappable && cv_entry_writable(entry) &&
-            cv_index_of(entry->address) >= from_index) {
+        if (entry->mappable && cv_entry_writable(entry)) {
             m->kept[i]->now = (cv_candidates){0};
+            m->kept[i]->settles_ns = cv_reacted_ns(m);
         }
     }
 }
@@ -252,6 +252,8 @@ void cv_values_written(cv_model *m, cv_address address, const uint8_t *bytes, si
     cv_store_written(m, slot, address);
     if (slot != NULL && slot->is_judged) {
         slot->now = (cv_candidates){.first = held_of(slot, bytes, size)};
+        /* An error that is under way may still overwrite it. */
+        slot->now.first.known &= m->now_ns >= slot->settles_ns;
         slot->blame = CV_DEMAND_VALUE_KEPT;
         slot->written_ns = m->now_ns;
         if (address == CV_ERROR_COUNT && m->on.emcy.may_stand) {

@@ -38,6 +38,15 @@ static void rest_inputs(const cv_test *t, const cv_kept_entries *inputs)
     }
 }
 
+static void restore_defaults(cv_test *t, void *context)
+{
+    (void)context;
+    uint8_t signature[4];
+    cv_put_le(signature, sizeof signature, CV_SIGNATURE_LOAD);
+    cv_enter(t, CV_PRE_OPERATIONAL);
+    cv_expect_done(t, cv_bare_download(t, CV_RESTORE_ALL, signature, sizeof signature, 0));
+}
+
 static void renew(cv_test *t, cv_observer *observer)
 {
     const cv_target *target = t->target;
@@ -46,7 +55,10 @@ static void renew(cv_test *t, cv_observer *observer)
         cv_reset_communication(t);
         return;
     }
-    const bool erases = observer->may_have_stored && target->erase_store != NULL;
+    /* A node that needed its defaults restored may spoil its storage whenever it loses power. */
+    const bool is_spoilt = t->traits.needed_defaults && !observer->may_have_stored &&
+                           (t->link.lost || !cv_succeeds(t, restore_defaults, NULL));
+    const bool erases = (observer->may_have_stored || is_spoilt) && target->erase_store != NULL;
     const bool is_blank = erases && target->erase_store(target->context);
     observer->may_have_stored = false;
     if (!t->link.lost) {
@@ -54,9 +66,7 @@ static void renew(cv_test *t, cv_observer *observer)
     }
     switch_on(t);
     if (erases && (t->traits.needed_defaults || !is_blank) && cv_can_write(t, CV_RESTORE_ALL)) {
-        uint8_t signature[4];
-        cv_put_le(signature, sizeof signature, CV_SIGNATURE_LOAD);
-        cv_bare_download(t, CV_RESTORE_ALL, signature, sizeof signature, 0);
+        cv_try(t, restore_defaults, NULL);
         switch_on(t);
     }
     rest_inputs(t, &observer->inputs);
