@@ -7,9 +7,18 @@ typedef enum {
     APPLIES
 } effect;
 
-static bool is_dummy(uint32_t mapped)
+/* A dummy, or another element of a kept entry's object, is no alias of a kept entry. */
+static bool is_harmless(const cv_model *m, uint32_t mapped)
 {
-    return cv_index_of(cv_mapped_address(mapped)) < CV_INDEX_COMMUNICATION;
+    const cv_address address = cv_mapped_address(mapped);
+    bool is_sibling = false;
+    for (size_t i = 0; i < m->kept_count; i++) {
+        if (m->kept[i]->entry->address == address) {
+            return false;
+        }
+        is_sibling = is_sibling || cv_index_of(m->kept[i]->entry->address) == cv_index_of(address);
+    }
+    return is_sibling || cv_index_of(address) < CV_INDEX_COMMUNICATION;
 }
 
 static void apply(cv_model *m, const cv_pdo_model *pdo, uint64_t bits, effect how)
@@ -27,7 +36,8 @@ static void apply(cv_model *m, const cv_pdo_model *pdo, uint64_t bits, effect ho
             slot->now.first.known = how == APPLIES;
             slot->settles_ns = cv_reacted_ns(m);
         }
-        may_alias = may_alias || (!is_followed && !is_dummy(pdo->mapping[i]) && how != IGNORES);
+        may_alias =
+            may_alias || (!is_followed && how != IGNORES && !is_harmless(m, pdo->mapping[i]));
         bits = width < CV_PDO_BITS ? bits >> width : 0;
     }
     if (may_alias) {

@@ -28,6 +28,7 @@ typedef struct cv_tolerance_info {
     const char *allows;
     const char *reason;
     const char *defect; /* it lies just beyond the tolerance, and exploring must find it */
+    const char *model;  /* the built-in node to give it to */
     const char *found_as;
 } cv_tolerance_info;
 

@@ -190,7 +190,9 @@ static void object_to_value(cv_model *m, const cv_slot *slot, cv_held read)
     const bool by_rpdo = demand == CV_DEMAND_RPDO_APPLIED || demand == CV_DEMAND_RPDO_IGNORED;
     const char *record = address == CV_ERROR_REGISTER ? "register" : "history";
     const char *kind = by_rpdo ? "" : cv_kind_of(slot);
-    const char *subject = is_record ? record : kind;
+    const bool is_cut = size_of(slot) == 0 && read.size < due.size;
+    const char *other = is_cut ? "string-cut" : kind;
+    const char *subject = is_record ? record : other;
     if (size_of(slot) > 0) {
         cv_object_to(m, demand, subject, 0,
                      CV_ADDRESS_FORMAT " reads %" PRIX64 "h, and must read %" PRIX64 "h",

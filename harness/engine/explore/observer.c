@@ -244,6 +244,8 @@ void cv_observer_learn(cv_test *t, cv_observer *observer)
     read_all(t, observer->numbers.items, observer->numbers.count);
     read_all(t, observer->strings.items, observer->strings.count);
     read_all(t, observer->inputs.items, observer->inputs.count);
+    /* Last, since the model expects any request to be able to end an error. */
+    cv_try_read(t, CV_ERROR_REGISTER);
     catch_up(t, observer);
     cv_model_adopt(observer->model, t->target->erase_store != NULL);
 }

@@ -160,13 +160,29 @@ static void command_others(cv_improviser *im)
     cv_test *t = im->playing->t;
     const bool is_broadcast = cv_draw(im, 2) == 0;
     const uint8_t code =
-        (uint8_t)(is_broadcast ? CV_ONE_OF(im, CV_NMT_START, CV_NMT_ENTER_PRE_OPERATIONAL)
+        (uint8_t)(is_broadcast ? CV_ONE_OF(im, CV_NMT_START, CV_NMT_START,
+                                           CV_NMT_ENTER_PRE_OPERATIONAL, 0x03, 0x41, 0x83)
                                : CV_ONE_OF(im, CV_NMT_START, CV_NMT_STOP, CV_NMT_RESET_NODE));
     cv_do_send(im,
                (cv_frame){.id = CV_ID_NMT,
                           .length = 2,
                           .data = {code, is_broadcast ? 0 : cv_absent_node(t, 0)}},
                cv_settle_ms(im));
+}
+
+/* Requests for a node whose ID differs in one bit, which a sloppy filter lets through. */
+static void ask_another(cv_improviser *im)
+{
+    const uint32_t other = cv_node_id(im->playing->t) ^ 1U << cv_draw(im, 7);
+    const cv_frame guarding = {
+        .id = CV_ID_ERROR_CONTROL + other, .flags = CV_FRAME_REMOTE, .length = 1};
+    if (other != 0) {
+        cv_do_send(im,
+                   cv_draw(im, 2) == 0
+                       ? guarding
+                       : cv_sdo_frame(CV_ID_SDO_REQUEST + other, CV_SDO_UPLOAD, CV_DEVICE_TYPE, 0),
+                   cv_settle_ms(im));
+    }
 }
 
 /* What was written last is read back at once, or a later move would get the blame. */
@@ -205,7 +221,14 @@ static void reset_node(cv_improviser *im)
 
 static void set_heartbeat(cv_improviser *im)
 {
-    cv_do_write(im, CV_HEARTBEAT_TIME, cv_draw(im, 6) == 0 ? 0 : cv_draw_time_ms(im));
+    if (cv_draw(im, 6) == 0) {
+        /* A row of short periods shows a small error in each. */
+        const uint32_t period_ms = cv_scaled_ms(im->playing->t, 20);
+        cv_do_write(im, CV_HEARTBEAT_TIME, period_ms);
+        wait_ms(im, 25 * period_ms);
+        return;
+    }
+    cv_do_write(im, CV_HEARTBEAT_TIME, cv_draw(im, 5) == 0 ? 0 : cv_draw_time_ms(im));
     let_time_pass(im);
 }
 
@@ -258,7 +281,10 @@ static void set_consumer(cv_improviser *im)
     if (cv_do_write(im, address,
                     (uint32_t)producer << 16 | (cv_draw(im, 5) == 0 ? 0 : cv_draw_time_ms(im)))) {
         cv_do_read(im, address);
-        beat_as(im, producer);
+        if (cv_draw(im, 4) != 0) {
+            beat_as(im, producer);
+        }
+        let_time_pass(im);
     }
 }
 
@@ -403,9 +429,11 @@ static const struct {
     {cv_recipe_read, ALL, 2},
     {stop_for_a_while, ALL, 2},
     {command_others, HEARTBEAT | GUARDING, 2},
+    {ask_another, SDO | GUARDING, 1},
     {reset_communication, ALL, 1},
     {reset_node, ALL, 1},
     {set_heartbeat, HEARTBEAT | CONSUMER, 5},
+    {set_heartbeat, GUARDING | EMCY, 1},
     {set_life_time, GUARDING, 4},
     {guard, GUARDING, 8},
     {set_consumer, CONSUMER, 5},
