@@ -57,6 +57,9 @@ static void judge_row(cv_model *m, const cv_cycle *cycle, cv_demand demand, cons
 
 void cv_cycle_take(cv_model *m, cv_cycle *cycle, cv_demand demand, const char *name, bool is_extra)
 {
+    if (cycle->period_ns == 0) {
+        return;
+    }
     const bool is_off_beat = is_extra || m->now_ns < cv_max(cycle->settles_ns, m->held_until_ns);
     if (cycle->count > 0 && !is_off_beat) {
         judge_row(m, cycle, demand, name);

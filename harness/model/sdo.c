@@ -217,11 +217,21 @@ static void take_request(cv_model *m, cv_server_model *server, const cv_frame *f
     }
     /* A request that overtakes an answer, or that the node may not hear, leaves all open. */
     const bool is_heard = cv_is_surely(m, CV_IN_SERVICE);
+    const bool overtakes = server->awaits && first != CV_SDO_ABORT &&
+                           server->phase != CV_BLOCKS_DOWN &&
+                           m->now_ns < server->last_ns + m->setup.reaction_ns;
     if (frame->length != 8 ||
         (server->awaits && first != CV_SDO_ABORT && server->phase != CV_BLOCKS_DOWN) ||
         (!is_heard && is_open(server))) {
         cv_server_doubt(m, server);
         m->is_blind |= frame->length != 8;
+    }
+    if (overtakes) {
+        /* The answers cannot be told apart, which is harmless only after a read. */
+        if (first == CV_SDO_UPLOAD || (first & BLOCK_STEP_MASK) == CV_BLOCK_RECEIVER) {
+            return;
+        }
+        m->is_blind = true;
     }
     cv_note_situation(m, CV_DEMAND_SDO_ANSWER, server->phase * 8 + cv_possible_states(m),
                       server->phase == CV_BLOCKS_DOWN ? 0 : first & 0xF3U);

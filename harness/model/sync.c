@@ -69,7 +69,7 @@ static void judge_own(cv_model *m, const cv_frame *frame)
     if (!is_known(sync) ||
         cv_tolerate(m, CV_TOLERATE_REACTION, m->now_ns < sync->settles_ns || is_changing(m))) {
         sync->next_counter = 0;
-        sync->cycle.count = 0;
+        cv_cycle_take(m, &sync->cycle, CV_DEMAND_SYNC, "SYNC", true);
         return;
     }
     if (!produces(sync)) {
@@ -87,9 +87,7 @@ static void judge_own(cv_model *m, const cv_frame *frame)
     }
     const unsigned next = counter >= sync->overflow ? 1 : counter + 1;
     sync->next_counter = sync->was_stopped ? 0 : next;
-    if (sync->cycle.period_ns != 0) {
-        cv_cycle_take(m, &sync->cycle, CV_DEMAND_SYNC, "SYNC", false);
-    }
+    cv_cycle_take(m, &sync->cycle, CV_DEMAND_SYNC, "SYNC", false);
 }
 
 void cv_sync_take(cv_model *m, const cv_frame *frame, bool is_own)

@@ -52,7 +52,7 @@ Test(explore, keeps_to_the_do_not_write_list)
 Test(explore, a_program_works_in_a_directory_that_is_removed_afterwards)
 {
     expect_outcome(shell("mkdir tmp; cp " SOCKET_NODE " node; TMPDIR=$PWD/tmp " EXPLORE
-                         "--episodes 2 --node 1 -- sh -c 'touch left; exec \"$0\" can0' ./node; "
+                         "--episodes 2 --node 1 -- sh -c 'touch left; exec \"$0\"' ./node; "
                          "test ! -e left && rmdir tmp"),
                    0, "Episodes");
 }

@@ -159,8 +159,10 @@ void cv_recipe_extend_pdo(cv_improviser *im)
                                   (EXTENDED_ID + (uint32_t)is_tpdo(pdo));
         if (!cv_do_write(im, CV_AT(pdo, CV_PDO_COB_ID), extended)) {
             cv_do_write(im, CV_AT(pdo, CV_PDO_COB_ID), cob_id);
+            return;
         }
-        cv_do_settle(im);
+        cv_do(im, (cv_move){.kind = CV_STEP_NMT, .number = CV_NMT_START});
+        (is_tpdo(pdo) ? cv_recipe_retime_tpdo : cv_recipe_send_rpdo)(im);
     }
 }
 
@@ -179,11 +181,13 @@ void cv_recipe_toggle_pdo(cv_improviser *im)
 void cv_recipe_retime_tpdo(cv_improviser *im)
 {
     const uint16_t pdo = im->theme.tpdo;
-    if (cv_draw(im, 2) == 0) {
-        cv_do_write(im, CV_AT(pdo, CV_PDO_TYPE), draw_tpdo_type(im));
-    } else {
-        cv_do_write(im, CV_AT(pdo, CV_PDO_EVENT_TIMER),
-                    cv_draw(im, 4) == 0 ? 0 : cv_draw_time_ms(im));
+    for (uint32_t left = 1 + cv_draw(im, 4); left > 0; left--) {
+        if (cv_draw(im, 3) != 0) {
+            cv_do_write(im, CV_AT(pdo, CV_PDO_TYPE), draw_tpdo_type(im));
+        } else {
+            cv_do_write(im, CV_AT(pdo, CV_PDO_EVENT_TIMER),
+                        cv_draw(im, 4) == 0 ? 0 : cv_draw_time_ms(im));
+        }
     }
     cv_do(im, (cv_move){.kind = CV_STEP_WAIT, .pause_ms = 2 * cv_draw_time_ms(im)});
 }

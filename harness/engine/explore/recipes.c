@@ -19,6 +19,11 @@ enum {
     ALL = (1 << SERVICES) - 1
 };
 
+/* Above the longest time that is drawn. Each tick of it costs a hosted node time. */
+enum {
+    LONGEST_PAUSE_MS = 1700
+};
+
 /* SplitMix64. */
 static uint64_t draw_bits(cv_improviser *im)
 {
@@ -120,7 +125,8 @@ static void command(cv_improviser *im, cv_nmt_command code)
 
 static void let_time_pass(cv_improviser *im)
 {
-    wait_ms(im, cv_draw_time_ms(im) * CV_ONE_OF(im, 1, 2, 3, 5, 9) / 2);
+    const uint32_t pause_ms = cv_draw_time_ms(im) * CV_ONE_OF(im, 1, 2, 3, 5, 9) / 2;
+    wait_ms(im, (uint32_t)cv_min(pause_ms, cv_scaled_ms(im->playing->t, LONGEST_PAUSE_MS)));
 }
 
 static void start(cv_improviser *im)

@@ -35,7 +35,7 @@ void cv_recipe_read(cv_improviser *im)
 static uint16_t draw_length(cv_improviser *im)
 {
     return (uint16_t)(cv_draw(im, 8) == 0 ? CV_ONE_OF(im, 65, 300, 889, 890, CV_LONGEST_STRING)
-                                          : CV_ONE_OF(im, 1, 3, 4, 5, 7, 8, 14, 15, 21, 30));
+                                          : CV_ONE_OF(im, 1, 3, 4, 5, 7, 8, 14, 15, 21, 30, 40));
 }
 
 /* A write of a kept entry. Its `size` is 0 if there is none. */
@@ -232,7 +232,7 @@ static void converse(cv_test *t, void *context)
 {
     cv_improviser *im = ((conversation *)context)->im;
     cv_sdo *sdo = &((conversation *)context)->sdo;
-    const uint32_t twisted = 1 + cv_draw(im, 6);
+    const uint32_t twisted = 1 + cv_draw(im, 1 + cv_draw(im, MOST_FRAMES_BY_HAND));
     for (uint32_t i = 0; i < MOST_FRAMES_BY_HAND && sdo->status == CV_SDO_BUSY; i++) {
         const cv_seen since = cv_now(t);
         if (i == twisted && !twist(im, sdo)) {
@@ -296,7 +296,7 @@ static void by_hand(cv_improviser *im, bool in_blocks)
         cv_do(im,
               (cv_move){.kind = CV_STEP_READ,
                         .address = address,
-                        .transfer = cv_draw(im, 3) == 0 ? CV_BLOCK_TRANSFER : CV_USUAL_TRANSFER});
+                        .transfer = cv_draw(im, 2) == 0 ? CV_BLOCK_TRANSFER : CV_USUAL_TRANSFER});
     }
 }
 

@@ -91,7 +91,10 @@ static bool make_plainer(cv_move *move)
 
 static bool drop_pause(cv_move *move)
 {
-    const bool has_pause = move->pause_ms > 0 && move->kind != CV_STEP_WAIT;
+    /* Without its pause, the next request would overtake the answer. */
+    const bool is_request = move->kind == CV_STEP_SEND &&
+                            (move->frame.id & ~(uint32_t)CV_HIGHEST_NODE_ID) == CV_ID_SDO_REQUEST;
+    const bool has_pause = move->pause_ms > 0 && move->kind != CV_STEP_WAIT && !is_request;
     move->pause_ms = 0;
     return has_pause;
 }
