@@ -74,7 +74,8 @@ static void take(cv_model *m, cv_pdo_model *pdo, const cv_frame *frame)
     if (frame->length < length) {
         apply(m, pdo, 0, IGNORES);
         cv_rpdo_restart(m, pdo);
-        if (runs) {
+        /* A synchronous one may be looked at only with the next SYNC. */
+        if (runs && pdo->type > CV_TYPE_LAST_CYCLIC) {
             cv_emcy_demand_short_rpdo(m);
         } else {
             cv_emcy_provoke(m, CV_SHORT_RPDO);

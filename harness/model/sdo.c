@@ -138,7 +138,8 @@ static cv_objection begin_download(const cv_model *m, cv_server_model *server,
     server->is_sized = (first & (in_blocks ? CV_BLOCK_SIZED : CV_SDO_SIZED)) != 0;
     server->announced = server->is_sized ? cv_sdo_frame_value(frame) : 0;
     if (in_blocks || !is_expedited(first)) {
-        /* A server may wait for the data before it refuses. */
+        /* A server may wait for the data before it refuses, and may take a size of 0 for none. */
+        server->is_sized = server->announced != 0;
         return (cv_objection){0};
     }
     const cv_slot *slot = cv_slot_at(m, server->address);
