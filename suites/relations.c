@@ -72,6 +72,14 @@ static const cv_dependence dependences[] = {
      "sdo.block-upload-*,sdo.abort-block-size,sdo.abort-sequence-number,sdo.block-data-sizes"},
     {"sdo.block-download", CV_ON_SDO,
      "sdo.block-download-*,sdo.abort-wrong-crc,sdo.block-data-sizes"},
+    {"sdo.segmented-upload,sdo.segmented-sizes", CV_ON_SDO,
+     "sdo.long-*,sdo.clean-after-*,store.long-*"},
+    {"sdo.long-entries-read-back", CV_ON_SDO, "sdo.long-write-not-cut"},
+    {"sdo.block-data-sizes,sdo.block-*-resumes,sdo.block-*-lost-segment", CV_ON_SDO,
+     "sdo.long-transfer*"},
+    {"sdo.abort-stray-segment", CV_ON_SDO, "sdo.transfer-ends-at-reset"},
+    {"sdo.client-abort-ends-transfer,sdo.new-request-*,sdo.clean-after-finished", CV_ON_SDO,
+     "sdo.clean-after-*"},
     {"sdo.abort-too-high,sdo.abort-too-low", CV_ON_SDO_ANSWER,
      "sdo.abort-too-*,sdo.refused-write-*"},
     {"nmt.reset-*-restores-communication", CV_ON_SDO_ANSWER,
@@ -86,6 +94,8 @@ static const cv_dependence dependences[] = {
     {"od.described-entries-readable", CV_ON_SDO, "od,*.parameters-readable"},
     {"od.writable-entries-accept", CV_ON_SDO_ABORT, "*"},
 
+    {"sdo.transfer-*", CV_ON_SDO, "interplay.*-transfer"},
+
     /* Error control */
     {"heartbeat.period,heartbeat.state-byte", CV_ON_STATE,
      "heartbeat,guarding.heartbeat-takes-precedence,frames.error-control-form," BEYOND_301},
@@ -96,7 +106,8 @@ static const cv_dependence dependences[] = {
     /* PDO */
     {"pdo.remapping,pdo.?pdo-takes-*", CV_ON_SDO, "pdo," BEYOND_301},
     {"pdo.unmappable-refused,pdo.wrong-direction-refused", CV_ON_SDO_ANSWER,
-     "pdo.unmappable-refused,pdo.wrong-direction-refused,pdo.too-many-*"},
+     "pdo.unmappable-refused,pdo.wrong-direction-refused,pdo.too-many-*,pdo.impossible-*"},
+    {"pdo.unmappable-refused,pdo.wrong-direction-refused", CV_ON_ANY, "pdo.?pdo-layouts"},
     {"pdo.mapping-locked-*", CV_ON_SDO_ANSWER, "pdo.*-locked-*"},
     {"od.restricted-*", CV_ON_SDO, "od.restricted-*"},
     {"pdo.rpdo-reaches-dictionary", CV_ON_ANY,
@@ -111,14 +122,30 @@ static const cv_dependence dependences[] = {
      "pdo.?pdo-follows-cob-id,store.pdos-come-back,frames.own-identifiers"},
     {"pdo.remote-answered", CV_ON_OTHER, "pdo.remote-*,busload.remote-*,bk51xx"},
     {"pdo.acyclic-*", CV_ON_OTHER, "pdo.acyclic-*,bk51xx.mask-has-exceptions"},
+    {"pdo.rpdo-follows-cob-id,pdo.rpdo-only-in-operational,pdo.rpdo-waits-for-sync", CV_ON_ANY,
+     "pdo.rpdo-identifier-range,pdo.synchronous-rpdo-rests,pdo.rpdo-type-changes,pdo.rpdo-applied-"
+     "once,pdo.rpdo-resumes-*,pdo.run-as-shipped"},
+    {"pdo.tpdo-follows-cob-id,pdo.tpdo-only-in-operational,pdo.tpdo-follows-mapping", CV_ON_OTHER,
+     "pdo.tpdo-identifier-range,pdo.tpdo-rests-*,pdo.tpdo-layouts"},
+    {"pdo.rpdo-reaches-dictionary,pdo.tpdo-carries-dictionary", CV_ON_ANY, "pdo.run-as-shipped"},
     {"sync.every-nth-cycle", CV_ON_OTHER,
      "pdo.cyclic-*,sync.start-value,nmt.repeated-start-*,busload"},
     {"inhibit.spaces-event*", CV_ON_OTHER, "inhibit,store.timers-*"},
     {"inhibit.held-change-sent", CV_ON_OTHER, "inhibit.held-*"},
     {"pdo.short-rpdo-ignored", CV_ON_EMCY, "emcy.short-rpdo,bk51xx"},
 
+    /* MPDO */
+    {"pdo.rpdo-reaches-dictionary,pdo.tpdo-carries-dictionary,pdo.remapping", CV_ON_ANY, "mpdo"},
+    {"pdo.?pdo-only-in-operational", CV_ON_ANY, "mpdo.*-only-in-operational"},
+    {"inhibit.spaces-event*", CV_ON_OTHER, "mpdo.inhibit-time"},
+    {"mpdo.modes-accepted", CV_ON_SDO, "mpdo"},
+    {"mpdo.destination-written", CV_ON_ANY, "mpdo.source-dispatched"},
+    {"mpdo.source-dispatched", CV_ON_ANY, "mpdo.source-ignores-unlisted"},
+    {"mpdo.source-sends-scanned", CV_ON_OTHER, "mpdo.destination-sent"},
+
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
+    {"emcy.error-stands", CV_ON_EMCY, "emcy.error-register,emcy.error-reset,*recovers"},
     {"emcy.form,emcy.sent-once,emcy.error-register,frames.emcy-length", CV_ON_EMCY,
      WATCHERS ",frames.emcy-length"},
     {"sync.watchdog-holds,sync.watchdog-trips", CV_ON_ANY,
@@ -136,19 +163,52 @@ static const cv_dependence dependences[] = {
     {"emcy.history-records", CV_ON_SDO, "emcy.*history*"},
     {"emcy.history-clears", CV_ON_SDO, "emcy.history-takes-*,emcy.empty-history-*"},
 
+    {"emcy.error-reset,heartbeat.consumer-recovers,guarding.recovers", CV_ON_ANY,
+     "emcy.history-overflows,emcy.harmless-error-keeps-state"},
+    {"emcy.off-when-invalid,emcy.follows-identifier", CV_ON_ANY,
+     "emcy.extended-identifier,emcy.identifier-locked"},
+    {"emcy.harmless-error-keeps-state", CV_ON_STATE, WATCHERS ",interplay"},
+    {"time.producer-bit", CV_ON_ANY, "time"},
+    {"time.producer", CV_ON_ANY, "time.midnight,time.extended-identifier"},
+
+    /* A service among others */
+    {"heartbeat.period,heartbeat.off-at-zero,heartbeat.state-byte", CV_ON_STATE,
+     "interplay.heartbeat"},
+    {"sync.producer-*", CV_ON_ANY, "interplay.sync-producer"},
+    {"pdo.event-timer-*,inhibit.spaces-event*", CV_ON_OTHER,
+     "interplay.event-timer,interplay.inhibit-time"},
+    {"interplay.event-timer", CV_ON_OTHER, "interplay.inhibit-time"},
+    {"heartbeat.*consumer*,heartbeat.fed-*", CV_ON_ANY, "interplay.heartbeat-consumer"},
+    {"guarding.*life-time,guarding.timely-*,guarding.armed-*,guarding.off-*,guarding.recovers",
+     CV_ON_ANY, "interplay.life-guarding"},
+    {"guarding.toggle-*,guarding.other-ids-unanswered", CV_ON_STATE, "interplay.node-guarding"},
+    {"sync.watchdog-*", CV_ON_ANY, "interplay.sync-watchdog"},
+    {"sdo.transfer-survives-start", CV_ON_SDO, "interplay.open-transfer"},
+    {"nmt.foreign-id-ignored,nmt.repeated-*,emcy.foreign-ignored,emcy.sent-once", CV_ON_ANY,
+     "interplay"},
+
     /* Store, LSS, load and the profiles */
     {"store.all-keeps-values", CV_ON_ANY, "store,sdo.*-stored,bk51xx.store-*"},
     {"lss.switch-global,lss.inquire", CV_ON_ANY, "lss"},
+    {"lss.configure-node-id", CV_ON_ANY, "lss.boundary-*,lss.identifiers-*"},
     {"lss.configure-node-id,lss.unconfigured-node", CV_ON_ANY,
      "lss.*unconfigured*,lss.fastscan,lss.store-*"},
     {"busload.sdo-answered", CV_ON_ANY, "busload.*-answered,busload.*-kept,busload.no-sync-lost"},
     {"bk51xx.coupler-identifies-itself", CV_ON_SDO, "bk51xx"},
     {"cia401.outputs-follow-dictionary", CV_ON_ANY, "cia401.*output*,cia401.error-*"},
+    {"cia401.error-state-*", CV_ON_ANY, "bk51xx.error-reaction"},
     {"cia401.inputs-reach-dictionary", CV_ON_ANY,
      "cia401.*input*,cia401.*-limit,cia401.delta,cia401.*interrupt*,cia401.digital-*"},
     {"cia402.enable-sequence,cia402.status-word-patterns", CV_ON_ANY, "cia402"},
+    {"cia402.disabling-transitions,cia402.refused-transitions,cia402.quick-stop-disables",
+     CV_ON_ANY, "cia402.state-matrix,cia402.disabling-stops-axis"},
+    {"cia402.quick-stop-stops-axis", CV_ON_ANY, "cia402.state-matrix,cia402.quick-stop-ramp"},
+    {"cia402.lost-master-reaction", CV_ON_ANY, "cia402.reaction-to-nmt"},
     {"cia402.set-point-handshake,cia402.target-reached", CV_ON_ANY,
-     "cia402.target-*,cia402.*-move"},
+     "cia402.target-*,cia402.*-move,cia402.buffered-*,cia402.change-*,cia402.software-limits,"
+     "cia402.travel-*"},
+    {"cia402.halt-stops-axis", CV_ON_ANY, "cia402.halt-*"},
+    {"cia402.profile-torque", CV_ON_ANY, "cia402.cyclic-torque"},
 };
 
 cv_catalogue cv_whole_catalogue(void)

@@ -48,9 +48,10 @@ static void write_device_info(cpl_writer *out, const cpl_profile *profile)
     }
     cpl_print(out,
               "SimpleBootUpMaster=0\nSimpleBootUpSlave=1\nGranularity=8\n"
-              "DynamicChannelsSupported=0\nGroupMessaging=0\n"
+              "DynamicChannelsSupported=0\nGroupMessaging=%u\n"
               "NrOfRXPDO=%u\nNrOfTXPDO=%u\nLSS_Supported=%u\n\n[DummyUsage]\n",
-              profile->rpdo_count, profile->tpdo_count, profile->lss ? 1U : 0U);
+              profile->mpdo ? 1U : 0U, profile->rpdo_count, profile->tpdo_count,
+              profile->lss ? 1U : 0U);
     for (unsigned type = CPL_BOOLEAN; type <= CPL_UNSIGNED32; type++) {
         cpl_print(out, "Dummy%04X=%u\n", type, cpl_has_dummy(profile, type) ? 1U : 0U);
     }
@@ -106,6 +107,9 @@ static void write_default(cpl_writer *out, const cpl_stack *stack, const cpl_ent
         return;
     }
     const uint64_t value = cpl_unpack(bytes, size);
+    if (entry->index == IDENTITY && entry->sub == 1 && value == 0) {
+        return; /* a device without a vendor-ID has none to state */
+    }
     if (follows_node_id(stack, entry, value)) {
         write_number(out, entry, "DefaultValue=$NODEID+", value - stack->node_id);
     } else {

@@ -29,12 +29,15 @@ extern const cpl_object cpl_tpdo_mapping_object;
 extern const cpl_object cpl_sync_window_object;
 extern const cpl_object cpl_time_cob_id_object;
 extern const cpl_object cpl_emcy_inhibit_time_object;
+extern const cpl_object cpl_emcy_consumers_object;
 extern const cpl_object cpl_sync_overflow_object;
 extern const cpl_object cpl_verify_configuration_object;
 extern const cpl_object cpl_error_behaviour_object;
 extern const cpl_object cpl_second_sdo_server_object;
 extern const cpl_object cpl_sdo_client_object;
 extern const cpl_object cpl_nmt_startup_object;
+extern const cpl_object cpl_scanner_list_object;
+extern const cpl_object cpl_dispatching_list_object;
 
 /* 1016h with CPL_MAX_CONSUMERS instead of one. */
 extern const cpl_object cpl_consumer_heartbeats_object;
@@ -45,6 +48,7 @@ extern const cpl_object cpl_tpdo_communication_v42_object;
 
 /* As older devices have them: 100Eh moves node guarding; 1018h and 1400h end sooner. */
 extern const cpl_object cpl_writable_guarding_cob_id_object;
+extern const cpl_object cpl_limited_cycle_period_object; /* up to 65,535 ms */
 extern const cpl_object cpl_identity_short_object;
 extern const cpl_object cpl_rpdo_communication_short_object;
 

@@ -26,6 +26,7 @@ typedef enum cpl_fault {
     CPL_FAULT_SYNC,
     CPL_FAULT_RPDO_LENGTH, /* its detail is the received length, and the mapped one above it */
     CPL_FAULT_RPDO_TIMEOUT,
+    CPL_FAULT_MPDO, /* its detail is the index of the destination that is not available */
 
     /* The stack raises these only if they are among the profile's `optional_faults`. */
     CPL_FAULT_STORE,       /* after boot-up, if the memory is unusable; the detail is its status */
@@ -100,10 +101,12 @@ typedef struct cpl_sdo_options {
 
 /* The ways of devices that are older than CiA 301 version 4.2. All zero is today's. */
 typedef struct cpl_dialect {
-    bool boots_with_emcy;      /* version 3: an empty frame and an error reset, on the EMCY's ID */
-    bool valid_pdos_change;    /* a PDO is set up while it is valid, and is valid while empty */
-    bool maps_at_start;        /* a mapping is written in any order, but never in Operational */
-    bool types_split_triggers; /* type 254 goes by its timer alone, and type 255 by events alone */
+    bool boots_with_emcy;       /* version 3: an empty frame and an error reset, on the EMCY's ID */
+    bool valid_pdos_change;     /* a PDO is set up while it is valid, and is valid while empty */
+    bool maps_at_start;         /* a mapping is written in any order, but never in Operational */
+    bool types_split_triggers;  /* type 254 goes by its timer alone, and type 255 by events alone */
+    bool watches_sync_for_pdos; /* a missing SYNC is a fault only while a PDO is synchronous */
+    bool start_sends_all;       /* every TPDO of type 255, also one whose events are off */
     bool expedited_downloads_only;
     uint8_t missing_dummies; /* a bit for each data type that `dummy_mapping` leaves out */
 } cpl_dialect;
@@ -117,6 +120,7 @@ typedef struct cpl_profile {
     cpl_dialect dialect;
     bool sync_producer;
     bool dummy_mapping;
+    bool mpdo;
     bool lss; /* also adds the factory's node-ID to the serial number, to tell nodes apart */
 
     uint8_t rpdo_count; /* up to CPL_MAX_PDOS */

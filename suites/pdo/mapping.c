@@ -189,20 +189,11 @@ static void locked_while_valid(cv_test *t)
     cv_for_all_pdos(t, write_while_valid);
 }
 
-static size_t count_slots(const cv_test *t, const cv_pdo *pdo)
-{
-    size_t slots = 0;
-    while (slots < CV_MAPPING_LIMIT && cv_can_write(t, cv_mapping_at(pdo, slots + 1))) {
-        slots++;
-    }
-    return slots;
-}
-
 /* Fills in as many as there are slots for. A node may see it coming, and refuse an entry. */
 static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, const char *what)
 {
     cv_pdo_map(t, pdo, &mapping, 0);
-    for (size_t sub = 1; sub <= cv_min(count, count_slots(t, pdo)); sub++) {
+    for (size_t sub = 1; sub <= cv_min(count, cv_mapping_slots(t, pdo)); sub++) {
         const cv_reply reply = cv_try_write(t, cv_mapping_at(pdo, sub), mapping);
         if (reply.status == CV_SDO_ABORTED && sub * cv_mapped_bits(mapping) <= CV_PDO_BITS) {
             cv_skip(t, "the node does not take %08Xh in %s: %s", mapping,
@@ -213,14 +204,21 @@ static void overfill(cv_test *t, cv_pdo *pdo, uint32_t mapping, size_t count, co
             return;
         }
     }
-    cv_expect_refusal(t, what, cv_try_write(t, cv_mapping_at(pdo, 0), count), overfull);
+    /* Edition 4.2 names the codes for a count, unless the description's limits exclude it. */
+    cv_refusal impossible = overfull;
+    if (cv_edition_of(t) >= CV_EDITION_4_2 &&
+        cv_within_limits(cv_entry_at(t, cv_mapping_at(pdo, 0)), count)) {
+        impossible = (cv_refusal){.specific = {CV_ABORT_PDO_LENGTH, CV_ABORT_NO_OBJECT},
+                                  .vaguer = {CV_ABORT_NOT_MAPPABLE}};
+    }
+    cv_expect_refusal(t, what, cv_try_write(t, cv_mapping_at(pdo, 0), count), impossible);
     cv_expect_value(t, cv_mapping_at(pdo, 0), 0, "after a refused write");
 }
 
 static void map_too_many(cv_test *t, cv_pdo *pdo)
 {
     need_variable_mapping(t, pdo);
-    const size_t count = count_slots(t, pdo) + 1;
+    const size_t count = cv_mapping_slots(t, pdo) + 1;
     if (cv_try_read(t, cv_mapping_at(pdo, count)).status == CV_SDO_DONE) {
         cv_skip(t, "%s has more mapping entries than the description lists", pdo->name);
     }
@@ -236,7 +234,7 @@ static void too_many_refused(cv_test *t)
 static void map_too_long(cv_test *t, cv_pdo *pdo)
 {
     need_variable_mapping(t, pdo);
-    const size_t slots = count_slots(t, pdo);
+    const size_t slots = cv_mapping_slots(t, pdo);
     uint32_t mapping = pdo->mapping[0];
     const cv_dictionary *dictionary = cv_dictionary_of(t);
     for (size_t i = 0;
@@ -261,7 +259,7 @@ static void too_long_refused(cv_test *t)
     cv_judge_refusals_of_all(t, map_too_long);
 }
 
-#define MAPPING "CiA 301, PDO mapping parameter"
+#define MAPPING "CiA 301 4.2, 7.5.2.36 and 7.5.2.38, PDO mapping parameter"
 
 static const cv_check checks[] = {
     {"pdo.default-mapping", default_mapping,
@@ -269,9 +267,10 @@ static const cv_check checks[] = {
     {"pdo.remapping", remapping, "A mapping can be changed in the prescribed order", MAPPING,
      "PDO 22"},
     {"pdo.mapping-locked-by-count", locked_by_count,
-     "A mapping entry is refused while the count is not 0", MAPPING, "PDO 23"},
+     "A mapping entry is refused while the count is not 0", "The CiA's test tool, case PDO 23",
+     "PDO 23"},
     {"pdo.mapping-locked-while-valid", locked_while_valid, "A valid PDO refuses another mapping",
-     MAPPING, "PDO 24"},
+     "The CiA's test tool, case PDO 24", "PDO 24"},
     {"pdo.too-many-entries-refused", too_many_refused,
      "A count beyond the last mapping entry is refused", MAPPING, "PDO 25"},
     {"pdo.too-many-bits-refused", too_long_refused, "A mapping of more than 64 bits is refused",

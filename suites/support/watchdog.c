@@ -1,5 +1,24 @@
 #include "suites/support/watchdog.h"
 
+#define LONG_GAP_NS (1500 * CV_MS)
+
+bool cv_is_bus_emcy(const cv_frame *emcy)
+{
+    const unsigned group = cv_emcy_code(emcy) >> 8U;
+    return group == 0x81 || group == 0x82 || group == 0x8F;
+}
+
+static bool is_bus_emcy(const cv_record *record, const void *t)
+{
+    return record->origin == CV_FROM_NODE && record->frame.id == cv_emcy_id(t) &&
+           cv_is_bus_emcy(&record->frame);
+}
+
+cv_seen cv_next_bus_emcy(cv_test *t, cv_seen after, uint64_t timeout_ns)
+{
+    return cv_next_match(t, after, is_bus_emcy, t, timeout_ns);
+}
+
 /* Cyclic, so that the frame keeps coming however long the node takes to start. */
 cv_seen cv_trigger_watchdog(cv_test *t, const cv_watchdog *watchdog, unsigned cycles)
 {
@@ -72,11 +91,16 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     cv_expiry expiry = {.last_trigger = cv_trigger_watchdog(t, watchdog, 2)};
     need_operational(t, watchdog, expiry.last_trigger);
-    cv_next_provoked_emcy(t, expiry.last_trigger, gap_ns);
+    expiry.emcy = (gap_ns > LONG_GAP_NS ? cv_next_bus_emcy
+                                        : cv_next_provoked_emcy)(t, expiry.last_trigger, gap_ns);
     need_no_restart(t, watchdog, expiry.last_trigger);
     expiry.state = state_while_triggered(t, watchdog);
-    expiry.emcy = cv_next_provoked_emcy(t, expiry.last_trigger,
-                                        cv_between(expiry.last_trigger, cv_now(t)).ns);
+    if (expiry.emcy.found) {
+        cv_point_at(t, expiry.emcy);
+    } else {
+        expiry.emcy = cv_next_provoked_emcy(t, expiry.last_trigger,
+                                            cv_between(expiry.last_trigger, cv_now(t)).ns);
+    }
     expiry.tripped = expiry.emcy.found || expiry.state != CV_OPERATIONAL;
     return expiry;
 }
@@ -84,11 +108,12 @@ cv_expiry cv_withhold(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 cv_expiry cv_await_trip(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns)
 {
     const cv_expiry expiry = cv_withhold(t, watchdog, gap_ns);
-    if (!expiry.tripped && !cv_has_emcy(t)) {
+    if (!expiry.tripped) { /* CiA 301, 7.2.7.1, demands no EMCY for any particular error */
         const uint64_t behaviour =
             cv_get_or(t, CV_COMMUNICATION_ERROR_BEHAVIOUR, CV_BEHAVIOUR_PRE_OPERATIONAL);
         if (behaviour != CV_BEHAVIOUR_PRE_OPERATIONAL && behaviour != CV_BEHAVIOUR_STOPPED) {
-            cv_skip(t, "the event cannot be seen: the node has no EMCY, and 1029h keeps its state");
+            cv_skip(t,
+                    "the event cannot be seen: the node sends no EMCY, and 1029h keeps its state");
         }
     }
     return expiry;
@@ -139,13 +164,20 @@ void cv_expect_recovery(cv_test *t, const cv_watchdog *watchdog, uint64_t gap_ns
         if (cv_profile(t) == CV_PROFILE_DRIVE) {
             cv_skip(t, "a drive keeps the error until a fault reset");
         }
-        cv_warn(t,
-                "the error stays although the frames have resumed and the node has been started");
+        const char *message =
+            "the error stays although the frames have resumed and the node has been started";
+        /* CiA 301 says when a lost master is back, but not when a vendor's watchdog lets go. */
+        if (watchdog->late_owner != NULL && unreported &&
+            (errors & ~(uint64_t)cv_traits_of(t)->error_register) != 0) {
+            cv_fail_since(t, CV_EDITION_4_2, "%s", message);
+        } else {
+            cv_warn(t, "%s", message);
+        }
         return;
     }
     cv_expect_held(t, watchdog, resumed, "although the frames have resumed");
     if (unreported) {
-        cv_warn(t, "the error has ended, but no EMCY 0000h says so");
+        cv_fail_since(t, CV_EDITION_4_2, "the error has ended, but no EMCY 0000h says so");
     }
     const cv_expiry second = cv_withhold(t, watchdog, gap_ns);
     if (!second.tripped || (first.emcy.found && !second.emcy.found)) {

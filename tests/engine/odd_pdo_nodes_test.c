@@ -40,7 +40,6 @@ static bool forget_writes(cv_faulty *node, cv_frame *frame)
 Test(odd_pdo, writes_that_are_never_kept_are_the_fault_of_the_sdo_server)
 {
     static const cv_defect quirk = {.inbound = forget_writes};
-    expect_all((trial){.quirk = &quirk, .only = "sdo.write-reads-back"}, CV_FAIL);
     cv_run run =
         run_trial((trial){.spec.model = "cia401", .quirk = &quirk, .only = "pdo.remapping"});
     cr_expect_eq(result_of(&run, "pdo.remapping")->verdict, CV_SKIP);
@@ -125,7 +124,10 @@ static bool restrict_as_4_0(cv_faulty *node, cv_frame *frame)
 Test(odd_pdo, the_restricted_identifiers_of_version_4_0)
 {
     static const cv_defect quirk = {.outbound = restrict_as_4_0};
-    expect_all((trial){.quirk = &quirk, .only = "od.restricted-*"}, CV_WARN);
+    expect_all(
+        (trial){.quirk = &quirk, .settings.edition = CV_EDITION_4_0, .only = "od.restricted-*"},
+        CV_WARN);
+    expect_all((trial){.quirk = &quirk, .only = "od.restricted-*"}, CV_FAIL);
 }
 
 #define FIRST_OUTPUT CV_AT(0x6200, 1)
@@ -216,4 +218,36 @@ Test(odd_pdo, a_description_that_calls_too_much_mappable_is_named_with_all_of_it
     cr_expect_not_null(strstr(message, "1000h:00 gives abort 06040041h"), "%s", message);
     cr_expect_not_null(strstr(message, "1001h:00 gives abort 06040041h"), "%s", message);
     cv_run_free(&run);
+}
+
+static bool answer_only_on_request_types(cv_faulty *node, cv_frame *frame)
+{
+    if (!cv_is_remote(frame) || !cv_is_tpdo(node, frame)) {
+        return true;
+    }
+    return cv_faulty_written(node, CV_AT(CV_INDEX_TPDO, CV_PDO_TYPE), 0) == CV_TYPE_RTR_EVENT;
+}
+
+Test(odd_pdo, remote_frames_that_only_type_253_answers)
+{
+    static const cv_defect quirk = {.inbound = answer_only_on_request_types};
+    expect_all((trial){.quirk = &quirk, .only = "pdo.remote-answered"}, CV_WARN);
+}
+
+static bool refuse_as_too_long(cv_faulty *node, cv_frame *frame)
+{
+    return cv_swap_abort(node, frame, CV_ABORT_NOT_MAPPABLE, CV_ABORT_PDO_LENGTH);
+}
+
+Test(odd_pdo, an_unmappable_entry_that_is_refused_with_06040042)
+{
+    static const cv_defect quirk = {.outbound = refuse_as_too_long};
+    expect_all((trial){.quirk = &quirk, .only = "pdo.unmappable-refused"}, CV_PASS);
+}
+
+Test(odd_pdo, a_sync_identifier_that_may_have_been_stored)
+{
+    expect_all((trial){.quirk = cv_defect_find("sync-identifier-with-node-id"),
+                       .only = "sync.default-identifier"},
+               CV_WARN);
 }

@@ -4,13 +4,15 @@
 #include "harness/engine/state.h"
 
 #define SHORTEST_LISTENING_NS (5 * CV_SECOND)
+#define LONGEST_STANDING_NS (10 * CV_SECOND) /* across the power cycles between checks */
 #define SAME_TIME_NS (10 * CV_MS)
 
 enum {
     CURRENT = 0x2000, /* then voltage, temperature and hardware; CiA 301, 7.2.7.1 */
     SOFTWARE = 0x6000,
     COMMUNICATION = 0x81, /* the upper bytes of the codes that the bus is the cause of */
-    PROTOCOL = 0x82
+    PROTOCOL = 0x82,
+    LOST_NODE = 0x8F
 };
 
 static bool is_emcy(const cv_test *t, const cv_record *record)
@@ -21,15 +23,20 @@ static bool is_emcy(const cv_test *t, const cv_record *record)
 
 static bool is_own_error(const cv_frame *emcy)
 {
-    return emcy->data[1] != 0 && emcy->data[1] != COMMUNICATION && emcy->data[1] != PROTOCOL;
+    return emcy->data[1] != 0 && emcy->data[1] != COMMUNICATION && emcy->data[1] != PROTOCOL &&
+           emcy->data[1] != LOST_NODE;
 }
 
 /* The code of the last such error before a record, unless the node has since said that it has none.
  */
 static uint16_t standing_error(const cv_test *t, size_t before)
 {
+    const uint64_t now_ns = before > 0 ? t->run->trace.records[before - 1].end_ns : 0;
     for (size_t i = before; i > 0; i--) {
         const cv_record *record = &t->run->trace.records[i - 1];
+        if (t->starts_fresh && now_ns - record->end_ns > LONGEST_STANDING_NS) {
+            break;
+        }
         if (is_emcy(t, record) && is_own_error(&record->frame)) {
             return cv_emcy_code(&record->frame);
         }

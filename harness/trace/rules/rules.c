@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "harness/base/memory.h"
+#include "harness/canopen/objects.h"
 #include "harness/trace/rules/watch.h"
 
 #define USUAL_REACTION_NS (500 * CV_MS)
@@ -10,19 +11,26 @@
 const cv_rule_info *cv_rule_info_of(cv_rule rule)
 {
     static const cv_rule_info infos[CV_RULE_COUNT] = {
-        [CV_RULE_SDO_LENGTH] = {"frames.sdo-length", "SDO answer", false},
-        [CV_RULE_SDO_COMMAND] = {"frames.sdo-command-legal", "SDO answer", false},
-        [CV_RULE_SDO_RESERVED] = {"frames.sdo-reserved-zero", "SDO answer", true},
-        [CV_RULE_SDO_REQUESTED] = {"frames.sdo-answer-requested", "SDO answer", false},
-        [CV_RULE_ABORT_CODE] = {"frames.abort-has-code", "SDO abort", false},
-        [CV_RULE_ERROR_CONTROL] = {"frames.error-control-form", "state report", false},
-        [CV_RULE_EMCY_LENGTH] = {"frames.emcy-length", "EMCY", false},
-        [CV_RULE_PDO_STATE] = {"frames.pdo-only-operational", "TPDO", false},
-        [CV_RULE_STOPPED] = {"frames.stopped-silent", "lasting report of Stopped", false},
-        [CV_RULE_OWN_IDS] = {"frames.own-identifiers", "frame with a known sender", false},
-        [CV_RULE_NO_REMOTE] = {"frames.data-not-remote", "frame with a known sender", false},
-        [CV_RULE_BOOT_UP_FIRST] = {"frames.boot-up-first", "boot-up after a reset", true},
-        [CV_RULE_BOOT_UP_CAUSE] = {"frames.boot-up-has-cause", "boot-up", false},
+        [CV_RULE_SDO_LENGTH] = {"frames.sdo-length", "SDO answer", .only_warns = false},
+        [CV_RULE_SDO_COMMAND] = {"frames.sdo-command-legal", "SDO answer", .only_warns = false},
+        [CV_RULE_SDO_RESERVED] = {"frames.sdo-reserved-zero", "SDO answer", true, CV_EDITION_4_2},
+        [CV_RULE_SDO_REQUESTED] = {"frames.sdo-answer-requested", "SDO answer",
+                                   .only_warns = false},
+        [CV_RULE_ABORT_CODE] = {"frames.abort-has-code", "SDO abort", .only_warns = false},
+        [CV_RULE_ERROR_CONTROL] = {"frames.error-control-form", "state report",
+                                   .only_warns = false},
+        [CV_RULE_EMCY_LENGTH] = {"frames.emcy-length", "EMCY", .only_warns = false},
+        [CV_RULE_EMCY_REGISTER] = {"frames.emcy-reserved-bit", "EMCY", .only_warns = false},
+        [CV_RULE_PDO_STATE] = {"frames.pdo-only-operational", "TPDO", .only_warns = false},
+        [CV_RULE_STOPPED] = {"frames.stopped-silent", "lasting report of Stopped",
+                             .only_warns = false},
+        [CV_RULE_OWN_IDS] = {"frames.own-identifiers", "frame with a known sender",
+                             .only_warns = false},
+        [CV_RULE_NO_REMOTE] = {"frames.data-not-remote", "frame with a known sender",
+                               .only_warns = false},
+        [CV_RULE_BOOT_UP_FIRST] = {"frames.boot-up-first", "boot-up after a reset",
+                                   .only_warns = true},
+        [CV_RULE_BOOT_UP_CAUSE] = {"frames.boot-up-has-cause", "boot-up", .only_warns = false},
     };
     return &infos[rule];
 }
@@ -181,6 +189,11 @@ static void judge_configurable(cv_rules *rules, cv_node_watch *node, cv_id_use u
     if (use == CV_USE_EMCY && rules->record->frame.length > 0) {
         cv_score(rules, node, CV_RULE_EMCY_LENGTH,
                  rules->record->frame.length != 8 ? "an EMCY that does not have 8 bytes" : NULL);
+        const cv_frame *emcy = &rules->record->frame;
+        cv_score(rules, node, CV_RULE_EMCY_REGISTER,
+                 emcy->length == 8 && (emcy->data[2] & CV_ERROR_RESERVED) != 0
+                     ? "an EMCY with the reserved bit 6 set in its error register"
+                     : NULL);
     } else if (use == CV_USE_SDO_ANSWER) {
         cv_watch_answer_length(rules, node);
     }
