@@ -19,12 +19,13 @@ enum {
     GUARD_TIME = 1 << 8,
     SYNC_SETTING = 1 << 9,
     POLLING = 1 << 10,
+    HIGH_ID = 1 << 11,
     RESETS = STORE | RESTORE | COMMUNICATION_RESET | NODE_RESET | POWER_CYCLE
 };
 
 static const char *const circumstance_names[] = {
     "store", "restore", "reset-communication", "reset-node",   "power-cycle", "stop",
-    "block", "29-bit",  "guard-time",          "sync-setting", "polling"};
+    "block", "29-bit",  "guard-time",          "sync-setting", "polling",     "high-identifier"};
 
 /* The others are mere ways to the rule's subject, of which any seed may find another. */
 static uint32_t telling_for(cv_demand demand)
@@ -36,7 +37,7 @@ static uint32_t telling_for(cv_demand demand)
         return RESETS | STOP;
     case CV_DEMAND_TPDO_DUE:
     case CV_DEMAND_RPDO_APPLIED:
-        return RESETS | STOP | EXTENDED_ID | SYNC_SETTING;
+        return RESETS | STOP | EXTENDED_ID | HIGH_ID | SYNC_SETTING;
     case CV_DEMAND_FRAMES:
         return EXTENDED_ID;
     case CV_DEMAND_VALUE_KEPT:
@@ -64,13 +65,21 @@ static uint32_t circumstances_of_command(uint64_t command)
            (command == CV_NMT_STOP ? STOP : 0U);
 }
 
+static uint32_t circumstances_of_cob_id(uint64_t cob_id)
+{
+    if ((cob_id & CV_COB_ID_EXTENDED) != 0) {
+        return EXTENDED_ID;
+    }
+    return (cob_id & CV_ID_MASK) >= CV_ID_SDO_ANSWER ? HIGH_ID : 0;
+}
+
 static uint32_t circumstances_of_write(const cv_move *move)
 {
     const uint16_t index = cv_index_of(move->address);
     const bool is_cob_id = cv_is_pdo_index(index) && !cv_is_mapping_index(index) &&
                            cv_sub_of(move->address) == CV_PDO_COB_ID;
     return (index == CV_INDEX_STORE ? STORE : 0U) | (index == CV_INDEX_RESTORE ? RESTORE : 0U) |
-           (is_cob_id && (move->number & CV_COB_ID_EXTENDED) != 0 ? EXTENDED_ID : 0U) |
+           (is_cob_id ? circumstances_of_cob_id(move->number) : 0U) |
            (move->address == CV_GUARD_TIME || move->address == CV_LIFE_TIME_FACTOR ? GUARD_TIME
                                                                                    : 0U) |
            (move->address == CV_SYNC_COB_ID ? SYNC_SETTING : 0U);
