@@ -334,9 +334,12 @@ static void take_from_node(cv_model *m, const cv_frame *frame)
     const uint32_t key = cv_frame_key(frame);
     if (is_boot_up(m, frame)) {
         cv_nmt_take_boot_up(m);
-    } else if (m->nmt.reset != CV_NO_RESET || (frame->flags & CV_FRAME_REMOTE) != 0) {
+    }
+    if (is_boot_up(m, frame) || m->nmt.reset != CV_NO_RESET ||
+        (frame->flags & CV_FRAME_REMOTE) != 0) {
         return;
-    } else if (key == CV_ID_ERROR_CONTROL + (uint32_t)m->setup.node_id) {
+    }
+    if (key == CV_ID_ERROR_CONTROL + (uint32_t)m->setup.node_id) {
         if (!cv_guarding_take_answer(m, frame)) {
             cv_heartbeat_take(m, frame);
         }

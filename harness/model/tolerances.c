@@ -5,8 +5,8 @@ const cv_tolerance_info *cv_tolerance_info_of(cv_tolerance tolerance)
     static const cv_tolerance_info infos[CV_TOLERANCE_COUNT] = {
         [CV_TOLERATE_REACTION] = {"reaction",
                                   "The old behaviour, for one reaction time after a change",
-                                  "Frames may be queued already", "tpdo-when-stopped", "bk5120",
-                                  "tpdo.cause.state"},
+                                  "Frames may be queued already", "emcy-in-stopped", "bk5120",
+                                  "nmt.stopped.emcy"},
         [CV_TOLERATE_TIMER] =
             {"timer", "12 ms and 5 % on a time, but the 12 ms only once in a row of periods",
              "Timers tick, and clocks are cheap", "heartbeat-drifts", "bk5120", "heartbeat"},

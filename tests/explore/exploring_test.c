@@ -18,7 +18,7 @@ Test(explore, a_finding_is_a_short_scenario_that_fails_only_on_the_faulty_node)
 #define FOUND "found/scenarios/explore.guarding.toggle.scenario"
     expect_outcome(shell(EXPLORE "--episodes 100 --defect toggle-stuck --out found"), 1,
                    "rerun      covet play");
-    expect_outcome(shell("grep -c '^send 701#R' " FOUND), 0, "");
+    expect_outcome(shell("grep -c 'send 701#R' " FOUND), 0, "");
     expect_outcome(shell("test $(grep -cv '^#' " FOUND ") -le 6"), 0, "");
     expect_outcome(shell("covet play --no-plots " FOUND " --defect toggle-stuck"), 1,
                    "the toggle bit is");

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "harness/base/memory.h"
+#include "harness/engine/explore/explore.h"
 #include "harness/engine/selection.h"
 #include "harness/master/network/master.h"
 #include "suites/suites.h"
@@ -66,6 +67,7 @@ static bool add_waiver(cv_config *config, const cv_ini_key *key, cv_error *error
     const cv_words patterns = {(char **)&pattern, 1, 1};
     const bool known = cv_names_network_case(pattern) ||
                        cv_check_matches(&(cv_check){.id = pattern}, CV_SCENARIO_SUITE) ||
+                       cv_check_matches(&(cv_check){.id = pattern}, CV_EXPLORE_SUITE) ||
                        cv_selection_filter(&all, &patterns, &(cv_words){0}, error);
     free(all.checks);
     config->waivers[config->waiver_count++] = (cv_waiver){pattern, key->value};

@@ -5,6 +5,9 @@
 #include "harness/engine/explore/workers.h"
 #include "harness/engine/settings.h"
 
+/* What the ids of its cases begin with. */
+#define CV_EXPLORE_SUITE "explore"
+
 typedef struct cv_explored {
     uint64_t episodes;
     uint64_t actions;
