@@ -139,6 +139,7 @@ static cv_objection begin_download(const cv_model *m, cv_server_model *server,
     server->announced = server->is_sized ? cv_sdo_frame_value(frame) : 0;
     if (in_blocks || !is_expedited(first)) {
         /* A server may wait for the data before it refuses, and may take a size of 0 for none. */
+        server->says_empty = server->is_sized && server->announced == 0;
         server->is_sized = server->announced != 0;
         return (cv_objection){0};
     }
@@ -298,7 +299,7 @@ static void judge_unfounded(cv_model *m, const cv_server_model *server, uint32_t
     const bool is_plain_write =
         (first & 0xF3U) == (CV_SDO_DOWNLOAD | CV_SDO_EXPEDITED | CV_SDO_SIZED);
     const char *subject = NULL;
-    if (!is_first &&
+    if (!is_first && !(server->is_write && server->says_empty) &&
         (code == CV_ABORT_TOGGLE || (code >= CV_ABORT_COMMAND && code <= CV_ABORT_CRC))) {
         subject = "continuation";
     } else if (is_first && slot != NULL && slot->was_read && code != CV_ABORT_DEVICE_STATE) {

@@ -184,6 +184,7 @@ typedef struct cv_pdo_model {
     bool in_phase;
     bool may_have_started; /* by its SYNC start value */
     bool has_started;
+    bool has_lost_start; /* it may or may not wait for that value once more */
     bool has_sample;
     cv_image sample;
     uint64_t last_ns;
@@ -234,7 +235,8 @@ typedef struct cv_server_model {
     cv_address address;
     bool is_write;
     bool is_sized;
-    bool is_stale; /* the entry may have changed while the upload was open */
+    bool is_stale;   /* the entry may have changed while the upload was open */
+    bool says_empty; /* it has announced 0 bytes, which the server may or may not believe */
     bool has_crc;
     bool has_gap;  /* a segment of this block download was out of sequence */
     bool has_last; /* the block holds the last segment */

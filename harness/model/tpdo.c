@@ -43,6 +43,7 @@ void cv_tpdo_restart(cv_model *m, cv_pdo_model *pdo)
     }
     lose_phase(pdo);
     pdo->due_ns = pdo->earliest_ns = 0;
+    pdo->has_lost_start = pdo->has_lost_start && (cv_possible_states(m) & CV_IN_OPERATIONAL) != 0;
     pdo->repetitions = 0;
     pdo->changed = pdo->followed = NULL;
 }
@@ -264,14 +265,15 @@ void cv_tpdos_take_sync(cv_model *m, bool is_sure, unsigned counter)
             continue;
         }
         /* 7.5.2.37 has an inhibit time only for events, but older nodes apply it to all. */
-        pdo->is_sync_sure = is_sure && cv_pdo_runs(m, pdo) && !may_overtake_sync(m, pdo) &&
-                            (pdo->inhibit_ns == 0 || cv_is_4_2(m));
+        pdo->is_sync_sure = is_sure && !pdo->has_lost_start && cv_pdo_runs(m, pdo) &&
+                            !may_overtake_sync(m, pdo) && (pdo->inhibit_ns == 0 || cv_is_4_2(m));
         cv_note_situation(m, CV_DEMAND_TPDO_DUE, cv_pdo_situation(m, pdo),
                           pdo->is_sync_sure * 4U + pdo->in_phase * 2U + (counter != 0));
         if (!pdo->is_sync_sure) {
             const bool may_run = (cv_possible_states(m) & CV_IN_OPERATIONAL) != 0;
             lose_phase(pdo);
             pdo->may_have_started = pdo->may_have_started || may_run;
+            pdo->has_lost_start = may_run && pdo->start > 0;
             pdo->sync_until_ns =
                 may_run ? cv_reacted_ns(m) + (pdo->is_known ? (uint64_t)pdo->inhibit_ns : 0) : 0;
             pdo->due_ns = pdo->type <= CV_TYPE_LAST_CYCLIC ? 0 : pdo->due_ns;

@@ -66,12 +66,11 @@ static void play_rounds(const cv_exploration *exploration, cv_search *search)
 }
 
 /* Takes over `id`. */
-static const cv_check *add_check(cv_exploration *exploration, char *id, cv_demand demand)
+static const cv_check *add_check(cv_exploration *exploration, const char *id, cv_demand demand)
 {
     const cv_demand_info *info = demand < CV_DEMAND_COUNT ? cv_demand_info_of(demand) : &survival;
     cv_check *check = &exploration->checks[exploration->check_count++];
-    *check = (cv_check){.title = info->title, .source = info->source};
-    check->id = id;
+    *check = (cv_check){.id = id, .title = info->title, .source = info->source};
     return check;
 }
 
