@@ -107,6 +107,8 @@ void cv_result_free(cv_result *result)
     free(result->figures);
     free(result->plot.points);
     free(result->timeline.what);
+    free(result->scenario);
+    free(result->scenario_file);
     *result = (cv_result){0};
 }
 
@@ -126,10 +128,12 @@ void cv_run_free(cv_run *run)
     free(run->description);
     free(run->identity.name);
     free(run->rerun_before);
+    free(run->rerun_directory);
     free(run->rerun_after);
     free(run->problem);
     free(run->unseen);
     free(run->load);
+    free(run->interventions);
     cv_trace_free(&run->trace);
     *run = (cv_run){0};
 }
