@@ -75,6 +75,8 @@ static const cv_dependence dependences[] = {
      "sdo.block-download-*,sdo.abort-wrong-crc,sdo.block-data-sizes"},
     {"sdo.segmented-upload,sdo.segmented-sizes", CV_ON_SDO,
      "sdo.long-*,sdo.clean-after-*,store.long-*"},
+    {"sdo.segmented-upload,sdo.segmented-download,sdo.segmented-sizes,sdo.long-entries-read-back",
+     CV_ON_SDO, "sdo.empty-reads-back"},
     {"sdo.long-entries-read-back", CV_ON_SDO, "sdo.long-write-not-cut"},
     {"sdo.block-data-sizes,sdo.block-*-resumes,sdo.block-*-lost-segment", CV_ON_SDO,
      "sdo.long-transfer*"},

@@ -142,9 +142,36 @@ static void write_each_size(cv_test *t, void *context)
     sweep(t, expect_written, rpdo, cells, targets.count + 1);
 }
 
+/* Many nodes take FFh without looking at it, so that hardware is spared the attempt. */
+static void find_undescribed(cv_test *t, void *context)
+{
+    (void)context;
+    const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
+    if (!cv_walks_all(t) || rpdos.count == 0 || !cv_pdo_is_remappable(t, &rpdos.items[0])) {
+        cv_skip(t, "no mapping to try");
+    }
+    cv_pdo *rpdo = &rpdos.items[0];
+    const cv_entries targets = need_targets(t);
+    cv_multiplex(t, rpdo, CV_MPDO_DESTINATION, NULL);
+    for (size_t i = 0; i < targets.count; i++) {
+        delivery cell =
+            addressed("addressed to the node", cv_node_id(t), targets.items[i]->address);
+        cell.rpdo = rpdo;
+        const outcome result = deliver(t, &cell);
+        if (result.held == result.value) {
+            cv_enter(t, CV_PRE_OPERATIONAL);
+            return;
+        }
+    }
+    cv_skip(t, "no MPDO is obeyed");
+}
+
 static void destination_written(cv_test *t)
 {
-    cv_need_mpdo(t);
+    /* One MPDO that is obeyed shows the service as well as a description does. */
+    if (cv_describes_mpdo(t) || !cv_succeeds(t, find_undescribed, NULL)) {
+        cv_need_mpdo(t);
+    }
     if (cv_walks_all(t)) {
         const cv_pdos rpdos = cv_pdos_of(t, CV_RPDO);
         cv_sweep(t, write_each_size, rpdos.items, rpdos.count, sizeof *rpdos.items,

@@ -59,9 +59,21 @@ static void judge_absence(cv_test *t, reading *r, cv_reply reply)
     }
 }
 
+/* A measurement may have no data yet. A default is a value that needs no resource to be there. */
+static bool denies_default(const cv_entry *entry, cv_reply reply)
+{
+    const cv_value *value = &entry->default_value;
+    return value->present && (cv_is_number(entry) || value->size > 0) &&
+           (reply.abort_code == CV_ABORT_NO_RESOURCE ||
+            (reply.abort_code == CV_ABORT_NO_DATA && entry->access == CV_ACCESS_CONST));
+}
+
 /* Where a refusal belongs that does not say that the entry is absent. */
 static cv_fault_list *list_for(reading *r, const cv_entry *entry, cv_reply reply)
 {
+    if (denies_default(entry, reply)) {
+        return &r->doubtful;
+    }
     if (cv_says_locked(reply) || reply.abort_code == CV_ABORT_NO_DATA ||
         reply.abort_code == CV_ABORT_NO_RESOURCE || entry->type == CV_DOMAIN) {
         return &r->withheld;

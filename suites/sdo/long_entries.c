@@ -9,9 +9,14 @@ enum {
 
 #define NO_CONTAINER "the node has no string or domain that covet may write"
 
-static cv_entries containers(cv_test *t)
+static bool is_string_or_domain(const cv_test *t, const cv_entry *entry)
 {
-    cv_entries entries = cv_select(t, cv_may_contain, 0);
+    return cv_may_contain(t, entry) || cv_is_unicode_text(t, entry);
+}
+
+static cv_entries sample_of(cv_test *t, bool (*suits)(const cv_test *, const cv_entry *))
+{
+    cv_entries entries = cv_select(t, suits, 0);
     entries.count = cv_walks_all(t) ? entries.count : cv_min(entries.count, 2);
     return entries;
 }
@@ -50,7 +55,7 @@ static outcome write_and_compare(cv_test *t, cv_container *box, size_t size, uns
                     NULL);
     }
     /* A domain or an octet string may have a fixed length, of which a write replaces the start. */
-    const bool is_visible = cv_entry_at(t, box->address)->type == CV_VISIBLE_STRING;
+    const bool is_visible = cv_type_of(cv_entry_at(t, box->address)->type)->kind == CV_KIND_TEXT;
     if (!cv_gives_back(reply, box, bytes, size)) {
         cv_reply start = reply;
         start.size = size;
@@ -68,7 +73,8 @@ static void fill_entry(cv_test *t, const cv_entry *entry)
     cv_container box = cv_expect_own_length(t, entry);
     const size_t own = box.capacity;
     write_and_compare(t, &box, own, CV_SDO_IN_SEGMENTS | CV_SDO_WITHOUT_SIZE);
-    const size_t shorter[] = {own - 1, own / 2, 1};
+    const size_t unit = box.is_unicode ? 2 : 1;
+    const size_t shorter[] = {own - unit, own / unit / 2 * unit, unit};
     for (size_t i = 0; i < CV_COUNT(shorter) && cv_walks_all(t); i++) {
         if (shorter[i] > 0 && shorter[i] < own) {
             write_and_compare(t, &box, shorter[i], 0);
@@ -78,7 +84,45 @@ static void fill_entry(cv_test *t, const cv_entry *entry)
 
 static void long_entries_read_back(cv_test *t)
 {
-    cv_for_each_entry(t, containers(t), fill_entry, NO_CONTAINER);
+    cv_for_each_entry(t, sample_of(t, is_string_or_domain), fill_entry, NO_CONTAINER);
+}
+
+static void need_length_follows(cv_test *t, const cv_container *box, size_t size)
+{
+    const cv_reply written = cv_try_download(t, box->address, cv_filling(t, box, size), size, 0);
+    if (written.status != CV_SDO_DONE || cv_try_read_bounded(t, box->address).size != size) {
+        cv_skip(t, "%s does not take on the length of what is written",
+                cv_name_of(t, box->address));
+    }
+}
+
+/* No clause says how to upload nothing: an abort will do, and so will a frame without a size. */
+static void empty_entry(cv_test *t, const cv_entry *entry)
+{
+    const cv_container box = cv_need_own_length(t, entry);
+    const char *name = cv_name_of(t, box.address);
+    need_length_follows(t, &box, 8);
+    need_length_follows(t, &box, 6);
+    const uint8_t *nothing = cv_filling(t, &box, 0);
+    const cv_reply written = cv_try_download(t, box.address, nothing, 0, 0);
+    if (written.status == CV_SDO_ABORTED) {
+        cv_skip(t, "%s cannot be emptied: %s", name, cv_reply_text(t, written));
+    }
+    cv_expect_done(t, written);
+    const cv_reply reply = cv_try_read_bounded(t, box.address);
+    if (reply.status == CV_SDO_ABORTED) {
+        return;
+    }
+    cv_expect_done(t, reply);
+    if (!cv_gives_back(reply, &box, nothing, 0)) {
+        cv_warn(t, "the node confirms a download of no bytes to %s, and then uploads %zu", name,
+                reply.size);
+    }
+}
+
+static void empty_reads_back(cv_test *t)
+{
+    cv_for_each_entry(t, sample_of(t, is_string_or_domain), empty_entry, NO_CONTAINER);
 }
 
 /* Returns the size that just fits, and ends at one more. */
@@ -132,7 +176,7 @@ static void overfill_entry(cv_test *t, const cv_entry *entry)
 
 static void long_write_not_cut(cv_test *t)
 {
-    cv_for_each_entry(t, containers(t), overfill_entry, NO_CONTAINER);
+    cv_for_each_entry(t, sample_of(t, cv_may_contain), overfill_entry, NO_CONTAINER);
 }
 
 /* An application may limit or own the value, but would not keep just one half of it. */
@@ -305,6 +349,9 @@ static const cv_check checks[] = {
      "Every writable string and domain gives back other data of its own length, and any less that "
      "it confirms",
      DOWNLOAD, NULL},
+    {"sdo.empty-reads-back", empty_reads_back,
+     "A string or domain that is written empty reads back empty",
+     "covet assumes that CiA 301 4.2, 7.2.4.2.2 holds for a size of 0", NULL},
     {"sdo.long-write-not-cut", long_write_not_cut,
      "More data than a string or domain holds is refused or kept whole, never cut", DOWNLOAD, NULL},
     {"sdo.wide-numbers-read-back", wide_numbers_read_back,

@@ -24,15 +24,29 @@ const uint8_t *cv_filling(cv_test *t, const cv_container *container, size_t size
                              : container->is_text      ? 'A' + noise % 26
                                                        : noise);
     }
+    /* Every other character is Cyrillic, so that upper bytes are both zero and not. */
+    for (size_t i = 1; i < size && container->is_unicode; i += 2) {
+        bytes[i] = i % 4 == 1 ? 0x04 : 0;
+    }
     return bytes;
+}
+
+static bool is_free_to_fill(const cv_test *t, const cv_entry *entry)
+{
+    return cv_index_of(entry->address) >= CV_INDEX_VENDOR && entry->flags == 0 &&
+           cv_entry_readable(entry) && cv_can_write(t, entry->address);
 }
 
 bool cv_may_contain(const cv_test *t, const cv_entry *entry)
 {
-    return cv_index_of(entry->address) >= CV_INDEX_VENDOR && entry->flags == 0 &&
-           cv_entry_readable(entry) && cv_can_write(t, entry->address) &&
+    return is_free_to_fill(t, entry) &&
            (entry->type == CV_DOMAIN || entry->type == CV_VISIBLE_STRING ||
             entry->type == CV_OCTET_STRING);
+}
+
+bool cv_is_unicode_text(const cv_test *t, const cv_entry *entry)
+{
+    return is_free_to_fill(t, entry) && entry->type == CV_UNICODE_STRING;
 }
 
 bool cv_is_wide_number(const cv_test *t, const cv_entry *entry)
@@ -90,7 +104,9 @@ static size_t capacity_of(cv_test *t, const cv_container *container)
 
 static cv_container container_at(const cv_entry *entry)
 {
-    return (cv_container){.address = entry->address, .is_text = entry->type != CV_DOMAIN};
+    return (cv_container){.address = entry->address,
+                          .is_text = entry->type != CV_DOMAIN,
+                          .is_unicode = entry->type == CV_UNICODE_STRING};
 }
 
 cv_container cv_need_container(cv_test *t)
@@ -191,7 +207,8 @@ static cv_container fill_own_length(cv_test *t, const cv_entry *entry, bool warn
         cv_skip(t, "%s cannot be read whole, so that covet could not put it back", name);
     }
     cv_container box = container_at(entry);
-    const size_t size = box.capacity = held.size > 0 ? held.size : LENGTH_FOR_EMPTY;
+    const size_t whole = box.is_unicode ? held.size - held.size % 2 : held.size;
+    const size_t size = box.capacity = whole > 0 ? whole : LENGTH_FOR_EMPTY;
     cv_reply written = cv_try_download(t, box.address, cv_filling(t, &box, size), size, 0);
     if (written.status == CV_SDO_ABORTED && !box.is_text) {
         box.wants_counting = true;
@@ -218,9 +235,9 @@ static cv_container fill_own_length(cv_test *t, const cv_entry *entry, bool warn
     }
     if (box.is_text && warns) {
         cv_warn(t,
-                "the node confirms a write to %s and then gives other data, which is right only "
+                "the node confirms a write to %s and then gives %s, which is right only "
                 "if the application owns the entry",
-                name);
+                name, now.status == CV_SDO_DONE ? "other data" : cv_reply_text(t, now));
     }
     cv_skip(t, "%s does not give back what is written to it", name);
 }

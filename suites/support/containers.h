@@ -11,6 +11,7 @@
 typedef struct cv_container {
     cv_address address;
     bool is_text;
+    bool is_unicode;     /* its sizes are even */
     bool wants_counting; /* it checks its content, and takes only 0, 1, 2 ... */
     unsigned variant;    /* each gives other data */
     size_t capacity;     /* the largest of the sizes tried that an ordinary download fills */
@@ -21,6 +22,9 @@ cv_container cv_need_container(cv_test *t);
 
 /* The strings and domains of the application that covet may write and read. */
 bool cv_may_contain(const cv_test *t, const cv_entry *entry);
+
+/* The same for UNICODE_STRINGs, which are no containers as they take no odd size. */
+bool cv_is_unicode_text(const cv_test *t, const cv_entry *entry);
 
 /* The same for integers of five to eight bytes. A drive's may move it, and are left out. */
 bool cv_is_wide_number(const cv_test *t, const cv_entry *entry);

@@ -39,6 +39,11 @@ static bool drop_broadcasts(cv_faulty *node, cv_frame *frame)
            cv_mpdo_of(frame).node_id != CV_MPDO_ALL_NODES;
 }
 
+static bool drop_short_values(cv_faulty *node, cv_frame *frame)
+{
+    return !is_received(node, frame, CV_MPDO_DESTINATION) || cv_mpdo_of(frame).value > UINT16_MAX;
+}
+
 static bool compare_six_bits(cv_faulty *node, cv_frame *frame)
 {
     if (is_received(node, frame, CV_MPDO_DESTINATION) &&
@@ -202,6 +207,8 @@ static const cv_defect defects[] = {
      "mpdo.modes-accepted", "cia401", .inbound = refuse_modes, .only_warns = true},
     {"mpdo-broadcast-ignored", "An MPDO that is addressed to all nodes is dropped",
      "mpdo.destination-written", "cia401", .inbound = drop_broadcasts},
+    {"mpdo-short-values-lost", "An addressed MPDO writes no value of 8 or 16 bits",
+     "mpdo.destination-written", "cia401", .inbound = drop_short_values},
     {"mpdo-six-bit-address", "Only six bits of an MPDO's destination are compared",
      "mpdo.destination-ignores-others", "cia401", .inbound = compare_six_bits},
     {"mpdo-taken-in-pre-operational", "An MPDO is obeyed in Pre-operational",

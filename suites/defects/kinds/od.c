@@ -23,6 +23,15 @@ static bool lack_serial_number(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool lose_device_name(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
+        cv_sdo_frame_address(frame) == CV_DEVICE_NAME) {
+        refuse(node, frame, CV_ABORT_NO_RESOURCE);
+    }
+    return true;
+}
+
 static bool hide_status_register(cv_faulty *node, cv_frame *frame)
 {
     if (cv_is_abort_with(node, frame, CV_ABORT_NO_OBJECT) &&
@@ -92,6 +101,8 @@ static const cv_defect defects[] = {
      "od.mandatory-objects,od.described-entries-readable", .outbound = lack_vendor_id},
     {"od-no-serial-number", "1018h counts four sub-indices and has three",
      "od.sub-index-0-is-highest,od.described-entries-readable", .outbound = lack_serial_number},
+    {"od-default-not-loaded", "1008h has a default, and a read of it gives 060A0023h",
+     "od.described-entries-readable", .outbound = lose_device_name, .only_warns = true},
     {"od-hidden-object", "The node has 1002h, which its description lacks",
      "od.no-undescribed-entries", .outbound = hide_status_register, .only_warns = true},
     {"od-count-too-wide", "Sub-index 0 of 1200h is uploaded as four bytes",

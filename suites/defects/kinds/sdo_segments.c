@@ -1,4 +1,7 @@
 /* Faults of the SDO server in segmented transfers. */
+#include <stdlib.h>
+#include <string.h>
+
 #include "harness/master/sdo_block.h"
 #include "suites/defects/faulty.h"
 
@@ -207,6 +210,9 @@ static bool lose_end_without_size(cv_faulty *node, cv_frame *frame)
 /* The sound node refuses at some segment, and then every later one. */
 static bool confirm_excess(cv_faulty *node, cv_frame *frame)
 {
+    if (cv_is_boot_up(node, frame)) {
+        node->memory[ENTRY] = 0;
+    }
     if (cv_is_answer(node, frame, CV_SDO_ABORT) &&
         node->memory[ENTRY] >= CV_AT(CV_INDEX_VENDOR, 0) && node->memory[SIZE] == 0 &&
         cv_is_request(node, &node->request, CV_SDO_DOWNLOAD_SEGMENT)) {
@@ -337,6 +343,37 @@ static bool limit_unsized_to_buffer(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool expedite_nothing(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_answer(node, frame, CV_SDO_UPLOAD_ANSWER) &&
+        frame->data[0] == (CV_SDO_UPLOAD_ANSWER | CV_SDO_SIZED) &&
+        cv_get_le(&frame->data[4], 4) == 0) {
+        frame->data[0] |= CV_SDO_EXPEDITED;
+    }
+    return true;
+}
+
+static void describe_domain_as_unicode(cv_text *eds)
+{
+    char *text = cv_text_take(eds);
+    char *type = strstr(text, "DataType=0x000F");
+    if (type != NULL) {
+        type[strlen("DataType=0x000")] = 'B';
+    }
+    cv_text_printf(eds, "%s", text);
+    free(text);
+}
+
+/* The first segment of a download has the upper byte of the third character at its sixth place. */
+static bool narrow_character(cv_faulty *node, cv_frame *frame)
+{
+    if (follow_download(node, frame) && node->memory[ENTRY] == CV_AT(0x2002, 0) &&
+        node->memory[POSITION] <= CV_SDO_SEGMENT_BYTES && frame->data[4] == 0) {
+        frame->data[6] = 0;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
     {"sdo-toggle-unchecked", "The server does not look at the toggle bit of a segment",
      "sdo.abort-upload-toggle,sdo.abort-repeated-toggle,sdo.abort-download-toggle", "cia401",
@@ -372,6 +409,11 @@ static const cv_defect defects[] = {
      "sdo.wide-numbers-read-back", "cia401", .inbound = drop_high_byte},
     {"sdo-unsized-end-lost", "A long download without a size loses its last segment",
      "sdo.long-entries-read-back", "cia401", .inbound = lose_end_without_size},
+    {"sdo-empty-as-four-bytes", "An empty entry uploads as four expedited bytes",
+     "sdo.empty-reads-back", "cia401", .outbound = expedite_nothing, .only_warns = true},
+    {"sdo-unicode-narrowed", "A character of a UNICODE_STRING loses its upper byte",
+     "sdo.long-entries-read-back", "cia401", .inbound = narrow_character,
+     .describes = describe_domain_as_unicode},
     {"sdo-excess-confirmed", "A download without a size is confirmed however long it gets",
      "sdo.long-write-not-cut", "cia401", .inbound = note_download, .outbound = confirm_excess},
     {"sdo-short-buffer-sticks",

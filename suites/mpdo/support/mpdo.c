@@ -53,12 +53,17 @@ static bool is_multiplexed_by_default(const cv_test *t, const cv_entry *entry)
            entry->default_value.number >= CV_MPDO_SOURCE;
 }
 
-void cv_need_mpdo(cv_test *t)
+bool cv_describes_mpdo(cv_test *t)
 {
     cv_need_description(t);
-    if (!cv_dictionary_of(t)->info.has_mpdo && !cv_has_mpdo_list(t, CV_MPDO_SCANNER_LIST) &&
-        !cv_has_mpdo_list(t, CV_MPDO_DISPATCHING_LIST) &&
-        cv_select(t, is_multiplexed_by_default, 0).count == 0) {
+    return cv_dictionary_of(t)->info.has_mpdo || cv_has_mpdo_list(t, CV_MPDO_SCANNER_LIST) ||
+           cv_has_mpdo_list(t, CV_MPDO_DISPATCHING_LIST) ||
+           cv_select(t, is_multiplexed_by_default, 0).count > 0;
+}
+
+void cv_need_mpdo(cv_test *t)
+{
+    if (!cv_describes_mpdo(t)) {
         cv_skip(t, "the node has no MPDO: its description has neither GroupMessaging=1, nor "
                    "1FA0h or 1FD0h, nor such a mapping");
     }

@@ -5,6 +5,8 @@
 #include "harness/canopen/mpdo.h"
 #include "harness/engine/test.h"
 
+bool cv_describes_mpdo(cv_test *t);
+
 /*
  * Skips unless the description tells of MPDOs. That a node takes FEh or FFh shows nothing, since
  * many do not look at a mapping until they use it.
