@@ -134,6 +134,8 @@ static const cv_dependence dependences[] = {
     {"pdo.rpdo-reaches-dictionary,pdo.tpdo-carries-dictionary", CV_ON_ANY, "pdo.run-as-shipped"},
     {"sync.every-nth-cycle", CV_ON_OTHER,
      "pdo.cyclic-*,sync.start-value,sync.shortened-period,nmt.repeated-start-*,busload"},
+    {"sync.counter-accepted", CV_ON_OTHER,
+     "sync.start-value,sync.unused-parameters-*,sync.producer-sends-own-tpdo"},
     {"pdo.tpdo-type-changes", CV_ON_OTHER, "sync.shortened-period"},
     {"inhibit.spaces-event*", CV_ON_OTHER, "inhibit,store.timers-*"},
     {"inhibit.spaces-emcy", CV_ON_ANY, "store.emcy-inhibit-*"},
