@@ -134,9 +134,9 @@ void cv_mount_power_off(cv_mount *mount)
     cv_port_wake_at(mount->port, CV_NEVER);
 }
 
-void cv_mount_erase_store(cv_mount *mount)
+bool cv_mount_is_blank(const cv_mount *mount)
 {
-    mount->stored.content.length = 0;
+    return mount->stored.content.length == 0;
 }
 
 void cv_mount_power_cycle(cv_mount *mount)

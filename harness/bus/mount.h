@@ -40,8 +40,8 @@ void cv_mount_power_off(cv_mount *mount);
 /* Starts the node afresh, whether it was on or off. */
 void cv_mount_power_cycle(cv_mount *mount);
 
-/* Blanks the node's non-volatile memory. The storage is not told. */
-void cv_mount_erase_store(cv_mount *mount);
+/* Whether the node's non-volatile memory holds nothing. */
+bool cv_mount_is_blank(const cv_mount *mount);
 
 /* The node's CAN controller, for faults on demand. */
 cv_port *cv_mount_port(cv_mount *mount);

@@ -23,8 +23,9 @@ typedef struct cv_target {
     /* Also brings back a node that was lost. */
     bool (*power_cycle)(void *context, cv_error *error);
 
-    /* Blanks the node's non-volatile memory for the next power cycle. False if some may be left. */
-    bool (*erase_store)(void *context);
+    /* Ends a program that has a directory of its own, and empties that. Cycle the power afterwards.
+     */
+    void (*empty_directory)(void *context);
 
     /* False if the entry is no input or output that can be reached from outside. */
     bool (*set_input)(void *context, cv_address address, uint64_t value);

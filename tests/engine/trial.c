@@ -87,7 +87,11 @@ static cv_run run_on(cv_sim *sim, cv_mount *mount, uint8_t node_id, const trial 
         settings.catalogue = cv_whole_catalogue();
         leave_out(&settings.catalogue.checks, what->skip);
     }
-    cv_run_checks(&target, &plan, &settings, &(cv_progress){0}, &run);
+    if (what->instead != NULL) {
+        what->instead(&target, &settings, &run);
+    } else {
+        cv_run_checks(&target, &plan, &settings, &(cv_progress){0}, &run);
+    }
     free(plan.checks);
     free(settings.catalogue.checks.checks);
     cv_dictionary_free(dictionary);

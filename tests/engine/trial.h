@@ -23,6 +23,9 @@ typedef struct trial {
     const char *skip;       /* suites, with commas */
     const cv_check *checks; /* instead of the catalogue's */
     size_t check_count;
+
+    /* Called instead of running checks. */
+    void (*instead)(const cv_target *target, const cv_settings *settings, cv_run *run);
 } trial;
 
 /* The caller frees the run. */

@@ -57,6 +57,47 @@ Test(explore, a_program_works_in_a_directory_that_is_removed_afterwards)
                    0, "Episodes");
 }
 
+static void expect_loss_is_repeated(const char *prefix, const char *target, const char *words)
+{
+    expect_outcome(shell("%s " EXPLORE "--episodes 200 --out found %s", prefix, target), 1,
+                   "fail  explore.node-lost");
+    expect_outcome(shell("%s covet play --no-plots found/scenarios/explore.node-lost.scenario %s",
+                         prefix, target),
+                   1, words);
+}
+
+#define FRAIL "--node 5 --eds " SOURCE_DIR "/examples/plugin/node.eds --plugin " FRAIL_PLUGIN
+
+Test(explore, a_crash_of_a_plug_in_is_a_finding_and_a_hang_fails_its_scenario)
+{
+    expect_loss_is_repeated("", FRAIL, "signal 11");
+    expect_outcome(
+        shell("FRAIL_HANGS=1 covet play --no-plots found/scenarios/*.node-lost.scenario " FRAIL), 1,
+        "hangs");
+}
+
+Test(explore, a_crash_of_a_program_is_a_finding)
+{
+    expect_loss_is_repeated(SOCKET_NODE " eds > node.eds;",
+                            "--node 1 --eds node.eds -- " SOCKET_NODE " crash", "signal 6");
+}
+
+Test(explore, a_hang_of_a_program_is_a_finding)
+{
+    expect_loss_is_repeated(SOCKET_NODE " eds > node.eds;",
+                            "--node 1 --eds node.eds -- " SOCKET_NODE " pause", "hangs");
+}
+
+Test(explore, an_older_edition_is_asked_for_less)
+{
+#define LAX "--no-plots --sim cia401 --defect restricted-time-id-taken"
+    expect_outcome(shell("covet explore --episodes 400 --out found " LAX), 1,
+                   "restricted-identifier");
+    expect_outcome(shell("covet explore --episodes 400 --edition 4.0 " LAX), 0, "Passed");
+    expect_outcome(shell("covet play found/scenarios/*.scenario " LAX), 1, "must abort");
+    expect_outcome(shell("covet play found/scenarios/*.scenario --edition 4.0 " LAX), 0, "Passed");
+}
+
 Test(explore, bad_numbers_are_refused)
 {
     expect_outcome(shell(EXPLORE "--jobs 0"), 2, "--jobs");

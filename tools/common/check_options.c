@@ -103,10 +103,10 @@ static const cv_option options[] = {
     {"exhaustive", NULL, cv_read_flag, AT(settings.exhaustive),
      "Sweep all indices and identifiers, not a sample"},
     {"strict", NULL, cv_read_flag, AT(settings.strict), "Count warnings as failures"},
-    {"edition", "4.0|4.2", read_edition, AT(settings.edition),
-     "The edition of CiA 301; 4.2 unless the node shows that it is older"},
     {"between-checks", "reset|power-cycle", read_preparation, AT(settings.between_checks),
      "What gives each check a clean node; power-cycle in virtual time"},
+    {"edition", "4.0|4.2", read_edition, AT(settings.edition),
+     "The edition of CiA 301; 4.2 unless the node shows that it is older"},
     {"allow", "KINDS", read_allowed, AT(settings.allowed),
      "What covet may touch on hardware: store,outputs,lss,vendor,motion"},
     {"do-not-write", "ENTRIES", cv_read_list, AT(unwritable),
@@ -120,12 +120,16 @@ const cv_option_group cv_check_options = CV_OPTION_GROUP("Checks", options, choi
 /* The last rows of the table. */
 enum {
     SAFETY_OPTIONS = 3,
+    MODEL_OPTIONS = 4,
     OWN_CHECK_OPTIONS = 6
 };
 
 const cv_option_group cv_safety_options = {"Care of the node",
                                            options + CV_COUNT(options) - SAFETY_OPTIONS,
                                            SAFETY_OPTIONS, sizeof(choices)};
+
+const cv_option_group cv_model_options = {"The node", options + CV_COUNT(options) - MODEL_OPTIONS,
+                                          MODEL_OPTIONS, sizeof(choices)};
 
 const cv_option_group cv_own_check_options = {
     "Checks", options + CV_COUNT(options) - OWN_CHECK_OPTIONS, OWN_CHECK_OPTIONS, sizeof(choices)};
@@ -156,6 +160,11 @@ static bool read_safety(const cv_call *call, const choices *chosen, cv_check_pla
 bool cv_check_plan_safety_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
 {
     return read_safety(call, cv_values_of(call, &cv_safety_options), plan, error);
+}
+
+bool cv_check_plan_model_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
+{
+    return read_safety(call, cv_values_of(call, &cv_model_options), plan, error);
 }
 
 bool cv_check_plan_passive_of(const cv_call *call, cv_check_plan *plan, cv_error *error)

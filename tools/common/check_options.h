@@ -9,6 +9,9 @@ extern const cv_option_group cv_check_options;
 /* Only those of them that protect the node, for a command that brings its own checks. */
 extern const cv_option_group cv_safety_options;
 
+/* Those and the edition, for a command whose only judge is the model. */
+extern const cv_option_group cv_model_options;
+
 /* Those, and the ones that say how such checks are run and judged. */
 extern const cv_option_group cv_own_check_options;
 
@@ -38,6 +41,9 @@ bool cv_check_plan_of(const cv_call *call, cv_check_plan *plan, cv_error *error)
 
 /* The same for cv_safety_options. It selects no check. */
 bool cv_check_plan_safety_of(const cv_call *call, cv_check_plan *plan, cv_error *error);
+
+/* The same for cv_model_options. */
+bool cv_check_plan_model_of(const cv_call *call, cv_check_plan *plan, cv_error *error);
 
 /* The same for cv_own_check_options. The catalogue has only the passive rules. */
 bool cv_check_plan_passive_of(const cv_call *call, cv_check_plan *plan, cv_error *error);

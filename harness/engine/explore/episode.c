@@ -3,6 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "harness/base/memory.h"
+#include "harness/engine/case.h"
+#include "harness/engine/contact/contact.h"
 #include "harness/engine/stages.h"
 #include "harness/engine/state.h"
 
@@ -237,21 +240,38 @@ cv_ending cv_replay_episode(cv_playing *playing, const cv_episode *episode)
     return cv_play_episode(playing, replay_moves, &(replay){playing, episode});
 }
 
+void cv_conclude_episode(cv_test *t, cv_ending ending)
+{
+    if (cv_is_renewed_by_power(t)) {
+        cv_case_close(t);
+        return;
+    }
+    const cv_attempt *attempt = t->current->attempt;
+    cv_case_conclude(t, ending);
+    t->run->problem = cv_other_master_problem(t, attempt->result.first_record);
+    if (t->run->problem == NULL && !attempt->restored) {
+        t->run->problem =
+            cv_format("the exploration ended: %s",
+                      t->link.lost ? t->link.error.text : "no reset brings the node back");
+    }
+}
+
 bool cv_try_episode(cv_playing *playing, cv_action *moves, void *context)
 {
     cv_test *t = playing->t;
+    if (t->run->problem != NULL) {
+        return false;
+    }
     const size_t first_record = t->run->trace.count;
     cv_attempt attempt;
     cv_case_open(t, NULL, &attempt);
     const cv_ending ending = cv_play_episode(playing, moves, context);
-    bool can_go_on = playing->end.rule[0] != '\0' || playing->end.text[0] == '\0';
-    if (cv_is_renewed_by_power(t)) {
-        cv_case_close(t);
-    } else {
-        cv_case_conclude(t, ending);
-        can_go_on = can_go_on && attempt.restored;
-    }
+    const bool can_go_on = playing->end.rule[0] != '\0' || playing->end.text[0] == '\0';
+    cv_conclude_episode(t, ending);
     cv_attempt_free(&attempt);
+    if (t->run->problem != NULL) {
+        return false;
+    }
     t->run->trace.count = first_record;
     return can_go_on;
 }

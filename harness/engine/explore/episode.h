@@ -54,7 +54,10 @@ cv_ending cv_play_episode(cv_playing *playing, cv_action *moves, void *context);
 /* The same for given moves. */
 cv_ending cv_replay_episode(cv_playing *playing, const cv_episode *episode);
 
-/* The same in a case of its own, after which the node is put back and the frames are dropped. */
+/* Closes the case and puts the node back. Sets the run's problem if nothing more may be sent. */
+void cv_conclude_episode(cv_test *t, cv_ending ending);
+
+/* Plays in a case of its own, and drops the frames. False if the episode says nothing. */
 bool cv_try_episode(cv_playing *playing, cv_action *moves, void *context);
 bool cv_retry_episode(cv_playing *playing, const cv_episode *episode);
 

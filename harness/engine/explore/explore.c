@@ -28,10 +28,15 @@ static void learn_node(cv_test *t, cv_observer *observer)
     cv_attempt attempt;
     cv_case_open(t, NULL, &attempt);
     const cv_ending ending = cv_try(t, learn, observer);
-    if (ending.verdict != CV_PASS) {
-        t->run->problem = cv_format("covet cannot explore the node: %s", ending.message);
+    char *problem = ending.verdict != CV_PASS
+                        ? cv_format("covet cannot explore the node: %s", ending.message)
+                        : NULL;
+    cv_conclude_episode(t, ending);
+    if (t->run->problem == NULL) {
+        t->run->problem = problem;
+    } else {
+        free(problem);
     }
-    cv_case_conclude(t, ending);
     cv_attempt_free(&attempt);
 }
 
@@ -48,7 +53,7 @@ static void play_rounds(const cv_exploration *exploration, cv_search *search)
 {
     const uint64_t start_ns = cv_clock_ns(CLOCK_MONOTONIC);
     cv_error error;
-    while (search->episodes < exploration->episodes &&
+    while (search->t->run->problem == NULL && search->episodes < exploration->episodes &&
            (exploration->duration_ns == 0 ||
             cv_clock_ns(CLOCK_MONOTONIC) - start_ns < exploration->duration_ns)) {
         if (!cv_search_round(search, exploration->episodes - search->episodes, &error) &&
@@ -57,6 +62,7 @@ static void play_rounds(const cv_exploration *exploration, cv_search *search)
             return;
         }
         if (cv_interrupted()) {
+            free(search->t->run->problem);
             search->t->run->problem =
                 cv_format("interrupted after %" PRIu64 " episodes", search->episodes);
             return;
@@ -80,7 +86,8 @@ static cv_result repeat_finding(const cv_search *search, const cv_cause *cause,
 {
     cv_test *t = search->t;
     cv_playing playing = {.t = t, .observer = search->observer};
-    for (unsigned tries = 0; tries < TRIES_FOR_EVIDENCE && !cv_interrupted(); tries++) {
+    for (unsigned tries = 0;
+         tries < TRIES_FOR_EVIDENCE && t->run->problem == NULL && !cv_interrupted(); tries++) {
         cv_attempt attempt;
         cv_result result = {0};
         cv_case_open(t, check, &attempt);
@@ -90,22 +97,19 @@ static cv_result repeat_finding(const cv_search *search, const cv_cause *cause,
             cv_write_ending(t, ending, &result);
             result.first_record = search->observer->first_record;
         }
-        if (cv_is_renewed_by_power(t)) {
-            cv_case_close(t);
-        } else {
-            cv_case_conclude(t, ending);
-        }
+        cv_conclude_episode(t, ending);
         cv_attempt_free(&attempt);
         if (repeats) {
             result.verdict = CV_FAIL;
             return result;
         }
     }
-    return (cv_result){
-        .check = check,
-        .verdict = t->link.bus.real_clock ? CV_INCONCLUSIVE : CV_FAIL,
-        .message = cv_format("%s\nIt does not come every time, so there are no frames to show.",
-                             cause->end.text)};
+    return (cv_result){.check = check,
+                       .verdict = t->link.bus.real_clock ? CV_INCONCLUSIVE : CV_FAIL,
+                       .message =
+                           cv_format("%s\n%s, so there are no frames to show.", cause->end.text,
+                                     t->run->problem != NULL ? "The exploration was cut short"
+                                                             : "It does not come every time")};
 }
 
 static void add_finding(cv_exploration *exploration, const cv_search *search, const cv_cause *cause)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "harness/engine/case.h"
+#include "harness/engine/contact/contact.h"
 #include "harness/engine/restore/restore.h"
 #include "harness/engine/state.h"
 
@@ -17,6 +18,12 @@ enum {
 bool cv_is_renewed_by_power(const cv_test *t)
 {
     return cv_can_cycle_power(t) && !t->target->is_hardware && !t->link.bus.real_clock;
+}
+
+bool cv_can_take_back_store(const cv_test *t)
+{
+    return cv_is_renewed_by_power(t) &&
+           (t->target->mount != NULL || t->target->empty_directory != NULL);
 }
 
 void cv_observer_free(cv_observer *observer)
@@ -58,14 +65,20 @@ static void renew(cv_test *t, cv_observer *observer)
     /* A node that needed its defaults restored may spoil its storage whenever it loses power. */
     const bool is_spoilt = t->traits.needed_defaults && !observer->may_have_stored &&
                            (t->link.lost || !cv_succeeds(t, restore_defaults, NULL));
-    const bool erases = (observer->may_have_stored || is_spoilt) && target->erase_store != NULL;
-    const bool is_blank = erases && target->erase_store(target->context);
+    const bool erases = (observer->may_have_stored || is_spoilt) && cv_can_take_back_store(t);
+    if (erases && target->mount != NULL) {
+        cv_mount_rewind(target->mount);
+    } else if (erases) {
+        target->empty_directory(target->context);
+    }
     observer->may_have_stored = false;
     if (!t->link.lost) {
         rest_inputs(t, &observer->inputs);
     }
     switch_on(t);
-    if (erases && (t->traits.needed_defaults || !is_blank) && cv_can_write(t, CV_RESTORE_ALL)) {
+    /* A program may keep files outside its directory too. */
+    if (erases && (t->traits.needed_defaults || target->mount == NULL) &&
+        cv_can_write(t, CV_RESTORE_ALL)) {
         cv_try(t, restore_defaults, NULL);
         switch_on(t);
     }
@@ -247,7 +260,10 @@ void cv_observer_learn(cv_test *t, cv_observer *observer)
     /* Last, since the model expects any request to be able to end an error. */
     cv_try_read(t, CV_ERROR_REGISTER);
     catch_up(t, observer);
-    cv_model_adopt(observer->model, t->target->erase_store != NULL);
+    const cv_mount *mount = t->target->mount;
+    cv_model_adopt(observer->model,
+                   cv_can_take_back_store(t) &&
+                       (mount == NULL || t->traits.needed_defaults || cv_mount_is_blank(mount)));
 }
 
 void cv_observer_begin(cv_test *t, cv_observer *observer)
@@ -377,6 +393,7 @@ bool cv_observer_take(cv_test *t, cv_observer *observer, const cv_scenario_step 
 
 void cv_observer_judge(cv_test *t, cv_observer *observer)
 {
+    cv_stop_for_other_master(t);
     catch_up(t, observer);
     const cv_breach *breach = cv_model_breach(observer->model);
     if (breach == NULL) {

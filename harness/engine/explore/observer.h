@@ -1,7 +1,7 @@
 /*
  * The model at work on the node under test: it learns the node, starts it afresh, takes steps on
  * it and has every frame judged. Exploring and a scenario's `model` step both use this, so that a
- * finding is repeated by the very code that found it. All but the last two functions are verbs.
+ * finding is repeated by the very code that found it. All but the last three functions are verbs.
  */
 #ifndef HARNESS_ENGINE_EXPLORE_OBSERVER_H
 #define HARNESS_ENGINE_EXPLORE_OBSERVER_H
@@ -51,6 +51,9 @@ void cv_observer_judge(cv_test *t, cv_observer *observer);
 
 /* Whether a power cycle costs no real time, and so replaces the undoing of each write. */
 bool cv_is_renewed_by_power(const cv_test *t);
+
+/* Whether what an episode stores is gone at the start of the next. */
+bool cv_can_take_back_store(const cv_test *t);
 void cv_observer_free(cv_observer *observer);
 
 #endif

@@ -299,9 +299,34 @@ static void beat(cv_improviser *im)
     beat_as(im, draw_producer(im));
 }
 
+static void lose_peer(cv_improviser *im)
+{
+    const uint32_t time_ms = cv_scaled_ms(im->playing->t, 50);
+    if (cv_draw(im, 2) == 0) {
+        cv_do_write(im, CV_GUARD_TIME, time_ms);
+        cv_do_write(im, CV_LIFE_TIME_FACTOR, 2);
+        guard(im);
+        wait_ms(im, 4 * time_ms);
+    } else {
+        set_consumer(im);
+    }
+}
+
 static void set_error_behaviour(cv_improviser *im)
 {
-    cv_do_write(im, CV_COMMUNICATION_ERROR_BEHAVIOUR, cv_draw(im, 3));
+    if (cv_do_write(im, CV_COMMUNICATION_ERROR_BEHAVIOUR, cv_draw(im, 3)) && cv_draw(im, 2) == 0) {
+        start(im);
+        lose_peer(im);
+        guard(im);
+    }
+}
+
+/* Once its cause is gone with the settings, an error must be gone from 1001h too. */
+static void reset_in_error(cv_improviser *im)
+{
+    lose_peer(im);
+    command(im, CV_NMT_RESET_NODE);
+    cv_do_read(im, CV_ERROR_REGISTER);
 }
 
 static void move_emcy(cv_improviser *im)
@@ -373,10 +398,9 @@ static void restrict_service(cv_improviser *im)
     }
 }
 
-/* What is stored can be taken back only by erasing it. */
 static void store(cv_improviser *im)
 {
-    if (im->playing->t->target->erase_store != NULL && cv_is_renewed_by_power(im->playing->t)) {
+    if (cv_can_take_back_store(im->playing->t)) {
         const bool restores = cv_draw(im, 4) == 0;
         const uint32_t signature = restores ? CV_SIGNATURE_LOAD : CV_SIGNATURE_SAVE;
         cv_do_write(
@@ -445,6 +469,7 @@ static const struct {
     {set_consumer, CONSUMER, 5},
     {beat, CONSUMER, 4},
     {set_error_behaviour, GUARDING | CONSUMER, 1},
+    {reset_in_error, GUARDING | CONSUMER | EMCY, 1},
     {move_emcy, EMCY, 1},
     {inhibit_emcy, EMCY, 1},
     {look_at_errors, EMCY, 4},

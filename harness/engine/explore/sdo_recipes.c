@@ -110,7 +110,7 @@ void cv_recipe_wrong_access(cv_improviser *im)
     }
     const cv_address absent =
         way == 0 ? CV_AT(0x1E00 + cv_draw(im, 16), 0)
-                 : CV_AT(CV_ONE_OF(im, CV_INDEX_IDENTITY, CV_INDEX_COMMUNICATION), 0x55);
+                 : CV_ONE_OF(im, CV_AT(CV_INDEX_IDENTITY, 0x55), CV_AT(CV_INDEX_COMMUNICATION, 1));
     if (way <= 1 && !cv_has(t, absent)) {
         cv_do(im, (cv_move){.kind = CV_STEP_READ, .address = absent});
     } else if (way == 2 && entry->access == CV_ACCESS_WO) {

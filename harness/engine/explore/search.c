@@ -237,7 +237,7 @@ static bool take_batch(cv_search *search, const batch *outcome, cv_error *error)
             return false;
         }
     }
-    return outcome->problem[0] == '\0' ||
+    return outcome->problem[0] == '\0' || search->t->run->problem != NULL ||
            cv_error_set(error, "the node cannot be started afresh: %s", outcome->problem);
 }
 

@@ -127,6 +127,10 @@ bool cv_shrink(cv_playing *playing, cv_episode *episode, cv_episode_end *end)
     if (!adopt_if_it_fails(&s, &whole)) {
         return false;
     }
+    /* Each repetition of a hang costs seconds, so the likeliest cause is tried first. */
+    for (size_t kept = 1; end->demand == CV_DEMAND_COUNT && kept < episode->count; kept *= 2) {
+        try_without(&s, 0, episode->count - kept, false);
+    }
     for (size_t count = episode->count / 2; count > 2; count /= 2) {
         take_out(&s, count);
     }

@@ -23,6 +23,9 @@ static _Noreturn void work(cv_test *t, const cv_tasks *tasks, size_t task, cv_er
         cv_target target = *copy;
         target.dictionary = t->target->dictionary;
         t->target = &target;
+        if (target.mount != NULL) {
+            cv_mount_mark(target.mount);
+        }
         t->run->trace.count = 0;
         t->link = (cv_link){.bus = target.bus, .trace = &t->run->trace};
         tasks->run(tasks->context, task, outcome);

@@ -13,12 +13,6 @@ static bool power_cycle(void *context, cv_error *error)
     return cv_plugin_power_cycle(context, error);
 }
 
-static bool erase_store(void *context)
-{
-    cv_mount_erase_store(cv_plugin_mount(context));
-    return true;
-}
-
 static bool set_input(void *context, cv_address address, uint64_t value)
 {
     return cv_mount_set_input(cv_plugin_mount(context), address, value);
@@ -83,7 +77,6 @@ bool cv_open_plugin(const cv_target_spec *spec, cv_open_target *opened, cv_error
     opened->target.context = plugin;
     opened->target.bus = cv_sim_bus(opened->sim);
     opened->target.power_cycle = power_cycle;
-    opened->target.erase_store = erase_store;
     opened->target.set_input = cv_plugin_has_inputs(plugin) ? set_input : NULL;
     opened->target.get_output = get_output;
     opened->target.explain_silence = explain_silence;

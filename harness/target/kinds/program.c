@@ -11,12 +11,10 @@ static bool power_cycle(void *context, cv_error *error)
     return cv_hosted_power_cycle(context, error);
 }
 
-/* The program may keep files elsewhere too. */
-static bool erase_store(void *context)
+static void empty_directory(void *context)
 {
     cv_hosted_power_off(context);
     cv_work_directory_empty(cv_hosted_directory(context));
-    return false;
 }
 
 static void explain_silence(void *context, cv_error *error)
@@ -96,7 +94,8 @@ bool cv_open_program(const cv_target_spec *spec, cv_open_target *opened, cv_erro
     opened->target.context = hosted;
     opened->target.bus = cv_hosted_bus(hosted);
     opened->target.power_cycle = power_cycle;
-    opened->target.erase_store = spec->works_apart && !spec->real_clock ? erase_store : NULL;
+    opened->target.empty_directory =
+        spec->works_apart && !spec->real_clock ? empty_directory : NULL;
     opened->target.explain_silence = explain_silence;
     opened->target.caveat = caveat;
     return true;

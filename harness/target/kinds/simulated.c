@@ -14,12 +14,6 @@ static bool power_cycle(void *context, cv_error *error)
     return true;
 }
 
-static bool erase_store(void *context)
-{
-    cv_mount_erase_store(((cv_simulated *)context)->mount);
-    return true;
-}
-
 static bool set_input(void *context, cv_address address, uint64_t value)
 {
     return cv_mount_set_input(((cv_simulated *)context)->mount, address, value);
@@ -82,7 +76,6 @@ bool cv_open_built_in(const cv_target_spec *spec, cv_open_target *opened, cv_err
     opened->built_in = &node->built_in;
     opened->target.bus = cv_sim_bus(opened->sim);
     opened->target.power_cycle = power_cycle;
-    opened->target.erase_store = spec->store == NULL ? erase_store : NULL;
     opened->target.set_input = set_input;
     opened->target.get_output = get_output;
     return read_own_eds(spec, node, opened, error);

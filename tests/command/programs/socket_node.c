@@ -2,8 +2,8 @@
  * The default built-in node as an ordinary SocketCAN program, to be hosted.
  *
  *     socket_node eds       prints its description
- *     socket_node [HOW]     runs on can0; with crash, exit or hang it does that on a read of
- * 1000h:01
+ *     socket_node [HOW]     runs on can0; with crash, exit, hang or pause it does that on a read
+ *                           of 1000h:01
  *     socket_node tell      runs, and prints each life time factor that is written
  *     socket_node DEFECT    runs with that defect
  */
@@ -50,6 +50,9 @@ static void misbehave(const char *how)
     fflush(stdout);
     if (strcmp(how, "crash") == 0) {
         abort();
+    }
+    if (strcmp(how, "pause") == 0) {
+        pause();
     }
     for (volatile bool hang = strcmp(how, "hang") == 0; hang;) {
     }

@@ -145,8 +145,8 @@ static int run(const cv_call *call)
     };
     sched_getaffinity(0, sizeof e.cpus, &e.cpus);
     cv_error error;
-    const int status = cv_check_plan_safety_of(call, &e.job.plan, &error) ? cv_job_do(call, &e.job)
-                                                                          : cv_unable(&error);
+    const int status = cv_check_plan_model_of(call, &e.job.plan, &error) ? cv_job_do(call, &e.job)
+                                                                         : cv_unable(&error);
     cv_exploration_free(&e.exploration);
     cv_check_plan_free(&e.job.plan);
     return status;
@@ -161,7 +161,7 @@ const cv_command cv_command_explore = {
     .examples = "covet explore --sim cia401\n"
                 "covet explore --episodes 200 --defect toggle-stuck\n"
                 "covet explore --duration 600s --jobs 4 --node 4 --eds node.eds -- ./node can0",
-    .groups = {&cv_target_options, &explore_options, &cv_safety_options, &cv_output_options},
+    .groups = {&cv_target_options, &explore_options, &cv_model_options, &cv_output_options},
     .takes_program = true,
     .run = run,
 };
