@@ -241,7 +241,7 @@ static const cv_check checks[] = {
      "OD 02,OD 08"},
     {"od.identity-matches", identity_matches,
      "1018h gives the vendor, product and revision of [DeviceInfo]",
-     "CiA 306 1.3, the device information", NULL},
+     "CiA 306 1.1, 4.4, general device information", NULL},
 };
 
 CV_CHECKS(od_values, checks);

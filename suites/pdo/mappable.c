@@ -265,8 +265,9 @@ static void impossible_refused(cv_test *t)
     cv_judge_refusals(t, both_ways, (void *)&(cv_action *){refuse_impossible});
 }
 
-#define MAPPING                                                                           \
-    "CiA 301 4.2, 7.5.2.36 and 7.5.2.38, PDO mapping parameter; CiA 306, PDOMapping and " \
+#define MAPPING                                                                                    \
+    "CiA 301 4.2, 7.5.2.36 and 7.5.2.38, PDO mapping parameter; CiA 306 1.1, 4.5.2.2, PDOMapping " \
+    "and "                                                                                         \
     "AccessType"
 
 static const cv_check checks[] = {
@@ -279,7 +280,7 @@ static const cv_check checks[] = {
     {"pdo.unmappable-refused", unmappable_refused, "An entry that is not mappable is refused",
      MAPPING, "PDO 29,PDO 32"},
     {"pdo.dummies-taken", dummies_taken, "Each dummy that the description allows goes into an RPDO",
-     "CiA 306, DummyUsage", "PDO 33"},
+     "CiA 306 1.1, 4.5.1, DummyUsage", "PDO 33"},
     {"pdo.impossible-entry-refused", impossible_refused,
      "A mapping entry that is too long, or names nothing, is refused",
      "CiA 301 4.2, 7.5.2.36 and 7.5.2.38", NULL},

@@ -202,7 +202,7 @@ static const cv_check checks[] = {
      "A refused write leaves the entry as it was", CV_SDO_PROTOCOLS, NULL},
     {"sdo.limits-taken", limits_taken,
      "Signed and real quantities and process data take their own limits",
-     "CiA 306 1.3, the limits of an entry", NULL},
+     "CiA 306 1.1, 4.5.2.2, LowLimit and HighLimit", NULL},
 };
 
 CV_CHECKS(sdo_limits, checks);

@@ -9,7 +9,7 @@
 #include "suites/support/lss_master.h"
 
 /* The text of CiA 305 is not public, so a service that is missing only warns. */
-#define CV_LSS_SOURCE "CiA 305 as CANopenNode's LSS master and slave have it, "
+#define CV_LSS_SOURCE "Assumed from CANopenNode's LSS master and slave, as CiA 305 is not public: "
 
 /* What has to be undone after the check. */
 typedef struct cv_lss {

@@ -7,7 +7,7 @@
 
 #include "suites/support/fault_list.h"
 
-#define CV_OD_DESCRIPTION "CiA 306 1.3, the object descriptions"
+#define CV_OD_DESCRIPTION "CiA 306 1.1, 4.5.2, object descriptions"
 #define CV_OD_OR_DESCRIPTION "; the description may be what is wrong"
 
 enum {

@@ -158,9 +158,9 @@ const cv_command cv_command_explore = {
     .summary = "Try random sequences on a node, and shrink what goes wrong",
     .about = "A model of CiA 301 judges every frame. Each finding is written as a scenario,\n"
              "which covet play repeats. The target is given as for covet run.",
-    .examples = "covet explore --sim cia401\n"
+    .examples = "covet explore --sim cia401 --episodes 500\n"
                 "covet explore --episodes 200 --defect toggle-stuck\n"
-                "covet explore --duration 600s --jobs 4 --node 4 --eds node.eds -- ./node can0",
+                "covet explore --episodes 20 --jobs 2 --node 4 --eds node.eds -- ./node can0",
     .groups = {&cv_target_options, &explore_options, &cv_model_options, &cv_output_options},
     .takes_program = true,
     .run = run,
