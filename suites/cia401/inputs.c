@@ -159,6 +159,13 @@ static void start_from_each_state(cv_test *t, cv_pdo *tpdo)
     }
     /* Older nodes count the start as an event only of inputs whose events are on. */
     if (cv_edition_of(t) < CV_EDITION_4_2) {
+        if (!cv_has(t, CV_ANALOG_EVENTS) &&
+            cv_index_of(cv_mapped_address(tpdo->mapping[0])) != CV_DIGITAL_INPUTS) {
+            cv_skip(
+                t,
+                "%s carries no digital input, and covet knows of no 6423h to switch its events on",
+                tpdo->name);
+        }
         cv_set_if_present(t, CV_ANALOG_EVENTS, 1);
     }
     cv_pdo_set_up(t, tpdo, (cv_pdo_setup){.type = CV_TYPE_PROFILE_EVENT});

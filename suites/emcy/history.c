@@ -141,6 +141,12 @@ static uint64_t repeat_error(cv_test *t, cv_provoked *error, uint64_t length, ui
         cv_blocked(t, "emcy.error-reset", "%s is not reported again", error->name);
     }
     const uint64_t now = cv_read(t, CV_ERROR_COUNT);
+    if (now > length && now <= LONGEST_HISTORY &&
+        cv_try_read(t, entry_at(now)).status == CV_SDO_DONE) {
+        cv_skip(
+            t,
+            "the history is longer than its description, so covet does not know when it is full");
+    }
     if (now > length || now < count) {
         cv_mismatch(t, "wrong value of 1003h:00 as the history fills",
                     cv_say(t, "%u to %u", (unsigned)count, (unsigned)length),

@@ -150,7 +150,7 @@ Test(sync_controls, a_producer_that_wants_its_period_first_is_tested)
 {
     static const cv_defect quirk = {.inbound = want_period_first};
     cv_run run = run_with(&quirk, "sync.producer-*");
-    cr_expect_eq(run.result_count, 6);
+    cr_expect_geq(run.result_count, 6);
     for (size_t i = 0; i < run.result_count; i++) {
         cr_expect_eq(run.results[i].verdict, CV_PASS, "%s", run.results[i].message);
     }

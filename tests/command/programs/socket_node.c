@@ -65,8 +65,9 @@ static void take_frame(const cv_node *node, int socket, const char *how)
     if (read(socket, &raw, sizeof raw) != sizeof raw) {
         _exit(1);
     }
-    cv_frame frame = {.id = raw.can_id & CAN_SFF_MASK, .length = raw.len};
-    frame.flags = (raw.can_id & CAN_RTR_FLAG) != 0 ? CV_FRAME_REMOTE : 0;
+    cv_frame frame = {.id = raw.can_id & CAN_EFF_MASK, .length = raw.len};
+    frame.flags = ((raw.can_id & CAN_RTR_FLAG) != 0 ? CV_FRAME_REMOTE : 0) |
+                  ((raw.can_id & CAN_EFF_FLAG) != 0 ? CV_FRAME_EXTENDED : 0);
     memcpy(frame.data, raw.data, sizeof frame.data);
     const bool tells = how != NULL && strcmp(how, "tell") == 0;
     if (tells && frame.id == 0x601 && memcmp(frame.data, "\x2F\x0D\x10\x00", 4) == 0) {
