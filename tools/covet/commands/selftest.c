@@ -76,7 +76,7 @@ const cv_command cv_command_selftest = {
     .summary = "Show that every check fails on a node that has its defect",
     .about = "This tests covet itself, on its built-in nodes. It lists the defects too, which\n"
              "--defect of the other commands takes. Without --only it takes about a minute.",
-    .examples = "covet selftest --only guarding\n"
+    .examples = "covet selftest --only guarding.toggle-alternates\n"
                 "covet selftest --only 'sdo.abort-too-*'",
     .groups = {&selftest_options, &cv_output_options},
     .run = run,
