@@ -48,7 +48,7 @@ Test(pages, bash_completes_each_kind_of_word)
         {"lint ''", "my dir"},
         {"lint --sh", ""},
         {"run --sim bk515", "bk5150 bk5151"},
-        {"run --sim = cia", "cia401"},
+        {"run --sim = cia", "cia401 cia402"},
         {"run --clock =", "virtual real"},
         {"run --defect toggle-stu", "toggle-stuck"},
         {"run --only guarding.toggle-alt", "guarding.toggle-alternates"},

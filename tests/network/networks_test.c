@@ -75,7 +75,8 @@ Test(networks, a_dcf_goes_down_in_an_order_that_works)
                                      "4001180100000000\n2301180181020080\n2F011802FE000000\n"
                                      "2301180181020000\n"
                                      "2B171000FA000000\n23161001EE027F00\n");
-    expect_outcome(shell("grep -c ' 1A5#0000$' covet-report/trace.log"), 0, "19");
+    /* One at the start, and 19 by the event timer. */
+    cr_assert_str_eq(shell("grep -c ' 1A5#0000$' covet-report/trace.log").output, "20\n");
 }
 
 Test(networks, a_long_value_goes_down_in_segments)

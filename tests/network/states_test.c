@@ -118,9 +118,10 @@ Test(states, a_missing_terminal_makes_the_tpdo_too_short)
 
 Test(states, a_missed_sync_is_a_missing_tpdo)
 {
-    expect_boot(SYNC NODE "1800:02 = 1\n", 0, "8 0", "2 pass");
-    expect_boot(SYNC NODE "1800:02 = 7\n", 0, "8 0", "2 pass");
-    expect_boot(SYNC NODE "1800:02 = 1\n1006 = 0\nfault = 2005ms:overrun:1\n", 1, "8 0 22 0",
+    /* The TPDOs of type 255 come at the start, and show the node Operational before the SYNC. */
+    expect_boot(SYNC NODE "1800:02 = 1\n", 0, "8 23 0", "2 pass");
+    expect_boot(SYNC NODE "1800:02 = 7\n", 0, "8 23 0", "2 pass");
+    expect_boot(SYNC NODE "1800:02 = 1\n1006 = 0\nfault = 2005ms:overrun:1\n", 1, "8 23 0 22 0",
                 "TPDO 1 (181h) is due every 10 ms");
     expect_boot(SYNC NODE "1800:02 = 1\n1006 = 0\nfault = 2005ms:overrun:1\ncheck-pdos = no\n", 0,
                 "8 0", "2 pass");
@@ -131,11 +132,20 @@ Test(states, a_slow_event_timer_does_not_hold_the_node_back)
     expect_boot(NODE "1801:05 = 60000\n", 0, "8 0", "2 pass");
 }
 
+/* The node listens for its SYNC on another identifier. */
+#define DEAF_TO_SYNC NODE "1800:02 = 1\n1005 = 0x3F0\n1006 = 0\n"
+
+Test(states, a_node_that_has_sent_some_of_its_tpdos_is_not_restarted)
+{
+    const shell_result result = boot(SYNC DEAF_TO_SYNC, "--duration 15s");
+    expect_states(result, 1, "8 23 23");
+    expect_outcome(result, 1, "since the start");
+}
+
 Test(states, a_node_whose_tpdos_never_come_is_restarted_after_ten_seconds)
 {
-    /* The node listens for its SYNC on another identifier. */
     const shell_result result =
-        boot(SYNC NODE "1800:02 = 1\n1005 = 0x3F0\n1006 = 0\n", "--duration 15s");
+        boot(SYNC DEAF_TO_SYNC "1801:02 = 1\n1802:02 = 1\n", "--duration 15s");
     expect_states(result, 1, "8 23 23 8 23");
     expect_outcome(shell("grep -c '^(1000000010.* 000#8201' covet-report/trace.log"), 0, "1");
     expect_outcome(result, 1, "since the start");
@@ -169,7 +179,7 @@ Test(states, stop_stops_the_node_and_restart_brings_it_back)
 {
     const char *const stops =
         SYNC NODE "1800:02 = 1\non-failure = stop\nfault = 2005ms:overrun:1\n";
-    expect_boot(stops, 1, "8 0 22 8 0", "TPDO missing");
+    expect_boot(stops, 1, "8 23 0 22 8 23 0", "TPDO missing");
     expect_outcome(shell("grep -o ' 000#.*' covet-report/trace.log | tr -d '\\n'"), 0,
                    "000#8201 000#0101 000#0201 000#8201 000#0101");
 }

@@ -32,10 +32,10 @@ static void retell(const cv_defect *defect, tally *sum)
 
 Test(retelling, a_scenario_fails_on_the_faulty_node_and_passes_on_the_sound_one)
 {
-    static const char *const names[] = {"consumer-entry-cut",      "consumer-time-halved",
-                                        "nmt-start-ignored",       "pdo-reserved-types-taken",
-                                        "sdo-aborts-when-stopped", "sdo-answer-repeated",
-                                        "sdo-timeout-misnamed",    "tpdo-acyclic-at-once"};
+    static const char *const names[] = {
+        "consumer-entry-cut",          "consumer-time-halved",    "nmt-start-ignored",
+        "pdo-reserved-types-taken",    "sdo-aborts-when-stopped", "sdo-answer-repeated",
+        "sdo-read-only-called-absent", "sdo-toggle-unchecked",    "tpdo-acyclic-at-once"};
     for (size_t i = 0; i < CV_COUNT(names); i++) {
         tally sum = {0};
         retell(cv_defect_find(names[i]), &sum);
