@@ -144,7 +144,17 @@ static void off_at_zero(cv_test *t)
     cv_expect_silence(t, cv_now(t), cv_error_control_id(t), 4 * period_ns,
                       "heartbeat although 1017h is 0");
     cv_step(t, "switched on again");
-    next_beat(t, start(t, cv_scaled_ms(t, 50)));
+    const cv_seen restarted = cv_now(t);
+    const uint64_t again_ns = start(t, cv_scaled_ms(t, 50));
+    /* One may come at once and one on the old schedule, but none for the time in between. */
+    cv_seen beat = restarted;
+    cv_seen second = restarted;
+    for (unsigned count = 1; count <= 3; count++) {
+        second = count == 3 ? beat : second;
+        beat = cv_expect_next(t, beat, cv_error_control_id(t), 2 * again_ns + cv_patience_ns(t),
+                              "heartbeat");
+    }
+    cv_expect_cycle(t, "heartbeat", cv_between(second, beat), again_ns);
 }
 
 /* Two in a row, so that a toggle bit shows. */

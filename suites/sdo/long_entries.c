@@ -214,6 +214,53 @@ static void wide_numbers_read_back(cv_test *t)
                       "the node has no number of five to eight bytes that covet may write");
 }
 
+static bool is_signed_number(const cv_test *t, const cv_entry *entry)
+{
+    return cv_type_of(entry->type)->kind == CV_KIND_SIGNED && cv_is_scratch_application(t, entry);
+}
+
+/* An entry that keeps 2 is not the application's alone, so it has no reason to lose the sign. */
+static void write_negative_number(cv_test *t, const cv_entry *entry)
+{
+    const cv_address address = entry->address;
+    const uint64_t negative = (UINT64_MAX - 1) & cv_mask(cv_type_of(entry->type)->bits);
+    if (!cv_within_limits(entry, negative) || !cv_within_limits(entry, 2) ||
+        cv_try_write(t, address, 2).status != CV_SDO_DONE || cv_get(t, address) != 2) {
+        cv_skip(t, "%s does not hold small numbers of both signs", cv_name_of(t, address));
+    }
+    const cv_reply written = cv_try_write(t, address, negative);
+    if (written.status == CV_SDO_ABORTED) {
+        cv_warn(t, "-2 is refused with %s, though the description has no limit that forbids it",
+                cv_reply_text(t, written));
+        return;
+    }
+    cv_expect_done(t, written);
+    const uint64_t held = cv_read(t, address);
+    if (held == 0 || held == 2) {
+        cv_warn(t,
+                "-2 reads back as %s, which is right only for a limit that the description lacks",
+                cv_number_text(t, address, held));
+    } else {
+        cv_expect_kept(t, address, negative);
+    }
+}
+
+static void negative_numbers_read_back(cv_test *t)
+{
+    cv_entries entries = cv_select(t, is_signed_number, 1);
+    uint32_t types = 0;
+    size_t kept = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        const uint32_t type = UINT32_C(1) << entries.items[i]->type % 32;
+        entries.items[kept] = entries.items[i];
+        kept += (types & type) == 0;
+        types |= type;
+    }
+    entries.count = kept;
+    cv_for_each_entry(t, entries, write_negative_number,
+                      "the node has no signed number that covet may write");
+}
+
 /* False where the node refuses that much. */
 static bool move_in_blocks(cv_test *t, cv_container *box, size_t size, cv_block_way way)
 {
@@ -357,6 +404,8 @@ static const cv_check checks[] = {
     {"sdo.wide-numbers-read-back", wide_numbers_read_back,
      "Numbers of five to eight bytes keep all their bytes", "CiA 301 4.2, 7.1.4.5 and 7.1.4.6",
      NULL},
+    {"sdo.negative-numbers-read-back", negative_numbers_read_back,
+     "A negative number of each signed type keeps its sign", "CiA 301 4.2, 7.1.4.6", NULL},
     {"sdo.long-transfers", long_transfers,
      "Data of several blocks, and of over 64 KiB where there is room, stays whole",
      CV_SDO_PROTOCOLS, NULL},

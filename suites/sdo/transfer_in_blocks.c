@@ -1,7 +1,8 @@
 /* Block transfer, where the node offers it. */
 #include "suites/sdo/support/server.h"
 
-static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, {CV_ABORT_COMMAND}, true};
+/* 05040001h would tell a client that there is no block transfer at all. */
+static const cv_refusal bad_block_size = {{CV_ABORT_BLOCK_SIZE}, .disputed = true};
 
 static cv_reply need_block_upload(cv_test *t, cv_address address, cv_block_way way)
 {

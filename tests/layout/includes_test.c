@@ -9,7 +9,7 @@
 /* Each folder of harness/ may include itself and those before it, and nothing else of the tree. */
 static const char *const harness_order[] = {
     "base", "can",    "canopen", "device", "result", "measure",
-    "bus",  "master", "trace",   "model", "engine", "target",
+    "bus",  "master", "trace",   "model",  "engine", "target",
 };
 
 #define PUBLIC "covet/frame.h", "covet/node.h"

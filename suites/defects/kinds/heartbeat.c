@@ -35,6 +35,23 @@ static uint32_t keep_period(cv_faulty *node, cv_address address, uint32_t value)
     return address == CV_HEARTBEAT_TIME && value == 0 ? cv_faulty_written(node, address, 0) : value;
 }
 
+/* memory[0] is when the last heartbeat came, and memory[1] whether one has since the boot-up. */
+static bool catch_up(cv_faulty *node, cv_frame *frame)
+{
+    const uint64_t period_ns = cv_faulty_written(node, CV_HEARTBEAT_TIME, 0) * CV_MS;
+    if (is_heartbeat(node, frame) && node->memory[1] != 0) {
+        const uint64_t missed = cv_min((node->now_ns - node->memory[0]) / period_ns, 4);
+        for (uint64_t i = 1; missed > 2 && i < missed; i++) {
+            cv_faulty_emit(node, frame, i * CV_MS);
+        }
+    }
+    if (is_heartbeat(node, frame) || cv_is_boot_up(node, frame)) {
+        node->memory[0] = node->now_ns;
+        node->memory[1] = !cv_is_boot_up(node, frame);
+    }
+    return true;
+}
+
 static bool keep_state(cv_faulty *node, cv_frame *frame)
 {
     if (is_heartbeat(node, frame)) {
@@ -205,6 +222,9 @@ static const cv_defect defects[] = {
      "heartbeat.long-period", .distort = wrap_period},
     {"heartbeat-never-off", "Writing 0 to 1017h leaves the heartbeat running",
      "heartbeat.off-at-zero", .distort = keep_period},
+    {"heartbeat-catches-up",
+     "The heartbeats that were due while 1017h was 0 are made up for in a burst",
+     "heartbeat.off-at-zero", .outbound = catch_up},
     {"heartbeat-stale-state", "The heartbeat always says Pre-operational",
      "heartbeat.state-byte,nmt.start-from-pre-operational", .outbound = keep_state},
     {"heartbeat-follows-no-command",

@@ -211,7 +211,19 @@ static bool search_below_first(cv_faulty *node, cv_frame *frame)
     return true;
 }
 
+static bool drop_sign(cv_faulty *node, cv_frame *frame)
+{
+    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) && frame->data[0] == 0x2B &&
+        cv_index_of(cv_sdo_frame_address(frame)) >= CV_INDEX_VENDOR &&
+        cv_sdo_frame_value(frame) >> 8 == 0xFF) {
+        frame->data[5] = 0x7F;
+    }
+    return true;
+}
+
 static const cv_defect defects[] = {
+    {"sdo-sign-dropped", "A small negative number of 16 bits loses its sign bit on the way in",
+     "sdo.negative-numbers-read-back", "cia401", .inbound = drop_sign},
     {"sdo-read-only-called-absent", "A write to a read-only entry is refused as an absent object",
      "sdo.abort-read-only", .outbound = call_read_only_absent},
     {"sdo-absences-confused", "The codes for an absent object and an absent sub-index are swapped",
