@@ -214,9 +214,12 @@ static void wide_numbers_read_back(cv_test *t)
                       "the node has no number of five to eight bytes that covet may write");
 }
 
+/* A drive's numbers are commands. */
 static bool is_signed_number(const cv_test *t, const cv_entry *entry)
 {
-    return cv_type_of(entry->type)->kind == CV_KIND_SIGNED && cv_is_scratch_application(t, entry);
+    return cv_type_of(entry->type)->kind == CV_KIND_SIGNED && entry->flags == 0 &&
+           cv_index_of(entry->address) >= CV_INDEX_VENDOR && cv_profile(t) != CV_PROFILE_DRIVE &&
+           cv_entry_readable(entry) && cv_can_write(t, entry->address);
 }
 
 /* An entry that keeps 2 is not the application's alone, so it has no reason to lose the sign. */

@@ -213,16 +213,17 @@ static bool search_below_first(cv_faulty *node, cv_frame *frame)
 
 static bool drop_sign(cv_faulty *node, cv_frame *frame)
 {
-    if (cv_is_request(node, frame, CV_SDO_DOWNLOAD) && frame->data[0] == 0x2B &&
+    const size_t size = frame->data[0] == 0x23 ? 4 : frame->data[0] == 0x2B ? 2 : 0;
+    if (size > 0 && cv_is_request(node, frame, CV_SDO_DOWNLOAD) &&
         cv_index_of(cv_sdo_frame_address(frame)) >= CV_INDEX_VENDOR &&
-        cv_sdo_frame_value(frame) >> 8 == 0xFF) {
-        frame->data[5] = 0x7F;
+        cv_sdo_frame_value(frame) >> 8 == cv_mask(8 * ((unsigned)size - 1))) {
+        frame->data[3 + size] = 0x7F;
     }
     return true;
 }
 
 static const cv_defect defects[] = {
-    {"sdo-sign-dropped", "A small negative number of 16 bits loses its sign bit on the way in",
+    {"sdo-sign-dropped", "A small negative number loses its sign bit on the way in",
      "sdo.negative-numbers-read-back", "cia401", .inbound = drop_sign},
     {"sdo-read-only-called-absent", "A write to a read-only entry is refused as an absent object",
      "sdo.abort-read-only", .outbound = call_read_only_absent},
