@@ -7,6 +7,8 @@
 #include "harness/engine/safety/safety.h"
 #include "harness/engine/state.h"
 
+#define START_GRID_NS (10 * CV_MS)
+
 typedef enum {
     RESET_COMMUNICATION,
     RESET_NODE,
@@ -222,6 +224,12 @@ static void apply(cv_test *t, void *context)
     if (means == RESTORE_DEFAULTS) {
         cv_write(t, CV_RESTORE_ALL, CV_SIGNATURE_LOAD);
     }
+    if (means == POWER_CYCLE && t->starts_fresh) {
+        /* A program's ticks may follow the clock, and not its own start. */
+        const uint64_t start_ns = (cv_now(t).at_ns / START_GRID_NS + 1) * START_GRID_NS;
+        while (cv_now(t).at_ns < start_ns && cv_link_step(&t->link, start_ns)) {
+        }
+    }
     if (means == POWER_CYCLE && t->starts_fresh && t->target->mount != NULL) {
         /* A faulty node can store what nothing erases, and misreport the inputs that covet
          * restores. */
@@ -252,6 +260,7 @@ static void verify(cv_test *t, void *context)
         if (cv_journal_is_first(journal, i) &&
             (change->is_input ? !t->clean_up->rewound : !holds_old_value(t, change))) {
             put_back(t, change);
+            t->clean_up->rewritten |= !change->is_input;
             if (!change->is_input && !holds_old_value(t, change)) {
                 *(cv_address *)context = change->address;
                 cv_skip(t, "not restored");
@@ -328,9 +337,14 @@ static bool climb(cv_test *t, size_t *rung)
         }
         const char *owners = cv_owners_of(t, remedies[means].fault, 0);
         changed = 0;
+        t->clean_up->rewritten = false;
         alive = clean_up_by(t, apply, &means, owners, remedies[means].doing);
         if (alive && clean_up_by(t, verify, &changed, owners, remedies[means].doing)) {
-            return true;
+            /* What outlasts the power, the node has stored by itself. At a reset it may do so
+             * again. */
+            if (means != POWER_CYCLE || !t->clean_up->rewritten) {
+                return true;
+            }
         }
         if (means == RESET_NODE) {
             note_damage(t, changed);
@@ -357,9 +371,13 @@ bool cv_restore(cv_test *t, bool suspect)
         }
     }
     const bool is_used = t->run->trace.count > t->current->result->first_record;
-    if (t->starts_fresh && is_used && rung < POWER_CYCLE_RUNG) {
+    bool alive = true;
+    /* The second round is for a node that needed more than the power cycle in the first. */
+    for (unsigned round = 0; round < 2 && alive && t->starts_fresh && is_used &&
+                             rung != POWER_CYCLE_RUNG && rung < CV_COUNT(ladder);
+         round++) {
         rung = POWER_CYCLE_RUNG;
-        return climb(t, &rung);
+        alive = climb(t, &rung);
     }
-    return true;
+    return alive;
 }

@@ -19,6 +19,7 @@ typedef struct cv_clean_up {
     bool disturbed; /* something other than SDO uploads has been sent or done */
     bool lost;      /* the node is gone, and a verdict says so already */
     bool rewound;   /* its storage and inputs have been put back from outside */
+    bool rewritten; /* an entry needed its old value again after the last remedy */
 } cv_clean_up;
 
 /* Whether covet has commanded any state but Pre-operational since it last commanded that. */
