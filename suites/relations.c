@@ -98,6 +98,7 @@ static const cv_dependence dependences[] = {
     {"od.described-entries-readable", CV_ON_SDO, "od,*.parameters-readable"},
     {"od.writable-entries-accept", CV_ON_SDO_ABORT, "*"},
 
+    {"sdo.clean-after-*", CV_ON_SDO, "sdo.transfer-*"},
     {"sdo.transfer-*", CV_ON_SDO, "interplay.*-transfer"},
 
     /* Error control */
@@ -155,10 +156,11 @@ static const cv_dependence dependences[] = {
 
     /* SYNC, EMCY and the watchdogs */
     {"sync.producer-period", CV_ON_OTHER, "sync.producer-*,store.sync-*"},
-    {"emcy.error-stands,emcy.error-register", CV_ON_ANY, "emcy.other-error-stands"},
+    {"emcy.error-stands", CV_ON_ANY, "emcy.other-error-stands"},
     {"pdo.rpdo-resumes-after-window,pdo.rpdo-waits-for-sync", CV_ON_ANY, "pdo.rpdo-window-length"},
     {"sync.window-kept", CV_ON_ANY, "pdo.acyclic-outlasts-window"},
     {"emcy.error-stands", CV_ON_EMCY, "emcy.error-register,emcy.error-reset,*recovers"},
+    {"emcy.error-register", CV_ON_ANY, "emcy.other-error-stands"},
     {"emcy.form,emcy.sent-once,emcy.error-register,frames.emcy-length", CV_ON_EMCY,
      WATCHERS ",frames.emcy-length"},
     {"sync.watchdog-holds,sync.watchdog-trips", CV_ON_ANY,
