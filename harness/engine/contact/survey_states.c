@@ -75,6 +75,9 @@ static void guard_without_life_time(cv_test *t, void *answered)
 {
     cv_need_guarding(t);
     cv_avoid_life_guarding(t);
+    /* Most nodes answer DLC 0, and some controllers mishandle remote frames with any other. */
+    const uint32_t id = cv_error_control_id(t);
+    *(bool *)answered = cv_next(t, cv_send_remote(t, id, 0), id, 3 * cv_settle_ns(t)).found;
     /* A second time, since one lost answer must not pass for a habit of the node. */
     for (unsigned request = 0; request < 2 && !*(bool *)answered; request++) {
         *(bool *)answered = cv_try_guard(t).answer.found;
