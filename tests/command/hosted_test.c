@@ -91,10 +91,12 @@ Test(hosted, the_only_node_and_its_objects_are_found_by_asking)
 
 Test(hosted, an_interrupt_on_a_real_clock_puts_back_what_the_check_changed)
 {
-    expect_outcome(shell(HOST
-                         "--clock real --only guarding.long-life-time -- " SOCKET_NODE " tell &"
-                         "until grep -qs 'factor 12' covet-report/node.log; do sleep 0.02; done;"
-                         "kill -TERM $!; wait $!"),
-                   2, "interrupted");
+    expect_outcome(
+        shell(HOST
+              "--clock real --only guarding.long-life-time -- " SOCKET_NODE " tell &"
+              "until grep -qs 'factor 11' covet-report/node.log || [ -e covet-report/junit.xml ]; "
+              "do sleep 0.02; done;"
+              "kill -TERM $!; wait $!"),
+        2, "interrupted");
     expect_outcome(shell("tail -n 1 covet-report/node.log"), 0, "factor 0");
 }
