@@ -116,7 +116,9 @@ static size_t run_out(cv_test *t, cv_activity *activity, cv_disturbances series)
         if (has_error && done > 0) {
             break; /* it takes long, and hides the EMCYs before it */
         }
-        if ((next->involves & activity->pauses) == 0) {
+        /* Lost time shows in the timers that have a set value. Here it would pass for a restart. */
+        const unsigned left_out = activity->pauses | (watched->is_vendors ? CV_WITH_POLLING : 0U);
+        if ((next->involves & left_out) == 0) {
             const cv_seen quiet_from = cv_disturb(t, activity, next);
             silent.quiet_from = has_error ? quiet_from : silent.quiet_from;
         }

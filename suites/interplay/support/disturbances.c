@@ -196,7 +196,7 @@ static void add_sync(cv_test *t, void *list)
 cv_disturbances cv_list_disturbances(cv_test *t, const cv_scene *scene)
 {
     static const cv_disturbance always[] = {
-        {"SDO polling", CV_WITH_SDO, .apply = poll_by_sdo},
+        {"SDO polling", CV_WITH_SDO | CV_WITH_POLLING, .apply = poll_by_sdo},
         {"an SDO request that is refused", CV_WITH_SDO, .apply = read_absent_entry},
         {"NMT start in Operational", CV_WITH_START, .apply = tour_states},
         {"Pre-operational and a new start", CV_WITH_PRE_OPERATIONAL | CV_WITH_START,

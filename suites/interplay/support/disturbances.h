@@ -15,7 +15,8 @@ enum {
     CV_WITH_START = 0x04,
     CV_WITH_SDO = 0x08,
     CV_WITH_SYNC = 0x10,
-    CV_WITH_ERROR = 0x20
+    CV_WITH_ERROR = 0x20,
+    CV_WITH_POLLING = 0x40 /* many requests, under which a node's clock may lose time */
 };
 
 /* The `nth` of cv_absent_node() for the nodes that covet imitates. */
